@@ -1,0 +1,38 @@
+//! The sizes past which input is refused. Each is far above real use.
+
+/// Bytes in one text file.
+pub const TEXT_BYTES: usize = 128 << 20;
+/// Bytes in one model, mesh or buffer.
+pub const BINARY_BYTES: usize = 512 << 20;
+/// Elements inside one another, and brackets inside one another in an expression.
+pub const NESTING: usize = 128;
+/// Elements in a scene, includes expanded.
+pub const ELEMENTS: usize = 500_000;
+/// Files that one scene reads.
+pub const FILES: usize = 1024;
+/// Files included by one another, entities within entities, tapes within tapes, and `EXTENDS` within `EXTENDS`.
+pub const INCLUDE_DEPTH: usize = 32;
+/// Bytes that repeated entities and includes may add to a scene.
+pub const EXPANSION_BYTES: usize = 8 << 20;
+/// Joints in one actor.
+pub const JOINTS: usize = 4096;
+/// Layers in one actor, the base among them.
+pub const LAYERS: usize = 16;
+/// Instances in one scene, crowds included.
+pub const INSTANCES: usize = 250_000;
+/// Boids in one scene.
+pub const BOIDS: usize = 1_000_000;
+/// Cells in one tape, repeats included.
+pub const CELLS: u64 = 1_000_000_000;
+/// Milliseconds in one duration: a little over a year.
+pub const DURATION_MS: f64 = 32_000_000_000.0;
+/// The size of a coordinate, an angle or any other plain number.
+pub const NUMBER: f64 = 1e9;
+/// Tasks called by one another.
+pub const CALL_DEPTH: usize = 64;
+/// Transitions that one instance may start by itself at one instant.
+pub const STEPS_AT_ONCE: u32 = 10_000;
+/// Cells that one instance may play at one instant.
+pub const CELLS_AT_ONCE: u32 = 200_000;
+/// Errors and warnings that one run keeps.
+pub const DIAGNOSTICS: usize = 1000;

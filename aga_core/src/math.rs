@@ -1,0 +1,192 @@
+//! Placements and rotations, computed the same way on every machine.
+//!
+//! glam's trigonometry comes from the platform, so anything that a decision reads goes through here.
+
+use glam::{Quat, Vec3, Vec4};
+use serde::{Deserialize, Serialize};
+
+/// Translation, rotation and scale.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Trs {
+    /// Applied last.
+    pub translation: Vec3,
+    /// A unit quaternion.
+    pub rotation: Quat,
+    /// Applied first.
+    pub scale: Vec3,
+}
+
+impl Default for Trs {
+    fn default() -> Self {
+        Self::IDENTITY
+    }
+}
+
+impl Trs {
+    /// Moves nothing.
+    pub const IDENTITY: Self = Self::at(Vec3::ZERO);
+
+    /// A translation alone.
+    pub const fn at(translation: Vec3) -> Self {
+        Self { translation, rotation: Quat::IDENTITY, scale: Vec3::ONE }
+    }
+
+    /// Where a point given in this frame lies in the parent's.
+    #[inline]
+    pub fn point(&self, point: Vec3) -> Vec3 {
+        self.translation + self.rotation * (self.scale * point)
+    }
+
+    /// Where a point given in the parent's frame lies in this one. A flattened axis gives 0.
+    pub fn unpoint(&self, point: Vec3) -> Vec3 {
+        let turned = self.rotation.conjugate() * (point - self.translation);
+        Vec3::select(self.scale.cmpeq(Vec3::ZERO), Vec3::ZERO, turned / self.scale)
+    }
+
+    /// Where `child`, given in this frame, lies in the parent's. Shear is dropped.
+    #[inline]
+    pub fn then(&self, child: &Self) -> Self {
+        Self {
+            translation: self.point(child.translation),
+            rotation: self.rotation * child.rotation,
+            scale: self.scale * child.scale,
+        }
+    }
+
+    /// Where `other`, given in the parent's frame, lies in this one.
+    pub fn local(&self, other: &Self) -> Self {
+        Self {
+            translation: self.unpoint(other.translation),
+            rotation: self.rotation.conjugate() * other.rotation,
+            scale: Vec3::select(self.scale.cmpeq(Vec3::ZERO), Vec3::ONE, other.scale / self.scale),
+        }
+    }
+
+    /// The placement `weight` of the way to `other`.
+    #[inline]
+    pub fn blend(&self, other: &Self, weight: f32) -> Self {
+        Self {
+            translation: self.translation + (other.translation - self.translation) * weight,
+            rotation: self.rotation.lerp(other.rotation, weight),
+            scale: self.scale + (other.scale - self.scale) * weight,
+        }
+    }
+
+    /// Whether every number is finite.
+    pub fn is_finite(&self) -> bool {
+        self.translation.is_finite() && self.rotation.is_finite() && self.scale.is_finite()
+    }
+}
+
+/// The sines and cosines of half of four angles in degrees, to within 2e-7.
+#[inline]
+pub(crate) fn half_sin_cos(degrees: Vec4) -> (Vec4, Vec4) {
+    // Adding and taking away 1.5 × 2²³ rounds to a whole number without leaving the vector unit.
+    let round = |v: Vec4| (v + 12_582_912.0) - 12_582_912.0;
+    let turns = round(degrees * (1.0 / 360.0));
+    let x = (degrees - turns * 360.0) * (std::f32::consts::PI / 360.0);
+    let x = x.clamp(Vec4::splat(-1.6), Vec4::splat(1.6));
+    let odd = (turns - round(turns * 0.5) * 2.0).abs().min(Vec4::ONE);
+    let sign = 1.0 - odd * 2.0;
+    let q = x * x;
+    let sin = 1.0 + q * (-0.166_666_57 + q * (0.008_333_017 + q * (-1.980_661_5e-4 + q * 2.600_055e-6)));
+    let cos = 1.0
+        + q * (-0.5
+            + q * (0.041_666_642 + q * (-0.001_388_839_7 + q * (2.476_09e-5 + q * -2.605e-7))));
+    (sin * x * sign, cos * sign)
+}
+
+/// The rotation by angles in degrees about the fixed axes: X first, then Y, then Z.
+#[inline]
+pub fn euler(degrees: Vec3) -> Quat {
+    use glam::Vec4Swizzles;
+    let (s, c) = half_sin_cos(degrees.extend(0.0));
+    let x = Vec4::new(s.x, c.x, c.x, c.x);
+    let y = Vec4::new(c.y, s.y, c.y, c.y);
+    let z = Vec4::new(c.z, c.z, s.z, c.z);
+    let across = x.yxxx() * y.yxyy() * z.zzxz();
+    Quat::from_vec4(x * y * z + across * Vec4::new(-1.0, 1.0, -1.0, 1.0))
+}
+
+/// The rotation by an angle in degrees about a unit axis.
+#[inline]
+pub fn turn(axis: Vec3, degrees: f32) -> Quat {
+    let (sin, cos) = half_sin_cos(Vec4::splat(degrees));
+    Quat::from_vec4((axis * sin.x).extend(cos.x))
+}
+
+/// The angles for [`euler`] that give `rotation` and lie nearest to `near`.
+pub fn euler_near(rotation: Quat, near: Vec3) -> Vec3 {
+    let m = glam::DMat3::from_quat(rotation.as_dquat().normalize());
+    let angle = |y: f64, x: f64| libm::atan2(y, x).to_degrees() as f32;
+    let level = libm::hypot(m.x_axis.x, m.x_axis.y);
+    let y = angle(-m.x_axis.z, level);
+    let closest = |angles: Vec3| angles + ((near - angles) / 360.0).round() * 360.0;
+    if level < 1e-6 {
+        // Straight up or down, only x ∓ z is fixed: share what is left between them.
+        let sign = y.signum();
+        let fixed = angle(-m.z_axis.y, m.y_axis.y);
+        let gap = fixed - (near.x - sign * near.z);
+        let gap = gap - (gap / 360.0).round() * 360.0;
+        return closest(Vec3::new(near.x + gap / 2.0, y, near.z - sign * gap / 2.0));
+    }
+    let (x, z) = (angle(m.y_axis.z, m.z_axis.z), angle(m.x_axis.y, m.x_axis.x));
+    let first = closest(Vec3::new(x, y, z));
+    let second = closest(Vec3::new(x + 180.0, 180.0 - y, z + 180.0));
+    if second.distance_squared(near) < first.distance_squared(near) { second } else { first }
+}
+
+/// The rotation `weight` of the way along the shortest arc, at constant speed.
+pub fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
+    let step = from.conjugate() * to;
+    let step = if step.w < 0.0 { -step } else { step };
+    let sine = step.xyz().length();
+    if sine < 1e-5 {
+        return from.lerp(to, weight);
+    }
+    let degrees = 2.0 * libm::atan2f(sine, step.w).to_degrees();
+    (from * turn(step.xyz() / sine, degrees * weight)).normalize()
+}
+
+/// The angle about +Y, in degrees, that turns +Z toward `direction`.
+pub fn heading(direction: Vec3) -> f32 {
+    libm::atan2f(direction.x, direction.z).to_degrees()
+}
+
+/// A 64-bit digest (FNV-1a) that is the same on every machine and in every release.
+pub fn digest(seed: u64, bytes: &[u8]) -> u64 {
+    bytes.iter().fold(seed ^ 0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn same(a: Quat, b: Quat) -> bool {
+        a.abs_diff_eq(b, 2e-5) || a.abs_diff_eq(-b, 2e-5)
+    }
+
+    proptest! {
+        #[test]
+        fn euler_is_z_times_y_times_x(x in -800f32..800.0, y in -800f32..800.0, z in -800f32..800.0) {
+            let expected = Quat::from_rotation_z(z.to_radians())
+                * Quat::from_rotation_y(y.to_radians())
+                * Quat::from_rotation_x(x.to_radians());
+            prop_assert!(euler(Vec3::new(x, y, z)).abs_diff_eq(expected, 1e-5));
+        }
+
+        #[test]
+        fn nearest_angles_give_the_rotation_back(
+            x in -180f32..180.0,
+            y in prop_oneof![Just(90f32), Just(-90f32), -180f32..180.0],
+            z in -180f32..180.0,
+            near in -400f32..400.0,
+        ) {
+            let rotation = euler(Vec3::new(x, y, z));
+            prop_assert!(same(euler(euler_near(rotation, Vec3::new(near, 0.0, -near))), rotation));
+        }
+    }
+}
