@@ -122,7 +122,7 @@ pub fn euler_near(rotation: Quat, near: Vec3) -> Vec3 {
     let level = libm::hypot(m.x_axis.x, m.x_axis.y);
     let y = angle(-m.x_axis.z, level);
     let closest = |angles: Vec3| angles + ((near - angles) / 360.0).round() * 360.0;
-    if level < 1e-6 {
+    if level < 1e-5 {
         // Straight up or down, only x ∓ z is fixed: share what is left between them.
         let sign = y.signum();
         let fixed = angle(-m.z_axis.y, m.y_axis.y);
