@@ -1,0 +1,56 @@
+//! Turning an axis of the tip toward a point.
+//!
+//! Least squares takes the smallest turns that do it, which shares the turn evenly among the
+//! joints; what one cannot take for its limits, the others do.
+
+use glam::{Mat3A, Vec3, Vec3A};
+
+use super::Task;
+use super::descent::{Goal, Search};
+use super::link::Link;
+use crate::math::Trs;
+
+/// Turns every joint of the chain, the tip among them.
+pub(super) fn solve(task: &Task, pose: &mut [Trs], aim: Vec3) {
+    let goal = Look { aim, target: task.target.into() };
+    let mut search = Search::new(task, task.joints, pose);
+    let error = search.settle(&goal);
+    // The short way round may end at a limit when the long way does not.
+    search.retry(&goal, 0, error);
+    search.write(task.joints, pose);
+}
+
+struct Look {
+    aim: Vec3,
+    target: Vec3A,
+}
+
+impl Goal for Look {
+    fn error(&self, links: &mut [Link], last: &Trs) -> Vec3A {
+        let eye = Vec3A::from(last.translation);
+        let gaze = (last.rotation * Vec3A::from(last.scale * self.aim)).try_normalize();
+        let distance = self.target.distance(eye);
+        let Some(gaze) = gaze.filter(|_| distance > 1e-5 * eye.length()) else {
+            return Vec3A::ZERO;
+        };
+        let wanted = (self.target - eye) / distance;
+        // A joint behind the eye also carries it across, which counts for a near target. Leaning
+        // would do so too, and is left out so that the chain turns rather than leans.
+        let parallax = gaze.dot(wanted).max(0.0) / distance;
+        for link in links {
+            let [x, y, z] = [0, 1, 2].map(|index| {
+                let gain = 1.0 + (eye - link.pivots[index]).dot(gaze) * parallax;
+                link.axes[index].cross(gaze) * gain.max(0.5)
+            });
+            link.effect = Mat3A::from_cols(x, y, z);
+        }
+        let sideways = wanted.reject_from_normalized(gaze);
+        // Straight behind, any way round would do: prefer the level one.
+        let way = if sideways.length_squared() > 1e-10 {
+            sideways.normalize()
+        } else {
+            Vec3A::Y.cross(gaze).normalize_or(Vec3A::X)
+        };
+        way * wanted.distance(gaze)
+    }
+}
