@@ -1,0 +1,157 @@
+//! One AGA2ML file, exactly as it was written.
+//!
+//! A [`Document`] owns its text, and its nodes are ranges of that text. An edit is a splice
+//! followed by a new parse, so whatever was not edited is written back unchanged.
+
+mod doctype;
+mod edit;
+mod escape;
+mod flow;
+mod format;
+mod lines;
+mod node;
+mod parse;
+mod start_tag;
+mod tag;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use doctype::Entity;
+pub use edit::{Edit, EditError};
+pub(crate) use escape::{Piece, on_one_line, pieces};
+pub use node::{Markup, MarkupAttribute, Node};
+pub(crate) use parse::Fault;
+pub use tag::{Tag, decimal, quote};
+
+use crate::Name;
+use crate::source::{Encoding, decode};
+use indexmap::IndexMap;
+use lines::Lines;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+/// The text of one file, and its tree. The file may be a fragment: several elements, or bare text.
+#[derive(Clone, Debug)]
+pub struct Document {
+    text: String,
+    encoding: Encoding,
+    /// The bytes that were read, kept only if encoding the text would not give them back.
+    undecodable: Option<Vec<u8>>,
+    tree: parse::Tree,
+    lines: OnceLock<Lines>,
+}
+
+impl Document {
+    /// Decodes and parses a file. A faulty one gives as much of its tree as can be made out.
+    pub fn read(bytes: &[u8]) -> Self {
+        let (text, encoding) = decode(bytes);
+        let undecodable = (!encoding.restores(&text, bytes)).then(|| bytes.to_vec());
+        Self { undecodable, ..Self::new(text, encoding) }
+    }
+
+    /// Parses text. It will be saved in the encoding that it declares, else in UTF-8.
+    pub fn parse(text: impl Into<String>) -> Self {
+        let mut text = text.into();
+        let encoding = Encoding::declared_by(&text);
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        Self::new(text, encoding)
+    }
+
+    /// A new UTF-8 file with this root.
+    pub fn from_tag(root: &Tag) -> Self {
+        Self::parse(format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{root}\n"))
+    }
+
+    fn new(text: String, encoding: Encoding) -> Self {
+        let tree = parse::tree(&text);
+        Self { text, encoding, undecodable: None, tree, lines: OnceLock::new() }
+    }
+
+    /// The decoded text, without its byte order mark.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The file in the encoding that it came in: the very same bytes, unless it was edited.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.undecodable.clone().unwrap_or_else(|| self.encoding.encode(&self.text))
+    }
+
+    /// Whether it parsed with no error.
+    pub fn is_well_formed(&self) -> bool {
+        self.tree.faults.is_empty()
+    }
+
+    /// The top-level nodes.
+    pub fn nodes(&self) -> &[Node] {
+        &self.tree.nodes
+    }
+
+    /// The first top-level element.
+    pub fn root(&self) -> Option<&Markup> {
+        self.nodes().iter().find_map(Node::as_element)
+    }
+
+    /// The innermost element that holds this byte of the text.
+    pub fn element_at(&self, offset: usize) -> Option<&Markup> {
+        let (mut nodes, mut found) = (self.nodes(), None);
+        while let Some(Node::Element(markup)) =
+            nodes.get(nodes.partition_point(|node| node.range().end <= offset))
+            && markup.range.contains(&offset)
+        {
+            (nodes, found) = (markup.children.as_slice(), Some(markup));
+        }
+        found
+    }
+
+    /// An element's own text, trimmed and without comments. Declared entities stay as written.
+    pub fn text_of(&self, markup: &Markup) -> String {
+        let mut text = String::new();
+        let mut at = markup.content.as_ref().map_or(0, |content| content.start);
+        for node in &markup.children {
+            let range = node.range();
+            text.push_str(self.slice(at..range.start));
+            at = range.end;
+            match node {
+                Node::Text(_) => text.push_str(&escape::unescape(self.slice(range))),
+                Node::CData(_) => text.push_str(self.slice(range.start + 9..range.end - 3)),
+                _ => {}
+            }
+        }
+        text.trim().to_owned()
+    }
+
+    /// The line and the column of a byte of the text, both from 1.
+    pub fn line_and_column(&self, offset: usize) -> (u32, u32) {
+        self.lines.get_or_init(|| Lines::new(&self.text)).locate(&self.text, offset)
+    }
+
+    /// A part of the text; nothing if the range is not of this text.
+    pub(crate) fn slice(&self, range: Range<usize>) -> &str {
+        self.text.get(range).unwrap_or_default()
+    }
+
+    pub(crate) fn faults(&self) -> &[Fault] {
+        &self.tree.faults
+    }
+
+    pub(crate) fn entities(&self) -> &IndexMap<Name, Entity> {
+        &self.tree.entities
+    }
+
+    /// The line end that the first line has.
+    fn line_end(&self) -> &'static str {
+        match self.text.find(['\r', '\n']).map(|at| &self.text.as_bytes()[at..]) {
+            Some([b'\r', b'\n', ..]) => "\r\n",
+            Some([b'\r', ..]) => "\r",
+            _ => "\n",
+        }
+    }
+}
+
+/// White space as XML has it. A no-break space is text.
+fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\r' | '\n')
+}
