@@ -1,0 +1,438 @@
+//! Finds a boid's nearest neighbours in bounded time.
+//!
+//! Points are counting-sorted into cells as wide as the search, so that the 27 cells around one are
+//! nine runs of memory. Where those hold a crowd, the points are sorted again into a finer grid and
+//! the search narrows with it: the nearest are nearer there too.
+
+use glam::{DVec3, Vec3, Vec4};
+
+/// The most neighbours that one search gives to a boid.
+pub const NEIGHBOURS: usize = 32;
+/// Points in the cells around one, past which a finer grid is made.
+const CROWD: usize = 256;
+/// The same for points on a plane, of which more lie in range.
+const FLAT_CROWD: usize = 112;
+/// The most points that one scan reads.
+const SCAN: usize = CROWD * 3 / 2;
+/// The most grids, one inside another.
+const LEVELS: usize = 8;
+
+/// For each four-bit mask, its set lanes packed to the front, and how many they are.
+static LANES: [([u32; 4], usize); 16] = {
+    let mut table = [([0u32; 4], 0usize); 16];
+    let mut entry = 0usize;
+    while entry < 64 {
+        let (mask, lane) = (entry / 4, entry % 4);
+        if (mask >> lane) & 1 == 1 {
+            let count = table[mask].1;
+            table[mask].0[count] = lane as u32;
+            table[mask].1 = count + 1;
+        }
+        entry += 1;
+    }
+    table
+};
+
+/// A boid at the instant of a cycle.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Point {
+    pub position: Vec3,
+    pub slot: u32,
+    pub velocity: Vec3,
+    pub group: u32,
+}
+
+/// Room for one search.
+pub(super) struct Found {
+    items: [u32; SCAN + 4],
+    keys: [u64; SCAN],
+}
+
+impl Found {
+    pub fn new() -> Self {
+        Self { items: [0; SCAN + 4], keys: [0; SCAN] }
+    }
+}
+
+/// Runs of buckets. One of the nine rows may wrap around the table's end, and then it is two.
+type Rows = [(usize, usize); 10];
+
+/// One grid. Cells map to buckets by strides that wrap, so far-flung points need no more memory.
+#[derive(Default)]
+struct Level {
+    cell: f32,
+    scale: f64,
+    min: Vec3,
+    max: Vec3,
+    /// Buckets from a cell to the next along y and z; 0 if there is only one.
+    strides: [usize; 2],
+    /// The number of buckets, a power of two, less one.
+    mask: usize,
+    crowd: usize,
+    /// Where each bucket's points start, and then where the last one's end.
+    starts: Vec<u32>,
+    /// In bucket order, with padding so that four can be read from any point.
+    coordinates: [Vec<f32>; 3],
+    /// In bucket order, indices into the grid's points.
+    items: Vec<u32>,
+}
+
+fn bounds(points: &[(Vec3, u32)]) -> (Vec3, Vec3) {
+    let none = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+    points.iter().fold(none, |(min, max), point| (min.min(point.0), max.max(point.0)))
+}
+
+impl Level {
+    fn build(&mut self, points: &[(Vec3, u32)], cell: f32, buckets: &mut Vec<u32>) {
+        (self.min, self.max) = bounds(points);
+        (self.cell, self.scale) = (cell, 1.0 / f64::from(cell));
+        let extent = self.max - self.min;
+        self.crowd = if extent.min_element() > 0.0 { CROWD } else { FLAT_CROWD };
+        // At least three cells a side keep the rows around a cell from overlapping.
+        let mut sides = (extent / cell).to_array().map(|cells| match cells as u64 {
+            0 => 1,
+            cells => cells.min(1 << 20) + 3,
+        });
+        sides[0] = sides[0].max(3);
+        while sides.iter().product::<u64>() > (4 * points.len() as u64).max(128) {
+            let longest = (0..3).max_by_key(|&axis| sides[axis]).unwrap_or(0);
+            sides[longest] = sides[longest].div_ceil(2);
+        }
+        let [x, y, z] = sides.map(|side| side as usize);
+        self.strides = [if y > 1 { x } else { 0 }, if z > 1 { x * y } else { 0 }];
+        self.mask = (x * y * z).next_power_of_two() - 1;
+
+        buckets.clear();
+        buckets.extend(points.iter().map(|point| self.bucket(point.0) as u32));
+        // Counted two places up, so that placing the points leaves each start where it belongs.
+        self.starts.clear();
+        self.starts.resize(self.mask + 3, 0);
+        for &bucket in buckets.iter() {
+            self.starts[bucket as usize + 2] += 1;
+        }
+        let mut total = 0;
+        for start in &mut self.starts {
+            total += *start;
+            *start = total;
+        }
+        self.items.resize(points.len(), 0);
+        for (index, &bucket) in buckets.iter().enumerate() {
+            let next = &mut self.starts[bucket as usize + 1];
+            self.items[*next as usize] = index as u32;
+            *next += 1;
+        }
+        for axis in &mut self.coordinates {
+            axis.resize(points.len() + 4, 0.0);
+        }
+        let [xs, ys, zs] = &mut self.coordinates;
+        for (at, item) in self.items.iter_mut().enumerate() {
+            let (position, index) = points[*item as usize];
+            (xs[at], ys[at], zs[at], *item) = (position.x, position.y, position.z, index);
+        }
+    }
+
+    #[inline]
+    fn bucket(&self, position: Vec3) -> usize {
+        let cell: DVec3 = (position.as_dvec3() - self.min.as_dvec3()) * self.scale + 2.0;
+        let step = |cell: f64, stride: usize| (cell as i64 as usize).wrapping_mul(stride);
+        let across = step(cell.y, self.strides[0]).wrapping_add(step(cell.z, self.strides[1]));
+        step(cell.x, 1).wrapping_add(across) & self.mask
+    }
+
+    #[inline]
+    fn span(&self, (from, to): (usize, usize)) -> (usize, usize) {
+        (self.starts[from] as usize, self.starts[to] as usize)
+    }
+
+    /// Fills in the buckets around one. Gives the number of runs, and of the points in them.
+    #[inline]
+    fn around(&self, bucket: usize, rows: &mut Rows) -> (usize, usize) {
+        let [along_y, along_z] = self.strides;
+        let corner = bucket.wrapping_sub(1 + along_y + along_z);
+        let mut count = 0;
+        for z in 0..if along_z == 0 { 1 } else { 3 } {
+            for y in 0..if along_y == 0 { 1 } else { 3 } {
+                let from = corner.wrapping_add(y * along_y + z * along_z) & self.mask;
+                rows[count] = (from, (from + 3).min(self.mask + 1));
+                count += 1;
+                if from + 2 > self.mask {
+                    rows[count] = (0, from + 2 - self.mask);
+                    count += 1;
+                }
+            }
+        }
+        let spans = rows[..count].iter().map(|&row| self.span(row));
+        (count, spans.map(|(from, to)| to - from).sum())
+    }
+
+    /// Whether a bucket holds enough to be worth refining, should those around it be crowded.
+    #[inline]
+    fn is_busy(&self, bucket: usize) -> bool {
+        self.starts[bucket + 1] - self.starts[bucket] > 2
+    }
+
+    /// Collects the points that a search from a crowded bucket could need.
+    fn crowded(&self, marks: &mut Vec<bool>, out: &mut Vec<(Vec3, u32)>) {
+        out.clear();
+        if self.items.len() <= self.crowd {
+            return;
+        }
+        marks.clear();
+        marks.resize(self.mask + 1, false);
+        let mut rows = Rows::default();
+        for bucket in (0..=self.mask).filter(|&bucket| self.is_busy(bucket)) {
+            let (count, total) = self.around(bucket, &mut rows);
+            if total > self.crowd {
+                for &(from, to) in &rows[..count] {
+                    marks[from..to].fill(true);
+                }
+            }
+        }
+        let [xs, ys, zs] = &self.coordinates;
+        for bucket in (0..=self.mask).filter(|&bucket| marks[bucket]) {
+            let (from, to) = self.span((bucket, bucket + 1));
+            out.extend((from..to).map(|at| (Vec3::new(xs[at], ys[at], zs[at]), self.items[at])));
+        }
+    }
+
+    /// Writes the points of `rows` that are in range, or a sample if `total` is too many to read.
+    #[inline]
+    fn scan(
+        &self,
+        rows: &[(usize, usize)],
+        total: usize,
+        at: Vec3,
+        range: f32,
+        out: &mut [u32],
+    ) -> usize {
+        let [xs, ys, zs] = &self.coordinates;
+        let (x, y, z) = (Vec4::splat(at.x), Vec4::splat(at.y), Vec4::splat(at.z));
+        let limit = Vec4::splat(range * range);
+        let mut count = 0;
+        for &row in rows {
+            let (mut from, mut to) = self.span(row);
+            if total > self.crowd * 3 / 2 {
+                let share = ((to - from) * NEIGHBOURS / total).max(12).min(to - from);
+                let (low, high) = self.span((row.0 + 1, (row.0 + 2).min(row.1)));
+                from = ((low + high) / 2).saturating_sub(share / 2).clamp(from, to - share);
+                to = from + share;
+            }
+            let end = from + (to - from).next_multiple_of(4);
+            let fours = xs[from..end].chunks_exact(4).zip(ys[from..end].chunks_exact(4));
+            for ((px, py), pz) in fours.zip(zs[from..end].chunks_exact(4)) {
+                let dx = Vec4::from_slice(px) - x;
+                let dy = Vec4::from_slice(py) - y;
+                let dz = Vec4::from_slice(pz) - z;
+                let near = (dx * dx + dy * dy + dz * dz).cmplt(limit).bitmask() as usize;
+                let (lanes, hits) = &LANES[near & (15 >> (from + 4).saturating_sub(to))];
+                let base = from as u32;
+                let found = [base + lanes[0], base + lanes[1], base + lanes[2], base + lanes[3]];
+                out[count..count + 4].copy_from_slice(&found);
+                count += hits;
+                from += 4;
+            }
+        }
+        count
+    }
+}
+
+/// Space that grids share while they are built.
+#[derive(Default)]
+pub(super) struct Sorter {
+    positions: Vec<(Vec3, u32)>,
+    buckets: Vec<u32>,
+    marks: Vec<bool>,
+}
+
+/// A set of points, sorted for searches. Building it again reuses its memory.
+#[derive(Default)]
+pub(super) struct Grid {
+    points: Vec<Point>,
+    levels: Vec<Level>,
+    /// How many levels are in use.
+    depth: usize,
+}
+
+impl Grid {
+    /// Sorts `points` for searches that reach no farther than `reach`.
+    pub fn build(&mut self, points: &[Point], reach: f32, sorter: &mut Sorter) {
+        let Sorter { positions, buckets, marks } = sorter;
+        positions.clear();
+        positions.extend(points.iter().zip(0..).map(|(point, index)| (point.position, index)));
+        self.points.clear();
+        self.depth = 0;
+        let mut cell = reach.max(1e-3);
+        while !positions.is_empty() {
+            if self.levels.len() == self.depth {
+                self.levels.push(Level::default());
+            }
+            let level = &mut self.levels[self.depth];
+            level.build(positions, cell, buckets);
+            if self.depth == 0 {
+                self.points.extend(level.items.iter().map(|&item| points[item as usize]));
+                for (item, index) in level.items.iter_mut().zip(0..) {
+                    *item = index;
+                }
+            }
+            self.depth += 1;
+            level.crowded(marks, positions);
+            let (min, max) = bounds(positions);
+            // A tight ball goes straight to cells of about four points each.
+            let even = (max - min).max_element() / libm::cbrtf(positions.len() as f32 / 4.0);
+            if self.depth == LEVELS || even < 1e-6 {
+                break;
+            }
+            cell = even.min(cell * 0.5);
+        }
+    }
+
+    /// The points, with those that are close in space close in order.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// Up to [`NEIGHBOURS`] of the nearest points within `range`, other than the boid in `slot`.
+    #[inline]
+    pub fn nearest<'a>(
+        &'a self,
+        at: Vec3,
+        range: f32,
+        slot: u32,
+        found: &'a mut Found,
+    ) -> impl Iterator<Item = &'a Point> {
+        let count = self.search(at, range, slot, found);
+        let items: &'a [u32] = &found.items[..count];
+        items.iter().map(move |&item| &self.points[item as usize]).filter(move |p| p.slot != slot)
+    }
+
+    fn search(&self, at: Vec3, range: f32, slot: u32, found: &mut Found) -> usize {
+        let levels = &self.levels[..self.depth];
+        let Some(top) = levels.first() else { return 0 };
+        if range <= 0.0 || (top.min - at).max(at - top.max).max_element() > range {
+            return 0;
+        }
+        let mut rows = Rows::default();
+        let (mut depth, mut may_descend) = (0, true);
+        let (level, count) = loop {
+            let level = &levels[depth];
+            let bucket = level.bucket(at);
+            let (runs, total) = level.around(bucket, &mut rows);
+            if may_descend
+                && total > level.crowd
+                && depth + 1 < levels.len()
+                && level.is_busy(bucket)
+            {
+                depth += 1;
+                continue;
+            }
+            let count =
+                level.scan(&rows[..runs], total, at, range.min(level.cell), &mut found.items);
+            // A boid that stands apart from a crowd must still see some of it.
+            if count < 2 && depth > 0 && level.cell < range {
+                (depth, may_descend) = (depth - 1, false);
+                continue;
+            }
+            break (level, count);
+        };
+        let items = &mut found.items[..count];
+        if depth > 0 {
+            for item in items.iter_mut() {
+                *item = level.items[*item as usize];
+            }
+        }
+        if count <= NEIGHBOURS {
+            return count;
+        }
+        let key = |item: u32| {
+            let point = &self.points[item as usize];
+            let distance = point.position.distance_squared(at).to_bits();
+            if point.slot == slot {
+                u64::MAX
+            } else {
+                (u64::from(distance) << 32) | u64::from(item)
+            }
+        };
+        let keys = &mut found.keys[..count];
+        for (entry, &item) in keys.iter_mut().zip(items.iter()) {
+            *entry = key(item);
+        }
+        // Only the cut is taken from the selection, whose order may differ between compilers.
+        let cut = *keys.select_nth_unstable(NEIGHBOURS - 1).1;
+        let mut kept = 0;
+        for index in 0..count {
+            let item = items[index];
+            items[kept] = item;
+            kept += usize::from(key(item) <= cut);
+        }
+        kept
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::motion::Random;
+    use super::*;
+
+    fn cloud(count: u32, size: Vec3) -> Vec<Point> {
+        let mut random = Random::new(1, "cloud");
+        (0..count)
+            .map(|slot| Point { position: random.cube() * size, slot, ..Point::default() })
+            .collect()
+    }
+
+    /// For each of some points: what the grid finds, and all in range. Both are nearest first.
+    fn searches(points: &[Point], range: f32) -> Vec<(Vec<u32>, Vec<u32>)> {
+        let mut grid = Grid::default();
+        grid.build(points, range, &mut Sorter::default());
+        let mut found = Found::new();
+        let search = |from: &Point| {
+            let distance = |point: &Point| point.position.distance_squared(from.position);
+            let sorted = |mut list: Vec<&Point>| {
+                list.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+                list.iter().map(|point| point.slot).collect::<Vec<_>>()
+            };
+            let all = points.iter().filter(|p| p.slot != from.slot && distance(p) < range * range);
+            let near = grid.nearest(from.position, range, from.slot, &mut found);
+            (sorted(near.collect()), sorted(all.collect()))
+        };
+        points.iter().step_by(points.len().div_ceil(100)).map(search).collect()
+    }
+
+    #[test]
+    fn a_loose_flock_gives_what_comparing_every_pair_gives() {
+        let shapes = [
+            (2000, Vec3::splat(40.0)),
+            (100, Vec3::splat(3.0)),
+            (300, Vec3::new(50.0, 0.0, 50.0)),
+            (300, Vec3::new(0.0, 50.0, 50.0)),
+            (200, Vec3::new(1.0, 1.0, 900.0)),
+            (30, Vec3::splat(40.0)),
+        ];
+        for (count, size) in shapes {
+            let mut points = cloud(count, size);
+            for stray in [Vec3::ZERO, Vec3::new(-1e9, 0.0, 0.0)] {
+                points[1].position = stray;
+                for (near, mut all) in searches(&points, 10.0) {
+                    all.truncate(NEIGHBOURS);
+                    assert_eq!(near, all);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_dense_ball_gives_a_few_of_the_very_nearest() {
+        let results = searches(&cloud(5000, Vec3::ONE), 40.0);
+        assert!(results.iter().all(|(near, _)| (1..=NEIGHBOURS).contains(&near.len())));
+        assert!(results.iter().filter(|(near, all)| all.starts_with(near)).count() >= 90);
+    }
+
+    #[test]
+    fn a_pile_on_one_point_takes_one_grid_and_a_bounded_search() {
+        let points = cloud(3000, Vec3::ZERO);
+        let mut grid = Grid::default();
+        grid.build(&points, 40.0, &mut Sorter::default());
+        assert_eq!(grid.depth, 1);
+        assert_eq!(grid.nearest(Vec3::ZERO, 40.0, 0, &mut Found::new()).count(), NEIGHBOURS);
+    }
+}

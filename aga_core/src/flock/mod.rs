@@ -1,0 +1,42 @@
+//! Boids: the `<World>` dialect and the flocks that it describes.
+//!
+//! A [`World`] is what a file says, and a [`Flock`] is one run of it. The host calls
+//! [`Flock::cycle`] at each instant that [`Flock::next_cycle`] names, and reads
+//! [`Flock::placement`] at any instant in between.
+
+mod attribute;
+mod compile;
+mod control;
+mod cycle;
+mod grid;
+mod motion;
+mod obstacle;
+mod path;
+mod reload;
+mod rule;
+mod settings;
+mod state;
+mod steer;
+#[cfg(test)]
+mod tests;
+mod validate;
+mod workers;
+mod world;
+
+pub(crate) use compile::compile;
+pub use control::FlockError;
+pub use cycle::FlockEvent;
+pub use grid::NEIGHBOURS;
+pub use obstacle::Obstacle;
+pub use rule::{BoidView, Neighbour, Rule};
+pub use state::{BoidId, Flock, Status};
+pub use workers::{Serial, Workers};
+pub use world::World;
+
+/// No coordinate or speed grows past this, so that squares and volumes stay finite.
+const FAR: f32 = 1e11;
+
+/// Whether every component is a number no larger than [`FAR`].
+fn in_range(vector: glam::Vec3) -> bool {
+    vector.abs().cmple(glam::Vec3::splat(FAR)).all()
+}
