@@ -1,0 +1,86 @@
+//! The state names that expressions depend on.
+
+use crate::Name;
+use crate::expr::{Expr, Operator, Query, Value};
+use crate::motion::Actor;
+use crate::scene::Scene;
+use std::collections::HashSet;
+
+/// Names are not told apart by actor, since a parameter may stand for any instance.
+#[derive(Debug, Default)]
+pub(super) struct Mentions<'a> {
+    names: HashSet<&'a Name>,
+    /// Whether some `X.state` is stored, sent, or compared with anything but a name.
+    all_seen: bool,
+    /// The actors that do so with their own `state`.
+    self_aware: HashSet<&'a Name>,
+}
+
+impl<'a> Mentions<'a> {
+    pub fn of_scene(scene: &'a Scene) -> Self {
+        let mut mentions = Self::default();
+        for never in &scene.nevers {
+            mentions.read(&never.condition.tree, None);
+        }
+        for exit in scene.tasks.iter().flat_map(|task| &task.machine().transitions) {
+            let conditions = exit.event.iter().chain(&exit.guard).map(|condition| &condition.tree);
+            let values = exit
+                .set
+                .0
+                .iter()
+                .map(|(_, value)| value)
+                .chain(exit.talk.iter().map(|talk| &talk.message));
+            conditions.chain(values).for_each(|tree| mentions.read(tree, None));
+        }
+        for actor in &scene.actors {
+            for exit in actor.layers.iter().flat_map(|layer| &layer.transitions) {
+                let conditions =
+                    exit.when.iter().chain(&exit.guard).map(|condition| &condition.tree);
+                let values = exit.set.0.iter().map(|(_, value)| value);
+                conditions.chain(values).for_each(|tree| mentions.read(tree, Some(&actor.name)));
+            }
+        }
+        mentions
+    }
+
+    /// Whether an expression spells this name, so that the state must go on existing.
+    pub fn names(&self, state: &Name) -> bool {
+        self.names.contains(state)
+    }
+
+    /// Whether an expression may tell a state from all others by its name.
+    pub fn sees(&self, actor: &Actor, state: &Name) -> bool {
+        self.all_seen || self.self_aware.contains(&actor.name) || self.names(state)
+    }
+
+    fn read(&mut self, tree: &'a Expr, actor: Option<&'a Name>) {
+        // Reads of the own state and of another's, less those that are only compared with a name.
+        let mut loose = [0, 0];
+        let whose = |part: &Expr| match part {
+            Expr::OwnState => Some(0),
+            Expr::Ask(Query::State, _) => Some(1),
+            _ => None,
+        };
+        tree.walk(&mut |part: &'a Expr| match part {
+            Expr::Ask(Query::In(name), _) => {
+                self.names.insert(name);
+            }
+            Expr::Binary(Operator::Equal | Operator::Unequal, pair) => {
+                if let [Expr::Const(Value::Name(name)), other]
+                | [other, Expr::Const(Value::Name(name))] = &**pair
+                    && let Some(owner) = whose(other)
+                {
+                    self.names.insert(name);
+                    loose[owner] -= 1;
+                }
+            }
+            _ => {
+                if let Some(owner) = whose(part) {
+                    loose[owner] += 1;
+                }
+            }
+        });
+        self.self_aware.extend(actor.filter(|_| loose[0] > 0));
+        self.all_seen |= loose[1] > 0;
+    }
+}
