@@ -1,0 +1,158 @@
+//! Sampled motion, and the glTF animation that it becomes.
+
+use super::glb::{Glb, unit};
+use crate::math::Trs;
+use crate::rig::Skeleton;
+use glam::{Quat, Vec3};
+use serde_json::{Value, json};
+use std::collections::HashMap;
+
+/// Keys joined by straight lines. Each has as many numbers as the others.
+#[derive(Clone, Debug, Default)]
+struct Channel {
+    /// Seconds, strictly rising.
+    times: Vec<f32>,
+    values: Vec<f32>,
+}
+
+impl Channel {
+    /// Adds a key. A value that holds still takes two keys, however long it holds.
+    fn push(&mut self, time: f32, value: &[f32]) {
+        let holds =
+            self.values.rchunks(value.len()).take(2).filter(|key| *key == value).count() == 2;
+        match self.times.last_mut() {
+            Some(last) if time <= *last => {}
+            Some(last) if holds => *last = time,
+            _ => {
+                self.times.push(time);
+                self.values.extend_from_slice(value);
+            }
+        }
+    }
+
+    fn keys(&self) -> impl Iterator<Item = &[f32]> {
+        self.values.chunks((self.values.len() / self.times.len().max(1)).max(1))
+    }
+
+    fn is_constant(&self) -> bool {
+        self.keys().zip(self.keys().skip(1)).all(|(a, b)| a == b)
+    }
+}
+
+/// All that changes about one node.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Motion {
+    translation: Channel,
+    rotation: Channel,
+    scale: Channel,
+    weights: Channel,
+    /// The pose slots of its mesh's morph targets, in the mesh's order.
+    morphs: Vec<usize>,
+}
+
+impl Motion {
+    pub fn of_joints(skeleton: &Skeleton) -> Vec<Self> {
+        let mut joints = vec![Self::default(); skeleton.joints.len()];
+        let mut morphs: Vec<_> = skeleton.morphs.iter().enumerate().collect();
+        morphs.sort_by_key(|(_, morph)| morph.index);
+        for (index, morph) in morphs {
+            if let Some(joint) = joints.get_mut(morph.joint) {
+                joint.morphs.push(skeleton.joints.len() + index);
+            }
+        }
+        joints
+    }
+
+    /// Adds a sample. Morph weights come from `pose`, or else from `rest`.
+    pub fn record(&mut self, time: f32, local: &Trs, pose: &[Trs], rest: &[Trs]) {
+        // Of the two quaternions for a rotation, the nearer one keeps every player on the short arc.
+        let rotation = unit(local.rotation);
+        let before =
+            self.rotation.values.last_chunk::<4>().map_or(rotation, |last| Quat::from_array(*last));
+        let rotation = if before.dot(rotation) < 0.0 { -rotation } else { rotation };
+        self.translation.push(time, &local.translation.to_array());
+        self.rotation.push(time, &rotation.to_array());
+        self.scale.push(time, &local.scale.to_array());
+        if !self.morphs.is_empty() {
+            let weight = |&slot: &usize| {
+                pose.get(slot).or(rest.get(slot)).map_or(0.0, |slot| slot.translation.x)
+            };
+            let weights: Vec<f32> = self.morphs.iter().map(weight).collect();
+            self.weights.push(time, &weights);
+        }
+    }
+
+    /// The first sample, which also stands for each channel that never changes.
+    pub fn first(&self) -> Option<Trs> {
+        Some(Trs {
+            translation: Vec3::from_array(*self.translation.values.first_chunk()?),
+            rotation: Quat::from_array(*self.rotation.values.first_chunk()?),
+            scale: Vec3::from_array(*self.scale.values.first_chunk()?),
+        })
+    }
+
+    pub fn first_weights(&self) -> Option<&[f32]> {
+        self.weights.keys().next()
+    }
+
+    /// This motion, scaled to nothing in the part of `whole` that is outside `life`.
+    pub fn shown_only(&self, life: (f32, f32), whole: (f32, f32), frame: f32) -> Self {
+        let blink = (frame / 100.0).abs();
+        let mut scale = Channel::default();
+        if life.0 > whole.0 {
+            scale.push(whole.0, &[0.0; 3]);
+            scale.push((life.0 - blink).min(life.0.next_down()), &[0.0; 3]);
+        }
+        for (&time, key) in self.scale.times.iter().zip(self.scale.keys()) {
+            scale.push(time, key);
+        }
+        if life.1 < whole.1 {
+            scale.push((life.1 + blink).max(life.1.next_up()).min(whole.1), &[0.0; 3]);
+        }
+        Self { scale, ..self.clone() }
+    }
+}
+
+/// The file's one animation.
+#[derive(Debug, Default)]
+pub(super) struct Animation {
+    channels: Vec<Value>,
+    samplers: Vec<Value>,
+    /// The accessor of each list of times, by its bits. Many channels share one.
+    inputs: HashMap<Vec<u32>, usize>,
+}
+
+impl Animation {
+    /// Adds the channels that change.
+    pub fn add(&mut self, glb: &mut Glb, node: usize, motion: &Motion) {
+        let channels = [
+            ("translation", 3, &motion.translation),
+            ("rotation", 4, &motion.rotation),
+            ("scale", 3, &motion.scale),
+            ("weights", 1, &motion.weights),
+        ];
+        for (path, width, channel) in
+            channels.into_iter().filter(|(_, _, channel)| !channel.is_constant())
+        {
+            let bits = channel.times.iter().map(|time| time.to_bits()).collect();
+            let input = *self
+                .inputs
+                .entry(bits)
+                .or_insert_with(|| glb.floats(&channel.times, 1, None, true));
+            let output = glb.floats(&channel.values, width, None, false);
+            self.channels.push(
+                json!({ "sampler": self.samplers.len(), "target": { "node": node, "path": path } }),
+            );
+            self.samplers.push(json!({ "input": input, "output": output }));
+        }
+    }
+
+    pub fn finish(self, glb: &mut Glb) {
+        if !self.channels.is_empty() {
+            glb.push(
+                "animations",
+                json!({ "name": "scene", "channels": self.channels, "samplers": self.samplers }),
+            );
+        }
+    }
+}

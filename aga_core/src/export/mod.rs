@@ -1,0 +1,142 @@
+//! A scene baked into one `.glb` file, for Blender and other engines.
+
+mod body;
+mod channel;
+mod glb;
+mod import;
+mod shapes;
+#[cfg(test)]
+mod tests;
+
+use crate::math::Trs;
+use crate::motion::Actor;
+use crate::time::Nanos;
+use body::Bodies;
+use channel::{Animation, Motion};
+use glb::Glb;
+use serde_json::json;
+use std::sync::Arc;
+
+/// Gives the bytes of a file, by its path from the asset root.
+type Read<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
+
+/// Poses, gathered frame by frame, on their way to a `.glb` file.
+///
+/// Each instance becomes a node with its joints under it, and all motion becomes one animation. An
+/// instance is scaled to nothing before its first sample and after its last.
+#[derive(Clone, Debug)]
+pub struct Bake {
+    /// Seconds from one sample to the next.
+    frame: f32,
+    instances: Vec<Baked>,
+    notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Baked {
+    name: String,
+    actor: Option<Arc<Actor>>,
+    root: Motion,
+    joints: Vec<Motion>,
+    /// The times of its first and last samples, in seconds.
+    life: Option<(f32, f32)>,
+    /// Why its samples cannot be written.
+    fault: Option<String>,
+}
+
+impl Bake {
+    /// An empty scene that will be sampled `fps` times a second.
+    pub fn new(fps: f64) -> Self {
+        Self { frame: (1.0 / fps) as f32, instances: Vec::new(), notes: Vec::new() }
+    }
+
+    /// Adds an instance, and gives its index. Without an actor it is a boid, drawn as a dart.
+    pub fn add(&mut self, name: &str, actor: Option<&Arc<Actor>>) -> usize {
+        self.instances.push(Baked {
+            name: name.to_owned(),
+            actor: actor.cloned(),
+            root: Motion::default(),
+            joints: actor.map(|actor| Motion::of_joints(&actor.skeleton)).unwrap_or_default(),
+            life: None,
+            fault: None,
+        });
+        self.instances.len() - 1
+    }
+
+    /// Records where an instance is, and its pose. Slots that `pose` lacks are at rest.
+    ///
+    /// A sample that is no later than the instance's last is ignored, as is an unknown index.
+    pub fn sample(&mut self, index: usize, time: Nanos, root: &Trs, pose: &[Trs]) {
+        let seconds = time.as_secs().max(0.0) as f32;
+        let Some(instance) = self.instances.get_mut(index) else { return };
+        if instance.life.is_some_and(|(_, last)| seconds <= last) {
+            return;
+        }
+        if !(root.is_finite() && pose.iter().all(Trs::is_finite)) {
+            let name = &instance.name;
+            instance.fault.get_or_insert_with(|| {
+                format!("the pose of `{name}` at {} ms is not finite", time.as_ms())
+            });
+            return;
+        }
+        instance.life = Some((instance.life.map_or(seconds, |(first, _)| first), seconds));
+        instance.root.record(seconds, root, &[], &[]);
+        if let Some(actor) = &instance.actor {
+            let rest = &actor.skeleton.rest;
+            for (slot, (joint, at_rest)) in instance.joints.iter_mut().zip(rest).enumerate() {
+                joint.record(seconds, pose.get(slot).unwrap_or(at_rest), pose, rest);
+            }
+        }
+    }
+
+    /// Writes the file. `read` gives the bytes of a model or an image, by its path from the asset root.
+    ///
+    /// # Errors
+    /// Names the model that cannot be read or is damaged, or the instance whose pose is not finite.
+    pub fn finish(
+        &mut self,
+        read: &mut dyn FnMut(&str) -> Result<Vec<u8>, String>,
+    ) -> Result<Vec<u8>, String> {
+        let lives = self.instances.iter().filter_map(|instance| instance.life);
+        let whole = lives.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let mut glb = Glb::default();
+        let (mut bodies, mut animation, mut tops) =
+            (Bodies::default(), Animation::default(), Vec::new());
+        for instance in &self.instances {
+            if let Some(fault) = &instance.fault {
+                return Err(fault.clone());
+            }
+            let top = glb.node(&instance.name, &instance.root.first().unwrap_or_default(), None);
+            tops.push(top);
+            let root = instance.root.shown_only(instance.life.unwrap_or(whole), whole, self.frame);
+            animation.add(&mut glb, top, &root);
+            let Some(actor) = &instance.actor else {
+                bodies.dart(&mut glb, top);
+                continue;
+            };
+            let mut nodes: Vec<usize> = Vec::new();
+            for ((joint, rest), motion) in
+                actor.skeleton.joints.iter().zip(&actor.skeleton.rest).zip(&instance.joints)
+            {
+                let parent =
+                    joint.parent.and_then(|parent| nodes.get(parent).copied()).unwrap_or(top);
+                let node = glb.node(&joint.name, &motion.first().unwrap_or(*rest), Some(parent));
+                if let Some(weights) = motion.first_weights() {
+                    glb.set(node, "weights", json!(weights));
+                }
+                animation.add(&mut glb, node, motion);
+                nodes.push(node);
+            }
+            bodies.dress(&mut glb, actor, top, &nodes, read)?;
+        }
+        animation.finish(&mut glb);
+        glb.push("scenes", if tops.is_empty() { json!({}) } else { json!({ "nodes": tops }) });
+        self.notes = std::mem::take(&mut glb.notes).into_iter().collect();
+        glb.into_bytes()
+    }
+
+    /// What [`finish`](Self::finish) had to leave out: text, sprites, loose parts and unreadable images.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
