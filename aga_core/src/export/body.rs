@@ -7,8 +7,8 @@ use super::shapes::{self, Shapes};
 use crate::Name;
 use crate::motion::Actor;
 use crate::rig::{Geometry, Shape};
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, HashMap};
 
 /// The meshes that instances share.
 #[derive(Debug, Default)]
@@ -40,7 +40,8 @@ impl Bodies {
     ) -> Result<(), String> {
         if let Some(model) = &actor.model {
             let pairs = actor.skeleton.joints.iter().zip(joints);
-            let nodes = pairs.filter_map(|(joint, &node)| Some((joint.node?, node))).collect();
+            let nodes: BTreeMap<usize, usize> =
+                pairs.filter_map(|(joint, &node)| Some((joint.node?, node))).collect();
             let done = self.file(&model.path, read).and_then(|file| file.dress(glb, &nodes, read));
             done.map_err(|why| format!("cannot export the model `{}`: {why}", model.path))?;
         }
