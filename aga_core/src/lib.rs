@@ -1,1 +1,45 @@
-//! x
+//! The AGA2ML language and its machines, with no engine, files, clocks or threads attached.
+//!
+//! Bytes go into [`source::Sources`], [`compile`] checks them and gives a read-only [`scene::Scene`],
+//! and a [`stage::Stage`] plays it. Games use all this through the `aga_bevy` crate.
+//!
+//! ```
+//! use aga_core::{compile, source::Sources, stage::{Alone, Stage}, time::Nanos};
+//!
+//! let text = r#"<AGA3D>
+//!   <ACTOR ID="BALL" START="ROUND"><SPHERE RADIUS="0.2"/><STATE ID="ROUND"/></ACTOR>
+//!   <INSTANCE ID="A" ACTOR="BALL">_,1000,MOV 2 0 0;</INSTANCE>
+//! </AGA3D>"#;
+//! let scene = compile(&Sources::from_text("ball.aga", text)).scene.ok_or("the file has errors")?;
+//! let mut stage = Stage::new(0);
+//! stage.spawn_scene(scene, Default::default());
+//! stage.advance(Nanos::ms(250), &Alone);
+//! assert!(stage.instances().all(|ball| ball.root().translation.x == 0.5));
+//! # Ok::<(), &str>(())
+//! ```
+
+pub mod builder;
+mod compile;
+pub mod diagnostic;
+pub mod document;
+pub mod export;
+pub mod expr;
+pub mod flock;
+pub mod import;
+pub mod limits;
+pub mod math;
+pub mod minimize;
+pub mod motion;
+pub mod report;
+pub mod rig;
+pub mod scene;
+pub mod source;
+pub mod stage;
+pub mod task;
+pub mod time;
+
+pub use compile::{Compiled, compile};
+pub use glam;
+
+/// A name that an author chose. Short ones are stored inline, and all are cheap to clone.
+pub type Name = smol_str::SmolStr;

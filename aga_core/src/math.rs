@@ -89,7 +89,8 @@ pub(crate) fn half_sin_cos(degrees: Vec4) -> (Vec4, Vec4) {
     let odd = (turns - round(turns * 0.5) * 2.0).abs().min(Vec4::ONE);
     let sign = 1.0 - odd * 2.0;
     let q = x * x;
-    let sin = 1.0 + q * (-0.166_666_57 + q * (0.008_333_017 + q * (-1.980_661_5e-4 + q * 2.600_055e-6)));
+    let sin =
+        1.0 + q * (-0.166_666_57 + q * (0.008_333_017 + q * (-1.980_661_5e-4 + q * 2.600_055e-6)));
     let cos = 1.0
         + q * (-0.5
             + q * (0.041_666_642 + q * (-0.001_388_839_7 + q * (2.476_09e-5 + q * -2.605e-7))));
@@ -151,6 +152,18 @@ pub fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
 /// The angle about +Y, in degrees, that turns +Z toward `direction`.
 pub fn heading(direction: Vec3) -> f32 {
     libm::atan2f(direction.x, direction.z).to_degrees()
+}
+
+/// The eight corners of a box.
+pub fn corners(low: Vec3, high: Vec3) -> [Vec3; 8] {
+    std::array::from_fn(|i| {
+        Vec3::select(glam::BVec3::new(i & 1 > 0, i & 2 > 0, i & 4 > 0), high, low)
+    })
+}
+
+/// The lowest and highest corners of a box around some points.
+pub fn bounds(points: impl IntoIterator<Item = Vec3>) -> Option<(Vec3, Vec3)> {
+    points.into_iter().map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }
 
 /// A 64-bit digest (FNV-1a) that is the same on every machine and in every release.

@@ -43,8 +43,6 @@ pub struct Scene {
     pub lights: Vec<Light>,
     /// What lies behind and under it.
     pub background: Background,
-    /// The sounds and images that it names, by their paths from the asset root.
-    pub media: Vec<(Name, Span)>,
 }
 
 impl Scene {
@@ -60,7 +58,10 @@ impl Scene {
 
     /// The actor or the task with this `ID`.
     pub fn role(&self, name: &str) -> Option<Role> {
-        self.actor(name).cloned().map(Role::Actor).or_else(|| self.task(name).cloned().map(Role::Task))
+        self.actor(name)
+            .cloned()
+            .map(Role::Actor)
+            .or_else(|| self.task(name).cloned().map(Role::Task))
     }
 }
 
@@ -96,6 +97,15 @@ impl Role {
             Self::Task(task) => task.actor.as_ref(),
             Self::Landmark => None,
         }
+    }
+
+    /// The `ID` of the actor or the task.
+    pub fn name(&self) -> Name {
+        self.task()
+            .map(|task| &task.machine().name)
+            .or(self.actor().map(|actor| &actor.name))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// The task, if there is one.

@@ -44,11 +44,7 @@ impl Nanos {
 
     /// This time multiplied by `factor`. A factor of 1 is exact.
     pub fn scaled(self, factor: f64) -> Self {
-        if factor == 1.0 {
-            self
-        } else {
-            Self((self.0 as f64 * factor).round() as i64)
-        }
+        if factor == 1.0 { self } else { Self((self.0 as f64 * factor).round() as i64) }
     }
 
     /// How far this instant is from `start` to `end`, from 0 to 1. An empty span is complete.

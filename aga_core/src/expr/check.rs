@@ -28,7 +28,10 @@ impl Type {
 
     /// Whether a value of this type can be stored where `wanted` is needed.
     pub fn fits(self, wanted: Self) -> bool {
-        self == wanted || self == Self::Open || wanted == Self::Open || (self, wanted) == (Self::Int, Self::Float)
+        self == wanted
+            || self == Self::Open
+            || wanted == Self::Open
+            || (self, wanted) == (Self::Int, Self::Float)
     }
 }
 
@@ -73,7 +76,9 @@ impl Types<'_> {
                     _ => None,
                 };
                 let what = what.unwrap_or_else(|| "this".into());
-                Err(Mistake::Other(format!("type error: {what} is {found}, where {wanted} is needed")))
+                Err(Mistake::Other(format!(
+                    "type error: {what} is {found}, where {wanted} is needed"
+                )))
             }
         }
     }
@@ -84,14 +89,21 @@ impl Types<'_> {
         expr.walk(&mut |part| fixed &= !matches!(part, Expr::OwnState));
         let state = Name::default();
         let none = Locals::of_actor(&[], &state);
-        Locals { params: self.params.unwrap_or(none.params), ..none }.eval(expr).ok().filter(|_| fixed)
+        Locals { params: self.params.unwrap_or(none.params), ..none }
+            .eval(expr)
+            .ok()
+            .filter(|_| fixed)
     }
 
     pub fn of(&self, expr: &Expr) -> Result<Type, Mistake> {
         Ok(match expr {
             Expr::Const(value) => Type::of(value),
-            Expr::Var(index) => self.variables.get(*index).map_or(Type::Open, |v| Type::of(&v.start)),
-            Expr::Param(name) => self.params.and_then(|params| params.get(name)).map_or(Type::Open, Type::of),
+            Expr::Var(index) => {
+                self.variables.get(*index).map_or(Type::Open, |v| Type::of(&v.start))
+            }
+            Expr::Param(name) => {
+                self.params.and_then(|params| params.get(name)).map_or(Type::Open, Type::of)
+            }
             Expr::OwnState => Type::Name,
             Expr::Not(inner) => self.expect(inner, Type::Bool).map(|_| Type::Bool)?,
             Expr::All(parts) | Expr::Any(parts) => {
@@ -107,7 +119,9 @@ impl Types<'_> {
                 }
                 match query {
                     Query::State => Type::Name,
-                    Query::Var(name) => self.constant(about).map_or(Type::Open, |who| (self.foreign)(&who, name)),
+                    Query::Var(name) => {
+                        self.constant(about).map_or(Type::Open, |who| (self.foreign)(&who, name))
+                    }
                     _ => Type::Bool,
                 }
             }
@@ -117,21 +131,30 @@ impl Types<'_> {
     fn binary(&self, operator: Operator, left: &Expr, right: &Expr) -> Result<Type, Mistake> {
         use Operator::*;
         if matches!(operator, Equal | Unequal) {
-            let (first, second) = if matches!(left, Expr::Const(_)) { (right, left) } else { (left, right) };
+            let (first, second) =
+                if matches!(left, Expr::Const(_)) { (right, left) } else { (left, right) };
             let wanted = self.of(first)?;
-            if let (Expr::Const(Value::Name(_)), Expr::Const(_)) | (Expr::Const(_), Expr::Const(Value::Name(_))) = (left, right) {
+            if let (Expr::Const(Value::Name(_)), Expr::Const(_))
+            | (Expr::Const(_), Expr::Const(Value::Name(_))) = (left, right)
+            {
                 // Two labels are compared only by mistake: one of them was meant to be a variable.
                 self.expect(left, Type::Float)?;
                 self.expect(right, Type::Float)?;
             }
-            return self.expect(second, if wanted == Type::Int { Type::Float } else { wanted }).map(|_| Type::Bool);
+            return self
+                .expect(second, if wanted == Type::Int { Type::Float } else { wanted })
+                .map(|_| Type::Bool);
         }
         let types = [self.expect(left, Type::Float)?, self.expect(right, Type::Float)?];
         if let Some(known) = self.constant(right) {
             let divides = matches!(operator, Divide | Remainder);
             match self.constant(left) {
-                _ if divides && known.as_f64() == Some(0.0) => return Err(Mistake::Other("division by zero".into())),
-                Some(first) => drop(super::eval::apply(operator, first, known).map_err(Mistake::Other)?),
+                _ if divides && known.as_f64() == Some(0.0) => {
+                    return Err(Mistake::Other("division by zero".into()));
+                }
+                Some(first) => {
+                    drop(super::eval::apply(operator, first, known).map_err(Mistake::Other)?)
+                }
                 None => {}
             }
         }

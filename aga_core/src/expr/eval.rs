@@ -54,7 +54,9 @@ impl<'a> Locals<'a> {
             }
             _ => match self.eval(expr)? {
                 Value::Bool(truth) => Ok(truth),
-                other => Err(format!("`{other}` is {}, where true or false is needed", Type::of(&other))),
+                other => {
+                    Err(format!("`{other}` is {}, where true or false is needed", Type::of(&other)))
+                }
             },
         }
     }
@@ -62,14 +64,24 @@ impl<'a> Locals<'a> {
     pub fn eval(&self, expr: &Expr) -> Result<Value, String> {
         match expr {
             Expr::Const(value) => Ok(value.clone()),
-            Expr::Var(index) => self.vars.get(*index).cloned().ok_or_else(|| "a variable is missing".into()),
-            Expr::Param(name) => self.params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`")),
+            Expr::Var(index) => {
+                self.vars.get(*index).cloned().ok_or_else(|| "a variable is missing".into())
+            }
+            Expr::Param(name) => {
+                self.params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`"))
+            }
             Expr::OwnState => Ok(Value::Name(self.state.clone())),
             Expr::Not(_) | Expr::All(_) | Expr::Any(_) => self.holds(expr).map(Value::Bool),
-            Expr::Binary(operator, pair) => apply(*operator, self.eval(&pair[0])?, self.eval(&pair[1])?),
+            Expr::Binary(operator, pair) => {
+                apply(*operator, self.eval(&pair[0])?, self.eval(&pair[1])?)
+            }
             Expr::Abs(inner) => {
                 let value = self.eval(inner)?;
-                apply(Operator::Max, apply(Operator::Subtract, Value::Int(0), value.clone())?, value)
+                apply(
+                    Operator::Max,
+                    apply(Operator::Subtract, Value::Int(0), value.clone())?,
+                    value,
+                )
             }
             Expr::Ask(query, None) => self.world.answer(query, None),
             Expr::Ask(query, Some(about)) => self.world.answer(query, Some(&self.eval(about)?)),
@@ -92,15 +104,22 @@ pub(super) fn apply(operator: Operator, left: Value, right: Value) -> Result<Val
     use Operator::*;
     let (Some(a), Some(b)) = (left.as_f64(), right.as_f64()) else {
         return match operator {
-            Equal | Unequal if Type::of(&left) == Type::of(&right) => Ok(Value::Bool((left == right) == (operator == Equal))),
-            _ => Err(format!("`{left}` is {} and `{right}` is {}, which do not go together here", Type::of(&left), Type::of(&right))),
+            Equal | Unequal if Type::of(&left) == Type::of(&right) => {
+                Ok(Value::Bool((left == right) == (operator == Equal)))
+            }
+            _ => Err(format!(
+                "`{left}` is {} and `{right}` is {}, which do not go together here",
+                Type::of(&left),
+                Type::of(&right)
+            )),
         };
     };
     let whole = match (&left, &right) {
         (Value::Int(a), Value::Int(b)) => Some((*a, *b)),
         _ => None,
     };
-    let order = whole.map_or_else(|| a.partial_cmp(&b).unwrap_or(Ordering::Equal), |(a, b)| a.cmp(&b));
+    let order =
+        whole.map_or_else(|| a.partial_cmp(&b).unwrap_or(Ordering::Equal), |(a, b)| a.cmp(&b));
     let (sign, exact, rounded): (&str, fn(i64, i64) -> Option<i64>, f64) = match operator {
         Equal => return Ok(order.is_eq().into()),
         Unequal => return Ok(order.is_ne().into()),
@@ -108,7 +127,9 @@ pub(super) fn apply(operator: Operator, left: Value, right: Value) -> Result<Val
         AtMost => return Ok(order.is_le().into()),
         Greater => return Ok(order.is_gt().into()),
         AtLeast => return Ok(order.is_ge().into()),
-        Divide | Remainder if b == 0.0 => return Err(format!("division by zero: `{left}` is divided by `{right}`")),
+        Divide | Remainder if b == 0.0 => {
+            return Err(format!("division by zero: `{left}` is divided by `{right}`"));
+        }
         Add => ("+", i64::checked_add, a + b),
         Subtract => ("-", i64::checked_sub, a - b),
         Multiply => ("*", i64::checked_mul, a * b),

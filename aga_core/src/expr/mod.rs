@@ -45,7 +45,10 @@ impl Value {
         }
         let digits = text.trim_start_matches(['+', '-']);
         if !digits.is_empty() && digits.bytes().all(|b| b.is_ascii_digit()) {
-            return text.parse().map(Self::Int).map_err(|_| format!("`{text}` overflows a whole number"));
+            return text
+                .parse()
+                .map(Self::Int)
+                .map_err(|_| format!("`{text}` overflows a whole number"));
         }
         let numeric = |c: char| c.is_ascii_digit() || "+-.,eE() \t\r\n".contains(c);
         if text.is_empty() {
@@ -63,7 +66,9 @@ impl Value {
         let number = crate::source::number;
         match parts[..] {
             [one] => number(one).map(Self::Float),
-            [x, y, z] => Ok(Self::Point(Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32))),
+            [x, y, z] => {
+                Ok(Self::Point(Vec3::new(number(x)? as f32, number(y)? as f32, number(z)? as f32)))
+            }
             _ => Err(format!("`{text}` is neither a number nor a point such as `(1, 0, 2)`")),
         }
     }
@@ -92,7 +97,11 @@ impl Value {
             (Self::Int(value), Self::Float(_)) => Ok(Self::Float(value as f64)),
             (value, _) if !value.is_finite() => Err(format!("`{value}` is not a finite number")),
             (value, _) if Type::of(&value) == Type::of(model) => Ok(value),
-            (value, _) => Err(format!("`{value}` is {}, where {} is needed", Type::of(&value), Type::of(model))),
+            (value, _) => Err(format!(
+                "`{value}` is {}, where {} is needed",
+                Type::of(&value),
+                Type::of(model)
+            )),
         }
     }
 }

@@ -61,7 +61,9 @@ impl<'a> Parser<'a> {
     /// The run of name characters that comes next, not yet taken.
     fn word(&mut self) -> &'a str {
         let rest = self.rest();
-        &rest[..rest.find(|c: char| !(c.is_alphanumeric() || "_.#".contains(c))).unwrap_or(rest.len())]
+        &rest[..rest
+            .find(|c: char| !(c.is_alphanumeric() || "_.#".contains(c)))
+            .unwrap_or(rest.len())]
     }
 
     fn eat(&mut self, token: &str) -> bool {
@@ -108,7 +110,12 @@ impl<'a> Parser<'a> {
         Ok(tree)
     }
 
-    fn list(&mut self, joins: [&str; 2], rule: fn(&mut Self) -> Parsed, make: fn(Vec<Expr>) -> Expr) -> Parsed {
+    fn list(
+        &mut self,
+        joins: [&str; 2],
+        rule: fn(&mut Self) -> Parsed,
+        make: fn(Vec<Expr>) -> Expr,
+    ) -> Parsed {
         let mut parts = vec![rule(self)?];
         while joins.iter().any(|join| self.eat(join)) {
             parts.push(rule(self)?);
@@ -117,7 +124,11 @@ impl<'a> Parser<'a> {
     }
 
     fn any(&mut self) -> Parsed {
-        self.list(["or", "||"], |parser| parser.list(["and", "&&"], Self::not, Expr::All), Expr::Any)
+        self.list(
+            ["or", "||"],
+            |parser| parser.list(["and", "&&"], Self::not, Expr::All),
+            Expr::Any,
+        )
     }
 
     fn not(&mut self) -> Parsed {
@@ -126,8 +137,17 @@ impl<'a> Parser<'a> {
             return Ok(Expr::Not(Box::new(self.nested(Self::not)?)));
         }
         let comparisons = [
-            ("==", Equal), ("=", Equal), ("!=", Unequal), ("<=", AtMost), (">=", AtLeast), ("<", Less),
-            (">", Greater), ("lt", Less), ("le", AtMost), ("gt", Greater), ("ge", AtLeast),
+            ("==", Equal),
+            ("=", Equal),
+            ("!=", Unequal),
+            ("<=", AtMost),
+            (">=", AtLeast),
+            ("<", Less),
+            (">", Greater),
+            ("lt", Less),
+            ("le", AtMost),
+            ("gt", Greater),
+            ("ge", AtLeast),
         ];
         self.chain(&comparisons, |parser| {
             parser.chain(&[("+", Add), ("-", Subtract)], |parser| {
@@ -174,7 +194,9 @@ impl<'a> Parser<'a> {
             if !is_param && self.rest().starts_with('(') {
                 return self.call(word);
             }
-            let split = word.rsplit_once('.').filter(|(_, last)| !last.starts_with(|c: char| c.is_ascii_digit()));
+            let split = word
+                .rsplit_once('.')
+                .filter(|(_, last)| !last.starts_with(|c: char| c.is_ascii_digit()));
             let (name, member) = split.map_or((word, None), |(name, member)| (name, Some(member)));
             (if is_param { Expr::Param(name.into()) } else { self.bare(name) }, member)
         };
@@ -224,7 +246,8 @@ impl<'a> Parser<'a> {
             self.at += length + 2;
             return Ok(rest[1..=length].into());
         }
-        let length = rest.find(|c: char| c.is_whitespace() || "(),;&|".contains(c)).unwrap_or(rest.len());
+        let length =
+            rest.find(|c: char| c.is_whitespace() || "(),;&|".contains(c)).unwrap_or(rest.len());
         if length == 0 {
             return self.expected("a name");
         }
@@ -259,7 +282,9 @@ impl<'a> Parser<'a> {
             self.at += 1;
             word = self.take_word()?;
         }
-        Value::parse(&self.text[start..self.at]).map(Expr::Const).map_err(|why| (start..self.at, why))
+        Value::parse(&self.text[start..self.at])
+            .map(Expr::Const)
+            .map_err(|why| (start..self.at, why))
     }
 
     fn call(&mut self, function: &str) -> Parsed {
@@ -268,7 +293,8 @@ impl<'a> Parser<'a> {
             "max" => Some(Operator::Max),
             "abs" => None,
             _ => {
-                let message = format!("unknown function `{function}`: there are `min`, `max` and `abs`");
+                let message =
+                    format!("unknown function `{function}`: there are `min`, `max` and `abs`");
                 return Err((self.at..self.at + 1, message));
             }
         };

@@ -181,15 +181,13 @@ impl Flock {
         };
     }
 
-    /// Whether some leader or predator has this name, and no boid does.
-    pub fn wants_outsider(&self, name: &str) -> bool {
-        let names_it = |layers: Layers| {
-            let mut named = layers.names(Key::Leader).iter().chain(layers.names(Key::Predator));
-            named.any(|wanted| wanted == name)
-        };
-        !self.names.contains_key(name)
-            && (self.groups.iter().any(|group| names_it(group.layers()))
-                || self.tunings.keys().any(|&slot| names_it(self.layers(slot))))
+    /// The leaders and predators that are not boids, and so must be the game's.
+    pub fn outsiders(&self) -> Vec<Name> {
+        let groups = self.groups.iter().map(|group| group.layers());
+        let all = groups.chain(self.tunings.keys().map(|&slot| self.layers(slot)));
+        let named = all
+            .flat_map(|layers| layers.names(Key::Leader).iter().chain(layers.names(Key::Predator)));
+        named.filter(|name| !self.names.contains_key(*name)).cloned().collect()
     }
 
     /// Adds, moves or removes an obstacle. One that is not finite counts as none.

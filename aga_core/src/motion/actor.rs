@@ -3,11 +3,11 @@
 use super::{Clip, ClipMarker, Dialect, Ease, Op, Playback, Rotation, Tapes};
 use crate::Name;
 use crate::expr::{Assignments, Expression, Variable};
-use crate::math::Trs;
+use crate::math::{Trs, bounds, corners};
 use crate::rig::{Part, Shape, Skeleton, ik::Chain};
 use crate::source::Span;
 use crate::time::Nanos;
-use glam::{BVec3, Vec3};
+use glam::Vec3;
 use std::sync::Arc;
 
 /// A body, and the automata whose transitions move it.
@@ -50,6 +50,8 @@ pub struct Actor {
     pub file: Name,
     /// Where it is written.
     pub span: Span,
+    /// The joints that have limits or degrees of freedom.
+    pub(crate) limited: Vec<usize>,
 }
 
 /// The glTF file of an actor.
@@ -263,9 +265,10 @@ impl Actor {
             Some((joint.then(&shape.place), shape.geometry.bounds()?))
         });
         let model = self.model.iter().filter_map(|model| Some((Trs::IDENTITY, model.bounds?)));
-        let corners = shapes.chain(model).flat_map(|(place, (low, high))| {
-            (0..8).map(move |i| place.point(Vec3::select(BVec3::new(i & 1 > 0, i & 2 > 0, i & 4 > 0), high, low)))
-        });
-        corners.map(|corner| (corner, corner)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        bounds(
+            shapes.chain(model).flat_map(|(place, (low, high))| {
+                corners(low, high).map(|corner| place.point(corner))
+            }),
+        )
     }
 }

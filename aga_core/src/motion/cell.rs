@@ -105,7 +105,9 @@ impl Target {
         match params.get(name) {
             Some(Value::Point(point)) => Ok(Self::Point(*point)),
             Some(Value::Name(name)) => Ok(Self::Named(name.clone())),
-            Some(other) => Err(format!("type error: `:{name}` is `{other}`, where a name or a point is needed")),
+            Some(other) => Err(format!(
+                "type error: `:{name}` is `{other}`, where a name or a point is needed"
+            )),
             None => Err(format!("missing parameter `{name}`")),
         }
     }
@@ -171,7 +173,8 @@ impl Op {
     /// Whether its numbers are ones that a file could hold. A game can build others.
     pub(crate) fn is_sound(&self) -> bool {
         use Op::*;
-        let fine = |numbers: &[f32]| numbers.iter().all(|n| f64::from(n.abs()) <= crate::limits::NUMBER);
+        let fine =
+            |numbers: &[f32]| numbers.iter().all(|n| f64::from(n.abs()) <= crate::limits::NUMBER);
         let target = |target: &Target| !matches!(target, Target::Point(p) if !fine(&p.to_array()));
         match self {
             Move(v) | Scale(v) | Step(v) | Rotate(Rotation::Angles(v)) => fine(&v.to_array()),

@@ -7,7 +7,7 @@ pub mod clip;
 mod ease;
 pub(crate) mod hand;
 pub(crate) mod layer;
-mod look;
+pub(crate) mod look;
 mod marker;
 pub(crate) mod operation;
 pub(crate) mod play;
@@ -17,9 +17,12 @@ pub(crate) mod root;
 mod route;
 mod start;
 pub(crate) mod syntax;
+mod transition;
 mod word;
 
-pub use actor::{Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window};
+pub use actor::{
+    Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
+};
 pub use cell::{Cell, Dialect, Length, Op, Rotation, Target};
 pub use clip::Clip;
 pub use ease::Ease;

@@ -58,16 +58,24 @@ pub(crate) fn argument_param(argument: &Value) -> Option<&str> {
 
 /// Reads one operation into `ops`. Files are found from `path`.
 pub(crate) fn read(field: &[Token], path: &str, ops: &mut Vec<Op>) -> Result<(), Fault> {
-    let Some((head, arguments)) = field.split_first().filter(|(head, _)| !head.is("-")) else { return Ok(()) };
+    let Some((head, arguments)) = field.split_first().filter(|(head, _)| !head.is("-")) else {
+        return Ok(());
+    };
     let Some(index) = FORMS.iter().position(|(word, _)| head.is(word)) else {
         let fault = head.fault(format!("unknown operation `{}`", head.text));
-        return Err(match diagnostic::nearest(&head.text.to_uppercase(), FORMS.map(|(word, _)| word)) {
-            Some(near) => fault.hint(format!("did you mean `{near}`?")),
-            None => fault,
-        });
+        return Err(
+            match diagnostic::nearest(&head.text.to_uppercase(), FORMS.map(|(word, _)| word)) {
+                Some(near) => fault.hint(format!("did you mean `{near}`?")),
+                None => fault,
+            },
+        );
     };
     let (word, form) = FORMS[index];
-    let read = if index < NUMERIC { numeric(word, arguments, ops)? } else { worded(word, arguments, path, ops)? };
+    let read = if index < NUMERIC {
+        numeric(word, arguments, ops)?
+    } else {
+        worded(word, arguments, path, ops)?
+    };
     read.ok_or_else(|| {
         let range = head.range.start..arguments.last().unwrap_or(head).range.end;
         Fault { range, message: format!("`{word}` takes {form}"), hint: None }
@@ -79,12 +87,16 @@ fn numeric(word: &str, arguments: &[Token], ops: &mut Vec<Op>) -> Result<Option<
         ops.push(Op::Move(offset));
         return Ok(Some(()));
     }
-    let numbers = arguments.iter().map(|token| token.number().map_err(|fault| match token.text.starts_with(char::is_alphabetic) {
-        true => fault.hint("if a new cell or joint starts here, a `;` is missing before it"),
-        false => fault,
-    }));
+    let numbers = arguments.iter().map(|token| {
+        token.number().map_err(|fault| match token.text.starts_with(char::is_alphabetic) {
+            true => fault.hint("if a new cell or joint starts here, a `;` is missing before it"),
+            false => fault,
+        })
+    });
     let numbers: SmallVec<[f32; 8]> = numbers.collect::<Result<_, _>>()?;
-    if let (Some(turn), [angles @ .., x, y, z]) = (word.strip_suffix("MOV").filter(|turn| !turn.is_empty()), &numbers[..]) {
+    if let (Some(turn), [angles @ .., x, y, z]) =
+        (word.strip_suffix("MOV").filter(|turn| !turn.is_empty()), &numbers[..])
+    {
         let read = numeric(turn, &arguments[..angles.len()], ops)?;
         ops.push(Op::Move(Vec3::new(*x, *y, *z)));
         return Ok(read);
@@ -93,7 +105,9 @@ fn numeric(word: &str, arguments: &[Token], ops: &mut Vec<Op>) -> Result<Option<
         ("MOV", &[x, y, z]) => Op::Move(Vec3::new(x, y, z)),
         ("TRANSLATE", &[x, y]) => Op::Move(Vec3::new(x, y, 0.0)),
         ("STEP", &[x, y, z]) => Op::Step(Vec3::new(x, y, z)),
-        ("ROT", [_, _, _] | [_, _, _, _]) => Op::Rotate(rotation(&numbers).map_err(|why| arguments[1].fault(why))?),
+        ("ROT", [_, _, _] | [_, _, _, _]) => {
+            Op::Rotate(rotation(&numbers).map_err(|why| arguments[1].fault(why))?)
+        }
         ("ROTX", &[angle]) => Op::Rotate(Rotation::One(0, angle)),
         ("ROTY", &[angle]) => Op::Rotate(Rotation::One(1, angle)),
         ("ROTZ" | "ROTATE", &[angle]) => Op::Rotate(Rotation::One(2, angle)),
@@ -134,21 +148,33 @@ pub(crate) fn rotation(numbers: &[f32]) -> Result<Rotation, &'static str> {
 
 fn target(arguments: &[Token]) -> Result<Option<Target>, Fault> {
     Ok(match arguments {
-        [one] => Some(one.param().map_or_else(|| Target::Named(one.name()), |name| Target::Param(name.into()))),
+        [one] => Some(
+            one.param()
+                .map_or_else(|| Target::Named(one.name()), |name| Target::Param(name.into())),
+        ),
         [x, y, z] => Some(Target::Point(Vec3::new(x.number()?, y.number()?, z.number()?))),
         _ => None,
     })
 }
 
-fn worded(word: &str, arguments: &[Token], path: &str, ops: &mut Vec<Op>) -> Result<Option<()>, Fault> {
+fn worded(
+    word: &str,
+    arguments: &[Token],
+    path: &str,
+    ops: &mut Vec<Op>,
+) -> Result<Option<()>, Fault> {
     let joined = || arguments.iter().map(|token| &*token.text).collect::<Vec<_>>().join(" ");
     let op = match (word, arguments) {
         ("DELAY", []) => return Ok(Some(())),
         ("TEXT", [shape, words]) => Some(Op::Text(shape.name(), words.name())),
-        ("PLAY", [first, ..]) => Some(Op::Play(source::resolve(path, &joined()).map_err(|why| first.fault(why.to_string()))?.into())),
+        ("PLAY", [first, ..]) => Some(Op::Play(
+            source::resolve(path, &joined()).map_err(|why| first.fault(why.to_string()))?.into(),
+        )),
         ("EMIT", [name]) => Some(Op::Emit(name.name())),
         ("FACE", _) => target(arguments)?.map(Op::Face),
-        ("TOWARD", [place @ .., distance]) => target(place)?.zip(Some(distance.number()?)).map(|(place, far)| Op::Toward(place, far)),
+        ("TOWARD", [place @ .., distance]) => {
+            target(place)?.zip(Some(distance.number()?)).map(|(place, far)| Op::Toward(place, far))
+        }
         ("DO", [job, rest @ ..]) => {
             let value = |token: &Token| match token.quoted {
                 true => Ok(Value::Name(token.name())),
@@ -156,21 +182,32 @@ fn worded(word: &str, arguments: &[Token], path: &str, ops: &mut Vec<Op>) -> Res
             };
             Some(Op::Do(job.name(), rest.iter().map(value).collect::<Result<_, _>>()?))
         }
-        ("EASE", [first, ..]) => Some(Op::Ease(joined().parse().map_err(|why: String| first.fault(why))?)),
+        ("EASE", [first, ..]) => {
+            Some(Op::Ease(joined().parse().map_err(|why: String| first.fault(why))?))
+        }
         ("SHOW" | "HIDE", [name]) => Some(Op::Show(name.name(), word == "SHOW")),
         ("ATTACH", [part, joint]) => Some(Op::Attach(part.name(), joint.name())),
         ("DETACH", [part]) => Some(Op::Detach(part.name())),
         ("REPLACE", [old, part]) => Some(Op::Replace(old.name(), part.name())),
         ("IK", [chain, off]) if off.is("OFF") => Some(Op::Reach(chain.name(), None)),
-        ("IK", [chain, place @ ..]) => target(place)?.map(|place| Op::Reach(chain.name(), Some(place))),
+        ("IK", [chain, place @ ..]) => {
+            target(place)?.map(|place| Op::Reach(chain.name(), Some(place)))
+        }
         ("JOIN", [group]) => Some(Op::Join(Some(group.name()))),
         ("LEAVE", []) => Some(Op::Join(None)),
         ("FLIP", [_, ..]) => {
             let letters = joined().to_ascii_uppercase();
-            letters.chars().all(|c| "HVN ".contains(c)).then(|| Op::Flip(letters.contains('H'), letters.contains('V')))
+            letters
+                .chars()
+                .all(|c| "HVN ".contains(c))
+                .then(|| Op::Flip(letters.contains('H'), letters.contains('V')))
         }
-        ("VISIBLE", [flag]) if ["Y", "YES", "TRUE"].iter().any(|yes| flag.is(yes)) => Some(Op::Visible(true)),
-        ("VISIBLE", [flag]) if ["N", "NO", "FALSE"].iter().any(|no| flag.is(no)) => Some(Op::Visible(false)),
+        ("VISIBLE", [flag]) if ["Y", "YES", "TRUE"].iter().any(|yes| flag.is(yes)) => {
+            Some(Op::Visible(true))
+        }
+        ("VISIBLE", [flag]) if ["N", "NO", "FALSE"].iter().any(|no| flag.is(no)) => {
+            Some(Op::Visible(false))
+        }
         _ => None,
     };
     Ok(op.map(|op| ops.push(op)))

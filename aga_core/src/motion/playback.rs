@@ -133,9 +133,16 @@ impl Blend {
     fn across(&self, at: Vec2) -> Weights {
         let band = |own: Vec2| {
             let others = self.entries.iter().filter(|(_, other)| *other != own);
-            others.fold(1.0f32, |least, &(_, other)| least.min(1.0 - (at - own).dot(other - own) / other.distance_squared(own)))
+            others.fold(1.0f32, |least, &(_, other)| {
+                least.min(1.0 - (at - own).dot(other - own) / other.distance_squared(own))
+            })
         };
-        let mut weights: Weights = self.entries.iter().map(|&(clip, own)| (clip, band(own))).filter(|(_, weight)| *weight > 0.0).collect();
+        let mut weights: Weights = self
+            .entries
+            .iter()
+            .map(|&(clip, own)| (clip, band(own)))
+            .filter(|(_, weight)| *weight > 0.0)
+            .collect();
         let sum: f32 = weights.iter().map(|(_, weight)| weight).sum();
         weights.iter_mut().for_each(|(_, weight)| *weight /= sum);
         weights

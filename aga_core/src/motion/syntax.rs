@@ -53,7 +53,9 @@ impl Token<'_> {
 
     /// The parameter that this word stands for.
     pub fn param(&self) -> Option<&str> {
-        self.text.strip_prefix(':').filter(|name| !self.quoted && name.starts_with(|c: char| c.is_alphabetic() || c == '_'))
+        self.text.strip_prefix(':').filter(|name| {
+            !self.quoted && name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        })
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {
@@ -105,8 +107,14 @@ impl<'a> Scanner<'a> {
         let Some(first) = self.peek().filter(|c| !self.stops.contains(c)) else { return Ok(None) };
         let (start, rest) = (self.at, &self.text[self.at..]);
         if first != '"' {
-            self.at += rest.find(|c: char| c.is_whitespace() || self.stops.contains(&c)).unwrap_or(rest.len());
-            return Ok(Some(Token { text: self.text[start..self.at].into(), quoted: false, range: start..self.at }));
+            self.at += rest
+                .find(|c: char| c.is_whitespace() || self.stops.contains(&c))
+                .unwrap_or(rest.len());
+            return Ok(Some(Token {
+                text: self.text[start..self.at].into(),
+                quoted: false,
+                range: start..self.at,
+            }));
         }
         let mut end = 1;
         while let Some(found) = rest[end..].find('"') {
@@ -119,7 +127,11 @@ impl<'a> Scanner<'a> {
             end += 1;
         }
         self.at += rest.find(';').unwrap_or(rest.len());
-        Err(Fault { range: start..start + 1, message: "this quote is never closed".into(), hint: None })
+        Err(Fault {
+            range: start..start + 1,
+            message: "this quote is never closed".into(),
+            hint: None,
+        })
     }
 
     fn field(&mut self) -> Result<Field<'a>, Fault> {
@@ -173,7 +185,12 @@ impl<'a> Scanner<'a> {
 pub(crate) type FindTape<'a> = dyn FnMut(&str, Span, &mut Diagnostics) -> Option<Arc<Word>> + 'a;
 
 /// Reads a tape. `path_of` gives the file of a span, which sounds are found from.
-pub(crate) fn word<'p>(text: &Text, path_of: &dyn Fn(Span) -> &'p str, find: &mut FindTape, d: &mut Diagnostics) -> Word {
+pub(crate) fn word<'p>(
+    text: &Text,
+    path_of: &dyn Fn(Span) -> &'p str,
+    find: &mut FindTape,
+    d: &mut Diagnostics,
+) -> Word {
     let mut word = Word::default();
     let mut scanner = Scanner::new(text.as_str(), &[',', ';']);
     while scanner.skip_empty() {
@@ -185,9 +202,17 @@ pub(crate) fn word<'p>(text: &Text, path_of: &dyn Fn(Span) -> &'p str, find: &mu
             let fault = |message: String| Fault { range: range.clone(), message, hint: None };
             if let Some(call) = written.strip_prefix('@') {
                 let (name, times) = call.rsplit_once('*').unwrap_or((call, "1"));
-                let times = times.trim().parse().map_err(|_| fault(format!("`{}` is not a count of repeats", times.trim())))?;
-                if find(name.trim().trim_matches('"'), span, d).is_some_and(|tape| !word.repeat(&tape, times)) {
-                    return Err(fault(format!("the tape passes the limit of {} cells", crate::limits::CELLS)));
+                let times = times
+                    .trim()
+                    .parse()
+                    .map_err(|_| fault(format!("`{}` is not a count of repeats", times.trim())))?;
+                if find(name.trim().trim_matches('"'), span, d)
+                    .is_some_and(|tape| !word.repeat(&tape, times))
+                {
+                    return Err(fault(format!(
+                        "the tape passes the limit of {} cells",
+                        crate::limits::CELLS
+                    )));
                 }
             } else if needs_params(&fields) {
                 let template = Some(Box::new((written.into(), path_of(span).into())));
@@ -207,11 +232,18 @@ fn needs_params(fields: &[Field]) -> bool {
     fields.iter().any(|field| {
         let late = match field.first() {
             Some(op) if op.is("DO") => 2..field.len(),
-            Some(op) if op.is("FACE") && field.len() == 2 || op.is("TOWARD") && field.len() == 3 => 1..2,
+            Some(op)
+                if op.is("FACE") && field.len() == 2 || op.is("TOWARD") && field.len() == 3 =>
+            {
+                1..2
+            }
             Some(op) if op.is("IK") && field.len() == 3 => 2..3,
             _ => 0..0,
         };
-        field.iter().enumerate().any(|(index, token)| param_in(token).is_some() && !late.contains(&index))
+        field
+            .iter()
+            .enumerate()
+            .any(|(index, token)| param_in(token).is_some() && !late.contains(&index))
     })
 }
 
@@ -230,13 +262,20 @@ fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault
             && after.text.starts_with(|c: char| c.is_ascii_digit())
         {
             let (a, b) = (&before.text, &after.text);
-            let message = format!("`{a},{b}` has a decimal comma, but in a tape the comma separates fields");
-            return Err(Fault { range: before.range.start..after.range.end, message, hint: Some(format!("write `{a}.{b}`")) });
+            let message =
+                format!("`{a},{b}` has a decimal comma, but in a tape the comma separates fields");
+            return Err(Fault {
+                range: before.range.start..after.range.end,
+                message,
+                hint: Some(format!("write `{a}.{b}`")),
+            });
         }
     }
     let symbol = match fields.first().map(|field| &field[..]) {
         Some([symbol]) => (!symbol.is("_")).then(|| symbol.name()),
-        Some([_, extra, ..]) => return Err(extra.fault(format!("expected `,` before `{}`", extra.text)).hint(form)),
+        Some([_, extra, ..]) => {
+            return Err(extra.fault(format!("expected `,` before `{}`", extra.text)).hint(form));
+        }
         _ => return Err(whole("this cell has no symbol").hint("the empty symbol is `_`")),
     };
     let length = match fields.get(1).map(|field| &field[..]) {
@@ -245,7 +284,9 @@ fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault
         Some([time, rest @ ..]) => {
             let length = source::duration(&time.text).map_err(|why| time.fault(why).hint(form))?;
             if let Some(extra) = rest.first() {
-                return Err(extra.fault(format!("expected `,` or `;` before `{}`", extra.text)).hint(form));
+                return Err(extra
+                    .fault(format!("expected `,` or `;` before `{}`", extra.text))
+                    .hint(form));
             }
             Length::Fixed(length)
         }
@@ -255,7 +296,9 @@ fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault
         operation::read(field, path, &mut ops)?;
     }
     match ops.iter().filter(|op| matches!(op, Op::Do(..))).count() {
-        0 if length == Length::Job => Err(whole("`*` lasts until a job ends, but this cell has no `DO`")),
+        0 if length == Length::Job => {
+            Err(whole("`*` lasts until a job ends, but this cell has no `DO`"))
+        }
         0 | 1 => Ok(Cell { symbol, length, ops, ..Cell::default() }),
         _ => Err(whole("a cell can have only one `DO`")),
     }
@@ -269,10 +312,20 @@ impl Cell {
         for field in &mut fields {
             for token in std::mem::take(field) {
                 let word = |text: String, quoted| Token { text: text.into(), quoted, range: 0..0 };
-                match param_in(&token).map(|name| params.get(name).ok_or_else(|| format!("missing parameter `{name}`"))).transpose()? {
+                match param_in(&token)
+                    .map(|name| {
+                        params.get(name).ok_or_else(|| format!("missing parameter `{name}`"))
+                    })
+                    .transpose()?
+                {
                     None => field.push(Token { range: 0..0, ..token }),
-                    Some(Value::Point(point)) => field.extend(point.to_array().map(|n| word(n.to_string(), false))),
-                    Some(value) => field.push(word(value.to_string(), matches!(value, Value::Name(name) if name != "_"))),
+                    Some(Value::Point(point)) => {
+                        field.extend(point.to_array().map(|n| word(n.to_string(), false)))
+                    }
+                    Some(value) => field.push(word(
+                        value.to_string(),
+                        matches!(value, Value::Name(name) if name != "_"),
+                    )),
                 }
             }
         }
@@ -290,8 +343,11 @@ impl Cell {
         let mut names = Vec::new();
         for op in &self.ops {
             match op {
-                Op::Face(Param(name)) | Op::Toward(Param(name), _) | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
-                Op::Do(_, arguments) => names.extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
+                Op::Face(Param(name))
+                | Op::Toward(Param(name), _)
+                | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
+                Op::Do(_, arguments) => names
+                    .extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
                 _ => {}
             }
         }
@@ -314,8 +370,14 @@ impl Word {
         };
         let span = Span { end: text.len() as u32, ..Span::default() };
         // Until the actor is known, a sound may lie any number of folders up.
-        let anywhere = if actor.is_none() { "_/".repeat(crate::limits::INCLUDE_DEPTH) } else { String::new() };
-        let word = word(&Text::plain(text, span), &|_| actor.map_or(&anywhere, |actor| actor.file.as_str()), &mut find, &mut d);
+        let anywhere =
+            if actor.is_none() { "_/".repeat(crate::limits::INCLUDE_DEPTH) } else { String::new() };
+        let word = word(
+            &Text::plain(text, span),
+            &|_| actor.map_or(&anywhere, |actor| actor.file.as_str()),
+            &mut find,
+            &mut d,
+        );
         match d.iter().next() {
             None => Ok(word),
             Some(first) => {

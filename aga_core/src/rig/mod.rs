@@ -6,6 +6,7 @@ pub mod model;
 pub mod retarget;
 mod shape;
 mod skeleton;
+mod tessellate;
 
 pub use shape::{Color, Geometry, Material, Part, Shape, TriangleMesh};
 pub use skeleton::*;

@@ -105,7 +105,9 @@ impl Geometry {
         let half = match *self {
             Self::Box(half) => half,
             Self::Sphere(radius) => Vec3::splat(radius),
-            Self::Cylinder { radius, height } | Self::Cone { radius, height } => Vec3::new(radius, height / 2.0, radius),
+            Self::Cylinder { radius, height } | Self::Cone { radius, height } => {
+                Vec3::new(radius, height / 2.0, radius)
+            }
             Self::Capsule { radius, height } => Vec3::new(radius, height / 2.0 + radius, radius),
             Self::Mesh(ref mesh) => return Some(mesh.bounds),
             Self::Gltf { bounds, .. } => return Some(bounds),
@@ -151,9 +153,15 @@ impl TriangleMesh {
     /// Reads an OBJ file, or one object of it.
     pub(crate) fn from_obj(bytes: &[u8], object: Option<&str>) -> Result<Self, String> {
         let text = crate::source::decode(bytes).0.replace('\r', "\n");
-        let options = tobj::LoadOptions { single_index: true, triangulate: true, ignore_points: true, ignore_lines: true };
-        let (models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
-            .map_err(|error| format!("it is not a valid OBJ file ({error})"))?;
+        let options = tobj::LoadOptions {
+            single_index: true,
+            triangulate: true,
+            ignore_points: true,
+            ignore_lines: true,
+        };
+        let (models, _) =
+            tobj::load_obj_buf(&mut text.as_bytes(), &options, |_| Ok(Default::default()))
+                .map_err(|error| format!("it is not a valid OBJ file ({error})"))?;
         let mut whole = Self::default();
         for model in models.iter().filter(|model| object.is_none_or(|name| model.name == name)) {
             let (mesh, first) = (&model.mesh, whole.positions.len() as u32);
@@ -163,9 +171,13 @@ impl TriangleMesh {
             whole.indices.extend(mesh.indices.iter().map(|index| first + index));
         }
         if whole.indices.is_empty() {
-            let names: Vec<_> = models.iter().take(8).map(|model| format!("`{}`", model.name)).collect();
+            let names: Vec<_> =
+                models.iter().take(8).map(|model| format!("`{}`", model.name)).collect();
             return Err(match object {
-                Some(name) => format!("it has no faces in an object `{name}`; its objects are {}", names.join(", ")),
+                Some(name) => format!(
+                    "it has no faces in an object `{name}`; its objects are {}",
+                    names.join(", ")
+                ),
                 None => "it has no faces".into(),
             });
         }
@@ -179,7 +191,7 @@ impl TriangleMesh {
             whole.uvs.clear();
         }
         let points = whole.positions.iter().map(|&point| Vec3::from(point));
-        whole.bounds = points.fold((Vec3::MAX, Vec3::MIN), |(low, high), point| (low.min(point), high.max(point)));
+        whole.bounds = crate::math::bounds(points).unwrap_or_default();
         Ok(whole)
     }
 }

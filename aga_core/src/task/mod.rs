@@ -3,6 +3,8 @@
 pub(crate) mod step;
 pub mod verify;
 
+pub use step::Verdict;
+
 use crate::Name;
 use crate::expr::{Assignments, Expr, Expression, Params, Value, Variable};
 use crate::motion::{Actor, Dialect, Word};
@@ -15,7 +17,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Task {
-    /// Its body. A director has none.
+    /// Its body. A director has none, or if it plays cells of its own, one with no name and nothing in it.
     pub actor: Option<Arc<Actor>>,
     /// The machines of its scene.
     pub machines: Arc<[Machine]>,
@@ -100,7 +102,9 @@ impl Reference {
             Self::Name(name) => Ok(name),
             Self::Param(param) => match params.get(param) {
                 Some(Value::Name(name)) => Ok(name),
-                Some(other) => Err(format!("type error: `:{param}` is `{other}`, where a name is needed")),
+                Some(other) => {
+                    Err(format!("type error: `:{param}` is `{other}`, where a name is needed"))
+                }
                 None => Err(format!("missing parameter `{param}`")),
             },
         }
@@ -189,13 +193,17 @@ impl Task {
 
     /// Each channel that an instance uses, and whether it sends on it.
     pub(crate) fn channels(&self, params: &Params) -> BTreeSet<(Name, bool)> {
-        let talks = self.used().flat_map(|machine| &machine.transitions).filter_map(|t| t.talk.as_ref());
-        talks.filter_map(|talk| Some((talk.channel.bound(params).ok()?.clone(), talk.sends))).collect()
+        let talks =
+            self.used().flat_map(|machine| &machine.transitions).filter_map(|t| t.talk.as_ref());
+        talks
+            .filter_map(|talk| Some((talk.channel.bound(params).ok()?.clone(), talk.sends)))
+            .collect()
     }
 }
 
 /// The parameters that every task has, each with its default.
-pub(crate) const BUILT_IN: [(&str, f64); 4] = [("SPEED", 1.0), ("SIGHT", 10.0), ("FOV", 120.0), ("REACH", 1.0)];
+pub(crate) const BUILT_IN: [(&str, f64); 4] =
+    [("SPEED", 1.0), ("SIGHT", 10.0), ("FOV", 120.0), ("REACH", 1.0)];
 
 /// The value of `SPEED`, `SIGHT`, `FOV` or `REACH`.
 pub(crate) fn built_in(params: &Params, name: &str) -> f64 {
@@ -208,7 +216,9 @@ pub(crate) fn refuse_param(name: &str, value: &Value) -> Option<String> {
     let least = if name == "SPEED" { 1e-6 } else { 0.0 };
     if !value.is_finite() {
         Some(format!("the parameter `{name}` is `{value}`, which is not finite"))
-    } else if BUILT_IN.iter().any(|(known, _)| *known == name) && value.as_f64().is_none_or(|n| n < least) {
+    } else if BUILT_IN.iter().any(|(known, _)| *known == name)
+        && value.as_f64().is_none_or(|n| n < least)
+    {
         Some(format!("`{name}` must be a positive number, but is `{value}`"))
     } else {
         None

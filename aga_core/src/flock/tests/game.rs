@@ -41,11 +41,11 @@ fn a_refused_setting_changes_nothing() {
 #[test]
 fn an_outsider_can_lead() {
     let mut run = Run::new("<Boid id='b' space='2'/>").set("b", "leaderId", "player");
-    assert!(run.flock.wants_outsider("player") && !run.flock.wants_outsider("b"));
+    assert_eq!(run.flock.outsiders(), ["player"]);
     run.flock.set_outsider(&"player".into(), Some(Vec3::Y * 9.0));
     run.advance(30_000);
     assert!(run.position("b").distance(Vec3::Y * 9.0) < 2.1);
-    assert!(!run.set("b", "leaderId", "").flock.wants_outsider("player"));
+    assert!(run.set("b", "leaderId", "").flock.outsiders().is_empty());
 }
 
 #[test]

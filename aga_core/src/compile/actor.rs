@@ -1,0 +1,199 @@
+//! `ACTOR`, and the order in which actors that need each other are compiled.
+
+use super::extend::Flat;
+use super::shape::SHAPES;
+use super::{Compiler, Namespace, tagged, tags_of};
+use crate::motion::Actor;
+use crate::source::{Attribute, Element, Span};
+use crate::{Name, limits};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// An actor while it is being compiled.
+#[derive(Default)]
+pub(super) struct Draft {
+    pub actor: Actor,
+    /// Each joint's index, by its own name and by that of the joint whose motion it takes.
+    pub joints: FxHashMap<Name, usize>,
+    pub omitted: FxHashSet<Name>,
+    /// A model could not be read, so that unknown joints and clips are no news.
+    pub blind: bool,
+    /// How many frames its sprite has, if it has one.
+    pub frames: Option<u32>,
+}
+
+/// The file's actors, compiled when first needed.
+pub(super) struct Cast<'a, 'e> {
+    elements: FxHashMap<&'a Name, &'e Element>,
+    /// `None` while it is being compiled.
+    done: FxHashMap<Name, Option<(Flat<'e>, Arc<Actor>)>>,
+    depth: usize,
+}
+
+impl Compiler<'_> {
+    pub(super) fn actors(&mut self, elements: &[(Name, &Element)]) -> Vec<Arc<Actor>> {
+        let mut cast = Cast {
+            elements: elements.iter().map(|(name, element)| (name, *element)).collect(),
+            done: FxHashMap::default(),
+            depth: 0,
+        };
+        elements
+            .iter()
+            .filter_map(|(name, element)| self.actor_named(&mut cast, name, element.span))
+            .collect()
+    }
+
+    pub(super) fn actor_named(
+        &mut self,
+        cast: &mut Cast,
+        name: &Name,
+        span: Span,
+    ) -> Option<Arc<Actor>> {
+        match cast.done.get(name) {
+            Some(Some((_, actor))) => return Some(actor.clone()),
+            Some(None) => {
+                self.d
+                    .error(span, format!("the actor `{name}` is part of a cycle: it needs itself"));
+                return None;
+            }
+            None => {}
+        }
+        let Some(&element) = cast.elements.get(name) else {
+            self.d.unknown(span, "actor", name, cast.elements.keys().map(|name| name.as_str()));
+            return None;
+        };
+        if cast.depth >= limits::INCLUDE_DEPTH {
+            self.d.error(
+                span,
+                format!(
+                    "actors build on one another past the limit of {} deep",
+                    limits::INCLUDE_DEPTH
+                ),
+            );
+            return None;
+        }
+        cast.done.insert(name.clone(), None);
+        cast.depth += 1;
+        let base = element.get("EXTENDS").map(|base| {
+            self.actor_named(cast, &base.name(), base.span())
+                .and_then(|_| cast.done.get(&base.name())?.as_ref())
+        });
+        let orphan = matches!(base, Some(None));
+        let flat = match base.flatten() {
+            Some((flat, compiled)) => self.extend(flat, compiled, element),
+            None => Flat {
+                element: Cow::Borrowed(element),
+                omitted: FxHashSet::default(),
+                source: None,
+            },
+        };
+        if let (Some(omit), None) = (element.get("OMIT"), element.get("EXTENDS")) {
+            self.d.error(omit.key_span, "`OMIT` needs `EXTENDS`");
+        }
+        let actor = Arc::new(self.actor(cast, name, &flat, orphan));
+        cast.depth -= 1;
+        cast.done.insert(name.clone(), Some((flat, actor.clone())));
+        Some(actor)
+    }
+
+    fn actor(&mut self, cast: &mut Cast, name: &Name, flat: &Flat, orphan: bool) -> Actor {
+        let element = &*flat.element;
+        element.allow(
+            &[&[
+                "ID",
+                "START",
+                "EXTENDS",
+                "OMIT",
+                "MODEL",
+                "SCALE",
+                "TAGS",
+                "DESCRIPTION",
+                "ROOTMOTION",
+            ]],
+            &mut self.d,
+        );
+        self.only(
+            element,
+            &[
+                &SHAPES[..],
+                &[
+                    "JOINT", "PART", "VAR", "CHAIN", "ACTION", "CLIPS", "MAP", "STATE", "ANY",
+                    "LAYER",
+                ],
+            ]
+            .concat(),
+        );
+        let actor = Actor {
+            name: name.clone(),
+            description: element.name("DESCRIPTION").unwrap_or_default(),
+            variables: self.variables(element),
+            tags: tags_of(element),
+            dialect: self.dialect,
+            tapes: self.tapes.clone(),
+            file: self.sources.path(element.span.file).into(),
+            span: element.span,
+            ..Actor::default()
+        };
+        let mut draft =
+            Draft { actor, omitted: flat.omitted.clone(), blind: orphan, ..Draft::default() };
+        self.rig(&mut draft, element);
+        self.clips(&mut draft, element, flat.source.as_deref(), cast);
+        self.chains(&mut draft, element);
+        draft.actor.root_motion = element
+            .get("ROOTMOTION")
+            .and_then(|joint| self.joint(&draft, joint.text(), joint.span()));
+        let joints = &draft.actor.skeleton.joints;
+        draft.actor.limited =
+            (0..joints.len()).filter(|&joint| joints[joint].is_limited()).collect();
+
+        let base = self.automaton(&mut draft, element);
+        draft.actor.layers.push(base);
+        for (name, layer) in
+            Namespace::of("layer", tagged(&element.children, &["LAYER"]), &mut self.d).1
+        {
+            if draft.actor.layers.len() == limits::LAYERS {
+                self.d.error(
+                    layer.span,
+                    format!("the actor passes the limit of {} layers", limits::LAYERS),
+                );
+                break;
+            }
+            let layer = self.layer(&mut draft, name, layer);
+            draft.actor.layers.push(layer);
+        }
+        draft.actor
+    }
+
+    /// The index of a joint. An unknown one is reported, unless it was left out on purpose.
+    pub(super) fn joint(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
+        let found = draft.joints.get(name).copied();
+        if found.is_none() && !draft.blind && !draft.omitted.contains(name) {
+            self.d.unknown(
+                span,
+                "joint",
+                name,
+                draft.actor.skeleton.joints.iter().map(|joint| joint.name.as_str()),
+            );
+        }
+        found
+    }
+
+    pub(super) fn variable(
+        &mut self,
+        draft: &Draft,
+        name: &str,
+        written: &Attribute,
+    ) -> Option<usize> {
+        let found = draft.actor.variable(name);
+        if found.is_none() {
+            self.d.unknown(
+                written.span(),
+                "variable",
+                name,
+                draft.actor.variables.iter().map(|variable| variable.name.as_str()),
+            );
+        }
+        found
+    }
+}

@@ -1,0 +1,397 @@
+//! States, transitions and `ANY`: the parts that actors and tasks share, and an actor's layers.
+
+use super::actor::Draft;
+use super::playback::PLAYS;
+use super::{Compiler, Namespace, description_of, tagged};
+use crate::Name;
+use crate::motion::{After, Layer, LayerWeight, Source, State, Transition, Window};
+use crate::source::{Element, Span};
+use crate::time::Nanos;
+use glam::Vec2;
+use rustc_hash::FxHashSet;
+
+/// How long a transition lasts if nothing says.
+const USUAL_TIME: Nanos = Nanos::ms(200);
+/// The most transitions of one automaton, with `ANY` counted once for each state.
+const EXITS: usize = 10_000_000;
+
+/// An automaton's states and transitions, as elements.
+pub(super) struct Outline<'e> {
+    pub start: usize,
+    /// Each state's name, its element, and its transitions. One with no `STATE` has a state with no element.
+    pub states: Vec<(Name, Option<&'e Element>, Vec<usize>)>,
+    /// Each `TO`, its target, and whether it is in `ANY`.
+    pub transitions: Vec<(&'e Element, usize, bool)>,
+}
+
+impl Compiler<'_> {
+    /// Reads the graph of an actor, a layer or a task. A state's own `trigger` hides the same one in `ANY`.
+    pub(super) fn outline<'e>(
+        &mut self,
+        element: &'e Element,
+        trigger: &str,
+        ignored: &dyn Fn(&str) -> bool,
+    ) -> Outline<'e> {
+        let (mut names, named) =
+            Namespace::of("state", tagged(&element.children, &["STATE"]), &mut self.d);
+        let mut states: Vec<_> =
+            named.into_iter().map(|(name, element)| (name, Some(element), Vec::new())).collect();
+        if states.is_empty() {
+            let name = element.name("START").unwrap_or_else(|| "IDLE".into());
+            names.declare("state", &name, element.span, &mut self.d);
+            states.push((name, None, Vec::new()));
+        }
+        let orphan = ignored("");
+        let find = |name: &str, span: Span, this: &mut Self| {
+            if orphan { names.get(name) } else { names.find("state", name, span, &mut this.d) }
+        };
+        let start = element.get("START").and_then(|start| find(start.text(), start.span(), self));
+        let mut transitions = Vec::new();
+        let mut sound = element.get("START").is_none() || start.is_some();
+        let mut add = |to: &'e Element, any: bool, this: &mut Self| {
+            let target = to
+                .require("STATE", &mut this.d)
+                .and_then(|state| find(state.text(), state.span(), this));
+            sound &= target.is_some();
+            transitions.push((to, target.unwrap_or(0), any));
+            (transitions.len() - 1, target)
+        };
+        for (_, state, exits) in &mut states {
+            exits.extend(
+                state
+                    .iter()
+                    .flat_map(|state| tagged(&state.children, &["TO"]))
+                    .map(|to| add(to, false, self).0),
+            );
+        }
+        let mut count = 0;
+        for any in tagged(&element.children, &["ANY"]) {
+            any.allow(&[&["EXCEPT"]], &mut self.d);
+            self.only(any, &["TO"]);
+            let except = any.get("EXCEPT").map(|except| except.names()).unwrap_or_default();
+            let except =
+                except.iter().filter(|(name, _)| names.get(name).is_some() || !ignored(name));
+            let except: FxHashSet<_> =
+                except.filter_map(|(name, span)| find(name, *span, self)).collect();
+            for to in tagged(&any.children, &["TO"]) {
+                let ((index, target), word) = (add(to, true, self), to.name(trigger));
+                let restarts = to.flag("RESTART", &mut self.d).unwrap_or(false);
+                count += states.len();
+                if count > EXITS {
+                    self.d.error(
+                        any.span,
+                        format!(
+                            "`<ANY>` gives the automaton more than the limit of {EXITS} transitions"
+                        ),
+                    );
+                    break;
+                }
+                for (at, (_, state, exits)) in states.iter_mut().enumerate() {
+                    let hidden = word.is_some()
+                        && state.is_some_and(|state| {
+                            state
+                                .children
+                                .iter()
+                                .any(|own| own.tag == "TO" && own.name(trigger) == word)
+                        });
+                    if !hidden && !except.contains(&at) && (restarts || target != Some(at)) {
+                        exits.push(index);
+                    }
+                }
+            }
+        }
+        let outline = Outline { start: start.unwrap_or(0), states, transitions };
+        if sound {
+            self.warn_of_unreachable(&outline);
+        }
+        outline
+    }
+
+    fn warn_of_unreachable(&mut self, outline: &Outline) {
+        let (mut reached, mut pending) = (vec![false; outline.states.len()], vec![outline.start]);
+        while let Some(state) = pending.pop() {
+            if !std::mem::replace(&mut reached[state], true) {
+                pending.extend(
+                    outline.states[state].2.iter().map(|&exit| outline.transitions[exit].1),
+                );
+            }
+        }
+        for ((name, element, _), _) in
+            outline.states.iter().zip(reached).filter(|(_, reached)| !reached)
+        {
+            let span = element
+                .and_then(|element| element.get("ID"))
+                .map(|id| id.span())
+                .unwrap_or_default();
+            let start = &outline.states[outline.start].0;
+            self.d
+                .warning(span, format!("the state `{name}` is unreachable"))
+                .hint(format!("no way leads to it from `{start}`"));
+        }
+    }
+
+    pub(super) fn automaton(&mut self, draft: &mut Draft, element: &Element) -> Layer {
+        let orphan =
+            draft.blind && element.get("EXTENDS").is_some() && element.get("MODEL").is_none();
+        let outline =
+            self.outline(element, "SYMBOL", &|name| orphan || draft.omitted.contains(name));
+        let states: Vec<_> = outline
+            .states
+            .into_iter()
+            .map(|(name, state, exits)| State { exits, ..self.state(draft, name, state) })
+            .collect();
+        let transitions: Vec<_> = outline
+            .transitions
+            .into_iter()
+            .map(|(to, target, any)| self.transition(draft, to, target, any))
+            .collect();
+        let mut alphabet: Vec<_> =
+            transitions.iter().filter_map(|transition| transition.symbol.clone()).collect();
+        alphabet.sort();
+        alphabet.dedup();
+        let layer =
+            Layer { states, transitions, start: outline.start, alphabet, ..Layer::default() };
+        (0..layer.states.len()).for_each(|state| self.check_exits(&layer, state, draft.blind));
+        layer
+    }
+
+    fn check_exits(&mut self, layer: &Layer, state: usize, blind: bool) {
+        let (name, mut sure) = (&layer.states[state].name, FxHashSet::default());
+        let drawn: FxHashSet<_> = layer
+            .exits(state)
+            .filter(|(_, t)| t.weight.is_some())
+            .map(|(_, t)| &t.symbol)
+            .collect();
+        for (_, transition) in layer.exits(state).filter(|(_, transition)| !transition.from_any) {
+            if transition.after == Some(After::Clip)
+                && layer.states[state].playback.is_none()
+                && !blind
+                && !self.d.has_errors()
+            {
+                self.d.error(
+                    transition.span,
+                    format!("`AFTER=\"clip\"` waits for a clip, but the state `{name}` plays none"),
+                );
+            }
+            let Some(symbol) =
+                transition.symbol.as_ref().filter(|_| !drawn.contains(&transition.symbol))
+            else {
+                continue;
+            };
+            if sure.contains(symbol) && !transition.is_automatic() {
+                let message = format!(
+                    "this transition is never taken: an earlier one of `{name}` always takes `{symbol}`"
+                );
+                self.d
+                    .warning(transition.span, message)
+                    .hint("give them `PROB` to draw one, or the earlier one a `GUARD`");
+            } else if transition.guard.is_none() && transition.window.is_none() {
+                sure.insert(symbol);
+            }
+        }
+    }
+
+    fn state(&mut self, draft: &mut Draft, name: Name, element: Option<&Element>) -> State {
+        let Some(element) = element else {
+            return State {
+                description: name.clone(),
+                name,
+                span: draft.actor.span,
+                ..State::default()
+            };
+        };
+        element.allow(&[&["ID", "DESCRIPTION", "NODE", "MERGE"], &PLAYS], &mut self.d);
+        element.flag("MERGE", &mut self.d);
+        self.only(element, &["POSE", "TO", "BLEND", "MARKER", "SPAN"]);
+        let playback = self.playback(draft, element);
+        let length = playback.as_ref().and_then(|playback| match playback.source {
+            Source::Clip(clip) => {
+                Some(playback.range.map_or(draft.actor.clips[clip].duration, |(_, to)| to))
+            }
+            Source::Frames(ref frames, fps) => Some(Nanos::from_secs(frames.len() as f64 / fps)),
+            _ => None,
+        });
+        let markers = self.clip_markers(draft, element, length);
+        let mut state = State {
+            description: description_of(element, &name),
+            name,
+            playback,
+            markers,
+            span: element.span,
+            ..State::default()
+        };
+        for pose in tagged(&element.children, &["POSE"]) {
+            pose.allow(&[], &mut self.d);
+            pose.no_children(&mut self.d);
+            self.output(draft, &pose.text, &mut state.pose);
+        }
+        state
+    }
+
+    /// The `PROB` of a transition.
+    pub(super) fn weight(&mut self, element: &Element) -> Option<f64> {
+        self.within(element, "PROB", 0.0, f32::MAX)?;
+        crate::source::number(element.get("PROB")?.text()).ok().map(|weight| weight.max(0.0))
+    }
+
+    fn transition(
+        &mut self,
+        draft: &mut Draft,
+        element: &Element,
+        to: usize,
+        from_any: bool,
+    ) -> Transition {
+        let own = [
+            "STATE",
+            "SYMBOL",
+            "GUARD",
+            "WHEN",
+            "AFTER",
+            "PROB",
+            "TIME",
+            "EASE",
+            "INTERRUPT",
+            "RESTART",
+            "WINDOW",
+            "BUFFER",
+            "SET",
+            "FADE",
+        ];
+        element.allow(&[&own, &PLAYS], &mut self.d);
+        self.only_children(element, &["MARKER"]);
+        let symbol = element.name("SYMBOL");
+        if symbol.is_none() && element.get("WHEN").is_none() && element.get("AFTER").is_none() {
+            self.d
+                .error(element.span, "nothing fires this transition")
+                .hint("give it a `SYMBOL`, a `WHEN` or an `AFTER`");
+        } else if let Some(empty) = element.get("SYMBOL").filter(|symbol| symbol.text() == "_") {
+            self.d.error(empty.span(), "`_` is the empty symbol: it always stays in its state");
+        }
+        let playback = self.playback(draft, element);
+        let usual = match &playback {
+            Some(playback) => Nanos(playback.period(&draft.actor, Vec2::ZERO).round() as i64),
+            None if draft.frames.is_some() => Nanos::ZERO,
+            None => USUAL_TIME,
+        };
+        let [guard, when] = ["GUARD", "WHEN"].map(|key| {
+            element
+                .get(key)
+                .and_then(|written| self.own_condition(&written.value, &draft.actor.variables))
+        });
+        let mut transition = Transition {
+            to,
+            symbol,
+            guard,
+            when,
+            after: element.get("AFTER").and_then(|after| {
+                if after.text().eq_ignore_ascii_case("clip") {
+                    Some(After::Clip)
+                } else {
+                    after.time(&mut self.d).map(After::Time)
+                }
+            }),
+            weight: self.weight(element),
+            time: element.time("TIME", &mut self.d).unwrap_or(usual),
+            ease: element
+                .get("EASE")
+                .and_then(|ease| {
+                    ease.text()
+                        .parse()
+                        .map_err(|why: String| _ = self.d.error(ease.span(), why))
+                        .ok()
+                })
+                .unwrap_or_default(),
+            interrupt: element.flag("INTERRUPT", &mut self.d).unwrap_or(false),
+            window: self.window(element),
+            playback,
+            fade: element.time("FADE", &mut self.d).unwrap_or(if draft.frames.is_some() {
+                Nanos::ZERO
+            } else {
+                Nanos::ms(100)
+            }),
+            from_any,
+            span: element.span,
+            set: self.assignments(element, &draft.actor.variables, false),
+            ..Transition::default()
+        };
+        self.output(draft, &element.text, &mut transition.output);
+        for marker in tagged(&element.children, &["MARKER"]) {
+            marker.allow(&[&["ID", "AT"]], &mut self.d);
+            self.only(marker, &[]);
+            let at = marker.require("AT", &mut self.d).and_then(|at| {
+                self.within(marker, "AT", 0.0, 1.0).and(crate::source::number(at.text()).ok())
+            });
+            transition.markers.extend(at.zip(marker.id(&mut self.d)));
+        }
+        transition.markers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        transition
+    }
+
+    fn window(&mut self, element: &Element) -> Option<Window> {
+        if let (Some(buffer), None) = (element.get("BUFFER"), element.get("WINDOW")) {
+            self.d.error(buffer.key_span, "`BUFFER` needs `WINDOW`");
+        }
+        let written = element.get("WINDOW")?;
+        let [opens, closes] = self.range(written)?.map(|ms| Nanos::from_ms(ms.into()));
+        if opens < Nanos::ZERO || element.get("SYMBOL").is_none() {
+            self.d
+                .error(written.span(), "a `WINDOW` belongs to a `SYMBOL`, and opens at 0 or later");
+        }
+        Some(Window {
+            opens,
+            closes,
+            buffer: element.time("BUFFER", &mut self.d).unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn layer(&mut self, draft: &mut Draft, name: Name, element: &Element) -> Layer {
+        element.allow(
+            &[&["ID", "START", "MASK", "OFF", "MODE", "WEIGHT", "FADE", "MERGE"]],
+            &mut self.d,
+        );
+        self.only(element, &["STATE", "ANY"]);
+        let automaton = self.automaton(draft, element);
+        let skeleton = &draft.actor.skeleton;
+        let mut inside = vec![element.get("MASK").is_none(); skeleton.joints.len()];
+        for (joint, span) in element.get("MASK").map(|mask| mask.names()).unwrap_or_default() {
+            self.joint(draft, &joint, span).into_iter().for_each(|joint| inside[joint] = true);
+        }
+        for (index, joint) in skeleton.joints.iter().enumerate() {
+            inside[index] |= joint.parent.is_some_and(|parent| inside[parent]);
+        }
+        let slots =
+            inside.iter().copied().chain(skeleton.morphs.iter().map(|morph| inside[morph.joint]));
+        let (base, mut off) = (&draft.actor.layers[0], Vec::new());
+        for (state, span) in element.get("OFF").map(|off| off.names()).unwrap_or_default() {
+            match base.state(&state) {
+                Some(index) => off.push(index),
+                None if draft.omitted.contains(&state) => {}
+                None => self.d.unknown(
+                    span,
+                    "state",
+                    &state,
+                    base.states.iter().map(|state| state.name.as_str()),
+                ),
+            }
+        }
+        off.sort_unstable();
+        let weight = match element.get("WEIGHT") {
+            Some(written) if written.text().starts_with(char::is_alphabetic) => {
+                self.variable(draft, written.text(), written).map(LayerWeight::Variable)
+            }
+            _ => self.within(element, "WEIGHT", 0.0, 1.0).map(LayerWeight::Fixed),
+        };
+        Layer {
+            name: Some(name),
+            mask: slots.enumerate().filter(|(_, inside)| *inside).map(|(slot, _)| slot).collect(),
+            off,
+            additive: element
+                .get("MODE")
+                .and_then(|mode| mode.choice(&[("replace", false), ("add", true)], &mut self.d))
+                .unwrap_or(false),
+            weight: weight.unwrap_or_default(),
+            fade: element.time("FADE", &mut self.d).unwrap_or(USUAL_TIME),
+            ..automaton
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! What a state or a transition plays, and its markers.
+
+use super::actor::Draft;
+use super::{Compiler, tagged};
+use crate::motion::syntax::Scanner;
+use crate::motion::{Blend, ClipMarker, Edge, Frame, Playback, Source};
+use crate::source::{Attribute, Element, Span};
+use crate::time::Nanos;
+use glam::Vec2;
+
+pub(super) const PLAYS: [&str; 9] =
+    ["CLIP", "SPEED", "RANGE", "LOOP", "SYNC", "FRAMES", "FPS", "IMAGE", "IMAGES"];
+
+impl Compiler<'_> {
+    pub(super) fn playback(&mut self, draft: &mut Draft, element: &Element) -> Option<Playback> {
+        let blends = tagged(&element.children, &["BLEND"]);
+        let given: Vec<_> = ["CLIP", "FRAMES", "IMAGE", "IMAGES"]
+            .iter()
+            .filter_map(|key| element.get(key))
+            .collect();
+        if given.len() + blends.len() > 1 {
+            self.d.error(
+                element.span,
+                "only one of `CLIP`, `<BLEND>`, `FRAMES`, `IMAGE` and `IMAGES` can play at once",
+            );
+        }
+        let source = match (given.first(), blends.first()) {
+            (Some(clip), _) if clip.key == "CLIP" => {
+                Source::Clip(self.clip(draft, clip.text(), clip.span())?)
+            }
+            (Some(frames), _) => Source::Frames(
+                self.frames(draft, frames)?,
+                element.positive("FPS", &mut self.d).unwrap_or(12.0).into(),
+            ),
+            (None, Some(blend)) => Source::Blend(self.blend(draft, blend)?),
+            (None, None) => {
+                if let Some(idle) = PLAYS.iter().find_map(|key| element.get(key)) {
+                    self.d.warning(
+                        idle.key_span,
+                        format!("`{}` does nothing, since nothing plays here", idle.key),
+                    );
+                }
+                return None;
+            }
+        };
+        let speed = element.number("SPEED", &mut self.d).unwrap_or(1.0);
+        if speed == 0.0 || (speed < 0.0 && matches!(source, Source::Frames(..))) {
+            self.d
+                .error(element.span, "this `SPEED` plays nothing")
+                .hint("to hold one moment of a clip, give a `RANGE` of no length");
+        }
+        let range = element.get("RANGE").and_then(|written| {
+            let [from, to] = self.range(written)?.map(|ms| Nanos::from_ms(ms.into()));
+            let Source::Clip(clip) = source else {
+                self.d.error(written.key_span, "`RANGE` needs `CLIP`");
+                return None;
+            };
+            let length = draft.actor.clips[clip].duration;
+            if from < Nanos::ZERO || to > length + Nanos::ms(1) {
+                self.d.error(
+                    written.span(),
+                    format!("the clip runs from 0 to {} ms", length.as_ms()),
+                );
+            }
+            Some((from, to))
+        });
+        let looping = element.flag("LOOP", &mut self.d).unwrap_or(true) && element.tag == "STATE";
+        Some(Playback { source, speed: speed.into(), looping, range, sync: element.name("SYNC") })
+    }
+
+    fn clip(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
+        let clips = &draft.actor.clips;
+        let found = clips.iter().position(|clip| clip.name == name);
+        if found.is_none() && !draft.blind {
+            self.d.unknown(span, "clip", name, clips.iter().map(|clip| clip.name.as_str()));
+        }
+        found
+    }
+
+    fn frames(&mut self, draft: &mut Draft, written: &Attribute) -> Option<Vec<Frame>> {
+        let mut frames = Vec::new();
+        if written.key != "FRAMES" {
+            if draft.frames.is_none() {
+                // Images need a sprite to show on.
+                let tag = Element {
+                    tag: "SPRITE".into(),
+                    span: written.key_span,
+                    attributes: Vec::new(),
+                    children: Vec::new(),
+                    text: Default::default(),
+                };
+                draft.actor.shapes.push(self.shape(&tag));
+                draft.frames = Some(1);
+            }
+            let names = if written.key == "IMAGE" {
+                vec![(written.name(), written.span())]
+            } else {
+                written.names()
+            };
+            frames.extend(
+                names
+                    .into_iter()
+                    .filter_map(|(name, span)| self.image(&name, span))
+                    .map(Frame::Image),
+            );
+            return Some(frames).filter(|frames| !frames.is_empty());
+        }
+        let Some(count) = draft.frames else {
+            self.d
+                .error(written.key_span, "`FRAMES` needs a `<SPRITE>` in the actor")
+                .hint("such as `<SPRITE FILE=\"hero.png\" COLUMNS=\"8\" ROWS=\"2\"/>`");
+            return None;
+        };
+        for run in written.text().split([' ', ',']).filter(|run| !run.is_empty()) {
+            let (first, last) = run.split_once('-').unwrap_or((run, run));
+            match (first.parse::<u32>(), last.parse::<u32>()) {
+                (Ok(first), Ok(last))
+                    if first.max(last) < count
+                        && frames.len() + first.abs_diff(last) as usize <= 65_536 =>
+                {
+                    frames.extend((0..=first.abs_diff(last)).map(|step| {
+                        Frame::Index(if first < last { first + step } else { first - step })
+                    }));
+                }
+                _ => {
+                    _ = self.d.error(
+                        written.span(),
+                        format!(
+                            "`{run}` is not a frame or a run of frames from 0 to {}",
+                            count - 1
+                        ),
+                    )
+                }
+            }
+        }
+        Some(frames).filter(|frames| !frames.is_empty())
+    }
+
+    fn blend(&mut self, draft: &Draft, element: &Element) -> Option<Blend> {
+        element.allow(&[&["BY", "SMOOTH"]], &mut self.d);
+        element.no_children(&mut self.d);
+        let written = element.require("BY", &mut self.d)?;
+        let by: Vec<_> = written
+            .names()
+            .iter()
+            .map(|(name, _)| self.variable(draft, name, written))
+            .collect::<Option<_>>()?;
+        if by.len() > 2
+            || by.iter().any(|&index| draft.actor.variables[index].start.as_f64().is_none())
+        {
+            self.d.error(
+                written.span(),
+                "type error: a blend goes by one or two variables that hold numbers",
+            );
+            return None;
+        }
+        let mut entries: Vec<(usize, Vec2)> = Vec::new();
+        let (mut scanner, mut any) = (Scanner::new(element.text.as_str(), &[';']), false);
+        while let Some(statement) = scanner.statement() {
+            any = true;
+            let read = statement.and_then(|tokens| {
+                let Some((name, numbers)) = tokens.split_first() else { return Ok(()) };
+                let place = match (numbers, by.len()) {
+                    ([x], 1) => Vec2::new(x.number()?, 0.0),
+                    ([x, y], 2) => Vec2::new(x.number()?, y.number()?),
+                    _ => {
+                        return Err(name.fault(
+                            "an entry of a blend is a clip, then a number for each variable",
+                        ));
+                    }
+                };
+                if entries.len() == 256
+                    || entries.iter().any(|(_, other)| other.distance_squared(place) < 1e-12)
+                {
+                    return Err(
+                        name.fault("a blend has up to 256 entries, each at a place of its own")
+                    );
+                }
+                entries.extend(
+                    self.clip(draft, &name.text, element.text.span_of(name.range.clone()))
+                        .map(|clip| (clip, place)),
+                );
+                Ok(())
+            });
+            read.unwrap_or_else(|fault| fault.report(&element.text, &mut self.d));
+        }
+        if !any {
+            self.d
+                .error(element.span, "this blend has no clips")
+                .hint("list them as `Walk 1.5; Run 5;`");
+        }
+        entries.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
+        let smooth = element.time("SMOOTH", &mut self.d).unwrap_or_default();
+        (!entries.is_empty()).then_some(Blend { by, smooth, entries })
+    }
+
+    /// The `MARKER` and `SPAN` children of a state or an action, whose clip is `length` long.
+    pub(super) fn clip_markers(
+        &mut self,
+        draft: &Draft,
+        element: &Element,
+        length: Option<Nanos>,
+    ) -> Vec<ClipMarker> {
+        let mut markers = Vec::new();
+        for child in tagged(&element.children, &["MARKER", "SPAN"]) {
+            let edges: &[_] = if child.tag == "SPAN" {
+                &[("FROM", Edge::Begin), ("TO", Edge::End)]
+            } else {
+                &[("AT", Edge::Moment)]
+            };
+            child.allow(
+                &[&["ID", "CLIP"], &edges.iter().map(|(key, _)| *key).collect::<Vec<_>>()],
+                &mut self.d,
+            );
+            self.only(child, &[]);
+            let name = child.id(&mut self.d).unwrap_or_default();
+            let clip =
+                child.get("CLIP").and_then(|clip| self.clip(draft, clip.text(), clip.span()));
+            let mut before = None;
+            for &(key, edge) in edges {
+                let Some((written, at)) = child
+                    .require(key, &mut self.d)
+                    .and_then(|written| Some((written, written.time(&mut self.d)?)))
+                else {
+                    continue;
+                };
+                if before.replace(at).is_some_and(|before| before >= at) {
+                    self.d.error(written.span(), "a span must end after it begins");
+                }
+                let late = length.filter(|length| at > *length + Nanos::ms(1));
+                if let Some(length) = late.filter(|_| edge != Edge::End) {
+                    self.d.warning(
+                        written.span(),
+                        format!("`{name}` never fires: the clip ends at {} ms", length.as_ms()),
+                    );
+                }
+                // A span ends with its clip at the latest.
+                let at = length
+                    .filter(|_| late.is_none() || edge == Edge::End)
+                    .map_or(at, |length| at.min(length));
+                markers.push(ClipMarker { name: name.clone(), at, edge, clip });
+            }
+        }
+        markers
+    }
+}

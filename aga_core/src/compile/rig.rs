@@ -1,0 +1,267 @@
+//! An actor's joints, shapes, parts and chains.
+
+use super::actor::Draft;
+use super::shape::{PLACE, SHAPES};
+use super::{Compiler, Namespace, tagged};
+use crate::math::Trs;
+use crate::motion::ModelFile;
+use crate::rig::{Dof, Geometry, Joint, Part, ik::Chain};
+use crate::source::{Attribute, Element};
+use crate::{Name, limits};
+use glam::Vec3;
+use std::sync::Arc;
+
+/// The names taken so far. Joints have theirs; shapes and parts share the others.
+#[derive(Default)]
+struct Taken {
+    joints: Namespace,
+    shapes: Namespace,
+}
+
+impl Compiler<'_> {
+    pub(super) fn rig(&mut self, draft: &mut Draft, element: &Element) {
+        let model = element.get("MODEL").and_then(|written| {
+            let found = self.model(written);
+            draft.blind |= found.is_none();
+            found.map(|(path, model)| (path, model, written.span()))
+        });
+        let actor = &mut draft.actor;
+        let scale = self.scale(element);
+        if let Some((path, model, span)) = &model {
+            let bounds = model.bounds.map(|(low, high)| {
+                (low * scale.unwrap_or(Vec3::ONE), high * scale.unwrap_or(Vec3::ONE))
+            });
+            actor.model = Some(ModelFile { path: path.clone(), scene: model.scene, bounds });
+            actor.skeleton = model.skeleton.clone();
+            actor.joint_spans = vec![*span; actor.skeleton.joints.len()];
+        }
+        // A joint of its own carries the scale, since a clip may overwrite any of the model's.
+        if let Some(scale) = scale {
+            let skeleton = &mut actor.skeleton;
+            skeleton
+                .joints
+                .iter_mut()
+                .for_each(|joint| joint.parent = Some(joint.parent.map_or(0, |parent| parent + 1)));
+            skeleton.morphs.iter_mut().for_each(|morph| morph.joint += 1);
+            skeleton.joints.insert(0, Joint::new("#root".into(), None));
+            skeleton.rest.insert(0, Trs { scale, ..Trs::IDENTITY });
+            actor.joint_spans.insert(0, element.span);
+        }
+        let top = scale.map(|_| 0);
+        draft.joints = actor
+            .skeleton
+            .joints
+            .iter()
+            .enumerate()
+            .map(|(index, joint)| (joint.name.clone(), index))
+            .collect();
+        let (given, mut taken) = (draft.joints.len(), Taken::default());
+        self.hang(draft, element, top, None, &mut taken);
+        for part in tagged(&element.children, &["PART"]) {
+            part.allow(&[&["ID"]], &mut self.d);
+            self.only(part, &SHAPES);
+            if let Some(name) = part
+                .id(&mut self.d)
+                .filter(|name| taken.shapes.declare("shape or part", name, part.span, &mut self.d))
+            {
+                draft.actor.parts.push(Part { name });
+                self.hang(draft, part, None, Some(draft.actor.parts.len() - 1), &mut taken);
+            }
+        }
+        let actor = &mut draft.actor;
+        if actor.skeleton.joints.len() > limits::JOINTS {
+            self.d.error(
+                element.span,
+                format!("the actor passes the limit of {} joints", limits::JOINTS),
+            );
+        }
+        if let Some((_, model, _)) = model {
+            let added = actor.skeleton.joints.len() - given;
+            let shifted = model.clips.iter().map(|clip| {
+                clip.shifted(model.skeleton.joints.len(), added)
+                    .shifted(0, usize::from(top.is_some()))
+            });
+            actor.clips = shifted.map(Arc::new).collect();
+        }
+        let sheets = actor.shapes.iter().filter_map(|shape| match shape.geometry {
+            Geometry::Sprite { columns, rows, .. } => Some(columns * rows),
+            _ => None,
+        });
+        draft.frames = sheets.max();
+    }
+
+    /// Adds the joints and shapes inside `element` under `parent`.
+    fn hang(
+        &mut self,
+        draft: &mut Draft,
+        element: &Element,
+        parent: Option<usize>,
+        part: Option<usize>,
+        taken: &mut Taken,
+    ) {
+        for child in &element.children {
+            if SHAPES.contains(&child.tag.as_str()) {
+                let shape = self.shape(child);
+                if !shape.name.is_empty() {
+                    taken.shapes.declare(
+                        "shape or part",
+                        &shape.name,
+                        child.get("ID").map_or(child.span, Attribute::span),
+                        &mut self.d,
+                    );
+                }
+                draft.actor.shapes.push(crate::rig::Shape { joint: parent, part, ..shape });
+            } else if child.tag == "JOINT"
+                && part.is_none()
+                && draft.actor.skeleton.joints.len() <= limits::JOINTS
+            {
+                let joint = self.add_joint(draft, child, parent, taken);
+                self.hang(draft, child, joint.or(parent), None, taken);
+            }
+        }
+    }
+
+    fn add_joint(
+        &mut self,
+        draft: &mut Draft,
+        element: &Element,
+        parent: Option<usize>,
+        taken: &mut Taken,
+    ) -> Option<usize> {
+        element.allow(&[&["ID", "LIMITX", "LIMITY", "LIMITZ"], &PLACE], &mut self.d);
+        self.only(element, &[&SHAPES[..], &["JOINT", "DOF"]].concat());
+        let (place, name) = (self.place(element), element.id(&mut self.d)?);
+        taken
+            .joints
+            .declare("joint", &name, element.get("ID")?.span(), &mut self.d)
+            .then_some(())?;
+        let actor = &mut draft.actor;
+        let index = match draft.joints.get(&name) {
+            Some(&index) => {
+                if let Some(moved) = element
+                    .attributes
+                    .iter()
+                    .find(|attribute| PLACE.contains(&attribute.key.as_str()))
+                {
+                    self.d.error(
+                        moved.key_span,
+                        format!("`{name}` is a joint of the model, which gives its place"),
+                    );
+                }
+                actor.joint_spans[index] = element.span;
+                index
+            }
+            None => {
+                let near = crate::diagnostic::nearest(
+                    &name,
+                    actor
+                        .skeleton
+                        .joints
+                        .iter()
+                        .filter(|joint| joint.node.is_some())
+                        .map(|joint| joint.name.as_str()),
+                );
+                if let Some(near) = near.filter(|_| place == Trs::IDENTITY) {
+                    self.d
+                        .warning(
+                            element.span,
+                            format!("`{name}` is not a joint of the model, so it is a new one"),
+                        )
+                        .hint(format!("did you mean `{near}`?"));
+                }
+                actor.joint_spans.push(element.span);
+                draft.joints.insert(name.clone(), actor.skeleton.joints.len());
+                actor.skeleton.push(Joint::new(name, parent), place)
+            }
+        };
+        let limits = ["LIMITX", "LIMITY", "LIMITZ"]
+            .map(|key| element.get(key).and_then(|limit| self.range(limit)));
+        if limits.iter().any(Option::is_some) {
+            actor.skeleton.joints[index].limits =
+                Some(limits.map(|limit| limit.unwrap_or([f32::NEG_INFINITY, f32::INFINITY])));
+        }
+        let dofs = tagged(&element.children, &["DOF"]);
+        if let Some(extra) = dofs.get(3) {
+            self.d.error(extra.span, "a joint has at most three degrees of freedom");
+        } else if let Some(first) = dofs.first().filter(|_| limits.iter().any(Option::is_some)) {
+            self.d.error(
+                first.span,
+                "a joint has either limits or degrees of freedom, whose `RANGE` limits it",
+            );
+        }
+        if !dofs.is_empty() {
+            let dofs = dofs.into_iter().map(|dof| self.dof(dof)).collect();
+            actor.skeleton.set_dofs(index, dofs);
+        }
+        Some(index)
+    }
+
+    /// A direction, made a unit long.
+    fn direction(&mut self, written: &Attribute) -> Option<Vec3> {
+        let direction = written.point(&mut self.d)?.try_normalize();
+        if direction.is_none() {
+            self.d.error(written.span(), format!("`{}` has no length", written.key));
+        }
+        direction
+    }
+
+    fn dof(&mut self, element: &Element) -> Dof {
+        element.allow(&[&["ID", "AXIS", "PIVOT", "RANGE", "REST"]], &mut self.d);
+        self.only(element, &[]);
+        let [least, most] =
+            element.get("RANGE").and_then(|range| self.range(range)).unwrap_or([-180.0, 180.0]);
+        let level = if least < most { (-least / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
+        Dof {
+            name: element.name("ID").unwrap_or_default(),
+            axis: element
+                .require("AXIS", &mut self.d)
+                .and_then(|axis| self.direction(axis))
+                .unwrap_or(Vec3::X),
+            pivot: element.point("PIVOT", &mut self.d).unwrap_or_default(),
+            range: [least, most],
+            rest: self.within(element, "REST", 0.0, 1.0).unwrap_or(level),
+        }
+    }
+
+    pub(super) fn chains(&mut self, draft: &mut Draft, element: &Element) {
+        for (name, element) in
+            Namespace::of("chain", tagged(&element.children, &["CHAIN"]), &mut self.d).1
+        {
+            element.allow(&[&["ID", "ROOT", "TIP", "POLE", "AIM"]], &mut self.d);
+            self.only(element, &[]);
+            let [pole, aim] = ["POLE", "AIM"]
+                .map(|key| element.get(key).and_then(|written| self.direction(written)));
+            let joints =
+                self.chain_joints(draft, &name, element, aim.is_some()).unwrap_or_default();
+            draft.actor.chains.push(Chain { name, joints, pole, aim });
+        }
+    }
+
+    fn chain_joints(
+        &mut self,
+        draft: &Draft,
+        name: &Name,
+        element: &Element,
+        aims: bool,
+    ) -> Option<Vec<usize>> {
+        let [root, tip] = ["ROOT", "TIP"].map(|key| {
+            element
+                .require(key, &mut self.d)
+                .and_then(|joint| self.joint(draft, joint.text(), joint.span()))
+        });
+        let (root, tip, joints) = (root?, tip?, &draft.actor.skeleton.joints);
+        let mut line: Vec<_> = std::iter::successors(Some(tip), |&joint| {
+            joints[joint].parent.filter(|_| joint != root)
+        })
+        .collect();
+        line.reverse();
+        if line[0] != root || (root == tip && !aims) {
+            let message = format!(
+                "in the chain `{name}`, the tip `{}` is not below the root `{}`",
+                joints[tip].name, joints[root].name
+            );
+            self.d.error(element.span, message);
+        }
+        Some(line)
+    }
+}

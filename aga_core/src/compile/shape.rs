@@ -1,0 +1,277 @@
+//! Shapes, and the attributes that place and colour them.
+
+use super::Compiler;
+use crate::Name;
+use crate::math::{Trs, euler};
+use crate::motion::{hand::rotation_of, operation};
+use crate::rig::model::{self, Model};
+use crate::rig::{Color, Geometry, Material, Shape, TriangleMesh};
+use crate::source::{self, Attribute, Element};
+use glam::Vec3;
+use std::sync::Arc;
+
+pub(super) const SHAPES: [&str; 8] =
+    ["BOX", "SPHERE", "CYLINDER", "CONE", "CAPSULE", "MESH", "TEXT", "SPRITE"];
+pub(super) const PLACE: [&str; 8] = ["X", "Y", "Z", "ROTX", "ROTY", "ROTZ", "ROT", "SCALE"];
+const SURFACE: [&str; 7] = ["ID", "COLOR", "TEXTURE", "ROUGHNESS", "METALLIC", "GLOW", "VISIBLE"];
+
+const COLORS: [(&str, &str); 23] = [
+    ("black", "000000"),
+    ("silver", "c0c0c0"),
+    ("gray", "808080"),
+    ("grey", "808080"),
+    ("white", "ffffff"),
+    ("maroon", "800000"),
+    ("red", "ff0000"),
+    ("purple", "800080"),
+    ("fuchsia", "ff00ff"),
+    ("magenta", "ff00ff"),
+    ("green", "008000"),
+    ("lime", "00ff00"),
+    ("olive", "808000"),
+    ("yellow", "ffff00"),
+    ("navy", "000080"),
+    ("blue", "0000ff"),
+    ("teal", "008080"),
+    ("aqua", "00ffff"),
+    ("cyan", "00ffff"),
+    ("orange", "ffa500"),
+    ("brown", "a52a2a"),
+    ("pink", "ffc0cb"),
+    ("none", "00000000"),
+];
+
+fn hex_color(digits: &str) -> Option<Color> {
+    let width = match digits.len() {
+        3 | 4 => 1,
+        6 | 8 => 2,
+        _ => return None,
+    };
+    let mut color = [1.0; 4];
+    for (channel, digits) in color.iter_mut().zip(digits.as_bytes().chunks(width)) {
+        let value = digits
+            .iter()
+            .try_fold(0, |value, digit| Some(value * 16 + char::from(*digit).to_digit(16)?))?;
+        *channel = value as f32 / if width == 1 { 15.0 } else { 255.0 };
+    }
+    Some(color)
+}
+
+impl Compiler<'_> {
+    pub(super) fn position(&mut self, element: &Element) -> Vec3 {
+        Vec3::from(["X", "Y", "Z"].map(|key| element.number(key, &mut self.d).unwrap_or(0.0)))
+    }
+
+    pub(super) fn scale(&mut self, element: &Element) -> Option<Vec3> {
+        let scale = element.get("SCALE")?;
+        match scale.numbers(&mut self.d)?[..] {
+            [factor] => Some(Vec3::splat(factor)),
+            [x, y, z] => Some(Vec3::new(x, y, z)),
+            _ => {
+                self.d.error(scale.span(), "`SCALE` takes one factor or three");
+                None
+            }
+        }
+    }
+
+    pub(super) fn place(&mut self, element: &Element) -> Trs {
+        let mut rotation = euler(Vec3::from(
+            ["ROTX", "ROTY", "ROTZ"].map(|key| element.number(key, &mut self.d).unwrap_or(0.0)),
+        ));
+        if let Some((written, numbers)) =
+            element.get("ROT").and_then(|written| Some((written, written.numbers(&mut self.d)?)))
+        {
+            match operation::rotation(&numbers) {
+                Ok(turn) => rotation *= rotation_of(turn),
+                Err(why) => _ = self.d.error(written.span(), why),
+            }
+        }
+        Trs {
+            translation: self.position(element),
+            rotation: rotation.normalize(),
+            scale: self.scale(element).unwrap_or(Vec3::ONE),
+        }
+    }
+
+    /// A number from `least` to `most`.
+    pub(super) fn within(
+        &mut self,
+        element: &Element,
+        key: &str,
+        least: f32,
+        most: f32,
+    ) -> Option<f32> {
+        let written = element.get(key)?;
+        let number = written.number(&mut self.d)?;
+        if number < least {
+            self.d.error(written.span(), format!("`{key}` can't be less than {least}"));
+        } else if number > most {
+            self.d.error(written.span(), format!("`{key}` can't be more than {most}"));
+        }
+        Some(number.clamp(least, most))
+    }
+
+    /// Two numbers, the lesser first.
+    pub(super) fn range(&mut self, written: &Attribute) -> Option<[f32; 2]> {
+        match written.numbers(&mut self.d)?[..] {
+            [least, most] if least <= most => Some([least, most]),
+            _ => {
+                self.d.error(
+                    written.span(),
+                    format!("`{}` takes two numbers, the lesser first", written.key),
+                );
+                None
+            }
+        }
+    }
+
+    pub(super) fn color(&mut self, element: &Element, key: &str) -> Option<Color> {
+        let written = element.get(key)?;
+        let text = written.text();
+        let named = COLORS
+            .iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(text))
+            .map(|(_, digits)| *digits);
+        let color = match named.or(text.strip_prefix('#')) {
+            Some(digits) => hex_color(digits),
+            None if text.starts_with(char::is_alphabetic) => {
+                self.d.unknown(written.span(), "colour", text, COLORS.map(|(name, _)| name));
+                return None;
+            }
+            None => match written.numbers(&mut self.d)?[..] {
+                [r, g, b] => Some([r, g, b, 1.0]),
+                [r, g, b, a] => Some([r, g, b, a]),
+                _ => None,
+            },
+        };
+        let color = color.filter(|color| color.iter().all(|channel| (0.0..=1.0).contains(channel)));
+        if color.is_none() {
+            self.d
+                .error(written.span(), format!("`{text}` is not a colour"))
+                .hint("write `#rrggbb`, a name, or three numbers from 0 to 1");
+        }
+        color
+    }
+
+    /// The glTF file that an attribute names, and its path.
+    pub(super) fn model(&mut self, written: &Attribute) -> Option<(Name, Arc<Model>)> {
+        let (path, sources) = (self.path(written.text(), written.span())?, self.sources);
+        let model = self.models.entry(path.clone()).or_insert_with(|| {
+            let buffer = |uri: &str| {
+                Ok(sources.bytes(&source::resolve(&path, uri).map_err(|why| why.to_string())?)?)
+            };
+            let bytes = sources.bytes(&path)?;
+            let model = Model::read(bytes, buffer)?;
+            for uri in model::image_uris(bytes) {
+                self.media.push((
+                    source::resolve(&path, &uri).map_err(|why| why.to_string())?.into(),
+                    written.span(),
+                ));
+            }
+            Ok(Arc::new(model))
+        });
+        let model = model.clone().map_err(|why| {
+            _ = self.d.error(written.span(), format!("the model `{path}` can't be used: {why}"))
+        });
+        Some((path, model.ok()?))
+    }
+
+    fn mesh(&mut self, element: &Element) -> Option<Geometry> {
+        let file = element.require("FILE", &mut self.d)?;
+        if [".glb", ".gltf"].iter().any(|ending| file.text().to_ascii_lowercase().ends_with(ending))
+        {
+            if let Some(object) = element.get("OBJECT") {
+                self.d.error(
+                    object.key_span,
+                    "`OBJECT` picks from an OBJ file; a glTF file is shown whole",
+                );
+            }
+            let (path, model) = self.model(file)?;
+            return Some(Geometry::Gltf {
+                path,
+                scene: model.scene,
+                bounds: model.bounds.unwrap_or_default(),
+            });
+        }
+        let (path, object, sources) =
+            (self.path(file.text(), file.span())?, element.name("OBJECT"), self.sources);
+        let read =
+            || TriangleMesh::from_obj(sources.bytes(&path)?, object.as_deref()).map(Arc::new);
+        let mesh = self.meshes.entry((path.clone(), object.clone())).or_insert_with(read).clone();
+        mesh.map_err(|why| {
+            _ = self.d.error(file.span(), format!("the mesh `{path}` can't be used: {why}"))
+        })
+        .ok()
+        .map(Geometry::Mesh)
+    }
+
+    pub(super) fn shape(&mut self, element: &Element) -> Shape {
+        self.only(element, &[]);
+        let mut size = |key: &str| {
+            self.within(element, key, 0.0, f32::MAX).unwrap_or(if key == "HEIGHT" {
+                1.0
+            } else {
+                0.5
+            })
+        };
+        let (own, geometry): (&[&str], _) = match element.tag.as_str() {
+            "BOX" => (&["SX", "SY", "SZ"], Geometry::Box(Vec3::from(["SX", "SY", "SZ"].map(size)))),
+            "SPHERE" => (&["RADIUS"], Geometry::Sphere(size("RADIUS"))),
+            "CYLINDER" => (
+                &["RADIUS", "HEIGHT"],
+                Geometry::Cylinder { radius: size("RADIUS"), height: size("HEIGHT") },
+            ),
+            "CONE" => (
+                &["RADIUS", "HEIGHT"],
+                Geometry::Cone { radius: size("RADIUS"), height: size("HEIGHT") },
+            ),
+            "CAPSULE" => (
+                &["RADIUS", "HEIGHT"],
+                Geometry::Capsule { radius: size("RADIUS"), height: size("HEIGHT") },
+            ),
+            "MESH" => (&["FILE", "OBJECT"], self.mesh(element).unwrap_or(Geometry::Sphere(0.0))),
+            "TEXT" => {
+                let size = element.positive("SIZE", &mut self.d).unwrap_or(30.0);
+                (
+                    &["TEXT", "SIZE"],
+                    Geometry::Text { words: element.name("TEXT").unwrap_or_default(), size },
+                )
+            }
+            _ => {
+                let [columns, rows] = ["COLUMNS", "ROWS"]
+                    .map(|key| element.count(key, &mut self.d).unwrap_or(1).clamp(1, 4096));
+                let image =
+                    element.get("FILE").and_then(|file| self.image(file.text(), file.span()));
+                let frame = element.count("FRAME", &mut self.d).unwrap_or(0);
+                if frame >= columns * rows {
+                    self.d.error(
+                        element.span,
+                        format!("there is no frame {frame} in a sheet of {}", columns * rows),
+                    );
+                }
+                (
+                    &["FILE", "COLUMNS", "ROWS", "FRAME"],
+                    Geometry::Sprite { image, columns, rows, frame },
+                )
+            }
+        };
+        element.allow(&[own, &SURFACE, &PLACE], &mut self.d);
+        let material = Material {
+            color: self.color(element, "COLOR"),
+            texture: element.get("TEXTURE").and_then(|file| self.image(file.text(), file.span())),
+            roughness: self.within(element, "ROUGHNESS", 0.0, 1.0).unwrap_or(0.7),
+            metallic: self.within(element, "METALLIC", 0.0, 1.0).unwrap_or(0.0),
+            glow: self.within(element, "GLOW", 0.0, f32::MAX).unwrap_or(0.0),
+        };
+        Shape {
+            name: element.name("ID").unwrap_or_default(),
+            joint: None,
+            part: None,
+            place: self.place(element),
+            geometry,
+            material,
+            visible: element.flag("VISIBLE", &mut self.d).unwrap_or(true),
+            span: element.span,
+        }
+    }
+}

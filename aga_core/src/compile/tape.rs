@@ -1,0 +1,213 @@
+//! Tapes: the named ones, and whether a tape suits the actor that plays it.
+
+use super::{Compiler, Namespace};
+use crate::diagnostic::{Diagnostics, nearest};
+use crate::expr::Params;
+use crate::motion::{Actor, Cell, Op, Tapes, Word, syntax};
+use crate::source::{Element, Sources, Span};
+use crate::{Name, limits};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Named tapes, read when first needed.
+struct Shelf<'a> {
+    sources: &'a Sources,
+    elements: FxHashMap<Name, &'a Element>,
+    /// `None` while it is being read. Each has how deep the tapes in it go.
+    done: FxHashMap<Name, Option<(Arc<Word>, usize)>>,
+}
+
+impl Shelf<'_> {
+    fn get(
+        &mut self,
+        name: &str,
+        span: Span,
+        depth: usize,
+        d: &mut Diagnostics,
+    ) -> Option<(Arc<Word>, usize)> {
+        let Some(element) = self.elements.get(name).copied() else {
+            d.unknown(span, "tape", name, self.elements.keys().map(Name::as_str));
+            return None;
+        };
+        let done = self.done.get(name).cloned();
+        if depth + done.iter().flatten().map(|(_, height)| height).sum::<usize>()
+            > limits::INCLUDE_DEPTH
+        {
+            d.error(
+                span,
+                format!("tapes play one another past the limit of {} deep", limits::INCLUDE_DEPTH),
+            );
+            return None;
+        } else if let Some(done) = done {
+            if done.is_none() {
+                d.error(span, format!("the tape `{name}` is part of a cycle: it plays itself"));
+            }
+            return done;
+        }
+        self.done.insert(name.into(), None);
+        let (sources, mut height) = (self.sources, 0);
+        let mut find = |name: &str, span, d: &mut Diagnostics| {
+            let (word, inner) = self.get(name, span, depth + 1, d)?;
+            height = height.max(inner + 1);
+            Some(word)
+        };
+        let word =
+            Arc::new(syntax::word(&element.text, &|span| sources.path(span.file), &mut find, d));
+        self.done.insert(name.into(), Some((word.clone(), height)));
+        Some((word, height))
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn tapes(&mut self, elements: Vec<&Element>) {
+        let named = Namespace::of("tape", elements, &mut self.d).1;
+        let mut shelf = Shelf {
+            sources: self.sources,
+            elements: named.iter().cloned().collect(),
+            done: FxHashMap::default(),
+        };
+        let mut tapes = Tapes::new();
+        for (name, element) in named {
+            element.allow(&[&["ID"]], &mut self.d);
+            element.no_children(&mut self.d);
+            tapes.extend(
+                shelf.get(&name, element.span, 0, &mut self.d).map(|(word, _)| (name, word)),
+            );
+        }
+        self.tapes = Arc::new(tapes);
+    }
+
+    /// The cells in an element's text.
+    pub(super) fn word(&mut self, element: &Element) -> Arc<Word> {
+        element.no_children(&mut self.d);
+        let (sources, tapes) = (self.sources, &self.tapes);
+        let mut find = |name: &str, span, d: &mut Diagnostics| {
+            if !tapes.contains_key(name) {
+                d.unknown(span, "tape", name, tapes.keys().map(Name::as_str));
+            }
+            tapes.get(name).cloned()
+        };
+        Arc::new(syntax::word(
+            &element.text,
+            &|span| sources.path(span.file),
+            &mut find,
+            &mut self.d,
+        ))
+    }
+
+    /// Checks each cell against the actor that plays it, and the parameters that fill it. Gives the groups that it joins.
+    pub(super) fn check_word(
+        &mut self,
+        word: &Word,
+        actor: Option<&Actor>,
+        params: Option<&Params>,
+    ) -> Vec<(Name, Span)> {
+        let mut groups = Vec::new();
+        let cells = if self.effort > 0 { word.written() } else { Vec::new() };
+        self.effort = self.effort.saturating_sub(cells.len());
+        for cell in cells {
+            if let Some(name) = cell.params().first().filter(|_| params.is_none()) {
+                self.d.error(
+                    cell.span,
+                    format!("`:{name}` is a parameter, and only a task's outputs have those"),
+                );
+                continue;
+            }
+            let none = Params::new();
+            let params = params.unwrap_or(&none);
+            // A parameter that is missing has been reported with its instance.
+            if cell.template.is_some()
+                && !cell.params().iter().all(|name| params.contains_key(name))
+            {
+                continue;
+            }
+            let Ok(cell) = cell.bound(params).map_err(|why| _ = self.d.error(cell.span, why))
+            else {
+                continue;
+            };
+            for op in &cell.ops {
+                self.check_op(actor, op, cell.span);
+                match op {
+                    Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
+                    Op::Face(target) | Op::Toward(target, _) | Op::Reach(_, Some(target)) => {
+                        if let Some(why) =
+                            target.bound(params).err().filter(|why| why.starts_with("type"))
+                        {
+                            self.d.error(cell.span, why);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            if let Some((actor, symbol)) = actor
+                .zip(cell.symbol.as_ref())
+                .filter(|(actor, symbol)| !actor.layers.iter().any(|layer| layer.knows(symbol)))
+            {
+                let known = actor.layers.iter().flat_map(|layer| &layer.alphabet).map(Name::as_str);
+                let hint = nearest(symbol, known).map_or_else(
+                    || "it acts as `_`".into(),
+                    |near| format!("did you mean `{near}`?"),
+                );
+                self.d.warning(cell.span, format!("the symbol `{symbol}` is wasted: the actor `{}` has no transition for it", actor.name)).hint(hint);
+            }
+        }
+        groups
+    }
+
+    /// Follows a tape from the first state, and warns of each symbol that is sure to find no transition.
+    pub(super) fn rehearse(&mut self, word: &Word, actor: &Actor) {
+        let base = &actor.layers[0];
+        if base
+            .transitions
+            .iter()
+            .any(|transition| transition.interrupt && transition.when.is_some())
+        {
+            return;
+        }
+        let (mut states, mut next) = (vec![base.start], Vec::new());
+        let only_base =
+            |cell: &&Cell| cell.symbol.as_ref().is_some_and(|symbol| base.knows(symbol));
+        let length = word.len().min(200_000).min(self.effort as u64) as usize;
+        self.effort -= length;
+        for cell in word.iter().take(length).filter(only_base) {
+            let mut wasted = true;
+            for &state in &states {
+                let matching = base
+                    .exits(state)
+                    .map(|(_, transition)| transition)
+                    .filter(|transition| transition.symbol == cell.symbol);
+                next.extend(matching.clone().map(|transition| transition.to));
+                wasted &= matching.clone().next().is_none();
+                if matching
+                    .into_iter()
+                    .all(|transition| transition.guard.is_some() || transition.window.is_some())
+                {
+                    next.push(state);
+                }
+            }
+            if let Some(symbol) = cell.symbol.as_ref().filter(|symbol| {
+                wasted && !actor.layers[1..].iter().any(|layer| layer.knows(symbol))
+            }) {
+                let state = &base.states[states[0]].name;
+                let mut accepted: Vec<_> = base
+                    .exits(states[0])
+                    .filter_map(|(_, t)| t.symbol.as_deref())
+                    .take(12)
+                    .collect();
+                accepted.dedup();
+                let hint = if accepted.is_empty() {
+                    "no symbol leads out of it".into()
+                } else {
+                    format!("there it takes {}", accepted.join(", "))
+                };
+                self.d.warning(cell.span, format!("the symbol `{symbol}` is wasted: the state `{state}` has no transition for it")).hint(hint);
+            }
+            next.sort_unstable();
+            next.dedup();
+            states = std::mem::take(&mut next);
+            if states.len() > 32 {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,336 @@
+//! What joins instances to one another: channels, the names in expressions, driven bodies and `NEVER`.
+
+use super::{Compiler, Namespace};
+use crate::Name;
+use crate::diagnostic::nearest;
+use crate::expr::{Expr, Operator, Params, Query, Type, Types, Value};
+use crate::scene::{Instance, Never, Role, Scene};
+use crate::source::{Element, Span};
+use crate::task::Task;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+/// The names that expressions can use.
+struct Known<'a> {
+    instances: FxHashMap<&'a str, &'a Instance>,
+    tags: FxHashSet<&'a str>,
+}
+
+/// One side of a channel.
+#[derive(Default)]
+struct End<'a> {
+    instances: Vec<&'a Instance>,
+    /// Each message's type, whether a variable stores it, and its place.
+    messages: Vec<(Type, bool, Span)>,
+}
+
+fn states_of(role: &Role) -> Vec<&str> {
+    match role {
+        Role::Task(task) => task
+            .used()
+            .flat_map(|machine| &machine.states)
+            .map(|state| state.name.as_str())
+            .collect(),
+        _ => role
+            .actor()
+            .iter()
+            .flat_map(|actor| &actor.layers)
+            .flat_map(|layer| &layer.states)
+            .map(|state| state.name.as_str())
+            .collect(),
+    }
+}
+
+fn variables_of(role: &Role) -> impl Iterator<Item = &crate::expr::Variable> {
+    let of_task = role.task().into_iter().flat_map(|task| &task.machine().variables);
+    of_task.chain(role.actor().into_iter().flat_map(|actor| &actor.variables))
+}
+
+impl Known<'_> {
+    fn type_of(&self, who: &Value, name: &Name) -> Type {
+        let Value::Name(who) = who else { return Type::Open };
+        let variable = self.instances.get(who.as_str()).and_then(|instance| {
+            variables_of(&instance.role).find(|variable| variable.name == *name)
+        });
+        variable.map_or(Type::Open, |variable| Type::of(&variable.start))
+    }
+}
+
+impl Compiler<'_> {
+    pub(super) fn wiring(&mut self, nevers: Vec<&Element>, scene: &mut Scene) {
+        let of_roles = scene
+            .actors
+            .iter()
+            .flat_map(|actor| &actor.tags)
+            .chain(scene.tasks.iter().flat_map(|task| &task.machine().tags));
+        let tags = scene
+            .instances
+            .iter()
+            .flat_map(|instance| &instance.tags)
+            .chain(of_roles)
+            .chain(scene.world.groups().map(|(name, _)| name));
+        let known = Known {
+            instances: scene
+                .instances
+                .iter()
+                .map(|instance| (instance.name.as_str(), instance))
+                .collect(),
+            tags: tags.map(Name::as_str).collect(),
+        };
+        let mut channels: BTreeMap<Name, [End; 2]> = BTreeMap::new();
+        // The members of a crowd are alike, so two of them show every fault.
+        for instance in
+            scene.instances.chunk_by(|a, b| a.span == b.span).flat_map(|crowd| crowd.iter().take(2))
+        {
+            if let Some(task) = instance.role.task() {
+                self.wire(
+                    instance,
+                    task,
+                    &task.complete(&instance.params),
+                    &known,
+                    scene,
+                    &mut channels,
+                );
+            }
+        }
+        channels
+            .iter()
+            .for_each(|(name, [receiver, sender])| self.check_channel(name, sender, receiver));
+
+        let (mut compiled, mut names) = (Vec::new(), Namespace::default());
+        for element in nevers {
+            element.allow(&[&["ID"]], &mut self.d);
+            element.no_children(&mut self.d);
+            let Some(condition) = self.condition(&element.text, &[], false) else { continue };
+            let (span, name) =
+                (element.text.span(), element.name("ID").unwrap_or_else(|| condition.text.clone()));
+            let types = Types {
+                variables: &[],
+                params: None,
+                foreign: &|who, name| known.type_of(who, name),
+            };
+            self.expect(&types, &condition.tree, Type::Bool, span);
+            self.check_names(&condition.tree, &types, &known, span, true);
+            condition.tree.walk(&mut |part| {
+                if matches!(
+                    part,
+                    Expr::Param(_)
+                        | Expr::OwnState
+                        | Expr::Ask(Query::See | Query::Reach | Query::Event(_), _)
+                ) {
+                    self.d.error(
+                        span,
+                        "a `NEVER` speaks of instances: `X in S`, `X.state` and `X.variable`",
+                    );
+                }
+            });
+            compiled.extend(
+                names.declare("NEVER", &name, element.span, &mut self.d).then_some(Never {
+                    name,
+                    condition,
+                    span: element.span,
+                }),
+            );
+        }
+        scene.nevers = compiled;
+    }
+
+    fn wire<'a>(
+        &mut self,
+        instance: &'a Instance,
+        task: &Task,
+        params: &Params,
+        known: &Known,
+        scene: &Scene,
+        channels: &mut BTreeMap<Name, [End<'a>; 2]>,
+    ) {
+        for machine in task.used() {
+            let types = Types {
+                variables: &machine.variables,
+                params: Some(params),
+                foreign: &|who, name| known.type_of(who, name),
+            };
+            for transition in &machine.transitions {
+                let span = transition.span;
+                for condition in [&transition.guard, &transition.event].into_iter().flatten() {
+                    self.expect(&types, &condition.tree, Type::Bool, span);
+                }
+                for (index, tree) in &transition.set.0 {
+                    self.expect(&types, tree, Type::of(&machine.variables[*index].start), span);
+                }
+                transition
+                    .expressions()
+                    .for_each(|tree| self.check_names(tree, &types, known, span, false));
+                let Some(talk) = &transition.talk else { continue };
+                let Some(channel) = self.bound(talk.channel.bound(params), span) else { continue };
+                let end =
+                    &mut channels.entry(channel.clone()).or_default()[usize::from(talk.sends)];
+                if end.instances.last().is_none_or(|last| last.name != instance.name) {
+                    end.instances.push(instance);
+                }
+                end.messages.push((
+                    types.of(&talk.message).unwrap_or(Type::Open),
+                    matches!(talk.message, Expr::Var(_)),
+                    span,
+                ));
+            }
+            for output in &machine.outputs {
+                let actor = match output
+                    .body
+                    .as_ref()
+                    .map(|body| self.bound(body.bound(params), output.span))
+                {
+                    None => task.actor.as_ref(),
+                    Some(body) => {
+                        let found =
+                            body.and_then(|name| self.instance(name, known, output.span, false));
+                        if let Some(found) = found
+                            .filter(|found| found.role.actor().is_none() && found.cast.is_none())
+                        {
+                            self.d.error(
+                                output.span,
+                                format!("`{}` has no body to play `{}`", found.name, output.name),
+                            );
+                        }
+                        found.and_then(|found| found.role.actor())
+                    }
+                };
+                let groups =
+                    self.check_word(&output.word, actor.map(|actor| &**actor), Some(params));
+                self.check_groups(groups, scene);
+            }
+        }
+    }
+
+    /// A name that a parameter gives. One that is missing has been reported with its instance.
+    fn bound<'n>(&mut self, name: Result<&'n Name, String>, span: Span) -> Option<&'n Name> {
+        name.map_err(|why| why.starts_with("type").then(|| _ = self.d.error(span, why))).ok()
+    }
+
+    /// An instance of the file. Unless `must_exist`, an unknown name may be one that the game spawns.
+    fn instance<'a>(
+        &mut self,
+        name: &str,
+        known: &Known<'a>,
+        span: Span,
+        must_exist: bool,
+    ) -> Option<&'a Instance> {
+        let found = known.instances.get(name).copied();
+        if found.is_none() && must_exist {
+            self.d.unknown(span, "instance", name, known.instances.keys().copied());
+        } else if found.is_none() && !known.tags.contains(name) && known.instances.len() < 1000 {
+            if let Some(near) = nearest(name, known.instances.keys().chain(&known.tags).copied()) {
+                self.d
+                    .warning(
+                        span,
+                        format!(
+                            "nothing in the file is named `{name}`, so the game must supply it"
+                        ),
+                    )
+                    .hint(format!("did you mean `{near}`?"));
+            }
+        }
+        found
+    }
+
+    fn check_names(
+        &mut self,
+        tree: &Expr,
+        types: &Types,
+        known: &Known,
+        span: Span,
+        must_exist: bool,
+    ) {
+        tree.walk(&mut |part| {
+            let (query, about, label) = match part {
+                Expr::Ask(query, Some(about)) => (query, about, None),
+                Expr::Binary(Operator::Equal | Operator::Unequal, pair) => match &**pair {
+                    [
+                        Expr::Ask(query @ Query::State, Some(about)),
+                        Expr::Const(Value::Name(label)),
+                    ]
+                    | [
+                        Expr::Const(Value::Name(label)),
+                        Expr::Ask(query @ Query::State, Some(about)),
+                    ] => (query, about, Some(label)),
+                    _ => return,
+                },
+                _ => return,
+            };
+            let Some(Value::Name(who)) =
+                types.constant(about).filter(|_| !matches!(query, Query::Event(_)))
+            else {
+                return;
+            };
+            let Some(instance) = self
+                .instance(&who, known, span, must_exist)
+                .filter(|instance| !matches!(instance.role, Role::Landmark))
+            else {
+                return;
+            };
+            let (what, name, known) = match (query, label) {
+                (Query::In(state), _) | (_, Some(state)) => {
+                    ("state", state, states_of(&instance.role))
+                }
+                (Query::Var(name), _) => (
+                    "variable",
+                    name,
+                    variables_of(&instance.role).map(|variable| variable.name.as_str()).collect(),
+                ),
+                _ => return,
+            };
+            if !known.contains(&name.as_str()) {
+                self.d.unknown(span, what, name, known);
+            }
+        });
+    }
+
+    fn check_channel(&mut self, name: &Name, sender: &End, receiver: &End) {
+        for (own, other, side, missing) in [
+            (sender, receiver, "senders", "receives from"),
+            (receiver, sender, "receivers", "sends on"),
+        ] {
+            match (&own.instances[..], &other.instances[..], own.messages.first()) {
+                ([first, second, ..], ..) => {
+                    let message = format!(
+                        "the channel `{name}` has two {side}: `{}` and `{}`",
+                        first.name, second.name
+                    );
+                    self.d
+                        .error(second.span, message)
+                        .related(first.span, "here is the first")
+                        .hint("a channel joins one sender to one receiver");
+                }
+                ([only], [], Some((.., span))) => {
+                    let message = format!(
+                        "the channel `{name}` has no partner: `{}` uses it, but nobody {missing} it",
+                        only.name
+                    );
+                    self.d.error(*span, message).related(only.span, "for this instance");
+                }
+                ([only], [same], _) if only.name == same.name => {
+                    self.d.error(
+                        only.span,
+                        format!(
+                            "the channel `{name}` has no partner: `{}` is at both its ends",
+                            only.name
+                        ),
+                    );
+                }
+                _ => {}
+            }
+        }
+        for (sent, _, span) in &sender.messages {
+            if let Some((wanted, _, place)) = receiver
+                .messages
+                .first()
+                .filter(|_| !receiver.messages.iter().any(|(wanted, ..)| sent.fits(*wanted)))
+            {
+                let message = format!(
+                    "type error: {sent} is sent on the channel `{name}`, but its receiver takes {wanted}"
+                );
+                self.d.error(*span, message).related(*place, "it receives here");
+            }
+        }
+    }
+}

@@ -1,0 +1,372 @@
+//! The rules by which a task machine chooses and moves on. The engine and `verify` share them.
+
+use super::{Machine, Task, Transition};
+use crate::Name;
+use crate::expr::{Expr, Expression, Locals, Params, Type, Value, World};
+use crate::limits;
+use rand::Rng;
+use rand_pcg::Pcg32;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+/// One machine of a task: the task's own, or one that was called.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub machine: u32,
+    /// The state last arrived in.
+    pub state: u32,
+    pub vars: Vec<Value>,
+    pub doing: Option<Doing>,
+}
+
+/// A transition under way.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Doing {
+    /// After an interrupt this is the cut transition's target.
+    pub from: u32,
+    pub to: u32,
+    /// `None` if a reload has removed it.
+    pub transition: Option<u32>,
+}
+
+/// The machines of one instance, each called by the one before. Never empty.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Stack(pub SmallVec<[Frame; 1]>);
+
+/// What a machine can ask beyond its expressions.
+pub(crate) trait Context: World {
+    /// Whether the `FOR` and the `AFTER` of a transition are over.
+    fn waited(&self, depth: usize, transition: &Transition) -> bool;
+}
+
+/// A task instance at the moment of a choice.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub task: &'a Task,
+    pub stack: &'a Stack,
+    pub params: &'a Params,
+    pub context: &'a dyn Context,
+}
+
+/// A transition that can be taken.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Choice {
+    pub depth: usize,
+    pub transition: usize,
+    pub weight: f64,
+    /// What it receives.
+    pub message: Option<Value>,
+}
+
+/// A choice, and for a rendezvous the partner's matching ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Candidate {
+    pub own: Choice,
+    /// Each with the message that would come to the chooser.
+    pub replies: Vec<(Choice, Option<Value>)>,
+}
+
+pub(crate) type Candidates = SmallVec<[Candidate; 4]>;
+
+/// Why a transition can or cannot be taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It was among those drawn from.
+    Candidate,
+    /// Its `GUARD` was false.
+    GuardFailed,
+    /// Its `EVENT` did not hold.
+    NoEvent,
+    /// Its `FOR` or `AFTER` was not over.
+    TooEarly,
+    /// Its partner was busy, or had no match.
+    NoPartner,
+    /// Another had an event that held.
+    Outranked,
+}
+
+/// Calls its last argument with the idle machine that sends (or receives) on a channel, if there is one.
+pub(crate) type Partner<'a> =
+    dyn Fn(&Name, bool, &mut dyn FnMut(View) -> Result<(), String>) -> Result<(), String> + 'a;
+
+/// Draws an index in proportion to its weight. Weight 0 is drawn only when all weigh 0.
+pub(crate) fn draw(weights: impl Iterator<Item = f64> + Clone, rng: &mut Pcg32) -> usize {
+    let (count, sum) =
+        weights.clone().fold((0, 0.0), |(count, sum), weight| (count + 1, sum + weight));
+    if count < 2 {
+        return 0;
+    }
+    let unit: f64 = rng.random();
+    if sum == 0.0 {
+        return (unit * count as f64) as usize;
+    }
+    let (mut left, mut last) = (unit * sum, 0);
+    for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+        (left, last) = (left - weight, index);
+        if left < 0.0 {
+            break;
+        }
+    }
+    last
+}
+
+impl Frame {
+    pub fn new(task: &Task, index: usize) -> Self {
+        let machine = &task.machines[index];
+        let vars = machine.variables.iter().map(|variable| variable.start.clone()).collect();
+        Self { machine: index as u32, state: machine.start as u32, vars, doing: None }
+    }
+
+    pub fn machine<'a>(&self, task: &'a Task) -> &'a Machine {
+        &task.machines[self.machine as usize]
+    }
+
+    /// The state whose transitions are looked at.
+    pub fn target(&self) -> usize {
+        self.doing.map_or(self.state, |doing| doing.to) as usize
+    }
+}
+
+impl Stack {
+    pub fn new(task: &Task) -> Self {
+        Self(smallvec::smallvec![Frame::new(task, task.index)])
+    }
+
+    pub fn depth(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    pub fn top(&self) -> &Frame {
+        &self.0[self.depth()]
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.top().doing.is_none()
+    }
+
+    pub fn is_finished(&self, task: &Task) -> bool {
+        self.is_idle() && self.top().machine(task).exits(self.top().target()).next().is_none()
+    }
+
+    pub fn state<'a>(&self, task: &'a Task) -> &'a Name {
+        &self.0[0].machine(task).states[self.0[0].state as usize].name
+    }
+
+    /// `X in S`: in the state, entering it or leaving it.
+    pub fn is_in(&self, task: &Task, name: &Name) -> bool {
+        self.0.iter().any(|frame| {
+            let ends = frame.doing.into_iter().flat_map(|doing| [doing.from, doing.to]);
+            ends.chain([frame.state])
+                .any(|state| frame.machine(task).states[state as usize].name == *name)
+        })
+    }
+
+    pub fn var(&self, task: &Task, name: &str) -> Option<&Value> {
+        self.0.iter().find_map(|frame| frame.vars.get(frame.machine(task).variable(name)?))
+    }
+
+    /// Starts a transition, with the variables that [`View::assigned`] gave.
+    pub fn begin(&mut self, task: &Task, choice: &Choice, vars: Option<Vec<Value>>) {
+        self.0.truncate(choice.depth + 1);
+        let frame = &mut self.0[choice.depth];
+        let to = frame.machine(task).transitions[choice.transition].to as u32;
+        frame.doing = Some(Doing {
+            from: frame.target() as u32,
+            to,
+            transition: Some(choice.transition as u32),
+        });
+        if let Some(vars) = vars {
+            frame.vars = vars;
+        }
+    }
+
+    /// The cells have ended: calls what the transition calls, or arrives and returns from what has finished.
+    ///
+    /// `arrive` hears of each arrival: its depth, its frame, and the state before.
+    pub fn cells_ended(
+        &mut self,
+        task: &Task,
+        mut arrive: impl FnMut(usize, &Frame, u32),
+    ) -> Result<(), String> {
+        let top = self.top();
+        let transition = top.doing.and_then(|doing| doing.transition);
+        if let Some(called) =
+            transition.and_then(|index| top.machine(task).transitions[index as usize].call)
+        {
+            if self.0.len() >= limits::CALL_DEPTH {
+                return Err(format!(
+                    "tasks call one another past the limit of {} deep",
+                    limits::CALL_DEPTH
+                ));
+            }
+            self.0.push(Frame::new(task, called));
+        }
+        loop {
+            let depth = self.depth();
+            let frame = &mut self.0[depth];
+            let before = frame.state;
+            (frame.state, frame.doing) = (frame.target() as u32, None);
+            arrive(depth, frame, before);
+            if depth == 0 || !self.is_finished(task) {
+                return Ok(());
+            }
+            self.0.pop();
+        }
+    }
+}
+
+impl<'a> View<'a> {
+    fn locals(&self, depth: usize) -> Locals<'a> {
+        let frame = &self.stack.0[depth];
+        let state = &frame.machine(self.task).states[frame.target()].name;
+        Locals { vars: &frame.vars, params: self.params, state, world: self.context }
+    }
+
+    pub fn transition(&self, choice: &Choice) -> &'a Transition {
+        &self.stack.0[choice.depth].machine(self.task).transitions[choice.transition]
+    }
+
+    pub fn holds(&self, depth: usize, condition: &Option<Expression>) -> Result<bool, String> {
+        let Some(condition) = condition else { return Ok(true) };
+        self.locals(depth)
+            .holds(&condition.tree)
+            .map_err(|why| format!("in `{}`: {why}", condition.text))
+    }
+
+    fn judge(&self, depth: usize, transition: &Transition) -> Result<Verdict, String> {
+        Ok(if !self.holds(depth, &transition.guard)? {
+            Verdict::GuardFailed
+        } else if !self.holds(depth, &transition.event)? {
+            Verdict::NoEvent
+        } else if (transition.held.is_some() || transition.after.is_some())
+            && !self.context.waited(depth, transition)
+        {
+            Verdict::TooEarly
+        } else {
+            Verdict::Candidate
+        })
+    }
+
+    /// Whether a receive takes this message.
+    fn accepts(&self, depth: usize, pattern: &Expr, message: &Value) -> Result<bool, String> {
+        let own = self.locals(depth).eval(pattern)?;
+        Ok(if matches!(pattern, Expr::Var(_)) {
+            Type::of(message).fits(Type::of(&own))
+        } else {
+            own == *message
+        })
+    }
+
+    /// The transitions of one frame that the draw is among. `note` hears the verdict on each that `wanted` lets through.
+    pub fn candidates(
+        &self,
+        depth: usize,
+        wanted: &dyn Fn(usize, &Transition) -> bool,
+        partner: &Partner,
+        note: &mut dyn FnMut(usize, Verdict),
+    ) -> Result<Candidates, String> {
+        let frame = &self.stack.0[depth];
+        let (mut found, mut ranked) = (Candidates::new(), false);
+        for (index, transition) in
+            frame.machine(self.task).exits(frame.target()).filter(|(index, t)| wanted(*index, t))
+        {
+            let mut verdict = self.judge(depth, transition)?;
+            let mut replies = Vec::new();
+            if let (Verdict::Candidate, Some(talk)) = (verdict, &transition.talk) {
+                let channel = talk.channel.bound(self.params)?;
+                partner(channel, !talk.sends, &mut |other| {
+                    other.replies(self, depth, talk, channel, &mut replies)
+                })?;
+                verdict = if replies.is_empty() { Verdict::NoPartner } else { verdict };
+            }
+            let ranks = transition.event.is_some() || transition.talk.is_some();
+            if verdict == Verdict::Candidate && ranked && !ranks {
+                verdict = Verdict::Outranked;
+            } else if verdict == Verdict::Candidate {
+                if ranks && !std::mem::replace(&mut ranked, true) {
+                    found
+                        .drain(..)
+                        .for_each(|candidate| note(candidate.own.transition, Verdict::Outranked));
+                }
+                found.push(Candidate {
+                    own: Choice {
+                        depth,
+                        transition: index,
+                        weight: transition.weight,
+                        message: None,
+                    },
+                    replies,
+                });
+            }
+            note(index, verdict);
+        }
+        Ok(found)
+    }
+
+    /// Adds this machine's transitions that match what `asker` says on a channel.
+    fn replies(
+        &self,
+        asker: &View,
+        asked_at: usize,
+        asked: &super::Talk,
+        channel: &Name,
+        out: &mut Vec<(Choice, Option<Value>)>,
+    ) -> Result<(), String> {
+        let depth = self.stack.depth();
+        for (index, transition) in
+            self.stack.top().machine(self.task).exits(self.stack.top().target())
+        {
+            let Some(talk) = transition.talk.as_ref().filter(|talk| talk.sends != asked.sends)
+            else {
+                continue;
+            };
+            if talk.channel.bound(self.params)? != channel
+                || self.judge(depth, transition)? != Verdict::Candidate
+            {
+                continue;
+            }
+            let mut choice =
+                Choice { depth, transition: index, weight: transition.weight, message: None };
+            if talk.sends {
+                let message = self.locals(depth).eval(&talk.message)?;
+                out.extend(
+                    asker
+                        .accepts(asked_at, &asked.message, &message)?
+                        .then_some((choice, Some(message))),
+                );
+            } else {
+                let message = asker.locals(asked_at).eval(&asked.message)?;
+                let accepted = self.accepts(depth, &talk.message, &message)?;
+                choice.message = Some(message);
+                out.extend(accepted.then_some((choice, None)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The variables once the message is stored and then `SET` has run, if either changes any.
+    pub fn assigned(&self, choice: &Choice) -> Result<Option<Vec<Value>>, String> {
+        let (transition, locals) = (self.transition(choice), self.locals(choice.depth));
+        let mut vars = None;
+        if let (Some(message), Some(Expr::Var(index))) =
+            (&choice.message, transition.talk.as_ref().map(|talk| &talk.message))
+        {
+            let vars: &mut Vec<Value> = vars.insert(locals.vars.to_vec());
+            vars[*index] = message.clone().like(&vars[*index])?;
+        }
+        if !transition.set.0.is_empty() {
+            let set = Locals { vars: vars.as_deref().unwrap_or(locals.vars), ..locals }
+                .assigned(&transition.set);
+            vars = Some(set.map_err(|why| format!("in SET: {why}"))?);
+        }
+        Ok(vars)
+    }
+}
+
+impl Transition {
+    /// Whether it plays any cell. One that plays none takes no time.
+    pub(crate) fn plays(&self, machine: &Machine) -> bool {
+        self.outputs.iter().any(|&output| !machine.outputs[output].word.is_empty())
+    }
+}
