@@ -1,0 +1,215 @@
+//! The files being edited, and all that the panels share. It holds no Bevy world.
+
+mod disk;
+mod history;
+mod mentions;
+mod pose;
+mod recovery;
+mod rename;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod words;
+
+pub(crate) use history::splice;
+pub(crate) use pose::{WorkingPose, angles_of, dof_positions};
+pub(crate) use tree::{SHAPES, id_of, is_any, span_of};
+
+use aga_core::diagnostic::Diagnostics;
+use aga_core::document::{Document, Edit, Markup};
+use aga_core::scene::Scene;
+use aga_core::source::{FileId, Sources, Span};
+use aga_core::time::Nanos;
+use aga_core::{Name, compile};
+use bevy_egui::egui;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// What the panels show and edit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Selection {
+    /// The actor or the task.
+    pub role: Option<Name>,
+    /// The instance.
+    pub instance: Option<Name>,
+    /// The actor's layer; 0 is the base.
+    pub layer: usize,
+    /// What the properties panel edits. It follows its element through edits.
+    pub element: Option<Span>,
+    /// The actor's action.
+    pub action: Option<Name>,
+}
+
+/// Where the engine is.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Live {
+    /// The time since the scene's start.
+    pub time: Nanos,
+    /// Whether time runs.
+    pub playing: bool,
+    /// By instance.
+    pub states: BTreeMap<Name, LiveState>,
+}
+
+/// The state and the running transition of each of an instance's machines.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LiveState {
+    /// Its body's layers, the base first.
+    pub layers: Vec<(usize, Option<usize>)>,
+    /// Its task.
+    pub task: Option<(usize, Option<usize>)>,
+}
+
+/// What a panel asks of the engine or of another panel.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Request {
+    /// Goes to this time.
+    Seek(Nanos),
+    /// Plays or pauses.
+    Play(bool),
+    /// Takes an instance to a state.
+    Travel { instance: Name, state: Name },
+    /// Shows this place in the source panel.
+    Reveal(Span),
+}
+
+/// One open scene.
+pub(crate) struct Session {
+    /// What is selected.
+    pub selection: Selection,
+    /// Where the engine is.
+    pub live: Live,
+    /// Carried out at the end of the frame.
+    pub requests: Vec<Request>,
+    /// The pose being worked on, which is in no file until it is captured.
+    pub pose: WorkingPose,
+    sources: Sources,
+    scene: Option<Arc<Scene>>,
+    diagnostics: Diagnostics,
+    revision: u64,
+    history: history::History,
+    disk: disk::Disk,
+    status: String,
+}
+
+impl Session {
+    fn new(sources: Sources, disk: disk::Disk) -> Self {
+        let mut session = Self {
+            selection: Selection::default(),
+            live: Live::default(),
+            requests: Vec::new(),
+            pose: WorkingPose::default(),
+            sources,
+            scene: None,
+            diagnostics: Diagnostics::default(),
+            revision: 0,
+            history: history::History::default(),
+            disk,
+            status: String::new(),
+        };
+        session.recompile();
+        session
+    }
+
+    /// A session with no file behind it.
+    #[cfg(test)]
+    pub fn of_text(text: &str) -> Self {
+        Self::new(Sources::from_text("test.aga", text), disk::Disk::default())
+    }
+
+    /// The text of the main file.
+    #[cfg(test)]
+    pub fn text(&self) -> &str {
+        self.sources.document(FileId(0)).map_or("", Document::text)
+    }
+
+    /// The files as they are now.
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    /// The last version that compiled.
+    pub fn scene(&self) -> Option<&Arc<Scene>> {
+        self.scene.as_ref()
+    }
+
+    /// The errors and warnings of the present text.
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    /// False while the text has errors: the scene's spans are then stale.
+    pub fn is_current(&self) -> bool {
+        !self.diagnostics.has_errors()
+    }
+
+    /// Changes with every edit, undo and reload.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// The innermost element that holds the start of a span.
+    pub fn element(&self, span: Span) -> Option<(&Document, &Markup)> {
+        let document = self.sources.document(span.file)?;
+        Some((document, document.element_at(span.start as usize)?))
+    }
+
+    /// Makes these edits as one undo step, then recompiles.
+    pub fn edit(&mut self, label: &str, edits: Vec<(FileId, Edit)>) {
+        self.record(None, label, edits);
+    }
+
+    /// As [`edit`](Self::edit), but successive calls with one key are one undo step.
+    pub fn edit_dragging(&mut self, key: egui::Id, label: &str, edits: Vec<(FileId, Edit)>) {
+        self.record(Some(key), label, edits);
+    }
+
+    /// Sets an attribute, or removes it for `None`, as one undo step.
+    pub fn set_attribute(&mut self, element: Span, key: &str, value: Option<&str>) {
+        let edits = self.attribute_edits(element, key, value);
+        self.edit(&format!("Set {key}"), edits);
+    }
+
+    /// The edits that set an attribute, or remove it for `None`.
+    pub fn attribute_edits(
+        &self,
+        element: Span,
+        key: &str,
+        value: Option<&str>,
+    ) -> Vec<(FileId, Edit)> {
+        let edit = self.element(element).and_then(|(document, markup)| match value {
+            Some(value) => Some(document.set_attribute(markup, key, value)),
+            None => document.remove_attribute(markup, key),
+        });
+        edit.map(|edit| (element.file, edit)).into_iter().collect()
+    }
+
+    /// Writes on the status line.
+    pub fn say(&mut self, message: impl Into<String>) {
+        self.status = message.into();
+    }
+
+    /// What was last said.
+    pub fn status(&self) -> &str {
+        &self.status
+    }
+
+    fn recompile(&mut self) {
+        self.disk.fetch(&mut self.sources);
+        let compiled = compile(&self.sources);
+        self.diagnostics = compiled.diagnostics;
+        self.revision += 1;
+        let Some(scene) = compiled.scene else { return };
+        let selection = &mut self.selection;
+        selection.instance.take_if(|name| scene.instances.iter().all(|other| other.name != *name));
+        if selection.role.as_ref().is_none_or(|name| scene.role(name).is_none()) {
+            let task = || scene.tasks.first().map(|task| task.machine().name.clone());
+            selection.role = scene.actors.first().map(|actor| actor.name.clone()).or_else(task);
+        }
+        let actor = selection.role.as_ref().and_then(|name| scene.actor(name));
+        if actor.is_none_or(|actor| selection.layer >= actor.layers.len()) {
+            selection.layer = 0;
+        }
+        self.scene = Some(scene);
+    }
+}
