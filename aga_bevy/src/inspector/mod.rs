@@ -1,0 +1,3 @@
+//! A window that shows and steers the running machines.
+
+pub mod graph;
