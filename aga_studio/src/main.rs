@@ -1,2 +1,24 @@
-//! x
-fn main() {}
+//! The `aga` command: checks, plays, asks about and converts AGA2ML files.
+
+mod cli;
+mod commands;
+mod convert;
+#[cfg(feature = "graphics")]
+mod editor {
+    pub fn run(_: crate::project::Project, _: u64) -> crate::failure::Outcome {
+        Ok(())
+    }
+}
+mod failure;
+mod output;
+mod project;
+mod run;
+#[cfg(feature = "graphics")]
+mod window;
+
+use clap::Parser;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    cli::Command::parse().run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

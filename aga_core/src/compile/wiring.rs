@@ -218,17 +218,17 @@ impl Compiler<'_> {
         let found = known.instances.get(name).copied();
         if found.is_none() && must_exist {
             self.d.unknown(span, "instance", name, known.instances.keys().copied());
-        } else if found.is_none() && !known.tags.contains(name) && known.instances.len() < 1000 {
-            if let Some(near) = nearest(name, known.instances.keys().chain(&known.tags).copied()) {
-                self.d
-                    .warning(
-                        span,
-                        format!(
-                            "nothing in the file is named `{name}`, so the game must supply it"
-                        ),
-                    )
-                    .hint(format!("did you mean `{near}`?"));
-            }
+        } else if found.is_none()
+            && !known.tags.contains(name)
+            && known.instances.len() < 1000
+            && let Some(near) = nearest(name, known.instances.keys().chain(&known.tags).copied())
+        {
+            self.d
+                .warning(
+                    span,
+                    format!("nothing in the file is named `{name}`, so the game must supply it"),
+                )
+                .hint(format!("did you mean `{near}`?"));
         }
         found
     }

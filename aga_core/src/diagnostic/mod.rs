@@ -190,6 +190,13 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .map(|(_, other)| other)
 }
 
+/// Says that a name is unknown, and suggests the nearest. For names that come from a game or a command line.
+pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let hint =
+        nearest(name, known).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
+    format!("unknown {what} `{name}`{hint}")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

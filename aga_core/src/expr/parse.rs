@@ -24,9 +24,8 @@ pub(crate) fn parse_assignments(text: &str, variables: &[Variable]) -> Parsed<As
         let (start, name) = (parser.at, parser.word());
         parser.at += name.len();
         let Some(index) = variables.iter().position(|v| v.name == name) else {
-            let near = crate::diagnostic::nearest(name, variables.iter().map(|v| v.name.as_str()));
-            let hint = near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-            return Err((start..parser.at, format!("unknown variable `{name}`{hint}")));
+            let known = variables.iter().map(|v| v.name.as_str());
+            return Err((start..parser.at, crate::diagnostic::unknown("variable", name, known)));
         };
         if list.iter().any(|(other, _)| *other == index) {
             return Err((start..parser.at, format!("`{name}` is set twice at once")));
@@ -217,7 +216,7 @@ impl<'a> Parser<'a> {
 
     fn take_word(&mut self) -> Parsed<&'a str> {
         let word = self.word();
-        if word.is_empty() || KEYWORDS[..4].iter().any(|k| word == *k) {
+        if word.is_empty() || KEYWORDS[..4].contains(&word) {
             return self.expected("a value");
         }
         self.at += word.len();

@@ -260,15 +260,38 @@ impl Actor {
     pub fn bounds(&self) -> Option<(Vec3, Vec3)> {
         let mut joints = Vec::new();
         self.skeleton.world(&self.skeleton.rest, &Trs::IDENTITY, &mut joints);
+        self.bounds_of(&joints, &Trs::IDENTITY)
+    }
+
+    /// The corners of a box around the shapes with the joints placed so, and the model at rest.
+    pub fn bounds_of(&self, joints: &[Trs], root: &Trs) -> Option<(Vec3, Vec3)> {
         let shapes = self.shapes.iter().filter(|shape| shape.part.is_none()).filter_map(|shape| {
-            let joint = shape.joint.and_then(|joint| joints.get(joint)).unwrap_or(&Trs::IDENTITY);
+            let joint = shape.joint.and_then(|joint| joints.get(joint)).unwrap_or(root);
             Some((joint.then(&shape.place), shape.geometry.bounds()?))
         });
-        let model = self.model.iter().filter_map(|model| Some((Trs::IDENTITY, model.bounds?)));
+        let model = self.model.iter().filter_map(|model| Some((*root, model.bounds?)));
         bounds(
             shapes.chain(model).flat_map(|(place, (low, high))| {
                 corners(low, high).map(|corner| place.point(corner))
             }),
+        )
+    }
+
+    /// The images that its states and transitions show.
+    pub fn images(&self) -> impl Iterator<Item = &Name> {
+        let playbacks = self.layers.iter().flat_map(|layer| {
+            layer
+                .states
+                .iter()
+                .map(|state| &state.playback)
+                .chain(layer.transitions.iter().map(|transition| &transition.playback))
+        });
+        let frames = playbacks.flatten().flat_map(|playback| match &playback.source {
+            super::Source::Frames(frames, _) => &frames[..],
+            _ => &[],
+        });
+        frames.filter_map(
+            |frame| if let super::Frame::Image(path) = frame { Some(path) } else { None },
         )
     }
 }

@@ -26,12 +26,12 @@ pub struct Look {
 }
 
 impl Look {
-    /// The joint of a part, a shape or a model's node: empty for the root, `None` if it is off the body.
+    /// The joint of a part, a shape or a joint's own meshes: empty for the root, `None` if it is off the body.
     pub fn mount(&self, actor: &Actor, name: &Name) -> Option<Name> {
         self.mounts.get(name).cloned().unwrap_or_else(|| {
             let joint = match actor.shapes.iter().find(|shape| shape.name == *name) {
                 Some(shape) => shape.joint,
-                None => actor.skeleton.joints[actor.skeleton.find(name)?].parent,
+                None => Some(actor.skeleton.find(name)?),
             };
             Some(joint.map(|joint| actor.skeleton.joints[joint].name.clone()).unwrap_or_default())
         })

@@ -2,55 +2,111 @@
 
 use super::{Kind, Row};
 use crate::Name;
+use crate::stage::{Event, EventKind, InstanceId, Stage};
 use crate::time::Nanos;
-use serde::{Deserialize, Serialize};
+use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
-/// A log of bounded size, which forgets its oldest rows. The default keeps none.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// One automaton of an instance: a layer of its body, or a depth of its task.
+type Machine = (InstanceId, Result<Option<Name>, usize>);
+
+/// A log of bounded size, which forgets its oldest rows.
+///
+/// A running cell has the length that it was given, and a running task transition none, until it ends.
+#[derive(Clone, Debug)]
 pub struct History {
-    rows: VecDeque<Row>,
+    /// Each row, and its machine while it runs.
+    rows: VecDeque<(Row, Option<Machine>)>,
+    /// How many rows have left the front.
+    gone: u64,
+    running: FxHashMap<Machine, u64>,
     capacity: usize,
 }
 
 impl History {
     /// A history of at most `capacity` rows. It takes memory only as it fills.
     pub fn new(capacity: usize) -> Self {
-        Self { rows: VecDeque::new(), capacity }
+        Self { rows: VecDeque::new(), gone: 0, running: FxHashMap::default(), capacity }
     }
 
-    /// The most rows that it keeps.
-    pub fn capacity(&self) -> usize {
-        self.capacity
-    }
-
-    /// Adds a row that has just begun.
-    pub fn push(&mut self, row: Row) {
-        if self.rows.len() >= self.capacity {
-            self.rows.pop_front();
+    /// Starts or ends a row, if the event does. Times are counted from the start of the instance's scene.
+    pub fn record(&mut self, event: &Event, stage: &Stage) {
+        let Some((view, scene)) =
+            event.instance.and_then(|id| stage.instance(id)).zip(stage.scene(event.scene))
+        else {
+            return;
+        };
+        let (time, id) = (event.time - (stage.now() - scene.time()), view.id());
+        let (machine, kind, symbol, length) = match &event.kind {
+            // A director's own cells only pass time.
+            EventKind::Started { .. }
+                if view.role().actor().is_some_and(|actor| actor.name.is_empty()) =>
+            {
+                return;
+            }
+            EventKind::Started { symbol, length, .. } => {
+                (Ok(event.layer.clone()), Kind::Motion, symbol.clone(), *length)
+            }
+            EventKind::TaskStarted { depth, .. } => (Err(*depth), Kind::Task, None, None),
+            EventKind::Finished { .. } | EventKind::Interrupted { .. } => {
+                return self.end(&(id, Ok(event.layer.clone())), time);
+            }
+            EventKind::TaskEnded { depth } => return self.end(&(id, Err(*depth)), time),
+            _ => return,
+        };
+        let (EventKind::Started { from, to, description, translation, rotation, .. }
+        | EventKind::TaskStarted { from, to, description, translation, rotation, .. }) =
+            &event.kind
+        else {
+            return;
+        };
+        let row = Row {
+            instance: view.name().clone(),
+            order: id.order(),
+            kind,
+            layer: event.layer.clone(),
+            from: from.clone(),
+            to: to.clone(),
+            symbol,
+            start: time,
+            duration: length.unwrap_or_default(),
+            description: description.clone(),
+            translation: *translation,
+            rotation: *rotation,
+        };
+        self.end(&(id, machine.clone()), time);
+        self.running.insert((id, machine.clone()), self.gone + self.rows.len() as u64);
+        self.rows.push_back((row, Some((id, machine))));
+        if self.rows.len() > self.capacity {
+            self.pop();
         }
-        if self.capacity > 0 {
-            self.rows.push_back(row);
-        }
     }
 
-    /// Ends the latest row of one machine at `at`, if it would have run longer.
-    pub fn cut(&mut self, order: u64, kind: Kind, layer: Option<&Name>, at: Nanos) {
-        let mut latest = self.rows.iter_mut().rev();
-        let row = latest
-            .find(|row| row.order == order && row.kind == kind && row.layer.as_ref() == layer);
-        if let Some(row) = row {
-            row.duration = row.duration.min(at - row.start).max(Nanos::ZERO);
+    fn end(&mut self, machine: &Machine, time: Nanos) {
+        if let Some((row, running)) = self
+            .running
+            .remove(machine)
+            .and_then(|index| self.rows.get_mut(index.checked_sub(self.gone)? as usize))
+        {
+            (row.duration, *running) = ((time - row.start).max(Nanos::ZERO), None);
         }
     }
 
     /// The rows, oldest first.
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = &Row> + ExactSizeIterator + Clone {
-        self.rows.iter()
+        self.rows.iter().map(|(row, _)| row)
     }
 
-    /// Removes the rows and returns them, oldest first.
-    pub fn take(&mut self) -> Vec<Row> {
-        std::mem::take(&mut self.rows).into()
+    /// The oldest row, and whether it is still running.
+    pub fn oldest(&self) -> Option<(&Row, bool)> {
+        self.rows.front().map(|(row, machine)| (row, machine.is_some()))
+    }
+
+    /// Removes the oldest row.
+    pub fn pop(&mut self) -> Option<Row> {
+        let (row, machine) = self.rows.pop_front()?;
+        machine.and_then(|machine| self.running.remove(&machine));
+        self.gone += 1;
+        Some(row)
     }
 }

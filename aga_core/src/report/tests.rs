@@ -75,14 +75,21 @@ fn json_tells_an_empty_cell_from_a_task() {
 
 #[test]
 fn history_forgets_and_cuts() {
-    let mut history = History::new(2);
-    for row in story(&[("ABC", 100)]) {
-        history.push(row);
+    use crate::stage::{Alone, Input, SceneId, Stage};
+    let text = r#"<ACTOR ID="A"><STATE ID="S"><TO STATE="S" SYMBOL="X" TIME="100" INTERRUPT="true"/></STATE></ACTOR>"#;
+    let scene = crate::compile(&crate::source::Sources::from_text("a.aga", text)).scene.unwrap();
+    let (mut stage, mut history) = (Stage::new(0), History::new(2));
+    let id = stage.spawn(crate::scene::Instance::new("I", scene.role("A").unwrap()));
+    assert_eq!(stage.find(SceneId::OPEN, "I"), Some(id));
+    [0, 200, 240]
+        .into_iter()
+        .for_each(|ms| stage.input_at(Nanos::ms(ms), id, Input::Send("X".into())));
+    stage.advance(Nanos::ms(250), &Alone);
+    for event in stage.drain_events().collect::<Vec<_>>() {
+        history.record(&event, &stage);
     }
-    history.cut(0, Kind::Task, None, Nanos::ms(210));
-    history.cut(0, Kind::Motion, None, Nanos::ms(240));
-    let kept: Vec<_> = history.rows().map(|row| (row.to.as_str(), row.duration)).collect();
-    assert_eq!(kept, [("B", Nanos::ms(100)), ("C", Nanos::ms(40))]);
+    let kept: Vec<_> = history.rows().map(|row| (row.start, row.duration)).collect();
+    assert_eq!(kept, [(Nanos::ms(200), Nanos::ms(40)), (Nanos::ms(240), Nanos::ms(100))]);
 }
 
 #[test]

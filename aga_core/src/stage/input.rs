@@ -3,7 +3,7 @@
 use super::queue::Phase;
 use super::{Alone, EventKind, InstanceId, SceneId, Stage};
 use crate::Name;
-use crate::diagnostic::nearest;
+use crate::diagnostic::unknown;
 use crate::expr::{Params, Value};
 use crate::math::Trs;
 use crate::motion::body::{Body, Step};
@@ -48,12 +48,6 @@ pub enum Input {
     Place(Trs),
 }
 
-fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let hint =
-        nearest(name, known).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
-    format!("unknown {what} `{name}`{hint}")
-}
-
 fn check_ops<'a>(actor: &Actor, ops: impl IntoIterator<Item = &'a Op>) -> Result<(), String> {
     ops.into_iter().try_for_each(|op| match op.is_sound() {
         true => actor.check_op(op).map_err(|fault| unknown(fault.what, fault.name, fault.known)),
@@ -73,6 +67,11 @@ impl Stage {
         let time = time.max(self.state.now);
         let at = self.state.later.partition_point(|(other, ..)| *other <= time);
         self.state.later.insert(at, (time, id, input));
+    }
+
+    /// The inputs that wait for their time, in order.
+    pub fn later_inputs(&self) -> impl Iterator<Item = &(Nanos, InstanceId, Input)> {
+        self.state.later.iter()
     }
 
     pub(super) fn take_input(&mut self, id: InstanceId, input: Input) {

@@ -178,10 +178,10 @@ impl Stage {
         {
             let local = member.clock.wake(now, mind.look_at);
             mind.look_at = mind.not_before;
-            if local >= mind.not_before {
-                if let Err(why) = self.turn(id, host) {
-                    return self.conclude(id, Err(why));
-                }
+            if local >= mind.not_before
+                && let Err(why) = self.turn(id, host)
+            {
+                return self.conclude(id, Err(why));
             }
         }
         self.schedule(id);

@@ -132,6 +132,11 @@ impl<'a> InstanceView<'a> {
         self.stage.home_root(self.member)
     }
 
+    /// Where its parent stands in the world.
+    pub fn frame(&self) -> &'a Trs {
+        self.stage.home_frame(self.member)
+    }
+
     /// Where it stands in the world.
     pub fn world_root(&self) -> Trs {
         self.stage.world_root(self.member)
@@ -190,7 +195,7 @@ impl<'a> InstanceView<'a> {
     }
 
     /// What its sprites show, if a state has said.
-    pub fn frame(&self) -> Option<&'a Frame> {
+    pub fn sprite(&self) -> Option<&'a Frame> {
         self.member.body.as_ref()?.frame(self.member.role.actor()?, self.time())
     }
 

@@ -163,6 +163,15 @@ impl Machine {
         exits.iter().map(|&index| (index, &self.transitions[index]))
     }
 
+    /// Whether any of its transitions asks `SEE`.
+    pub fn sees(&self) -> bool {
+        let mut sees = false;
+        for tree in self.transitions.iter().flat_map(Transition::expressions) {
+            tree.walk(&mut |part| sees |= matches!(part, Expr::Ask(crate::expr::Query::See, _)));
+        }
+        sees
+    }
+
     /// The index of a variable.
     pub fn variable(&self, name: &str) -> Option<usize> {
         self.variables.iter().position(|variable| variable.name == name)

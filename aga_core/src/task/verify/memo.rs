@@ -79,7 +79,7 @@ impl Memo {
             None => {
                 let (found, reads) = observe(model, row, |situation| situation.steps(machine))?;
                 let mut moves = Vec::new();
-                for step in found.iter().map(|found| model.to_move(found)) {
+                for step in found.iter().map(|found| model.intern_step(found)) {
                     if !moves.contains(&step) {
                         moves.push(step);
                     }

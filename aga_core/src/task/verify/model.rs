@@ -130,7 +130,7 @@ impl<'a> Model<'a> {
         }
     }
 
-    pub fn to_move(&mut self, found: &Found) -> Move {
+    pub fn intern_step(&mut self, found: &Found) -> Move {
         let mut sides = found
             .sides
             .iter()

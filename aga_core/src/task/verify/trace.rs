@@ -52,7 +52,7 @@ fn step(model: &mut Model, before: &[u32], after: &[u32]) -> Option<TraceStep> {
         let steps = model.situation(before).steps(machine).ok()?;
         steps.into_iter().find(|found| {
             let mut row = before.to_vec();
-            model.to_move(found).changes().for_each(|(machine, local)| row[machine] = local);
+            model.intern_step(found).changes().for_each(|(machine, local)| row[machine] = local);
             row == after
         })
     })?;

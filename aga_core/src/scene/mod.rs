@@ -1,5 +1,9 @@
 //! A file as compiled: read-only, with every name checked.
 
+mod framing;
+
+pub use framing::Framing;
+
 use crate::Name;
 use crate::expr::{Expression, Params};
 use crate::math::Trs;

@@ -1,0 +1,144 @@
+//! The meshes, skins and morph targets of a glTF model, bound to the joints by node index.
+
+use super::{Loading, Outfit, has_settled};
+use crate::binding::Bindings;
+use crate::rig::pose::Poses;
+use crate::{AgaInstance, Joints};
+use bevy::camera::visibility::DynamicSkinnedMeshBounds;
+use bevy::gltf::{GltfMesh, GltfNode, GltfSkin};
+use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
+use bevy::mesh::skinning::SkinnedMesh;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+/// An instance's glTF file. Holding it keeps the meshes loaded.
+#[derive(Component)]
+pub(super) struct Model(Handle<Gltf>);
+
+/// The instance's meshes have not been spawned yet.
+#[derive(Component)]
+pub(super) struct Bare;
+
+/// On an instance whose model has morph targets.
+#[derive(Component)]
+pub(super) struct Morphs;
+
+pub(super) fn clothe(
+    mut commands: Commands,
+    bindings: Res<Bindings>,
+    (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
+    mut outfits: ParamSet<(
+        Query<(Entity, &AgaInstance, &Outfit), Changed<Joints>>,
+        Query<(Entity, &Joints, &Model, &mut Outfit), With<Bare>>,
+    )>,
+    gltf: Option<(
+        Res<Assets<Gltf>>,
+        Res<Assets<GltfNode>>,
+        Res<Assets<GltfMesh>>,
+        Res<Assets<GltfSkin>>,
+    )>,
+) {
+    let Some((files, nodes, meshes, skins)) = gltf else { return };
+    for (entity, joints, model, mut outfit) in &mut outfits.p1() {
+        let Some(file) =
+            files.get(&model.0).filter(|_| has_settled(&assets, model.0.id().untyped()))
+        else {
+            continue;
+        };
+        let (actor, Some(path)) = (outfit.actor.clone(), model.0.path()) else { continue };
+        let skeleton = &actor.skeleton;
+        let entities: HashMap<_, _> = skeleton
+            .joints
+            .iter()
+            .zip(joints.entities())
+            .filter_map(|(joint, entity)| Some((joint.node?, *entity)))
+            .collect();
+        outfit.meshes.drain(..).for_each(|(_, mesh)| commands.entity(mesh).try_despawn());
+        for (index, joint) in skeleton.joints.iter().enumerate() {
+            let Some((node, &parent)) = joint
+                .node
+                .and_then(|node| nodes.get(file.nodes.get(node)?).zip(entities.get(&node)))
+            else {
+                continue;
+            };
+            let Some(mesh) = node.mesh.as_ref().and_then(|mesh| meshes.get(mesh)) else { continue };
+            let skin = node.skin.as_ref().and_then(|skin| skins.get(skin)).and_then(|skin| {
+                let joints = skin
+                    .joints
+                    .iter()
+                    .map(|node| entities.get(&nodes.get(node)?.index).copied())
+                    .collect::<Option<_>>()?;
+                Some(SkinnedMesh { inverse_bindposes: skin.inverse_bind_matrices.clone(), joints })
+            });
+            let targets =
+                skeleton.morphs.iter().enumerate().filter(|(_, morph)| morph.joint == index);
+            let weights: Vec<_> = targets
+                .map(|(morph, _)| skeleton.rest[skeleton.joints.len() + morph].translation.x)
+                .collect();
+            let morphs = MorphWeights::new(weights, None)
+                .ok()
+                .filter(|weights| !weights.weights().is_empty());
+            let mirrored = skeleton.world_of(&skeleton.rest, index).scale.element_product() < 0.0;
+            for primitive in &mesh.primitives {
+                let of_file = primitive
+                    .material
+                    .as_ref()
+                    .and_then(|material| file.materials.iter().position(|other| other == material));
+                let label = of_file.map_or(GltfAssetLabel::DefaultMaterial, |index| {
+                    GltfAssetLabel::Material { index, is_scale_inverted: mirrored }
+                });
+                let material: Handle<StandardMaterial> =
+                    loading.watch(assets.load(path.clone().with_label(format!("{label}/std"))));
+                let mut spawned = commands.spawn((
+                    Mesh3d(primitive.mesh.clone()),
+                    MeshMaterial3d(material),
+                    ChildOf(parent),
+                ));
+                if let Some(skin) = &skin {
+                    spawned.insert((skin.clone(), DynamicSkinnedMeshBounds));
+                }
+                if morphs.is_some() {
+                    spawned.insert(MeshMorphWeights::Reference(parent));
+                }
+                outfit.meshes.push((index, spawned.id()));
+            }
+            if let Some(morphs) = morphs {
+                commands.entity(parent).try_insert(morphs);
+                commands.entity(entity).try_insert(Morphs);
+            }
+        }
+        outfit.look = None;
+        commands.entity(entity).try_remove::<Bare>();
+    }
+    for (entity, instance, outfit) in &outfits.p0() {
+        match outfit.actor.model.as_ref().zip(bindings.get(instance.id())) {
+            Some((model, bound)) => commands
+                .entity(entity)
+                .try_insert((Model(loading.load(&assets, &bound.origin, &model.path)), Bare)),
+            None => commands.entity(entity).try_remove::<(Model, Bare, Morphs)>(),
+        };
+    }
+}
+
+/// Writes the morph weights of the pose.
+pub(super) fn morph(
+    poses: Res<Poses>,
+    instances: Query<(&AgaInstance, &Joints), With<Morphs>>,
+    mut nodes: Query<&mut MorphWeights>,
+) {
+    for (instance, joints) in &instances {
+        let Some((body, actor)) = poses.get(instance.id()).zip(joints.actor()) else { continue };
+        for (morph, slot) in
+            actor.skeleton.morphs.iter().zip(body.pose.iter().skip(actor.skeleton.joints.len()))
+        {
+            if let Ok(mut node) = nodes.get_mut(joints.entities()[morph.joint])
+                && node
+                    .weights()
+                    .get(morph.index)
+                    .is_some_and(|weight| *weight != slot.translation.x)
+            {
+                node.weights_mut()[morph.index] = slot.translation.x;
+            }
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The plugin, and the order of its systems.
+
+use crate::binding::{self, Bindings};
+use crate::host::Hooks;
+use crate::rig::pose::Poses;
+use crate::{AgaStage, asset, events, flock, instance, motion, report, rig, scene, stage, task};
+use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+use bevy::prelude::*;
+
+/// Loads `.aga` files and plays them. It needs `AssetPlugin` and `TimePlugin`, and no renderer.
+///
+/// `AgaPlugin::default()` runs in `Update`.
+#[derive(Clone, Debug)]
+pub struct AgaPlugin {
+    schedule: InternedScheduleLabel,
+    seed: u64,
+}
+
+impl Default for AgaPlugin {
+    fn default() -> Self {
+        Self::new(Update)
+    }
+}
+
+impl AgaPlugin {
+    /// Runs in this schedule, by that schedule's `Time`.
+    pub fn new(schedule: impl ScheduleLabel) -> Self {
+        Self { schedule: schedule.intern(), seed: 0 }
+    }
+
+    /// Sets the seed of every random stream. It is 0 unless set.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+}
+
+/// The plugin's systems, in the order they run.
+///
+/// `.before(AgaSystems)` and `.after(AgaSystems)` order a system around them all.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AgaSystems {
+    /// Holds all the others.
+    All,
+    /// Spawns, reloads and despawns, and takes what the game has sent or moved.
+    Prepare,
+    /// Plays the frame's time.
+    Advance,
+    /// Writes the joints and the roots.
+    Pose,
+    /// Writes the messages and triggers the observers.
+    Report,
+}
+
+/// All the plugin's systems.
+#[expect(non_upper_case_globals, reason = "it lets the set be named like a unit struct")]
+pub const AgaSystems: AgaSystems = AgaSystems::All;
+
+impl Plugin for AgaPlugin {
+    fn build(&self, app: &mut App) {
+        use AgaSystems::{Advance, Pose, Prepare, Report};
+        app.add_plugins((asset::plugin, events::plugin))
+            .insert_resource(AgaStage::new(self.seed))
+            .init_resource::<Bindings>()
+            .init_resource::<Poses>()
+            .init_resource::<Hooks>()
+            .configure_sets(
+                self.schedule,
+                (Prepare, Advance, Pose, Report).chain().in_set(AgaSystems),
+            )
+            .configure_sets(PostUpdate, AgaSystems.before(TransformSystems::Propagate));
+        let prepare = (
+            binding::follow_replacement,
+            binding::depart,
+            task::name_entities,
+            instance::reload,
+            instance::spawn,
+            scene::spawn_and_reload,
+            flock::take_changes,
+            scene::take_requests,
+            instance::take_placements,
+            flock::take_placements,
+            motion::take_inputs,
+        );
+        let advance = (stage::advance, scene::follow_rosters, motion::mirror, rig::attach);
+        let pose = (
+            rig::pose::take_options,
+            rig::pose::pose,
+            motion::report_root_motion,
+            rig::write::write,
+            flock::write,
+            rig::crowd::find_riders,
+            rig::crowd::carry_riders,
+        );
+        app.add_systems(
+            self.schedule,
+            (
+                prepare.chain().in_set(Prepare),
+                advance.chain().in_set(Advance),
+                pose.chain().in_set(Pose),
+                report::report.in_set(Report),
+            ),
+        );
+        #[cfg(feature = "audio")]
+        app.add_observer(crate::audio::play);
+    }
+
+    #[cfg(any(feature = "3d", feature = "2d"))]
+    fn finish(&self, app: &mut App) {
+        crate::looks::plugin(app);
+    }
+}

@@ -1,0 +1,114 @@
+//! The resource that holds every machine's state.
+
+use crate::host::WorldHost;
+use aga_core::math::Trs;
+use aga_core::stage::{RestoreError, Save, Stage};
+use bevy::prelude::*;
+use std::time::Duration;
+
+/// The state of every scene and instance: plain data, with no `Entity` in it.
+///
+/// It dereferences to the core's [`Stage`], for reading. To roll back, clone it and put the clone back
+/// later: the entities follow at the next update.
+#[derive(Resource, Clone, Debug, Deref)]
+pub struct AgaStage {
+    #[deref]
+    pub(crate) stage: Stage,
+    /// Counts updates. A value that the plugin does not expect means that the stage was replaced.
+    pub(crate) update: u64,
+    pub(crate) paused: bool,
+    pub(crate) step: Duration,
+    pub(crate) settles: bool,
+}
+
+impl AgaStage {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self {
+            stage: Stage::new(seed),
+            update: 0,
+            paused: false,
+            step: Duration::ZERO,
+            settles: false,
+        }
+    }
+
+    /// The clock of events and of [`Tape::send_at`](crate::Tape::send_at): the sum of the frames so far.
+    pub fn elapsed(&self) -> Duration {
+        self.stage.now().into()
+    }
+
+    /// Goes back, or on, to a saved state. If it is refused, nothing changes.
+    ///
+    /// The scenes, and the instances that the game spawned, must be loaded and have the same names as then.
+    pub fn restore(&mut self, save: &Save) -> Result<(), RestoreError> {
+        self.stage.restore(save)?;
+        self.update = u64::MAX;
+        Ok(())
+    }
+
+    /// Stops or restarts every machine, whatever `Time` says.
+    pub fn set_paused(&mut self, paused: bool) {
+        self.paused = paused;
+    }
+
+    /// Whether [`Self::set_paused`] has stopped it.
+    pub fn is_paused(&self) -> bool {
+        self.paused
+    }
+
+    /// Adds time to the next update, even while paused.
+    pub fn step(&mut self, time: Duration) {
+        self.step = self.step.saturating_add(time);
+    }
+
+    /// Makes the next update also play what is due at its very last instant, such as a cell of no length.
+    pub fn settle(&mut self) {
+        self.settles = true;
+    }
+
+    /// Makes tasks keep the reasons for their last choice.
+    pub fn explain(&mut self, on: bool) {
+        self.stage.explain(on);
+    }
+}
+
+pub(crate) fn advance(world: &mut World) {
+    let delta = world.get_resource::<Time>().map(Time::delta).unwrap_or_default();
+    world.resource_scope(|world, mut own: Mut<AgaStage>| {
+        let delta = std::mem::take(&mut own.step).saturating_add(if own.paused {
+            Duration::ZERO
+        } else {
+            delta
+        });
+        let (until, host) = (own.stage.now() + delta.into(), WorldHost::new(world));
+        own.stage.advance(until, &host);
+        if std::mem::take(&mut own.settles) {
+            own.stage.settle(&host);
+        }
+    });
+}
+
+/// A core placement as a Bevy one.
+#[inline]
+pub fn to_transform(&Trs { translation, rotation, scale }: &Trs) -> Transform {
+    Transform { translation, rotation, scale }
+}
+
+/// A Bevy placement as a core one.
+#[inline]
+pub fn to_trs(&Transform { translation, rotation, scale }: &Transform) -> Trs {
+    Trs { translation, rotation, scale }
+}
+
+/// Where an entity is in the world now. `GlobalTransform` would be a frame old, or absent on a server.
+pub(crate) fn world_place(world: &World, entity: Entity) -> Trs {
+    let line = std::iter::successors(Some(entity), |entity| {
+        world.get::<ChildOf>(*entity).map(ChildOf::parent)
+    });
+    // The bound guards against a hierarchy that loops.
+    line.take(4096)
+        .filter_map(|entity| world.get::<Transform>(entity))
+        .map(to_trs)
+        .reduce(|inner, outer| outer.then(&inner))
+        .unwrap_or_default()
+}

@@ -1,0 +1,143 @@
+//! Where to put a camera and a floor so that a scene shows well.
+
+use super::{Camera, Scene};
+use crate::flock::Obstacle;
+use crate::math::{bounds, corners};
+use crate::rig::Geometry;
+use crate::stage::{Alone, Stage};
+use crate::time::Nanos;
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// How a scene is best shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Framing {
+    /// The file's camera, or one that holds most of what happens in view.
+    pub camera: Camera,
+    /// About how far that reaches from its middle.
+    pub radius: f32,
+    /// The height of the lowest thing at the start.
+    pub floor: f32,
+    /// Whether it is made of sprites.
+    pub flat: bool,
+}
+
+/// The boxes around everything on a stage.
+fn boxes(stage: &Stage, known: &mut FxHashMap<usize, Option<(Vec3, Vec3)>>) -> Vec<(Vec3, Vec3)> {
+    let mut pose = (Vec::new(), Vec::new(), Default::default());
+    let bodies = stage.instances().filter_map(|view| {
+        let actor = view.role().actor()?;
+        let own = *known.entry(Arc::as_ptr(actor).addr()).or_insert_with(|| actor.bounds());
+        let root = view.root();
+        // A clip can carry the joints far from where they rest.
+        if !actor.clips.is_empty() && actor.model.is_none() {
+            pose.0.clone_from(&actor.skeleton.rest);
+            view.pose(&mut pose.0, &mut pose.2);
+            actor.skeleton.world(&pose.0, &root, &mut pose.1);
+            return actor.bounds_of(&pose.1, &root);
+        }
+        own.and_then(|(low, high)| bounds(corners(low, high).map(|corner| root.point(corner))))
+    });
+    let boids = stage.scenes().flat_map(|scene| {
+        scene.flock().boids().filter_map(move |boid| scene.flock().placement(boid, scene.time()))
+    });
+    bodies.chain(boids.map(|place| (place.translation, place.translation))).collect()
+}
+
+impl Framing {
+    /// Plays the opening of a scene, unseen, to learn where things go.
+    pub fn of(scene: &Arc<Scene>, seed: u64) -> Self {
+        let (mut stage, mut known) = (Stage::new(seed), FxHashMap::default());
+        stage.spawn_scene(scene.clone(), Default::default());
+        let first = boxes(&stage, &mut known);
+        let fixed = scene.world.obstacles().map(|(_, obstacle)| match *obstacle {
+            Obstacle::Box { min, max } => (min, max),
+            Obstacle::Sphere { center, radius } => (center - radius, center + radius),
+        });
+        let fixed: Vec<_> = fixed
+            .chain(scene.world.paths().filter_map(|(_, points)| bounds(points.iter().copied())))
+            .collect();
+        let (mut all, mut last) = (first.clone(), first.clone());
+        let steps = if scene.world.is_empty() {
+            20_000 / first.len().max(1)
+        } else {
+            2000 / first.len().max(1)
+        }
+        .min(60);
+        for step in 1..=steps {
+            stage.advance(Nanos::ms(250 * step as i64), &Alone);
+            stage.drain_events().for_each(drop);
+            let now = boxes(&stage, &mut known);
+            if stage.is_quiet() && now == last {
+                break;
+            }
+            all.extend(&now);
+            last = now;
+        }
+        // What strays far for a moment, such as a ball that drops from the sky, does not push the camera back.
+        let edge = |axis: usize, high: bool| {
+            let mut values: Vec<_> =
+                all.iter().map(|(low, top)| if high { -top[axis] } else { low[axis] }).collect();
+            values.sort_by(f32::total_cmp);
+            let value = values
+                .get(values.len() * scene.instances.len().min(9) / 120)
+                .copied()
+                .unwrap_or(-1.0);
+            if high { -value } else { value }
+        };
+        let [low, high] =
+            [false, true].map(|high| Vec3::from([0, 1, 2].map(|axis| edge(axis, high))));
+        let floor =
+            first.iter().chain(&fixed).map(|(low, _)| low.y).reduce(f32::min).unwrap_or(0.0);
+        let flies = stage.scenes().any(|scene| {
+            scene
+                .flock()
+                .boids()
+                .filter_map(|boid| scene.flock().status(boid))
+                .any(|status| status.velocity.y != 0.0)
+        });
+        let (low, high) =
+            fixed.iter().fold((low.with_y(low.y.max(floor)), high), |(low, high), other| {
+                (low.min(other.0), high.max(other.1))
+            });
+        let radius =
+            Some(low.distance(high) / 2.0).filter(|radius| radius.is_normal()).unwrap_or(1.0);
+        let aspect = scene
+            .width
+            .zip(scene.height)
+            .map_or(16.0 / 9.0, |(width, height)| width as f32 / height as f32);
+        let bodies = scene.instances.iter().filter_map(|instance| instance.role.actor());
+        Self {
+            camera: scene.camera.unwrap_or_else(|| fit(low, high, radius, aspect)),
+            radius,
+            floor: if flies { floor.min(low.y - radius * 0.15) } else { floor } - radius * 2e-4,
+            flat: bodies
+                .flat_map(|actor| &actor.shapes)
+                .any(|shape| matches!(shape.geometry, Geometry::Sprite { .. })),
+        }
+    }
+}
+
+/// A camera in front of a box, a little above it, that just holds it.
+fn fit(low: Vec3, high: Vec3, radius: f32, aspect: f32) -> Camera {
+    const FOV: f32 = 35.0;
+    let (size, look_at) = (high - low, low.midpoint(high));
+    // A wide, flat scene is seen from higher up, and a long body from more to the side.
+    let spread = (size.z / size.y.max(1e-6) - 1.0).clamp(0.0, 4.0) / 4.0;
+    let back = Vec3::new(if size.z > size.x * 1.5 { 0.9 } else { 0.25 }, 0.24 + spread * 0.5, 1.0)
+        .normalize();
+    let right = Vec3::Y.cross(back).normalize();
+    let slope = libm::tanf(FOV.to_radians() / 2.0) * 0.88;
+    let needed = corners(low, high).map(|corner| {
+        let corner = corner - look_at;
+        corner.dot(back)
+            + (corner.dot(right).abs() / aspect).max(corner.dot(back.cross(right)).abs()) / slope
+    });
+    Camera {
+        position: look_at + back * needed.into_iter().fold(radius, f32::max),
+        look_at,
+        fov: FOV,
+    }
+}

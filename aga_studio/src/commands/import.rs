@@ -1,0 +1,29 @@
+//! `aga import`.
+
+use crate::convert::import_files;
+use crate::failure::{Outcome, tell};
+use aga_core::import::Options;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(crate) struct Import {
+    /// A glTF or BVH file, a V-ART scene and its actions, or point files
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The AGA2ML file to write
+    #[arg(short, long, value_name = "OUT.aga")]
+    output: PathBuf,
+    /// The ID of the actor [default: from the file's name]
+    #[arg(long, value_name = "ID")]
+    name: Option<String>,
+    /// Drop the BVH keys that change no joint by more than this
+    #[arg(long, value_name = "DEGREES")]
+    tolerance: Option<f32>,
+}
+
+impl Import {
+    pub fn run(self) -> Outcome {
+        let options = Options { name: self.name, tolerance: self.tolerance };
+        import_files(&self.files, &self.output, &options).map(|notes| notes.iter().for_each(tell))
+    }
+}

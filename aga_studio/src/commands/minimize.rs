@@ -1,0 +1,57 @@
+//! `aga minimize`.
+
+use crate::cli::Input;
+use crate::failure::{Failure, Outcome, tell};
+use crate::output::{folder_of, print, write_file};
+use crate::project::slashed;
+use aga_core::minimize::{Options, minimize_to, relative_path};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(crate) struct Minimize {
+    #[command(flatten)]
+    input: Input,
+    /// The file to write. What the input includes is written into it
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Also drop the actors, states and transitions that this scene never uses
+    #[arg(long)]
+    drop_unused: bool,
+}
+
+impl Minimize {
+    pub fn run(self) -> Outcome {
+        let loaded = self.input.load()?;
+        let folder = folder_of(&self.output).canonicalize().map_err(|error| {
+            Failure::said(format_args!("can't write `{}`: {error}", self.output.display()))
+        })?;
+        let inside = folder
+            .strip_prefix(&loaded.project.root)
+            .ok()
+            .map(|inside| slashed(&inside.join("out.aga")));
+        let mut beside = Vec::new();
+        let options = Options { drop_unused: self.drop_unused };
+        let minimized = minimize_to(&loaded.sources, &loaded.scene, options, &mut |path| {
+            beside.extend(inside.is_none().then(|| relative_path(&loaded.project.main, path)));
+            Ok(relative_path(inside.as_ref().unwrap_or(&loaded.project.main), path))
+        });
+        let minimized = minimized.map_err(Failure::Said)?;
+        write_file(&self.output, &minimized.document.to_bytes())?;
+        minimized.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+        beside.sort();
+        beside.dedup();
+        beside.iter().for_each(|path| {
+            tell(format_args!(
+                "warning: the output is outside the root, and needs a copy of `{path}`"
+            ))
+        });
+        for saving in &minimized.actors {
+            let (states, transitions) = (&saving.states, &saving.transitions);
+            print(format_args!(
+                "{}: {} -> {} states, {} -> {} transitions",
+                saving.actor, states.before, states.after, transitions.before, transitions.after
+            ))?;
+        }
+        print(format_args!("{} -> {} bytes", minimized.bytes.before, minimized.bytes.after))
+    }
+}

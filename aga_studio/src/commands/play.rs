@@ -1,0 +1,197 @@
+//! `aga play`.
+
+use crate::cli::Play;
+use crate::failure::{Failure, Outcome};
+use crate::run::{Options, begin};
+use crate::window::{self, orbit::Orbit};
+use aga_bevy::prelude::*;
+use aga_bevy::{AgaDebug, StageCamera};
+use aga_core::time::Nanos;
+use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use std::time::Duration;
+
+#[derive(Resource)]
+struct Player {
+    options: Options,
+    started: bool,
+    /// How long it has been since the scene finished, in real time.
+    idle: f32,
+    repeats: bool,
+    /// The latest time that the scene has reached.
+    length: Duration,
+}
+
+pub(crate) fn run(command: Play) -> Outcome {
+    let loaded = command.input.load()?;
+    let title = format!("{} - aga play", loaded.project.main);
+    let mut app = window::open(
+        &loaded.project,
+        &title,
+        window::size_of(&loaded.scene, None, None),
+        command.run.seed,
+    )?;
+    // Through the asset server, the scene follows edits to its files.
+    let file =
+        app.world().resource::<AssetServer>().load(std::path::PathBuf::from(&loaded.project.main));
+    app.add_plugins(EguiPlugin::default())
+        .insert_resource(AgaDebug::all(command.debug))
+        .insert_resource(Player {
+            repeats: command.run.until.is_none(),
+            options: command.run,
+            started: false,
+            idle: 0.0,
+            length: Duration::ZERO,
+        })
+        .add_systems(
+            Startup,
+            move |mut commands: Commands,
+                  mut time: ResMut<Time<Virtual>>,
+                  mut stage: ResMut<AgaStage>| {
+                commands.spawn((AgaScene(file.clone()), Staging));
+                time.set_relative_speed_f64(command.speed);
+                stage.set_paused(true);
+            },
+        )
+        .add_systems(
+            Update,
+            ((keys, repeat).before(AgaSystems), (start, steer_camera).after(AgaSystems)),
+        )
+        .add_systems(Last, stop)
+        .add_systems(EguiPrimaryContextPass, controls);
+    if app.run().is_success() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn fail(world: &mut World, failure: Failure) {
+    failure.report();
+    world.write_message(AppExit::error());
+}
+
+/// Lets time pass once the scene is there.
+fn start(world: &mut World, scenes: &mut QueryState<(Entity, &ScenePlayer)>) {
+    let ready =
+        scenes.iter(world).find(|(_, scene)| scene.id().is_some()).map(|(entity, _)| entity);
+    let Some(scene) = ready.filter(|_| !world.resource::<Player>().started) else { return };
+    world.resource_mut::<Player>().started = true;
+    if let Err(failure) = begin(world, scene, &world.resource::<Player>().options.clone()) {
+        return fail(world, failure);
+    }
+    world.resource_mut::<AgaStage>().set_paused(false);
+}
+
+/// Closes the window at `--until`, and saves when it closes.
+fn stop(world: &mut World, scenes: &mut QueryState<&ScenePlayer>) {
+    let options = &world.resource::<Player>().options;
+    let over = options.until.is_some_and(|until| {
+        scenes.iter(world).any(|scene| scene.id().is_some() && Nanos::from(scene.time()) >= until)
+    });
+    if over || !world.resource::<Messages<AppExit>>().is_empty() {
+        match options.write_save(world.resource()) {
+            Ok(()) => _ = world.write_message(AppExit::Success),
+            Err(failure) => fail(world, failure),
+        }
+    }
+}
+
+fn repeat(
+    mut player: ResMut<Player>,
+    mut scene: Single<&mut ScenePlayer>,
+    stage: Res<AgaStage>,
+    time: Res<Time<Real>>,
+    mut ends: MessageReader<TapeFinished>,
+) {
+    let played = ends.read().count() > 0 || player.idle > 0.0;
+    player.idle = if played && stage.is_quiet() && !stage.is_paused() {
+        player.idle + time.delta_secs()
+    } else if played && stage.is_paused() {
+        player.idle
+    } else {
+        0.0
+    };
+    player.length = player.length.max(scene.time());
+    if player.repeats && player.idle > 1.5 {
+        player.idle = 0.0;
+        scene.seek(Duration::ZERO);
+    }
+}
+
+fn keys(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut scene: Single<&mut ScenePlayer>,
+    mut stage: ResMut<AgaStage>,
+    mut time: ResMut<Time<Virtual>>,
+    mut debug: ResMut<AgaDebug>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    for key in keys.get_just_pressed() {
+        let (now, speed, paused) = (scene.time(), time.relative_speed(), stage.is_paused());
+        match key {
+            KeyCode::Space => stage.set_paused(!paused),
+            KeyCode::ArrowUp | KeyCode::Equal => time.set_relative_speed((speed * 2.0).min(16.0)),
+            KeyCode::ArrowDown | KeyCode::Minus => {
+                time.set_relative_speed((speed / 2.0).max(1.0 / 16.0))
+            }
+            KeyCode::ArrowLeft => scene.seek(now.saturating_sub(Duration::from_secs(1))),
+            KeyCode::ArrowRight => stage.step(Duration::from_secs(1)),
+            KeyCode::KeyR => scene.seek(Duration::ZERO),
+            KeyCode::KeyD => *debug = AgaDebug::all(!debug.paths),
+            KeyCode::Escape => _ = exit.write(AppExit::Success),
+            _ => {}
+        }
+    }
+}
+
+fn steer_camera(
+    camera: Single<(&mut Transform, &mut StageCamera), With<Camera3d>>,
+    (buttons, wheel): (Res<ButtonInput<MouseButton>>, Res<AccumulatedMouseScroll>),
+    mut moves: MessageReader<CursorMoved>,
+    egui: Res<bevy_egui::input::EguiWantsInput>,
+) {
+    let (dragged, (mut transform, mut camera)) =
+        (moves.read().filter_map(|moved| moved.delta).sum::<Vec2>(), camera.into_inner());
+    let mut orbit = Orbit { focus: camera.focus };
+    if egui.is_using_pointer() {
+        return;
+    } else if buttons.pressed(MouseButton::Left) {
+        orbit.turn(&mut transform, dragged);
+    } else if buttons.any_pressed([MouseButton::Right, MouseButton::Middle]) {
+        orbit.pan(&mut transform, dragged);
+    }
+    orbit.zoom(
+        &mut transform,
+        wheel.delta.y / if wheel.unit == MouseScrollUnit::Line { 1.0 } else { 50.0 },
+    );
+    camera.focus = orbit.focus;
+}
+
+fn controls(
+    mut contexts: EguiContexts,
+    mut player: ResMut<Player>,
+    mut scene: Single<&mut ScenePlayer>,
+    mut stage: ResMut<AgaStage>,
+    time: Res<Time<Virtual>>,
+) {
+    let Ok(context) = contexts.ctx_mut() else { return };
+    let bar = egui::Area::new("controls".into()).anchor(egui::Align2::CENTER_BOTTOM, [0.0, -10.0]);
+    bar.show(context, |ui| {
+        egui::Frame::popup(ui.style()).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                let (paused, mut seconds) = (stage.is_paused(), scene.time().as_secs_f64());
+                if ui.add_sized([48.0, 18.0], egui::Button::new(if paused { "Play" } else { "Pause" })).clicked() {
+                    stage.set_paused(!paused);
+                }
+                ui.spacing_mut().slider_width = 260.0;
+                let range = 0.0..=player.length.as_secs_f64().max(seconds);
+                if ui.add(egui::Slider::new(&mut seconds, range).show_value(false)).changed() {
+                    scene.seek(Duration::from_secs_f64(seconds));
+                }
+                ui.monospace(format!("{seconds:6.2} s  ×{}", time.relative_speed()));
+                ui.checkbox(&mut player.repeats, "Repeat");
+            });
+            ui.weak("drag: orbit   wheel: zoom   space: pause   up, down: speed   R: restart   D: debug");
+        });
+    });
+    // Keys belong to the player, not to the button that was last clicked.
+    context.memory_mut(|memory| memory.stop_text_input());
+}

@@ -1,0 +1,115 @@
+//! `aga render`.
+
+use super::export::frames;
+use crate::cli::Render;
+use crate::failure::{Failure, Outcome};
+use crate::output::{folder_of, write_with};
+use crate::run::Run;
+use crate::window::offscreen::Studio;
+use aga_core::time::Nanos;
+use image::ImageEncoder;
+use image::codecs::png::PngEncoder;
+use indicatif::{ProgressBar, ProgressIterator, ProgressStyle};
+use std::path::{Path, PathBuf};
+
+/// What the name of the output asks for.
+enum Product {
+    Still,
+    Gif,
+    /// What comes before and after the number, and its digits.
+    Frames(String, String, usize),
+}
+
+impl Product {
+    fn of(path: &Path) -> Outcome<Self> {
+        let name = path.to_string_lossy();
+        let ending = path.extension().map(|ending| ending.to_ascii_lowercase());
+        let printf = name.rsplit_once('%').and_then(|(before, rest)| {
+            let (digits, after) = rest.split_once('d')?;
+            Some((
+                before,
+                after,
+                if digits.is_empty() {
+                    1
+                } else {
+                    digits.parse().ok().filter(|digits| *digits < 20)?
+                },
+            ))
+        });
+        let hashes = name.rsplit_once('#').map(|(before, after)| {
+            (
+                before.trim_end_matches('#'),
+                after,
+                before.len() - before.trim_end_matches('#').len() + 1,
+            )
+        });
+        match (ending.as_ref().and_then(|ending| ending.to_str()), printf.or(hashes)) {
+            (Some("gif"), _) => Ok(Self::Gif),
+            (Some("png"), None) => Ok(Self::Still),
+            (Some("png"), Some((before, after, digits))) => {
+                Ok(Self::Frames(before.into(), after.into(), digits))
+            }
+            (ending, _) if ending.is_none() || path.is_dir() => {
+                Ok(Self::Frames(format!("{}/", name.trim_end_matches('/')), ".png".into(), 4))
+            }
+            _ => Err(Failure::Usage(format!(
+                "`{name}` is not a PNG, a GIF, a numbered PNG or a folder"
+            ))),
+        }
+    }
+}
+
+fn write_png(path: &Path, pixels: &[u8], (width, height): (u32, u32)) -> Outcome {
+    write_with(path, |out| {
+        PngEncoder::new(out)
+            .write_image(pixels, width, height, image::ExtendedColorType::Rgb8)
+            .map_err(Failure::said)
+    })
+}
+
+pub(crate) fn run(command: Render) -> Outcome {
+    let (product, loaded) = (Product::of(&command.output)?, command.input.load()?);
+    let size = crate::window::size_of(&loaded.scene, command.width, command.height);
+    let end = if matches!(product, Product::Still) {
+        Nanos::ZERO
+    } else {
+        Run::length(&loaded, &command.run)?
+    };
+    let mut studio = Studio::open(&loaded, &command.run, command.debug)?;
+    let start = command
+        .at
+        .or(command.run.until.filter(|_| matches!(product, Product::Still)))
+        .unwrap_or(studio.run.now());
+    studio.run.show(start)?;
+    studio.set_up(size)?;
+    let fps = command.fps.unwrap_or(loaded.scene.framerate);
+    // A GIF counts in hundredths of a second, and players slow down any frame under two.
+    let fps = if matches!(product, Product::Gif) { fps.min(50.0) } else { fps };
+    let times = frames(start, end, fps);
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let count = times.clone().count();
+    let shots = times.enumerate().progress_with(ProgressBar::new(count as u64).with_style(style));
+    match product {
+        Product::Still => write_png(&command.output, &studio.shoot(start)?, size)?,
+        Product::Frames(before, after, digits) => {
+            for (index, time) in shots {
+                let path = PathBuf::from(format!("{before}{index:0digits$}{after}"));
+                std::fs::create_dir_all(folder_of(&path))?;
+                write_png(&path, &studio.shoot(time)?, size)?;
+            }
+        }
+        Product::Gif => write_with(&command.output, |out| {
+            let mut gif = crate::window::gif::Gif::new(out, size)?;
+            for (index, time) in shots {
+                let hundredths = |frame: usize| (frame as f64 * 100.0 / fps).round();
+                gif.add(&studio.shoot(time)?, (hundredths(index + 1) - hundredths(index)) as u16)?;
+            }
+            gif.finish()
+        })?,
+    }
+    if count > 1 {
+        crate::failure::tell(format_args!("rendered {count} frames"));
+    }
+    studio.run.save()
+}

@@ -1,0 +1,59 @@
+//! Writing results, never by halves.
+
+use crate::failure::{Failure, Outcome};
+use std::io::Write;
+use std::path::Path;
+
+/// The folder of a file, which is `.` for a bare name.
+pub(crate) fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes a file under another name and then renames it, so that it is whole or as it was.
+pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
+    let failed = |error: &dyn std::fmt::Display| {
+        Failure::said(format_args!("can't write `{}`: {error}", path.display()))
+    };
+    let old = std::fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        // A device or a pipe can't be replaced.
+        return write(&mut std::fs::File::create(path).map_err(|error| failed(&error))?);
+    }
+    // Through a link, the file that it points to is the one to replace.
+    let target = path.canonicalize().unwrap_or_else(|_| path.into());
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    let file = builder
+        .prefix(".aga-")
+        .tempfile_in(folder_of(&target))
+        .map_err(|error| failed(&error.kind()))?;
+    let mut buffered = std::io::BufWriter::new(file.as_file());
+    write(&mut buffered).map_err(|failure| {
+        if let Failure::Output(error) = failure { failed(&error) } else { failure }
+    })?;
+    buffered
+        .into_inner()
+        .map_err(|error| failed(&error))?
+        .sync_all()
+        .map_err(|error| failed(&error))?;
+    old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))
+        .map_err(|error| failed(&error))?;
+    file.persist(&target).map(drop).map_err(|error| failed(&error.error))
+}
+
+pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
+    write_with(path, |out| Ok(out.write_all(bytes)?))
+}
+
+/// Writes to the file if one is given, and otherwise to standard output.
+pub(crate) fn emit(path: Option<&Path>, bytes: &[u8]) -> Outcome {
+    match path.filter(|path| *path != Path::new("-")) {
+        Some(path) => write_file(path, bytes),
+        None => Ok(std::io::stdout().lock().write_all(bytes)?),
+    }
+}
+
+pub(crate) fn print(text: impl std::fmt::Display) -> Outcome {
+    Ok(writeln!(std::io::stdout().lock(), "{text}")?)
+}
