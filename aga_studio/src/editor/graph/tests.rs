@@ -1,0 +1,79 @@
+use super::*;
+use crate::editor::session::LiveState;
+use crate::editor::timeline::harness::Bench;
+use bevy_egui::egui::vec2;
+
+const LAMP: &str = r#"<AGA3D>
+  <ACTOR ID="LAMP" START="DARK">
+    <JOINT ID="ARM"/>
+    <STATE ID="DARK"><TO STATE="LIT" SYMBOL="ON"/></STATE>
+    <STATE ID="LIT"><POSE>ARM ROTX 5; EMIT "a;b";</POSE></STATE>
+  </ACTOR>
+  <ACTOR ID="TALL" EXTENDS="LAMP"/>
+  <ACTOR ID="BARE"/>
+  <ACTOR2 ID="BOSS"><STATE ID="WAIT"/><STATE ID="DONE"/></ACTOR2>
+  <INSTANCE ID="A" ACTOR="LAMP"/>
+</AGA3D>"#;
+
+fn bench(role: &str) -> Bench<GraphPanel> {
+    Bench::new(LAMP, role, GraphPanel::ui)
+}
+
+#[test]
+fn a_first_written_state_keeps_the_implied_one() {
+    let mut bench = bench("BARE");
+    bench.click("Add state");
+    bench.expect("\"BARE\">\n    <STATE ID=\"IDLE\"/>\n    <STATE ID=\"STATE2\"/>\n  </ACTOR>");
+    bench.click("Connect to");
+    bench.click("To IDLE");
+    bench.expect("<STATE ID=\"STATE2\">\n      <TO STATE=\"IDLE\" SYMBOL=\"IDLE\"/>");
+    bench.click("Delete");
+    assert!(!bench.session().text().contains("SYMBOL=\"IDLE\""));
+}
+
+#[test]
+fn a_click_selects_and_travels() {
+    let mut bench = bench("LAMP");
+    bench.click("LIT");
+    let session = bench.session();
+    assert_eq!(session.requests, [Request::Travel { instance: "A".into(), state: "LIT".into() }]);
+    let (_, selected) = session.element(session.selection.element.unwrap()).unwrap();
+    assert_eq!(selected.get("ID"), Some("LIT"));
+}
+
+#[test]
+fn a_drag_from_a_port_connects_a_task_without_a_symbol() {
+    let mut bench = bench("BOSS");
+    let (from, to) = (bench.at("Connect from WAIT"), bench.at("DONE"));
+    bench.drag(from, to);
+    bench.expect("<TO STATE=\"DONE\"/>");
+}
+
+#[test]
+fn a_moved_node_is_written_in_the_actor_that_is_shown() {
+    for (role, written) in [("LAMP", "\"LIT\" NODE=\""), ("TALL", "\"LIT\" MERGE=\"true\" NODE=\"")]
+    {
+        let mut bench = bench(role);
+        let from = bench.at("LIT");
+        bench.drag(from, from + vec2(40.0, 30.0));
+        bench.expect(written);
+    }
+}
+
+#[test]
+fn a_capture_replaces_joint_values_and_keeps_operations() {
+    let mut session = Session::of_text(LAMP);
+    let automaton = Automaton::selected(&session, session.scene().unwrap()).unwrap();
+    let splice = change::pose_state(&session, &automaton, 1, "ARM ROT 0 0 30;").unwrap();
+    session.edit("Capture pose", vec![splice]);
+    assert_eq!(session.text(), LAMP.replace("ARM ROTX 5;", "ARM ROT 0 0 30;"));
+}
+
+#[test]
+fn the_running_state_is_lit() {
+    let mut session = Session::of_text(LAMP);
+    session.live.states.insert("A".into(), LiveState { layers: vec![(1, Some(0))], task: None });
+    let automaton = Automaton::selected(&session, session.scene().unwrap()).unwrap();
+    let lit = highlight(&session, &automaton);
+    assert_eq!((lit.running, lit.transition), (Some(1), Some(0)));
+}

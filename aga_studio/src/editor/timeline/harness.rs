@@ -1,0 +1,58 @@
+//! Runs one panel by itself, at the size that it has in the editor.
+
+use crate::editor::session::Session;
+use bevy_egui::egui::{Pos2, Ui};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+
+/// A panel and the session that it edits.
+pub(crate) struct Bench<P: 'static>(pub(crate) Harness<'static, (P, Session)>);
+
+impl<P: Default + 'static> Bench<P> {
+    /// Shows a panel for this text, with this actor or task selected.
+    pub(crate) fn new(text: &str, role: &str, show: fn(&mut P, &mut Ui, &mut Session)) -> Self {
+        let mut session = Session::of_text(text);
+        assert!(session.is_current(), "the text has errors");
+        session.selection.role = Some(role.into());
+        let mut harness = Harness::builder().with_size([1280.0, 230.0]).build_ui_state(
+            move |ui, (panel, session): &mut (P, Session)| show(panel, ui, session),
+            (P::default(), session),
+        );
+        harness.run_steps(3);
+        Self(harness)
+    }
+
+    /// The session.
+    pub(crate) fn session(&mut self) -> &mut Session {
+        &mut self.0.state_mut().1
+    }
+
+    /// The middle of the widget with this label.
+    pub(crate) fn at(&self, label: &str) -> Pos2 {
+        self.0.get_by_label(label).rect().center()
+    }
+
+    /// Clicks the widget with this label.
+    pub(crate) fn click(&mut self, label: &str) {
+        self.0.get_by_label(label).click();
+        self.0.run_steps(4);
+    }
+
+    /// Drags with the main button.
+    pub(crate) fn drag(&mut self, from: Pos2, to: Pos2) {
+        self.0.hover_at(from);
+        self.0.drag_at(from);
+        self.0.hover_at(from.lerp(to, 0.5));
+        self.0.hover_at(to);
+        self.0.drop_at(to);
+        self.0.run_steps(3);
+    }
+
+    /// Checks that the file has no errors, and holds this text.
+    #[track_caller]
+    pub(crate) fn expect(&self, part: &str) {
+        let session = &self.0.state().1;
+        assert!(session.text().contains(part), "no `{part}` in:\n{}", session.text());
+        assert!(session.is_current(), "errors in:\n{}", session.text());
+    }
+}

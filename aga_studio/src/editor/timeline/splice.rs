@@ -1,0 +1,123 @@
+//! Splices in text that is a list of statements ending in `;`, as tapes and keys are.
+
+use aga_core::document::{Document, Edit, Markup, Node};
+use aga_core::source::FileId;
+use std::ops::Range;
+
+/// The text of one element, with blanks in the place of its comments and children.
+///
+/// All offsets are those of the document.
+pub(crate) struct Statements<'a> {
+    document: &'a Document,
+    markup: &'a Markup,
+    start: usize,
+    bare: String,
+}
+
+impl<'a> Statements<'a> {
+    /// The statements of this element.
+    pub(crate) fn of(document: &'a Document, markup: &'a Markup) -> Self {
+        let start = markup.content.as_ref().map_or(markup.range.end, |content| content.start);
+        let mut bare = String::new();
+        for node in &markup.children {
+            let range = match node {
+                Node::Text(range) => range.clone(),
+                Node::CData(range) => range.start + "<![CDATA[".len()..range.end - "]]>".len(),
+                _ => continue,
+            };
+            bare.extend(std::iter::repeat_n(' ', range.start.saturating_sub(start + bare.len())));
+            bare.push_str(document.text().get(range).unwrap_or_default());
+        }
+        Self { document, markup, start, bare }
+    }
+
+    fn rest(&self, from: usize) -> &str {
+        self.bare.get(from.saturating_sub(self.start)..).unwrap_or_default()
+    }
+
+    /// A part of the text, less its comments.
+    pub(crate) fn get(&self, range: Range<usize>) -> &str {
+        self.rest(range.start).get(..range.len()).unwrap_or_default()
+    }
+
+    /// A part of the text, as it is in the file.
+    pub(crate) fn written(&self, range: Range<usize>) -> &str {
+        self.document.text().get(range).unwrap_or_default()
+    }
+
+    /// The next statement from this offset on, up to the first `;`, even one in quotes.
+    pub(crate) fn next(&self, from: usize) -> Option<Range<usize>> {
+        let rest = self.rest(from).trim_start_matches(|c: char| c.is_whitespace() || c == ';');
+        let start = self.start + self.bare.len() - rest.len();
+        let length = rest.split(';').next()?.trim_end().len();
+        (length > 0).then_some(start..start + length)
+    }
+
+    /// Where a statement ends with its `;`, if it has one.
+    fn closed_at(&self, statement: &Range<usize>) -> Option<usize> {
+        let rest = self.rest(statement.end).trim_start().strip_prefix(';')?;
+        Some(self.start + self.bare.len() - rest.len())
+    }
+
+    /// What goes between this statement and a new neighbour: a new line if it has a line to itself.
+    fn separator(&self, statement: &Range<usize>) -> &str {
+        let before = self.written(0..statement.start);
+        let line = before.trim_end_matches([' ', '\t']);
+        let end = self.closed_at(statement).unwrap_or(statement.end);
+        match line.strip_suffix("\r\n").or(line.strip_suffix('\n')) {
+            Some(above) if self.ends_line(end) => &before[above.len()..],
+            _ => " ",
+        }
+    }
+
+    fn spaces_after(&self, offset: usize) -> usize {
+        let after = self.written(offset..self.document.text().len());
+        after.len() - after.trim_start_matches([' ', '\t']).len()
+    }
+
+    fn ends_line(&self, offset: usize) -> bool {
+        let after = self.written(offset + self.spaces_after(offset)..self.document.text().len());
+        after.starts_with(['\r', '\n']) || after.starts_with("</")
+    }
+
+    /// Puts new statements before one.
+    pub(crate) fn insert_before(&self, statement: &Range<usize>, new: &[String]) -> Edit {
+        let separator = self.separator(statement);
+        let text = new.iter().flat_map(|one| [one.as_str(), ";", separator]).collect();
+        Edit { range: statement.start..statement.start, text }
+    }
+
+    /// Puts new statements after one, or makes them the text of an element that has none.
+    pub(crate) fn insert_after(&self, statement: Option<&Range<usize>>, new: &[String]) -> Edit {
+        let Some(statement) = statement else {
+            return self.document.set_text(self.markup, &format!("{};", new.join("; ")));
+        };
+        let (separator, closed) = (self.separator(statement), self.closed_at(statement));
+        let mut text = String::from(if closed.is_some() { "" } else { ";" });
+        text.extend(new.iter().flat_map(|one| [separator, one.as_str(), ";"]));
+        let end = closed.unwrap_or(statement.end);
+        Edit { range: end..end, text }
+    }
+
+    /// Removes a statement, its `;` and the space on one side of it.
+    pub(crate) fn remove(&self, statement: &Range<usize>) -> Edit {
+        let end = self.closed_at(statement).unwrap_or(statement.end);
+        let range = if self.ends_line(end) {
+            self.written(0..statement.start).trim_end().len()..end
+        } else {
+            statement.start..end + self.spaces_after(end)
+        };
+        Edit { range, text: String::new() }
+    }
+}
+
+/// Edits of one file for the session. Where two removals claim the same space, the first has it.
+pub(crate) fn in_file(file: FileId, mut edits: Vec<Edit>) -> Vec<(FileId, Edit)> {
+    edits.sort_by_key(|edit| (edit.range.start, edit.range.end));
+    let mut reached = 0;
+    for edit in &mut edits {
+        edit.range = edit.range.start.max(reached)..edit.range.end.max(reached);
+        reached = edit.range.end;
+    }
+    edits.into_iter().map(|edit| (file, edit)).collect()
+}
