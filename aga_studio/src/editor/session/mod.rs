@@ -196,7 +196,10 @@ impl Session {
 
     fn recompile(&mut self) {
         self.disk.fetch(&mut self.sources);
-        let compiled = compile(&self.sources);
+        let compiled = match self.project() {
+            Some(project) => project.compile(&self.sources),
+            None => compile(&self.sources),
+        };
         self.diagnostics = compiled.diagnostics;
         self.revision += 1;
         let Some(scene) = compiled.scene else { return };

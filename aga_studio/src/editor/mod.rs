@@ -1,0 +1,89 @@
+//! `aga edit`: panels around the real engine, which edit the same text that people write by hand.
+
+mod curves;
+mod dialog;
+mod dock;
+mod flock;
+mod graph;
+mod menu;
+mod outline;
+mod properties;
+mod session;
+mod shell;
+mod source;
+mod timeline;
+mod viewport;
+
+use crate::failure::{Failure, Outcome};
+use crate::project::Project;
+use aga_bevy::AgaStage;
+use bevy::camera::CameraOutputMode;
+use bevy::camera::visibility::RenderLayers;
+use bevy::prelude::*;
+use bevy::render::render_resource::BlendState;
+use bevy::window::{PrimaryWindow, WindowCloseRequested};
+use bevy_egui::{
+    EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext, egui,
+};
+use shell::Editor;
+
+/// Opens the editor's window, and returns when it is closed.
+pub(crate) fn run(project: Project, seed: u64) -> Outcome {
+    let editor = Editor::new(session::Session::open(project.clone()).map_err(Failure::said)?);
+    let mut app = crate::window::open(&project, &editor.title(), (1280, 720), seed)?;
+    app.add_plugins((EguiPlugin::default(), viewport::plugin))
+        .insert_resource(ClearColor(Color::srgb(0.1, 0.1, 0.1)))
+        .insert_resource(editor)
+        .add_systems(Startup, spawn_ui_camera)
+        .add_systems(Update, follow_window)
+        .add_systems(EguiPrimaryContextPass, draw);
+    app.world_mut().resource_mut::<EguiGlobalSettings>().auto_create_primary_context = false;
+    match app.run() {
+        AppExit::Success => Ok(()),
+        AppExit::Error(_) => Err(Failure::Reported),
+    }
+}
+
+/// The panels have a camera of their own, which draws over the scene's.
+fn spawn_ui_camera(mut commands: Commands) {
+    let camera = Camera {
+        order: 1,
+        output_mode: CameraOutputMode::Write {
+            blend_state: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            clear_color: ClearColorConfig::None,
+        },
+        clear_color: ClearColorConfig::Custom(Color::NONE),
+        ..default()
+    };
+    commands.spawn((PrimaryEguiContext, Camera2d, RenderLayers::none(), camera));
+}
+
+fn draw(mut contexts: EguiContexts, mut editor: ResMut<Editor>, stage: Res<AgaStage>) {
+    let Ok(context) = contexts.ctx_mut() else { return };
+    context.set_theme(egui::Theme::Dark);
+    let whole = egui::UiBuilder::new()
+        .layer_id(egui::LayerId::background())
+        .max_rect(context.viewport_rect());
+    editor.ui(&mut egui::Ui::new(context.clone(), egui::Id::new("editor"), whole), &stage);
+}
+
+fn follow_window(
+    mut editor: ResMut<Editor>,
+    mut windows: Query<&mut Window, With<PrimaryWindow>>,
+    mut closes: ResMut<Messages<WindowCloseRequested>>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    // Bevy would close the window if it saw the request, with no chance to save.
+    if closes.drain().count() > 0 {
+        editor.perform(menu::Command::Quit);
+    }
+    if editor.is_done() {
+        exit.write(AppExit::Success);
+    }
+    let title = editor.title();
+    for mut window in &mut windows {
+        if window.title != title {
+            window.title.clone_from(&title);
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The selected joint's place in the working pose, as sliders that stay within its limits.
+
+use crate::editor::session::{Session, angles_of, dof_positions};
+use aga_core::document::Tag;
+use aga_core::math::{Trs, euler};
+use bevy_egui::egui::{self, Slider, SliderClamping};
+
+pub(super) fn ui(ui: &mut egui::Ui, session: &mut Session) {
+    let Some((actor, index)) = session.actor().zip(session.selected_joint()) else { return };
+    let (skeleton, pose) = (&actor.skeleton, session.working_pose(&actor));
+    let Some((joint, &local)) = skeleton.joints.get(index).zip(pose.get(index)) else { return };
+    ui.separator();
+    ui.strong(format!("Pose of {}", joint.name))
+        .on_hover_text("It is in no file until it is captured into a state or a transition.");
+    ui.spacing_mut().slider_width = (ui.available_width() - 130.0).max(40.0);
+    let mut changed = false;
+    let mut slider = |value: &mut f32, [low, high]: [f32; 2], name: &str| {
+        let slider = Slider::new(value, low..=high).clamping(SliderClamping::Edits);
+        changed |= ui.add_enabled(low < high, slider.max_decimals(2).text(name)).changed();
+    };
+    let turned = if joint.dofs.is_empty() {
+        let mut angles = angles_of(skeleton, index, &local);
+        for (axis, name) in ["About X", "About Y", "About Z"].into_iter().enumerate() {
+            let [low, high] = joint.limits.map_or([-180.0, 180.0], |limits| limits[axis]);
+            let range = if (high - low).is_finite() { [low, high] } else { [-180.0, 180.0] };
+            slider(&mut angles[axis], range, name);
+        }
+        Trs { rotation: skeleton.turned(index, euler(angles)), ..local }
+    } else {
+        let mut positions = dof_positions(skeleton, index, &local);
+        for (which, dof) in joint.dofs.iter().enumerate().take(3) {
+            let name =
+                if dof.name.is_empty() { format!("DOF {which}") } else { dof.name.to_string() };
+            slider(&mut positions[which], [0.0, 1.0], &name);
+        }
+        skeleton.with_dofs(index, positions)
+    };
+    if changed {
+        session.turn_joint(&actor, index, turned);
+    }
+    let element = session.selected_within(&["JOINT"]);
+    let has_room = element.is_some() && joint.limits.is_none();
+    if let Some(axis) = ["1 0 0", "0 1 0", "0 0 1"].get(joint.dofs.len()).filter(|_| has_room)
+        && ui.button("Add degree of freedom").clicked()
+    {
+        let tag = Tag::new("DOF").attr("AXIS", axis).attr("RANGE", "-90 90");
+        session.add("Add degree of freedom", element, &tag);
+    }
+}

@@ -1,0 +1,161 @@
+//! The working pose: joints turned by hand, on top of what the engine shows.
+
+use super::Session;
+use aga_core::Name;
+use aga_core::document::{decimal, quote};
+use aga_core::glam::{Quat, Vec3};
+use aga_core::math::{Trs, euler_near, turn};
+use aga_core::motion::Actor;
+use aga_core::rig::Skeleton;
+use aga_core::source::Span;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+/// The pose of the selected actor in the viewport.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WorkingPose {
+    /// The actor that the rest is about.
+    pub actor: Name,
+    /// The engine's pose.
+    pub played: Vec<Trs>,
+    /// The joints that were turned by hand.
+    pub turned: BTreeMap<Name, Trs>,
+    /// The joint last picked in the viewport, and the element that was selected for it.
+    pub(super) picked: Option<(Name, Span)>,
+}
+
+/// A joint's turn from rest, as the three angles that a file would write.
+pub(crate) fn angles_of(skeleton: &Skeleton, joint: usize, local: &Trs) -> Vec3 {
+    let axes = skeleton.joints[joint].axes;
+    let from_rest = skeleton.rest[joint].rotation.conjugate() * local.rotation;
+    euler_near((axes.conjugate() * from_rest * axes).normalize(), Vec3::ZERO)
+}
+
+/// The positions of a joint's degrees of freedom that come nearest to a placement.
+///
+/// Each in turn takes its best angle while the others stay, until they settle.
+pub(crate) fn dof_positions(skeleton: &Skeleton, joint: usize, local: &Trs) -> Vec3 {
+    let entry = &skeleton.joints[joint];
+    let target = entry.mount.rotation.conjugate() * local.rotation;
+    let mut positions = [0, 1, 2].map(|index| entry.dofs.get(index).map_or(0.0, |dof| dof.rest));
+    for _ in 0..100 {
+        for (index, dof) in entry.dofs.iter().enumerate().take(3) {
+            let turns =
+                entry.dofs.iter().zip(positions).map(|(dof, at)| turn(dof.axis, dof.angle(at)));
+            let before = turns.clone().take(index).fold(Quat::IDENTITY, |all, next| all * next);
+            let after = turns.skip(index + 1).fold(Quat::IDENTITY, |all, next| all * next);
+            let own = before.conjugate() * target * after.conjugate();
+            let angle = 2.0 * own.xyz().dot(dof.axis).atan2(own.w).to_degrees();
+            let [low, high] = dof.range;
+            let from_middle = (angle - (low + high) / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
+            if low != high {
+                positions[index] = (0.5 + from_middle / (high - low)).clamp(0.0, 1.0);
+            }
+        }
+    }
+    Vec3::from(positions)
+}
+
+fn spelled(values: Vec3, scale: f32) -> String {
+    values.to_array().map(|value| decimal((value * scale).round() / scale)).join(" ")
+}
+
+impl Session {
+    /// The body of the selected actor or task.
+    pub fn actor(&self) -> Option<Arc<Actor>> {
+        self.scene()?.role(self.selection.role.as_ref()?)?.actor().cloned()
+    }
+
+    /// The joint of that body that the selected element is, or hangs from.
+    pub fn selected_joint(&self) -> Option<usize> {
+        let actor = self.actor()?;
+        let written = self.selected_within(&["JOINT"]).and_then(|span| self.element(span));
+        match written {
+            Some((_, markup)) => actor.skeleton.find(super::id_of(markup)?),
+            None => self.pose.picked.as_ref().and_then(|(name, element)| {
+                actor.skeleton.find(name).filter(|_| self.selection.element == Some(*element))
+            }),
+        }
+    }
+
+    /// Selects a joint of that body. A model's joint has no element, so its actor's stands for it.
+    pub fn select_joint(&mut self, actor: &Actor, joint: usize) {
+        let span = actor.joint_spans.get(joint).copied().unwrap_or(actor.span);
+        let element = self.element(span).map(|(_, markup)| super::span_of(span.file, markup));
+        self.selection.element = element;
+        self.pose.picked = actor.skeleton.joints.get(joint).map(|j| j.name.clone()).zip(element);
+    }
+
+    /// One placement for each slot of the actor's skeleton.
+    pub fn working_pose(&self, actor: &Actor) -> Vec<Trs> {
+        let mut pose = actor.skeleton.rest.clone();
+        if self.pose.actor == actor.name {
+            if self.pose.played.len() == pose.len() {
+                pose.clone_from(&self.pose.played);
+            }
+            for (joint, slot) in actor.skeleton.joints.iter().zip(&mut pose) {
+                let Some(turned) = self.pose.turned.get(&joint.name) else { continue };
+                slot.rotation = turned.rotation;
+                if joint.dofs.iter().any(|dof| dof.pivot != Vec3::ZERO) {
+                    slot.translation = turned.translation;
+                }
+            }
+        }
+        pose
+    }
+
+    /// Turns a joint by hand, within its limits, and stops time so that the pose can be seen.
+    pub fn turn_joint(&mut self, actor: &Actor, joint: usize, mut local: Trs) {
+        let Some(entry) = actor.skeleton.joints.get(joint).filter(|_| local.is_finite()) else {
+            return;
+        };
+        self.pose.follow(&actor.name);
+        actor.skeleton.constrain(joint, &mut local);
+        self.pose.turned.insert(entry.name.clone(), local);
+        if self.live.playing {
+            self.requests.push(super::Request::Play(false));
+        }
+    }
+
+    /// The working pose of the selected actor, as the text of a `POSE`.
+    ///
+    /// A joint that a pose does not name keeps its last value, so all are named. But a named joint
+    /// overrides a clip, so for an actor with clips only those turned by hand are.
+    pub fn pose_text(&self) -> String {
+        let Some(actor) = self.actor() else { return String::new() };
+        let (skeleton, pose) = (&actor.skeleton, self.working_pose(&actor));
+        let layer = actor.layers.get(self.selection.layer).filter(|layer| layer.name.is_some());
+        let mut statements = Vec::new();
+        for (index, (joint, local)) in skeleton.joints.iter().zip(&pose).enumerate() {
+            let by_hand =
+                self.pose.actor == actor.name && self.pose.turned.contains_key(&joint.name);
+            let masked = layer.is_some_and(|layer| layer.mask.binary_search(&index).is_err());
+            if masked || !(by_hand || actor.clips.is_empty()) {
+                continue;
+            }
+            let name = quote(&joint.name);
+            if joint.dofs.is_empty() {
+                let angles = spelled(angles_of(skeleton, index, local), 10.0);
+                statements.push(format!("{name} ROT {angles};"));
+                continue;
+            }
+            let positions = dof_positions(skeleton, index, local).to_array();
+            for (dof, position) in positions.into_iter().enumerate().take(joint.dofs.len()) {
+                let position = decimal((position * 1e3).round() / 1e3);
+                statements.push(format!("{name} DOF {dof} {position};"));
+            }
+        }
+        statements.join(if statements.len() > 3 { "\n" } else { " " })
+    }
+}
+
+impl WorkingPose {
+    /// Starts afresh if it was about another actor.
+    pub fn follow(&mut self, actor: &Name) {
+        if self.actor != *actor {
+            self.actor = actor.clone();
+            self.played.clear();
+            self.turned.clear();
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! Between the session and the engine: what is played, when, in which pose, and seen from where.
+
+use super::eye::Lens;
+use super::pick::{played, subject};
+use crate::editor::session::{LiveState, Request, Session};
+use crate::editor::shell::Editor;
+use aga_bevy::{
+    AgaFile, AgaInstance, AgaScene, AgaStage, AgaSystems, Joints, ScenePlayer, StageCamera,
+    Staging, Tape, to_transform,
+};
+use aga_core::Name;
+use aga_core::scene::{Instance, Scene};
+use aga_core::stage::InstanceId;
+use bevy::camera::{ScalingMode, Viewport};
+use bevy::prelude::*;
+use bevy::window::PrimaryWindow;
+use std::sync::Arc;
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_systems(Update, (load, steer).chain().before(AgaSystems))
+        .add_systems(Update, (report, pose, aim).chain().after(AgaSystems));
+}
+
+/// What the engine was last given.
+struct Shown {
+    opened: u64,
+    scene: Arc<Scene>,
+    stand_in: Option<Name>,
+    entity: Entity,
+    file: Handle<AgaFile>,
+}
+
+/// The selected actor, if no instance shows it. It is given one that is in no file.
+fn stand_in(session: &Session, scene: &Scene) -> Option<Name> {
+    let name = session.selection.role.clone().filter(|name| scene.actor(name).is_some())?;
+    let is_wanted = session.selected_within(&["ACTOR"]).is_some()
+        || scene.instances.is_empty() && scene.world.is_empty();
+    (is_wanted && scene.instances.iter().all(|instance| instance.role.name() != name))
+        .then_some(name)
+}
+
+fn load(
+    mut commands: Commands,
+    editor: Res<Editor>,
+    mut files: ResMut<Assets<AgaFile>>,
+    mut players: Query<&mut ScenePlayer>,
+    mut shown: Local<Option<Shown>>,
+) {
+    if let Some(old) = shown.take_if(|shown| shown.opened != editor.opened) {
+        commands.entity(old.entity).try_despawn();
+    }
+    let session = &editor.session;
+    let Some(scene) = session.scene() else { return };
+    let stand_in = stand_in(session, scene);
+    if shown.as_ref().is_some_and(|old| Arc::ptr_eq(&old.scene, scene) && old.stand_in == stand_in)
+    {
+        return;
+    }
+    let mut staged = scene.clone();
+    if let Some((name, role)) = stand_in.as_ref().and_then(|name| Some((name, scene.role(name)?))) {
+        Arc::make_mut(&mut staged).instances.push(Instance::new(format!("({name})"), role));
+    }
+    let asset = AgaFile::new(staged, session.sources().clone());
+    let (entity, file) = if let Some(old) = shown.take() {
+        _ = files.insert(old.file.id(), asset);
+        // A flock in flight takes new weights as it goes; a seek would fly it again from the start.
+        if (!session.live.playing || scene.world.is_empty())
+            && let Ok(mut player) = players.get_mut(old.entity)
+        {
+            player.seek(session.live.time.into());
+        }
+        (old.entity, old.file)
+    } else {
+        let file = files.add(asset);
+        (commands.spawn((AgaScene(file.clone()), Staging)).id(), file)
+    };
+    *shown = Some(Shown { opened: editor.opened, scene: scene.clone(), stand_in, entity, file });
+}
+
+fn steer(
+    mut editor: ResMut<Editor>,
+    mut stage: ResMut<AgaStage>,
+    mut players: Query<&mut ScenePlayer>,
+    mut tapes: Query<(&AgaInstance, &mut Tape)>,
+) {
+    let session = &mut editor.session;
+    for request in std::mem::take(&mut session.requests) {
+        // The working pose would hide what time does to the body.
+        if request != Request::Play(false) {
+            session.pose.turned.clear();
+        }
+        match request {
+            Request::Seek(time) => {
+                players.iter_mut().for_each(|mut player| player.seek(time.into()));
+            }
+            Request::Play(playing) => session.live.playing = playing,
+            Request::Travel { instance, state } => {
+                if let Some((_, mut tape)) =
+                    tapes.iter_mut().find(|(own, _)| *own.name() == instance)
+                {
+                    tape.travel(state);
+                    session.live.playing = true;
+                }
+            }
+            Request::Reveal(_) => {}
+        }
+    }
+    stage.set_paused(!session.live.playing);
+}
+
+fn report(mut editor: ResMut<Editor>, stage: Res<AgaStage>, players: Query<&ScenePlayer>) {
+    let live = &mut editor.session.live;
+    if let Some(player) = players.iter().find(|player| player.id().is_some()) {
+        live.time = player.time().into();
+    }
+    let states = stage.instances().map(|view| {
+        let layers = view.layers().map(|layer| (layer.state(), layer.transition())).collect();
+        let task = view.task().and_then(|task| task.machines().next());
+        (view.name().clone(), LiveState { layers, task: task.map(|(_, at, going)| (at, going)) })
+    });
+    live.states = states.collect();
+}
+
+/// Shows the working pose in the place of the engine's.
+fn pose(
+    mut editor: ResMut<Editor>,
+    stage: Res<AgaStage>,
+    bodies: Query<(&AgaInstance, &Joints)>,
+    mut transforms: Query<&mut Transform>,
+    mut posed: Local<Option<InstanceId>>,
+) {
+    let mut write = |id: InstanceId, pose: Vec<aga_core::math::Trs>| {
+        let Some((_, joints)) = bodies.iter().find(|(body, _)| body.id() == id) else { return };
+        for (&entity, local) in joints.entities().iter().zip(&pose) {
+            if let Ok(mut transform) = transforms.get_mut(entity) {
+                *transform = to_transform(local);
+            }
+        }
+    };
+    // The engine writes a joint only when it moves, so it would not undo what was written here.
+    if let Some(view) = posed.take().and_then(|id| stage.instance(id))
+        && let Some(actor) = view.role().actor()
+    {
+        write(view.id(), played(view, actor));
+    }
+    let session = &mut editor.session;
+    let Some(view) = subject(session, &stage) else { return session.pose.played.clear() };
+    let Some(actor) = view.role().actor() else { return };
+    session.pose.follow(&actor.name);
+    session.pose.played = played(view, actor);
+    if !session.pose.turned.is_empty() {
+        write(view.id(), session.working_pose(actor));
+        *posed = Some(view.id());
+    }
+}
+
+/// Makes the scene's camera the panel's eye, and fits its picture to the panel.
+fn aim(
+    mut editor: ResMut<Editor>,
+    window: Single<&Window, With<PrimaryWindow>>,
+    mut cameras: Query<(Ref<StageCamera>, &mut Camera, &mut Transform, &mut Projection)>,
+) {
+    let panel = &mut editor.panels.viewport;
+    let eye = &mut panel.eye;
+    for (staged, mut camera, mut place, mut projection) in &mut cameras {
+        if staged.is_added() {
+            (eye.place, eye.orbit.focus) = (*place, staged.focus);
+            eye.lens = match &*projection {
+                Projection::Perspective(lens) => Lens::Perspective(lens.fov),
+                Projection::Orthographic(OrthographicProjection {
+                    scaling_mode: ScalingMode::AutoMin { min_height, .. },
+                    ..
+                }) => Lens::Flat(*min_height),
+                _ => eye.lens,
+            };
+        }
+        *place = eye.place;
+        match (&mut *projection, eye.lens) {
+            (Projection::Perspective(lens), _) => {
+                let distance = eye.place.translation.distance(eye.orbit.focus).max(0.01);
+                (lens.near, lens.far) = (distance * 0.005, (distance + staged.radius) * 400.0);
+            }
+            (Projection::Orthographic(lens), Lens::Flat(viewport_height)) => {
+                lens.scaling_mode = ScalingMode::FixedVertical { viewport_height };
+            }
+            _ => {}
+        }
+        // The GPU refuses a viewport that reaches outside the window, as one may during a resize.
+        let [low, high] = [eye.rect.min, eye.rect.max].map(|corner| {
+            let pixels = Vec2::new(corner.x, corner.y) * panel.pixels_per_point;
+            pixels.round().as_uvec2().min(window.physical_size())
+        });
+        let size = high.saturating_sub(low);
+        camera.viewport = (size.min_element() > 0).then(|| Viewport {
+            physical_position: low,
+            physical_size: size,
+            ..default()
+        });
+    }
+}
