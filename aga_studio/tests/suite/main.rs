@@ -1,1 +1,22 @@
-//! x
+//! Tests of the `aga` command as its users run it, and of the inspector.
+
+mod assets;
+mod bad_input;
+mod compat;
+mod conformance;
+mod conversions;
+mod driving;
+mod flocks;
+#[cfg(feature = "graphics")]
+mod inspector;
+mod proofs;
+#[cfg(feature = "graphics")]
+mod render;
+mod reports;
+mod rewriting;
+mod rigs;
+mod samples;
+mod schema;
+mod support;
+mod tapes;
+mod tasks;

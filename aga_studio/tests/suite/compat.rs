@@ -1,0 +1,50 @@
+//! The files and saves of version 1, which every later release must open. Each save is from 300 ms.
+
+use crate::support::{Folder, distance, file, repository};
+
+fn version_1(name: &str) -> Folder {
+    let path = repository().join("aga_studio/tests/compat/v1").join(name);
+    let folder = file(&std::fs::read_to_string(path.with_extension("aga")).unwrap());
+    folder.write("save.json", std::fs::read(path.with_extension("json")).unwrap());
+    folder.run("check scene.aga").ok();
+    folder
+}
+
+#[test]
+fn tapes_go_on_from_mid_cell_and_loop() {
+    let s = version_1("tapes");
+    // Two thirds through the lift, the boom of 2 is 60° up, and points along +X.
+    let p = s.pose("--resume save.json --at 600");
+    p.at("FIXED", [7., 0., 0.]).at("FIXED/HOOK", [8., 2.732, 0.]).at("ROVER", [1., 0., -0.5]);
+    s.cells("--resume save.json", "FIXED", "900+300 DOWN, 1200+900 UP, 2100+300 DOWN");
+    s.pose("--resume save.json").at("ROVER", [0., 0., -1.]).faces("ROVER", [-1., 0., 0.]);
+}
+
+#[test]
+fn actors_keep_their_fades_layers_reach_and_waiting_symbols() {
+    let s = version_1("actors");
+    // The blend is three parts of 1 a second to one of 5, and at 400 ms it is four fifths in.
+    s.pose("--resume save.json --at 400").at("RUNNER/HIPS", [0.64, 0., 0.]);
+    let p = s.pose("--resume save.json --at 900");
+    p.at("RUNNER/HIPS", [1.8, 0., 0.]).faces("RUNNER/HEAD", [0., -1., 0.]);
+    p.at("RUNNER/ELBOW", [0., 2.4, 1.8]).at("FIGHTER/HIPS", [0., 0., 0.75]);
+    s.cells("--resume save.json --until 900", "FIGHTER", "400+100 SPIN, 700+100 IDLE, 800+80 HURT");
+}
+
+#[test]
+fn tasks_keep_their_variables_timers_and_channels() {
+    let s = version_1("tasks");
+    s.pose("--resume save.json --at 500").at("RUNNER", [0., 0., 5.]);
+    s.steps("--resume save.json", "SENTRY", "400+100 ALERT");
+    // Three steps of 400 ms and a pause of 100, at twice the speed.
+    s.steps("--resume save.json", "BOSS", "650+0 OVER");
+    s.run("verify scene.aga").ok();
+}
+
+#[test]
+fn boids_keep_their_goals_and_their_plane() {
+    let p = version_1("flock").pose("--resume save.json --at 15000");
+    assert!(distance(p.position("scout"), [20., 0., 0.]) < 1.0);
+    assert!(distance(p.position("car"), [10., 0., 30.]) < 1.0);
+    assert_eq!(p.position("herd.2")[1], -30.0);
+}
