@@ -1,1 +1,23 @@
-//! x
+//! The plugin as a game meets it: through its public API, with no window.
+
+mod clips;
+mod combo;
+mod crowds;
+mod cutscenes;
+mod driving;
+mod events;
+mod flocks;
+mod harness;
+mod jobs;
+mod models;
+mod promises;
+mod reaching;
+mod reloading;
+mod rollback;
+mod roots;
+mod routes;
+mod saves;
+mod seeking;
+mod senses;
+mod soak;
+mod tasks;

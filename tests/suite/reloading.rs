@@ -1,0 +1,103 @@
+//! Editing files under a running game.
+
+use crate::harness::*;
+use std::fs;
+use tempfile::TempDir;
+
+const MAIN: &str = r#"<AGA3D><INCLUDE FILE="parts/knight.aga"/>
+<INSTANCE ID="A" ACTOR="KNIGHT">RAISE,200;</INSTANCE></AGA3D>"#;
+
+fn write_knight(root: &TempDir, text: &str) {
+    fs::write(root.path().join("parts/knight.aga"), text).unwrap();
+}
+
+/// A game 100 ms into `MAIN`, and its instance.
+fn start(watch: bool) -> (Game, TempDir, Entity) {
+    let root = TempDir::new().unwrap();
+    fs::create_dir(root.path().join("parts")).unwrap();
+    fs::write(root.path().join("main.aga"), MAIN).unwrap();
+    write_knight(&root, KNIGHT);
+    let assets = folder(&root.path().canonicalize().unwrap(), watch);
+    let mut game = Game::build(AgaPlugin::default(), assets, |_| {});
+    let file = game.world().resource::<AssetServer>().load("main.aga");
+    let scene = game.spawn(AgaScene(file));
+    wait(&mut game.app, |world| world.get::<ScenePlayer>(scene).unwrap().id().is_some());
+    game.step(100);
+    let knight = game.find("A");
+    (game, root, knight)
+}
+
+fn with_tail() -> String {
+    KNIGHT.replace("<VAR", r#"<JOINT ID="TAIL"/><VAR"#).replace("ARM ROTX 0", "ARM ROTX -30")
+}
+
+fn wait_for_tail(game: &mut Game, knight: Entity) {
+    wait(&mut game.app, |world| world.get::<Joints>(knight).unwrap().get("TAIL").is_some());
+}
+
+#[test]
+fn an_edit_of_an_included_file_keeps_the_state_and_the_pose() {
+    let (mut game, root, knight) = start(true);
+    let arm = game.joint(knight, "ARM");
+    write_knight(&root, &with_tail());
+    wait_for_tail(&mut game, knight);
+    assert_eq!(game.joint(knight, "ARM"), arm);
+    assert_degrees(game.angle(knight, "ARM"), 45.0);
+    game.tape(knight).send("LOWER");
+    game.step(200);
+    assert_degrees(game.angle(knight, "ARM"), -30.0);
+    let expected = ["100 marker half Moment", "200 state IDLE>RAISED", "300 state RAISED>IDLE"];
+    assert_eq!(game.heard("state marker"), expected);
+}
+
+#[test]
+fn a_faulty_edit_leaves_the_last_good_version_running() {
+    let (mut game, root, knight) = start(false);
+    write_knight(&root, &KNIGHT.replace("ARM ROTX 90", "ARN ROTX 90"));
+    game.world().resource::<AssetServer>().reload("main.aga");
+    wait(&mut game.app, |world| !world.resource::<LoadFailures>().0.is_empty());
+    let error = &game.app.world().resource::<LoadFailures>().0[0];
+    assert!(error.contains("parts/knight.aga:8:") && error.contains("`ARM`"), "{error}");
+    game.step(100);
+    assert_eq!(game.state(knight), "RAISED");
+
+    write_knight(&root, &with_tail());
+    game.world().resource::<AssetServer>().reload("main.aga");
+    wait_for_tail(&mut game, knight);
+    assert_degrees(game.angle(knight, "ARM"), 90.0);
+}
+
+#[test]
+fn an_actor_that_was_loaded_by_its_label_reloads_too() {
+    let (mut game, root, _) = start(false);
+    let actor = game.world().resource::<AssetServer>().load("main.aga#KNIGHT");
+    let knight = game.spawn(AgaActor(actor));
+    wait(&mut game.app, |world| world.get::<AgaInstance>(knight).is_some());
+    game.tape(knight).send("SIT");
+    game.step(100);
+    write_knight(&root, &with_tail());
+    game.world().resource::<AssetServer>().reload("main.aga");
+    wait_for_tail(&mut game, knight);
+    assert_eq!(game.state(knight), "SITTING");
+}
+
+#[test]
+fn an_attachment_follows_its_joint_through_reloads() {
+    let mut game = Game::new();
+    let knight = game.actor(KNIGHT, "KNIGHT");
+    let sword = game.spawn((AttachTo::new(knight, "HAND"), Transform::from_xyz(0.0, 0.5, 0.0)));
+    game.tape(knight).send("RAISE");
+    game.step(200);
+    assert_at(game.at(sword), [0.0, 1.0, 1.5]);
+
+    let handle = game.get::<AgaActor>(knight).0.clone();
+    let mut sword_after = |text: &str| {
+        let actor = compile(text).actor("KNIGHT").unwrap();
+        game.world().resource_mut::<Assets<ActorAsset>>().insert(&handle, actor).unwrap();
+        game.step(10);
+        game.at(sword)
+    };
+    assert_at(sword_after(&KNIGHT.replace(r#""HAND" Y="1""#, r#""HAND" Y="2""#)), [0.0, 1.0, 2.5]);
+    assert_at(sword_after(&KNIGHT.replace("HAND", "HOOK")), [0.0, 0.5, 0.0]);
+    assert_at(sword_after(KNIGHT), [0.0, 1.0, 1.5]);
+}

@@ -1,0 +1,62 @@
+//! Who moves an instance's root.
+
+use crate::harness::*;
+
+/// A knight at (1, 0, 0) that is told to go 2 along Z in 400 ms, and then to turn 90° in 200 ms.
+fn walker(motion: RootMotion) -> (Game, Entity) {
+    let mut game = Game::new();
+    let actor = game.add(compile(KNIGHT).actor("KNIGHT").unwrap());
+    let knight = game.spawn((AgaActor(actor), Transform::from_xyz(1.0, 0.0, 0.0), motion));
+    game.tape(knight).append("_,400,STEP 0 0 2; _,200,TURN 90;").unwrap();
+    (game, knight)
+}
+
+#[test]
+fn applied_motion_goes_on_from_where_the_game_puts_the_root() {
+    let (mut game, knight) = walker(RootMotion::Apply);
+    game.step(100);
+    assert_at(game.at(knight), [1.0, 0.0, 0.5]);
+    game.put(knight, [5.0, 0.0, 0.0]);
+    game.step(500);
+    assert_at(game.at(knight), [5.0, 0.0, 1.5]);
+    assert_at(game.get::<Transform>(knight).rotation * Vec3::Z, Vec3::X);
+}
+
+#[test]
+fn reported_motion_adds_up_and_is_never_written() {
+    for frame in [10, 70, 700] {
+        let (mut game, knight) = walker(RootMotion::Report);
+        let (mut moved, mut turned) = (Vec3::ZERO, Quat::IDENTITY);
+        for _ in 0..1400 / frame {
+            game.step(frame);
+            let delta = game.get::<RootDelta>(knight);
+            (moved, turned) = (moved + delta.translation, delta.rotation * turned);
+            assert_eq!(*game.get::<Transform>(knight), Transform::from_xyz(1.0, 0.0, 0.0));
+        }
+        assert_at(moved, [0.0, 0.0, 2.0]);
+        assert_at(turned * Vec3::Z, Vec3::X);
+    }
+}
+
+#[test]
+fn ignored_motion_is_dropped() {
+    let (mut game, knight) = walker(RootMotion::Ignore);
+    game.step(100);
+    assert_eq!(*game.get::<RootDelta>(knight), RootDelta::default());
+    assert_at(game.at(knight), [1.0, 0.0, 0.0]);
+    game.insert(knight, RootMotion::Apply);
+    game.step(100);
+    assert_at(game.at(knight), [1.0, 0.0, 0.5]);
+}
+
+#[test]
+fn a_restore_leaves_alone_a_root_that_the_game_owns() {
+    let (mut game, knight) = walker(RootMotion::Report);
+    game.step(10);
+    game.put(knight, [2.0, 0.0, 0.0]);
+    let save = game.stage().save();
+    game.step(10);
+    game.stage().restore(&save).unwrap();
+    game.step(10);
+    assert_at(game.at(knight), [2.0, 0.0, 0.0]);
+}

@@ -1,0 +1,183 @@
+//! A long run of random spawning, despawning, reloading, saving and restoring.
+//!
+//! It plays ten minutes of scene time. For more, and to see the memory in use each hour:
+//! `AGA_SOAK_HOURS=10 cargo test --test suite soak -- --nocapture`.
+
+use crate::harness::*;
+use aga_bevy::Joint;
+
+/// The metronome's period in milliseconds.
+const BEAT: u64 = 700;
+const HOUR: u64 = 3_600_000;
+
+struct Soak {
+    game: Game,
+    dice: Dice,
+    versions: [AgaFile; 2],
+    handles: (Handle<AgaFile>, Handle<ActorAsset>, Handle<TaskAsset>),
+    /// What the game itself has spawned, and not despawned.
+    spawned: Vec<Entity>,
+    save: Option<Vec<u8>>,
+    restores: usize,
+}
+
+impl Soak {
+    fn new() -> Self {
+        let edited = square()
+            .replace("HAND", "HOOK")
+            .replace("LYING", "PRONE")
+            .replace(r#"COUNT="4""#, r#"COUNT="3""#)
+            .replace("<Group", r#"<Group property="( actor : KNIGHT )""#);
+        let versions = [compile(&square()), compile(&edited)];
+        let mut game = Game::new();
+        let metronome = game.add(compile(&format!(
+            r#"<AGA3D LOOP="0"><ACTOR ID="CLOCK"/>
+            <INSTANCE ID="metronome" ACTOR="CLOCK">_,{BEAT},EMIT beat;</INSTANCE></AGA3D>"#
+        )));
+        game.spawn((AgaScene(metronome), Name::new("clock")));
+        let handles = (
+            game.add(versions[0].clone()),
+            game.add(versions[0].actor("KNIGHT").unwrap()),
+            game.add(versions[0].task("WANDER").unwrap()),
+        );
+        Self {
+            game,
+            dice: Dice(1),
+            versions,
+            handles,
+            spawned: Vec::new(),
+            save: None,
+            restores: 0,
+        }
+    }
+
+    /// Any entity with this component, but for the metronome's.
+    fn pick<C: Component>(&mut self) -> Option<Entity> {
+        let mut all = self.game.all::<C>();
+        let world = self.game.app.world();
+        all.retain(|entity| {
+            world
+                .get::<Name>(*entity)
+                .is_none_or(|name| !["clock", "metronome"].contains(&name.as_str()))
+        });
+        all.get(self.dice.below(all.len().max(1))).copied()
+    }
+
+    fn spawn(&mut self, bundle: impl Bundle) {
+        if self.spawned.len() >= 8 {
+            let old = self.spawned.swap_remove(self.dice.below(8));
+            _ = self.game.world().try_despawn(old);
+        }
+        self.spawned.push(self.game.world().spawn(bundle).id());
+    }
+
+    fn reload(&mut self) {
+        fn replace<A: Asset>(world: &mut World, handle: &Handle<A>, asset: Option<A>) {
+            world.resource_mut::<Assets<A>>().insert(handle, asset.unwrap()).unwrap();
+        }
+        let (version, world) = (&self.versions[self.dice.below(2)], self.game.world());
+        replace(world, &self.handles.0, Some(version.clone()));
+        replace(world, &self.handles.1, version.actor("KNIGHT"));
+        replace(world, &self.handles.2, version.task("WANDER"));
+    }
+
+    fn restore(&mut self) -> Option<()> {
+        let save = Save::from_json(&self.save.take()?).unwrap();
+        match self.game.stage().restore(&save) {
+            Ok(()) => self.restores += 1,
+            Err(error) => assert!(matches!(error, RestoreError::Misfit(_)), "{error}"),
+        }
+        Some(())
+    }
+
+    /// Does one thing at random, if there is something to do it to.
+    fn meddle(&mut self) -> Option<()> {
+        let (file, actor, task) = self.handles.clone();
+        match self.dice.below(18) {
+            0 => self.spawn(AgaScene(file)),
+            1 => self.spawn(AgaActor(actor)),
+            2 => self.spawn((AgaTask::new(task), CrowdMode)),
+            3 => {
+                let holder = self.pick::<Joints>()?;
+                self.spawn(AttachTo::new(holder, "ARM"));
+            }
+            4 => {
+                let scene = self.pick::<AgaScene>()?;
+                self.spawn(AgaBoid::new(scene, "birds"));
+            }
+            5 => {
+                let doomed = self.pick::<AgaInstance>()?;
+                self.game.world().despawn(doomed);
+            }
+            6 => {
+                let doomed = self.pick::<Boid>()?;
+                self.game.world().despawn(doomed);
+            }
+            7 => self.reload(),
+            8 | 9 => self.save = Some(self.game.stage().save().to_json()),
+            10 | 11 => self.restore()?,
+            12 => {
+                let (scene, time) = (self.pick::<AgaScene>()?, self.dice.below(2000));
+                self.game.player(scene).seek(ms(time as u64));
+            }
+            _ => {
+                let symbol = ["RAISE", "LOWER", "SIT", "STAND"][self.dice.below(4)];
+                let listener = self.pick::<Tape>()?;
+                self.game.tape(listener).send(symbol);
+            }
+        }
+        Some(())
+    }
+
+    /// Plays a frame, and checks that time and the entities still add up.
+    fn play(&mut self, length: u64) {
+        let game = &mut self.game;
+        let from = game.stage().elapsed().as_millis() as u64;
+        game.step(length);
+        let beats = (from.next_multiple_of(BEAT)..from + length).step_by(BEAT as usize);
+        let beats: Vec<_> = beats.map(ms).collect();
+        let events = game.events();
+        let heard = events.iter().filter(|event| event.what == "marker beat Moment");
+        assert_eq!(heard.map(|event| event.time).collect::<Vec<_>>(), beats);
+        assert_eq!(events.iter().find(|event| event.what.starts_with("fault")), None);
+
+        let instances = game.all::<AgaInstance>();
+        assert_eq!(instances.len(), game.stage().instances().count());
+        let joints = instances.iter().map(|own| game.get::<Joints>(*own).entities().len());
+        assert_eq!(joints.sum::<usize>(), game.all::<Joint>().len());
+        let boids: usize = game.stage().scenes().map(|scene| scene.flock().boids().count()).sum();
+        assert_eq!(boids, game.all::<Boid>().len());
+    }
+}
+
+/// The memory in use, where the system says.
+fn resident_memory() -> Option<String> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    status.lines().find_map(|line| Some(line.strip_prefix("VmRSS:")?.trim().to_owned()))
+}
+
+#[test]
+fn a_long_run_neither_drifts_nor_leaks() {
+    let hours = std::env::var("AGA_SOAK_HOURS").map(|hours| hours.parse::<f64>().unwrap());
+    let total = hours.map_or(HOUR / 6, |hours| (hours * HOUR as f64) as u64);
+    let mut soak = Soak::new();
+    let at_first = soak.game.all::<Transform>().len();
+    let mut played = 0;
+    while played < total {
+        soak.meddle();
+        let length = soak.dice.below(1200) as u64;
+        soak.play(length);
+        played += length;
+        if played % HOUR < length {
+            let memory = resident_memory().unwrap_or_else(|| "unknown".into());
+            println!("hour {}: {memory} resident, {} restores", played / HOUR, soak.restores);
+        }
+    }
+    assert!(soak.restores > 0);
+    for entity in std::mem::take(&mut soak.spawned) {
+        _ = soak.game.world().try_despawn(entity);
+    }
+    soak.play(100);
+    assert_eq!(soak.game.all::<Transform>().len(), at_first);
+    assert_eq!(soak.game.stage().scenes().count(), 1);
+}
