@@ -202,6 +202,13 @@ pub(crate) fn follow_replacement(world: &mut World) {
     }
 }
 
+/// As [`follow_replacement`], for a system of the game's that ran in among the plugin's.
+pub(crate) fn follow_late_replacement(world: &mut World) {
+    if world.resource::<AgaStage>().update != world.resource::<Bindings>().update {
+        follow_replacement(world);
+    }
+}
+
 fn rebind(world: &mut World, stage: &mut Stage) {
     let mut bindings = world.resource_mut::<Bindings>();
     let (instances, scenes) =

@@ -44,6 +44,11 @@ impl AgaInstance {
         self.id
     }
 
+    /// Whether it has a tag: its own, its actor's, its task's or its crowd's.
+    pub fn has_tag(&self, stage: &Stage, tag: &str) -> bool {
+        stage.instance(self.id).is_some_and(|view| view.tags().iter().any(|own| own == tag))
+    }
+
     /// The name by which tasks and saves know it.
     pub fn name(&self) -> &Id {
         &self.name
@@ -113,7 +118,7 @@ pub(crate) fn bind(
 /// Points an entity at the instance that a replaced stage has under its name.
 pub(crate) fn rebind(
     world: &mut World,
-    stage: &Stage,
+    stage: &mut Stage,
     entity: Entity,
     id: InstanceId,
     body: Option<Body>,
@@ -122,12 +127,17 @@ pub(crate) fn rebind(
     let Ok(mut own) = world.get_entity_mut(entity) else { return };
     // A root that the game has not touched goes back with the stage. Any other is the game's word.
     if let Some(mut transform) = own.get_mut::<Transform>() {
-        if to_trs(&transform) == body.root && !matches!(view.role(), Role::Landmark) {
+        if to_trs(&transform) == body.root && body.owns_root {
             *transform = to_transform(&view.root());
         }
         transform.set_changed();
     }
-    let moved = body.id != id;
+    own.get_mut::<Loose>().into_iter().for_each(|mut loose| loose.frame = *view.frame());
+    let (moved, has_parent) = (body.id != id, own.contains::<ChildOf>());
+    if !has_parent {
+        stage.set_frame(id, Trs::IDENTITY);
+    }
+    let Some(view) = stage.instance(id) else { return };
     own.get_mut::<AgaInstance>()
         .into_iter()
         .for_each(|mut instance| (instance.id, instance.scene) = (id, view.scene()));
@@ -180,7 +190,6 @@ pub(crate) fn reload(
         known: &mut Vec<std::sync::Weak<T>>,
         now: impl Iterator<Item = &'a Arc<T>>,
     ) -> bool {
-        
         let mut changed = false;
         for (count, asset) in now.enumerate() {
             if known.get(count).is_none_or(|old| old.as_ptr() != Arc::as_ptr(asset)) {
@@ -188,7 +197,6 @@ pub(crate) fn reload(
                 known.push(Arc::downgrade(asset));
                 changed = true;
             }
-            
         }
         changed
     }

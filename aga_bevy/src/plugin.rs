@@ -76,10 +76,10 @@ impl Plugin for AgaPlugin {
             task::name_entities,
             instance::reload,
             instance::spawn,
+            instance::take_placements,
             scene::spawn_and_reload,
             flock::take_changes,
             scene::take_requests,
-            instance::take_placements,
             flock::take_placements,
             motion::take_inputs,
         );

@@ -55,6 +55,7 @@ pub struct ScenePlayer {
     pub(crate) id: Option<SceneId>,
     #[reflect(ignore)]
     requests: Vec<Request>,
+    instances: bevy::platform::collections::HashMap<Id, Entity>,
     time: Duration,
     finished: bool,
 }
@@ -70,6 +71,11 @@ impl ScenePlayer {
     /// Its id, for [`Stage::scene`], once it has started.
     pub fn id(&self) -> Option<SceneId> {
         self.id
+    }
+
+    /// The entity of the instance with this `ID`, once the scene has started.
+    pub fn instance(&self, name: &str) -> Option<Entity> {
+        self.instances.get(name).copied()
     }
 
     /// The time since its start.
@@ -279,6 +285,13 @@ fn follow_roster(world: &mut World, stage: &Stage, id: SceneId) {
     spare.into_values().for_each(|entity| binding::discard(world, entity));
     flock::follow_roster(world, stage, view, &mut scene);
     scene.roster = Some(view.roster());
+    if let Some(mut player) = world.get_mut::<ScenePlayer>(scene.entity) {
+        player.instances = scene
+            .members
+            .iter()
+            .filter_map(|(member, entity)| Some((stage.instance(*member)?.name().clone(), *entity)))
+            .collect();
+    }
     world.resource_mut::<Bindings>().scenes.insert(id, scene);
 }
 

@@ -73,6 +73,7 @@ impl AgaStage {
 }
 
 pub(crate) fn advance(world: &mut World) {
+    crate::binding::follow_late_replacement(world);
     let delta = world.get_resource::<Time>().map(Time::delta).unwrap_or_default();
     world.resource_scope(|world, mut own: Mut<AgaStage>| {
         let delta = std::mem::take(&mut own.step).saturating_add(if own.paused {

@@ -79,7 +79,7 @@ impl Trs {
 }
 
 /// The sines and cosines of half of four angles in degrees, to within 2e-7.
-#[inline]
+#[inline(always)]
 pub(crate) fn half_sin_cos(degrees: Vec4) -> (Vec4, Vec4) {
     // Adding and taking away 1.5 × 2²³ rounds to a whole number without leaving the vector unit.
     let round = |v: Vec4| (v + 12_582_912.0) - 12_582_912.0;
@@ -107,6 +107,20 @@ pub fn euler(degrees: Vec3) -> Quat {
     let z = Vec4::new(c.z, c.z, s.z, c.z);
     let across = x.yxxx() * y.yxyy() * z.zzxz();
     Quat::from_vec4(x * y * z + across * Vec4::new(-1.0, 1.0, -1.0, 1.0))
+}
+
+/// Four rotations as [`euler`] gives them, worked out side by side.
+#[inline]
+pub(crate) fn four_eulers(degrees: [Vec3; 4]) -> [Quat; 4] {
+    let across = |[a, b, c, d]: [Vec4; 4]| glam::Mat4::from_cols(a, b, c, d).transpose();
+    let angles = across(degrees.map(|angles| angles.extend(0.0)));
+    let (sx, cx) = half_sin_cos(angles.x_axis);
+    let (sy, cy) = half_sin_cos(angles.y_axis);
+    let (sz, cz) = half_sin_cos(angles.z_axis);
+    let (sc, cs, cc, ss) = (sx * cy, cx * sy, cx * cy, sx * sy);
+    let parts =
+        across([sc * cz - cs * sz, cs * cz + sc * sz, cc * sz - ss * cz, cc * cz + ss * sz]);
+    [parts.x_axis, parts.y_axis, parts.z_axis, parts.w_axis].map(Quat::from_vec4)
 }
 
 /// The rotation by an angle in degrees about a unit axis.
@@ -189,6 +203,8 @@ mod tests {
                 * Quat::from_rotation_y(y.to_radians())
                 * Quat::from_rotation_x(x.to_radians());
             prop_assert!(euler(Vec3::new(x, y, z)).abs_diff_eq(expected, 1e-5));
+            let four = four_eulers([Vec3::ZERO, Vec3::X, Vec3::new(x, y, z), Vec3::Y]);
+            prop_assert!(four[2].abs_diff_eq(expected, 1e-5));
         }
 
         #[test]

@@ -49,6 +49,10 @@ pub(crate) enum Command {
 
 impl Command {
     pub fn run(self) -> Outcome {
+        #[cfg(feature = "graphics")]
+        if matches!(self, Self::Play(_) | Self::Render(_) | Self::Edit(_)) {
+            crate::window::quieten_driver();
+        }
         match self {
             Self::New(command) => command.run(),
             Self::Check(command) => command.run(),

@@ -4,11 +4,7 @@ mod cli;
 mod commands;
 mod convert;
 #[cfg(feature = "graphics")]
-mod editor {
-    pub fn run(_: crate::project::Project, _: u64) -> crate::failure::Outcome {
-        Ok(())
-    }
-}
+mod editor;
 mod failure;
 mod output;
 mod project;

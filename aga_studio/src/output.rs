@@ -27,7 +27,7 @@ pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outc
     let file = builder
         .prefix(".aga-")
         .tempfile_in(folder_of(&target))
-        .map_err(|error| failed(&error.kind()))?;
+        .map_err(|error| failed(&cause(&error)))?;
     let mut buffered = std::io::BufWriter::new(file.as_file());
     write(&mut buffered).map_err(|failure| {
         if let Failure::Output(error) = failure { failed(&error) } else { failure }
@@ -44,6 +44,25 @@ pub(crate) fn write_with(path: &Path, write: impl FnOnce(&mut dyn Write) -> Outc
 
 pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
     write_with(path, |out| Ok(out.write_all(bytes)?))
+}
+
+/// Refuses to write a report or a save where a scene would be, which is a slip that loses the scene.
+pub(crate) fn not_a_scene(text: &str) -> Result<std::path::PathBuf, String> {
+    let is_scene =
+        Path::new(text).extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aga"));
+    if is_scene {
+        Err("this is not written as AGA2ML, so it can't go in a `.aga` file".into())
+    } else {
+        Ok(text.into())
+    }
+}
+
+/// An error of the file system, in plain words.
+pub(crate) fn cause(error: &std::io::Error) -> String {
+    match error.kind() {
+        std::io::ErrorKind::NotFound => "there is no such file or folder".into(),
+        kind => kind.to_string(),
+    }
 }
 
 /// Writes to the file if one is given, and otherwise to standard output.

@@ -58,7 +58,7 @@ impl Project {
                     "can't open `{}`: the folder `{}`: {}",
                     file.display(),
                     folder.display(),
-                    error.kind()
+                    crate::output::cause(&error)
                 ))
             })
         };

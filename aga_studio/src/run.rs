@@ -35,7 +35,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "MS:INSTANCE:WORD", value_parser = send)]
     send: Vec<(Nanos, String, String)>,
     /// Write the state at the end
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = crate::output::not_a_scene)]
     save: Option<PathBuf>,
     /// Go on from a saved state
     #[arg(long, value_name = "FILE")]
@@ -171,8 +171,7 @@ impl Run {
         Ok(())
     }
 
-    /// Plays up to a moment and through it, to look at it.
-    pub fn show(&mut self, at: Nanos) -> Outcome {
+    fn refuse_past(&self, at: Nanos) -> Outcome {
         if at < self.now() {
             return Err(Failure::said(format_args!(
                 "{} ms is before the saved state, which is at {} ms",
@@ -180,6 +179,12 @@ impl Run {
                 self.now().as_ms()
             )));
         }
+        Ok(())
+    }
+
+    /// Plays up to a moment and through it, to look at it.
+    pub fn show(&mut self, at: Nanos) -> Outcome {
+        self.refuse_past(at)?;
         self.advance(at, &mut |_| Ok(()))?;
         self.app.world_mut().resource_mut::<AgaStage>().settle();
         self.update(Nanos::ZERO)
@@ -188,6 +193,7 @@ impl Run {
     /// Plays to `--until`, or to the scene's end, or to where an endless scene stops. Then saves, if asked to.
     pub fn finish(&mut self, each: &mut dyn FnMut(&mut Self) -> Outcome) -> Outcome {
         if let Some(until) = self.options.until {
+            self.refuse_past(until)?;
             self.advance(until, each)?;
         }
         while self.options.until.is_none() && !self.stage().is_quiet() {
@@ -195,7 +201,12 @@ impl Run {
             let goes_on = self.now() < self.horizon
                 || sent
                 || self.view().is_some_and(|view| view.has_script_left());
-            if !goes_on {
+            if self.now() > Nanos::from_ms(aga_core::limits::DURATION_MS * 100.0) {
+                return Err(Failure::said(
+                    "the scene runs for over a century; `--until MS` stops it sooner",
+                ));
+            } else if !goes_on {
+                self.note_jobs();
                 tell(format_args!(
                     "note: the scene does not end, so it stopped at {} ms; `--until MS` sets another time",
                     self.now().as_ms()
@@ -208,6 +219,15 @@ impl Run {
             self.advance(Nanos(due.0 / SLICE.0 * SLICE.0) + SLICE, each)?;
         }
         self.save()
+    }
+
+    fn note_jobs(&self) {
+        for view in self.stage().instances().filter(|view| view.job().is_some()).take(5) {
+            tell(format_args!(
+                "note: `{0}` waits for a game to end its job; `--send MS:{0}:succeeded` does that",
+                view.name()
+            ));
+        }
     }
 
     pub fn save(&self) -> Outcome {
@@ -243,6 +263,7 @@ impl Run {
             self.app.update();
             drain(self, end, false)?;
         }
+        self.app.world_mut().resource_mut::<AgaHistory>().stretch_to(end);
         drain(self, end, true).and(played)
     }
 
@@ -313,6 +334,9 @@ pub(crate) fn begin(world: &mut World, scene: Entity, options: &Options) -> Outc
         let input = match word.split_once('=') {
             Some((variable, value)) => {
                 Input::Set(variable.trim().into(), Value::parse(value).map_err(Failure::Usage)?)
+            }
+            None if view.task().is_some() && (word == "succeeded" || word == "failed") => {
+                Input::EndJob(None, word == "succeeded")
             }
             None if view.task().is_some() => Input::Raise(word.into()),
             None => Input::Send(word.into()),

@@ -7,6 +7,7 @@ mod cutscenes;
 mod driving;
 mod events;
 mod flocks;
+mod game;
 mod harness;
 mod jobs;
 mod models;

@@ -106,13 +106,7 @@ pub(crate) fn take_changes(
 ) {
     let started = |boid: &AgaBoid| world.get::<ScenePlayer>(boid.scene)?.id();
     let new = newcomers.iter(world).filter_map(|(entity, boid, transform, name)| {
-        Some((
-            entity,
-            started(boid)?,
-            boid.clone(),
-            to_trs(transform),
-            name.map(Id::new),
-        ))
+        Some((entity, started(boid)?, boid.clone(), to_trs(transform), name.map(Id::new)))
     });
     let mut new: Vec<_> = new.collect();
     new.sort_by_key(|(entity, ..)| entity.index_u32());
@@ -154,7 +148,8 @@ pub(crate) fn take_changes(
         };
         if placed.is_none_or(|placed| placed.1 != obstacle) {
             *count += u64::from(placed.is_none());
-let name = placed.map_or_else(|| format!("obstacle {}", *count).into(), |placed| placed.0.clone());
+            let name = placed
+                .map_or_else(|| format!("obstacle {}", *count).into(), |placed| placed.0.clone());
             changed.push((entity, name, obstacle));
         } else if let Some(placed) = placed.filter(|_| replaced) {
             all.insert(placed.0.clone(), obstacle);

@@ -27,6 +27,7 @@ pub(super) fn clothe(
     mut commands: Commands,
     bindings: Res<Bindings>,
     (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
+    mut vertices: ResMut<Assets<Mesh>>,
     mut outfits: ParamSet<(
         Query<(Entity, &AgaInstance, &Outfit), Changed<Joints>>,
         Query<(Entity, &Joints, &Model, &mut Outfit), With<Bare>>,
@@ -39,6 +40,7 @@ pub(super) fn clothe(
     )>,
 ) {
     let Some((files, nodes, meshes, skins)) = gltf else { return };
+    let mut weighed = bevy::platform::collections::HashSet::new();
     for (entity, joints, model, mut outfit) in &mut outfits.p1() {
         let Some(file) =
             files.get(&model.0).filter(|_| has_settled(&assets, model.0.id().untyped()))
@@ -96,6 +98,9 @@ pub(super) fn clothe(
                 ));
                 if let Some(skin) = &skin {
                     spawned.insert((skin.clone(), DynamicSkinnedMeshBounds));
+                    if weighed.insert(primitive.mesh.id()) {
+                        normalize_weights(&mut vertices, &primitive.mesh);
+                    }
                 }
                 if morphs.is_some() {
                     spawned.insert(MeshMorphWeights::Reference(parent));
@@ -120,12 +125,29 @@ pub(super) fn clothe(
     }
 }
 
+/// Some exporters leave a vertex's weights summing to more than 1, which would tear the skin.
+fn normalize_weights(meshes: &mut Assets<Mesh>, handle: &Handle<Mesh>) {
+    let weights =
+        meshes.get(handle).and_then(|mesh| mesh.try_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT).ok());
+    let off = |weights: &[f32; 4]| (weights.iter().sum::<f32>() - 1.0).abs() > 1e-3;
+    if matches!(weights, Some(bevy::mesh::VertexAttributeValues::Float32x4(all)) if all.iter().any(off))
+        && let Some(mut mesh) = meshes.get_mut(handle)
+    {
+        mesh.normalize_joint_weights();
+    }
+}
+
 /// Writes the morph weights of the pose.
 pub(super) fn morph(
     poses: Res<Poses>,
     instances: Query<(&AgaInstance, &Joints), With<Morphs>>,
     mut nodes: Query<&mut MorphWeights>,
+    mut meshes: Query<&mut GlobalTransform, With<MeshMorphWeights>>,
 ) {
+    // Bevy ties a mesh to its weights only when the mesh changes, and a frame after it comes into view.
+    if !instances.is_empty() {
+        meshes.iter_mut().for_each(|mut mesh| mesh.set_changed());
+    }
     for (instance, joints) in &instances {
         let Some((body, actor)) = poses.get(instance.id()).zip(joints.actor()) else { continue };
         for (morph, slot) in

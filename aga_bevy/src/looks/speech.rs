@@ -100,11 +100,20 @@ pub(super) fn draw(
     mut commands: Commands,
     texts: Query<(Entity, &Shape, &Words), Changed<Words>>,
     mut images: ResMut<Assets<Image>>,
+    #[cfg(feature = "2d")] (stage, instances): (Res<crate::AgaStage>, Query<&crate::AgaInstance>),
     #[cfg(feature = "3d")] mut solid: Option<(
         ResMut<Assets<Mesh>>,
         ResMut<Assets<StandardMaterial>>,
     )>,
 ) {
+    #[cfg(feature = "2d")]
+    let scene_is_flat = |shape: &Shape| {
+        instances
+            .get(shape.instance)
+            .ok()
+            .and_then(|instance| stage.scene(instance.scene))
+            .is_some_and(|scene| scene.def().is_flat())
+    };
     for (entity, shape, Words(words)) in &texts {
         commands.entity(entity).despawn_children();
         let Geometry::Text { size, .. } = shape.def().geometry else { continue };
@@ -119,8 +128,7 @@ pub(super) fn draw(
         // Among sprites a unit is a pixel.
         let pixels = image.size_f32() * size / LINE;
         #[cfg(feature = "2d")]
-        if shape.actor.shapes.iter().any(|shape| matches!(shape.geometry, Geometry::Sprite { .. }))
-        {
+        if scene_is_flat(shape) || shape.actor.has_sprites() {
             let sprite =
                 Sprite { image: images.add(image), custom_size: Some(pixels), ..default() };
             commands.spawn((

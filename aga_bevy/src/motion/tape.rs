@@ -186,7 +186,7 @@ impl Tape {
 
     /// Ends the job of a [`JobStarted`](crate::events::JobStarted). Its task hears `succeeded` or `failed`.
     pub fn end_job(&mut self, job: u64, succeeded: bool) {
-        self.post(Input::EndJob(job, succeeded));
+        self.post(Input::EndJob(Some(job), succeeded));
     }
 
     pub(crate) fn mirror(&mut self, view: InstanceView) {

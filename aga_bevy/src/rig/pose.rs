@@ -98,7 +98,8 @@ impl Body {
         if self.crowd && (self.pose_moved == update || self.root_moved == update) {
             self.place_joints(view);
         }
-        self.active = (self.posed.0 < self.posed.1 && self.every != i64::MAX)
+        self.active = ((self.posed.0 == STALE || self.posed.0 < self.posed.1)
+            && self.every != i64::MAX)
             || self.placed.0 < self.placed.1;
     }
 

@@ -32,7 +32,10 @@ impl Compiler<'_> {
     ) {
         draft.actor.clip_markers.resize(draft.actor.clips.len(), Vec::new());
         let maps = tagged(&element.children, &["MAP"]);
-        maps.iter().for_each(|map| map.allow(&[], &mut self.d));
+        for map in &maps {
+            map.allow(&[], &mut self.d);
+            map.no_children(&mut self.d);
+        }
         if let Some(source) = source.filter(|_| !draft.blind) {
             let retarget = self.pairing(&source.skeleton, draft, &maps, element.span);
             let own = draft.actor.skeleton.clone();
@@ -67,6 +70,7 @@ impl Compiler<'_> {
         }
         for clips in tagged(&element.children, &["CLIPS"]) {
             clips.allow(&[&["FILE", "ACTOR", "PREFIX"]], &mut self.d);
+            clips.no_children(&mut self.d);
             draft.blind |= self.borrow_clips(draft, clips, cast).is_none();
         }
         for (name, action) in
@@ -121,7 +125,6 @@ impl Compiler<'_> {
     ) -> Retarget {
         let mut pairs = Vec::new();
         for map in maps {
-            map.no_children(&mut self.d);
             for (from, to) in self.equations(&map.text, "source = target") {
                 let found = source.find(from.0.trim_matches('"'));
                 if found.is_none() {

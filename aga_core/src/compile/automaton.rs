@@ -303,12 +303,12 @@ impl Compiler<'_> {
                 .unwrap_or_default(),
             interrupt: element.flag("INTERRUPT", &mut self.d).unwrap_or(false),
             window: self.window(element),
-            playback,
-            fade: element.time("FADE", &mut self.d).unwrap_or(if draft.frames.is_some() {
-                Nanos::ZERO
-            } else {
-                Nanos::ms(100)
+            fade: element.time("FADE", &mut self.d).unwrap_or(match playback {
+                None => Nanos::NEVER,
+                Some(_) if draft.frames.is_some() => Nanos::ZERO,
+                Some(_) => Nanos::ms(100),
             }),
+            playback,
             from_any,
             span: element.span,
             set: self.assignments(element, &draft.actor.variables, false),

@@ -195,7 +195,11 @@ impl Compiler<'_> {
                 world.push(element);
             }
         }
-        scene.world = flock::compile(&world, &mut self.d);
+        let named: Vec<_> = all(&["INSTANCE", "INSTANCE2"])
+            .iter()
+            .filter_map(|instance| instance.name("ID"))
+            .collect();
+        scene.world = flock::compile(&world, &named, &mut self.d);
         self.instances(all(&["INSTANCE", "INSTANCE2", "CROWD"]), &mut scene);
         self.wiring(all(&["NEVER"]), &mut scene);
         scene

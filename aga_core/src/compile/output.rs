@@ -147,7 +147,14 @@ impl Compiler<'_> {
             .clone()
             .find(|(_, morph)| morph.name == name)
             .or_else(|| own.clone().find(|(_, morph)| name.parse() == Ok(morph.index)));
-        if found.is_none() {
+        if let Some(elsewhere) =
+            skeleton.morphs.iter().find(|morph| found.is_none() && morph.name == name)
+        {
+            let [asked, owner] = [joint, elsewhere.joint].map(|joint| &skeleton.joints[joint].name);
+            self.d
+                .error(span, format!("the joint `{asked}` has no morph target `{name}`"))
+                .hint(format!("`{owner}` has it"));
+        } else if found.is_none() {
             self.d.unknown(span, "morph target", name, own.map(|(_, morph)| morph.name.as_str()));
         }
         found.map(|(index, _)| skeleton.joints.len() + index)

@@ -3,7 +3,7 @@
 use super::{Compiler, Namespace};
 use crate::diagnostic::{Diagnostics, nearest};
 use crate::expr::Params;
-use crate::motion::{Actor, Cell, Op, Tapes, Word, syntax};
+use crate::motion::{Actor, Cell, Op, Tapes, Word, operation, syntax};
 use crate::source::{Element, Sources, Span};
 use crate::{Name, limits};
 use rustc_hash::FxHashMap;
@@ -125,9 +125,28 @@ impl Compiler<'_> {
             else {
                 continue;
             };
+            if cell.ops.iter().filter(|op| matches!(op, Op::Move(_))).count() > 1 {
+                self.d
+                    .warning(cell.span, "this cell has more than one `MOV`")
+                    .hint("write one, or a cell for each");
+            }
             for op in &cell.ops {
                 self.check_op(actor, op, cell.span);
                 match op {
+                    Op::Text(_, words) => {
+                        let mut later = words
+                            .split(',')
+                            .skip(1)
+                            .filter_map(|rest| rest.split_whitespace().next());
+                        if let Some(word) = later
+                            .find(|word| operation::FORMS.iter().any(|(known, _)| known == word))
+                        {
+                            let message = format!(
+                                "`{word}` is spoken, not carried out: `TEXT` takes the rest of its cell"
+                            );
+                            self.d.warning(cell.span, message).hint("put `TEXT` last");
+                        }
+                    }
                     Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
                     Op::Face(target) | Op::Toward(target, _) | Op::Reach(_, Some(target)) => {
                         if let Some(why) =

@@ -12,7 +12,9 @@ use crate::source::{Attribute, Element, Span};
 use std::collections::BTreeMap;
 
 /// Reads the children of `<World>`, in any order, and reports every fault.
-pub(crate) fn compile(elements: &[&Element], d: &mut Diagnostics) -> World {
+///
+/// A leader or a predator may also be one of `instances`.
+pub(crate) fn compile(elements: &[&Element], instances: &[Name], d: &mut Diagnostics) -> World {
     let mut compiler = Compiler::default();
     for &element in elements {
         match element.tag.as_str() {
@@ -24,7 +26,7 @@ pub(crate) fn compile(elements: &[&Element], d: &mut Diagnostics) -> World {
             _ => element.unknown("World", &["Boid", "Group", "Path", "Friends", "Obstacle"], d),
         }
     }
-    compiler.link(d)
+    compiler.link(instances, d)
 }
 
 #[derive(Default)]
@@ -281,7 +283,7 @@ impl Compiler {
         made.then_some(span)
     }
 
-    fn link(mut self, d: &mut Diagnostics) -> World {
+    fn link(mut self, instances: &[Name], d: &mut Diagnostics) -> World {
         for (name, &(_, span)) in self.boids.iter().chain(&self.groups) {
             if let Some(group) = self.generator(name) {
                 d.error(span, format!("`{name}` is also the id of a generated boid"))
@@ -292,7 +294,11 @@ impl Compiler {
             let boids = self.boids.keys().map(Name::as_str);
             match role {
                 Role::Boid(what) => {
-                    if !self.boids.contains_key(&name) && self.generator(&name).is_none() {
+                    let is_instance = what != "boid" && instances.contains(&name);
+                    if !self.boids.contains_key(&name)
+                        && self.generator(&name).is_none()
+                        && !is_instance
+                    {
                         d.unknown(span, what, &name, boids);
                     }
                 }

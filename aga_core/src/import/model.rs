@@ -1,10 +1,9 @@
 //! glTF: an actor that refers to the model, with a state for each clip.
 
-use super::output::{Places, transition};
+use super::output::transition;
 use super::{Content, Files, Input, Problem, Warnings};
 use crate::document::Tag;
 use crate::rig::model::{Model, buffer_uris, image_uris};
-use crate::time::Nanos;
 use std::collections::{BTreeMap, HashSet};
 
 /// Milliseconds of cross-fade between two clips.
@@ -50,29 +49,25 @@ pub(super) fn import(
             let message = format!("the clip {name:?} gets no state: its name cannot be a symbol");
             warnings.push(Problem::of(path, message));
         } else if seen.insert(name) {
-            clips.push((name, clip.duration));
+            clips.push(name);
         } else {
             let message = format!("several clips are named `{name}`; only one gets a state");
             warnings.push(Problem::of(path, message));
         }
     }
 
-    let Some(&(first, length)) = clips.first() else {
+    let Some(&first) = clips.first() else {
         let actor = actor.attr("START", "REST").child(Tag::new("STATE").attr("ID", "REST"));
         return Ok(Content { actor, tape: String::new() });
     };
     actor.set("START", first);
     let mut any = Tag::new("ANY");
-    for &(name, _) in &clips {
+    for &name in &clips {
         actor.push(Tag::new("STATE").attr("ID", name).attr("CLIP", name));
         any.push(transition(name, FADE));
     }
-    let tape = if length > Nanos::ZERO {
-        format!("_,{};", Places(3).number(length.as_ms()))
-    } else {
-        String::new()
-    };
-    Ok(Content { actor: actor.child(any), tape })
+    // A cell would make every symbol that a game sends wait for it.
+    Ok(Content { actor: actor.child(any), tape: String::new() })
 }
 
 #[cfg(test)]
@@ -109,7 +104,7 @@ mod tests {
         let symbols: Vec<_> =
             all(actor, "TO").into_iter().filter_map(|to| to.get("SYMBOL")).collect();
         assert_eq!(symbols, ["Slow walk", "#1"]);
-        assert!(made.document.text().contains("_,2000;"));
+        assert!(!made.document.text().contains("_,"));
         assert_eq!(folder.linked, ["m.gltf", "keys.bin"]);
         assert_clean(made.document.text(), |path| folder.get(path));
     }

@@ -155,7 +155,7 @@ pub struct Transition {
     pub output: Output,
     /// A clip of its own.
     pub playback: Option<Playback>,
-    /// How long that clip takes to fade in and out.
+    /// How long that clip takes to fade in and out, or else the most that the target's clip takes to fade in.
     pub fade: Nanos,
     /// Markers, each at a fraction of the transition, in order.
     pub markers: Vec<(f64, Name)>,
@@ -275,6 +275,13 @@ impl Actor {
                 corners(low, high).map(|corner| place.point(corner))
             }),
         )
+    }
+
+    /// Whether any of its shapes is a sprite.
+    pub fn has_sprites(&self) -> bool {
+        self.shapes
+            .iter()
+            .any(|shape| matches!(shape.geometry, crate::rig::Geometry::Sprite { .. }))
     }
 
     /// The images that its states and transitions show.

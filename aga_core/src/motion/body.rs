@@ -312,7 +312,7 @@ impl Body {
         chain: &Name,
         target: Option<Target>,
         glide: Glide,
-        step: &Step,
+        step: &mut Step,
     ) -> Result<(), String> {
         let Some(chain) = step.actor.chains.iter().position(|known| known.name == *chain) else {
             return Ok(());
@@ -329,6 +329,9 @@ impl Body {
             Some(target) => (step.locate)(target)?,
             None => None,
         };
+        if let (Some(Target::Named(name)), None) = (&target, found) {
+            step.emit(EventKind::Refused { message: format!("there is no `{name}` to reach for") });
+        }
         let Some(point) = found.or(from) else { return Ok(()) };
         let weight = [weight, if target.is_some() { 1.0 } else { 0.0 }];
         let target = target.unwrap_or(Target::Point(point));

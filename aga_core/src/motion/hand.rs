@@ -1,7 +1,7 @@
 //! Values written by hand, on their way from where they were to where they go.
 
 use super::{Ease, JointValue, Rotation};
-use crate::math::{Trs, euler, euler_near, slerp, turn};
+use crate::math::{Trs, euler, euler_near, four_eulers, slerp, turn};
 use crate::rig::Skeleton;
 use crate::time::Nanos;
 use glam::{Quat, Vec3};
@@ -157,13 +157,9 @@ impl Track {
         self.last = self.to;
     }
 
-    #[inline]
     fn apply(&self, skeleton: &Skeleton, u: f32, local: &mut Trs) {
         let (slot, weight) = (usize::from(self.slot), self.weight(u));
-        if weight == 1.0 && self.form == Form::Angles {
-            local.rotation = skeleton.turned(slot, euler(self.value(u)));
-            return;
-        }
+
         let mut own = *local;
         match self.form {
             Form::Angles | Form::Axis | Form::Arc => {
@@ -269,8 +265,27 @@ impl Hand {
             return;
         }
         let u = self.glide.at(now);
-        for track in &self.tracks {
-            track.apply(skeleton, u, &mut pose[usize::from(track.slot)]);
+        let one_by_one = |tracks: &[Track], pose: &mut [Trs]| {
+            tracks
+                .iter()
+                .for_each(|track| track.apply(skeleton, u, &mut pose[usize::from(track.slot)]));
+        };
+        let (fours, rest) = self.tracks.as_chunks::<4>();
+        for four in fours {
+            if !four
+                .iter()
+                .all(|track| track.form == Form::Angles && track.on && track.weight == 1.0)
+            {
+                one_by_one(four, pose);
+                continue;
+            }
+            for (track, rotation) in
+                four.iter().zip(four_eulers(four.each_ref().map(|track| track.value(u))))
+            {
+                let slot = usize::from(track.slot);
+                pose[slot].rotation = skeleton.turned(slot, rotation);
+            }
         }
+        one_by_one(rest, pose);
     }
 }

@@ -28,8 +28,9 @@ pub(crate) struct Play {
     pub period: f64,
     /// The phase at which it has played through once.
     pub first_end: f64,
-    /// Where the blend was at the anchor, and where the variables are.
+    /// Where the blend was at `steered`, and where the variables are.
     pub blend: [Vec2; 2],
+    steered: Nanos,
 }
 
 /// Cycles shorter than this many nanoseconds stand still.
@@ -45,6 +46,7 @@ impl Play {
             period: 0.0,
             first_end: 1.0,
             blend: [Vec2::ZERO; 2],
+            steered: fade.start,
         }
     }
 
@@ -82,7 +84,7 @@ impl Play {
     pub fn blend_at(&self, playback: &Playback, now: Nanos) -> Vec2 {
         match &playback.source {
             Source::Blend(blend) => self.blend[0]
-                .lerp(self.blend[1], now.fraction(self.anchor, self.anchor + blend.smooth)),
+                .lerp(self.blend[1], now.fraction(self.steered, self.steered + blend.smooth)),
             _ => Vec2::ZERO,
         }
     }
@@ -111,19 +113,22 @@ impl Play {
         }
         if at_once || (to != self.blend[1] && self.period != 0.0) {
             self.blend = [if at_once { to } else { self.blend_at(playback, now) }, to];
+            self.steered = now;
             self.set_period(now, playback.period(actor, to));
         }
     }
 
     /// The instant from which it no longer changes.
     pub fn still_from(&self, layer: &Layer) -> Nanos {
-        let played = match self.playback(layer) {
-            Some(_) if self.period == 0.0 => self.anchor,
-            Some(playback) if playback.looping || self.blend[0] != self.blend[1] => Nanos::NEVER,
-            Some(_) => self.time_of(1.0),
-            None => self.anchor,
+        let Some(playback) = self.playback(layer) else { return self.fade.end };
+        let played = match playback.looping {
+            _ if self.period == 0.0 => self.anchor,
+            true => Nanos::NEVER,
+            false => self.time_of(1.0),
         };
-        played.max(self.fade.end)
+        let smooth =
+            if let Source::Blend(blend) = &playback.source { blend.smooth } else { Nanos::ZERO };
+        played.max(self.fade.end).max(self.steered + smooth)
     }
 
     pub fn frame<'a>(&self, layer: &'a Layer, now: Nanos) -> Option<&'a Frame> {

@@ -81,13 +81,18 @@ impl Body {
     /// Takes what gameplay sent: at once if it interrupts, and otherwise in its turn.
     pub(crate) fn offer(&mut self, entry: Entry, step: &mut Step) -> Result<(), String> {
         let layer = &self.layers[step.layer];
+        let wasted = |waiting: &Entry| {
+            waiting.sent().is_some_and(|(symbol, sent)| {
+                matches!(self.find(symbol, sent, step), Ok(Found::Nothing))
+            })
+        };
         match entry.sent().map(|(symbol, sent)| self.find(symbol, sent, step)).transpose()? {
             Some(Found::Now(found)) if step.def().transitions[found[0]].interrupt => {
                 let transition = pick(&found, step);
                 self.clear(step);
                 self.take(&entry, Some(transition), step)
             }
-            Some(Found::Early(opens)) if layer.queue.is_empty() => {
+            Some(Found::Early(opens)) if layer.queue.iter().all(wasted) => {
                 self.buffer(entry, opens, step);
                 Ok(())
             }

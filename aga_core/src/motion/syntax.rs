@@ -267,7 +267,11 @@ fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault
             return Err(Fault {
                 range: before.range.start..after.range.end,
                 message,
-                hint: Some(format!("write `{a}.{b}`")),
+                hint: Some(if b.len() == 3 {
+                    format!("write `{a}.{b}`, or `{a}{b}`")
+                } else {
+                    format!("write `{a}.{b}`")
+                }),
             });
         }
     }

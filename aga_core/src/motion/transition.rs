@@ -56,7 +56,13 @@ impl LayerState {
                 Owner::Transition(index as u32),
                 Glide::new(glide.start, transition.fade.min(length), Ease::Linear),
             )),
-            _ if target.playback.is_some() => Some(Play::new(Owner::State(state as u32), glide)),
+            _ if target.playback.is_some() => {
+                let fade = by.map_or(length, |(_, transition)| transition.fade.min(length));
+                Some(Play::new(
+                    Owner::State(state as u32),
+                    Glide::new(glide.start, fade, glide.ease),
+                ))
+            }
             _ if at > 0 && target.pose.joints.is_empty() && written.is_empty() => {
                 Some(Play::new(Owner::Nothing, glide))
             }

@@ -92,6 +92,13 @@ impl History {
         }
     }
 
+    /// Makes every running row last at least until `time`, for a log that stops there.
+    pub fn stretch_to(&mut self, time: Nanos) {
+        for (row, _) in self.rows.iter_mut().filter(|(_, machine)| machine.is_some()) {
+            row.duration = row.duration.max(time - row.start);
+        }
+    }
+
     /// The rows, oldest first.
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = &Row> + ExactSizeIterator + Clone {
         self.rows.iter().map(|(row, _)| row)

@@ -152,8 +152,10 @@ impl Skeleton {
     /// The local rotation for a hand-written turn from rest.
     #[inline]
     pub fn turned(&self, joint: usize, r: Quat) -> Quat {
-        let axes = self.joints[joint].axes;
-        self.rest[joint].rotation * (axes * r * axes.conjugate())
+        let (axes, rest) = (self.joints[joint].axes, self.rest[joint].rotation);
+        // Most joints have neither, and a comparison costs less than a product.
+        let r = if axes == Quat::IDENTITY { r } else { axes * r * axes.conjugate() };
+        if rest == Quat::IDENTITY { r } else { rest * r }
     }
 
     /// The local translation for a hand-written offset from rest, along the joint's axes at rest.

@@ -3,7 +3,6 @@
 use super::{Camera, Scene};
 use crate::flock::Obstacle;
 use crate::math::{bounds, corners};
-use crate::rig::Geometry;
 use crate::stage::{Alone, Stage};
 use crate::time::Nanos;
 use glam::Vec3;
@@ -108,14 +107,12 @@ impl Framing {
             .width
             .zip(scene.height)
             .map_or(16.0 / 9.0, |(width, height)| width as f32 / height as f32);
-        let bodies = scene.instances.iter().filter_map(|instance| instance.role.actor());
+
         Self {
             camera: scene.camera.unwrap_or_else(|| fit(low, high, radius, aspect)),
             radius,
             floor: if flies { floor.min(low.y - radius * 0.15) } else { floor } - radius * 2e-4,
-            flat: bodies
-                .flat_map(|actor| &actor.shapes)
-                .any(|shape| matches!(shape.geometry, Geometry::Sprite { .. })),
+            flat: scene.is_flat(),
         }
     }
 }

@@ -60,6 +60,16 @@ impl Scene {
         self.tasks.iter().find(|task| task.machine().name == name)
     }
 
+    /// Whether it is drawn in two dimensions: some instance is a sprite.
+    pub fn is_flat(&self) -> bool {
+        self.actors.iter().any(|actor| actor.has_sprites())
+            && self
+                .instances
+                .iter()
+                .filter_map(|instance| instance.role.actor())
+                .any(|actor| actor.has_sprites())
+    }
+
     /// The actor or the task with this `ID`.
     pub fn role(&self, name: &str) -> Option<Role> {
         self.actor(name)

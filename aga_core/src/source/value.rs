@@ -159,6 +159,20 @@ pub(crate) fn duration(text: &str) -> Result<Nanos, String> {
 
 fn finite(text: &str) -> Result<f64, String> {
     let text = text.trim();
+    if let Some((whole, group)) = text.split_once(',') {
+        let digits = whole.trim_start_matches(['+', '-']);
+        let plain = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+        if (1..=3).contains(&digits.len())
+            && !digits.starts_with('0')
+            && group.len() == 3
+            && plain(digits)
+            && plain(group)
+        {
+            return Err(format!(
+                "the comma in `{text}` could mean {whole}{group} or {whole}.{group}: write one of those"
+            ));
+        }
+    }
     let parsed = text.parse::<f64>().or_else(|error| match text.split_once(',') {
         Some((whole, fraction)) if !fraction.is_empty() => format!("{whole}.{fraction}").parse(),
         _ => Err(error),

@@ -1,9 +1,11 @@
 //! Cutscenes that borrow live characters.
 
+use super::clock::Clock;
 use super::member::Member;
 use super::{Input, InstanceId, SceneId, Stage};
 use crate::Name;
 use crate::math::Trs;
+use crate::motion::body::Body;
 use crate::motion::hand::Glide;
 use crate::motion::layer::{Entry, WordSource};
 use crate::motion::root::Root;
@@ -22,6 +24,9 @@ pub(super) struct Loan {
     pub waiting: Vec<Entry>,
     /// What gameplay has sent since.
     pub deferred: Vec<Input>,
+    /// Its body, clock and place when it was borrowed, for a seek. A reload or a restore forgets them.
+    #[serde(skip)]
+    pub before: Option<(Body, Clock, Trs)>,
 }
 
 impl Member {
@@ -62,6 +67,7 @@ impl Stage {
                 dialect: part.dialect,
                 waiting,
                 deferred: Vec::new(),
+                before: member.body.clone().map(|body| (body, member.clock, from)),
             }));
         }
         self.start_part(id, part, from);
@@ -78,8 +84,8 @@ impl Stage {
         self.conclude(id, Ok(()));
     }
 
-    /// Has the borrowed characters play their parts again.
-    pub(super) fn replay_cast(&mut self, scene: SceneId) {
+    /// Has the borrowed characters play their parts again: from where they are, or `afresh`, as they first came.
+    pub(super) fn replay_cast(&mut self, scene: SceneId, afresh: bool) {
         let Some(show) = self.state.scenes.get(&scene).filter(|show| !show.cast.is_empty()) else {
             return;
         };
@@ -87,9 +93,24 @@ impl Stage {
         for (part, id) in
             def.instances.iter().filter_map(|part| Some((part, *cast.get(&part.name)?)))
         {
-            if let Some(from) = self.state.get(id).map(|member| self.root_of(member)) {
-                self.start_part(id, part, from);
+            let Some(mut from) = self
+                .state
+                .get(id)
+                .filter(|member| member.venue() == scene)
+                .map(|member| self.root_of(member))
+            else {
+                continue;
+            };
+            let now = self.state.now;
+            if let Some(member) = self.state.get_mut(id).filter(|_| afresh) {
+                let Some((body, clock, place)) =
+                    member.loan.as_ref().and_then(|loan| loan.before.clone())
+                else {
+                    continue;
+                };
+                (member.body, member.clock, from) = (Some(body), clock.moved_to(now), place);
             }
+            self.start_part(id, part, from);
         }
     }
 

@@ -19,6 +19,11 @@ impl Clock {
         Self { last: (now, Nanos::ZERO), anchor: (now, Nanos::ZERO), speed: 1.0, paused: false }
     }
 
+    /// This clock, with its latest step at another instant of the stage.
+    pub fn moved_to(self, stage: Nanos) -> Self {
+        Self { last: (stage, self.last.1), anchor: (stage, self.last.1), ..self }
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.paused || self.speed <= 0.0
     }

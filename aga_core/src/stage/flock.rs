@@ -15,15 +15,24 @@ use crate::time::Nanos;
 pub(crate) const FED: [&str; 4] = ["speed", "climb", "fleeing", "arrived"];
 
 impl Stage {
-    /// Changes a scene's flock at the scene's present time.
+    /// Changes a scene's flock at the scene's present time, in a way that may add or remove boids.
     pub(super) fn change_flock<T>(
+        &mut self,
+        scene: SceneId,
+        change: impl FnOnce(&mut Flock, Nanos) -> T,
+    ) -> Option<T> {
+        self.state.scenes.get_mut(&scene)?.roster += 1;
+        self.tune_flock(scene, change)
+    }
+
+    /// As [`Self::change_flock`], for a change that leaves the same boids.
+    pub(super) fn tune_flock<T>(
         &mut self,
         scene: SceneId,
         change: impl FnOnce(&mut Flock, Nanos) -> T,
     ) -> Option<T> {
         let show = self.state.scenes.get_mut(&scene)?;
         let result = change(&mut show.flock, self.state.now - show.epoch);
-        show.roster += 1;
         self.index.forget_boids(scene);
         self.schedule_flock(scene);
         Some(result)
@@ -60,7 +69,7 @@ impl Stage {
 
     /// Moves a boid at once.
     pub fn place_boid(&mut self, scene: SceneId, boid: BoidId, position: glam::Vec3) {
-        self.change_flock(scene, |flock, now| flock.teleport(now, boid, position));
+        self.tune_flock(scene, |flock, now| flock.teleport(now, boid, position));
     }
 
     /// Sets an attribute of a group or a boid, as a file would write it.
@@ -71,7 +80,7 @@ impl Stage {
         attribute: &str,
         value: &str,
     ) -> Result<(), FlockError> {
-        self.change_flock(scene, |flock, now| flock.set(now, group_or_boid, attribute, value))
+        self.tune_flock(scene, |flock, now| flock.set(now, group_or_boid, attribute, value))
             .unwrap_or(Ok(()))?;
         if ["number", "property"]
             .iter()
@@ -130,7 +139,7 @@ impl Stage {
         } else {
             smol_str::format_smolstr!("game:{name}")
         };
-        self.change_flock(scene, |flock, now| flock.set_obstacle_at(now, name, local));
+        self.tune_flock(scene, |flock, now| flock.set_obstacle_at(now, name, local));
     }
 
     /// The instance that is a boid's body, or that has joined a group as that boid.

@@ -38,8 +38,8 @@ pub enum Input {
     Param(Name, Value),
     /// An event for the task. It lasts until the task's next choice.
     Raise(Name),
-    /// Ends the job with this number, as a success or a failure.
-    EndJob(u64, bool),
+    /// Ends the job with this number, or whichever is running, as a success or a failure.
+    EndJob(Option<u64>, bool),
     /// Stops or restarts the instance's clock.
     Pause(bool),
     /// The rate of the instance's clock.
@@ -92,9 +92,11 @@ impl Stage {
         match self.carry_out(id, input) {
             Ok(()) => kept.into_iter().for_each(|input| self.record(scene, id, input)),
             Err(why) => {
-                self.emit_for(id, EventKind::Refused { message: format!("`{name}`: {why}") })
+                self.emit_for(id, EventKind::Refused { message: format!("`{name}`: {why}") });
+                self.schedule(id);
             }
         }
+        self.check_nevers(scene, &Alone);
     }
 
     pub(super) fn carry_out(&mut self, id: InstanceId, input: Input) -> Result<(), String> {
@@ -116,7 +118,8 @@ impl Stage {
                 member.mind.as_mut().ok_or("only a task hears events")?.raise(event, local)
             }
             Input::EndJob(job, succeeded) => {
-                let body = member.body.as_mut().filter(|body| body.jobs == job);
+                let body =
+                    member.body.as_mut().filter(|body| job.is_none_or(|job| body.jobs == job));
                 // A job that was cancelled before the game's answer came is simply over.
                 let Some(running) = body
                     .and_then(|body| body.layers[0].running.as_mut())
@@ -277,7 +280,7 @@ impl Stage {
             place = self.frame_of(member).local(&self.home_frame(member).then(&place));
         }
         if let Some((boid, scene)) = member.boid.zip(Some(member.scene)) {
-            self.change_flock(scene, |flock, now| flock.teleport(now, boid, place.translation));
+            self.tune_flock(scene, |flock, now| flock.teleport(now, boid, place.translation));
         }
         if let Some(member) = self.state.get_mut(id) {
             member.bank_travel(member.clock.last.1);

@@ -242,6 +242,8 @@ impl Stage {
         let result = result.and_then(|()| {
             if due.is_some() { member.count_steps(stage_now, automatic) } else { Ok(()) }
         });
+        // A task's steps are checked as a whole, since a rendezvous moves two at once.
+        let watched = member.mind.is_none().then_some(member.scene);
         self.state.members[id.index()] = Some(member);
         for task in effects.released.drain(..) {
             if let Some(mind) = self.state.get_mut(task).and_then(|member| member.mind.as_mut()) {
@@ -258,6 +260,9 @@ impl Stage {
             self.join(id, group);
         }
         self.conclude(id, result);
+        if let Some(scene) = watched.filter(|_| due.is_some()) {
+            self.check_nevers(scene, &super::Alone);
+        }
     }
 
     /// Ends a step: stops the instance if it failed, and finds its next instant.

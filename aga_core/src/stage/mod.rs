@@ -16,6 +16,7 @@ mod refit;
 mod roster;
 mod save;
 mod scene;
+mod seek;
 mod sense;
 mod view;
 
@@ -93,12 +94,16 @@ pub struct Stage {
     tagged: FxHashMap<Name, BTreeSet<InstanceId>>,
     /// Who sends (or receives) on each channel.
     channels: FxHashMap<(SceneId, Name, bool), Vec<InstanceId>>,
+    /// The instances whose chains have reached for anything.
+    reaching: BTreeSet<InstanceId>,
     index: index::Index,
     effects: Effects,
     events: Vec<Event>,
     touched: Vec<InstanceId>,
     /// While a seek replays a scene, nothing is reported.
     muted: bool,
+    /// The latest job that each instance began meanwhile.
+    unheard_jobs: FxHashMap<InstanceId, EventKind>,
     explains: bool,
 }
 
@@ -119,17 +124,20 @@ impl Stage {
     }
 
     fn with_state(state: State) -> Self {
-        let (queue, tagged, channels, index, effects, events, touched) = Default::default();
+        let (queue, tagged, reaching, channels, index, effects, events, touched) =
+            Default::default();
         Self {
             state,
             queue,
             tagged,
+            reaching,
             channels,
             index,
             effects,
             events,
             touched,
             muted: false,
+            unheard_jobs: FxHashMap::default(),
             explains: false,
         }
     }
@@ -173,6 +181,8 @@ impl Stage {
     ) {
         if !self.muted {
             self.events.push(Event { time: self.state.now, scene, instance, layer, kind });
+        } else if let (Some(id), EventKind::JobStarted { .. }) = (instance, &kind) {
+            self.unheard_jobs.insert(id, kind);
         }
     }
 

@@ -180,6 +180,9 @@ impl Stage {
         if !std::mem::replace(&mut member.touched, true) {
             self.touched.push(id);
         }
+        if member.body.as_ref().is_some_and(|body| !body.reaches.is_empty()) {
+            self.reaching.insert(id);
+        }
         let at = |due| member.clock.stage(due).max(now);
         let body = member.body.as_ref().zip(member.role.actor());
         let of_body = body

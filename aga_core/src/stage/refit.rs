@@ -345,6 +345,7 @@ impl Remap {
         member.body =
             role.actor().map(|actor| self.refit_body(member.body.take(), actor, now, misfits));
         if let (Some(loan), Some(base)) = (&mut member.loan, self.layers.1.first()) {
+            loan.before = None;
             loan.waiting = base.refit_queue(std::mem::take(&mut loan.waiting)).collect();
         }
         member.mind = role.task().map(|task| {

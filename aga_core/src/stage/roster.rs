@@ -3,6 +3,7 @@
 use super::member::{Member, Origin, start_of, stream};
 use super::{EventKind, InstanceId, SceneId, Stage};
 use crate::math::Trs;
+use crate::motion::Target;
 use crate::scene::Instance;
 use crate::task::refuse_param;
 use smol_str::format_smolstr;
@@ -57,7 +58,41 @@ impl Stage {
         self.dismiss(id);
     }
 
+    /// Makes the chains that reach for an instance remember where it is, since it is about to go.
+    fn note_targets(&mut self, going: InstanceId) {
+        self.reaching.remove(&going);
+        let Some(going) = self.state.get(going).filter(|_| !self.reaching.is_empty()) else {
+            return;
+        };
+        let mut found = Vec::new();
+        for member in self.reaching.iter().filter_map(|id| self.state.get(*id)) {
+            for (index, reach) in
+                member.body.iter().flat_map(|body| body.reaches.iter().enumerate())
+            {
+                if matches!(&reach.target, Target::Named(name) if name.starts_with(going.name.as_str()) || going.tags.contains(name))
+                {
+                    let point = self.locate(
+                        member.venue(),
+                        self.frame_of(member),
+                        self.root_of(member).translation,
+                        member.id,
+                        &reach.target,
+                    );
+                    found.extend(point.map(|point| (member.id, index, point)));
+                }
+            }
+        }
+        for (id, index, point) in found {
+            self.state
+                .get_mut(id)
+                .and_then(|member| member.body.as_mut())
+                .into_iter()
+                .for_each(|body| body.reaches[index].found = point);
+        }
+    }
+
     pub(super) fn dismiss(&mut self, id: InstanceId) {
+        self.note_targets(id);
         self.unlist(id);
         let Some(member) = self
             .state

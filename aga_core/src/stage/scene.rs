@@ -1,7 +1,6 @@
 //! A running scene: its start, its loops, its end, and seeking in it.
 
 use super::member::{Origin, start_of, stream};
-use super::queue::Phase;
 use super::sense::Senses;
 use super::{EventKind, Host, Input, InstanceId, SceneId, Stage, clock::Clock};
 use crate::expr::Locals;
@@ -14,9 +13,6 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-
-/// How many of the game's inputs a scene keeps, to play them again when it seeks.
-const JOURNAL: usize = 4096;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Show {
@@ -99,7 +95,7 @@ impl Stage {
         id
     }
 
-    fn reset_flock(&mut self, id: SceneId) {
+    pub(super) fn reset_flock(&mut self, id: SceneId) {
         let seed = self.state.seed;
         if let Some(show) = self.state.scenes.get_mut(&id) {
             show.flock = Flock::new(&show.def.world, digest(seed, show.name.as_bytes()));
@@ -214,12 +210,12 @@ impl Stage {
         }
         self.emit(id, None, None, EventKind::SceneLooped);
         self.rewind(id, false);
-        self.replay_cast(id);
+        self.replay_cast(id, false);
         self.call_curtain(id);
     }
 
     /// Puts the file's instances back at their start. With `afresh`, their clocks and streams too.
-    fn rewind(&mut self, id: SceneId, afresh: bool) {
+    pub(super) fn rewind(&mut self, id: SceneId, afresh: bool) {
         let Some((def, scene)) =
             self.state.scenes.get(&id).map(|show| (show.def.clone(), show.name.clone()))
         else {
@@ -273,46 +269,6 @@ impl Stage {
             self.connect(found, true);
             self.conclude(found, Ok(()));
         }
-    }
-
-    pub(super) fn record(&mut self, scene: SceneId, id: InstanceId, input: Input) {
-        if let Some(show) =
-            self.state.scenes.get_mut(&scene).filter(|show| show.journal.len() < JOURNAL)
-        {
-            show.journal.push((self.state.now - show.epoch, id, input));
-        }
-    }
-
-    /// Puts a scene at one of its own times, as if it had played there, and reports nothing on the way.
-    ///
-    /// The first 4,096 inputs that the game gave its instances are played again, up to that time.
-    /// The rest of the stage is sensed as it stands now.
-    pub fn seek(&mut self, id: SceneId, time: Nanos, host: &dyn Host) {
-        self.run(self.state.now, Phase::Input, host);
-        let (now, time) =
-            (self.state.now, time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS)));
-        let Some(show) = self.state.scenes.get_mut(&id).filter(|_| id != SceneId::OPEN) else {
-            return;
-        };
-        let later = std::mem::take(&mut self.state.later);
-        // Everything else is due at `now` or after, so from an earlier instant only this scene plays.
-        let journal = std::mem::take(&mut show.journal).into_iter().filter(|(at, ..)| *at < time);
-        self.state.later = journal.map(|(at, id, input)| (now - time + at, id, input)).collect();
-        (show.epoch, show.laps, show.finished) = (now - time, Default::default(), false);
-        show.broken.clear();
-        (self.state.now, self.muted) = (now - time, true);
-        self.index.clear();
-        self.forget_turn();
-        for member in self.members_of(id) {
-            if self.state.get(member).is_some_and(|member| member.origin == Origin::Boid) {
-                self.dismiss(member);
-            }
-        }
-        self.reset_flock(id);
-        self.rewind(id, true);
-        self.populate(id);
-        self.run(now, Phase::Input, host);
-        (self.state.later, self.muted) = (later, false);
     }
 
     /// Reports each `NEVER` of a scene that has just come true.

@@ -216,19 +216,21 @@ impl Stage {
         nearest.or_else(|| self.locate_joint(scene, name)).map(|position| frame.unpoint(position))
     }
 
-    /// Where `instance.joint` is in the world, before any of that instance's own chains reach.
+    /// Where `instance.joint` is in the world, with its own chains at the points where they last found their targets.
+    ///
+    /// They are not looked for again, so two hands can reach for each other.
     fn locate_joint(&self, scene: SceneId, name: &str) -> Option<Vec3> {
         name.match_indices('.').find_map(|(dot, _)| {
             let member = self.named(scene, &name[..dot].into())?;
             let (body, actor) = member.body.as_ref().zip(member.role.actor())?;
             let (joint, mut pose) =
                 (actor.skeleton.find(&name[dot + 1..])?, actor.skeleton.rest.clone());
-            body.pose(
-                actor,
-                member.clock.local(self.state.now),
-                &mut pose,
-                &mut Scratch::default(),
-            );
+            let (now, root, mut scratch) =
+                (member.clock.local(self.state.now), self.root_of(member), Scratch::default());
+            body.pose(actor, now, &mut pose, &mut scratch);
+            body.pose_reaches(actor, now, &mut pose, &mut scratch, |reach| {
+                root.unpoint(reach.point(now, None))
+            });
             Some(self.world_root(member).point(actor.skeleton.world_of(&pose, joint).translation))
         })
     }
@@ -275,10 +277,14 @@ impl Member {
 
 impl Senses<'_> {
     fn is_hidden(&self, from: Vec3, to: Vec3) -> bool {
+        // A line along the ground would slip under a wall that stands on it.
+        let lift = Vec3::Y * (1e-3 + from.y.abs() * 1e-5);
         let mut shows =
             self.stage.state.scenes.values().filter(|show| show.flock.obstacles().next().is_some());
         self.host.blocks_sight(from, to).unwrap_or_else(|| {
-            shows.any(|show| show.flock.blocks(show.frame.unpoint(from), show.frame.unpoint(to)))
+            shows.any(|show| {
+                show.flock.blocks(show.frame.unpoint(from + lift), show.frame.unpoint(to + lift))
+            })
         })
     }
 

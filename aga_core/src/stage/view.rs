@@ -90,6 +90,11 @@ impl<'a> InstanceView<'a> {
         &self.member.name
     }
 
+    /// Its tags.
+    pub fn tags(&self) -> &'a [Name] {
+        &self.member.tags
+    }
+
     /// Its scene.
     pub fn scene(&self) -> SceneId {
         self.member.scene
@@ -226,6 +231,25 @@ impl<'a> InstanceView<'a> {
     /// Its task.
     pub fn task(&self) -> Option<TaskView<'a>> {
         Some(TaskView { def: self.member.role.task()?, mind: self.member.mind.as_ref()? })
+    }
+
+    /// The state that its base layer last arrived in.
+    pub fn state(&self) -> Option<&'a Name> {
+        self.layers().next().map(|base| &base.def.states[base.state()].name)
+    }
+
+    /// The state that its base layer's running cell leads to, or else the present one.
+    pub fn target(&self) -> Option<&'a Name> {
+        self.layers().next().map(|base| &base.def.states[base.target()].name)
+    }
+
+    /// The number of the job that it waits for.
+    pub fn job(&self) -> Option<u64> {
+        self.member
+            .body
+            .as_ref()
+            .filter(|body| body.layers[0].running.as_ref().is_some_and(|running| running.has_job))
+            .map(|body| body.jobs)
     }
 
     /// The symbols that are held down.

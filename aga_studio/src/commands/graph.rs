@@ -17,7 +17,7 @@ pub(crate) struct Graph {
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// Write here instead of to standard output
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
     output: Option<PathBuf>,
 }
 

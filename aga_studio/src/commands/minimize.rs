@@ -29,13 +29,23 @@ impl Minimize {
             .strip_prefix(&loaded.project.root)
             .ok()
             .map(|inside| slashed(&inside.join("out.aga")));
-        let mut beside = Vec::new();
+        let (mut beside, mut names_files) = (Vec::new(), false);
         let options = Options { drop_unused: self.drop_unused };
         let minimized = minimize_to(&loaded.sources, &loaded.scene, options, &mut |path| {
+            names_files = true;
             beside.extend(inside.is_none().then(|| relative_path(&loaded.project.main, path)));
             Ok(relative_path(inside.as_ref().unwrap_or(&loaded.project.main), path))
         });
         let minimized = minimized.map_err(Failure::Said)?;
+        if inside.is_some()
+            && crate::project::Project::locate(&self.output, None)?.root != loaded.project.root
+            && names_files
+        {
+            tell(format_args!(
+                "note: the output names files above its folder, so read it with `--root {}`",
+                loaded.project.root.display()
+            ));
+        }
         write_file(&self.output, &minimized.document.to_bytes())?;
         minimized.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
         beside.sort();

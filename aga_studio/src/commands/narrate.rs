@@ -22,7 +22,7 @@ pub(crate) struct Narrate {
     #[arg(long, value_name = "ID")]
     instance: Option<String>,
     /// Write here instead of to standard output
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
     output: Option<PathBuf>,
     #[command(flatten)]
     run: Options,

@@ -119,7 +119,15 @@ impl Query {
         let Some(name) = &self.actor else {
             let json = serde_json::json!({ "file": file, "title": head.title, "author": head.author, "subject": head.subject });
             answers.push((
-                format!("{file}: {} ({}; {})", head.title, head.author, head.subject),
+                format!(
+                    "{file}: {}",
+                    [&head.title, &head.author, &head.subject]
+                        .map(String::as_str)
+                        .into_iter()
+                        .filter(|part| !part.is_empty())
+                        .collect::<Vec<_>>()
+                        .join("; ")
+                ),
                 vec![json],
             ));
             return Ok(());

@@ -20,12 +20,21 @@ impl Verify {
         let report = verify::verify(&loaded.scene, self.max_states);
         match &report.outcome {
             Answer::Safe => {
-                print(format_args!("proved, over {} states:", report.states))?;
+                print(format_args!(
+                    "proved, over {} state{}:",
+                    report.states,
+                    if report.states == 1 { "" } else { "s" }
+                ))?;
                 loaded
                     .scene
                     .nevers
                     .iter()
                     .try_for_each(|never| print(format_args!("  never: {}", never.name)))?;
+                if loaded.scene.tasks.iter().any(|task| !task.machine().variables.is_empty()) {
+                    crate::failure::tell(
+                        "note: the proof holds as long as the game sets no variable and no parameter of a task",
+                    );
+                }
                 return print("  every machine can always go on, or has finished");
             }
             Answer::Never(name) => print(format_args!("the NEVER \"{name}\" can come true:"))?,

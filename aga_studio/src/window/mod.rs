@@ -29,6 +29,19 @@ pub(crate) fn size_of(scene: &Scene, width: Option<u32>, height: Option<u32>) ->
     size.map(|side| side.clamp(1, 8192) as u32).into()
 }
 
+/// Where `XDG_RUNTIME_DIR` is unset, as on a build server, starts the command again with it.
+///
+/// Without it Mesa prints lines that start with "error", though nothing is wrong.
+pub(crate) fn quieten_driver() {
+    #[cfg(target_os = "linux")]
+    if let (None, Ok(this)) = (std::env::var_os("XDG_RUNTIME_DIR"), std::env::current_exe()) {
+        let mut again = std::process::Command::new(this);
+        again.args(std::env::args_os().skip(1)).env("XDG_RUNTIME_DIR", std::env::temp_dir());
+        // This returns only if it fails, and then the command goes on as it is.
+        _ = std::os::unix::process::CommandExt::exec(&mut again);
+    }
+}
+
 /// Bevy panics where it finds no driver, so that is found out first.
 fn check_driver() -> Outcome {
     let instance =
@@ -54,7 +67,12 @@ fn plugins(project: &Project, watch: bool) -> PluginGroupBuilder {
         filter: "aga_bevy::report=warn,wgpu_hal=off".into(),
         ..default()
     };
-    DefaultPlugins.set(assets).set(log)
+    // Enlarged sprites stay sharp. A model's textures keep their own samplers.
+    let sharp = bevy::image::ImageSamplerDescriptor {
+        mag_filter: bevy::image::ImageFilterMode::Nearest,
+        ..bevy::image::ImageSamplerDescriptor::linear()
+    };
+    DefaultPlugins.set(assets).set(log).set(ImagePlugin { default_sampler: sharp })
 }
 
 fn with_aga(mut app: App, seed: u64) -> App {

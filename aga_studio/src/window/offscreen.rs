@@ -92,6 +92,12 @@ impl Studio {
         self.set_drawing(false);
         self.run.show(at)?;
         self.set_drawing(true);
+        // Morph targets show from the second frame in which their mesh is drawn.
+        if self.run.view().is_some_and(|scene| {
+            scene.def().actors.iter().any(|actor| !actor.skeleton.morphs.is_empty())
+        }) {
+            self.update_until(|_| true)?;
+        }
         let keep = |shot: On<ScreenshotCaptured>, mut kept: ResMut<Shot>| {
             kept.0 = Some(shot.image.clone())
         };

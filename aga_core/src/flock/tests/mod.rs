@@ -18,7 +18,7 @@ fn read(children: &str) -> (World, Diagnostics, Sources) {
     let sources = Sources::from_text("world.xml", &format!("<World>{children}</World>"));
     let mut d = Diagnostics::default();
     let elements = sources.expand(&mut d);
-    let world = compile(&elements[0].children.iter().collect::<Vec<_>>(), &mut d);
+    let world = compile(&elements[0].children.iter().collect::<Vec<_>>(), &[], &mut d);
     (world, d, sources)
 }
 

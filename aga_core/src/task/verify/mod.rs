@@ -148,14 +148,21 @@ fn explore(scene: &Scene, state_limit: usize) -> (Report, Model<'_>, States) {
     let mut states = States { width, rows: Vec::new(), table: Vec::new(), parents: Vec::new() };
     // Wide rows fill memory sooner.
     let limit = state_limit.min(200_000_000 / width.max(1)).min(u32::MAX as usize / 2);
+    let mut outside = Vec::new();
     let (at, outcome) = match search(&mut model, &mut states, limit) {
         Ok(graph) => deadlock::find(&model, &states, graph)
             .map_or((None, Outcome::Safe), |(at, stuck)| (Some(at), Outcome::Deadlock(stuck))),
         Err((_, Stop::Unknown(why))) => (None, Outcome::Unknown(why)),
-        Err((at, Stop::Never(name))) => (Some(at), Outcome::Never(name)),
+        Err((at, Stop::Never(name, given))) => {
+            outside = given;
+            (Some(at), Outcome::Never(name))
+        }
         Err((at, Stop::Fault(why))) => (Some(at), Outcome::Fault(why)),
     };
-    let (trace, ending) = at.map(|at| trace::tell(&mut model, &states, at)).unwrap_or_default();
+    let (trace, mut ending) = at.map(|at| trace::tell(&mut model, &states, at)).unwrap_or_default();
+    ending.extend(
+        outside.into_iter().map(|given| format!("{given}, as its tape or the game may have it")),
+    );
     (Report { outcome, states: states.parents.len(), trace, ending }, model, states)
 }
 

@@ -16,7 +16,8 @@ const ANSWERS: usize = 1 << 14;
 /// Why the search ends early.
 #[derive(Clone, Debug)]
 pub(super) enum Stop {
-    Never(Name),
+    /// With what it needs of things outside the machines.
+    Never(Name, Vec<String>),
     Fault(String),
     Unknown(String),
 }
@@ -195,7 +196,13 @@ impl<'a> Situation<'a> {
             self.every_way(|| {
                 match Locals::of_scene(&Asker(self, None)).holds(&never.condition.tree) {
                     Ok(false) => Ok(()),
-                    Ok(true) => Err(Stop::Never(never.name.clone())),
+                    Ok(true) => {
+                        let answers = self.answers.borrow();
+                        let given = answers.iter().map(|(_, question, answer)| {
+                            if *answer { question.clone() } else { format!("not ({question})") }
+                        });
+                        Err(Stop::Never(never.name.clone(), given.collect()))
+                    }
                     Err(why) => Err(Stop::Fault(format!("in the NEVER `{}`: {why}", never.name))),
                 }
             })

@@ -1,0 +1,112 @@
+//! Running apps in turn, and checking that they agree.
+
+use aga_bevy::core::scene::Scene;
+use aga_bevy::core::{compile, source::Sources};
+use bevy::prelude::*;
+use bevy::time::TimeUpdateStrategy;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+pub const FRAME: Duration = Duration::from_millis(16);
+/// Each contender plays this many frames in a row, this many times.
+const BURST: usize = 10;
+const ROUNDS: usize = 8;
+
+pub struct Contender {
+    pub name: &'static str,
+    pub app: App,
+    /// The joints of each instance, in one order for all contenders.
+    pub joints: Vec<Vec<Entity>>,
+}
+
+pub fn app(propagates: bool) -> App {
+    let mut app = App::new();
+    app.add_plugins((TaskPoolPlugin::default(), bevy::time::TimePlugin, AssetPlugin::default()));
+    if propagates {
+        app.add_plugins(TransformPlugin);
+    }
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+    app.world_mut().resource_mut::<Time<Virtual>>().set_max_delta(Duration::MAX);
+    app
+}
+
+pub fn play(app: &mut App, time: Duration) {
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(time));
+    app.update();
+}
+
+/// Milliseconds that some work takes.
+pub fn time<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let began = Instant::now();
+    let result = work();
+    (began.elapsed().as_secs_f64() * 1e3, result)
+}
+
+pub fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
+}
+
+pub fn scene(text: &str) -> Arc<Scene> {
+    let sources = Sources::from_text("bench.aga", text);
+    let compiled = compile(&sources);
+    compiled.scene.unwrap_or_else(|| panic!("{}", compiled.diagnostics.render(&sources, "", false)))
+}
+
+/// Each contender's median frame, after a second in which every instance starts.
+pub fn frames(contenders: &mut [Contender]) -> Vec<f64> {
+    let mut times = vec![Vec::new(); contenders.len()];
+    for contender in contenders.iter_mut() {
+        play(&mut contender.app, Duration::from_secs(1));
+    }
+    for _ in 0..ROUNDS {
+        for (contender, times) in contenders.iter_mut().zip(&mut times) {
+            times.extend((0..BURST).map(|_| time(|| play(&mut contender.app, FRAME)).0));
+        }
+    }
+    times.into_iter().map(median).collect()
+}
+
+/// Races the contenders against the first, and fails unless their joints end within `degrees` of its.
+pub fn race(mut contenders: Vec<Contender>, in_world: bool, degrees: f32) {
+    let times = frames(&mut contenders);
+    let places = |contender: &Contender| -> Vec<Transform> {
+        let world = contender.app.world();
+        let place = |joint: &Entity| {
+            if in_world {
+                world.get::<GlobalTransform>(*joint).map(GlobalTransform::compute_transform)
+            } else {
+                world.get(*joint).copied()
+            }
+        };
+        contender
+            .joints
+            .iter()
+            .flatten()
+            .map(|joint| place(joint).expect("a joint has a transform"))
+            .collect()
+    };
+    let expected = places(&contenders[0]);
+    for (contender, time) in contenders.iter().zip(&times) {
+        let found = places(contender);
+        let turn = |(a, b): (&Transform, &Transform)| {
+            2.0 * (a.rotation.conjugate() * b.rotation).xyz().length().min(1.0).asin().to_degrees()
+        };
+        let angle = expected.iter().zip(&found).map(turn).fold(0.0, f32::max);
+        let distance = expected
+            .iter()
+            .zip(&found)
+            .map(|(a, b)| a.translation.distance(b.translation))
+            .fold(0.0, f32::max);
+        println!(
+            "{:<34}{time:>9.3} ms {:>7.1}x   off by at most {angle:.3} degrees, {distance:.4} units",
+            contender.name,
+            times[0] / time
+        );
+        assert!(
+            found.len() == expected.len() && angle <= degrees && distance <= degrees * 0.1,
+            "{} put the joints elsewhere",
+            contender.name
+        );
+    }
+}

@@ -1,0 +1,37 @@
+//! Compiles the Rust in the README and the manual, as doctests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/actors.md")]
+mod actors {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/crowds.md")]
+mod crowds {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/editor.md")]
+mod editor {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/flocks.md")]
+mod flocks {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/models.md")]
+mod models {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/saving.md")]
+mod saving {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tasks.md")]
+mod tasks {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/tutorial.md")]
+mod tutorial {}
