@@ -72,7 +72,7 @@ pub(crate) fn has_source(entity: &EntityRef) -> bool {
 
 /// Takes from an entity what made it a running instance.
 pub(crate) fn strip(world: &mut World, entity: Entity) {
-    rig::build(world, entity, None);
+    rig::build(world, entity, default(), None);
     if let Ok(mut entity) = world.get_entity_mut(entity) {
         entity.remove::<(AgaInstance, Loose)>();
     }
@@ -98,7 +98,7 @@ pub(crate) fn bind(
             _ = own.insert_if_new((
                 instance,
                 Loose { frame: Trs::IDENTITY },
-                Name::new(view.name().to_string()),
+                Name::new(String::from(view.name().as_str())),
             ))
         }
         None => _ = own.insert(instance),
@@ -110,9 +110,12 @@ pub(crate) fn bind(
     let mut bindings = world.resource_mut::<Bindings>();
     bindings.ready.extend((!matches!(role, Role::Landmark)).then_some(entity));
     bindings.insert(Bound { id, entity, role, origin });
-    let root = world.resource::<Poses>().get(id).map_or(root, |body| body.root);
-    world.resource_mut::<Poses>().insert(id, Body::new(id, entity, root, actor.as_deref()));
-    rig::build(world, entity, actor.map(|actor| (id, actor)));
+    let (root, had) = world
+        .resource_mut::<Poses>()
+        .remove(id)
+        .map_or_else(|| (root, default()), |body| (body.root, body.joints));
+    let joints = rig::build(world, entity, had, actor);
+    world.resource_mut::<Poses>().insert(id, Body::new(id, entity, root, joints));
 }
 
 /// Points an entity at the instance that a replaced stage has under its name.
@@ -133,7 +136,7 @@ pub(crate) fn rebind(
         transform.set_changed();
     }
     own.get_mut::<Loose>().into_iter().for_each(|mut loose| loose.frame = *view.frame());
-    let (moved, has_parent) = (body.id != id, own.contains::<ChildOf>());
+    let has_parent = own.contains::<ChildOf>();
     if !has_parent {
         stage.set_frame(id, Trs::IDENTITY);
     }
@@ -145,14 +148,12 @@ pub(crate) fn rebind(
     world.resource_mut::<Poses>().insert(id, body);
     let mut bindings = world.resource_mut::<Bindings>();
     bindings.holding.extend((!view.held().is_empty()).then_some(entity));
-    match bindings
+    if let Some(origin) = bindings
         .get(id)
         .filter(|bound| !bound.role.is(view.role()))
         .map(|bound| bound.origin.clone())
     {
-        Some(origin) => bind(world, stage, entity, id, origin),
-        None if moved => rig::renumber(world, entity, id),
-        None => {}
+        bind(world, stage, entity, id, origin);
     }
 }
 
@@ -223,8 +224,9 @@ pub(crate) fn spawn(world: &mut World) {
         let is_task = |world: &World, entity: Entity| {
             world.get::<AgaTask>(entity).is_some_and(|task| task.names_entities())
         };
-        waiting.sort_by_cached_key(|entity| is_task(world, *entity));
-        for entity in waiting {
+        let (first, last): (Vec<_>, Vec<_>) =
+            waiting.into_iter().partition(|entity| !is_task(world, *entity));
+        for entity in first.into_iter().chain(last) {
             let Some(own) = world.get_entity(entity).ok().filter(has_source) else { continue };
             let Some((role, origin)) = role_of(world, own) else {
                 later.push(entity);

@@ -4,7 +4,8 @@ use crate::binding::{self, Bindings};
 use crate::host::Hooks;
 use crate::rig::pose::Poses;
 use crate::{AgaStage, asset, events, flock, instance, motion, report, rig, scene, stage, task};
-use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
+use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
+use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
 
 /// Loads `.aga` files and plays them. It needs `AssetPlugin` and `TimePlugin`, and no renderer.
@@ -33,6 +34,23 @@ impl AgaPlugin {
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
+
+    /// Adds systems that run one after another on the main thread.
+    ///
+    /// That costs less than scheduling each, and the main thread then shares the parallel loops with the pool.
+    fn add_step<M>(
+        &self,
+        app: &mut App,
+        set: AgaSystems,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) {
+        let mut schedule = Schedule::new(Step(set));
+        schedule.set_executor(SingleThreadedExecutor::new()).add_systems(systems);
+        app.add_schedule(schedule).add_systems(
+            self.schedule,
+            (move |world: &mut World| world.run_schedule(Step(set))).in_set(set),
+        );
+    }
 }
 
 /// The plugin's systems, in the order they run.
@@ -52,6 +70,10 @@ pub enum AgaSystems {
     /// Writes the messages and triggers the observers.
     Report,
 }
+
+/// The schedule that holds one step's systems.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Step(AgaSystems);
 
 /// All the plugin's systems.
 #[expect(non_upper_case_globals, reason = "it lets the set be named like a unit struct")]
@@ -88,20 +110,15 @@ impl Plugin for AgaPlugin {
             rig::pose::take_options,
             rig::pose::pose,
             motion::report_root_motion,
-            rig::write::write,
+            rig::write::write_roots,
             flock::write,
             rig::crowd::find_riders,
             rig::crowd::carry_riders,
         );
-        app.add_systems(
-            self.schedule,
-            (
-                prepare.chain().in_set(Prepare),
-                advance.chain().in_set(Advance),
-                pose.chain().in_set(Pose),
-                report::report.in_set(Report),
-            ),
-        );
+        self.add_step(app, Prepare, prepare.chain());
+        self.add_step(app, Advance, advance.chain());
+        self.add_step(app, Pose, pose.chain());
+        app.add_systems(self.schedule, report::report.in_set(Report));
         #[cfg(feature = "audio")]
         app.add_observer(crate::audio::play);
     }

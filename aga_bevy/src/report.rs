@@ -28,6 +28,8 @@ pub(crate) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
     let mut own = world.resource_mut::<AgaStage>();
     let time = own.elapsed();
     events.extend(own.stage.drain_events());
+    let room = events.len().max(1024) * 4;
+    events.shrink_to(room);
     world.try_resource_scope(|world, mut history: Mut<AgaHistory>| {
         let stage = world.resource::<AgaStage>();
         events.iter().for_each(|event| history.record(event, stage));

@@ -60,6 +60,10 @@ pub fn at_rest() {
             usage.allocations / 100
         );
     }
+    println!(
+        "less the empty app, rest costs {:.1}x less",
+        (times[0] - times[2]) / (times[1] - times[2])
+    );
 }
 
 pub fn spawning() {
@@ -89,9 +93,12 @@ pub fn spawning() {
         let mut with_plugin = aga_app(false);
         ours(&mut with_plugin, motion);
         (0..100).for_each(|_| play(&mut with_plugin.0, FRAME));
+        let stage =
+            heap::measure(|| with_plugin.0.world().resource::<aga_bevy::AgaStage>().clone()).1.held
+                / COUNT as f64;
         let all = -heap::measure(|| drop(with_plugin)).1.held;
         println!(
-            "an instance that plays {name} holds {:.0} bytes more than its bare entities",
+            "an instance that plays {name} holds {:.0} bytes more than its bare entities; {stage:.0} are its state",
             (all - entities) / COUNT as f64
         );
     }

@@ -48,6 +48,7 @@ impl Pace {
 
 fn ours(actor: &Arc<Actor>) -> Contender {
     let mut app = race::app(false);
+
     let change = |time: Res<Time>, mut foxes: Query<(&mut Pace, &mut Tape)>| {
         for (mut pace, mut tape) in &mut foxes {
             pace.next(&time).into_iter().for_each(|state| tape.send(state));
@@ -257,5 +258,6 @@ pub fn run() {
         std::fs::read(folder.join(&request.path)).map_err(|error| error.to_string())
     });
     let actor = compile(&sources).scene.expect("the fox compiles").actors[0].clone();
-    race(vec![theirs(&actor, &folder), ours(&actor)], false, 1.0);
+    // The two time a change of state differently, so some foxes are a frame apart: a tenth of a fade.
+    race(vec![theirs(&actor, &folder), ours(&actor)], false, 12.0);
 }

@@ -21,7 +21,11 @@ pub struct Contender {
 
 pub fn app(propagates: bool) -> App {
     let mut app = App::new();
-    app.add_plugins((TaskPoolPlugin::default(), bevy::time::TimePlugin, AssetPlugin::default()));
+    let mut pools = TaskPoolPlugin::default();
+    if let Some(count) = std::env::var("AGA_THREADS").ok().and_then(|count| count.parse().ok()) {
+        pools.task_pool_options.compute.min_threads = count;
+    }
+    app.add_plugins((pools, bevy::time::TimePlugin, AssetPlugin::default()));
     if propagates {
         app.add_plugins(TransformPlugin);
     }
@@ -70,6 +74,7 @@ pub fn frames(contenders: &mut [Contender]) -> Vec<f64> {
 /// Races the contenders against the first, and fails unless their joints end within `degrees` of its.
 pub fn race(mut contenders: Vec<Contender>, in_world: bool, degrees: f32) {
     let times = frames(&mut contenders);
+
     let places = |contender: &Contender| -> Vec<Transform> {
         let world = contender.app.world();
         let place = |joint: &Entity| {
@@ -92,14 +97,16 @@ pub fn race(mut contenders: Vec<Contender>, in_world: bool, degrees: f32) {
         let turn = |(a, b): (&Transform, &Transform)| {
             2.0 * (a.rotation.conjugate() * b.rotation).xyz().length().min(1.0).asin().to_degrees()
         };
-        let angle = expected.iter().zip(&found).map(turn).fold(0.0, f32::max);
+        let angles: Vec<_> = expected.iter().zip(&found).map(turn).collect();
+        let angle = angles.iter().copied().fold(0.0, f32::max);
+        let usual = median(angles.into_iter().map(f64::from).collect());
         let distance = expected
             .iter()
             .zip(&found)
             .map(|(a, b)| a.translation.distance(b.translation))
             .fold(0.0, f32::max);
         println!(
-            "{:<34}{time:>9.3} ms {:>7.1}x   off by at most {angle:.3} degrees, {distance:.4} units",
+            "{:<34}{time:>9.3} ms {:>7.1}x   off by at most {angle:.3} degrees (median {usual:.3}), {distance:.4} units",
             contender.name,
             times[0] / time
         );

@@ -191,11 +191,10 @@ pub fn player(motion: Motion, propagates: bool) -> Contender {
         nodes
             .iter()
             .for_each(|node| _ = player.play(*node).repeat().set_seek_time((1.0 - start) % 1.0));
-        world
-            .entity_mut(root)
-            .insert((player, AnimationGraphHandle(graph.clone())))
-            ;
-if motion == Motion::Walk { world.entity_mut(root).insert(Walks(start)); }
+        world.entity_mut(root).insert((player, AnimationGraphHandle(graph.clone())));
+        if motion == Motion::Walk {
+            world.entity_mut(root).insert(Walks(start));
+        }
         joints
     };
     let joints = (0..COUNT).map(spawn).collect();

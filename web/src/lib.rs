@@ -34,9 +34,15 @@ fn take_requests(world: &mut World, scenes: &mut QueryState<&ScenePlayer>) {
 }
 
 fn on_tape(instance: String, work: impl FnOnce(&mut Tape) + 'static) {
-    request(move |world| match world.query::<(&AgaInstance, &mut Tape)>().iter_mut(world).find(|(own, _)| *own.name() == instance) {
-        Some((_, mut tape)) => work(&mut tape),
-        None => tell("fault", &json!({ "message": format!("unknown instance `{instance}`") })),
+    request(move |world| {
+        match world
+            .query::<(&AgaInstance, &mut Tape)>()
+            .iter_mut(world)
+            .find(|(own, _)| *own.name() == instance)
+        {
+            Some((_, mut tape)) => work(&mut tape),
+            None => tell("fault", &json!({ "message": format!("unknown instance `{instance}`") })),
+        }
     });
 }
 
@@ -55,14 +61,26 @@ macro_rules! forward {
 #[wasm_bindgen]
 pub fn play(selector: String, root: String, file: String, seed: u32, listener: js_sys::Function) {
     LISTENER.set(Some(listener));
-    let window = Window { canvas: Some(selector), fit_canvas_to_parent: true, prevent_default_event_handling: false, ..default() };
+    let window = Window {
+        canvas: Some(selector),
+        fit_canvas_to_parent: true,
+        prevent_default_event_handling: false,
+        ..default()
+    };
     let assets = AssetPlugin { file_path: root, meta_check: AssetMetaCheck::Never, ..default() };
     let mut app = App::new();
-    app.add_plugins((DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(assets), AgaPlugin::default().with_seed(seed.into())));
+    app.add_plugins((
+        DefaultPlugins.set(WindowPlugin { primary_window: Some(window), ..default() }).set(assets),
+        AgaPlugin::default().with_seed(seed.into()),
+    ));
     app.add_systems(Startup, move |mut commands: Commands, assets: Res<AssetServer>| {
         commands.spawn((AgaScene(assets.load(std::path::PathBuf::from(&file))), Staging));
     });
-    let report = |mut failures: MessageReader<AssetLoadFailedEvent<AgaFile>>| failures.read().for_each(|failure| tell("fault", &json!({ "message": failure.error.to_string() })));
+    let report = |mut failures: MessageReader<AssetLoadFailedEvent<AgaFile>>| {
+        failures
+            .read()
+            .for_each(|failure| tell("fault", &json!({ "message": failure.error.to_string() })))
+    };
     app.add_systems(Update, (take_requests.before(AgaSystems), report));
     app.add_observer(|cue: On<SoundCue>| tell("soundcue", &json!({ "path": cue.path.path() })));
     forward!(
@@ -115,5 +133,7 @@ pub fn pause(paused: bool) {
 #[wasm_bindgen]
 pub fn seek(milliseconds: f64) {
     let time = Duration::try_from_secs_f64(milliseconds / 1e3).unwrap_or_default();
-    request(move |world| world.query::<&mut ScenePlayer>().iter_mut(world).for_each(|mut scene| scene.seek(time)));
+    request(move |world| {
+        world.query::<&mut ScenePlayer>().iter_mut(world).for_each(|mut scene| scene.seek(time))
+    });
 }

@@ -2,7 +2,6 @@
 
 use super::{Loading, Outfit, has_settled};
 use crate::binding::Bindings;
-use crate::rig::pose::Poses;
 use crate::{AgaInstance, Joints};
 use bevy::camera::visibility::DynamicSkinnedMeshBounds;
 use bevy::gltf::{GltfMesh, GltfNode, GltfSkin};
@@ -139,7 +138,8 @@ fn normalize_weights(meshes: &mut Assets<Mesh>, handle: &Handle<Mesh>) {
 
 /// Writes the morph weights of the pose.
 pub(super) fn morph(
-    poses: Res<Poses>,
+    stage: Res<crate::AgaStage>,
+    mut room: Local<(Vec<aga_core::math::Trs>, aga_core::motion::Scratch)>,
     instances: Query<(&AgaInstance, &Joints), With<Morphs>>,
     mut nodes: Query<&mut MorphWeights>,
     mut meshes: Query<&mut GlobalTransform, With<MeshMorphWeights>>,
@@ -149,9 +149,14 @@ pub(super) fn morph(
         meshes.iter_mut().for_each(|mut mesh| mesh.set_changed());
     }
     for (instance, joints) in &instances {
-        let Some((body, actor)) = poses.get(instance.id()).zip(joints.actor()) else { continue };
+        let Some((view, actor)) = stage.instance(instance.id()).zip(joints.actor()) else {
+            continue;
+        };
+        let (pose, scratch) = &mut *room;
+        pose.clone_from(&actor.skeleton.rest);
+        view.pose(pose, scratch);
         for (morph, slot) in
-            actor.skeleton.morphs.iter().zip(body.pose.iter().skip(actor.skeleton.joints.len()))
+            actor.skeleton.morphs.iter().zip(pose.iter().skip(actor.skeleton.joints.len()))
         {
             if let Ok(mut node) = nodes.get_mut(joints.entities()[morph.joint])
                 && node

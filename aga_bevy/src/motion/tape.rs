@@ -54,7 +54,15 @@ impl Default for Tape {
 
 impl Tape {
     fn post(&mut self, input: Input) {
-        self.inbox.push(Letter::Now(input));
+        self.file(Letter::Now(input));
+    }
+
+    fn file(&mut self, letter: Letter) {
+        // Most tapes get one thing at a time, and there may be very many tapes.
+        if self.inbox.capacity() == 0 {
+            self.inbox.reserve_exact(1);
+        }
+        self.inbox.push(letter);
     }
 
     /// Sends a symbol. It waits its turn, unless its transition interrupts.
@@ -69,7 +77,7 @@ impl Tape {
 
     /// Gives any of the core's inputs at an exact time on that clock, as a replay or a server would.
     pub fn input_at(&mut self, time: Duration, input: Input) {
-        self.inbox.push(Letter::At(time, input));
+        self.file(Letter::At(time, input));
     }
 
     /// Holds a symbol down for one update. It fires whenever it can, never queues, and is never reported as ignored.
@@ -178,7 +186,7 @@ impl Tape {
 
     /// Sets a parameter of the task: a number, a name, a point or an entity.
     pub fn set_param(&mut self, name: impl Into<Id>, value: impl Into<Param>) {
-        self.inbox.push(match value.into() {
+        self.file(match value.into() {
             Param::Value(value) => Letter::Now(Input::Param(name.into(), value)),
             Param::Entity(entity) => Letter::Entity(name.into(), entity),
         });
@@ -200,7 +208,10 @@ impl Tape {
         self.variables.clear();
         let variables =
             view.task().into_iter().flat_map(|task| task.variables()).chain(view.variables());
-        self.variables.extend(variables.map(|(name, value)| (name.clone(), value.clone())));
+        for (name, value) in variables {
+            self.variables.reserve_exact(1);
+            self.variables.push((name.clone(), value.clone()));
+        }
     }
 }
 

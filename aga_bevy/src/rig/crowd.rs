@@ -1,18 +1,15 @@
 //! Crowd mode: world transforms straight from the pose buffer.
 
 use super::Joint;
-use super::pose::{Body, Poses};
+use super::pose::Poses;
 use crate::AgaInstance;
-use aga_core::math::Trs;
-use aga_core::stage::InstanceView;
-use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 /// Makes the plugin write an instance's `GlobalTransform`s itself, which spares Bevy's propagation.
 ///
 /// The root and the joints keep a true `Transform`, and whatever hangs from them follows. What is given up:
-/// `Changed<Transform>` no longer fires when the plugin moves them, and a `Transform` that the game writes to a
-/// joint has no effect on the joints below it. Moving the root yourself works, at the usual cost.
+/// `Changed<Transform>` no longer fires when the plugin moves them. Moving the root or a joint yourself
+/// still works, at the usual cost.
 #[derive(Component, Clone, Copy, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
 pub struct CrowdMode;
@@ -20,24 +17,6 @@ pub struct CrowdMode;
 /// On whatever hangs, directly or not, from a root or a joint in crowd mode.
 #[derive(Component)]
 pub(crate) struct Rider;
-
-#[inline]
-fn affine(place: &Trs) -> Affine3A {
-    Affine3A::from_scale_rotation_translation(place.scale, place.rotation, place.translation)
-}
-
-impl Body {
-    pub(super) fn place_joints(&mut self, view: InstanceView) {
-        let joints = view.role().actor().map_or(&[][..], |actor| &actor.skeleton.joints);
-        if self.world.len() != joints.len() + 1 {
-            self.world = vec![Affine3A::IDENTITY; joints.len() + 1].into();
-        }
-        self.world[joints.len()] = affine(&view.frame().then(&self.root));
-        for (index, (joint, local)) in joints.iter().zip(&self.pose).enumerate() {
-            self.world[index] = self.world[joint.parent.unwrap_or(joints.len())] * affine(local);
-        }
-    }
-}
 
 /// Marks what has come to hang from a body in crowd mode.
 pub(crate) fn find_riders(
@@ -71,38 +50,27 @@ pub(crate) fn carry_riders(
     poses: Res<Poses>,
     mut riders: Query<
         (&Transform, &ChildOf, &mut GlobalTransform),
-        (With<Rider>, Without<AgaInstance>),
+        (With<Rider>, Without<AgaInstance>, Without<Joint>),
     >,
     mut nested: Query<&mut Transform, (With<Rider>, With<AgaInstance>)>,
-    above: Query<(Option<&Joint>, Option<&AgaInstance>, Option<&ChildOf>)>,
-    between: Query<&Transform, Without<AgaInstance>>,
+    carriers: Query<Ref<GlobalTransform>, Or<(With<Joint>, With<AgaInstance>)>>,
+    between: Query<(&Transform, &ChildOf), Without<AgaInstance>>,
 ) {
     nested.iter_mut().for_each(|mut transform| transform.set_changed());
     if riders.is_empty() || poses.active.is_empty() {
         return;
     }
     riders.par_iter_mut().for_each(|(transform, parent, mut global)| {
-        let (mut local, mut next) = (transform.compute_affine(), Some(parent.parent()));
-        while let Some((entity, (joint, instance, parent))) =
-            next.and_then(|entity| Some((entity, above.get(entity).ok()?)))
-        {
-            let body = joint
-                .map(|joint| joint.body as usize)
-                .or(instance.map(|instance| instance.id().index()));
-            if let Some(body) = body {
-                let moved = poses.bodies.get(body).and_then(Option::as_ref).filter(|body| {
-                    body.pose_moved == poses.update || body.root_moved == poses.update
-                });
-                let carrier = moved.and_then(|body| {
-                    joint.map_or(body.world.last(), |joint| body.world.get(joint.index()))
-                });
-                return carrier
-                    .into_iter()
-                    .for_each(|carrier| *global = GlobalTransform::from(*carrier * local));
+        let (mut local, mut above) = (transform.compute_affine(), parent.parent());
+        loop {
+            if let Ok(carrier) = carriers.get(above) {
+                if carrier.is_changed() {
+                    *global = (carrier.affine() * local).into();
+                }
+                return;
             }
-            local =
-                between.get(entity).map_or(local, |transform| transform.compute_affine() * local);
-            next = parent.map(ChildOf::parent);
+            let Ok((transform, parent)) = between.get(above) else { return };
+            (local, above) = (transform.compute_affine() * local, parent.parent());
         }
     });
 }

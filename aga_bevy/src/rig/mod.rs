@@ -10,10 +10,10 @@ pub use pose::PoseRate;
 use crate::binding::Bindings;
 use crate::{Id, to_transform};
 use aga_core::motion::Actor;
-use aga_core::stage::InstanceId;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use std::sync::Arc;
+use write::OwnJoints;
 
 /// Finds an instance's joints by name. It is empty until the asset has loaded.
 #[derive(Component, Clone, Debug, Default, Reflect)]
@@ -22,7 +22,8 @@ use std::sync::Arc;
 pub struct Joints {
     #[reflect(ignore)]
     actor: Option<Arc<Actor>>,
-    entities: Vec<Entity>,
+    #[reflect(ignore)]
+    entities: Arc<[Entity]>,
 }
 
 impl Joints {
@@ -56,14 +57,13 @@ impl Joints {
 #[reflect(Component)]
 #[component(clone_behavior = Ignore)]
 pub struct Joint {
-    body: u32,
-    index: u32,
+    index: u16,
 }
 
 impl Joint {
     /// Its place in the actor's skeleton.
     pub fn index(&self) -> usize {
-        self.index as usize
+        self.index.into()
     }
 }
 
@@ -111,28 +111,32 @@ pub(crate) fn attach(
     }
 }
 
-/// Gives an instance the joints of an actor, or none. A joint whose name stays keeps its entity and its children.
-pub(crate) fn build(world: &mut World, root: Entity, actor: Option<(InstanceId, Arc<Actor>)>) {
-    let Some(old) = world.get::<Joints>(root) else { return };
+/// Gives an instance the joints of an actor, or none, in place of those that it `had`.
+///
+/// A joint whose name stays keeps its entity and its children.
+pub(crate) fn build(
+    world: &mut World,
+    root: Entity,
+    had: OwnJoints,
+    actor: Option<Arc<Actor>>,
+) -> OwnJoints {
+    let Some(old) = world.get::<Joints>(root) else { return OwnJoints::default() };
+    let reusable = had.is(&old.entities);
     let mut old: HashMap<Id, Entity> =
         old.iter().map(|(name, entity)| (name.clone(), entity)).collect();
-    let mut entities: Vec<Entity> = Vec::new();
-    if let Some((id, actor)) = &actor {
-        entities.reserve_exact(actor.skeleton.joints.len());
-        for (index, (joint, rest)) in
-            actor.skeleton.joints.iter().zip(&actor.skeleton.rest).enumerate()
-        {
-            let parent = joint.parent.map_or(root, |parent| entities[parent]);
-            let own = (Joint { body: id.index() as u32, index: index as u32 }, ChildOf(parent));
-            entities.push(
-                match old.remove(&joint.name).and_then(|entity| world.get_entity_mut(entity).ok()) {
-                    Some(mut entity) => entity.insert(own).id(),
-                    None => world
-                        .spawn((own, Name::new(joint.name.to_string()), to_transform(rest)))
-                        .id(),
-                },
-            );
-        }
+    let joints =
+        actor.iter().flat_map(|actor| actor.skeleton.joints.iter().zip(&actor.skeleton.rest));
+    let mut entities =
+        Vec::with_capacity(actor.as_ref().map_or(0, |actor| actor.skeleton.joints.len()));
+    for ((joint, rest), index) in joints.zip(0..) {
+        let own = (Joint { index }, ChildOf(joint.parent.map_or(root, |parent| entities[parent])));
+        let kept = if reusable { old.remove(&joint.name) } else { None };
+        entities.push(match kept.and_then(|entity| world.get_entity_mut(entity).ok()) {
+            Some(mut entity) => entity.insert(own).id(),
+            None => world
+                .spawn((own, Name::new(String::from(joint.name.as_str())), to_transform(rest)))
+                .id(),
+        });
     }
     let gone: Vec<_> = old.into_values().collect();
     for &joint in &gone {
@@ -141,19 +145,9 @@ pub(crate) fn build(world: &mut World, root: Entity, actor: Option<(InstanceId, 
         children.into_iter().for_each(|child| _ = world.entity_mut(child).insert(ChildOf(root)));
     }
     gone.into_iter().for_each(|joint| _ = world.try_despawn(joint));
+    let entities: Arc<[Entity]> = entities.into();
     if let Some(mut joints) = world.get_mut::<Joints>(root) {
-        *joints = Joints { actor: actor.map(|(_, actor)| actor), entities };
+        *joints = Joints { actor, entities: entities.clone() };
     }
-}
-
-/// Points an instance's joints at its new place in the table of poses.
-pub(crate) fn renumber(world: &mut World, root: Entity, id: InstanceId) {
-    for entity in
-        world.get::<Joints>(root).map(|joints| joints.entities.clone()).unwrap_or_default()
-    {
-        world
-            .get_mut::<Joint>(entity)
-            .into_iter()
-            .for_each(|mut joint| joint.body = id.index() as u32);
-    }
+    OwnJoints::new(entities)
 }

@@ -1,10 +1,11 @@
-//! The pose buffer of each body, and which bodies need posing.
+//! Posing bodies, and knowing which of them need it.
 
 use super::CrowdMode;
+use super::write::{JointWriter, OwnJoints};
 use crate::binding::Bindings;
 use crate::{AgaInstance, AgaStage, RootMotion};
 use aga_core::math::Trs;
-use aga_core::motion::{Actor, Scratch};
+use aga_core::motion::Scratch;
 use aga_core::stage::{InstanceId, InstanceView, Stage};
 use aga_core::time::Nanos;
 use bevy::math::Affine3A;
@@ -30,16 +31,13 @@ pub enum PoseRate {
 pub(crate) struct Body {
     pub id: InstanceId,
     pub entity: Entity,
-    pub pose: Box<[Trs]>,
-    /// In crowd mode: each joint in the world, and then the root.
-    pub world: Box<[Affine3A]>,
+    pub joints: OwnJoints,
     /// What the root's `Transform` holds.
     pub root: Trs,
     /// The times on its own clock at which it was last posed and placed, and from which each stays as it is.
     posed: (Nanos, Nanos),
     placed: (Nanos, Nanos),
-    /// The updates in which its pose and its root last changed.
-    pub pose_moved: u32,
+    /// The update in which its root last changed.
     pub root_moved: u32,
     /// In nanoseconds. 0 is every update.
     every: i64,
@@ -52,16 +50,14 @@ pub(crate) struct Body {
 const STALE: Nanos = Nanos(i64::MIN);
 
 impl Body {
-    pub fn new(id: InstanceId, entity: Entity, root: Trs, actor: Option<&Actor>) -> Self {
+    pub fn new(id: InstanceId, entity: Entity, root: Trs, joints: OwnJoints) -> Self {
         Self {
             id,
             entity,
-            pose: actor.map(|actor| actor.skeleton.rest.as_slice().into()).unwrap_or_default(),
-            world: Box::default(),
+            joints,
             root,
             posed: (STALE, Nanos::NEVER),
             placed: (STALE, Nanos::NEVER),
-            pose_moved: 0,
             root_moved: 0,
             every: 0,
             turn: i64::MIN,
@@ -73,7 +69,7 @@ impl Body {
 
     /// Brings the pose and the root up to the stage's time.
     #[inline]
-    fn update(&mut self, stage: &Stage, update: u32, scratch: &mut Scratch) {
+    fn update(&mut self, stage: &Stage, update: u32, room: &mut Room, writer: &JointWriter) {
         let Some(view) = stage.instance(self.id) else {
             self.active = false;
             return;
@@ -91,12 +87,19 @@ impl Body {
                 self.root = root;
             }
         }
-        if behind(self.posed) && self.has_turn(stage.now()) {
-            view.pose(&mut self.pose, scratch);
-            (self.posed.0, self.pose_moved) = (now, update);
-        }
-        if self.crowd && (self.pose_moved == update || self.root_moved == update) {
-            self.place_joints(view);
+        let posed = behind(self.posed) && self.has_turn(stage.now());
+        self.posed.0 = if posed { now } else { self.posed.0 };
+        if let Some(actor) = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty()) {
+            if posed {
+                room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+                view.pose(&mut room.pose, &mut room.scratch);
+            }
+            if self.crowd && (posed || self.root_moved == update) {
+                let (pose, root) = (posed.then_some(&room.pose[..]), view.frame().then(&self.root));
+                writer.write_world(&mut self.joints, pose, &actor.skeleton, &root, &mut room.world);
+            } else if posed {
+                writer.write(&mut self.joints, &room.pose);
+            }
         }
         self.active = ((self.posed.0 == STALE || self.posed.0 < self.posed.1)
             && self.every != i64::MAX)
@@ -164,8 +167,7 @@ impl Poses {
     /// Has a body posed again, since its instance has done something. Gives its entity.
     pub fn wake(&mut self, view: InstanceView) -> Option<Entity> {
         let body = self.get_mut(view.id())?;
-        let (entity, pose_still) =
-            (body.entity, if body.pose.is_empty() { STALE } else { view.pose_still_from() });
+        let (entity, pose_still) = (body.entity, view.pose_still_from());
         (body.posed, body.placed) = ((STALE, pose_still), (STALE, view.root_still_from()));
         if !std::mem::replace(&mut body.active, true) {
             self.active.push(view.id().index() as u32);
@@ -174,7 +176,7 @@ impl Poses {
     }
 
     /// Whether so few bodies move that visiting them one by one is quicker than going through all.
-    pub fn is_sparse(&self) -> bool {
+    fn is_sparse(&self) -> bool {
         self.active.len() < 32 || self.active.len() * 12 < self.bodies.len()
     }
 }
@@ -211,27 +213,33 @@ pub(crate) fn take_options(
         let is_landmark = matches!(view.role(), aga_core::scene::Role::Landmark);
         (body.owns_root, body.crowd) =
             (!is_landmark && motion.is_none_or(|motion| *motion == RootMotion::Apply), crowd);
-        if !crowd {
-            body.world = Box::default();
-        }
+
         poses.wake(view);
     }
 }
 
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
+/// Where one thread poses one body after another. It stays in the processor's cache.
+#[derive(Default)]
+struct Room {
+    pose: Vec<Trs>,
+    world: Vec<Affine3A>,
+    scratch: Scratch,
 }
 
-pub(crate) fn pose(own: Res<AgaStage>, mut poses: ResMut<Poses>) {
+thread_local! {
+    static ROOM: RefCell<Room> = RefCell::default();
+}
+
+pub(crate) fn pose(own: Res<AgaStage>, mut poses: ResMut<Poses>, writer: JointWriter) {
     let (stage, update, sparse) = (&own.stage, poses.update, poses.is_sparse());
     let Poses { bodies, active, .. } = &mut *poses;
     let all = |_, bodies: &mut [Option<Body>]| {
-        SCRATCH.with_borrow_mut(|scratch| {
+        ROOM.with_borrow_mut(|room| {
             bodies
                 .iter_mut()
                 .flatten()
                 .filter(|body| body.active)
-                .for_each(|body| body.update(stage, update, scratch))
+                .for_each(|body| body.update(stage, update, room, &writer))
         });
     };
     match ComputeTaskPool::try_get() {

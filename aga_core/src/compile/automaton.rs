@@ -149,8 +149,22 @@ impl Compiler<'_> {
             transitions.iter().filter_map(|transition| transition.symbol.clone()).collect();
         alphabet.sort();
         alphabet.dedup();
-        let layer =
-            Layer { states, transitions, start: outline.start, alphabet, ..Layer::default() };
+        let written = states
+            .iter()
+            .map(|state| &state.pose)
+            .chain(transitions.iter().map(|transition| &transition.output));
+        let channels: FxHashSet<_> = written
+            .flat_map(|output| &output.joints)
+            .map(|(slot, value)| (slot, std::mem::discriminant(value)))
+            .collect();
+        let layer = Layer {
+            tracks: channels.len(),
+            states,
+            transitions,
+            start: outline.start,
+            alphabet,
+            ..Layer::default()
+        };
         (0..layer.states.len()).for_each(|state| self.check_exits(&layer, state, draft.blind));
         layer
     }

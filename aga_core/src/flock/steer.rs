@@ -281,7 +281,7 @@ impl Snapshot<'_> {
                 velocities += other.velocity;
                 mates += 1;
             }
-            if shared {
+            if shared && away.length_squared() <= space * space {
                 crowding.add(away, per_space);
             }
         }

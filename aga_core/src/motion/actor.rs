@@ -90,6 +90,8 @@ pub struct Layer {
     pub weight: LayerWeight,
     /// How long a change of weight takes.
     pub fade: Nanos,
+    /// How many channels its poses and transitions write by hand.
+    pub(crate) tracks: usize,
 }
 
 /// How much a layer shows, from 0 to 1.

@@ -128,6 +128,8 @@ impl Body {
             ..Default::default()
         };
         layer.hand.glide = Glide::new(now, Nanos::ZERO, Ease::Linear);
+        // Made now, the tracks lie beside the rest of the instance, and posing reads memory in order.
+        layer.hand.tracks.reserve_exact(def.tracks);
         layer.enter(actor, index, &self.vars, def.start, None);
         layer
     }

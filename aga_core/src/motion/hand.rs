@@ -207,9 +207,6 @@ impl Hand {
 
     /// Sends joints toward these values. Over a clip or a lower layer, a new value fades in.
     pub fn write(&mut self, skeleton: &Skeleton, values: &[(usize, JointValue)], covers: bool) {
-        if self.tracks.is_empty() {
-            self.tracks.reserve_exact(values.len());
-        }
         for &(slot, value) in values {
             let first = self.tracks.partition_point(|track| usize::from(track.slot) < slot);
             let mut own =

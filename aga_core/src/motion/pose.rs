@@ -84,12 +84,15 @@ impl LayerState {
 
 impl Body {
     /// The pose before any chain reaches. `pose` has the length of the skeleton's rest pose.
+    #[inline]
     pub(crate) fn pose(&self, actor: &Actor, now: Nanos, pose: &mut [Trs], scratch: &mut Scratch) {
         let skeleton = &actor.skeleton;
         let [below, fading, spare] = &mut scratch.plays;
         pose.copy_from_slice(&skeleton.rest);
         let base = &self.layers[0];
-        base.sample_plays(actor, &actor.layers[0], now, pose, &skeleton.rest, [fading, spare]);
+        if !base.plays.is_empty() {
+            base.sample_plays(actor, &actor.layers[0], now, pose, &skeleton.rest, [fading, spare]);
+        }
         if let Some(joint) = actor.root_motion {
             // The root has taken this joint's level travel.
             let parent = skeleton.joints[joint]

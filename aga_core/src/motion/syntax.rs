@@ -224,6 +224,7 @@ pub(crate) fn word<'p>(
         });
         read.unwrap_or_else(|fault| fault.report(text, d));
     }
+    word.shrink();
     word
 }
 

@@ -76,6 +76,16 @@ impl Word {
         }
     }
 
+    /// Gives back the room that was kept for more cells.
+    pub(crate) fn shrink(&mut self) {
+        self.pieces.shrink_to_fit();
+        for (_, piece) in &mut self.pieces {
+            if let Piece::Cells(cells) = piece {
+                cells.shrink_to_fit();
+            }
+        }
+    }
+
     /// Adds `word`, so many times. Returns false if that would pass the limit.
     pub(crate) fn repeat(&mut self, word: &Arc<Word>, times: u64) -> bool {
         let end = self.len().saturating_add(word.len().saturating_mul(times));

@@ -29,7 +29,7 @@ pub(super) enum Origin {
     Game(u32),
 }
 
-/// In this order the fields that posing reads share few cache lines.
+/// In this order the fields that posing and sensing read share few cache lines.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[repr(C)]
 pub(super) struct Member {
@@ -39,12 +39,17 @@ pub(super) struct Member {
     pub clock: Clock,
     pub boid: Option<BoidId>,
     pub loan: Option<Box<Loan>>,
-    pub body: Option<Body>,
-    pub root: Root,
     pub scene: SceneId,
     /// The frame that its root is measured in, if not its scene's.
     pub frame: Option<Box<Trs>>,
     pub mind: Option<Box<Mind>>,
+    #[serde(skip)]
+    pub wake: Option<Wake>,
+    #[serde(skip)]
+    pub touched: bool,
+    pub failed: bool,
+    pub root: Root,
+    pub body: Option<Body>,
     pub name: Name,
     /// The `ID` of its actor or task.
     pub role_name: Name,
@@ -52,17 +57,12 @@ pub(super) struct Member {
     pub tags: Vec<Name>,
     pub dialect: Dialect,
     pub rng: Pcg32,
-    pub failed: bool,
     /// At its latest instant: transitions that it started by itself, and steps of any kind.
     #[serde(skip)]
     pub steps: (Nanos, u32, u32),
     /// The scenes that wait for it to finish: its own, and one that has borrowed it.
     #[serde(skip)]
     pub counted: [Option<SceneId>; 2],
-    #[serde(skip)]
-    pub wake: Option<Wake>,
-    #[serde(skip)]
-    pub touched: bool,
 }
 
 /// The random stream of an instance.

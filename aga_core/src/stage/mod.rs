@@ -154,6 +154,9 @@ impl Stage {
 
     /// Takes what has happened since the last call, in order.
     pub fn drain_events(&mut self) -> impl Iterator<Item = Event> {
+        // The room that a burst took is not kept for good.
+        self.events.shrink_to(self.events.len().max(1024) * 4);
+        self.state.later.shrink_to(self.state.later.len().max(256) * 4);
         self.events.drain(..)
     }
 

@@ -28,6 +28,8 @@ pub(super) fn arrange(
         sizes.iter().map(|&size| Rect::from_center_size(Pos2::ZERO, size)).collect();
     let mut gaps = vec![COLUMN_GAP; sizes.len()];
     let ranks = ranks(diagram);
+    // More arrows need longer runs, or their labels meet.
+    let crowding = 14.0 * diagram.edges.len().saturating_sub(4).min(8) as f32;
     for (index, edge) in diagram.sound_edges() {
         if edge.from == edge.to {
             let print = &mut prints[edge.to];
@@ -37,7 +39,7 @@ pub(super) fn arrange(
             print.min.x = -print.max.x;
         } else {
             let later = if ranks[edge.from] > ranks[edge.to] { edge.from } else { edge.to };
-            gaps[later] = gaps[later].max(labels[index].x + 48.0);
+            gaps[later] = gaps[later].max(labels[index].x + 48.0 + crowding);
         }
     }
     let mut centres = fold(&columns(diagram, &ranks), &prints, &gaps);
