@@ -1,7 +1,8 @@
 //! Meshes, skins, materials and images, copied from another glTF file as they are needed.
 
 use super::Read;
-use super::glb::{Glb, split};
+use super::glb::{Glb, VERTICES, split};
+use super::weights;
 use crate::Name;
 use crate::math::Trs;
 use crate::source::resolve;
@@ -20,7 +21,7 @@ pub(super) struct Import {
     copied: HashMap<(&'static str, usize), usize>,
 }
 
-fn as_index(value: &Value) -> Option<usize> {
+pub(super) fn as_index(value: &Value) -> Option<usize> {
     usize::try_from(value.as_u64()?).ok()
 }
 
@@ -214,10 +215,11 @@ impl Import {
     fn mesh(&mut self, glb: &mut Glb, mesh: &mut Value, read: &mut Read<'_>) -> Result<(), String> {
         let primitives =
             mesh.get_mut("primitives").and_then(Value::as_array_mut).into_iter().flatten();
-        for primitive in primitives {
+        for primitive in primitives.filter(|primitive| primitive.is_object()) {
             drop_extensions(primitive);
             self.follow(glb, "accessors", primitive.get_mut("indices"), read)?;
             self.follow(glb, "materials", primitive.get_mut("material"), read)?;
+            let mended = self.mend_weights(glb, &mut primitive["attributes"]);
             for (key, value) in primitive.as_object_mut().into_iter().flatten() {
                 let sets = match (key.as_str(), value) {
                     ("targets", Value::Array(targets)) => targets.as_mut_slice(),
@@ -230,8 +232,28 @@ impl Import {
                     self.follow(glb, "accessors", Some(accessor), read)?;
                 }
             }
+            if let Some(attributes) = primitive["attributes"].as_object_mut() {
+                attributes.extend(mended);
+            }
         }
         Ok(())
+    }
+
+    /// If a primitive's skin weights do not sum to 1, takes them out of its attributes and gives new ones that do.
+    fn mend_weights(&self, glb: &mut Glb, attributes: &mut Value) -> Vec<(String, Value)> {
+        let names = (0..).map(|set| format!("WEIGHTS_{set}"));
+        let names: Vec<_> = names.take_while(|name| attributes.get(name).is_some()).collect();
+        let read = |name: &String| {
+            let accessor = self.object("accessors", &attributes[name]).ok()?.1;
+            let view = self.object("bufferViews", &accessor["bufferView"]).ok()?.1;
+            weights::read(accessor, as_index(&view["byteStride"]), self.view(view).ok()?)
+        };
+        let sets = names.iter().map(read).collect::<Option<_>>().and_then(weights::mended);
+        let stored = names.into_iter().zip(sets.unwrap_or_default()).map(|(name, set)| {
+            attributes.as_object_mut().map(|attributes| attributes.remove(&name));
+            (name, glb.floats(set.as_flattened(), 4, Some(VERTICES), false).into())
+        });
+        stored.collect()
     }
 
     /// Follows every `…Texture` of a material and its extensions. The JSON parser bounds the depth.

@@ -7,6 +7,7 @@ mod import;
 mod shapes;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use crate::math::Trs;
 use crate::motion::Actor;

@@ -93,7 +93,10 @@ pub(super) fn routes(diagram: &Diagram, boxes: &[Rect], labels: &[Vec2]) -> Vec<
     let (mut nodes, mut written) = (Space::default(), Space::default());
     boxes.iter().for_each(|node| nodes.take(*node));
     let mut routes = Vec::with_capacity(diagram.edges.len());
-    for ((low, high), mut edges) in pairs {
+    // A loop's label has only one place, so loops choose first.
+    let (loops, others): (Vec<_>, Vec<_>) =
+        pairs.into_iter().partition(|((low, high), _)| low == high);
+    for ((low, high), mut edges) in loops.into_iter().chain(others) {
         edges.sort_by_key(|&edge| diagram.edges[edge].from);
         let (a, b) = (boxes[low], boxes[high]);
         let widest = edges.iter().fold(Vec2::ZERO, |size, &edge| size.max(labels[edge]));
@@ -187,6 +190,14 @@ mod tests {
             assert!(boxes[to].distance_to_pos(route.points[PIECES]) < 3.0);
             assert!(routes[..index].iter().all(|other| !other.label.intersects(route.label)));
         }
+    }
+
+    #[test]
+    fn a_label_keeps_off_that_of_a_loop_under_its_arrow() {
+        let boxes = [0.0, 100.0].map(|y| Rect::from_center_size(pos2(0.0, y), vec2(80.0, 30.0)));
+        let routes =
+            routes(&Diagram::numbered(2, [(0, 1), (1, 1)]), &boxes, &[vec2(90.0, 16.0); 2]);
+        assert!(!routes[0].label.intersects(routes[1].label));
     }
 
     #[test]
