@@ -1,14 +1,22 @@
 //! Animated GIFs in which each frame holds only what has changed.
 
 use crate::failure::{Failure, Outcome};
+use color_quant::NeuQuant;
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
 use std::io::Write;
+
+/// The palette's last index, which leaves a pixel as it is.
+const KEEP: u8 = 255;
+/// The samples that a palette learns from. With fewer, it stays near the greys that it starts as.
+const SAMPLES: usize = 40_000;
+/// A pixel that is further off than this in any channel is drawn again in the next frame.
+const TOLERANCE: u8 = 5;
 
 pub(crate) struct Gif<W: Write> {
     encoder: Encoder<W>,
     width: usize,
-    /// The pixels that a viewer has so far, before their colours were reduced.
-    shown: Vec<[u8; 3]>,
+    /// The true colour of each pixel that a viewer has well enough.
+    shown: Vec<Option<[u8; 3]>>,
 }
 
 impl<W: Write> Gif<W> {
@@ -22,42 +30,81 @@ impl<W: Write> Gif<W> {
     /// Adds a frame of red, green and blue that shows for `delay` hundredths of a second.
     pub fn add(&mut self, pixels: &[u8], delay: u16) -> Outcome {
         let (pixels, width) = (pixels.as_chunks::<3>().0, self.width);
-        let changed = |at: &usize| self.shown.get(*at) != Some(&pixels[*at]);
-        let corners = (0..pixels.len())
-            .filter(changed)
-            .map(|at| [at % width, at / width, at % width, at / width]);
+        self.shown.resize(pixels.len(), None);
+        let changed: Vec<_> =
+            (0..pixels.len()).filter(|&at| self.shown[at] != Some(pixels[at])).collect();
+        let corners = changed.iter().map(|at| [at % width, at / width, at % width, at / width]);
         let [left, top, right, bottom] = corners
             .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])
             .unwrap_or_default();
-        let inside = (top..=bottom).flat_map(|row| row * width + left..=row * width + right);
-        let mut patch: Vec<u8> = inside
-            .flat_map(|at| {
-                if changed(&at) {
-                    [pixels[at][0], pixels[at][1], pixels[at][2], 255]
-                } else {
-                    [0; 4]
-                }
-            })
-            .collect();
-        let frame = Frame::from_rgba_speed(
-            (right - left + 1) as u16,
-            (bottom - top + 1) as u16,
-            &mut patch,
-            if self.shown.is_empty() { 1 } else { 6 },
-        );
-        self.shown = pixels.to_vec();
-        self.encoder
-            .write_frame(&Frame {
-                left: left as u16,
-                top: top as u16,
-                delay,
-                dispose: DisposalMethod::Keep,
-                ..frame
-            })
-            .map_err(Failure::said)
+        let opaque = |at: usize| [pixels[at][0], pixels[at][1], pixels[at][2], 255];
+        let sample =
+            |n: usize| changed.get((n as u64 * changed.len() as u64 / SAMPLES as u64) as usize);
+        let samples: Vec<_> = (0..SAMPLES).filter_map(sample).flat_map(|&at| opaque(at)).collect();
+        let colours = NeuQuant::new(1, KEEP.into(), &samples);
+        let mut palette = colours.color_map_rgb();
+        palette.resize(256 * 3, 0);
+        let (across, down) = (right - left + 1, bottom - top + 1);
+        let mut buffer = vec![KEEP; across * down];
+        for &at in &changed {
+            let index = colours.index_of(&opaque(at));
+            buffer[(at / width - top) * across + at % width - left] = index as u8;
+            let mut errors =
+                pixels[at].iter().zip(&palette[index * 3..]).map(|(a, b)| a.abs_diff(*b));
+            self.shown[at] = errors.all(|error| error <= TOLERANCE).then_some(pixels[at]);
+        }
+        let frame = Frame {
+            left: left as u16,
+            top: top as u16,
+            width: across as u16,
+            height: down as u16,
+            delay,
+            dispose: DisposalMethod::Keep,
+            transparent: Some(KEEP),
+            palette: Some(palette),
+            buffer: buffer.into(),
+            ..Frame::default()
+        };
+        self.encoder.write_frame(&frame).map_err(Failure::said)
     }
 
     pub fn finish(self) -> Outcome {
         self.encoder.into_inner().map(drop).map_err(Failure::said)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_moving_thing_leaves_no_trail() {
+        const SIDE: usize = 96;
+        let sky = |at: usize| [150 + (at / SIDE) as u8, 215, 245];
+        let mut file = Vec::new();
+        let mut gif = Gif::new(&mut file, (SIDE as u32, SIDE as u32)).unwrap();
+        // Two gaudy squares cross the sky, and then it is clear for two frames.
+        for step in [0, 1, 2, 3, 99, 99] {
+            let pixel = |at: usize| {
+                let (x, y) = (at % SIDE / 16, at / SIDE / 16);
+                if x == step && y % 5 == 0 { [at as u8, (at / 7) as u8, 40] } else { sky(at) }
+            };
+            gif.add(&(0..SIDE * SIDE).flat_map(pixel).collect::<Vec<_>>(), 4).unwrap();
+        }
+        gif.finish().unwrap();
+        let mut options = gif::DecodeOptions::new();
+        options.set_color_output(gif::ColorOutput::RGBA);
+        let mut screen = vec![[0; 4]; SIDE * SIDE];
+        for frame in options.read_info(file.as_slice()).unwrap().into_iter().map(Result::unwrap) {
+            let [left, top, width] = [frame.left, frame.top, frame.width].map(usize::from);
+            for (at, pixel) in
+                frame.buffer.as_chunks::<4>().0.iter().enumerate().filter(|(_, pixel)| pixel[3] > 0)
+            {
+                screen[(top + at / width) * SIDE + left + at % width] = *pixel;
+            }
+        }
+        for (at, pixel) in screen.into_iter().enumerate() {
+            assert!(sky(at).iter().zip(pixel).all(|(a, b)| a.abs_diff(b) <= 5), "{at}: {pixel:?}");
+        }
     }
 }
