@@ -2,7 +2,8 @@
 
 use crate::asset::Origin;
 use crate::rig::pose::Poses;
-use crate::{AgaInstance, AgaStage, Id, ScenePlayer, flock, instance};
+use crate::stage::RESTORED;
+use crate::{AgaInstance, AgaStage, Id, Loading, ScenePlayer, flock, instance};
 use aga_core::flock::BoidId;
 use aga_core::scene::Role;
 use aga_core::stage::{InstanceId, SceneId, Stage};
@@ -81,6 +82,11 @@ pub(crate) fn source_inserted(mut world: DeferredWorld, context: HookContext) {
         .get_resource_mut::<Bindings>()
         .into_iter()
         .for_each(|mut bindings| bindings.waiting.push(context.entity));
+    note_spawn(world, context);
+}
+
+pub(crate) fn note_spawn(mut world: DeferredWorld, _: HookContext) {
+    world.get_resource_mut::<Loading>().into_iter().for_each(|mut loading| loading.note_spawn());
 }
 
 impl Bindings {
@@ -198,7 +204,7 @@ pub(crate) fn follow_replacement(world: &mut World) {
     let (replaced, next) = (bindings.replaced, bindings.update);
     world.resource_mut::<AgaStage>().update = next;
     if replaced {
-        with_stage(world, rebind);
+        with_stage(world, |world, stage| rebind(world, stage, update == RESTORED));
     }
 }
 
@@ -209,7 +215,7 @@ pub(crate) fn follow_late_replacement(world: &mut World) {
     }
 }
 
-fn rebind(world: &mut World, stage: &mut Stage) {
+fn rebind(world: &mut World, stage: &mut Stage, restored: bool) {
     let mut bindings = world.resource_mut::<Bindings>();
     let (instances, scenes) =
         (std::mem::take(&mut bindings.instances), std::mem::take(&mut bindings.scenes));
@@ -268,7 +274,7 @@ fn rebind(world: &mut World, stage: &mut Stage) {
         bindings.insert(Bound { id, ..bound });
         // The stage may hold an older version of its definition.
         bindings.waiting.extend((scene == SceneId::OPEN).then_some(entity));
-        instance::rebind(world, stage, entity, id, body);
+        instance::rebind(world, stage, entity, id, body, restored);
     }
     let bindings = world.resource::<Bindings>();
     let orphans: Vec<_> = stage

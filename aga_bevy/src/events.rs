@@ -1,7 +1,9 @@
 //! What the plugin reports. Each comes both as a message and as an event on its entity, exactly once.
 //!
-//! Every one has `entity`, its exact `time` on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed),
+//! Every one but [`AllLoaded`] has `entity`, its exact `time` on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed),
 //! and the `layer` that it happened in, which is `None` for the base.
+
+pub use crate::loading::AllLoaded;
 
 use crate::Id;
 use aga_core::expr::Value;

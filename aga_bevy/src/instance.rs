@@ -125,12 +125,13 @@ pub(crate) fn rebind(
     entity: Entity,
     id: InstanceId,
     body: Option<Body>,
+    restored: bool,
 ) {
     let Some((view, mut body)) = stage.instance(id).zip(body) else { return };
     let Ok(mut own) = world.get_entity_mut(entity) else { return };
-    // A root that the game has not touched goes back with the stage. Any other is the game's word.
+    // In a rollback, a root that the game has touched is its word for the frame that is played again.
     if let Some(mut transform) = own.get_mut::<Transform>() {
-        if to_trs(&transform) == body.root && body.owns_root {
+        if body.owns_root && (restored || to_trs(&transform) == body.root) {
             *transform = to_transform(&view.root());
         }
         transform.set_changed();

@@ -38,6 +38,7 @@ mod host;
 #[cfg(feature = "inspector")]
 pub mod inspector;
 mod instance;
+mod loading;
 #[cfg(any(feature = "3d", feature = "2d"))]
 mod looks;
 mod motion;
@@ -55,14 +56,15 @@ pub use debug::{AgaDebug, AgaDebugPlugin};
 pub use flock::{AgaBoid, AgaObstacle, Boid};
 pub use host::{AgaAppExt, Sense};
 pub use instance::{AgaActor, AgaInstance};
+pub use loading::Loading;
 #[cfg(feature = "3d")]
 pub use looks::lod::AutoPoseRate;
 #[cfg(any(feature = "3d", feature = "2d"))]
 pub use looks::{
-    Loading, Shape,
+    Shape,
     staging::{StageCamera, Staging},
 };
-pub use motion::{ActorState, RootDelta, RootMotion, Tape};
+pub use motion::{ActorState, Facing, Goal, RootDelta, RootMotion, Tape};
 pub use plugin::{AgaPlugin, AgaSystems};
 pub use report::AgaHistory;
 pub use rig::{AttachTo, CrowdMode, Joint, Joints, PoseRate};
@@ -83,7 +85,7 @@ pub mod prelude {
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Boid, Cast,
-        CrowdMode, Joints, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed, Tape,
+        CrowdMode, Facing, Goal, Joints, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed, Tape,
         TaskAsset, TaskState,
     };
     pub use aga_core::expr::Value;

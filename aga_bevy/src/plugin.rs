@@ -3,7 +3,7 @@
 use crate::binding::{self, Bindings};
 use crate::host::Hooks;
 use crate::rig::pose::Poses;
-use crate::{AgaStage, asset, events, flock, instance, motion, report, rig, scene, stage, task};
+use crate::{AgaStage, asset, events, flock, instance, loading, motion, report, rig, scene, stage, task};
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
@@ -82,7 +82,7 @@ pub const AgaSystems: AgaSystems = AgaSystems::All;
 impl Plugin for AgaPlugin {
     fn build(&self, app: &mut App) {
         use AgaSystems::{Advance, Pose, Prepare, Report};
-        app.add_plugins((asset::plugin, events::plugin))
+        app.add_plugins((asset::plugin, events::plugin, loading::plugin))
             .insert_resource(AgaStage::new(self.seed))
             .init_resource::<Bindings>()
             .init_resource::<Poses>()
@@ -95,6 +95,7 @@ impl Plugin for AgaPlugin {
         let prepare = (
             binding::follow_replacement,
             binding::depart,
+            loading::begin,
             task::name_entities,
             instance::reload,
             instance::spawn,

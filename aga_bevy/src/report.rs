@@ -40,6 +40,7 @@ pub(crate) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
         std::mem::take(&mut bindings.refusals),
         bindings.began,
     );
+    let begun = !ready.is_empty();
     for entity in ready {
         send(world, InstanceReady { entity, time: began.min(time), layer: None });
     }
@@ -48,6 +49,7 @@ pub(crate) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
         send(world, Fault { entity, time: began.min(time), layer: None, message, stopped: false });
     }
     events.drain(..).for_each(|event| _ = dispatch(world, event));
+    crate::loading::finish(world, begun);
 }
 
 /// Sends one event, unless its entity is gone.

@@ -20,7 +20,7 @@ use std::time::Duration;
 #[reflect(Component)]
 #[require(Transform, ScenePlayer)]
 #[cfg_attr(any(feature = "3d", feature = "2d"), require(Visibility))]
-#[component(on_remove = scene_removed)]
+#[component(on_insert = binding::note_spawn, on_remove = scene_removed)]
 pub struct AgaScene(pub Handle<AgaFile>);
 
 fn scene_removed(mut world: DeferredWorld, context: HookContext) {

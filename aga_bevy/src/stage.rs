@@ -1,5 +1,6 @@
 //! The resource that holds every machine's state.
 
+use crate::Loading;
 use crate::host::WorldHost;
 use aga_core::math::Trs;
 use aga_core::stage::{RestoreError, Save, Stage};
@@ -17,9 +18,13 @@ pub struct AgaStage {
     /// Counts updates. A value that the plugin does not expect means that the stage was replaced.
     pub(crate) update: u64,
     pub(crate) paused: bool,
+    pub(crate) awaits_files: bool,
     pub(crate) step: Duration,
     pub(crate) settles: bool,
 }
+
+/// What [`AgaStage::update`] is from a restore until the next update.
+pub(crate) const RESTORED: u64 = u64::MAX;
 
 impl AgaStage {
     pub(crate) fn new(seed: u64) -> Self {
@@ -27,6 +32,7 @@ impl AgaStage {
             stage: Stage::new(seed),
             update: 0,
             paused: false,
+            awaits_files: false,
             step: Duration::ZERO,
             settles: false,
         }
@@ -40,9 +46,10 @@ impl AgaStage {
     /// Goes back, or on, to a saved state. If it is refused, nothing changes.
     ///
     /// The scenes, and the instances that the game spawned, must be loaded and have the same names as then.
+    /// At the next update each root goes to its saved place, even if the game has moved it meanwhile.
     pub fn restore(&mut self, save: &Save) -> Result<(), RestoreError> {
         self.stage.restore(save)?;
-        self.update = u64::MAX;
+        self.update = RESTORED;
         Ok(())
     }
 
@@ -54,6 +61,12 @@ impl AgaStage {
     /// Whether [`Self::set_paused`] has stopped it.
     pub fn is_paused(&self) -> bool {
         self.paused
+    }
+
+    /// Stops the clock until the next [`AllLoaded`](crate::events::AllLoaded), so that what has been spawned
+    /// starts together, however long each file takes.
+    pub fn wait_for_files(&mut self) {
+        self.awaits_files = true;
     }
 
     /// Adds time to the next update, even while paused.
@@ -76,11 +89,9 @@ pub(crate) fn advance(world: &mut World) {
     crate::binding::follow_late_replacement(world);
     let delta = world.get_resource::<Time>().map(Time::delta).unwrap_or_default();
     world.resource_scope(|world, mut own: Mut<AgaStage>| {
-        let delta = std::mem::take(&mut own.step).saturating_add(if own.paused {
-            Duration::ZERO
-        } else {
-            delta
-        });
+        own.awaits_files &= !world.resource::<Loading>().is_done();
+        let delta = if own.paused || own.awaits_files { Duration::ZERO } else { delta };
+        let delta = std::mem::take(&mut own.step).saturating_add(delta);
         let (until, host) = (own.stage.now() + delta.into(), WorldHost::new(world));
         own.stage.advance(until, &host);
         if std::mem::take(&mut own.settles) {

@@ -1,5 +1,6 @@
 //! What the topics share and is not about animation: a floor, a camera, words and arrow keys.
 
+use aga_bevy::Facing;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
@@ -73,9 +74,7 @@ pub fn arrows(keys: &ButtonInput<KeyCode>) -> Vec3 {
 /// Turns an actor smoothly toward `way` and moves it along at `speed`.
 pub fn stride(transform: &mut Transform, way: Vec3, speed: f32, time: &Time) {
     if way != Vec3::ZERO {
-        // An actor faces +Z, which is Bevy's back.
-        let facing = Transform::IDENTITY.looking_to(-way, Vec3::Y).rotation;
-        transform.rotation.smooth_nudge(&facing, 12.0, time.delta_secs());
+        transform.turn_toward(way, 12.0 * time.delta_secs());
         transform.translation += way * speed * time.delta_secs();
     }
 }

@@ -5,7 +5,7 @@ use crate::player::{self, Player};
 use aga_bevy::prelude::*;
 use bevy::prelude::*;
 
-const HELP: &str = "Arrows: run   Space, standing: shake hands   Space again: skip";
+const HELP: &str = "Arrows: run   Space: shake hands   Space again: skip";
 
 #[derive(Component)]
 struct Friend;
@@ -27,7 +27,7 @@ fn play_or_skip(
     mut commands: Commands,
     keys: Res<ButtonInput<KeyCode>>,
     assets: Res<AssetServer>,
-    hero: Single<(Entity, &Transform, &ActorState), With<Player>>,
+    hero: Single<(Entity, &Transform), With<Player>>,
     friend: Single<(Entity, &Transform), With<Friend>>,
     playing: Option<Single<&mut ScenePlayer>>,
 ) {
@@ -36,10 +36,6 @@ fn play_or_skip(
     }
     if let Some(mut scene) = playing {
         scene.skip();
-        return;
-    }
-    // A borrowed character hears no STOP, so one who ran into the scene would run all through it.
-    if hero.2.target() != "IDLE" {
         return;
     }
     commands

@@ -1,4 +1,4 @@
-//! Heads track the player. A chain that aims at a name follows it by itself.
+//! Heads track the player. A chain that aims at an entity follows it by itself.
 
 use crate::backdrop;
 use crate::player::{self, Player};
@@ -25,7 +25,6 @@ pub fn plugin(app: &mut App) {
 fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((
         Player,
-        Name::new("player"),
         AgaActor(assets.load("actors/human.aga#HUMAN_GREEN")),
         Transform::from_xyz(1.0, 0.0, 1.5),
     ));
@@ -39,13 +38,14 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
 }
 
 fn notice(
-    player: Single<&Transform, (With<Player>, With<AgaInstance>)>,
+    player: Single<(Entity, &Transform), With<Player>>,
     mut onlookers: Query<(&mut Onlooker, &mut Tape, &Transform)>,
 ) {
+    let (player, place) = *player;
     for (mut onlooker, mut tape, transform) in &mut onlookers {
-        let near = transform.translation.distance(player.translation) < NOTICE_WITHIN;
+        let near = transform.translation.distance(place.translation) < NOTICE_WITHIN;
         match (std::mem::replace(&mut onlooker.watching, near), near) {
-            (false, true) => tape.reach("GAZE", "player.HEAD", Duration::from_millis(300)),
+            (false, true) => tape.reach("GAZE", Goal::joint(player, "HEAD"), Duration::from_millis(300)),
             (true, false) => tape.release("GAZE", Duration::from_millis(600)),
             _ => {}
         }

@@ -2,7 +2,6 @@
 //!
 //! All that must be saved is in the machines of `game/yard.aga`, so a save is the stage and no more.
 
-use aga_bevy::core::flock::Obstacle;
 use aga_bevy::prelude::*;
 use bevy::prelude::*;
 use std::error::Error;
@@ -16,6 +15,8 @@ const SNEAK_SPEED: f32 = 1.3;
 /// A hero who does not run is lost in the crowd this close to one of its people.
 const COVER_WITHIN: f32 = 1.5;
 const BODY_RADIUS: f32 = 0.3;
+/// Radians a second.
+const TURN_SPEED: f32 = 12.0;
 
 /// What the player asks for.
 #[derive(Resource, Default)]
@@ -70,40 +71,21 @@ struct Townsperson;
 struct Referee;
 
 pub fn plugin(app: &mut App) {
-    let moves = (move_hero, avoid_bushes, take_cover).chain().run_if(keeps_its_course);
+    let play = (move_hero, take_cover, obey).chain().run_if(resource_exists::<Beginning>);
     app.add_plugins(AgaPlugin::default())
         .init_resource::<Controls>()
         .init_resource::<Phase>()
         .init_resource::<Notice>()
         .insert_resource(SaveFile(std::env::temp_dir().join("aga-sneak-save.json")))
         .add_observer(assign_role)
+        .add_observer(begin)
         .add_systems(Startup, load_yard)
-        .add_systems(
-            Update,
-            (
-                (moves, obey).chain().run_if(resource_exists::<Beginning>).before(AgaSystems),
-                (begin.run_if(not(resource_exists::<Beginning>)), follow_referee).after(AgaSystems),
-            ),
-        );
-}
-
-/// The bushes: each one's centre and radius. The same spheres block the guards' sight.
-pub fn bushes<'a>(
-    stage: &'a AgaStage,
-    yard: &ScenePlayer,
-) -> impl Iterator<Item = (Vec3, f32)> + use<'a> {
-    let scene = yard.id().and_then(|id| stage.scene(id));
-    scene.into_iter().flat_map(|scene| scene.flock().obstacles()).filter_map(|(_, obstacle)| {
-        match *obstacle {
-            Obstacle::Sphere { center, radius } => Some((center, radius)),
-            _ => None,
-        }
-    })
+        .add_systems(Update, (play.before(AgaSystems), follow_referee.after(AgaSystems)));
 }
 
 fn load_yard(mut commands: Commands, assets: Res<AssetServer>, mut stage: ResMut<AgaStage>) {
-    // The clock waits for the file, so that every game is the same however long the disk takes.
-    stage.set_paused(true);
+    // Every game is then the same, however long the disk takes.
+    stage.wait_for_files();
     let mut player = ScenePlayer::default();
     player.set_flock("birds", "predatorId", "hero");
     commands.spawn((Name::new("yard"), AgaScene(assets.load("game/yard.aga")), player));
@@ -121,22 +103,24 @@ fn assign_role(ready: On<InstanceReady>, instances: Query<&AgaInstance>, mut com
     };
 }
 
-fn begin(mut commands: Commands, mut stage: ResMut<AgaStage>, referees: Query<(), With<Referee>>) {
-    if !referees.is_empty() {
+fn begin(
+    loaded: On<AllLoaded>,
+    mut commands: Commands,
+    stage: Res<AgaStage>,
+    mut notice: ResMut<Notice>,
+) {
+    if loaded.failed.is_empty() {
         commands.insert_resource(Beginning(stage.save()));
-        stage.set_paused(false);
+    } else {
+        notice.0 = "The yard did not load. The log says why.".into();
     }
-}
-
-/// A `Transform` that the game writes in the frame of a restore would win over the saved one.
-fn keeps_its_course(controls: Res<Controls>) -> bool {
-    !matches!(controls.order, Some(Order::Load | Order::Restart))
 }
 
 fn move_hero(
     controls: Res<Controls>,
     phase: Res<Phase>,
     time: Res<Time>,
+    stage: Res<AgaStage>,
     hero: Single<(&mut Transform, &mut Tape), With<Hero>>,
 ) {
     let (mut transform, mut tape) = hero.into_inner();
@@ -148,30 +132,14 @@ fn move_hero(
     let velocity = controls.heading.clamp_length_max(1.0) * pace;
     tape.set("speed", velocity.length());
     if velocity != Vec2::ZERO {
-        let place = (transform.translation.xz() + velocity * time.delta_secs()).clamp(-YARD, YARD);
-        transform.translation = Vec3::new(place.x, 0.0, place.y);
-        // An actor faces +Z, which is Bevy's back.
-        let back = Vec3::new(-velocity.x, 0.0, -velocity.y);
-        let facing = Transform::IDENTITY.looking_to(back, Vec3::Y).rotation;
-        transform.rotation.smooth_nudge(&facing, 14.0, time.delta_secs());
+        let goal = (transform.translation.xz() + velocity * time.delta_secs()).clamp(-YARD, YARD);
+        transform.translation = stage.slide(transform.translation, level(goal), BODY_RADIUS);
+        transform.turn_toward(level(velocity), TURN_SPEED * time.delta_secs());
     }
 }
 
-/// Slides people around the bushes. A cell that is under way goes on from where they are put.
-fn avoid_bushes(
-    stage: Res<AgaStage>,
-    yard: Single<&ScenePlayer>,
-    mut people: Query<&mut Transform, Or<(With<Hero>, With<Guard>, With<Townsperson>)>>,
-) {
-    for (center, radius) in bushes(&stage, *yard) {
-        let (center, clearance) = (center.with_y(0.0), radius + BODY_RADIUS);
-        for mut transform in &mut people {
-            let away = transform.translation - center;
-            if away.length() < clearance {
-                transform.translation = center + away.normalize_or(Vec3::X) * clearance;
-            }
-        }
-    }
+fn level(point: Vec2) -> Vec3 {
+    Vec3::new(point.x, 0.0, point.y)
 }
 
 fn take_cover(
@@ -221,7 +189,11 @@ fn carry_out(
     }
 }
 
-fn follow_referee(referee: Single<&TaskState, With<Referee>>, mut phase: ResMut<Phase>) {
+fn follow_referee(
+    _: If<Res<Beginning>>,
+    referee: Single<&TaskState, With<Referee>>,
+    mut phase: ResMut<Phase>,
+) {
     phase.set_if_neq(match referee.current() {
         "CARRYING" => Phase::Carrying,
         "WON" => Phase::Won,

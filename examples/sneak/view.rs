@@ -1,6 +1,7 @@
 //! What the player sees and presses. No rule of the game is here.
 
-use crate::game::{self, Controls, Guard, Hero, Notice, Order, Phase, YARD};
+use crate::game::{Controls, Guard, Hero, Notice, Order, Phase, YARD};
+use aga_bevy::core::flock::Obstacle;
 use aga_bevy::prelude::*;
 use bevy::prelude::*;
 
@@ -55,17 +56,17 @@ fn spawn_yard(
     ));
 }
 
-/// The hero comes with the yard, and by then its obstacles are on the stage.
+/// The yard's obstacles block sight and steps, and are drawn as bushes.
 fn spawn_bushes(
-    _: On<Add, Hero>,
+    _: On<AllLoaded>,
     mut commands: Commands,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
     stage: Res<AgaStage>,
-    yard: Single<&ScenePlayer>,
 ) {
     let leaves = materials.add(matte(Color::srgb(0.2, 0.42, 0.22)));
-    for (center, radius) in game::bushes(&stage, *yard) {
+    for (_, obstacle) in stage.scenes().flat_map(|yard| yard.flock().obstacles()) {
+        let Obstacle::Sphere { center, radius } = *obstacle else { continue };
         commands.spawn((
             Mesh3d(meshes.add(Sphere::new(radius))),
             MeshMaterial3d(leaves.clone()),
@@ -85,20 +86,12 @@ fn spawn_words(mut commands: Commands) {
     ));
 }
 
-fn draw_sight(
-    mut gizmos: Gizmos,
-    stage: Res<AgaStage>,
-    guards: Query<(&AgaInstance, &TaskState, &Transform), With<Guard>>,
-) {
-    for (instance, state, transform) in &guards {
-        let Some(task) = stage.instance(instance.id()).and_then(|view| view.task()) else {
-            continue;
-        };
-        let (sight, fov) = (task.built_in("SIGHT") as f32, task.built_in("FOV") as f32);
+fn draw_sight(mut gizmos: Gizmos, guards: Query<(&TaskState, &Transform), With<Guard>>) {
+    for (state, transform) in &guards {
         let eye = transform.translation.with_y(0.05);
         let rim = (0..=16).map(|step| {
-            let turn = Quat::from_rotation_y(fov.to_radians() * (step as f32 / 16.0 - 0.5));
-            eye + transform.rotation * turn * Vec3::Z * sight
+            let turn = Quat::from_rotation_y(state.fov().to_radians() * (step as f32 / 16.0 - 0.5));
+            eye + turn * transform.facing() * state.sight()
         });
         let color = match state.target() {
             "TO_A" | "TO_B" => Color::srgb(1.0, 0.95, 0.5),

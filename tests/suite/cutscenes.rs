@@ -76,3 +76,25 @@ fn a_borrowed_characters_task_waits_for_the_end() {
     game.step(200);
     assert_eq!(game.get::<TaskState>(hero).current(), "THERE");
 }
+
+#[test]
+fn a_character_settles_into_its_first_state_on_the_way_to_its_mark() {
+    let mut game = Game::new();
+    let hero = game.actor(KNIGHT, "KNIGHT");
+    game.tape(hero).travel("LYING");
+    game.step(1000);
+    game.events();
+    let part = r#"<INSTANCE ID="A" CAST="hero" X="4" ALIGN="400" SETTLE="true">RAISE,300;</INSTANCE>"#;
+    let scene = AgaScene(game.add(compile(part)));
+    game.spawn((scene, Cast::new("hero", hero)));
+    game.step(200);
+    assert_at(game.at(hero), [2.0, 0.0, 0.0]);
+    game.step(1000);
+    let expected = [
+        "1100 state LYING>SITTING",
+        "1200 state SITTING>IDLE",
+        "1700 state IDLE>RAISED",
+        "1700 scene finished",
+    ];
+    assert_eq!(game.heard("state scene ignored"), expected);
+}

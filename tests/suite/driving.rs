@@ -114,7 +114,7 @@ fn cells_and_words_have_their_own_times_and_can_be_cleared() {
     let (mut game, knight) = knight();
     game.tape(knight).send_cell(Cell::new("RAISE", ms(400)).with(Op::Step(Vec3::Z * 2.0)));
     game.tape(knight).append("LOWER,50; SIT,1000; LIE,10;").unwrap();
-    assert!(game.tape(knight).append("SIT,-5").is_err());
+    assert_eq!(game.tape(knight).append("SIT,-5").unwrap_err().byte, 4);
     game.step(100);
     assert_at(game.at(knight), [0.0, 0.0, 0.5]);
     game.step(400);

@@ -54,3 +54,18 @@ fn the_hand_stays_put_when_its_target_is_despawned() {
     game.step(16);
     assert_at(game.at(hand), [4.0, 2.0, 1.0]);
 }
+
+#[test]
+fn a_goal_may_be_a_nameless_entity_or_another_instances_joint() {
+    let (mut game, [body, hand, _]) = holding();
+    let cup = game.spawn(Transform::from_xyz(4.0, 2.0, 0.0));
+    game.tape(body).reach("ARM", cup, ms(100));
+    game.step(100);
+    assert_at(game.at(hand), [4.0, 2.0, 0.0]);
+
+    let knight = game.actor(KNIGHT, "KNIGHT");
+    game.put(knight, [2.0, 0.5, 0.0]);
+    game.tape(body).reach("ARM", Goal::joint(knight, "HAND"), ms(100));
+    game.step(100);
+    assert_at(game.at(hand), [2.0, 2.5, 0.0]);
+}

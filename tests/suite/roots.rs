@@ -60,3 +60,14 @@ fn a_restore_leaves_alone_a_root_that_the_game_owns() {
     game.step(10);
     assert_at(game.at(knight), [2.0, 0.0, 0.0]);
 }
+
+#[test]
+fn facing_means_an_actors_front() {
+    let mut transform = Transform::IDENTITY;
+    assert_at(*transform.facing(), [0.0, 0.0, 1.0]);
+    transform.turn_toward(Vec3::X, 30f32.to_radians());
+    assert_at(*transform.facing(), [0.5, 0.0, 0.866]);
+    transform.face(Vec3::new(-3.0, 7.0, -4.0));
+    transform.face(Vec3::Y);
+    assert_at(*transform.facing(), [-0.6, 0.0, -0.8]);
+}

@@ -92,3 +92,18 @@ fn a_restored_instance_follows_its_parents_present_place() {
     let id = game.get::<AgaInstance>(knight).id();
     assert_at(game.stage().instance(id).unwrap().world_root().translation, [7.0, 0.0, 0.0]);
 }
+
+#[test]
+fn a_restore_wins_over_a_move_in_the_same_frame() {
+    let mut game = Game::new();
+    let knight = game.actor(KNIGHT, "KNIGHT");
+    game.put(knight, [1.0, 0.0, 0.0]);
+    game.step(10);
+    let save = game.stage().save();
+    game.put(knight, [5.0, 0.0, 0.0]);
+    game.step(10);
+    game.stage().restore(&save).unwrap();
+    game.put(knight, [5.1, 0.0, 0.0]);
+    game.step(10);
+    assert_at(game.at(knight), [1.0, 0.0, 0.0]);
+}

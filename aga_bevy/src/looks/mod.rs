@@ -15,7 +15,7 @@ pub(crate) mod staging;
 
 use crate::asset::Origin;
 use crate::binding::Bindings;
-use crate::{AgaInstance, AgaStage, AgaSystems, Id, Joint, Joints, to_transform};
+use crate::{AgaInstance, AgaStage, AgaSystems, Id, Joint, Joints, Loading, to_transform};
 use aga_core::motion::{Actor, Look};
 use aga_core::rig::Geometry;
 use bevy::prelude::*;
@@ -42,25 +42,15 @@ impl Shape {
     }
 }
 
-/// The images and models that bodies are waiting for.
-#[derive(Resource, Debug, Default)]
-pub struct Loading {
-    handles: Vec<UntypedHandle>,
-}
-
 impl Loading {
-    /// Whether everything has come, or has failed to.
-    pub fn is_done(&self) -> bool {
-        self.handles.is_empty()
-    }
-
     fn load<A: Asset>(&mut self, assets: &AssetServer, origin: &Origin, path: &str) -> Handle<A> {
         self.watch(assets.load(origin.path(path)))
     }
 
     fn watch<A: Asset>(&mut self, handle: Handle<A>) -> Handle<A> {
-        if self.handles.iter().all(|other| other.id() != handle.id().untyped()) {
-            self.handles.push(handle.clone().untyped());
+        let handles = &mut self.looks.get_or_insert_default().handles;
+        if handles.iter().all(|other| other.id() != handle.id().untyped()) {
+            handles.push(handle.clone().untyped());
         }
         handle
     }
@@ -74,7 +64,9 @@ fn has_settled(assets: &AssetServer, id: bevy::asset::UntypedAssetId) -> bool {
 }
 
 fn forget_loaded(mut loading: ResMut<Loading>, assets: Res<AssetServer>) {
-    loading.handles.retain(|handle| !has_settled(&assets, handle.id()));
+    let looks = loading.bypass_change_detection().looks.get_or_insert_default();
+    looks.handles.retain(|handle| !has_settled(&assets, handle.id()));
+    looks.undressed = false;
 }
 
 /// An instance's shapes, and the look that they were last given.
@@ -109,8 +101,8 @@ pub(crate) fn plugin(app: &mut App) {
         staging::stage.after(dress),
         forget_loaded.after(Dressing),
     );
-    app.init_resource::<Loading>()
-        .configure_sets(PostUpdate, Dressing.after(dress).before(restyle))
+    app.world_mut().resource_mut::<Loading>().looks = Some(default());
+    app.configure_sets(PostUpdate, Dressing.after(dress).before(restyle))
         .add_systems(
             PostUpdate,
             steps

@@ -1,9 +1,9 @@
 //! The component through which a game talks to an instance.
 
 use crate::binding::Bindings;
-use crate::{AgaInstance, AgaStage, Id, Param};
+use crate::{AgaInstance, AgaStage, Goal, Id, Param};
 use aga_core::expr::Value;
-use aga_core::motion::{Cell, Op, Target, Waiting, Word};
+use aga_core::motion::{Cell, Op, TapeError, Target, Waiting, Word};
 use aga_core::stage::{Input, InstanceId, InstanceView};
 use bevy::prelude::*;
 use std::time::Duration;
@@ -34,8 +34,27 @@ pub struct Tape {
 pub(crate) enum Letter {
     Now(Input),
     At(Duration, Input),
-    /// A parameter that is an entity, whose name may not be known yet.
-    Entity(Id, Entity),
+    /// An input about an entity, whose name may not be known yet.
+    About(Entity, Box<Mention>),
+}
+
+/// What an entity's name is wanted for.
+#[derive(Clone, Debug)]
+pub(crate) enum Mention {
+    Param(Id),
+    Reach { chain: Id, joint: Option<Id>, time: Duration },
+}
+
+impl Mention {
+    fn of(self, name: Id) -> Input {
+        match self {
+            Self::Param(param) => Input::Param(param, name.into()),
+            Self::Reach { chain, joint, time } => {
+                let name = joint.map_or_else(|| name.clone(), |joint| format!("{name}.{joint}").into());
+                Input::Apply(Op::Reach(chain, Some(Target::Named(name))), time.into())
+            }
+        }
+    }
 }
 
 impl Default for Tape {
@@ -96,7 +115,7 @@ impl Tape {
     /// Appends cells in tape syntax, such as `"SIT,500; _,1000,TURN 90; @STROLL*2"`.
     ///
     /// A syntax error comes back at once, and nothing is appended.
-    pub fn append(&mut self, word: &str) -> Result<(), String> {
+    pub fn append(&mut self, word: &str) -> Result<(), TapeError> {
         Word::parse(word, None).map(|_| self.post(Input::Append(word.into())))
     }
 
@@ -169,9 +188,17 @@ impl Tape {
         self.post(Input::Apply(op, default()));
     }
 
-    /// Brings a chain's tip to a point of the parent's frame, or to something named, within `time`, and holds it there.
-    pub fn reach(&mut self, chain: impl Into<Id>, target: impl Into<Target>, time: Duration) {
-        self.post(Input::Apply(Op::Reach(chain.into(), Some(target.into())), time.into()));
+    /// Brings a chain's tip to a point, a name or an entity within `time`, and holds it there as the goal moves.
+    pub fn reach(&mut self, chain: impl Into<Id>, goal: impl Into<Goal>, time: Duration) {
+        let chain = chain.into();
+        let (entity, joint) = match goal.into() {
+            Goal::Target(target) => {
+                return self.post(Input::Apply(Op::Reach(chain, Some(target)), time.into()));
+            }
+            Goal::Entity(entity) => (entity, None),
+            Goal::Joint(entity, joint) => (entity, Some(joint)),
+        };
+        self.file(Letter::About(entity, Box::new(Mention::Reach { chain, joint, time })));
     }
 
     /// Lets a chain go, over `time`.
@@ -188,7 +215,7 @@ impl Tape {
     pub fn set_param(&mut self, name: impl Into<Id>, value: impl Into<Param>) {
         self.file(match value.into() {
             Param::Value(value) => Letter::Now(Input::Param(name.into(), value)),
-            Param::Entity(entity) => Letter::Entity(name.into(), entity),
+            Param::Entity(entity) => Letter::About(entity, Box::new(Mention::Param(name.into()))),
         });
     }
 
@@ -240,16 +267,16 @@ pub(crate) fn take_inputs(
     for (id, entity) in senders.drain(..) {
         let Ok(mut tape) = tapes.get_mut(entity) else { continue };
         let tape = tape.bypass_change_detection();
-        let unnamed = |letter: &Letter| matches!(letter, Letter::Entity(_, other) if entities.contains(*other) && !instances.contains(*other));
+        let unnamed = |letter: &Letter| matches!(letter, Letter::About(other, _) if entities.contains(*other) && !instances.contains(*other));
         let ready = tape.inbox.iter().position(unnamed).unwrap_or(tape.inbox.len());
         for letter in tape.inbox.drain(..ready) {
             match letter {
                 Letter::Now(input) => stage.input(id, input),
                 Letter::At(time, input) => stage.input_at(time.into(), id, input),
-                Letter::Entity(name, other) => {
+                Letter::About(other, mention) => {
                     let other =
                         instances.get(other).map(|other| other.name().clone()).unwrap_or_default();
-                    stage.input(id, Input::Param(name, other.into()));
+                    stage.input(id, mention.of(other));
                 }
             }
         }

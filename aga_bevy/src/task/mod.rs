@@ -53,6 +53,7 @@ impl AgaTask {
 
 /// What a game gives a task as a parameter.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Param {
     /// A number, a name or a point.
     Value(Value),
@@ -110,6 +111,8 @@ pub struct TaskState {
     state: Id,
     target: Id,
     finished: bool,
+    sight: f32,
+    fov: f32,
     #[reflect(ignore)]
     params: Option<Arc<Params>>,
 }
@@ -123,6 +126,8 @@ impl TaskState {
             state: task.state().clone(),
             target: target.unwrap_or(task.state()).clone(),
             finished: task.is_finished(),
+            sight: task.built_in("SIGHT") as f32,
+            fov: task.built_in("FOV") as f32,
             params: Some(task.params().clone()),
         }
     }
@@ -140,6 +145,16 @@ impl TaskState {
     /// Whether it has arrived in a state with no way out.
     pub fn is_finished(&self) -> bool {
         self.finished
+    }
+
+    /// How far it sees: its `SIGHT`, given or not.
+    pub fn sight(&self) -> f32 {
+        self.sight
+    }
+
+    /// The full angle of its view in degrees: its `FOV`, given or not.
+    pub fn fov(&self) -> f32 {
+        self.fov
     }
 
     /// A parameter.
@@ -184,7 +199,7 @@ pub(crate) fn params(world: &World, task: &AgaTask) -> Option<Params> {
     task.params.iter().map(|(name, param)| Some((name.clone(), value(param)?))).collect()
 }
 
-/// Makes each entity that is given as a parameter something that tasks can sense.
+/// Makes each entity that is given as a parameter or a goal something that tasks can sense.
 pub(crate) fn name_entities(
     mut commands: Commands,
     tasks: Query<&AgaTask, Without<AgaInstance>>,
@@ -196,7 +211,7 @@ pub(crate) fn name_entities(
     mut count: Local<u32>,
 ) {
     let sent = tapes.iter().flat_map(|tape| &tape.inbox).filter_map(|letter| {
-        if let Letter::Entity(_, entity) = letter { Some(*entity) } else { None }
+        if let Letter::About(entity, _) = letter { Some(*entity) } else { None }
     });
     for entity in tasks.iter().flat_map(AgaTask::entities).chain(sent) {
         match unnamed.get(entity) {

@@ -38,7 +38,7 @@ impl Compiler<'_> {
                 instance.role.task().map_or(self.dialect, |task| task.machine().dialect),
             );
             let own: &[&str] = match element.tag.as_str() {
-                "INSTANCE" => &["CAST", "ALIGN"],
+                "INSTANCE" => &["CAST", "ALIGN", "SETTLE"],
                 "CROWD" => &["COUNT", "AREA", "RADIUS", "PHASE"],
                 _ => &[],
             };
@@ -111,14 +111,17 @@ impl Compiler<'_> {
     fn script(&mut self, element: &Element, instance: &mut Instance, scene: &Scene) {
         instance.cast = element.name("CAST");
         instance.delay = element.time("ALIGN", &mut self.d).unwrap_or_default();
-        if let Some(align) = element.get("ALIGN").filter(|_| instance.cast.is_none()) {
-            self.d.error(align.key_span, "`ALIGN` needs `CAST`");
+        instance.settles = element.flag("SETTLE", &mut self.d).unwrap_or(false);
+        for key in ["ALIGN", "SETTLE"] {
+            if let Some(attribute) = element.get(key).filter(|_| instance.cast.is_none()) {
+                self.d.error(attribute.key_span, format!("`{key}` needs `CAST`"));
+            }
         }
         let (word, actor) = (self.word(element), instance.role.actor());
         let groups = self.check_word(&word, actor.map(|actor| &**actor), None);
         self.check_groups(groups, scene);
         // A live character may come to its part in any state.
-        if let Some(actor) = actor.filter(|_| instance.cast.is_none()) {
+        if let Some(actor) = actor.filter(|_| instance.cast.is_none() || instance.settles) {
             self.rehearse(&word, actor);
         }
         instance.tape = (!word.is_empty()).then_some(word);

@@ -28,6 +28,7 @@ pub use control::FlockError;
 pub use cycle::FlockEvent;
 pub use grid::NEIGHBOURS;
 pub use obstacle::Obstacle;
+pub(crate) use obstacle::skin;
 pub use rule::{BoidView, Neighbour, Rule};
 pub use state::{BoidId, Flock, Status};
 pub use workers::{Serial, Workers};

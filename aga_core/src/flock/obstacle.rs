@@ -88,6 +88,14 @@ impl Obstacle {
         }
     }
 
+    /// The same shape with every face `margin` further out.
+    fn grown(&self, margin: f32) -> Self {
+        match *self {
+            Self::Box { min, max } => Self::Box { min: min - margin, max: max + margin },
+            Self::Sphere { center, radius } => Self::Sphere { center, radius: radius + margin },
+        }
+    }
+
     /// How much of the way from `from` to `to` is clear, if not all of it.
     pub(super) fn meets(&self, from: Vec3, to: Vec3) -> Option<f64> {
         let (enter, leave) = self.chord(from, to - from)?;
@@ -120,8 +128,8 @@ impl SelectionFunction<Leaf> for Segment {
     }
 }
 
-/// The gap that a boid keeps from a surface: well above the rounding of its coordinates.
-fn skin(point: Vec3, travel: f32) -> f32 {
+/// The gap that is kept from a surface: well above the rounding of the coordinates.
+pub(crate) fn skin(point: Vec3, travel: f32) -> f32 {
     1e-3 + 4e-6 * (point.abs().max_element() + travel)
 }
 
@@ -148,6 +156,21 @@ impl Terrain {
     pub fn blocks(&self, from: Vec3, to: Vec3) -> bool {
         !self.is_empty()
             && self.0.locate_with_selection_function(Segment(from, to)).next().is_some()
+    }
+
+    /// How much of `step` a ball can go before it touches an obstacle, and the outward normal there.
+    ///
+    /// An obstacle that the ball starts in stops it only from going deeper.
+    pub fn contact(&self, center: Vec3, step: Vec3, radius: f32) -> Option<(f32, Vec3)> {
+        let near = self.near(center + step * 0.5, step.abs().max_element() * 0.5 + radius);
+        let contacts = near.map(|obstacle| obstacle.grown(radius)).filter_map(|obstacle| {
+            let clear = obstacle.meets(center, center + step)? as f32;
+            // Just short of an edge, the nearest face is still the one that is hit.
+            let short = step.normalize_or_zero() * skin(center, 0.0) * 0.25;
+            let normal = obstacle.surface(center + step * clear - short).1;
+            (normal.dot(step) < 0.0).then_some((clear, normal))
+        });
+        contacts.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
     fn holding(&self, point: Vec3) -> Option<&Obstacle> {

@@ -251,6 +251,11 @@ impl Flock {
         self.terrain().blocks(from, to)
     }
 
+    /// How much of `step` a ball can go before it touches an obstacle, and the outward normal there.
+    pub(crate) fn contact(&self, center: Vec3, step: Vec3, radius: f32) -> Option<(f32, Vec3)> {
+        self.terrain().contact(center, step, radius)
+    }
+
     /// Points along each path, by name.
     pub fn paths(&self) -> impl Iterator<Item = (&Name, &[Vec3])> {
         self.paths.iter().map(|(name, path)| (name, path.points()))

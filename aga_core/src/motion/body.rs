@@ -2,7 +2,7 @@
 
 use super::hand::Glide;
 use super::layer::{Entry, LayerState};
-use super::root::{Locate, Root};
+use super::root::{Locate, Root, Slide};
 use super::{Actor, Dialect, Ease, Edge, Layer, LayerWeight, Look, Op, Target, operation};
 use crate::Name;
 use crate::expr::{Params, Value};
@@ -77,6 +77,7 @@ pub(crate) struct Step<'a> {
     pub rng: &'a mut Pcg32,
     pub dialect: Dialect,
     pub locate: &'a Locate<'a>,
+    pub slide: &'a Slide<'a>,
     pub out: &'a mut Effects,
 }
 

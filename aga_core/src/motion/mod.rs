@@ -30,4 +30,5 @@ pub use layer::Waiting;
 pub use look::Look;
 pub use playback::{Blend, ClipMarker, Edge, Frame, Playback, Source};
 pub use pose::Scratch;
+pub use syntax::TapeError;
 pub use word::{Tapes, Word};

@@ -28,6 +28,9 @@ pub(crate) struct Root {
 /// Finds a target, in the coordinates of the root.
 pub(crate) type Locate<'a> = dyn Fn(&Target) -> Result<Option<Vec3>, String> + 'a;
 
+/// Where a walker of some radius ends up who sets out from one point for another, in those coordinates.
+pub(crate) type Slide<'a> = dyn Fn(Vec3, Vec3, f32) -> Vec3 + 'a;
+
 impl Root {
     pub fn new(start: Trs) -> Self {
         let (spin, own, glide) = Default::default();
@@ -144,6 +147,14 @@ impl Root {
             }
         }
         Ok(())
+    }
+
+    /// Keeps the motion that has just been aimed this far from obstacles.
+    pub fn keep_clear(&mut self, clearance: f32, slide: &Slide) {
+        let [from, to] = self.position;
+        if clearance > 0.0 && from != to {
+            self.position[1] = slide(from, to, clearance);
+        }
     }
 
     pub fn shift(&mut self, by: Vec3) {

@@ -171,7 +171,8 @@ impl Body {
     pub(super) fn start(&mut self, step: &mut Step) -> Result<(), String> {
         let (now, at) = (step.now, step.layer);
         let layer = &mut self.layers[at];
-        if at == 0 && now < self.not_before {
+        // On its way to its mark, a borrowed character may only settle.
+        if at == 0 && now < self.not_before && !matches!(layer.queue.front(), Some(Entry::Travel(..))) {
             layer.look_at = self.not_before;
             return Ok(());
         }

@@ -364,7 +364,7 @@ impl Word {
     /// Reads a tape that a game wrote. It may play the named tapes of `actor`'s scene.
     ///
     /// Without an actor only the syntax is checked, and named tapes are left out.
-    pub fn parse(text: &str, actor: Option<&super::Actor>) -> Result<Self, String> {
+    pub fn parse(text: &str, actor: Option<&super::Actor>) -> Result<Self, TapeError> {
         let mut d = Diagnostics::default();
         let mut find = |name: &str, span, d: &mut Diagnostics| {
             let tapes = &actor?.tapes;
@@ -387,8 +387,20 @@ impl Word {
             None => Ok(word),
             Some(first) => {
                 let hint = first.hint.as_ref().map(|hint| format!(" ({hint})")).unwrap_or_default();
-                Err(format!("at byte {}: {}{hint}", first.span.start, first.message))
+                let message = format!("{}{hint}", first.message);
+                Err(TapeError { byte: first.span.start as usize, message })
             }
         }
     }
+}
+
+/// Text that is not a tape.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("at byte {byte}: {message}")]
+#[non_exhaustive]
+pub struct TapeError {
+    /// Where in the text its first fault begins.
+    pub byte: usize,
+    /// What is wrong there.
+    pub message: String,
 }

@@ -240,6 +240,7 @@ impl Body {
                 step.root.restart(glide);
                 step.root
                     .aim(ops, step.dialect, &|target| (step.locate)(&target.bound(params)?))?;
+                step.root.keep_clear(crate::task::built_in(params, "CLEARANCE") as f32, step.slide);
             }
             if self.layers.len() > 1 {
                 self.weigh_layers(actor, now);

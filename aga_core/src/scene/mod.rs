@@ -163,6 +163,8 @@ pub struct Instance {
     pub cast: Option<Name>,
     /// How long it waits before it begins: its `ALIGN`.
     pub delay: Nanos,
+    /// Whether the live character travels to its actor's `START` state on its way to the mark: its `SETTLE`.
+    pub settles: bool,
     /// How a member of a crowd draws its place and its delay.
     pub scatter: Option<Scatter>,
     /// Where it is written.

@@ -81,6 +81,13 @@ impl Stage {
         member.bank_travel(now);
         member.root = Root::arriving(&from, part.place, Glide::new(now, part.delay, Ease::Sine));
         member.play_script(&part.tape.clone().unwrap_or_default(), now + part.delay);
+        if let Some((body, actor)) = member.body.as_mut().zip(member.role.actor())
+            && part.settles
+        {
+            let base = &mut body.layers[0];
+            base.queue.push_front(Entry::Travel(actor.layers[0].start as u32, Vec::new()));
+            base.look_at = now;
+        }
         self.conclude(id, Ok(()));
     }
 

@@ -174,7 +174,7 @@ impl Stage {
                 });
             }
             Input::Append(text) => {
-                let word = Arc::new(Word::parse(&text, Some(actor))?);
+                let word = Arc::new(Word::parse(&text, Some(actor)).map_err(|why| why.to_string())?);
                 for cell in word.written() {
                     check_ops(actor, &cell.ops)?;
                     cell.params().first().map_or(Ok(()), |name| {

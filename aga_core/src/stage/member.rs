@@ -211,6 +211,11 @@ impl Stage {
         let (venue, frame, here) =
             (member.venue(), *self.frame_of(&member), member.root.position(now));
         let locate = |target: &Target| Ok(self.locate(venue, &frame, here, id, target));
+        let slide = |from, to, radius| {
+            let (start, goal) = (frame.point(from), frame.point(to));
+            let end = self.slide(start, goal, radius);
+            if end == goal { to } else { frame.unpoint(end) }
+        };
         let mut result = Ok(());
         let own = &mut *member;
         if let (Some(body), Some(actor)) = (&mut own.body, own.role.actor()) {
@@ -223,6 +228,7 @@ impl Stage {
                 rng: &mut own.rng,
                 dialect,
                 locate: &locate,
+                slide: &slide,
                 out: &mut effects,
             };
             result = work(body, &mut step);

@@ -18,6 +18,7 @@ mod save;
 mod scene;
 mod seek;
 mod sense;
+mod slide;
 mod view;
 
 pub use event::{Event, EventKind};

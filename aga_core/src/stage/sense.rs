@@ -301,9 +301,11 @@ impl Senses<'_> {
         });
         let test = |point: Vec3| {
             let (way, distance) = (point - eye.translation, point.distance(eye.translation));
+            let lift = || Vec3::Y * built_in(params, "EYE_HEIGHT") as f32;
             distance <= radius
                 && cone.is_none_or(|(ahead, least)| {
-                    way.dot(ahead) >= least * distance && !self.is_hidden(eye.translation, point)
+                    way.dot(ahead) >= least * distance
+                        && !self.is_hidden(eye.translation + lift(), point + lift())
                 })
         };
         match about {

@@ -355,7 +355,7 @@ impl<'a> TaskView<'a> {
         &self.mind.params
     }
 
-    /// The value of `SPEED`, `SIGHT`, `FOV` or `REACH`, given or not.
+    /// The value of a parameter that every task has, such as `SIGHT`, given or not.
     pub fn built_in(&self, name: &str) -> f64 {
         crate::task::built_in(&self.mind.params, name)
     }

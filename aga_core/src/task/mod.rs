@@ -211,10 +211,16 @@ impl Task {
 }
 
 /// The parameters that every task has, each with its default.
-pub(crate) const BUILT_IN: [(&str, f64); 4] =
-    [("SPEED", 1.0), ("SIGHT", 10.0), ("FOV", 120.0), ("REACH", 1.0)];
+pub(crate) const BUILT_IN: [(&str, f64); 6] = [
+    ("SPEED", 1.0),
+    ("SIGHT", 10.0),
+    ("FOV", 120.0),
+    ("REACH", 1.0),
+    ("EYE_HEIGHT", 0.0),
+    ("CLEARANCE", 0.0),
+];
 
-/// The value of `SPEED`, `SIGHT`, `FOV` or `REACH`.
+/// The value of a parameter that every task has.
 pub(crate) fn built_in(params: &Params, name: &str) -> f64 {
     let default = || BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, value)| *value);
     params.get(name).and_then(Value::as_f64).or_else(default).unwrap_or(0.0)

@@ -50,7 +50,7 @@ impl Schema {
             "MARKER" => ("AT", ""),
             "SPAN" => ("FROM TO", ""),
             "OUTPUT" => ("", "BODY"),
-            "INSTANCE" => ("ACTOR", "MOTION TAGS CAST ALIGN"),
+            "INSTANCE" => ("ACTOR", "MOTION TAGS CAST ALIGN SETTLE"),
             "INSTANCE2" => ("ACTOR", "MOTION TAGS"),
             "CROWD" => ("ACTOR COUNT", "AREA RADIUS PHASE MOTION TAGS"),
             "CAMERA" => ("X Y Z LOOKAT", "FOV"),
@@ -135,7 +135,7 @@ impl Widget {
                 Self::Number { default: 0.5, speed: 0.005, decimals: 3, range: 0.0..=1.0 }
             }
             "VISIBLE" | "LOOP" | "INSTANCES" | "SHADOWS" => Self::Flag { default: true },
-            "INTERRUPT" | "RESTART" | "END" => Self::Flag { default: false },
+            "INTERRUPT" | "RESTART" | "END" | "SETTLE" => Self::Flag { default: false },
             "COLOR" | "FLOOR" => Self::Colour,
             "MOTION" => Self::Words(&["absolute", "relative"]),
             "MODE" => Self::Words(&["replace", "add"]),
