@@ -63,7 +63,7 @@ fn play(bytes: &[u8]) {
     let small =
         |scene: &Arc<Scene>| scene.instances.len() < 20 && scene.world.boids().nth(50).is_none();
     let Some(scene) = load(bytes).filter(small) else { return };
-    aga_core::task::verify::verify(&scene, 200);
+    aga_core::verify::verify(&scene, 200);
     let mut stage = Stage::new(1);
     stage.spawn_scene(scene, Default::default());
     go_on(&mut stage);

@@ -90,6 +90,7 @@ fn draw_flock(gizmos: &mut Gizmos, debug: &AgaDebug, scene: SceneView) {
             Obstacle::Sphere { center, radius } => {
                 _ = gizmos.sphere(frame.point(center), radius * size, ROSE_500)
             }
+            _ => {}
         }
     }
     let found = |boid| flock.placement(boid, scene.time()).zip(flock.status(boid));

@@ -34,8 +34,13 @@ pub(crate) struct Hooks {
     rules: Vec<Arc<dyn Rule>>,
 }
 
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for bevy::app::App {}
+}
+
 /// Adds the game's own logic to the machines. The world that these functions see lacks [`AgaStage`](crate::AgaStage).
-pub trait AgaAppExt {
+pub trait AgaAppExt: sealed::Sealed {
     /// Makes `EVENT="name"` and `EVENT="name argument"` ask this function.
     fn add_sense(
         &mut self,

@@ -41,6 +41,7 @@ mod instance;
 mod loading;
 #[cfg(any(feature = "3d", feature = "2d"))]
 mod looks;
+mod mirror;
 mod motion;
 mod plugin;
 mod report;
@@ -60,17 +61,16 @@ pub use loading::Loading;
 #[cfg(feature = "3d")]
 pub use looks::lod::AutoPoseRate;
 #[cfg(any(feature = "3d", feature = "2d"))]
-pub use looks::{
-    Shape,
-    staging::{StageCamera, Staging},
-};
-pub use motion::{ActorState, Facing, Goal, RootDelta, RootMotion, Tape};
+pub use looks::staging::{StageCamera, Staging};
+pub use motion::{ActorState, Facing, Goal, Param, Tape};
 pub use plugin::{AgaPlugin, AgaSystems};
 pub use report::AgaHistory;
+pub use rig::root::{RootDelta, RootMotion};
 pub use rig::{AttachTo, CrowdMode, Joint, Joints, PoseRate};
 pub use scene::{AgaScene, Cast, ScenePlayer};
-pub use stage::{AgaStage, to_transform, to_trs};
-pub use task::{AgaTask, Param, Sensed, TaskState};
+use stage::to_trs;
+pub use stage::{AgaStage, to_transform};
+pub use task::{AgaTask, Sensed, TaskState};
 
 /// A name from a file: a state, a symbol, a joint. It compares with `&str`, and is cheap to clone.
 pub type Id = aga_core::Name;
@@ -85,8 +85,8 @@ pub mod prelude {
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Boid, Cast,
-        CrowdMode, Facing, Goal, Joints, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed, Tape,
-        TaskAsset, TaskState,
+        CrowdMode, Facing, Goal, Joints, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense,
+        Sensed, Tape, TaskAsset, TaskState,
     };
     pub use aga_core::expr::Value;
     pub use aga_core::motion::{Cell, Edge, Op, Waiting};

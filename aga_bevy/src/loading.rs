@@ -89,7 +89,9 @@ fn failures(world: &mut World) -> Option<Vec<Entity>> {
     let assets = world.resource::<AssetServer>();
     let state = |id: UntypedAssetId| assets.get_load_state(id);
     let mut failed = Vec::new();
-    for (entity, state) in scenes.chain(waiting).filter_map(|(entity, id)| Some((entity, state(id)?))) {
+    for (entity, state) in
+        scenes.chain(waiting).filter_map(|(entity, id)| Some((entity, state(id)?)))
+    {
         if state.is_loading() {
             return None;
         }

@@ -3,7 +3,10 @@
 use crate::binding::{self, Bindings};
 use crate::host::Hooks;
 use crate::rig::pose::Poses;
-use crate::{AgaStage, asset, events, flock, instance, loading, motion, report, rig, scene, stage, task};
+use crate::{
+    AgaStage, asset, events, flock, instance, loading, mirror, motion, report, rig, scene, stage,
+    task,
+};
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 use bevy::ecs::system::ScheduleSystem;
 use bevy::prelude::*;
@@ -101,16 +104,17 @@ impl Plugin for AgaPlugin {
             instance::spawn,
             instance::take_placements,
             scene::spawn_and_reload,
-            flock::take_changes,
+            flock::take_newcomers,
+            flock::take_obstacles,
             scene::take_requests,
             flock::take_placements,
             motion::take_inputs,
         );
-        let advance = (stage::advance, scene::follow_rosters, motion::mirror, rig::attach);
+        let advance = (stage::advance, scene::follow_rosters, mirror::mirror, rig::attach);
         let pose = (
             rig::pose::take_options,
             rig::pose::pose,
-            motion::report_root_motion,
+            rig::root::report_root_motion,
             rig::write::write_roots,
             flock::write,
             rig::crowd::find_riders,

@@ -77,38 +77,42 @@ fn dispatch(
         EventKind::Started { from, to, symbol, length, .. } => {
             send!(TransitionStarted, from, to, symbol, duration: length.map(Into::into))
         }
-        EventKind::Finished { from, to, symbol } => send!(TransitionFinished, from, to, symbol),
-        EventKind::Interrupted { from, to, symbol } => {
+        EventKind::Finished { from, to, symbol, .. } => send!(TransitionFinished, from, to, symbol),
+        EventKind::Interrupted { from, to, symbol, .. } => {
             send!(TransitionInterrupted, from, to, symbol)
         }
-        EventKind::StateChanged { from, to } => send!(StateChanged, from, to),
-        EventKind::TaskChanged { task, from, to } => send!(TaskChanged, task, from, to),
-        EventKind::Marker { name, edge } => send!(Marker, name, edge),
-        EventKind::Sound { file } => send!(SoundCue, path: origin.path(&file)),
-        EventKind::Restyled { op } => send!(Restyled, op),
-        EventKind::SymbolIgnored { symbol, state } => send!(SymbolIgnored, symbol, state),
-        EventKind::NoRoute { from, to } => send!(NoRoute, from, to),
+        EventKind::StateChanged { from, to, .. } => send!(StateChanged, from, to),
+        EventKind::TaskChanged { task, from, to, .. } => send!(TaskChanged, task, from, to),
+        EventKind::Marker { name, edge, .. } => send!(Marker, name, edge),
+        EventKind::Sound { file, .. } => send!(SoundCue, path: origin.path(&file)),
+        EventKind::Restyled { op, .. } => send!(Restyled, op),
+        EventKind::SymbolIgnored { symbol, state, .. } => send!(SymbolIgnored, symbol, state),
+        EventKind::NoRoute { from, to, .. } => send!(NoRoute, from, to),
         EventKind::TapeFinished => send!(TapeFinished),
-        EventKind::JobStarted { job, name, arguments } => send!(JobStarted, job, name, arguments),
-        EventKind::JobCancelled { job } => send!(JobCancelled, job),
+        EventKind::JobStarted { job, name, arguments, .. } => {
+            send!(JobStarted, job, name, arguments)
+        }
+        EventKind::JobCancelled { job, .. } => send!(JobCancelled, job),
         EventKind::SceneLooped => send!(SceneLooped),
         EventKind::SceneFinished => send!(SceneFinished),
-        EventKind::NeverBroken { name } => send!(NeverBroken, name),
-        EventKind::Flock(FlockEvent::Friend { boid: own, friend }) => {
+        EventKind::NeverBroken { name, .. } => send!(NeverBroken, name),
+        EventKind::Flock(FlockEvent::Friend { boid: own, friend, .. }) => {
             send!(FriendMet on boid(own)?, friend: boid(friend)?)
         }
-        EventKind::Flock(FlockEvent::Lap { boid: own, path, lap }) => {
+        EventKind::Flock(FlockEvent::Lap { boid: own, path, lap, .. }) => {
             send!(LapFinished on boid(own)?, path, lap)
         }
-        EventKind::Flock(FlockEvent::Arrived { boid: own }) => send!(BoidArrived on boid(own)?,),
-        EventKind::Flock(FlockEvent::Fleeing { boid: own, fleeing }) => {
+        EventKind::Flock(FlockEvent::Arrived { boid: own, .. }) => {
+            send!(BoidArrived on boid(own)?,)
+        }
+        EventKind::Flock(FlockEvent::Fleeing { boid: own, fleeing, .. }) => {
             send!(BoidFleeing on boid(own)?, fleeing)
         }
-        EventKind::Refused { message } => {
+        EventKind::Refused { message, .. } => {
             warn!("{message}");
             send!(Fault, message, stopped: false);
         }
-        EventKind::Fault { message, span } => {
+        EventKind::Fault { message, span, .. } => {
             let message = origin
                 .place(span)
                 .map_or_else(|| message.clone(), |place| format!("{place}: {message}"));

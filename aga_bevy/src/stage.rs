@@ -108,7 +108,7 @@ pub fn to_transform(&Trs { translation, rotation, scale }: &Trs) -> Transform {
 
 /// A Bevy placement as a core one.
 #[inline]
-pub fn to_trs(&Transform { translation, rotation, scale }: &Transform) -> Trs {
+pub(crate) fn to_trs(&Transform { translation, rotation, scale }: &Transform) -> Trs {
     Trs { translation, rotation, scale }
 }
 

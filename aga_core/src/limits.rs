@@ -6,7 +6,7 @@ pub const TEXT_BYTES: usize = 128 << 20;
 pub const BINARY_BYTES: usize = 512 << 20;
 /// Elements inside one another, and brackets inside one another in an expression.
 pub const NESTING: usize = 128;
-/// Elements in a scene, includes expanded.
+/// Elements in a scene's files, and in the scene once includes are expanded.
 pub const ELEMENTS: usize = 500_000;
 /// Files that one scene reads.
 pub const FILES: usize = 1024;
@@ -18,6 +18,12 @@ pub const EXPANSION_BYTES: usize = 8 << 20;
 pub const JOINTS: usize = 4096;
 /// Layers in one actor, the base among them.
 pub const LAYERS: usize = 16;
+/// Variables in one actor or task.
+pub const VARIABLES: usize = 1024;
+/// Markers and spans in one state or action.
+pub const MARKERS: usize = 1024;
+/// `NEVER`s in one scene.
+pub const NEVERS: usize = 1024;
 /// Instances in one scene, crowds included.
 pub const INSTANCES: usize = 250_000;
 /// Boids in one scene.
@@ -36,3 +42,8 @@ pub const STEPS_AT_ONCE: u32 = 10_000;
 pub const CELLS_AT_ONCE: u32 = 200_000;
 /// Errors and warnings that one run keeps.
 pub const DIAGNOSTICS: usize = 1000;
+
+/// The refusal of [`INSTANCES`]. A file, the expanded tree and the crowds are each counted as soon as they are known.
+pub(crate) fn too_many_instances() -> String {
+    format!("the scene passes the limit of {INSTANCES} instances")
+}

@@ -64,7 +64,7 @@ impl Trs {
 
     /// The placement `weight` of the way to `other`.
     #[inline]
-    pub fn blend(&self, other: &Self, weight: f32) -> Self {
+    pub(crate) fn blend(&self, other: &Self, weight: f32) -> Self {
         Self {
             translation: self.translation + (other.translation - self.translation) * weight,
             rotation: self.rotation.lerp(other.rotation, weight),
@@ -152,7 +152,7 @@ pub fn euler_near(rotation: Quat, near: Vec3) -> Vec3 {
 }
 
 /// The rotation `weight` of the way along the shortest arc, at constant speed.
-pub fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
+pub(crate) fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
     let step = from.conjugate() * to;
     let step = if step.w < 0.0 { -step } else { step };
     let sine = step.xyz().length();

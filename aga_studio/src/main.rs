@@ -1,5 +1,6 @@
 //! The `aga` command: checks, plays, asks about and converts AGA2ML files.
 
+mod args;
 mod cli;
 mod commands;
 mod convert;

@@ -69,10 +69,23 @@ pub(crate) fn cause(error: &std::io::Error) -> String {
 pub(crate) fn emit(path: Option<&Path>, bytes: &[u8]) -> Outcome {
     match path.filter(|path| *path != Path::new("-")) {
         Some(path) => write_file(path, bytes),
-        None => Ok(std::io::stdout().lock().write_all(bytes)?),
+        None => to_stdout(bytes),
     }
 }
 
 pub(crate) fn print(text: impl std::fmt::Display) -> Outcome {
-    Ok(writeln!(std::io::stdout().lock(), "{text}")?)
+    to_stdout(format!("{text}\n").as_bytes())
+}
+
+/// A reader that has left changes no answer, so the command goes on to its exit status.
+fn to_stdout(bytes: &[u8]) -> Outcome {
+    match std::io::stdout().lock().write_all(bytes) {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        written => Ok(written?),
+    }
+}
+
+/// The format that a file's ending names.
+pub(crate) fn by_ending<T: clap::ValueEnum>(path: Option<&Path>) -> Option<T> {
+    T::from_str(path?.extension()?.to_str()?, true).ok()
 }

@@ -70,7 +70,9 @@ impl Project {
             Some(root) => real(root)?,
             None => folder
                 .ancestors()
-                .find(|folder| folder.ends_with("assets"))
+                .find(|folder| {
+                    folder.file_name().is_some_and(|name| name.eq_ignore_ascii_case("assets"))
+                })
                 .unwrap_or(&folder)
                 .into(),
         };
@@ -174,6 +176,8 @@ pub(crate) fn expand(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
                     Failure::said(format_args!("can't list `{}`: {error}", folder.display()))
                 })?
                 .flatten()
+                // Hidden files are not scenes, such as the `._x.aga` that macOS leaves beside `x.aga`.
+                .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
             {
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.push(entry.path());

@@ -5,7 +5,7 @@ use crate::race::{median, scene, time};
 use aga_bevy::core::import::{Files, Input, import};
 use aga_bevy::core::math::euler;
 use aga_bevy::core::source::Sources;
-use aga_bevy::core::{document::Document, minimize::minimize, task};
+use aga_bevy::core::{document::Document, minimize::minimize, verify};
 use bevy::math::Vec3;
 use std::hint::black_box;
 
@@ -29,11 +29,11 @@ pub fn verify() {
     for (machines, values) in [(1, 1_000_000), (6, 10), (20, 2)] {
         let scene = counters(machines, values);
         let found = report(&format!("{machines} machines of {values} states"), || {
-            task::verify::verify(&scene, task::verify::STATE_LIMIT)
+            verify::verify(&scene, verify::STATE_LIMIT)
         });
         assert_eq!(
             (found.outcome, found.states),
-            (task::verify::Outcome::Safe, values.pow(machines as u32))
+            (verify::Outcome::Safe, values.pow(machines as u32))
         );
     }
 }

@@ -45,7 +45,9 @@ fn notice(
     for (mut onlooker, mut tape, transform) in &mut onlookers {
         let near = transform.translation.distance(place.translation) < NOTICE_WITHIN;
         match (std::mem::replace(&mut onlooker.watching, near), near) {
-            (false, true) => tape.reach("GAZE", Goal::joint(player, "HEAD"), Duration::from_millis(300)),
+            (false, true) => {
+                tape.reach("GAZE", Goal::joint(player, "HEAD"), Duration::from_millis(300))
+            }
             (true, false) => tape.release("GAZE", Duration::from_millis(600)),
             _ => {}
         }

@@ -91,14 +91,19 @@ fn load_yard(mut commands: Commands, assets: Res<AssetServer>, mut stage: ResMut
     commands.spawn((Name::new("yard"), AgaScene(assets.load("game/yard.aga")), player));
 }
 
-fn assign_role(ready: On<InstanceReady>, instances: Query<&AgaInstance>, mut commands: Commands) {
+fn assign_role(
+    ready: On<InstanceReady>,
+    instances: Query<&AgaInstance>,
+    stage: Res<AgaStage>,
+    mut commands: Commands,
+) {
     let Ok(instance) = instances.get(ready.entity) else { return };
     let mut entity = commands.entity(ready.entity);
     match instance.name().as_str() {
         "hero" => entity.insert(Hero),
         "referee" => entity.insert(Referee),
         "north" | "south" => entity.insert(Guard),
-        name if name.starts_with("folk.") => entity.insert(Townsperson),
+        _ if instance.has_tag(&stage, "folk") => entity.insert(Townsperson),
         _ => return,
     };
 }

@@ -84,7 +84,8 @@ fn a_character_settles_into_its_first_state_on_the_way_to_its_mark() {
     game.tape(hero).travel("LYING");
     game.step(1000);
     game.events();
-    let part = r#"<INSTANCE ID="A" CAST="hero" X="4" ALIGN="400" SETTLE="true">RAISE,300;</INSTANCE>"#;
+    let part =
+        r#"<INSTANCE ID="A" CAST="hero" X="4" ALIGN="400" SETTLE="true">RAISE,300;</INSTANCE>"#;
     let scene = AgaScene(game.add(compile(part)));
     game.spawn((scene, Cast::new("hero", hero)));
     game.step(200);

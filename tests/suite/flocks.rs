@@ -156,3 +156,17 @@ fn a_restored_flock_flies_on_the_same_at_another_frame_length() {
     assert_eq!(census(&mut other), (9, 9));
     assert_eq!(other.poses(), game.poses());
 }
+
+#[test]
+fn a_boid_that_tasks_can_sense_flies_on_and_leaves_nothing_behind() {
+    let mut game = Game::new();
+    let scene = game.scene(BIRDS);
+    let place = Transform::from_xyz(20.0, 0.0, 0.0);
+    let boid = game.spawn((AgaBoid::new(scene, "plain"), Sensed::named("quarry"), place));
+    game.run(500, &[20]);
+    assert_eq!(census(&mut game), (8, 8));
+    assert!(game.at(boid).distance(place.translation) > 0.5);
+    game.world().despawn(scene);
+    game.run(40, &[20]);
+    assert_eq!(game.stage().instances().count(), 0);
+}

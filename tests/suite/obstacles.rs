@@ -59,7 +59,8 @@ fn a_slide_counts_the_games_obstacles_and_those_of_a_turned_scene() {
 #[test]
 fn no_way_through_a_thicket_ever_enters_it() {
     let (mut game, mut dice) = (Game::new(), Dice(11));
-    let mut point = || Vec3::new(dice.below(200) as f32, 100.0, dice.below(200) as f32) / 10.0 - 10.0;
+    let mut point =
+        || Vec3::new(dice.below(200) as f32, 100.0, dice.below(200) as f32) / 10.0 - 10.0;
     let centers: Vec<_> = (0..60).map(|_| point()).filter(|center| center.length() > 2.0).collect();
     for (index, center) in centers.iter().enumerate() {
         let shape = [AgaObstacle::Sphere(0.7), AgaObstacle::Box(Vec3::splat(0.7))][index % 2];

@@ -156,3 +156,24 @@ proptest! {
         assert_same_poses(&second.poses(), &first.poses());
     }
 }
+
+#[test]
+fn an_actor_that_was_never_compiled_does_no_harm() {
+    let mut game = Game::new();
+    let hollow = game.add(ActorAsset::from(std::sync::Arc::<aga_core::motion::Actor>::default()));
+    let entity = game.spawn(AgaActor(hollow));
+    game.tape(entity).send("GO");
+    game.step(10);
+    assert_eq!(game.heard("fault"), ["0 fault `entity`: it has no body to play a tape"]);
+}
+
+#[test]
+fn an_entity_that_loses_its_actor_stays_something_to_sense() {
+    let mut game = Game::new();
+    let actor = game.add(compile(KNIGHT).actor("KNIGHT").unwrap());
+    let entity = game.spawn((AgaActor(actor), Sensed::named("statue")));
+    game.world().entity_mut(entity).remove::<AgaActor>();
+    game.step(10);
+    assert_eq!(game.get::<Joints>(entity).iter().count(), 0);
+    assert_eq!(game.get::<AgaInstance>(entity).name(), "statue");
+}

@@ -101,3 +101,73 @@ fn an_attachment_follows_its_joint_through_reloads() {
     assert_at(sword_after(&KNIGHT.replace("HAND", "HOOK")), [0.0, 0.5, 0.0]);
     assert_at(sword_after(KNIGHT), [0.0, 1.0, 1.5]);
 }
+
+/// Puts another text under a running scene.
+fn edit(game: &mut Game, scene: Entity, text: &str) {
+    let handle = game.get::<AgaScene>(scene).0.clone();
+    game.world().resource_mut::<Assets<AgaFile>>().insert(&handle, compile(text)).unwrap();
+    game.step(0);
+}
+
+#[test]
+fn a_parameter_follows_its_edited_default_unless_it_was_given() {
+    let text = |sight: u8| {
+        format!(
+            r#"<ACTOR2 ID="T"><PARAM ID="SIGHT" VALUE="{sight}"/><STATE ID="S"><TO STATE="S" EVENT="go"/></STATE></ACTOR2>
+            <INSTANCE2 ID="PLAIN" ACTOR="T"/><INSTANCE2 ID="SAME" ACTOR="T">SIGHT=3</INSTANCE2>
+            <INSTANCE2 ID="TOLD" ACTOR="T"/>"#
+        )
+    };
+    let mut game = Game::new();
+    let scene = game.scene(&text(3));
+    let tasks = ["PLAIN", "SAME", "TOLD"].map(|name| game.find(name));
+    game.tape(tasks[2]).set_param("SIGHT", 7);
+    game.step(10);
+    edit(&mut game, scene, &text(5));
+    assert_eq!(tasks.map(|task| game.get::<TaskState>(task).sight()), [5.0, 3.0, 7.0]);
+    assert_eq!(game.get::<TaskState>(tasks[2]).param("SIGHT"), Some(&Value::Int(7)));
+    assert_eq!(game.get::<TaskState>(tasks[2]).fov(), 120.0);
+}
+
+#[test]
+fn tasks_follow_their_edited_channels() {
+    let text = |first: &str, second: &str| {
+        format!(
+            r#"<ACTOR2 ID="EAR"><STATE ID="DEAF"><TO STATE="HEARD" RECEIVE=":IN?go"/></STATE><STATE ID="HEARD"/></ACTOR2>
+            <ACTOR2 ID="MOUTH"><STATE ID="A"><TO STATE="B" SEND="left!go" AFTER="100"/></STATE>
+              <STATE ID="B"><TO STATE="A" SEND="right!go" EVENT="later"/></STATE></ACTOR2>
+            <INSTANCE2 ID="ANN" ACTOR="EAR">IN={first}</INSTANCE2><INSTANCE2 ID="BOB" ACTOR="EAR">IN={second}</INSTANCE2>
+            <INSTANCE2 ID="HOST" ACTOR="MOUTH"/>"#
+        )
+    };
+    let mut game = Game::new();
+    let scene = game.scene(&text("left", "right"));
+    game.step(10);
+    edit(&mut game, scene, &text("right", "left"));
+    game.step(200);
+    let ears = ["ANN", "BOB"].map(|name| game.find(name));
+    assert_eq!(ears.map(|ear| game.get::<TaskState>(ear).current()), ["DEAF", "HEARD"]);
+    assert_eq!(game.heard("fault"), NOTHING);
+}
+
+#[test]
+fn a_flock_that_an_edit_brings_knows_the_games_obstacles() {
+    let mut game = Game::new();
+    game.spawn(AgaObstacle::Sphere(2.0));
+    let scene = game.scene(KNIGHT);
+    edit(&mut game, scene, r#"<World><Boid id="b" position="(0.5, 0, 0)"/></World>"#);
+    game.step(50);
+    let boid = game.find("b");
+    assert!(game.at(boid).length() >= 2.0, "it is still inside, at {}", game.at(boid));
+}
+
+#[test]
+fn an_instance_of_the_core_keeps_the_tape_that_it_was_spawned_with() {
+    use aga_core::stage::{Alone, Stage};
+    let file = compile(r#"<ACTOR ID="A"/><INSTANCE ID="I" ACTOR="A">_,100,MOV 2 0 0;</INSTANCE>"#);
+    let mut stage = Stage::new(0);
+    let id = stage.spawn(file.scene().instances[0].clone());
+    stage.reload([]);
+    stage.advance(ms(50).into(), &Alone);
+    assert_at(stage.instance(id).unwrap().root().translation, [1.0, 0.0, 0.0]);
+}

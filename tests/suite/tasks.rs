@@ -1,7 +1,7 @@
 //! Tasks that draw, talk, direct and call.
 
 use crate::harness::*;
-use aga_core::task::verify::reachable_states;
+use aga_core::verify::reachable_states;
 use proptest::collection::vec;
 use proptest::prelude::ProptestConfig;
 use proptest::proptest;

@@ -120,7 +120,9 @@ pub fn travel(instance: String, state: String) {
 /// Sets a variable to a value, written as a file would write it.
 #[wasm_bindgen]
 pub fn set(instance: String, variable: String, value: &str) -> Result<(), String> {
-    Value::parse(value).map(|value| on_tape(instance, |tape| tape.set(variable, value)))
+    let value = Value::parse(value).map_err(|why| why.to_string())?;
+    on_tape(instance, |tape| tape.set(variable, value));
+    Ok(())
 }
 
 /// Stops or restarts the scene.

@@ -1,15 +1,22 @@
-//! Boids and obstacles as entities.
+//! Boids as entities.
 
-use crate::binding::{self, Bindings, BoundScene, Departure, with_stage};
-use crate::stage::world_place;
-use crate::{AgaInstance, AgaStage, Id, ScenePlayer, to_transform, to_trs};
-use aga_core::flock::{BoidId, Obstacle, Status};
-use aga_core::math::{bounds, corners};
+mod obstacle;
+
+pub use obstacle::AgaObstacle;
+pub(crate) use obstacle::take_obstacles;
+
+use crate::binding::{self, Bindings, BoundScene, Departure};
+use crate::instance::Loose;
+use crate::{AgaActor, AgaInstance, AgaStage, AgaTask, Id, ScenePlayer, to_transform, to_trs};
+use aga_core::flock::{BoidId, Status};
 use aga_core::stage::{SceneId, SceneView, Stage};
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+
+/// An entity that is no instance, or only a landmark for tasks to sense.
+type Bodiless = Or<(Without<AgaInstance>, (With<Loose>, Without<AgaActor>, Without<AgaTask>))>;
 
 /// Adds this entity to a scene's flock, at its `Transform`, once the scene has started. It becomes the scene's child.
 ///
@@ -71,38 +78,13 @@ impl Boid {
     }
 }
 
-/// Blocks sight and boids, around this entity. A turned box counts as the upright box that holds it.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component)]
-#[require(Transform)]
-#[component(on_remove = obstacle_removed)]
-#[non_exhaustive]
-pub enum AgaObstacle {
-    /// A box with these half extents.
-    Box(Vec3),
-    /// A sphere with this radius.
-    Sphere(f32),
-}
-
-/// The name and the shape that the stage has for an entity's obstacle.
-#[derive(Component)]
-pub(crate) struct Placed(Id, Obstacle);
-
-fn obstacle_removed(mut world: DeferredWorld, context: HookContext) {
-    let name = world.get::<Placed>(context.entity).map(|placed| placed.0.clone());
-    binding::note_departure(&mut world, name.map(Departure::Obstacle));
-    world.commands().entity(context.entity).try_remove::<Placed>();
-}
-
-/// Tells the stage of the game's new boids, and of its obstacles.
-pub(crate) fn take_changes(
+/// Tells the stage of the game's new boids.
+pub(crate) fn take_newcomers(
     world: &mut World,
     newcomers: &mut QueryState<
         (Entity, &AgaBoid, &Transform, Option<&Name>),
-        (Without<Boid>, Without<AgaInstance>),
+        (Without<Boid>, Bodiless),
     >,
-    obstacles: &mut QueryState<(Entity, &AgaObstacle, Option<&Placed>)>,
-    mut count: Local<u64>,
 ) {
     let started = |boid: &AgaBoid| world.get::<ScenePlayer>(boid.scene)?.id();
     let new = newcomers.iter(world).filter_map(|(entity, boid, transform, name)| {
@@ -112,7 +94,7 @@ pub(crate) fn take_changes(
     new.sort_by_key(|(entity, ..)| entity.index_u32());
     for (entity, scene, boid, place, name) in new {
         match world.resource_mut::<AgaStage>().stage.spawn_boid(scene, name, &boid.group, place) {
-            Some(Ok(id)) => {
+            Ok(id) => {
                 world
                     .resource_mut::<Bindings>()
                     .scenes
@@ -121,61 +103,11 @@ pub(crate) fn take_changes(
                     .for_each(|scene| _ = scene.boids.insert(id, entity));
                 world.entity_mut(entity).insert(ChildOf(boid.scene));
             }
-            refused => {
-                world
-                    .resource_mut::<Bindings>()
-                    .refusals
-                    .extend(refused.and_then(Result::err).map(|why| (entity, why.to_string())));
+            Err(why) => {
+                world.resource_mut::<Bindings>().refusals.push((entity, why.to_string()));
                 world.entity_mut(entity).remove::<AgaBoid>();
             }
         }
-    }
-
-    let replaced = world.resource::<Bindings>().replaced;
-    let (mut changed, mut all) = (Vec::new(), HashMap::new());
-    for (entity, shape, placed) in obstacles.iter(world) {
-        let place = world_place(world, entity);
-        let obstacle = match *shape {
-            AgaObstacle::Sphere(radius) => Obstacle::Sphere {
-                center: place.translation,
-                radius: radius * place.scale.abs().max_element(),
-            },
-            AgaObstacle::Box(half) => {
-                let (min, max) = bounds(corners(-half, half).map(|corner| place.point(corner)))
-                    .unwrap_or_default();
-                Obstacle::Box { min, max }
-            }
-        };
-        if placed.is_none_or(|placed| placed.1 != obstacle) {
-            *count += u64::from(placed.is_none());
-            let name = placed
-                .map_or_else(|| format!("obstacle {}", *count).into(), |placed| placed.0.clone());
-            changed.push((entity, name, obstacle));
-        } else if let Some(placed) = placed.filter(|_| replaced) {
-            all.insert(placed.0.clone(), obstacle);
-        }
-    }
-    if replaced {
-        // The entities say which obstacles there are, whatever the stage had.
-        with_stage(world, |_, stage| {
-            let had: Vec<_> = stage
-                .scene(SceneId::OPEN)
-                .into_iter()
-                .flat_map(|open| open.flock().obstacles())
-                .map(|(name, obstacle)| (name.clone(), *obstacle))
-                .collect();
-            for (name, obstacle) in had {
-                match all.remove(&name) {
-                    Some(same) if same == obstacle => {}
-                    other => stage.set_obstacle(name, other),
-                }
-            }
-            all.into_iter().for_each(|(name, obstacle)| stage.set_obstacle(name, Some(obstacle)));
-        });
-    }
-    for (entity, name, obstacle) in changed {
-        world.resource_mut::<AgaStage>().stage.set_obstacle(name.clone(), Some(obstacle));
-        world.entity_mut(entity).insert(Placed(name, obstacle));
     }
 }
 
@@ -253,7 +185,7 @@ pub(crate) fn follow_roster(
 /// Tells the stage of the boids without a body that the game has moved.
 pub(crate) fn take_placements(
     mut own: ResMut<AgaStage>,
-    mut boids: Query<(&mut Boid, &Transform), (Changed<Transform>, Without<AgaInstance>)>,
+    mut boids: Query<(&mut Boid, &Transform), (Changed<Transform>, Bodiless)>,
 ) {
     for (mut boid, transform) in
         boids.iter_mut().filter(|(boid, transform)| boid.written != transform.translation)
@@ -264,10 +196,7 @@ pub(crate) fn take_placements(
 }
 
 /// Moves the boids that have no body.
-pub(crate) fn write(
-    own: Res<AgaStage>,
-    mut boids: Query<(&mut Boid, &mut Transform), Without<AgaInstance>>,
-) {
+pub(crate) fn write(own: Res<AgaStage>, mut boids: Query<(&mut Boid, &mut Transform), Bodiless>) {
     if boids.is_empty() {
         return;
     }

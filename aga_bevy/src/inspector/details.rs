@@ -78,7 +78,7 @@ fn senses(ui: &mut Ui, view: InstanceView, host: &dyn Host) {
         match answer {
             Ok(true) => ui.strong(format!("{text}: yes")),
             Ok(false) => ui.label(format!("{text}: no")),
-            Err(why) => ui.colored_label(ui.visuals().error_fg_color, why),
+            Err(why) => ui.colored_label(ui.visuals().error_fg_color, why.to_string()),
         };
     }
 }

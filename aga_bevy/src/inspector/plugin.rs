@@ -20,6 +20,7 @@ pub struct AgaInspectorPlugin;
 
 /// What the inspector shows. A game may change it at any time.
 #[derive(Resource, Clone, Debug)]
+#[non_exhaustive]
 pub struct AgaInspector {
     /// Whether the window is open, as it is at first. The past is recorded only while it is.
     pub open: bool,
@@ -69,7 +70,9 @@ fn inspect(
     let Memory { view, past, entity } = &mut *memory;
     let AgaInspector { mut open, mut selected, .. } = *world.resource::<AgaInspector>();
     if !open {
-        *past = Past::default();
+        if std::mem::take(past).range().is_some() {
+            world.resource_mut::<AgaStage>().explain(false);
+        }
         return;
     }
     let Ok(context) = contexts.single_mut(world).map(|mut it| it.get_mut().clone()) else { return };

@@ -28,6 +28,7 @@ pub enum Action {
 
 /// What the controls of time show.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Transport {
     /// Whether the stage is paused.
     pub paused: bool,

@@ -9,11 +9,19 @@ use std::time::Duration;
 #[derive(Component, Clone, Copy, Debug, Reflect)]
 #[reflect(Component, Default)]
 #[require(PoseRate)]
+#[non_exhaustive]
 pub struct AutoPoseRate {
     /// Within this distance it is posed at each update. At twice that, 30 times a second, at thrice 15, and so on.
     pub near: f32,
     /// It counts as in view while a sphere of this radius around its root is. Leave room for its shadow.
     pub radius: f32,
+}
+
+impl AutoPoseRate {
+    /// With these two distances.
+    pub fn new(near: f32, radius: f32) -> Self {
+        Self { near, radius }
+    }
 }
 
 impl Default for AutoPoseRate {

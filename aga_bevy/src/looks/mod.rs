@@ -23,7 +23,8 @@ use std::sync::Arc;
 
 /// On each entity that stands for a shape of an actor.
 #[derive(Component, Clone, Debug)]
-pub struct Shape {
+struct Shape {
+    #[cfg(feature = "2d")]
     instance: Entity,
     actor: Arc<Actor>,
     index: usize,
@@ -31,13 +32,8 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The instance that it belongs to.
-    pub fn instance(&self) -> Entity {
-        self.instance
-    }
-
     /// What the file says of it.
-    pub fn def(&self) -> &aga_core::rig::Shape {
+    fn def(&self) -> &aga_core::rig::Shape {
         &self.actor.shapes[self.index]
     }
 }
@@ -102,14 +98,13 @@ pub(crate) fn plugin(app: &mut App) {
         forget_loaded.after(Dressing),
     );
     app.world_mut().resource_mut::<Loading>().looks = Some(default());
-    app.configure_sets(PostUpdate, Dressing.after(dress).before(restyle))
-        .add_systems(
-            PostUpdate,
-            steps
-                .after(AgaSystems)
-                .before(TransformSystems::Propagate)
-                .before(bevy::asset::AssetEventSystems),
-        );
+    app.configure_sets(PostUpdate, Dressing.after(dress).before(restyle)).add_systems(
+        PostUpdate,
+        steps
+            .after(AgaSystems)
+            .before(TransformSystems::Propagate)
+            .before(bevy::asset::AssetEventSystems),
+    );
     #[cfg(feature = "3d")]
     if app.world().contains_resource::<Assets<StandardMaterial>>() {
         app.init_resource::<solid::Wardrobe>();
@@ -155,6 +150,7 @@ fn dress(
         };
         let shapes = actor.shapes.iter().enumerate().map(|(index, shape)| {
             let own = Shape {
+                #[cfg(feature = "2d")]
                 instance: entity,
                 actor: actor.clone(),
                 index,
@@ -242,4 +238,10 @@ fn restyle(
 
 fn color([red, green, blue, alpha]: aga_core::rig::Color) -> Color {
     Color::srgba(red, green, blue, alpha)
+}
+
+/// A hue in degrees that is always the same for one name.
+#[cfg(feature = "3d")]
+fn hue(name: &str) -> f32 {
+    ((aga_core::math::digest(0, name.as_bytes()) >> 20) % 360) as f32
 }

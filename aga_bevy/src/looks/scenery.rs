@@ -4,7 +4,8 @@ use super::color;
 use super::staging::{SKY, Staged};
 use crate::{AgaBoid, AgaInstance, Boid};
 use aga_core::flock::Obstacle;
-use aga_core::scene::{Framing, LightKind, Scene};
+use aga_core::scene::{LightKind, Scene};
+use aga_core::stage::Framing;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster};
 use bevy::platform::collections::HashMap;
@@ -54,10 +55,9 @@ pub(super) fn furnish(
             let cone =
                 Mesh::from(Cone { radius: size * 0.4, height: size * 1.5 }.mesh().resolution(8))
                     .rotated_by(Quat::from_rotation_x(std::f32::consts::FRAC_PI_2));
-            let hue = (aga_core::math::digest(0, group.as_bytes()) >> 20) % 360;
             (
                 Mesh3d(meshes.add(cone)),
-                MeshMaterial3d(materials.add(Color::oklch(0.55, 0.15, hue as f32))),
+                MeshMaterial3d(materials.add(Color::oklch(0.55, 0.15, super::hue(&group)))),
             )
         });
         commands.entity(entity).try_insert(dart.clone());
@@ -171,6 +171,7 @@ fn ground(
         let (mesh, center, scale) = match *obstacle {
             Obstacle::Box { min, max } => (&cube, min.midpoint(max), max - min),
             Obstacle::Sphere { center, radius } => (&ball, center, Vec3::splat(radius)),
+            _ => continue,
         };
         commands.spawn((
             Scenery,

@@ -34,11 +34,10 @@ pub(super) fn mesh(triangles: &TriangleMesh) -> Mesh {
 
 /// A colour for shapes that give none: one hue for each actor, with round shapes lighter.
 fn usual_color(shape: &Shape) -> Color {
-    let hue = (aga_core::math::digest(0, shape.actor.name.as_bytes()) >> 20) % 360;
     Color::oklch(
         if matches!(shape.def().geometry, Geometry::Sphere(_)) { 0.8 } else { 0.66 },
         0.11,
-        hue as f32,
+        super::hue(&shape.actor.name),
     )
 }
 

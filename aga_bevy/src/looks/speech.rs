@@ -15,6 +15,7 @@ const WIDEST: f32 = 620.0;
 const LINES: usize = 24;
 
 /// The bubble under a text shape.
+#[cfg(feature = "3d")]
 #[derive(Component)]
 pub(super) struct Bubble;
 

@@ -75,7 +75,7 @@ pub(super) fn show(
         let (image, index) = match view.sprite().filter(|_| is_first) {
             Some(Frame::Image(path)) => (picture.images.get(path), None),
             Some(Frame::Index(index)) => (picture.sheet.as_ref(), Some(*index)),
-            None => (picture.sheet.as_ref(), Some(first)),
+            _ => (picture.sheet.as_ref(), Some(first)),
         };
         let loaded = image.and_then(|handle| Some((handle, images.get(handle)?)));
         visibility.set_if_neq(if loaded.is_some() {

@@ -1,7 +1,8 @@
 //! A camera for a scene: its own, or one that frames what happens in it.
 
 use crate::{AgaStage, ScenePlayer};
-use aga_core::scene::{Framing, Scene};
+use aga_core::scene::Scene;
+use aga_core::stage::Framing;
 use bevy::prelude::*;
 use std::sync::Arc;
 

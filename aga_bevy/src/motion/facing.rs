@@ -2,8 +2,13 @@
 
 use bevy::prelude::*;
 
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for bevy::transform::components::Transform {}
+}
+
 /// An actor faces +Z, as a glTF model does, while `Transform::forward` and `look_at` mean −Z. Use these instead.
-pub trait Facing {
+pub trait Facing: sealed::Sealed {
     /// The way that an actor placed like this faces.
     fn facing(&self) -> Dir3;
 

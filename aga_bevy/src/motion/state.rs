@@ -1,8 +1,6 @@
-//! The components that mirror an instance's state.
+//! The component that shows an actor's state.
 
-use crate::binding::Bindings;
-use crate::rig::pose::Poses;
-use crate::{AgaStage, Id, Tape, TaskState};
+use crate::Id;
 use aga_core::stage::{InstanceView, LayerView};
 use bevy::prelude::*;
 
@@ -37,7 +35,7 @@ impl ActorState {
         self.layers.iter().find(|(layer, _)| layer == name).map(|(_, state)| state.as_str())
     }
 
-    fn mirror(this: &mut Mut<Self>, view: InstanceView) {
+    pub(crate) fn mirror(this: &mut Mut<Self>, view: InstanceView) {
         fn named<'a>(layer: LayerView<'a>) -> Option<(&'a Id, &'a Id)> {
             Some((layer.def.name.as_ref()?, &layer.def.states[layer.state()].name))
         }
@@ -73,30 +71,5 @@ impl PartialEq<str> for ActorState {
 impl PartialEq<&str> for ActorState {
     fn eq(&self, state: &&str) -> bool {
         self.state == *state
-    }
-}
-
-/// Updates the components of the instances that have done anything, and wakes their bodies.
-pub(crate) fn mirror(
-    mut own: ResMut<AgaStage>,
-    mut bindings: ResMut<Bindings>,
-    mut poses: ResMut<Poses>,
-    mut instances: Query<(&mut Tape, Option<&mut ActorState>, Option<&mut TaskState>)>,
-) {
-    let touched = &mut bindings.touched;
-    touched.clear();
-    own.stage.drain_touched(touched);
-    touched.extend(poses.begin());
-    // In the order of the tables, memory is read forward.
-    touched.sort_unstable_by_key(|id| (id.index(), *id));
-    touched.dedup();
-    for view in touched.iter().filter_map(|id| own.instance(*id)) {
-        let Some(entity) = poses.wake(view) else { continue };
-        let Ok((mut tape, actor, task)) = instances.get_mut(entity) else { continue };
-        tape.bypass_change_detection().mirror(view);
-        actor.into_iter().for_each(|mut state| ActorState::mirror(&mut state, view));
-        task.zip(view.task())
-            .into_iter()
-            .for_each(|(mut state, task)| _ = state.set_if_neq(TaskState::of(task)));
     }
 }

@@ -50,7 +50,8 @@ impl Mention {
         match self {
             Self::Param(param) => Input::Param(param, name.into()),
             Self::Reach { chain, joint, time } => {
-                let name = joint.map_or_else(|| name.clone(), |joint| format!("{name}.{joint}").into());
+                let name =
+                    joint.map_or_else(|| name.clone(), |joint| format!("{name}.{joint}").into());
                 Input::Apply(Op::Reach(chain, Some(Target::Named(name))), time.into())
             }
         }

@@ -2,6 +2,7 @@
 
 pub(crate) mod crowd;
 pub(crate) mod pose;
+pub(crate) mod root;
 pub(crate) mod write;
 
 pub use crowd::CrowdMode;

@@ -17,6 +17,7 @@ use std::time::Duration;
 /// How often an instance's joints are posed. Its root, its automata and its events stay exact.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default)]
+#[non_exhaustive]
 pub enum PoseRate {
     /// At each update. An instance without this component does the same.
     #[default]

@@ -2,7 +2,7 @@
 
 use crate::binding;
 use crate::motion::Letter;
-use crate::{ActorState, AgaInstance, Id, Joints, Tape, TaskAsset};
+use crate::{ActorState, AgaInstance, Id, Joints, Param, Tape, TaskAsset};
 use aga_core::expr::{Params, Value};
 use aga_core::stage::TaskView;
 use bevy::prelude::*;
@@ -50,33 +50,6 @@ impl AgaTask {
         self.entities().next().is_some()
     }
 }
-
-/// What a game gives a task as a parameter.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Param {
-    /// A number, a name or a point.
-    Value(Value),
-    /// An entity. It is made [`Sensed`] if it is not an instance, and the task gets its name.
-    Entity(Entity),
-}
-
-impl From<Entity> for Param {
-    fn from(entity: Entity) -> Self {
-        Self::Entity(entity)
-    }
-}
-
-macro_rules! param_from {
-    ($($from:ty),*) => {$(
-        impl From<$from> for Param {
-            fn from(value: $from) -> Self {
-                Self::Value(value.into())
-            }
-        }
-    )*};
-}
-param_from!(Value, bool, i32, u32, i64, f32, f64, &str, String, Id, Vec3);
 
 /// Lets tasks see, reach and face one of the game's entities, and lets flocks follow or flee it.
 ///

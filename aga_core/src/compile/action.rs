@@ -3,11 +3,13 @@
 use super::actor::{Cast, Draft};
 use super::{Compiler, Namespace, tagged};
 use crate::Name;
+use crate::diagnostic::ParseError;
 use crate::math::euler;
 use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
+use crate::motion::retarget::Retarget;
 use crate::motion::syntax::{Fault, Scanner, Token};
 use crate::motion::{Actor, Clip, ClipMarker};
-use crate::rig::{Skeleton, retarget::Retarget};
+use crate::rig::Skeleton;
 use crate::source::{self, Element, Span};
 use crate::time::Nanos;
 use glam::Vec3;
@@ -31,6 +33,9 @@ impl Compiler<'_> {
         cast: &mut Cast,
     ) {
         draft.actor.clip_markers.resize(draft.actor.clips.len(), Vec::new());
+        // Of a model's clips that share a name, the first counts.
+        let of_model = draft.actor.clips.iter().enumerate().rev();
+        draft.clips = of_model.map(|(index, clip)| (clip.name.clone(), index)).collect();
         let maps = tagged(&element.children, &["MAP"]);
         for map in &maps {
             map.allow(&[], &mut self.d);
@@ -78,7 +83,7 @@ impl Compiler<'_> {
         {
             let clip = self.action(draft, name, action);
             let markers = self.clip_markers(draft, action, Some(clip.duration));
-            add_clip(&mut draft.actor, clip, markers);
+            add_clip(draft, clip, markers);
         }
     }
 
@@ -152,7 +157,7 @@ impl Compiler<'_> {
         written
             .text()
             .parse()
-            .map_err(|why: String| _ = self.d.error(written.span(), why))
+            .map_err(|ParseError(why)| _ = self.d.error(written.span(), why))
             .unwrap_or(default)
     }
 
@@ -301,14 +306,16 @@ impl Compiler<'_> {
 fn key_curve(words: &[Token]) -> Result<Option<Curve>, Fault> {
     let Some(first) = words.first() else { return Ok(None) };
     let text = words.iter().map(|word| &*word.text).collect::<Vec<_>>().join(" ");
-    text.parse().map(Some).map_err(|why: String| first.fault(why))
+    text.parse().map(Some).map_err(|ParseError(why)| first.fault(why))
 }
 
 /// Adds a clip. One of the same name that came before makes way.
-fn add_clip(actor: &mut Actor, clip: Clip, markers: Vec<ClipMarker>) {
-    match actor.clips.iter().position(|old| old.name == clip.name) {
-        Some(index) => (actor.clips[index], actor.clip_markers[index]) = (Arc::new(clip), markers),
+fn add_clip(draft: &mut Draft, clip: Clip, markers: Vec<ClipMarker>) {
+    let actor = &mut draft.actor;
+    match draft.clips.get(&clip.name) {
+        Some(&index) => (actor.clips[index], actor.clip_markers[index]) = (Arc::new(clip), markers),
         None => {
+            draft.clips.insert(clip.name.clone(), actor.clips.len());
             actor.clips.push(Arc::new(clip));
             actor.clip_markers.push(markers);
         }
@@ -326,6 +333,6 @@ fn add_clips<'c>(
     for (index, clip) in clips.into_iter().enumerate() {
         let mut moved = retarget.clip(source, clip, &draft.actor.skeleton);
         moved.name = smol_str::format_smolstr!("{prefix}{}", clip.name);
-        add_clip(&mut draft.actor, moved, markers.get(index).cloned().unwrap_or_default());
+        add_clip(draft, moved, markers.get(index).cloned().unwrap_or_default());
     }
 }

@@ -3,7 +3,7 @@
 use super::extend::Flat;
 use super::shape::SHAPES;
 use super::{Compiler, Namespace, tagged, tags_of};
-use crate::motion::Actor;
+use crate::motion::{Actor, Pieces};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +16,8 @@ pub(super) struct Draft {
     pub actor: Actor,
     /// Each joint's index, by its own name and by that of the joint whose motion it takes.
     pub joints: FxHashMap<Name, usize>,
+    /// Each clip's index.
+    pub clips: FxHashMap<Name, usize>,
     pub omitted: FxHashSet<Name>,
     /// A model could not be read, so that unknown joints and clips are no news.
     pub blind: bool,
@@ -28,7 +30,10 @@ pub(super) struct Cast<'a, 'e> {
     elements: FxHashMap<&'a Name, &'e Element>,
     /// `None` while it is being compiled.
     done: FxHashMap<Name, Option<(Flat<'e>, Arc<Actor>)>>,
-    depth: usize,
+    /// For each that is done, the longest chain of actors that starts with it.
+    heights: FxHashMap<Name, usize>,
+    /// For each that is being compiled, outermost first, the longest such chain so far.
+    open: Vec<usize>,
 }
 
 impl Compiler<'_> {
@@ -36,7 +41,8 @@ impl Compiler<'_> {
         let mut cast = Cast {
             elements: elements.iter().map(|(name, element)| (name, *element)).collect(),
             done: FxHashMap::default(),
-            depth: 0,
+            heights: FxHashMap::default(),
+            open: Vec::new(),
         };
         elements
             .iter()
@@ -50,6 +56,22 @@ impl Compiler<'_> {
         name: &Name,
         span: Span,
     ) -> Option<Arc<Actor>> {
+        let height = |cast: &Cast| cast.heights.get(name).copied().unwrap_or(1);
+        if cast.open.len() + height(cast) > limits::INCLUDE_DEPTH {
+            let limit = limits::INCLUDE_DEPTH;
+            self.d
+                .error(span, format!("actors build on one another past the limit of {limit} deep"));
+            return None;
+        }
+        let actor = self.actor_once(cast, name, span)?;
+        let height = height(cast);
+        if let Some(outer) = cast.open.last_mut() {
+            *outer = (*outer).max(height + 1);
+        }
+        Some(actor)
+    }
+
+    fn actor_once(&mut self, cast: &mut Cast, name: &Name, span: Span) -> Option<Arc<Actor>> {
         match cast.done.get(name) {
             Some(Some((_, actor))) => return Some(actor.clone()),
             Some(None) => {
@@ -63,18 +85,8 @@ impl Compiler<'_> {
             self.d.unknown(span, "actor", name, cast.elements.keys().map(|name| name.as_str()));
             return None;
         };
-        if cast.depth >= limits::INCLUDE_DEPTH {
-            self.d.error(
-                span,
-                format!(
-                    "actors build on one another past the limit of {} deep",
-                    limits::INCLUDE_DEPTH
-                ),
-            );
-            return None;
-        }
         cast.done.insert(name.clone(), None);
-        cast.depth += 1;
+        cast.open.push(1);
         let base = element.get("EXTENDS").map(|base| {
             self.actor_named(cast, &base.name(), base.span())
                 .and_then(|_| cast.done.get(&base.name())?.as_ref())
@@ -92,7 +104,7 @@ impl Compiler<'_> {
             self.d.error(omit.key_span, "`OMIT` needs `EXTENDS`");
         }
         let actor = Arc::new(self.actor(cast, name, &flat, orphan));
-        cast.depth -= 1;
+        cast.heights.extend(cast.open.pop().map(|height| (name.clone(), height)));
         cast.done.insert(name.clone(), Some((flat, actor.clone())));
         Some(actor)
     }
@@ -140,6 +152,7 @@ impl Compiler<'_> {
         self.rig(&mut draft, element);
         self.clips(&mut draft, element, flat.source.as_deref(), cast);
         self.chains(&mut draft, element);
+        draft.actor.pieces = Pieces::of(&draft.actor);
         draft.actor.root_motion = element
             .get("ROOTMOTION")
             .and_then(|joint| self.joint(&draft, joint.text(), joint.span()));

@@ -1,141 +1,23 @@
-//! States, transitions and `ANY`: the parts that actors and tasks share, and an actor's layers.
+//! An actor's automata: its base and its layers.
 
 use super::actor::Draft;
 use super::playback::PLAYS;
-use super::{Compiler, Namespace, description_of, tagged};
+use super::{Compiler, description_of, tagged};
 use crate::Name;
-use crate::motion::{After, Layer, LayerWeight, Source, State, Transition, Window};
-use crate::source::{Element, Span};
+use crate::diagnostic::ParseError;
+use crate::motion::{After, Layer, LayerWeight, Source, State, Transition, USUAL_TIME, Window};
+use crate::source::Element;
 use crate::time::Nanos;
 use glam::Vec2;
-use rustc_hash::FxHashSet;
-
-/// How long a transition lasts if nothing says.
-const USUAL_TIME: Nanos = Nanos::ms(200);
-/// The most transitions of one automaton, with `ANY` counted once for each state.
-const EXITS: usize = 10_000_000;
-
-/// An automaton's states and transitions, as elements.
-pub(super) struct Outline<'e> {
-    pub start: usize,
-    /// Each state's name, its element, and its transitions. One with no `STATE` has a state with no element.
-    pub states: Vec<(Name, Option<&'e Element>, Vec<usize>)>,
-    /// Each `TO`, its target, and whether it is in `ANY`.
-    pub transitions: Vec<(&'e Element, usize, bool)>,
-}
+use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Compiler<'_> {
-    /// Reads the graph of an actor, a layer or a task. A state's own `trigger` hides the same one in `ANY`.
-    pub(super) fn outline<'e>(
-        &mut self,
-        element: &'e Element,
-        trigger: &str,
-        ignored: &dyn Fn(&str) -> bool,
-    ) -> Outline<'e> {
-        let (mut names, named) =
-            Namespace::of("state", tagged(&element.children, &["STATE"]), &mut self.d);
-        let mut states: Vec<_> =
-            named.into_iter().map(|(name, element)| (name, Some(element), Vec::new())).collect();
-        if states.is_empty() {
-            let name = element.name("START").unwrap_or_else(|| "IDLE".into());
-            names.declare("state", &name, element.span, &mut self.d);
-            states.push((name, None, Vec::new()));
-        }
-        let orphan = ignored("");
-        let find = |name: &str, span: Span, this: &mut Self| {
-            if orphan { names.get(name) } else { names.find("state", name, span, &mut this.d) }
-        };
-        let start = element.get("START").and_then(|start| find(start.text(), start.span(), self));
-        let mut transitions = Vec::new();
-        let mut sound = element.get("START").is_none() || start.is_some();
-        let mut add = |to: &'e Element, any: bool, this: &mut Self| {
-            let target = to
-                .require("STATE", &mut this.d)
-                .and_then(|state| find(state.text(), state.span(), this));
-            sound &= target.is_some();
-            transitions.push((to, target.unwrap_or(0), any));
-            (transitions.len() - 1, target)
-        };
-        for (_, state, exits) in &mut states {
-            exits.extend(
-                state
-                    .iter()
-                    .flat_map(|state| tagged(&state.children, &["TO"]))
-                    .map(|to| add(to, false, self).0),
-            );
-        }
-        let mut count = 0;
-        for any in tagged(&element.children, &["ANY"]) {
-            any.allow(&[&["EXCEPT"]], &mut self.d);
-            self.only(any, &["TO"]);
-            let except = any.get("EXCEPT").map(|except| except.names()).unwrap_or_default();
-            let except =
-                except.iter().filter(|(name, _)| names.get(name).is_some() || !ignored(name));
-            let except: FxHashSet<_> =
-                except.filter_map(|(name, span)| find(name, *span, self)).collect();
-            for to in tagged(&any.children, &["TO"]) {
-                let ((index, target), word) = (add(to, true, self), to.name(trigger));
-                let restarts = to.flag("RESTART", &mut self.d).unwrap_or(false);
-                count += states.len();
-                if count > EXITS {
-                    self.d.error(
-                        any.span,
-                        format!(
-                            "`<ANY>` gives the automaton more than the limit of {EXITS} transitions"
-                        ),
-                    );
-                    break;
-                }
-                for (at, (_, state, exits)) in states.iter_mut().enumerate() {
-                    let hidden = word.is_some()
-                        && state.is_some_and(|state| {
-                            state
-                                .children
-                                .iter()
-                                .any(|own| own.tag == "TO" && own.name(trigger) == word)
-                        });
-                    if !hidden && !except.contains(&at) && (restarts || target != Some(at)) {
-                        exits.push(index);
-                    }
-                }
-            }
-        }
-        let outline = Outline { start: start.unwrap_or(0), states, transitions };
-        if sound {
-            self.warn_of_unreachable(&outline);
-        }
-        outline
-    }
-
-    fn warn_of_unreachable(&mut self, outline: &Outline) {
-        let (mut reached, mut pending) = (vec![false; outline.states.len()], vec![outline.start]);
-        while let Some(state) = pending.pop() {
-            if !std::mem::replace(&mut reached[state], true) {
-                pending.extend(
-                    outline.states[state].2.iter().map(|&exit| outline.transitions[exit].1),
-                );
-            }
-        }
-        for ((name, element, _), _) in
-            outline.states.iter().zip(reached).filter(|(_, reached)| !reached)
-        {
-            let span = element
-                .and_then(|element| element.get("ID"))
-                .map(|id| id.span())
-                .unwrap_or_default();
-            let start = &outline.states[outline.start].0;
-            self.d
-                .warning(span, format!("the state `{name}` is unreachable"))
-                .hint(format!("no way leads to it from `{start}`"));
-        }
-    }
-
     pub(super) fn automaton(&mut self, draft: &mut Draft, element: &Element) -> Layer {
         let orphan =
             draft.blind && element.get("EXTENDS").is_some() && element.get("MODEL").is_none();
         let outline =
             self.outline(element, "SYMBOL", &|name| orphan || draft.omitted.contains(name));
-        let states: Vec<_> = outline
+        let mut states: Vec<_> = outline
             .states
             .into_iter()
             .map(|(name, state, exits)| State { exits, ..self.state(draft, name, state) })
@@ -145,10 +27,20 @@ impl Compiler<'_> {
             .into_iter()
             .map(|(to, target, any)| self.transition(draft, to, target, any))
             .collect();
-        let mut alphabet: Vec<_> =
-            transitions.iter().filter_map(|transition| transition.symbol.clone()).collect();
+        let mut by_symbol: FxHashMap<Name, Vec<usize>> = FxHashMap::default();
+        for (index, transition) in transitions.iter().enumerate() {
+            if let Some(symbol) = &transition.symbol {
+                by_symbol.entry(symbol.clone()).or_default().push(index);
+            }
+        }
+        let mut alphabet: Vec<_> = by_symbol.keys().cloned().collect();
         alphabet.sort();
-        alphabet.dedup();
+        if transitions.iter().any(Transition::is_automatic) {
+            for state in &mut states {
+                let exits = state.exits.iter().copied();
+                state.automatic = exits.filter(|&exit| transitions[exit].is_automatic()).collect();
+            }
+        }
         let written = states
             .iter()
             .map(|state| &state.pose)
@@ -159,6 +51,8 @@ impl Compiler<'_> {
             .collect();
         let layer = Layer {
             tracks: channels.len(),
+            interrupts_itself: transitions.iter().any(|exit| exit.interrupt && exit.when.is_some()),
+            by_symbol,
             states,
             transitions,
             start: outline.start,
@@ -170,13 +64,17 @@ impl Compiler<'_> {
     }
 
     fn check_exits(&mut self, layer: &Layer, state: usize, blind: bool) {
+        let own = layer.exits(state).take_while(|(_, transition)| !transition.from_any);
+        if own.clone().next().is_none() {
+            return;
+        }
         let (name, mut sure) = (&layer.states[state].name, FxHashSet::default());
         let drawn: FxHashSet<_> = layer
             .exits(state)
             .filter(|(_, t)| t.weight.is_some())
             .map(|(_, t)| &t.symbol)
             .collect();
-        for (_, transition) in layer.exits(state).filter(|(_, transition)| !transition.from_any) {
+        for (_, transition) in own {
             if transition.after == Some(After::Clip)
                 && layer.states[state].playback.is_none()
                 && !blind
@@ -242,12 +140,6 @@ impl Compiler<'_> {
         state
     }
 
-    /// The `PROB` of a transition.
-    pub(super) fn weight(&mut self, element: &Element) -> Option<f64> {
-        self.within(element, "PROB", 0.0, f32::MAX)?;
-        crate::source::number(element.get("PROB")?.text()).ok().map(|weight| weight.max(0.0))
-    }
-
     fn transition(
         &mut self,
         draft: &mut Draft,
@@ -311,7 +203,7 @@ impl Compiler<'_> {
                 .and_then(|ease| {
                     ease.text()
                         .parse()
-                        .map_err(|why: String| _ = self.d.error(ease.span(), why))
+                        .map_err(|ParseError(why)| _ = self.d.error(ease.span(), why))
                         .ok()
                 })
                 .unwrap_or_default(),

@@ -4,6 +4,7 @@ use super::{Compiler, Namespace, tagged};
 use crate::expr::{
     self, Assignments, Expr, Expression, Mistake, Query, Type, Types, Value, Variable,
 };
+use crate::limits;
 use crate::source::{Element, Span, Text};
 
 /// A piece of text, and its place.
@@ -16,9 +17,9 @@ fn alone(variables: &[Variable]) -> Types<'_> {
 impl Compiler<'_> {
     pub(super) fn variables(&mut self, element: &Element) -> Vec<Variable> {
         let mut variables = Vec::new();
-        for (name, element) in
-            Namespace::of("variable", tagged(&element.children, &["VAR"]), &mut self.d).1
-        {
+        let written = tagged(&element.children, &["VAR"]);
+        let written = self.at_most(limits::VARIABLES, "variables in an actor or a task", written);
+        for (name, element) in Namespace::of("variable", written, &mut self.d).1 {
             element.allow(&[&["ID", "VALUE"]], &mut self.d);
             self.only(element, &[]);
             if name.starts_with(|c: char| c.is_ascii_digit())
@@ -35,7 +36,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn value(&mut self, (text, span): Piece) -> Option<Value> {
-        Value::parse(text).map_err(|why| _ = self.d.error(span, why)).ok()
+        Value::read(text).map_err(|why| _ = self.d.error(span, why)).ok()
     }
 
     /// The two sides of each `a = b;` in a text.

@@ -4,15 +4,20 @@ use super::shape::PLACE;
 use super::task::param_name;
 use super::{Compiler, Namespace, tags_of};
 use crate::diagnostic::nearest;
-use crate::expr::Params;
+use crate::expr::{BUILT_IN, Params, refuse_param};
+use crate::motion::Word;
 use crate::scene::{Instance, Role, Scatter, Scene};
 use crate::source::{Attribute, Element, Span};
-use crate::task::{BUILT_IN, Task, refuse_param};
+use crate::task::Task;
 use crate::time::Nanos;
 use crate::{Name, limits};
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+/// Tapes that only play named ones, so that each is checked once however many instances have it.
+/// The key is the actor, the text, and whether it plays from the first state.
+type Shared<'e> = FxHashMap<(Option<Name>, &'e str, bool), Arc<Word>>;
 
 impl Compiler<'_> {
     pub(super) fn instances(&mut self, elements: Vec<&Element>, scene: &mut Scene) {
@@ -23,7 +28,7 @@ impl Compiler<'_> {
             .map(Role::Actor)
             .chain(scene.tasks.iter().cloned().map(Role::Task));
         let roles: FxHashMap<_, _> = all.map(|role| (role.name(), role)).collect();
-        let mut names = Namespace::default();
+        let (mut names, mut shared) = (Namespace::default(), Shared::default());
         for element in elements {
             let name = element.id(&mut self.d);
             let mut instance = Instance {
@@ -44,7 +49,7 @@ impl Compiler<'_> {
             };
             element.allow(&[&["ID", "ACTOR", "MOTION", "TAGS"], own, &PLACE], &mut self.d);
             if element.tag == "INSTANCE" {
-                self.script(element, &mut instance, scene);
+                self.script(element, &mut instance, scene, &mut shared);
             } else {
                 instance.params = self.params(element, instance.role.task());
             }
@@ -59,10 +64,7 @@ impl Compiler<'_> {
                 1
             };
             if scene.instances.len() + count as usize > limits::INSTANCES {
-                self.d.error(
-                    element.span,
-                    format!("the scene passes the limit of {} instances", limits::INSTANCES),
-                );
+                self.d.error(element.span, limits::too_many_instances());
                 break;
             } else if element.tag != "CROWD" {
                 scene.instances.extend(
@@ -108,7 +110,13 @@ impl Compiler<'_> {
         None
     }
 
-    fn script(&mut self, element: &Element, instance: &mut Instance, scene: &Scene) {
+    fn script<'e>(
+        &mut self,
+        element: &'e Element,
+        instance: &mut Instance,
+        scene: &Scene,
+        shared: &mut Shared<'e>,
+    ) {
         instance.cast = element.name("CAST");
         instance.delay = element.time("ALIGN", &mut self.d).unwrap_or_default();
         instance.settles = element.flag("SETTLE", &mut self.d).unwrap_or(false);
@@ -118,10 +126,19 @@ impl Compiler<'_> {
             }
         }
         let (word, actor) = (self.word(element), instance.role.actor());
+        // A live character may come to its part in any state.
+        let from_start = instance.cast.is_none() || instance.settles;
+        if !word.is_empty() && !word.has_own_cells() {
+            let key = (actor.map(|actor| actor.name.clone()), element.text.as_str(), from_start);
+            let first = shared.entry(key).or_insert_with(|| word.clone());
+            if !Arc::ptr_eq(first, &word) {
+                instance.tape = Some(first.clone());
+                return;
+            }
+        }
         let groups = self.check_word(&word, actor.map(|actor| &**actor), None);
         self.check_groups(groups, scene);
-        // A live character may come to its part in any state.
-        if let Some(actor) = actor.filter(|_| instance.cast.is_none() || instance.settles) {
+        if let Some(actor) = actor.filter(|_| from_start) {
             self.rehearse(&word, actor);
         }
         instance.tape = (!word.is_empty()).then_some(word);
@@ -234,7 +251,7 @@ impl Compiler<'_> {
                 .flat_map(|actor| &actor.variables)
                 .chain(role.task().into_iter().flat_map(|task| &task.machine().variables));
             for variable in variables {
-                let Some(index) = crate::stage::FED.iter().position(|fed| variable.name == *fed)
+                let Some(index) = crate::flock::FED.iter().position(|fed| variable.name == *fed)
                 else {
                     continue;
                 };

@@ -6,6 +6,7 @@ mod automaton;
 mod expression;
 mod extend;
 mod instance;
+mod outline;
 mod output;
 mod playback;
 mod rig;
@@ -16,8 +17,9 @@ mod task;
 mod wiring;
 
 use crate::diagnostic::Diagnostics;
+use crate::model::Model;
 use crate::motion::{Dialect, Tapes};
-use crate::rig::{TriangleMesh, model::Model};
+use crate::rig::TriangleMesh;
 use crate::scene::Scene;
 use crate::source::{self, Attribute, Element, Sources, Span};
 use crate::{Name, flock};
@@ -207,21 +209,7 @@ impl Compiler<'_> {
 
     fn root(&mut self, element: &Element, scene: &mut Scene) {
         let d = &mut self.d;
-        let own = ["VERSION", "WIDTH", "HEIGHT", "FRAMERATE", "LOOP", "MOTION"];
-        element.allow(&[&own, &["XMLNS:XSI", "XSI:NONAMESPACESCHEMALOCATION"]], d);
-        element.no_text(d);
-        if let Some(version) = element
-            .get("VERSION")
-            .filter(|version| version.number(d).is_some_and(|number| number >= 2.0))
-        {
-            d.error(
-                version.span(),
-                format!(
-                    "version {} of AGA2ML is newer than this release reads (1.0)",
-                    version.text()
-                ),
-            );
-        }
+        element.check_root(d);
         [scene.width, scene.height] =
             ["WIDTH", "HEIGHT"].map(|key| element.count(key, d).filter(|pixels| *pixels > 0));
         if element.positive("FRAMERATE", d).is_some() {
@@ -251,6 +239,20 @@ impl Compiler<'_> {
     /// As [`Self::path`], for an image, which may be missing.
     fn image(&mut self, written: &str, span: Span) -> Option<Name> {
         self.path(written, span).inspect(|path| self.media.push((path.clone(), span)))
+    }
+
+    /// The first `most` elements. Any more are an error.
+    fn at_most<'e>(
+        &mut self,
+        most: usize,
+        what: &str,
+        mut elements: Vec<&'e Element>,
+    ) -> Vec<&'e Element> {
+        if let Some(extra) = elements.get(most) {
+            self.d.error(extra.span, format!("this passes the limit of {most} {what}"));
+        }
+        elements.truncate(most);
+        elements
     }
 
     /// Reports each child whose tag is not among `tags`, and any text.

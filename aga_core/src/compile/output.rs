@@ -6,6 +6,7 @@ use crate::Name;
 use crate::diagnostic::nearest;
 use crate::math::euler_near;
 use crate::motion::clip::Freedom;
+use crate::motion::operation::JOINT_WORDS;
 use crate::motion::syntax::{Fault, Scanner, Token};
 use crate::motion::{
     Actor, JointValue, Op, Output, Rotation, Target, hand::rotation_of, operation,
@@ -13,11 +14,6 @@ use crate::motion::{
 use crate::rig::Skeleton;
 use crate::source::{Span, Text};
 use glam::Vec3;
-
-const JOINT_WORDS: [&str; 13] = [
-    "ROT", "ROTX", "ROTY", "ROTZ", "MOV", "ROTMOV", "ROTXMOV", "ROTYMOV", "ROTZMOV", "SCALE",
-    "DOF", "MORPH", "FREE",
-];
 
 impl Compiler<'_> {
     pub(super) fn output(&mut self, draft: &Draft, text: &Text, output: &mut Output) {

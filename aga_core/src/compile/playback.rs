@@ -2,11 +2,15 @@
 
 use super::actor::Draft;
 use super::{Compiler, tagged};
+use crate::limits;
 use crate::motion::syntax::Scanner;
-use crate::motion::{Blend, ClipMarker, Edge, Frame, Playback, Source};
+use crate::motion::{Blend, ClipMarker, Edge, Frame, Pieces, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;
 use glam::Vec2;
+
+/// The most frames that one `FRAMES` lists.
+const FRAMES: usize = 65_536;
 
 pub(super) const PLAYS: [&str; 9] =
     ["CLIP", "SPEED", "RANGE", "LOOP", "SYNC", "FRAMES", "FPS", "IMAGE", "IMAGES"];
@@ -70,7 +74,7 @@ impl Compiler<'_> {
 
     fn clip(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
         let clips = &draft.actor.clips;
-        let found = clips.iter().position(|clip| clip.name == name);
+        let found = draft.clips.get(name).copied();
         if found.is_none() && !draft.blind {
             self.d.unknown(span, "clip", name, clips.iter().map(|clip| clip.name.as_str()));
         }
@@ -90,6 +94,7 @@ impl Compiler<'_> {
                     text: Default::default(),
                 };
                 draft.actor.shapes.push(self.shape(&tag));
+                draft.actor.pieces = Pieces::of(&draft.actor);
                 draft.frames = Some(1);
             }
             let names = if written.key == "IMAGE" {
@@ -114,10 +119,12 @@ impl Compiler<'_> {
         for run in written.text().split([' ', ',']).filter(|run| !run.is_empty()) {
             let (first, last) = run.split_once('-').unwrap_or((run, run));
             match (first.parse::<u32>(), last.parse::<u32>()) {
-                (Ok(first), Ok(last))
-                    if first.max(last) < count
-                        && frames.len() + first.abs_diff(last) as usize <= 65_536 =>
-                {
+                (Ok(first), Ok(last)) if first.max(last) < count => {
+                    if frames.len() + first.abs_diff(last) as usize >= FRAMES {
+                        let message = format!("this passes the limit of {FRAMES} frames");
+                        self.d.error(written.span(), message);
+                        return None;
+                    }
                     frames.extend((0..=first.abs_diff(last)).map(|step| {
                         Frame::Index(if first < last { first + step } else { first - step })
                     }));
@@ -202,7 +209,8 @@ impl Compiler<'_> {
         length: Option<Nanos>,
     ) -> Vec<ClipMarker> {
         let mut markers = Vec::new();
-        for child in tagged(&element.children, &["MARKER", "SPAN"]) {
+        let written = tagged(&element.children, &["MARKER", "SPAN"]);
+        for child in self.at_most(limits::MARKERS, "markers in a state or an action", written) {
             let edges: &[_] = if child.tag == "SPAN" {
                 &[("FROM", Edge::Begin), ("TO", Edge::End)]
             } else {

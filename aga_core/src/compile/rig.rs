@@ -152,7 +152,7 @@ impl Compiler<'_> {
                 index
             }
             None => {
-                let near = crate::diagnostic::nearest(
+                let near = self.d.nearest(
                     &name,
                     actor
                         .skeleton

@@ -3,8 +3,8 @@
 use super::Compiler;
 use crate::Name;
 use crate::math::{Trs, euler};
+use crate::model::Model;
 use crate::motion::{hand::rotation_of, operation};
-use crate::rig::model::{self, Model};
 use crate::rig::{Color, Geometry, Material, Shape, TriangleMesh};
 use crate::source::{self, Attribute, Element};
 use glam::Vec3;
@@ -162,7 +162,7 @@ impl Compiler<'_> {
             };
             let bytes = sources.bytes(&path)?;
             let model = Model::read(bytes, buffer)?;
-            for uri in model::image_uris(bytes) {
+            for uri in crate::gltf::image_uris(bytes) {
                 self.media.push((
                     source::resolve(&path, &uri).map_err(|why| why.to_string())?.into(),
                     written.span(),

@@ -1,7 +1,7 @@
 //! Tapes: the named ones, and whether a tape suits the actor that plays it.
 
 use super::{Compiler, Namespace};
-use crate::diagnostic::{Diagnostics, nearest};
+use crate::diagnostic::Diagnostics;
 use crate::expr::Params;
 use crate::motion::{Actor, Cell, Op, Tapes, Word, operation, syntax};
 use crate::source::{Element, Sources, Span};
@@ -95,6 +95,13 @@ impl Compiler<'_> {
         ))
     }
 
+    /// The cells as written, or none once the scene has had its share of checking.
+    pub(super) fn cells_to_check<'w>(&mut self, word: &'w Word) -> Vec<&'w Cell> {
+        let cells = if self.effort > 0 { word.written() } else { Vec::new() };
+        self.effort = self.effort.saturating_sub(cells.len());
+        cells
+    }
+
     /// Checks each cell against the actor that plays it, and the parameters that fill it. Gives the groups that it joins.
     pub(super) fn check_word(
         &mut self,
@@ -103,9 +110,7 @@ impl Compiler<'_> {
         params: Option<&Params>,
     ) -> Vec<(Name, Span)> {
         let mut groups = Vec::new();
-        let cells = if self.effort > 0 { word.written() } else { Vec::new() };
-        self.effort = self.effort.saturating_sub(cells.len());
-        for cell in cells {
+        for cell in self.cells_to_check(word) {
             if let Some(name) = cell.params().first().filter(|_| params.is_none()) {
                 self.d.error(
                     cell.span,
@@ -134,17 +139,13 @@ impl Compiler<'_> {
                 self.check_op(actor, op, cell.span);
                 match op {
                     Op::Text(_, words) => {
-                        let mut later = words
-                            .split(',')
-                            .skip(1)
-                            .filter_map(|rest| rest.split_whitespace().next());
-                        if let Some(word) = later
-                            .find(|word| operation::FORMS.iter().any(|(known, _)| known == word))
-                        {
+                        if let Some(word) = swallowed(words) {
                             let message = format!(
                                 "`{word}` is spoken, not carried out: `TEXT` takes the rest of its cell"
                             );
-                            self.d.warning(cell.span, message).hint("put `TEXT` last");
+                            self.d
+                                .warning(cell.span, message)
+                                .hint("put `TEXT` last, and end its cell with `;`");
                         }
                     }
                     Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
@@ -163,7 +164,7 @@ impl Compiler<'_> {
                 .filter(|(actor, symbol)| !actor.layers.iter().any(|layer| layer.knows(symbol)))
             {
                 let known = actor.layers.iter().flat_map(|layer| &layer.alphabet).map(Name::as_str);
-                let hint = nearest(symbol, known).map_or_else(
+                let hint = self.d.nearest(symbol, known).map_or_else(
                     || "it acts as `_`".into(),
                     |near| format!("did you mean `{near}`?"),
                 );
@@ -176,25 +177,19 @@ impl Compiler<'_> {
     /// Follows a tape from the first state, and warns of each symbol that is sure to find no transition.
     pub(super) fn rehearse(&mut self, word: &Word, actor: &Actor) {
         let base = &actor.layers[0];
-        if base
-            .transitions
-            .iter()
-            .any(|transition| transition.interrupt && transition.when.is_some())
-        {
+        if word.is_empty() || base.interrupts_itself {
             return;
         }
         let (mut states, mut next) = (vec![base.start], Vec::new());
-        let only_base =
-            |cell: &&Cell| cell.symbol.as_ref().is_some_and(|symbol| base.knows(symbol));
         let length = word.len().min(200_000).min(self.effort as u64) as usize;
         self.effort -= length;
-        for cell in word.iter().take(length).filter(only_base) {
+        for cell in word.iter().take(length) {
+            let Some(symbol) = cell.symbol.as_ref().filter(|symbol| base.knows(symbol)) else {
+                continue;
+            };
             let mut wasted = true;
             for &state in &states {
-                let matching = base
-                    .exits(state)
-                    .map(|(_, transition)| transition)
-                    .filter(|transition| transition.symbol == cell.symbol);
+                let matching = base.exits_on(state, symbol).map(|(_, transition)| transition);
                 next.extend(matching.clone().map(|transition| transition.to));
                 wasted &= matching.clone().next().is_none();
                 if matching
@@ -204,9 +199,7 @@ impl Compiler<'_> {
                     next.push(state);
                 }
             }
-            if let Some(symbol) = cell.symbol.as_ref().filter(|symbol| {
-                wasted && !actor.layers[1..].iter().any(|layer| layer.knows(symbol))
-            }) {
+            if wasted && !actor.layers[1..].iter().any(|layer| layer.knows(symbol)) {
                 let state = &base.states[states[0]].name;
                 let mut accepted: Vec<_> = base
                     .exits(states[0])
@@ -229,4 +222,21 @@ impl Compiler<'_> {
             }
         }
     }
+}
+
+/// The first thing in some spoken words that looks like an operation, or like the length of another cell.
+fn swallowed(words: &str) -> Option<&str> {
+    let is_number = |word: &str| word.parse::<f32>().is_ok();
+    let mut parts = words.split(',').zip(words.split(',').skip(1));
+    parts.find_map(|(before, part)| {
+        let mut rest = part.split_whitespace();
+        let first = rest.next()?;
+        let has_numbers = rest.clone().next().is_some() && rest.all(is_number);
+        let is_operation = operation::FORMS.iter().any(|(known, _)| {
+            *known == first || (has_numbers && known.eq_ignore_ascii_case(first))
+        });
+        // After a digit the comma belongs to a number, and after a space to a sentence.
+        let is_length = is_number(part) && !before.ends_with(|c: char| c.is_ascii_digit());
+        (is_operation || is_length).then_some(first)
+    })
 }

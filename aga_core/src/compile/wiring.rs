@@ -1,14 +1,15 @@
 //! What joins instances to one another: channels, the names in expressions, driven bodies and `NEVER`.
 
 use super::{Compiler, Namespace};
-use crate::Name;
-use crate::diagnostic::nearest;
 use crate::expr::{Expr, Operator, Params, Query, Type, Types, Value};
+use crate::motion::{Op, Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
 use crate::task::Task;
+use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The names that expressions can use.
 struct Known<'a> {
@@ -78,10 +79,16 @@ impl Compiler<'_> {
             tags: tags.map(Name::as_str).collect(),
         };
         let mut channels: BTreeMap<Name, [End; 2]> = BTreeMap::new();
+        let mut tapes = FxHashSet::default();
         // The members of a crowd are alike, so two of them show every fault.
         for instance in
             scene.instances.chunk_by(|a, b| a.span == b.span).flat_map(|crowd| crowd.iter().take(2))
         {
+            if let Some(tape) =
+                instance.tape.as_ref().filter(|tape| tapes.insert(Arc::as_ptr(tape)))
+            {
+                self.check_targets(tape, &instance.params, &known);
+            }
             if let Some(task) = instance.role.task() {
                 self.wire(
                     instance,
@@ -98,7 +105,7 @@ impl Compiler<'_> {
             .for_each(|(name, [receiver, sender])| self.check_channel(name, sender, receiver));
 
         let (mut compiled, mut names) = (Vec::new(), Namespace::default());
-        for element in nevers {
+        for element in self.at_most(limits::NEVERS, "`NEVER`s in a scene", nevers) {
             element.allow(&[&["ID"]], &mut self.d);
             element.no_children(&mut self.d);
             let Some(condition) = self.condition(&element.text, &[], false) else { continue };
@@ -198,6 +205,23 @@ impl Compiler<'_> {
                 let groups =
                     self.check_word(&output.word, actor.map(|actor| &**actor), Some(params));
                 self.check_groups(groups, scene);
+                self.check_targets(&output.word, params, known);
+            }
+        }
+    }
+
+    /// Warns of each target that is nearly the name of something in the file.
+    fn check_targets(&mut self, word: &Word, params: &Params, known: &Known) {
+        let mut seen = FxHashSet::default();
+        for cell in self.cells_to_check(word) {
+            for op in &cell.ops {
+                if let Op::Face(target) | Op::Toward(target, _) | Op::Reach(_, Some(target)) = op
+                    && let Ok(Target::Named(name)) = target.bound(params)
+                    && !name.contains('.')
+                    && seen.insert(name.clone())
+                {
+                    self.instance(&name, known, cell.span, false);
+                }
             }
         }
     }
@@ -221,7 +245,8 @@ impl Compiler<'_> {
         } else if found.is_none()
             && !known.tags.contains(name)
             && known.instances.len() < 1000
-            && let Some(near) = nearest(name, known.instances.keys().chain(&known.tags).copied())
+            && let Some(near) =
+                self.d.nearest(name, known.instances.keys().chain(&known.tags).copied())
         {
             self.d
                 .warning(

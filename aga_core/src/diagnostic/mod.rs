@@ -1,9 +1,7 @@
 //! Errors and warnings, each with the place that caused it.
 
-mod render;
-
 use crate::limits;
-use crate::source::Span;
+use crate::span::Span;
 use std::collections::HashSet;
 
 /// Bytes kept of a message, which may quote a name of any length.
@@ -13,10 +11,11 @@ const NAME_BYTES: usize = 64;
 /// Names that one suggestion may look at.
 const CANDIDATES: usize = 20_000;
 /// Names that all the suggestions of one run may look at.
-const CANDIDATES_IN_ALL: usize = 300_000;
+const CANDIDATES_IN_ALL: usize = 100_000;
 
 /// Whether a diagnostic stops a scene from loading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Severity {
     /// The scene does not load.
     Error,
@@ -42,13 +41,13 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     /// Says how to put it right.
-    pub fn hint(&mut self, hint: impl Into<String>) -> &mut Self {
+    pub(crate) fn hint(&mut self, hint: impl Into<String>) -> &mut Self {
         self.hint = Some(shortened(hint.into()));
         self
     }
 
     /// Points at another place that has a part in it.
-    pub fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
+    pub(crate) fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
         self.related.push((span, shortened(label.into())));
         self
     }
@@ -64,23 +63,23 @@ pub struct Diagnostics {
     seen: HashSet<(Severity, Span, String)>,
     /// The last one dropped, so that callers always have something to add a hint to.
     dropped: Option<Box<Diagnostic>>,
-    overflowed: bool,
+    pub(crate) overflowed: bool,
     candidates_tried: usize,
 }
 
 impl Diagnostics {
     /// Reports an error.
-    pub fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+    pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.report(Severity::Error, span, message.into())
     }
 
     /// Reports a warning.
-    pub fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
+    pub(crate) fn warning(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.report(Severity::Warning, span, message.into())
     }
 
     /// Reports that `name` is no known `what`, and suggests the nearest of `known`.
-    pub fn unknown<'a>(
+    pub(crate) fn unknown<'a>(
         &mut self,
         span: Span,
         what: &str,
@@ -89,13 +88,24 @@ impl Diagnostics {
     ) {
         let before = self.errors.len();
         self.error(span, format!("unknown {what} `{name}`"));
-        if self.errors.len() == before || self.candidates_tried >= CANDIDATES_IN_ALL {
-            return;
-        }
-        let suggestion = nearest(name, known.into_iter().inspect(|_| self.candidates_tried += 1));
-        if let (Some(suggestion), Some(error)) = (suggestion, self.errors.last_mut()) {
+        if self.errors.len() > before
+            && let Some(suggestion) = self.nearest(name, known)
+            && let Some(error) = self.errors.last_mut()
+        {
             error.hint(format!("did you mean `{suggestion}`?"));
         }
+    }
+
+    /// As [`nearest`], until this run has looked at its share of names.
+    pub(crate) fn nearest<'a>(
+        &mut self,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Option<&'a str> {
+        if self.candidates_tried >= CANDIDATES_IN_ALL {
+            return None;
+        }
+        nearest(name, known.into_iter().inspect(|_| self.candidates_tried += 1))
     }
 
     /// Whether any is an error.
@@ -118,16 +128,6 @@ impl Diagnostics {
         let mut all: Vec<_> = self.errors.iter().chain(&self.warnings).collect();
         all.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         all.into_iter()
-    }
-
-    /// Adds those of another run.
-    pub fn extend(&mut self, other: Diagnostics) {
-        self.overflowed |= other.overflowed;
-        for diagnostic in other.errors.into_iter().chain(other.warnings) {
-            let added = self.report(diagnostic.severity, diagnostic.span, diagnostic.message);
-            added.hint = diagnostic.hint;
-            added.related = diagnostic.related;
-        }
     }
 
     /// Whether a further error would be dropped.
@@ -196,6 +196,11 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a s
         nearest(name, known).map(|near| format!("; did you mean `{near}`?")).unwrap_or_default();
     format!("unknown {what} `{name}`{hint}")
 }
+
+/// Why a value or a curve could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ParseError(pub(crate) String);
 
 #[cfg(test)]
 mod tests {

@@ -103,6 +103,7 @@ impl Parser<'_> {
         if !external {
             let mut inner = Parser::new(&self.text[..value.end], value.start);
             (inner.in_entity, inner.elements, inner.others) = (true, self.elements, self.others);
+            inner.builds = self.builds;
             inner.run();
             (self.elements, self.others) = (inner.elements, inner.others);
             (entity.nodes, entity.faults) = (inner.tree.nodes, inner.tree.faults);
@@ -110,7 +111,9 @@ impl Parser<'_> {
             entity.faults.shrink_to_fit();
         }
         // As in XML, the first declaration of a name holds.
-        self.tree.entities.entry(Name::new(name)).or_insert(entity);
+        if self.builds {
+            self.tree.entities.entry(Name::new(name)).or_insert(entity);
+        }
         Some(())
     }
 

@@ -24,7 +24,7 @@ pub(crate) use parse::Fault;
 pub use tag::{Tag, decimal, quote};
 
 use crate::Name;
-use crate::source::{Encoding, decode};
+use crate::encoding::{Encoding, decode};
 use indexmap::IndexMap;
 use lines::Lines;
 use std::ops::Range;
@@ -44,9 +44,15 @@ pub struct Document {
 impl Document {
     /// Decodes and parses a file. A faulty one gives as much of its tree as can be made out.
     pub fn read(bytes: &[u8]) -> Self {
+        Self::read_after(bytes, 0)
+    }
+
+    /// As [`Self::read`], for a scene whose other files have `earlier` elements.
+    pub(crate) fn read_after(bytes: &[u8], earlier: usize) -> Self {
         let (text, encoding) = decode(bytes);
         let undecodable = (!encoding.restores(&text, bytes)).then(|| bytes.to_vec());
-        Self { undecodable, ..Self::new(text, encoding) }
+        let tree = parse::tree(&text, earlier);
+        Self { text, encoding, undecodable, tree, lines: OnceLock::new() }
     }
 
     /// Parses text. It will be saved in the encoding that it declares, else in UTF-8.
@@ -60,12 +66,12 @@ impl Document {
     }
 
     /// A new UTF-8 file with this root.
-    pub fn from_tag(root: &Tag) -> Self {
+    pub(crate) fn from_tag(root: &Tag) -> Self {
         Self::parse(format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{root}\n"))
     }
 
     fn new(text: String, encoding: Encoding) -> Self {
-        let tree = parse::tree(&text);
+        let tree = parse::tree(&text, 0);
         Self { text, encoding, undecodable: None, tree, lines: OnceLock::new() }
     }
 
@@ -80,7 +86,7 @@ impl Document {
     }
 
     /// Whether it parsed with no error.
-    pub fn is_well_formed(&self) -> bool {
+    pub(crate) fn is_well_formed(&self) -> bool {
         self.tree.faults.is_empty()
     }
 
@@ -124,13 +130,17 @@ impl Document {
     }
 
     /// The line and the column of a byte of the text, both from 1.
-    pub fn line_and_column(&self, offset: usize) -> (u32, u32) {
+    pub(crate) fn line_and_column(&self, offset: usize) -> (u32, u32) {
         self.lines.get_or_init(|| Lines::new(&self.text)).locate(&self.text, offset)
     }
 
     /// A part of the text; nothing if the range is not of this text.
     pub(crate) fn slice(&self, range: Range<usize>) -> &str {
         self.text.get(range).unwrap_or_default()
+    }
+
+    pub(crate) fn element_count(&self) -> usize {
+        self.tree.elements
     }
 
     pub(crate) fn faults(&self) -> &[Fault] {

@@ -69,6 +69,10 @@ impl Markup {
         self.name.eq_ignore_ascii_case(tag)
     }
 
+    pub(crate) fn is_instance(&self) -> bool {
+        self.is("INSTANCE") || self.is("INSTANCE2")
+    }
+
     /// The attribute with this key, in any letter case.
     pub fn attribute(&self, key: &str) -> Option<&MarkupAttribute> {
         self.attributes.iter().find(|attribute| attribute.key.eq_ignore_ascii_case(key))
@@ -106,7 +110,7 @@ pub struct MarkupAttribute {
 
 impl MarkupAttribute {
     /// Where the key is.
-    pub fn key_range(&self) -> Range<usize> {
+    pub(crate) fn key_range(&self) -> Range<usize> {
         self.range.start..self.range.start + self.key.len()
     }
 }

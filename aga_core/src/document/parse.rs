@@ -3,7 +3,7 @@
 use super::escape::{Piece, is_name_start, leading_name, pieces};
 use super::{Entity, Markup, Node, is_space};
 use crate::diagnostic::{Diagnostics, nearest};
-use crate::source::{FileId, Span};
+use crate::span::{FileId, Span};
 use crate::{Name, limits};
 use indexmap::IndexMap;
 use quick_xml::Reader;
@@ -34,16 +34,29 @@ pub(super) struct Tree {
     pub(super) nodes: Vec<Node>,
     pub(super) entities: IndexMap<Name, Entity>,
     pub(super) faults: Vec<Fault>,
+    /// How many elements were read.
+    pub(super) elements: usize,
 }
 
-pub(super) fn tree(text: &str) -> Tree {
-    let mut parser = Parser::new(text, 0);
-    if text.len() > limits::TEXT_BYTES {
-        let limit = limits::TEXT_BYTES >> 20;
-        parser.refuse(0..0, format!("the file is larger than the limit of {limit} MiB"));
+/// Parses a file of a scene whose other files have `earlier` elements.
+pub(super) fn tree(text: &str, earlier: usize) -> Tree {
+    let pass = |builds| {
+        let mut parser = Parser { builds, elements: earlier, ..Parser::new(text, 0) };
+        if text.len() > limits::TEXT_BYTES {
+            let limit = limits::TEXT_BYTES >> 20;
+            parser.refuse(0..0, format!("the file is larger than the limit of {limit} MiB"));
+        }
+        parser.run();
+        Tree { elements: parser.elements - earlier, ..parser.tree }
+    };
+    // Counting first keeps the refusal of too many nodes from costing their memory.
+    if earlier + text.matches('<').take(limits::ELEMENTS + 1).count() > limits::ELEMENTS {
+        let counted = pass(false);
+        if counted.faults.iter().any(|fault| fault.past_limit) {
+            return counted;
+        }
     }
-    parser.run();
-    parser.tree
+    pass(true)
 }
 
 pub(super) struct Parser<'a> {
@@ -54,12 +67,15 @@ pub(super) struct Parser<'a> {
     /// The elements whose end tags are yet to come, outermost first.
     pub(super) open: Vec<Markup>,
     pub(super) elements: usize,
+    pub(super) instances: usize,
     /// Comments, declarations and the like, which have a limit of their own.
     pub(super) others: usize,
     /// Bytes that recovery has had to read twice.
     pub(super) reread: usize,
     pub(super) stopped: bool,
     pub(super) in_entity: bool,
+    /// False when nodes are only counted.
+    pub(super) builds: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -70,10 +86,12 @@ impl<'a> Parser<'a> {
             tree: Tree::default(),
             open: Vec::new(),
             elements: 0,
+            instances: 0,
             others: 0,
             reread: 0,
             stopped: false,
             in_entity: false,
+            builds: true,
         }
     }
 
@@ -154,7 +172,10 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn push(&mut self, node: Node) {
-        self.open.last_mut().map_or(&mut self.tree.nodes, |parent| &mut parent.children).push(node);
+        if self.builds {
+            let parent = self.open.last_mut();
+            parent.map_or(&mut self.tree.nodes, |parent| &mut parent.children).push(node);
+        }
     }
 
     pub(super) fn check_references(&mut self, range: Range<usize>) {

@@ -2,7 +2,7 @@
 
 use super::escape::{on_one_line, unescape};
 use super::parse::Parser;
-use super::{Markup, MarkupAttribute, Node, is_space};
+use super::{Markup, MarkupAttribute, Node};
 use crate::{Name, limits};
 use quick_xml::parser::{ElementParser, Parser as _};
 use std::ops::Range;
@@ -25,8 +25,12 @@ impl Parser<'_> {
         self.elements += 1;
         if self.elements > limits::ELEMENTS {
             let message =
-                format!("the file has more than the limit of {} elements", limits::ELEMENTS);
+                format!("the scene has more than the limit of {} elements", limits::ELEMENTS);
             return self.refuse(markup.name_range(), message);
+        }
+        self.instances += usize::from(markup.is_instance());
+        if self.instances > limits::INSTANCES {
+            return self.refuse(markup.name_range(), limits::too_many_instances());
         }
         if self.open.len() >= limits::NESTING {
             let message = format!("elements nest deeper than the limit of {}", limits::NESTING);
@@ -53,7 +57,7 @@ impl Parser<'_> {
     fn attributes(&mut self, markup: &mut Markup) -> Option<bool> {
         let opening = markup.range.start..self.at;
         while !self.stopped {
-            self.skip_space();
+            self.skip_gap();
             match self.rest().as_bytes() {
                 [b'>', ..] => {
                     self.at += 1;
@@ -88,7 +92,7 @@ impl Parser<'_> {
             let message = format!("expected an attribute, found `{}`", &self.text[start..self.at]);
             return self.fault(start..self.at, message, None);
         }
-        self.skip_space();
+        self.skip_gap();
         if !self.looks_at("=") {
             if !self.rest().is_empty() {
                 let hint = "an attribute is written `NAME=\"value\"`";
@@ -97,7 +101,7 @@ impl Parser<'_> {
             return;
         }
         self.at += 1;
-        self.skip_space();
+        self.skip_gap();
         let Some(value_range) = self.value(key) else { return };
 
         if markup.attribute(key).is_some() {
@@ -122,7 +126,8 @@ impl Parser<'_> {
         let quote = rest.chars().next()?;
         if quote != '"' && quote != '\'' {
             self.bare_word();
-            self.fault(start..self.at, format!("the value of `{key}` needs quotes"), None);
+            let hint = "“”‘’".contains(quote).then_some("these are typographic quotes; write `\"`");
+            self.fault(start..self.at, format!("the value of `{key}` needs quotes"), hint);
             return Some(start..self.at);
         }
         let inner = &rest[1..];
@@ -132,7 +137,7 @@ impl Parser<'_> {
             // What looks like the closing quote may be the opening one of the next value.
             let opens_next = inner[..length].ends_with('=')
                 && !after.is_empty()
-                && !after.starts_with(|c: char| is_space(c) || matches!(c, '/' | '>'));
+                && !after.starts_with(|c: char| c.is_whitespace() || matches!(c, '/' | '>'));
             if !opens_next {
                 self.at += length + 2;
                 return Some(start + 1..start + 1 + length);
@@ -149,11 +154,16 @@ impl Parser<'_> {
         Some(start + 1..self.at)
     }
 
+    /// Inside a tag, a no-break space can only be meant as a space.
+    fn skip_gap(&mut self) {
+        self.at = self.text.len() - self.rest().trim_start().len();
+    }
+
     /// Skips to the next space or the end of the tag.
     fn bare_word(&mut self) {
         let rest = self.rest();
         let length =
-            rest.find(|c: char| is_space(c) || matches!(c, '<' | '>')).unwrap_or(rest.len());
+            rest.find(|c: char| c.is_whitespace() || matches!(c, '<' | '>')).unwrap_or(rest.len());
         let slash = rest[..length].ends_with('/') && rest[length..].starts_with('>');
         self.at += length - usize::from(slash);
     }

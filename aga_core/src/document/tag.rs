@@ -19,7 +19,6 @@ pub struct Tag {
 enum Item {
     Child(Tag),
     Text(String),
-    Comment(String),
 }
 
 /// A file's way of writing.
@@ -61,13 +60,6 @@ impl Tag {
         self
     }
 
-    /// With this comment, after all that it holds.
-    #[must_use]
-    pub fn comment(mut self, comment: impl Into<String>) -> Self {
-        self.items.push(Item::Comment(comment.into()));
-        self
-    }
-
     /// Adds a child after all that it holds.
     pub fn push(&mut self, child: Tag) {
         self.items.push(Item::Child(child));
@@ -103,7 +95,6 @@ impl Tag {
                         Item::Text(text) => {
                             Flow::default().write(out, &escape(text, None), style.line_end, &inner);
                         }
-                        Item::Comment(text) => write_comment(out, text, style.line_end, &inner),
                     }
                 }
                 out.extend([style.line_end, indent]);
@@ -124,21 +115,6 @@ impl fmt::Display for Tag {
 /// An attribute, with the space before it.
 pub(super) fn attribute(key: &str, value: &str, quote: char) -> String {
     format!(" {key}={quote}{}{quote}", escape(value, Some(quote)))
-}
-
-/// A comment knows no references, so what it cannot hold is changed instead.
-fn write_comment(out: &mut String, text: &str, line_end: &str, indent: &str) {
-    out.push_str("<!-- ");
-    for c in text.trim().chars() {
-        match c {
-            '\r' => {}
-            '\n' => out.extend([line_end, indent, "     "]),
-            '-' if out.ends_with('-') => out.push_str(" -"),
-            _ if c.is_control() => out.push(' '),
-            _ => out.push(c),
-        }
-    }
-    out.push_str(" -->");
 }
 
 /// A name as a tape needs it: in double quotes, with its own quotes doubled, unless it is plain.

@@ -115,7 +115,7 @@ proptest! {
     #[test]
     fn what_a_tag_writes_reads_back(value in "[a<>&'\"é\t\r\n\\x01 -]{0,20}", text in "[a<>&'\"\\x01\\]-]{0,20}") {
         let inner = Tag::new("B").text(text.as_str());
-        let tag = Tag::new("A").attr("K", &value).comment(value.as_str()).child(inner);
+        let tag = Tag::new("A").attr("K", &value).child(inner);
         let document = Document::from_tag(&tag);
         prop_assert!(document.is_well_formed());
         let root = document.root().unwrap();

@@ -11,7 +11,7 @@ use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
 /// The meshes that instances share.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(super) struct Bodies {
     shapes: Shapes,
     /// The mesh of each shape that has been met, by its address.

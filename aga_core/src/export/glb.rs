@@ -155,17 +155,3 @@ impl Glb {
         Ok(out)
     }
 }
-
-/// The JSON of a `.gltf` or `.glb` file, and the binary chunk of the latter.
-pub(super) fn split(file: &[u8]) -> Result<(Value, &[u8]), String> {
-    fn chunk(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-        bytes.get(8..)?.split_at_checked(u32::from_le_bytes(*bytes.first_chunk()?) as usize)
-    }
-    let (text, binary) = if file.starts_with(b"glTF") {
-        let (text, rest) = file.get(12..).and_then(chunk).ok_or("the GLB file is cut short")?;
-        (text, chunk(rest).unwrap_or_default().0)
-    } else {
-        (file, &file[..0])
-    };
-    Ok((serde_json::from_slice(text).map_err(|error| format!("not valid glTF: {error}"))?, binary))
-}

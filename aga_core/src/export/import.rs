@@ -1,21 +1,22 @@
 //! Meshes, skins, materials and images, copied from another glTF file as they are needed.
 
 use super::Read;
-use super::glb::{Glb, VERTICES, split};
+use super::glb::{Glb, VERTICES};
 use super::weights;
 use crate::Name;
+use crate::gltf::data::{Data, embedded, external};
+use crate::gltf::json::{self, Root};
 use crate::math::Trs;
 use crate::source::resolve;
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD_NO_PAD;
 use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, HashMap};
 
 /// A glTF file. None of its indices has been checked.
-#[derive(Debug)]
 pub(super) struct Import {
     path: Name,
     root: Value,
+    /// The same JSON, for reading its accessors.
+    typed: Root,
     buffers: Vec<Vec<u8>>,
     /// Where each object of each top-level array went.
     copied: HashMap<(&'static str, usize), usize>,
@@ -32,16 +33,16 @@ fn items(value: &Value) -> &[Value] {
 impl Import {
     pub fn open(path: &Name, read: &mut Read<'_>) -> Result<Self, String> {
         let file = read(path.as_str())?;
-        let (root, binary) = split(&file)?;
+        let ((root, binary), (typed, _)) = (json::split::<Value>(&file)?, json::parse(&file)?);
         let mut buffers = Vec::new();
         for (index, buffer) in items(&root["buffers"]).iter().enumerate() {
             buffers.push(match buffer["uri"].as_str() {
                 Some(uri) => fetch(path, uri, read)?,
-                None if index == 0 => binary.to_vec(),
+                None if index == 0 => binary.unwrap_or_default().to_vec(),
                 None => Vec::new(),
             });
         }
-        Ok(Self { path: path.clone(), root, buffers, copied: HashMap::new() })
+        Ok(Self { path: path.clone(), root, typed, buffers, copied: HashMap::new() })
     }
 
     /// Gives nodes of the export the meshes and skins of this file's. `nodes` maps these to those.
@@ -243,10 +244,10 @@ impl Import {
     fn mend_weights(&self, glb: &mut Glb, attributes: &mut Value) -> Vec<(String, Value)> {
         let names = (0..).map(|set| format!("WEIGHTS_{set}"));
         let names: Vec<_> = names.take_while(|name| attributes.get(name).is_some()).collect();
+        let data = Data::over(&self.typed, &self.buffers);
         let read = |name: &String| {
-            let accessor = self.object("accessors", &attributes[name]).ok()?.1;
-            let view = self.object("bufferViews", &accessor["bufferView"]).ok()?.1;
-            weights::read(accessor, as_index(&view["byteStride"]), self.view(view).ok()?)
+            let numbers = data.numbers(as_index(&attributes[name])?, "VEC4").ok()?;
+            Some(numbers.as_chunks::<4>().0.to_vec())
         };
         let sets = names.iter().map(read).collect::<Option<_>>().and_then(weights::mended);
         let stored = names.into_iter().zip(sets.unwrap_or_default()).map(|(name, set)| {
@@ -286,30 +287,7 @@ fn drop_extensions(object: &mut Value) {
 
 /// The bytes that a URI in the file `from` stands for.
 fn fetch(from: &str, uri: &str, read: &mut Read<'_>) -> Result<Vec<u8>, String> {
-    match uri.strip_prefix("data:").and_then(|rest| rest.split_once(',')) {
-        Some((head, data)) if head.ends_with(";base64") => STANDARD_NO_PAD
-            .decode(data.trim_end_matches('='))
-            .map_err(|error| format!("its base64 data is damaged: {error}")),
-        Some((_, data)) => Ok(unescape(data)),
-        None => {
-            let path = resolve(from, &String::from_utf8_lossy(&unescape(uri)))
-                .map_err(|why| why.to_string())?;
-            read(&path).map_err(|why| format!("cannot read `{path}`: {why}"))
-        }
-    }
-}
-
-/// Decodes each `%` and its two digits.
-fn unescape(text: &str) -> Vec<u8> {
-    let mut pieces = text.split('%');
-    let mut out = pieces.next().unwrap_or_default().as_bytes().to_vec();
-    for piece in pieces {
-        let escaped = piece
-            .split_at_checked(2)
-            .and_then(|(digits, rest)| Some((u8::from_str_radix(digits, 16).ok()?, rest)));
-        let (byte, rest) = escaped.unwrap_or((b'%', piece));
-        out.push(byte);
-        out.extend_from_slice(rest.as_bytes());
-    }
-    out
+    let Some(reference) = external(uri) else { return embedded(uri) };
+    let path = resolve(from, &reference).map_err(|why| why.to_string())?;
+    read(&path).map_err(|why| format!("cannot read `{path}`: {why}"))
 }

@@ -21,6 +21,11 @@ use std::sync::Arc;
 /// Gives the bytes of a file, by its path from the asset root.
 type Read<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
 
+/// Why a scene could not be written as glTF.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ExportError(String);
+
 /// Poses, gathered frame by frame, on their way to a `.glb` file.
 ///
 /// Each instance becomes a node with its joints under it, and all motion becomes one animation. An
@@ -97,7 +102,11 @@ impl Bake {
     pub fn finish(
         &mut self,
         read: &mut dyn FnMut(&str) -> Result<Vec<u8>, String>,
-    ) -> Result<Vec<u8>, String> {
+    ) -> Result<Vec<u8>, ExportError> {
+        self.write(read).map_err(ExportError)
+    }
+
+    fn write(&mut self, read: &mut Read<'_>) -> Result<Vec<u8>, String> {
         let lives = self.instances.iter().filter_map(|instance| instance.life);
         let whole = lives.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
         let mut glb = Glb::default();

@@ -1,6 +1,6 @@
 use super::*;
+use crate::model::Model;
 use crate::motion::ModelFile;
-use crate::rig::model::Model;
 use crate::rig::{Geometry, Joint, Material, Shape};
 use base64::Engine;
 use glam::{Quat, Vec3};
@@ -12,8 +12,8 @@ fn no_files(path: &str) -> Result<Vec<u8>, String> {
 
 /// The file's JSON, once the `gltf` crate has found nothing wrong with it.
 fn checked(file: &[u8]) -> Value {
-    gltf::Gltf::from_slice(file).unwrap();
-    glb::split(file).unwrap().0
+    ::gltf::Gltf::from_slice(file).unwrap();
+    crate::gltf::json::split::<Value>(file).unwrap().0
 }
 
 fn model(file: &[u8]) -> Model {
@@ -66,7 +66,9 @@ fn with_model(path: &str, file: &[u8]) -> Arc<Actor> {
 
 #[test]
 fn an_empty_scene_is_a_file() {
-    let root = glb::split(&Bake::new(25.0).finish(&mut no_files).unwrap()).unwrap().0;
+    let root = crate::gltf::json::split::<Value>(&Bake::new(25.0).finish(&mut no_files).unwrap())
+        .unwrap()
+        .0;
     assert!(root.get("buffers").is_none() && root.get("animations").is_none());
 }
 
@@ -121,7 +123,7 @@ fn a_pose_that_is_not_finite_is_refused() {
     bake.sample(boid, Nanos::ms(40), &Trs::at(Vec3::NAN), &[]);
     assert_eq!(
         bake.finish(&mut no_files),
-        Err("the pose of `b` at 40 ms is not finite".to_owned())
+        Err(ExportError("the pose of `b` at 40 ms is not finite".to_owned()))
     );
 }
 

@@ -2,13 +2,16 @@
 
 mod check;
 mod eval;
+mod params;
 mod parse;
 
 pub(crate) use check::{Mistake, Type, Types};
 pub(crate) use eval::{Locals, World};
+pub(crate) use params::{BUILT_IN, built_in, refuse_param};
 pub(crate) use parse::{parse, parse_assignments};
 
 use crate::Name;
+use crate::diagnostic::ParseError;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -35,7 +38,11 @@ pub type Params = BTreeMap<Name, Value>;
 
 impl Value {
     /// Reads a value as a file writes it: `true`, `3`, `1.5`, `(1, 0, 2)` or a name.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, ParseError> {
+        Self::read(text).map_err(ParseError)
+    }
+
+    pub(crate) fn read(text: &str) -> Result<Self, String> {
         let text = text.trim();
         if let Some(inner) = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             return Ok(Self::Name(inner.replace("\"\"", "\"").into()));
@@ -48,9 +55,10 @@ impl Value {
             return text
                 .parse()
                 .map(Self::Int)
-                .map_err(|_| format!("`{text}` overflows a whole number"));
+                .map_err(|_| format!("`{text}` overflows a whole number, which has 64 bits"));
         }
-        let numeric = |c: char| c.is_ascii_digit() || "+-.,eE() \t\r\n".contains(c);
+        let numeric =
+            |c: char| c.is_ascii_digit() || c.is_whitespace() || "+-\u{2212}.,eE()".contains(c);
         if text.is_empty() {
             return Err("a value is missing".into());
         } else if text.eq_ignore_ascii_case("nan") {
@@ -59,9 +67,11 @@ impl Value {
             return Ok(Self::Name(text.into()));
         }
         let inner = text.trim_matches(['(', ')']);
-        let mut parts: Vec<&str> = inner.split(',').map(str::trim).collect();
-        if parts.len() != 3 {
-            parts = inner.split_whitespace().map(|part| part.trim_matches(',')).collect();
+        // Spaces are tried first, which leaves a decimal comma inside its number.
+        let words = inner.split_whitespace().map(|part| part.trim_matches(','));
+        let mut parts: Vec<&str> = words.filter(|part| !part.is_empty()).collect();
+        if parts.len() != 3 && inner.matches(',').count() == 2 {
+            parts = inner.split(',').map(str::trim).collect();
         }
         let number = crate::source::number;
         match parts[..] {
@@ -253,6 +263,9 @@ mod tests {
     fn values_read_as_people_write_them() {
         assert_eq!(Value::parse("1,2"), Ok(Value::Float(1.2)));
         assert_eq!(Value::parse("(1, .5, -2)"), Ok(Value::Point(Vec3::new(1.0, 0.5, -2.0))));
+        for point in ["-1,5 0 2,5", "(\u{2212}1.5,\u{a0}0,\u{a0}2.5)", "-1.5,0, 2.5"] {
+            assert_eq!(Value::parse(point), Ok(Value::Point(Vec3::new(-1.5, 0.0, 2.5))), "{point}");
+        }
         assert_eq!(Value::parse("TRUE"), Ok(Value::Bool(true)));
         assert_eq!(Value::parse("e1"), Ok(Value::Name("e1".into())));
     }

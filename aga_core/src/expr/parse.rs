@@ -259,7 +259,7 @@ impl<'a> Parser<'a> {
             return self.name().map(Expr::Param);
         }
         let name = self.name()?;
-        Ok(match Value::parse(&name) {
+        Ok(match Value::read(&name) {
             Ok(number @ (Value::Int(_) | Value::Float(_))) => Expr::Const(number),
             _ => self.bare(&name),
         })
@@ -281,7 +281,7 @@ impl<'a> Parser<'a> {
             self.at += 1;
             word = self.take_word()?;
         }
-        Value::parse(&self.text[start..self.at])
+        Value::read(&self.text[start..self.at])
             .map(Expr::Const)
             .map_err(|why| (start..self.at, why))
     }

@@ -30,6 +30,9 @@ pub enum FlockError {
     /// The scene has as many boids as it may.
     #[error("a scene holds at most {most} boids", most = limits::BOIDS)]
     Full,
+    /// The scene has been despawned.
+    #[error("the scene is gone")]
+    NoScene,
     /// A value is malformed or out of range.
     #[error("{0}")]
     Value(String),
@@ -48,7 +51,7 @@ enum Subject {
 impl Flock {
     /// Adds a boid to a group, or to none if `group` is empty. With no name it gets the next free
     /// one of `group.0`, `group.1` and so on. It sets off along +Z of `at`, at half its top speed.
-    pub fn spawn(
+    pub(crate) fn spawn(
         &mut self,
         now: Nanos,
         name: Option<Name>,
@@ -79,7 +82,7 @@ impl Flock {
     }
 
     /// Removes a boid, if it still lives. Those that followed or fled it carry on without it.
-    pub fn despawn(&mut self, boid: BoidId) {
+    pub(crate) fn despawn(&mut self, boid: BoidId) {
         let Some(slot) = self.slot(boid) else { return };
         let entry = &mut self.slots[slot as usize];
         if let Some(name) = entry.name.take() {
@@ -92,7 +95,7 @@ impl Flock {
     }
 
     /// Moves a boid at once, keeping its velocity. A position that is not finite is ignored.
-    pub fn teleport(&mut self, now: Nanos, boid: BoidId, position: Vec3) {
+    pub(crate) fn teleport(&mut self, now: Nanos, boid: BoidId, position: Vec3) {
         if let Some(slot) = self.slot(boid).filter(|_| in_range(position)) {
             let motion = &mut self.motions[slot as usize];
             motion.settle(now);
@@ -105,7 +108,7 @@ impl Flock {
     ///
     /// An empty value clears a target, leader, predator or path. Predators are listed with commas,
     /// and replace the earlier ones. A leader or predator that names no boid is an outsider.
-    pub fn set(
+    pub(crate) fn set(
         &mut self,
         now: Nanos,
         group_or_boid: &str,
@@ -174,7 +177,7 @@ impl Flock {
     }
 
     /// Says where an entity of the game is, for `leaderId` and `predatorId`, or that it is gone.
-    pub fn set_outsider(&mut self, name: &Name, position: Option<Vec3>) {
+    pub(crate) fn set_outsider(&mut self, name: &Name, position: Option<Vec3>) {
         match position.filter(|&position| in_range(position)) {
             Some(position) => self.outsiders.insert(name.clone(), position),
             None => self.outsiders.remove(name),
@@ -182,7 +185,7 @@ impl Flock {
     }
 
     /// The leaders and predators that are not boids, and so must be the game's.
-    pub fn outsiders(&self) -> Vec<Name> {
+    pub(crate) fn outsiders(&self) -> Vec<Name> {
         let groups = self.groups.iter().map(|group| group.layers());
         let all = groups.chain(self.tunings.keys().map(|&slot| self.layers(slot)));
         let named = all
@@ -193,13 +196,8 @@ impl Flock {
     /// Adds, moves or removes an obstacle. One that is not finite counts as none.
     ///
     /// A boid whose line since its last cycle meets it waits short of it for its next cycle, and
-    /// one that is inside is moved out then.
-    pub fn set_obstacle(&mut self, name: Name, obstacle: Option<Obstacle>) {
-        self.set_obstacle_at(Nanos::ZERO, name, obstacle);
-    }
-
-    /// As [`set_obstacle`](Self::set_obstacle), but a boid that is already past it at `now` goes on.
-    pub fn set_obstacle_at(&mut self, now: Nanos, name: Name, obstacle: Option<Obstacle>) {
+    /// one that is inside is moved out then. One that is already past it at `now` goes on.
+    pub(crate) fn set_obstacle(&mut self, now: Nanos, name: Name, obstacle: Option<Obstacle>) {
         let upright = obstacle.map(|obstacle| match obstacle {
             Obstacle::Box { min, max } if min.is_finite() && max.is_finite() => {
                 Obstacle::Box { min: min.min(max), max: min.max(max) }

@@ -19,8 +19,10 @@ const BATCH: usize = 64;
 
 /// Something that happened to a boid in a cycle.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum FlockEvent {
     /// A friend came into a boid's space.
+    #[non_exhaustive]
     Friend {
         /// Whose space it is.
         boid: BoidId,
@@ -28,6 +30,7 @@ pub enum FlockEvent {
         friend: BoidId,
     },
     /// A boid reached the end of its path.
+    #[non_exhaustive]
     Lap {
         /// Which boid.
         boid: BoidId,
@@ -37,11 +40,13 @@ pub enum FlockEvent {
         lap: u32,
     },
     /// A boid reached its target, or the end of a path that does not repeat.
+    #[non_exhaustive]
     Arrived {
         /// Which boid.
         boid: BoidId,
     },
     /// A boid began or ceased to flee.
+    #[non_exhaustive]
     Fleeing {
         /// Which boid.
         boid: BoidId,

@@ -31,8 +31,12 @@ pub use obstacle::Obstacle;
 pub(crate) use obstacle::skin;
 pub use rule::{BoidView, Neighbour, Rule};
 pub use state::{BoidId, Flock, Status};
-pub use workers::{Serial, Workers};
+pub(crate) use workers::Serial;
+pub use workers::Workers;
 pub use world::World;
+
+/// The variables that a flock sets on a boid's body, if the body declares them.
+pub(crate) const FED: [&str; 4] = ["speed", "climb", "fleeing", "arrived"];
 
 /// No coordinate or speed grows past this, so that squares and volumes stay finite.
 const FAR: f32 = 1e11;

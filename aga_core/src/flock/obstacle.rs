@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 /// A solid that boids go around and that hides what is behind it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Obstacle {
     /// A box along the axes.
     Box {

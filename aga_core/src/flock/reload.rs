@@ -17,20 +17,20 @@ impl Flock {
     }
 
     /// A number that changes when what a world means does, but not when its text only moves.
-    pub fn digest_of(world: &World) -> u64 {
+    pub(crate) fn digest_of(world: &World) -> u64 {
         math::digest(0, &serde_json::to_vec(world).unwrap_or_default())
     }
 
     /// Takes an edited world. Boids that are still in it keep their place. What the game has added,
     /// removed or set stays so, unless the edit touches the same attribute or obstacle.
-    pub fn reload(&mut self, now: Nanos, old: &World, new: &World) {
+    pub(crate) fn reload(&mut self, now: Nanos, old: &World, new: &World) {
         let removed: BTreeSet<Name> =
             old.boids().filter(|name| !self.names.contains_key(name)).collect();
         self.adopt(now, new, &removed);
     }
 
     /// As [`reload`](Self::reload), but the file's boids that the game has removed come back.
-    pub fn refit(&mut self, now: Nanos, new: &World) {
+    pub(crate) fn refit(&mut self, now: Nanos, new: &World) {
         self.adopt(now, new, &BTreeSet::new());
     }
 

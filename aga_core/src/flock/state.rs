@@ -202,7 +202,7 @@ impl Flock {
     }
 
     /// Whether there is a group of this name, with or without members.
-    pub fn has_group(&self, name: &str) -> bool {
+    pub(crate) fn has_group(&self, name: &str) -> bool {
         self.group_names.contains_key(name)
     }
 
@@ -247,7 +247,7 @@ impl Flock {
     }
 
     /// Whether an obstacle stands between two points.
-    pub fn blocks(&self, from: Vec3, to: Vec3) -> bool {
+    pub(crate) fn blocks(&self, from: Vec3, to: Vec3) -> bool {
         self.terrain().blocks(from, to)
     }
 

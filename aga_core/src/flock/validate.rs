@@ -23,7 +23,7 @@ fn is_valid(tuning: &Tuning) -> bool {
 
 impl Flock {
     /// Checks a deserialised flock. After `Ok`, no method can panic or hang.
-    pub fn validate(&self) -> Result<(), String> {
+    pub(crate) fn validate(&self) -> Result<(), String> {
         let count = self.slots.len();
         ensure(count <= limits::BOIDS, "too many boids")?;
         ensure(self.motions.len() == count, "a boid with no motion")?;

@@ -10,7 +10,7 @@ pub trait Workers: Sync {
 
 /// Runs every job on the calling thread.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Serial;
+pub(crate) struct Serial;
 
 impl Workers for Serial {
     fn run(&self, jobs: &mut [&mut (dyn FnMut() + Send)]) {

@@ -12,7 +12,7 @@ mod replay;
 mod vart;
 
 use crate::document::{Document, Tag};
-use crate::{limits, source};
+use crate::limits;
 use std::fmt;
 
 /// One file to import.
@@ -26,6 +26,7 @@ pub struct Input<'a> {
 
 /// How to import.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Options {
     /// The actor's id.
     pub name: Option<String>,
@@ -59,6 +60,7 @@ pub struct Imported {
 
 /// An error or a warning about an input. It prints as `path:line: message`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Problem {
     /// The file at fault. Empty if the fault is in no file.
     pub path: String,
@@ -153,10 +155,7 @@ fn identify<'a>(input: &Input<'a>) -> Result<(Format, TextFile<'a>), Problem> {
     if input.bytes.starts_with(b"glTF") {
         return Ok((Format::Gltf, TextFile { path, text: String::new() }));
     }
-    let mut text = source::decode(input.bytes).0;
-    if text.starts_with('\u{feff}') {
-        text.remove(0);
-    }
+    let text = crate::encoding::decode(input.bytes).0;
     let ending = path.rsplit_once('.').map(|(_, ending)| ending.to_ascii_lowercase());
     let Some(word) = text.split_whitespace().next() else {
         return Err(Problem::of(path, "the file is empty"));
@@ -254,7 +253,7 @@ mod tests {
     #[test]
     fn empty_and_binary_files_are_named() {
         assert_eq!(run(&[("a.bvh", " \n")]).unwrap_err().to_string(), "a.bvh: the file is empty");
-        let error = run(&[("a.fbx", "Kaydara FBX Binary  \0\u{1a}")]).unwrap_err();
+        let error = run(&[("a.fbx", "Kaydara FBX Binary  \0\u{1a}\0\u{1c}")]).unwrap_err();
         assert!(error.message.contains("not a glTF"), "{error}");
         assert!(run(&[]).is_err());
     }

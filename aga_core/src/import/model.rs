@@ -3,7 +3,8 @@
 use super::output::transition;
 use super::{Content, Files, Input, Problem, Warnings};
 use crate::document::Tag;
-use crate::rig::model::{Model, buffer_uris, image_uris};
+use crate::gltf::{buffer_uris, image_uris};
+use crate::model::Model;
 use std::collections::{BTreeMap, HashSet};
 
 /// Milliseconds of cross-fade between two clips.

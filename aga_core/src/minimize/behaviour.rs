@@ -2,13 +2,9 @@
 
 use super::refine::{Edge, refine};
 use crate::Name;
-use crate::motion::{Actor, Ease, Layer, Output, State, Transition};
-use crate::time::Nanos;
+use crate::motion::{Actor, Ease, Layer, Output, State, Transition, USUAL_TIME};
 use std::collections::HashMap;
 use std::fmt::{self, Write};
-
-/// The `TIME` of a transition that has none.
-const USUAL_TIME: Nanos = Nanos::ms(200);
 
 /// A class for each state of a layer. No tape can tell two states of a class apart.
 ///

@@ -28,8 +28,14 @@ use plan::Plan;
 use std::collections::{HashMap, HashSet};
 use usage::Usage;
 
+/// A path that the minimised file can't name from its new folder.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct RelocateError(String);
+
 /// How far to go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Options {
     /// Also drops the actors, tasks, tapes and transitions that this scene never uses by itself.
     /// A game may then miss them.
@@ -90,10 +96,10 @@ pub fn minimize_to(
     scene: &Scene,
     options: Options,
     relocate: &mut dyn FnMut(&str) -> Result<String, String>,
-) -> Result<Minimized, String> {
+) -> Result<Minimized, RelocateError> {
     let minimized = run(sources, scene, options, relocate);
     match minimized.warnings.first() {
-        Some(warning) => Err(warning.clone()),
+        Some(warning) => Err(RelocateError(warning.clone())),
         None => Ok(minimized),
     }
 }

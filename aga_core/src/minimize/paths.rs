@@ -2,16 +2,11 @@
 
 use super::draft::Draft;
 use crate::document::quote;
+use crate::motion::operation::JOINT_WORDS;
 use crate::motion::syntax::{Field, Scanner};
 use crate::source::{Sources, Span, Text, resolve};
 
 pub(super) type Relocate<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
-
-/// The words that follow a joint's name. With one of them, `PLAY` is a joint.
-const JOINT_WORDS: [&str; 13] = [
-    "ROT", "ROTX", "ROTY", "ROTZ", "MOV", "ROTMOV", "ROTXMOV", "ROTYMOV", "ROTZMOV", "SCALE",
-    "DOF", "MORPH", "FREE",
-];
 
 /// Rewrites every path, and says which could not be.
 pub(super) fn rewrite(
@@ -89,6 +84,7 @@ impl Mover<'_, '_> {
         for (offset, field) in fields(old, stops) {
             let [head, words @ ..] = &field[..] else { continue };
             let (Some(first), Some(last)) = (words.first(), words.last()) else { continue };
+            // Before one of these words, `PLAY` is a joint.
             if !head.is("PLAY") || JOINT_WORDS.iter().any(|word| first.is(word)) {
                 continue;
             }

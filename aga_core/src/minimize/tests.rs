@@ -87,7 +87,7 @@ fn an_included_file_comes_inline_with_its_paths() {
     let tape = after.instances[0].tape.as_ref().unwrap();
     assert_eq!(tape.get(0).unwrap().ops[1], Op::Play("cast/big bang.ogg".into()));
     let refused = minimize_to(&sources, &scene, Options::default(), &mut |_| Err("too far".into()));
-    assert!(refused.unwrap_err().contains("`t.png`: too far"));
+    assert!(refused.unwrap_err().to_string().contains("`t.png`: too far"));
 }
 
 /// For each state, its description, and for each symbol a target and an angle. Angle 0 is no output.

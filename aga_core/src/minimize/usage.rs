@@ -166,18 +166,15 @@ impl<'a> Usage<'a> {
 /// The transitions that the tapes take, by span: an entity can put one `TO` in many states.
 fn follow(layer: &Layer, tapes: &[&Word]) -> HashSet<Span> {
     let mut taken = vec![false; layer.transitions.len()];
-    let mut table = HashMap::new();
-    for state in 0..layer.states.len() {
-        for (index, exit) in layer.exits(state) {
-            table.entry((state, &exit.symbol)).or_insert((index, exit.to));
-        }
-    }
     for tape in tapes {
         let mut state = layer.start;
         for cell in tape.iter() {
-            if let Some(&(index, to)) = table.get(&(state, &cell.symbol)) {
+            let symbol = cell.symbol.as_ref();
+            if let Some((index, exit)) =
+                symbol.and_then(|symbol| layer.exits_on(state, symbol).next())
+            {
                 taken[index] = true;
-                state = to;
+                state = exit.to;
             }
         }
     }

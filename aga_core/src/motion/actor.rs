@@ -1,6 +1,6 @@
 //! An actor as compiled: read-only, and shared by its instances.
 
-use super::{Clip, ClipMarker, Dialect, Ease, Op, Playback, Rotation, Tapes};
+use super::{Clip, ClipMarker, Dialect, Ease, Op, Pieces, Playback, Rotation, Tapes};
 use crate::Name;
 use crate::expr::{Assignments, Expression, Variable};
 use crate::math::{Trs, bounds, corners};
@@ -8,7 +8,11 @@ use crate::rig::{Part, Shape, Skeleton, ik::Chain};
 use crate::source::Span;
 use crate::time::Nanos;
 use glam::Vec3;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
+
+/// Up to this many exits are quicker to look through than to look up.
+const FEW_EXITS: usize = 8;
 
 /// A body, and the automata whose transitions move it.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +56,7 @@ pub struct Actor {
     pub span: Span,
     /// The joints that have limits or degrees of freedom.
     pub(crate) limited: Vec<usize>,
+    pub(crate) pieces: Pieces,
 }
 
 /// The glTF file of an actor.
@@ -92,10 +97,15 @@ pub struct Layer {
     pub fade: Nanos,
     /// How many channels its poses and transitions write by hand.
     pub(crate) tracks: usize,
+    /// The transitions of each symbol, in order.
+    pub(crate) by_symbol: FxHashMap<Name, Vec<usize>>,
+    /// Whether any `WHEN` of it interrupts.
+    pub(crate) interrupts_itself: bool,
 }
 
 /// How much a layer shows, from 0 to 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum LayerWeight {
     /// Always this much.
     Fixed(f32),
@@ -127,6 +137,8 @@ pub struct State {
     pub exits: Vec<usize>,
     /// Where it is written.
     pub span: Span,
+    /// Those of its exits that fire by themselves.
+    pub(crate) automatic: Vec<usize>,
 }
 
 /// A transition of an actor.
@@ -170,6 +182,7 @@ pub struct Transition {
 
 /// The wait of a timed transition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum After {
     /// This long after arrival.
     Time(Nanos),
@@ -219,12 +232,12 @@ pub enum JointValue {
 
 impl Transition {
     /// Whether it fires without a symbol.
-    pub fn is_automatic(&self) -> bool {
+    pub(crate) fn is_automatic(&self) -> bool {
         self.when.is_some() || self.after.is_some()
     }
 
     /// Whether it has a `SET`.
-    pub fn sets_variables(&self) -> bool {
+    pub(crate) fn sets_variables(&self) -> bool {
         !self.set.0.is_empty()
     }
 }
@@ -239,6 +252,25 @@ impl Layer {
     pub fn exits(&self, state: usize) -> impl Iterator<Item = (usize, &Transition)> + Clone {
         let exits = self.states.get(state).map_or(&[][..], |state| &state.exits);
         exits.iter().map(|&index| (index, &self.transitions[index]))
+    }
+
+    /// Those of [`Self::exits`] that have this symbol.
+    pub(crate) fn exits_on(
+        &self,
+        state: usize,
+        symbol: &Name,
+    ) -> impl Iterator<Item = (usize, &Transition)> + Clone {
+        let exits = &self.states[state].exits[..];
+        let bearers = (exits.len() > FEW_EXITS)
+            .then(|| self.by_symbol.get(symbol).map_or(&[][..], Vec::as_slice))
+            .filter(|bearers| bearers.len() < exits.len());
+        let candidates =
+            bearers.unwrap_or(exits).iter().map(|&index| (index, &self.transitions[index]));
+        // Both lists rise, since transitions are numbered in the order they are tried.
+        candidates.filter(move |(index, transition)| match bearers {
+            Some(_) => exits.binary_search(index).is_ok(),
+            None => transition.symbol.as_ref() == Some(symbol),
+        })
     }
 
     /// Whether any transition has this symbol.

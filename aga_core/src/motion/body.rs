@@ -1,12 +1,13 @@
 //! An actor under way: its layers, variables and looks, and when it next has something to do.
 
 use super::hand::Glide;
+use super::id::InstanceId;
 use super::layer::{Entry, LayerState};
 use super::root::{Locate, Root, Slide};
 use super::{Actor, Dialect, Ease, Edge, Layer, LayerWeight, Look, Op, Target, operation};
 use crate::Name;
 use crate::expr::{Params, Value};
-use crate::stage::{EventKind, InstanceId};
+use crate::stage::EventKind;
 use crate::time::Nanos;
 use glam::Vec3;
 use rand_pcg::Pcg32;

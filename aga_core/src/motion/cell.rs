@@ -43,6 +43,7 @@ impl Cell {
 
 /// How long a cell lasts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Length {
     /// The `TIME` of its transition.
     #[default]
@@ -55,6 +56,7 @@ pub enum Length {
 
 /// What `MOV` and `ROT` are measured from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Dialect {
     /// From the starting placement, in the scene's axes.
     #[default]
@@ -65,6 +67,7 @@ pub enum Dialect {
 
 /// A rotation as written, in degrees.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Rotation {
     /// About X, then Y, then Z.
     Angles(Vec3),

@@ -1,5 +1,6 @@
 //! How a transition's progress follows its time.
 
+use crate::diagnostic::ParseError;
 use glam::Vec4;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -7,6 +8,7 @@ use std::str::FromStr;
 
 /// A curve from (0, 0) to (1, 1).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Ease {
     /// Constant speed.
     #[default]
@@ -100,9 +102,15 @@ pub(super) fn words(text: &str) -> Result<(String, Vec<f32>), String> {
 }
 
 impl FromStr for Ease {
-    type Err = String;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Self::read(text).map_err(ParseError)
+    }
+}
+
+impl Ease {
+    pub(crate) fn read(text: &str) -> Result<Self, String> {
         let (name, numbers) = words(text)?;
         match (name.as_str(), numbers.as_slice()) {
             ("linear", []) => Ok(Self::Linear),

@@ -1,11 +1,11 @@
 //! One automaton under way: its state, its running cell and what waits.
 
 use super::hand::Hand;
+use super::id::InstanceId;
 use super::play::Play;
 use super::{Cell, Layer, Word};
 use crate::Name;
 use crate::expr::Params;
-use crate::stage::InstanceId;
 use crate::time::Nanos;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -106,6 +106,11 @@ pub enum Waiting {
 }
 
 impl Entry {
+    /// Whether it is the rest of a tape that a file gave the instance.
+    pub fn is_scripted(&self) -> bool {
+        matches!(self, Self::Word(Cursor { source: WordSource::Script, .. }))
+    }
+
     pub fn owner(&self) -> Option<InstanceId> {
         match self {
             Self::Word(cursor) => cursor.owner.as_ref().map(|(owner, _)| *owner),

@@ -29,8 +29,8 @@ impl Look {
     /// The joint of a part, a shape or a joint's own meshes: empty for the root, `None` if it is off the body.
     pub fn mount(&self, actor: &Actor, name: &Name) -> Option<Name> {
         self.mounts.get(name).cloned().unwrap_or_else(|| {
-            let joint = match actor.shapes.iter().find(|shape| shape.name == *name) {
-                Some(shape) => shape.joint,
+            let joint = match actor.pieces.shape(name) {
+                Some(shape) => actor.shapes[shape].joint,
                 None => Some(actor.skeleton.find(name)?),
             };
             Some(joint.map(|joint| actor.skeleton.joints[joint].name.clone()).unwrap_or_default())
@@ -54,55 +54,6 @@ impl Look {
             Op::Visible(visible) => self.hidden = !visible,
             Op::Order(order) => self.order = *order,
             _ => {}
-        }
-    }
-}
-
-/// A name that an operation uses and the actor lacks.
-pub(crate) struct Unknown<'a> {
-    pub what: &'static str,
-    pub name: &'a Name,
-    pub known: Vec<&'a str>,
-}
-
-impl Actor {
-    /// Checks the names in an operation.
-    pub(crate) fn check_op<'a>(&'a self, op: &'a Op) -> Result<(), Unknown<'a>> {
-        fn find<'a>(
-            what: &'static str,
-            name: &'a Name,
-            known: impl Iterator<Item = &'a Name> + Clone,
-        ) -> Result<(), Unknown<'a>> {
-            match known.clone().any(|known| known == name) {
-                true => Ok(()),
-                false => Err(Unknown { what, name, known: known.map(Name::as_str).collect() }),
-            }
-        }
-        let joints = self.skeleton.joints.iter().map(|joint| &joint.name);
-        let parts = self
-            .parts
-            .iter()
-            .map(|part| &part.name)
-            .chain(self.shapes.iter().map(|shape| &shape.name));
-        let any = parts.clone().chain(joints.clone());
-        match op {
-            Op::Text(name, _) => {
-                let texts = self
-                    .shapes
-                    .iter()
-                    .filter(|shape| matches!(shape.geometry, crate::rig::Geometry::Text { .. }));
-                find("text shape", name, texts.map(|shape| &shape.name))
-            }
-            Op::Show(name, _) | Op::Detach(name) => find("shape, part or joint", name, any),
-            Op::Attach(part, joint) => {
-                find("part or shape", part, parts).and_then(|()| find("joint", joint, joints))
-            }
-            Op::Replace(old, part) => find("shape, part or joint", old, any)
-                .and_then(|()| find("part or shape", part, parts)),
-            Op::Reach(chain, _) => {
-                find("chain", chain, self.chains.iter().map(|chain| &chain.name))
-            }
-            _ => Ok(()),
         }
     }
 }

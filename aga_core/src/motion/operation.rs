@@ -45,6 +45,12 @@ pub(crate) const FORMS: [(&str, &str); 34] = [
     ("VISIBLE", "Y or N"),
 ];
 
+/// The words that follow a joint's name.
+pub(crate) const JOINT_WORDS: [&str; 13] = [
+    "ROT", "ROTX", "ROTY", "ROTZ", "MOV", "ROTMOV", "ROTXMOV", "ROTYMOV", "ROTZMOV", "SCALE",
+    "DOF", "MORPH", "FREE",
+];
+
 /// The words before this index of [`FORMS`] take numbers alone.
 const NUMERIC: usize = 16;
 
@@ -178,12 +184,12 @@ fn worded(
         ("DO", [job, rest @ ..]) => {
             let value = |token: &Token| match token.quoted {
                 true => Ok(Value::Name(token.name())),
-                false => Value::parse(&token.text).map_err(|why| token.fault(why)),
+                false => Value::read(&token.text).map_err(|why| token.fault(why)),
             };
             Some(Op::Do(job.name(), rest.iter().map(value).collect::<Result<_, _>>()?))
         }
         ("EASE", [first, ..]) => {
-            Some(Op::Ease(joined().parse().map_err(|why: String| first.fault(why))?))
+            Some(Op::Ease(super::Ease::read(&joined()).map_err(|why| first.fault(why))?))
         }
         ("SHOW" | "HIDE", [name]) => Some(Op::Show(name.name(), word == "SHOW")),
         ("ATTACH", [part, joint]) => Some(Op::Attach(part.name(), joint.name())),

@@ -37,6 +37,7 @@ pub enum Source {
 
 /// What a sprite shows.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Frame {
     /// A frame of its sheet, counted along the rows.
     Index(u32),
@@ -72,6 +73,7 @@ pub struct ClipMarker {
 
 /// What kind of moment a marker is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Edge {
     /// A `MARKER` or an `EMIT`.
     #[default]

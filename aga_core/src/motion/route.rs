@@ -13,7 +13,7 @@ impl Layer {
     }
 
     /// Whether each state can be reached from the first.
-    pub fn reachable(&self) -> Vec<bool> {
+    pub(crate) fn reachable(&self) -> Vec<bool> {
         let mut reached = vec![false; self.states.len()];
         let mut pending = vec![self.start];
         while let Some(state) = pending.pop() {

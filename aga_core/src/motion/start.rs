@@ -6,9 +6,9 @@ use super::play::Owner;
 use super::transition::Cause;
 use super::{After, Cell, Layer, Transition};
 use crate::Name;
+use crate::draw::draw;
 use crate::expr::{Expression, Locals, Params};
 use crate::stage::EventKind;
-use crate::task::step::draw;
 use crate::time::Nanos;
 use smallvec::SmallVec;
 
@@ -58,8 +58,8 @@ impl Body {
     fn find(&self, symbol: &Name, sent: Nanos, step: &Step) -> Result<Found, String> {
         let layer = &self.layers[step.layer];
         let (mut now, mut early) = (Candidates::new(), None);
-        for (index, transition) in step.def().exits(layer.target()) {
-            if transition.symbol.as_ref() != Some(symbol) || !self.holds(&transition.guard, step)? {
+        for (index, transition) in step.def().exits_on(layer.target(), symbol) {
+            if !self.holds(&transition.guard, step)? {
                 continue;
             }
             match transition.window.map(|window| (layer.entered + window.opens, window)) {
@@ -158,7 +158,7 @@ impl Body {
         &mut self,
         cell: &Cell,
         transition: Option<usize>,
-        owner: Option<(crate::stage::InstanceId, &Params)>,
+        owner: Option<(super::id::InstanceId, &Params)>,
         step: &mut Step,
     ) -> Result<(), String> {
         if transition.is_none() {
@@ -172,7 +172,10 @@ impl Body {
         let (now, at) = (step.now, step.layer);
         let layer = &mut self.layers[at];
         // On its way to its mark, a borrowed character may only settle.
-        if at == 0 && now < self.not_before && !matches!(layer.queue.front(), Some(Entry::Travel(..))) {
+        if at == 0
+            && now < self.not_before
+            && !matches!(layer.queue.front(), Some(Entry::Travel(..)))
+        {
             layer.look_at = self.not_before;
             return Ok(());
         }
@@ -288,10 +291,10 @@ impl Body {
             return Ok(false);
         }
         let (mut found, mut later) = (Candidates::new(), Nanos::NEVER);
-        for (index, transition) in step.def().exits(layer.target()) {
+        for &index in &step.def().states[layer.target()].automatic {
+            let transition = &step.def().transitions[index];
             let timed = transition.after.is_some();
-            if !transition.is_automatic()
-                || (timed && layer.running.is_some())
+            if (timed && layer.running.is_some())
                 || (interrupting && (timed || !transition.interrupt))
             {
                 continue;

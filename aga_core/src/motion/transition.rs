@@ -2,12 +2,13 @@
 
 use super::body::{Body, Step};
 use super::hand::Glide;
+use super::id::InstanceId;
 use super::layer::{LayerState, Running};
 use super::play::{Owner, Play};
 use super::{Actor, Cell, Ease, Length, Op, Source, Transition};
 use crate::Name;
 use crate::expr::{Locals, Params, Value};
-use crate::stage::{EventKind, InstanceId};
+use crate::stage::EventKind;
 use crate::time::Nanos;
 
 /// The most fades that overlap in one layer. Past it the oldest, which barely shows, is dropped.
@@ -187,7 +188,7 @@ impl Body {
         let params = cause.owner.map_or(&NO_PARAMS, |(_, params)| params);
         let usual = taken.map_or(Nanos::ZERO, |(_, transition)| transition.time);
         let length =
-            cause.length.unwrap_or(usual).scaled(1.0 / crate::task::built_in(params, "SPEED"));
+            cause.length.unwrap_or(usual).scaled(1.0 / crate::expr::built_in(params, "SPEED"));
         let ease =
             ops.iter().find_map(|op| if let Op::Ease(ease) = op { Some(*ease) } else { None });
         let glide = Glide::new(
@@ -240,7 +241,7 @@ impl Body {
                 step.root.restart(glide);
                 step.root
                     .aim(ops, step.dialect, &|target| (step.locate)(&target.bound(params)?))?;
-                step.root.keep_clear(crate::task::built_in(params, "CLEARANCE") as f32, step.slide);
+                step.root.keep_clear(crate::expr::built_in(params, "CLEARANCE") as f32, step.slide);
             }
             if self.layers.len() > 1 {
                 self.weigh_layers(actor, now);
@@ -326,7 +327,7 @@ impl Body {
         if layer.queue.is_empty()
             && layer.buffered.is_none()
             && self.held.is_empty()
-            && !def.exits(layer.target()).any(|(_, exit)| exit.is_automatic())
+            && def.states[layer.target()].automatic.is_empty()
         {
             layer.look_at = Nanos::NEVER;
         }

@@ -65,6 +65,11 @@ impl Word {
         cells
     }
 
+    /// Whether any cell is written in it, rather than in a named tape that it plays.
+    pub(crate) fn has_own_cells(&self) -> bool {
+        self.pieces.iter().any(|(_, piece)| matches!(piece, Piece::Cells(_)))
+    }
+
     pub(crate) fn push(&mut self, cell: Cell) {
         let end = self.len() + 1;
         match self.pieces.last_mut() {

@@ -11,6 +11,7 @@ const CLAUSES_IN_A_SENTENCE: usize = 3;
 
 /// What a `TEXT` operation showed.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Speech {
     /// The instance's `ID`.
     pub instance: Name,
@@ -18,6 +19,13 @@ pub struct Speech {
     pub start: Nanos,
     /// The words. None clears the text.
     pub words: Name,
+}
+
+impl Speech {
+    /// Words that an instance showed from `start` on.
+    pub fn new(instance: Name, start: Nanos, words: Name) -> Self {
+        Self { instance, start, words }
+    }
 }
 
 struct Clause {

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 /// A choice of rows. The default chooses all.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Query {
     /// Only rows of this instance.
     pub instance: Option<Name>,

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
+#[non_exhaustive]
 pub enum Kind {
     /// A cell that its body played.
     #[default]
@@ -22,6 +23,7 @@ pub enum Kind {
 
 /// A cell, or a transition of a task.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Row {
     /// The instance's `ID`.
     pub instance: Name,

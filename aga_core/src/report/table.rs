@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 /// How a [`Table`] is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
     /// A line `start duration instance description` for each row.
     #[default]

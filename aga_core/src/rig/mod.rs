@@ -1,12 +1,12 @@
-//! What a body is made of: joints, their limits, shapes and glTF models.
+//! What a body is made of: joints, their limits, chains and shapes.
 
 pub mod ik;
 mod limit;
-pub mod model;
-pub mod retarget;
+mod obj;
 mod shape;
 mod skeleton;
 mod tessellate;
 
+pub(crate) use obj::obj_objects;
 pub use shape::{Color, Geometry, Material, Part, Shape, TriangleMesh};
 pub use skeleton::*;

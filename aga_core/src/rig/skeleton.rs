@@ -11,6 +11,7 @@ use crate::math::{Trs, turn};
 /// A pose is a slice of [`Trs`] laid out as [`rest`](Self::rest) is. Methods that take the index of
 /// a joint panic if the skeleton or the pose has no such joint.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Skeleton {
     /// Each joint comes after its parent.
     pub joints: Vec<Joint>,
@@ -22,6 +23,7 @@ pub struct Skeleton {
 
 /// A morph target of a mesh.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Morph {
     /// The joint that carries the mesh.
     pub joint: usize,
@@ -33,6 +35,7 @@ pub struct Morph {
 
 /// A frame of a skeleton, and how it may turn.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Joint {
     /// The name that poses and clips call it by.
     pub name: Name,
@@ -55,6 +58,7 @@ pub struct Joint {
 
 /// A degree of freedom: a bounded turn about any axis through any point.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Dof {
     /// The name that poses and keys call it by.
     pub name: Name,
@@ -92,7 +96,7 @@ impl Joint {
     }
 
     /// Whether it has limits or degrees of freedom.
-    pub fn is_limited(&self) -> bool {
+    pub(crate) fn is_limited(&self) -> bool {
         self.limits.is_some() || !self.dofs.is_empty()
     }
 }
@@ -134,7 +138,7 @@ impl Skeleton {
     /// Gives a joint its degrees of freedom (the first three count) and rests it on them.
     ///
     /// Its rest until it first had any becomes its [`mount`](Joint::mount).
-    pub fn set_dofs(&mut self, joint: usize, mut dofs: Vec<Dof>) {
+    pub(crate) fn set_dofs(&mut self, joint: usize, mut dofs: Vec<Dof>) {
         dofs.truncate(3);
         let mut positions = Vec3::ZERO;
         for (index, dof) in dofs.iter().enumerate() {
@@ -160,7 +164,7 @@ impl Skeleton {
 
     /// The local translation for a hand-written offset from rest, along the joint's axes at rest.
     #[inline]
-    pub fn moved(&self, joint: usize, offset: Vec3) -> Vec3 {
+    pub(crate) fn moved(&self, joint: usize, offset: Vec3) -> Vec3 {
         let (entry, rest) = (&self.joints[joint], &self.rest[joint]);
         rest.translation + (rest.rotation * entry.axes) * (offset * entry.reach)
     }

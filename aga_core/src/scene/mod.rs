@@ -1,9 +1,5 @@
 //! A file as compiled: read-only, with every name checked.
 
-mod framing;
-
-pub use framing::Framing;
-
 use crate::Name;
 use crate::expr::{Expression, Params};
 use crate::math::Trs;
@@ -93,6 +89,7 @@ pub struct Head {
 
 /// What an instance is an instance of.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub enum Role {
     /// An actor, which plays a tape.
     Actor(Arc<Actor>),
@@ -104,6 +101,11 @@ pub enum Role {
 }
 
 impl Role {
+    /// False for `Actor::default()`, which has not even a base layer.
+    pub(crate) fn is_compiled(&self) -> bool {
+        self.actor().is_none_or(|actor| !actor.layers.is_empty())
+    }
+
     /// The body, if there is one.
     pub fn actor(&self) -> Option<&Arc<Actor>> {
         match self {

@@ -23,6 +23,25 @@ pub(crate) struct Element {
 }
 
 impl Element {
+    /// Checks the attributes and the version of an `AGA3D`.
+    pub(crate) fn check_root(&self, d: &mut Diagnostics) {
+        let own = ["VERSION", "WIDTH", "HEIGHT", "FRAMERATE", "LOOP", "MOTION"];
+        self.allow(&[&own, &["XMLNS:XSI", "XSI:NONAMESPACESCHEMALOCATION"]], d);
+        self.no_text(d);
+        if let Some(version) = self
+            .get("VERSION")
+            .filter(|version| version.number(d).is_some_and(|number| number >= 2.0))
+        {
+            d.error(
+                version.span(),
+                format!(
+                    "version {} of AGA2ML is newer than this release reads (1.0)",
+                    version.text()
+                ),
+            );
+        }
+    }
+
     /// The attribute with this key.
     pub(crate) fn get(&self, key: &str) -> Option<&Attribute> {
         self.attributes.iter().find(|attribute| attribute.key == key)

@@ -7,12 +7,15 @@ use crate::{Name, limits};
 use indexmap::IndexMap;
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Bits that say which elements an include brings: actors and tapes, and all others.
 const DEFINITIONS: u8 = 1;
 const OTHERS: u8 = 2;
 /// Bytes charged for a repeat beyond its length, so that even an empty one costs something.
 const REPEAT_COST: usize = 4;
+/// Bytes charged for each use of a file after its first, since it takes more work than an entity.
+const FILE_COST: usize = 64;
 
 /// The top-level elements of the main file. None are given once a limit is passed.
 pub(super) fn elements(sources: &Sources, d: &mut Diagnostics) -> Vec<Element> {
@@ -27,12 +30,12 @@ pub(super) fn elements(sources: &Sources, d: &mut Diagnostics) -> Vec<Element> {
     top.children
 }
 
-/// Every file that the documents read so far name, the main file first.
-pub(super) fn named_files(sources: &Sources) -> IndexMap<String, Kind> {
-    let mut unheard = Diagnostics::default();
-    let mut expander = Expander::new(sources, &mut unheard, false);
+/// Every file that the documents read so far name, the main file first; or why they pass a limit.
+pub(super) fn named_files(sources: &Sources) -> Result<IndexMap<String, Kind>, Arc<Diagnostics>> {
+    let mut d = Diagnostics::default();
+    let mut expander = Expander::new(sources, &mut d, false);
     expander.run();
-    expander.named
+    if expander.halted { Err(Arc::new(d)) } else { Ok(expander.named) }
 }
 
 /// A file, or the internal entity that is declared at an offset in one.
@@ -86,6 +89,7 @@ struct Expander<'a, 'd> {
     taken: HashMap<FileId, u8>,
     repeated_bytes: usize,
     elements: usize,
+    instances: usize,
     halted: bool,
 }
 
@@ -101,6 +105,7 @@ impl<'a, 'd> Expander<'a, 'd> {
             taken: HashMap::new(),
             repeated_bytes: 0,
             elements: 0,
+            instances: 0,
             halted: false,
         }
     }
@@ -153,8 +158,11 @@ impl<'a, 'd> Expander<'a, 'd> {
             Some((_, _, Content::Binary { .. })) => "it is a model, not AGA2ML text",
             _ => "it has not been loaded",
         };
-        self.d.error(at, format!("cannot read `{path}`: {reason}"));
-        self.charge(REPEAT_COST, at);
+        // Until the tree is built, a file may simply not have had its turn.
+        if self.builds {
+            self.d.error(at, format!("cannot read `{path}`: {reason}"));
+        }
+        self.charge(FILE_COST, at);
         None
     }
 
@@ -299,21 +307,35 @@ impl<'a, 'd> Expander<'a, 'd> {
             *taken |= site.wanted;
         }
         let length = site.document.text().len();
-        if site.wanted != 0 && self.enter(origin, length, site.document.faults(), at) {
+        if site.wanted != 0 && self.enter(origin, length + FILE_COST, site.document.faults(), at) {
             self.nodes(site, site.document.nodes(), 0..length, out);
             self.open.pop();
+        }
+    }
+
+    /// The `AGA3D` of an included file. It is dropped, but what it holds keeps its `MOTION`.
+    fn included_root(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Body) {
+        let (first, content) = (out.children.len(), markup.content.clone().unwrap_or_default());
+        self.nodes(Site { role: Role::IncludedRoot, ..site }, &markup.children, content, out);
+        if !self.builds {
+            return;
+        }
+        let span = site.span(markup.name_range());
+        let attributes = markup.attributes.iter().map(|a| self.attribute(site, a)).collect();
+        let (tag, text) = (Name::new("AGA3D"), Text::plain("", span));
+        let root = Element { tag, span, attributes, children: Vec::new(), text };
+        root.check_root(self.d);
+        for child in &mut out.children[first..] {
+            if matches!(&*child.tag, "INSTANCE" | "ACTOR2") && child.get("MOTION").is_none() {
+                child.attributes.extend(root.get("MOTION").cloned());
+            }
         }
     }
 
     fn element(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Body) {
         let content = markup.content.clone().unwrap_or_default();
         if site.role == Role::IncludedTop && markup.is("AGA3D") {
-            return self.nodes(
-                Site { role: Role::IncludedRoot, ..site },
-                &markup.children,
-                content,
-                out,
-            );
+            return self.included_root(site, markup, out);
         }
         let tag = upper(&markup.name);
         let class = if matches!(&*tag, "ACTOR" | "ACTOR2" | "TAPE") { DEFINITIONS } else { OTHERS };
@@ -329,6 +351,10 @@ impl<'a, 'd> Expander<'a, 'd> {
             let limit = limits::ELEMENTS;
             return self
                 .halt(span, format!("the scene has more than the limit of {limit} elements"));
+        }
+        self.instances += usize::from(markup.is_instance());
+        if self.instances > limits::INSTANCES {
+            return self.halt(span, limits::too_many_instances());
         }
         if site.depth >= limits::NESTING {
             let limit = limits::NESTING;

@@ -3,21 +3,19 @@
 //! Nothing here reads a file. [`Sources::missing`] says what is wanted, and the host supplies it.
 
 mod element;
-mod encoding;
 mod expand;
 mod path;
-mod span;
+mod render;
 #[cfg(test)]
 mod tests;
 mod text;
 mod value;
 
+pub use crate::span::{FileId, Place, Span};
 pub(crate) use element::Element;
-pub use encoding::{Encoding, decode};
 pub use path::{PathError, resolve};
-pub use span::{FileId, Place, Span};
 pub(crate) use text::Text;
-pub(crate) use value::{Attribute, duration, number};
+pub(crate) use value::{Attribute, duration, measure, number};
 
 use crate::diagnostic::Diagnostics;
 use crate::document::Document;
@@ -28,11 +26,19 @@ use std::sync::Arc;
 
 /// A file that the host is asked to read.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Request {
     /// Its path from the asset root.
     pub path: String,
     /// The most bytes that the host may read. A longer file is refused.
     pub limit: usize,
+}
+
+impl Request {
+    /// A request for up to `limit` bytes.
+    pub fn new(path: impl Into<String>, limit: usize) -> Self {
+        Self { path: path.into(), limit }
+    }
 }
 
 /// What a file is wanted for.
@@ -78,6 +84,8 @@ enum Content {
 pub struct Sources {
     /// By path; a file's index is its [`FileId`].
     files: Arc<IndexMap<String, Content>>,
+    /// Why the files read so far pass a limit. Then no more are read, and nothing is built.
+    refusal: Option<Arc<Diagnostics>>,
 }
 
 impl fmt::Debug for Sources {
@@ -90,7 +98,8 @@ impl Sources {
     /// A scene whose main file, at this path from the asset root, is yet to be read.
     pub fn new(main: &str) -> Self {
         let main = resolve("", main).unwrap_or_else(|_| main.to_owned());
-        Self { files: Arc::new(IndexMap::from([(main, Content::Wanted(Kind::Text))])) }
+        let files = Arc::new(IndexMap::from([(main, Content::Wanted(Kind::Text))]));
+        Self { files, refusal: None }
     }
 
     /// A scene whose main file holds `text`.
@@ -128,10 +137,14 @@ impl Sources {
                 let reason = format!("it is larger than the limit of {} MiB", kind.limit() >> 20);
                 Content::Failed(kind, reason)
             }
-            Ok(bytes) if kind == Kind::Text => Content::Text(Arc::new(Document::read(&bytes))),
+            Ok(bytes) if kind == Kind::Text => {
+                let others = self.documents().filter(|(file, _)| self.path(*file) != path);
+                let earlier = others.map(|(_, document)| document.element_count()).sum();
+                Content::Text(Arc::new(Document::read_after(&bytes, earlier)))
+            }
             Ok(bytes) => {
                 let uris = match kind {
-                    Kind::Model => crate::rig::model::buffer_uris(&bytes),
+                    Kind::Model => crate::gltf::buffer_uris(&bytes),
                     _ => Vec::new(),
                 };
                 let buffers = uris.iter().filter_map(|uri| resolve(path, uri).ok()).collect();
@@ -216,12 +229,18 @@ impl Sources {
 
     /// The top-level elements of the main file, with entities and includes expanded.
     pub(crate) fn expand(&self, d: &mut Diagnostics) -> Vec<Element> {
+        if let Some(refusal) = &self.refusal {
+            d.clone_from(refusal);
+            return Vec::new();
+        }
         expand::elements(self, d)
     }
 
     /// Marks as wanted just those unread files that the scene names.
     fn discover(&mut self) {
-        let mut named = expand::named_files(self);
+        let surveyed = expand::named_files(self);
+        self.refusal = surveyed.as_ref().err().cloned();
+        let mut named = surveyed.unwrap_or_default();
         let buffers: Vec<&String> = named
             .keys()
             .flat_map(|path| match self.files.get(path) {

@@ -157,8 +157,17 @@ pub(crate) fn duration(text: &str) -> Result<Nanos, String> {
     }
 }
 
+/// Reads a number that a program wrote, where a comma never groups thousands.
+pub(crate) fn measure(text: &str) -> Result<f64, String> {
+    number(text).or_else(|why| number(&text.replace(',', ".")).map_err(|_| why))
+}
+
 fn finite(text: &str) -> Result<f64, String> {
     let text = text.trim();
+    // A word processor's minus sign.
+    if text.starts_with('\u{2212}') {
+        return finite(&text.replace('\u{2212}', "-"));
+    }
     if let Some((whole, group)) = text.split_once(',') {
         let digits = whole.trim_start_matches(['+', '-']);
         let plain = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());

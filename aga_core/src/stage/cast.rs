@@ -7,7 +7,7 @@ use crate::Name;
 use crate::math::Trs;
 use crate::motion::body::Body;
 use crate::motion::hand::Glide;
-use crate::motion::layer::{Entry, WordSource};
+use crate::motion::layer::Entry;
 use crate::motion::root::Root;
 use crate::motion::{Dialect, Ease};
 use crate::scene::Instance;
@@ -142,9 +142,8 @@ impl Stage {
             else {
                 continue;
             };
-            let scripted = |entry: &Entry| matches!(entry, Entry::Word(cursor) if matches!(cursor.source, WordSource::Script));
             if member.body.as_ref().is_some_and(|body| {
-                !body.layers[0].is_open() || body.layers[0].queue.iter().any(scripted)
+                !body.layers[0].is_open() || body.layers[0].queue.iter().any(Entry::is_scripted)
             }) {
                 self.stop_body(id);
             }

@@ -30,6 +30,7 @@ pub struct Event {
 #[non_exhaustive]
 pub enum EventKind {
     /// A cell began. It will be `Finished` or `Interrupted`.
+    #[non_exhaustive]
     Started {
         /// The state that it leaves.
         from: Name,
@@ -47,6 +48,7 @@ pub enum EventKind {
         rotation: Quat,
     },
     /// A cell ran to its end.
+    #[non_exhaustive]
     Finished {
         /// The state that it left.
         from: Name,
@@ -56,6 +58,7 @@ pub enum EventKind {
         symbol: Option<Name>,
     },
     /// A cell was cut.
+    #[non_exhaustive]
     Interrupted {
         /// The state that it was leaving.
         from: Name,
@@ -65,6 +68,7 @@ pub enum EventKind {
         symbol: Option<Name>,
     },
     /// A layer arrived in another state.
+    #[non_exhaustive]
     StateChanged {
         /// The state last reported.
         from: Name,
@@ -72,6 +76,7 @@ pub enum EventKind {
         to: Name,
     },
     /// A marker, an `EMIT` or the edge of a span.
+    #[non_exhaustive]
     Marker {
         /// Its name.
         name: Name,
@@ -79,16 +84,19 @@ pub enum EventKind {
         edge: Edge,
     },
     /// A `PLAY`.
+    #[non_exhaustive]
     Sound {
         /// The path from the asset root.
         file: Name,
     },
     /// An operation changed how the body looks.
+    #[non_exhaustive]
     Restyled {
         /// The operation.
         op: Op,
     },
     /// A symbol had no transition.
+    #[non_exhaustive]
     SymbolIgnored {
         /// The symbol.
         symbol: Name,
@@ -96,6 +104,7 @@ pub enum EventKind {
         state: Name,
     },
     /// A travel found no way.
+    #[non_exhaustive]
     NoRoute {
         /// Where it would have begun.
         from: Name,
@@ -105,6 +114,7 @@ pub enum EventKind {
     /// A layer played its last cell.
     TapeFinished,
     /// A `DO` began.
+    #[non_exhaustive]
     JobStarted {
         /// The number by which the game ends it.
         job: u64,
@@ -114,11 +124,13 @@ pub enum EventKind {
         arguments: Vec<Value>,
     },
     /// A job's cell was cut, or ran out of time.
+    #[non_exhaustive]
     JobCancelled {
         /// Its number.
         job: u64,
     },
     /// A task's transition began.
+    #[non_exhaustive]
     TaskStarted {
         /// How many calls deep.
         depth: usize,
@@ -134,11 +146,13 @@ pub enum EventKind {
         rotation: Quat,
     },
     /// A task's transition ended or was cut.
+    #[non_exhaustive]
     TaskEnded {
         /// How many calls deep.
         depth: usize,
     },
     /// A task arrived in another state.
+    #[non_exhaustive]
     TaskChanged {
         /// The `ID` of the machine.
         task: Name,
@@ -152,6 +166,7 @@ pub enum EventKind {
     /// Every instance has finished for the last time.
     SceneFinished,
     /// A `NEVER` came true.
+    #[non_exhaustive]
     NeverBroken {
         /// Its `ID`.
         name: Name,
@@ -159,11 +174,13 @@ pub enum EventKind {
     /// Something happened to a boid.
     Flock(FlockEvent),
     /// An input could not be used. The instance goes on.
+    #[non_exhaustive]
     Refused {
         /// Why.
         message: String,
     },
     /// A file's machine could not go on. The instance has stopped, until a reload.
+    #[non_exhaustive]
     Fault {
         /// Why.
         message: String,

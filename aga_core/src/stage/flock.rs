@@ -5,14 +5,11 @@ use super::queue::{Phase, Sleeper};
 use super::{EventKind, Host, Input, InstanceId, SceneId, Stage};
 use crate::Name;
 use crate::expr::Value;
-use crate::flock::{BoidId, Flock, FlockError, FlockEvent, Obstacle};
+use crate::flock::{BoidId, FED, Flock, FlockError, FlockEvent, Obstacle};
 use crate::math::Trs;
 use crate::motion::root::Root;
 use crate::scene::{Instance, Role};
 use crate::time::Nanos;
-
-/// The variables that a flock sets on a boid's body, if the body declares them.
-pub(crate) const FED: [&str; 4] = ["speed", "climb", "fleeing", "arrived"];
 
 impl Stage {
     /// Changes a scene's flock at the scene's present time, in a way that may add or remove boids.
@@ -54,9 +51,9 @@ impl Stage {
         name: Option<Name>,
         group: &str,
         at: Trs,
-    ) -> Option<Result<BoidId, FlockError>> {
-        let spawned = self.change_flock(scene, |flock, now| flock.spawn(now, name, group, at))?;
-        Some(spawned.inspect(|boid| self.embody(scene, *boid)))
+    ) -> Result<BoidId, FlockError> {
+        let spawned = self.change_flock(scene, |flock, now| flock.spawn(now, name, group, at));
+        spawned.ok_or(FlockError::NoScene)?.inspect(|boid| self.embody(scene, *boid))
     }
 
     /// Removes a boid and its body.
@@ -81,7 +78,7 @@ impl Stage {
         value: &str,
     ) -> Result<(), FlockError> {
         self.tune_flock(scene, |flock, now| flock.set(now, group_or_boid, attribute, value))
-            .unwrap_or(Ok(()))?;
+            .ok_or(FlockError::NoScene)??;
         if ["number", "property"]
             .iter()
             .any(|changes_boids| attribute.eq_ignore_ascii_case(changes_boids))
@@ -139,7 +136,7 @@ impl Stage {
         } else {
             smol_str::format_smolstr!("game:{name}")
         };
-        self.tune_flock(scene, |flock, now| flock.set_obstacle_at(now, name, local));
+        self.tune_flock(scene, |flock, now| flock.set_obstacle(now, name, local));
     }
 
     /// The instance that is a boid's body, or that has joined a group as that boid.

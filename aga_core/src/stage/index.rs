@@ -11,6 +11,7 @@ use crate::time::Nanos;
 use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -36,13 +37,27 @@ impl Clone for Index {
     }
 }
 
+/// How far a search goes.
+#[derive(Clone, Copy)]
+pub(super) enum Range<'a> {
+    Within(f32),
+    /// The distance of the nearest so far, which the searcher lowers as it goes.
+    Shrinking(&'a Cell<f32>),
+}
+
 type Cells = (IVec3, IVec3);
+
+/// A bearer, with the middle and radius of a sphere that holds it until its entry expires.
+type Entry = (Thing, Vec3, f32);
+
+fn may_be_within((_, middle, spread): &Entry, center: Vec3, radius: f32) -> bool {
+    middle.distance_squared(center) <= (radius + spread) * (radius + spread)
+}
 
 #[derive(Debug, Default)]
 struct Grid {
     edge: f32,
-    /// Each bearer, with a sphere that holds it until its entry expires.
-    buckets: FxHashMap<IVec3, SmallVec<[(Thing, Vec3, f32); 2]>>,
+    buckets: FxHashMap<IVec3, SmallVec<[Entry; 2]>>,
     /// Those that cover too many cells to list.
     wide: indexmap::IndexSet<Thing, rustc_hash::FxBuildHasher>,
     placed: FxHashMap<Thing, (Option<Cells>, Nanos)>,
@@ -62,6 +77,22 @@ impl Grid {
         let fits = (high - low + 1.0).element_product() <= most as f32
             && low.abs().max(high.abs()).max_element() < 1e6;
         fits.then(|| (low.as_ivec3(), high.as_ivec3()))
+    }
+
+    /// All that may be within `radius`. The nearest cell comes first, to shrink it early.
+    fn closing_in(&self, center: Vec3, radius: &Cell<f32>) -> impl Iterator<Item = Thing> {
+        // The slack covers the rounding of long distances.
+        let reach = || radius.get() * (1.0 + 1e-5);
+        let gap = move |cell: &IVec3| {
+            ((cell.as_vec3() * self.edge - center).abs() - self.edge / 2.0).max(Vec3::ZERO).length()
+        };
+        let first = self.buckets.iter().min_by(|a, b| gap(a.0).total_cmp(&gap(b.0)));
+        let others = self.buckets.iter().filter(move |(cell, _)| {
+            first.is_some_and(|(first, _)| first != *cell) && gap(cell) <= reach()
+        });
+        let entries = first.into_iter().chain(others).flat_map(|(_, bucket)| bucket);
+        let near = entries.filter(move |entry| may_be_within(entry, center, reach()));
+        near.map(|(thing, ..)| thing).chain(&self.wide).copied()
     }
 
     fn remove(&mut self, thing: Thing) -> Option<Nanos> {
@@ -192,13 +223,13 @@ impl Stage {
         }
     }
 
-    /// Offers `test` at least every bearer within `radius` of `center`, until it accepts one.
+    /// Offers `test` at least every bearer within `range` of `center`, until it accepts one.
     pub(super) fn search(
         &self,
         scene: Option<SceneId>,
         tag: &Name,
         center: Vec3,
-        radius: f32,
+        range: Range,
         test: &mut dyn FnMut(Thing) -> bool,
     ) -> bool {
         let count = if scene.is_some() {
@@ -212,19 +243,24 @@ impl Stage {
         }
         let mut grids = self.index.grids();
         let grid = grids.entry((scene, tag.clone())).or_default();
+        let radius = match range {
+            Range::Within(radius) => radius,
+            Range::Shrinking(_) => 0.0,
+        };
         // The cells suit the widest search so far.
         if grid.edge < radius || grid.edge == 0.0 {
             *grid = Grid { edge: (radius * 2.0).clamp(2.0, f32::MAX), ..Grid::default() };
             self.bearers(scene, tag).for_each(|thing| grid.place(self, thing));
         }
         grid.renew(self);
+        if let Range::Shrinking(radius) = range {
+            return grid.closing_in(center, radius).any(test);
+        }
         let Some(cells) = grid.cells((center - radius, center + radius), 64) else {
             return self.bearers(scene, tag).any(test);
         };
         let near = each_cell(cells).filter_map(|cell| grid.buckets.get(&cell)).flatten();
-        let near = near.filter(|(_, middle, spread)| {
-            middle.distance_squared(center) <= (radius + spread) * (radius + spread)
-        });
+        let near = near.filter(|entry| may_be_within(entry, center, radius));
         near.map(|(thing, ..)| thing).chain(&grid.wide).any(|thing| test(*thing))
     }
 }

@@ -174,7 +174,8 @@ impl Stage {
                 });
             }
             Input::Append(text) => {
-                let word = Arc::new(Word::parse(&text, Some(actor)).map_err(|why| why.to_string())?);
+                let word =
+                    Arc::new(Word::parse(&text, Some(actor)).map_err(|why| why.to_string())?);
                 for cell in word.written() {
                     check_ops(actor, &cell.ops)?;
                     cell.params().first().map_or(Ok(()), |name| {
@@ -262,7 +263,7 @@ impl Stage {
     }
 
     fn set_param(&mut self, id: InstanceId, name: Name, value: Value) -> Result<(), String> {
-        crate::task::refuse_param(&name, &value).map_or(Ok(()), Err)?;
+        crate::expr::refuse_param(&name, &value).map_or(Ok(()), Err)?;
         self.connect(id, false);
         let mind = self.state.get_mut(id).and_then(|member| member.mind.as_mut());
         let result = mind.map(|mind| drop(Arc::make_mut(&mut mind.params).insert(name, value)));

@@ -7,28 +7,33 @@ mod cast;
 mod clock;
 mod event;
 mod flock;
+mod framing;
 mod index;
 mod input;
+mod layout;
 mod member;
 mod mind;
 mod queue;
 mod refit;
+mod reload;
 mod roster;
 mod save;
 mod scene;
 mod seek;
 mod sense;
 mod slide;
+mod turn;
 mod view;
 
+pub use crate::motion::id::InstanceId;
 pub use event::{Event, EventKind};
-pub(crate) use flock::FED;
+pub use framing::Framing;
 pub use input::Input;
 pub use mind::Decision;
 pub use save::{RestoreError, SAVE_VERSION, Save};
 pub use scene::SceneOptions;
 pub use sense::{Alone, Host, Sensing};
-pub use view::{InstanceView, LayerView, SceneView, TaskView};
+pub use view::{EventError, InstanceView, LayerView, SceneView, TaskView};
 
 use crate::Name;
 use crate::motion::body::Effects;
@@ -38,25 +43,6 @@ use rustc_hash::FxHashMap;
 use scene::Show;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-
-/// Names one instance for as long as it lives, and never another. Ids are ordered by age.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct InstanceId {
-    serial: u64,
-    slot: u32,
-}
-
-impl InstanceId {
-    /// A small number that no other living instance has, for tables.
-    pub fn index(self) -> usize {
-        self.slot as usize
-    }
-
-    /// How many instances were spawned before it. Those of a file are spawned in its order.
-    pub fn order(self) -> u64 {
-        self.serial
-    }
-}
 
 /// Names one running scene.
 #[derive(

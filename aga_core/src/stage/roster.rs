@@ -2,15 +2,20 @@
 
 use super::member::{Member, Origin, start_of, stream};
 use super::{EventKind, InstanceId, SceneId, Stage};
+use crate::expr::refuse_param;
 use crate::math::Trs;
 use crate::motion::Target;
-use crate::scene::Instance;
-use crate::task::refuse_param;
+use crate::scene::{Instance, Role};
 use smol_str::format_smolstr;
 
 impl Stage {
     /// Adds an instance to the open scene. If its name is taken it becomes `name#2`, `name#3` and so on.
+    ///
+    /// A save does not keep `def.tape`, but does keep cells given by [`Input::Append`](super::Input::Append).
     pub fn spawn(&mut self, mut def: Instance) -> InstanceId {
+        if !def.role.is_compiled() {
+            def.role = Role::Landmark;
+        }
         let mut number = 1;
         let base = def.name.clone();
         while self.find(SceneId::OPEN, &def.name).is_some() {

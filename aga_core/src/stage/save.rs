@@ -1,7 +1,8 @@
 //! Saving a stage, and restoring it by name.
 
+use super::layout::{Layout, RemapCache, Remaps, address};
 use super::member::Origin;
-use super::refit::{Layout, RemapCache, Remaps, address, by_name};
+use super::reload::by_name;
 use super::{SceneId, SceneOptions, Stage, State};
 use crate::flock::Flock;
 use crate::math::digest;
@@ -10,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 /// The version of the saves that this release writes. It reads this one and all before it.
+///
+/// The checksum covers the layout of the saved types, so a change to any needs a new version, and the old types kept to read the old one.
 pub const SAVE_VERSION: u32 = 1;
 
 /// A whole stage at one instant, for any serde format. It holds no definitions, only their names.
@@ -75,7 +78,7 @@ impl Save {
         struct Header {
             version: u64,
         }
-        let text = crate::source::decode(bytes).0;
+        let text = crate::encoding::decode(bytes).0;
         let damaged = |error: serde_json::Error| RestoreError::Damaged(error.to_string());
         match serde_json::from_str::<Header>(&text).map_err(damaged)?.version {
             version if version > SAVE_VERSION.into() => Err(RestoreError::Newer(version)),

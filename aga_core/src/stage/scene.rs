@@ -1,4 +1,4 @@
-//! A running scene: its start, its loops, its end, and seeking in it.
+//! A running scene: its start, its loops and its end.
 
 use super::member::{Origin, start_of, stream};
 use super::sense::Senses;
@@ -129,6 +129,8 @@ impl Stage {
             self.release_cast(id);
             let members = self.members_of(id);
             self.state.scenes.remove(&id);
+            // Otherwise each that goes would be looked for by all the others' chains.
+            members.iter().for_each(|member| _ = self.reaching.remove(member));
             members.into_iter().for_each(|member| self.dismiss(member));
             self.index.clear();
         }
@@ -168,7 +170,7 @@ impl Stage {
         for member in self.members_of(id) {
             self.stop_body(member);
             if let Some(member) = self.state.get_mut(member) {
-                member.failed = member.mind.is_some();
+                member.failed |= member.mind.is_some();
             }
             self.schedule(member);
         }

@@ -1,17 +1,18 @@
 //! What tasks sense, and what the host adds to that.
 
-use super::index::Thing;
+use super::index::{Range, Thing};
 use super::member::Member;
 use super::{InstanceId, SceneId, Stage};
 use crate::Name;
-use crate::expr::{Query, Value, World};
+use crate::expr::{Query, Value, World, built_in};
 use crate::flock::{Rule, Serial, Workers};
 use crate::math::Trs;
 use crate::motion::{Scratch, Target};
+use crate::task::Transition;
 use crate::task::step::Context;
-use crate::task::{Transition, built_in};
 use crate::time::Nanos;
 use glam::Vec3;
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// What a stage asks of the program that runs it.
@@ -151,14 +152,14 @@ impl Stage {
         self.state.get(near.or_else(|| if self.tagged.contains_key(name) { None } else { far() })?)
     }
 
-    /// Offers `test` all that a name may mean within `radius` of `center`, but for `asker`, until it accepts one.
+    /// Offers `test` all that a name may mean within `range` of `center`, but for `asker`, until it accepts one.
     fn any_named(
         &self,
         scene: SceneId,
         name: &Name,
         asker: InstanceId,
         center: Vec3,
-        radius: Option<f32>,
+        range: Range,
         test: &mut dyn FnMut(Thing, Vec3) -> bool,
     ) -> bool {
         let own =
@@ -168,10 +169,7 @@ impl Stage {
                 && Some(thing) != own
                 && self.position(thing).is_some_and(|position| test(thing, position))
         };
-        let mut among = |scene| match radius {
-            Some(radius) => self.search(scene, name, center, radius, &mut test),
-            None => self.bearers(scene, name).any(&mut test),
-        };
+        let mut among = |scene| self.search(scene, name, center, range, &mut test);
         let flocks = || {
             self.state.scenes.iter().filter(move |(id, _)| scene == SceneId::OPEN || **id == scene)
         };
@@ -200,14 +198,17 @@ impl Stage {
             Target::Param(_) => return None,
         };
         let center = frame.point(here);
-        let nearest = [Some(4.0), Some(16.0), None].into_iter().find_map(|radius| {
+        let bound = Cell::new(f32::INFINITY);
+        let ranges = [Range::Within(4.0), Range::Within(16.0), Range::Shrinking(&bound)];
+        let nearest = ranges.into_iter().find_map(|range| {
             let mut best: Option<(f32, Thing, Vec3)> = None;
-            self.any_named(scene, name, asker, center, radius, &mut |thing, position| {
+            self.any_named(scene, name, asker, center, range, &mut |thing, position| {
                 let distance = position.distance(center);
-                if radius.is_none_or(|radius| distance <= radius)
+                if !matches!(range, Range::Within(radius) if distance > radius)
                     && best.is_none_or(|(least, other, _)| (distance, thing) < (least, other))
                 {
                     best = Some((distance, thing, position));
+                    bound.set(distance);
                 }
                 false
             });
@@ -315,7 +316,7 @@ impl Senses<'_> {
                 name,
                 asker.id,
                 eye.translation,
-                Some(radius),
+                Range::Within(radius),
                 &mut |_, point| test(point),
             )),
             other => Err(format!("`{other}` can't be sensed: it is neither a name nor a point")),

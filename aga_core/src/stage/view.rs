@@ -7,7 +7,7 @@ use crate::Name;
 use crate::expr::{Params, Value};
 use crate::flock::{BoidId, Flock};
 use crate::math::Trs;
-use crate::motion::layer::{Entry, LayerState, WordSource};
+use crate::motion::layer::{Entry, LayerState};
 use crate::motion::{Frame, Layer, Look, Scratch, Waiting};
 use crate::scene::{Role, Scene};
 use crate::task::{Machine, Task};
@@ -20,6 +20,11 @@ pub struct InstanceView<'a> {
     stage: &'a Stage,
     member: &'a Member,
 }
+
+/// Why an `EVENT` could not be worked out.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct EventError(String);
 
 /// One automaton of a body as it is now.
 #[derive(Clone, Copy, Debug)]
@@ -124,11 +129,6 @@ impl<'a> InstanceView<'a> {
     /// Whether its clock is paused.
     pub fn is_paused(&self) -> bool {
         self.member.clock.paused
-    }
-
-    /// Whether a cutscene has borrowed it.
-    pub fn is_cast(&self) -> bool {
-        self.member.loan.is_some()
     }
 
     /// Where it stands in its parent's frame.
@@ -257,27 +257,16 @@ impl<'a> InstanceView<'a> {
         self.member.body.as_ref().map_or(&[], |body| &body.held)
     }
 
-    /// Whether each `EVENT` out of its task's present state holds now.
-    pub fn senses(&self, host: &dyn super::Host) -> Vec<(Name, Result<bool, String>)> {
-        let Some(TaskView { def: task, mind }) = self.task() else { return Vec::new() };
-        let senses = super::sense::Senses {
-            stage: self.stage,
-            scene: self.member.scene,
-            asker: Some(self.member),
-            host,
-        };
-        let view = crate::task::step::View {
-            task,
-            stack: &mind.stack,
-            params: &mind.params,
-            context: &senses,
-        };
-        let exits = mind.stack.top().machine(task).exits(mind.stack.top().target());
-        exits
-            .filter_map(|(_, t)| {
-                Some((t.event.as_ref()?.text.clone(), view.holds(mind.stack.depth(), &t.event)))
-            })
-            .collect()
+    /// Each `EVENT` out of its task's present state, and whether it holds now.
+    pub fn senses(&self, host: &dyn super::Host) -> Vec<(Name, Result<bool, EventError>)> {
+        let senses = self.stage.senses(self.member, host);
+        let Some(view) = self.member.view(&senses) else { return Vec::new() };
+        let top = view.stack.top();
+        let answers = top.machine(view.task).exits(top.target()).filter_map(|(_, transition)| {
+            let holds = view.holds(view.stack.depth(), &transition.event).map_err(EventError);
+            Some((transition.event.as_ref()?.text.clone(), holds))
+        });
+        answers.collect()
     }
 }
 
@@ -332,11 +321,6 @@ impl<'a> TaskView<'a> {
         self.mind.stack.state(self.def)
     }
 
-    /// Whether it is in, entering or leaving a state, as `X in S` asks.
-    pub fn is_in(&self, state: &str) -> bool {
-        self.mind.stack.is_in(self.def, &state.into())
-    }
-
     /// Whether it has arrived in a state with no way out.
     pub fn is_finished(&self) -> bool {
         self.mind.stack.is_finished(self.def)
@@ -357,7 +341,7 @@ impl<'a> TaskView<'a> {
 
     /// The value of a parameter that every task has, such as `SIGHT`, given or not.
     pub fn built_in(&self, name: &str) -> f64 {
-        crate::task::built_in(&self.mind.params, name)
+        crate::expr::built_in(&self.mind.params, name)
     }
 
     /// The events that have been raised since its last choice.
@@ -404,14 +388,6 @@ impl<'a> SceneView<'a> {
 
     /// Whether a tape of the file has cells to come, and the scene does not loop forever.
     pub fn has_script_left(&self) -> bool {
-        let scripted = |entry: &Entry| matches!(entry, Entry::Word(cursor) if matches!(cursor.source, WordSource::Script));
-        let playing = |layer: &LayerState| {
-            layer.queue.iter().any(scripted)
-                || layer
-                    .running
-                    .as_ref()
-                    .is_some_and(|running| layer.playing && running.end != Nanos::NEVER)
-        };
         let members = self
             .show
             .names
@@ -421,9 +397,12 @@ impl<'a> SceneView<'a> {
         let mut layers =
             members.filter_map(|member| member.body.as_ref()).map(|body| &body.layers[0]);
         self.show.def.loops != 0
-            && layers.any(|layer| {
-                layer.running.as_ref().is_none_or(|running| running.end != Nanos::NEVER)
-                    && playing(layer)
+            && layers.any(|layer| match &layer.running {
+                Some(running) if running.end == Nanos::NEVER => false,
+                running => {
+                    (running.is_some() && layer.playing)
+                        || layer.queue.iter().any(Entry::is_scripted)
+                }
             })
     }
 

@@ -1,7 +1,6 @@
 //! AGA-T: machines that choose what a body does, and talk over channels.
 
 pub(crate) mod step;
-pub mod verify;
 
 pub use step::Verdict;
 
@@ -89,6 +88,7 @@ pub struct Output {
 
 /// A name, or the parameter that holds one.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reference {
     /// This name.
     Name(Name),
@@ -207,35 +207,5 @@ impl Task {
         talks
             .filter_map(|talk| Some((talk.channel.bound(params).ok()?.clone(), talk.sends)))
             .collect()
-    }
-}
-
-/// The parameters that every task has, each with its default.
-pub(crate) const BUILT_IN: [(&str, f64); 6] = [
-    ("SPEED", 1.0),
-    ("SIGHT", 10.0),
-    ("FOV", 120.0),
-    ("REACH", 1.0),
-    ("EYE_HEIGHT", 0.0),
-    ("CLEARANCE", 0.0),
-];
-
-/// The value of a parameter that every task has.
-pub(crate) fn built_in(params: &Params, name: &str) -> f64 {
-    let default = || BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, value)| *value);
-    params.get(name).and_then(Value::as_f64).or_else(default).unwrap_or(0.0)
-}
-
-/// Why a parameter can't have this value, if it can't.
-pub(crate) fn refuse_param(name: &str, value: &Value) -> Option<String> {
-    let least = if name == "SPEED" { 1e-6 } else { 0.0 };
-    if !value.is_finite() {
-        Some(format!("the parameter `{name}` is `{value}`, which is not finite"))
-    } else if BUILT_IN.iter().any(|(known, _)| *known == name)
-        && value.as_f64().is_none_or(|n| n < least)
-    {
-        Some(format!("`{name}` must be a positive number, but is `{value}`"))
-    } else {
-        None
     }
 }

@@ -4,8 +4,6 @@ use super::{Machine, Task, Transition};
 use crate::Name;
 use crate::expr::{Expr, Expression, Locals, Params, Type, Value, World};
 use crate::limits;
-use rand::Rng;
-use rand_pcg::Pcg32;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -89,27 +87,6 @@ pub enum Verdict {
 /// Calls its last argument with the idle machine that sends (or receives) on a channel, if there is one.
 pub(crate) type Partner<'a> =
     dyn Fn(&Name, bool, &mut dyn FnMut(View) -> Result<(), String>) -> Result<(), String> + 'a;
-
-/// Draws an index in proportion to its weight. Weight 0 is drawn only when all weigh 0.
-pub(crate) fn draw(weights: impl Iterator<Item = f64> + Clone, rng: &mut Pcg32) -> usize {
-    let (count, sum) =
-        weights.clone().fold((0, 0.0), |(count, sum), weight| (count + 1, sum + weight));
-    if count < 2 {
-        return 0;
-    }
-    let unit: f64 = rng.random();
-    if sum == 0.0 {
-        return (unit * count as f64) as usize;
-    }
-    let (mut left, mut last) = (unit * sum, 0);
-    for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-        (left, last) = (left - weight, index);
-        if left < 0.0 {
-            break;
-        }
-    }
-    last
-}
 
 impl Frame {
     pub fn new(task: &Task, index: usize) -> Self {

@@ -1,6 +1,6 @@
 //! `aga check`.
 
-use crate::cli::Root;
+use crate::args::Root;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::print;
 use crate::project::expand;

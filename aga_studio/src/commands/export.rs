@@ -1,13 +1,13 @@
 //! `aga export`.
 
-use crate::cli::{Input, rate};
+use crate::args::{Input, rate};
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::write_file;
-use crate::run::{Options, Run};
+use crate::project::Loaded;
+use crate::run::{Options, Run, frames};
 use aga_core::export::Bake;
 use aga_core::motion::Scratch;
 use aga_core::source::Request;
-use aga_core::time::Nanos;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -25,20 +25,26 @@ pub(crate) struct Export {
     run: Options,
 }
 
-/// The time of each frame from `start`, and then `end` itself.
-pub(super) fn frames(start: Nanos, end: Nanos, fps: f64) -> impl Iterator<Item = Nanos> + Clone {
-    let times = (0..).map(move |frame: u32| start + Nanos::from_secs(f64::from(frame) / fps));
-    times
-        .take_while(move |time| *time + Nanos::ms(1).min(Nanos::from_secs(0.5 / fps)) < end)
-        .chain([end.max(start)])
-}
-
 impl Export {
+    /// `knight.aga` often stands beside the `knight.glb` that it was imported from.
+    fn spare_sources(&self, loaded: &Loaded) -> Outcome {
+        let Ok(output) = self.output.canonicalize() else { return Ok(()) };
+        let is_output =
+            |path: &&str| loaded.project.path(path).canonicalize().is_ok_and(|real| real == output);
+        match loaded.sources.paths().find(is_output) {
+            Some(path) => Err(Failure::Usage(format!(
+                "the output would replace `{path}`, which the scene uses"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub fn run(self) -> Outcome {
         if !self.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("glb")) {
             return Err(Failure::Usage("the output must end in `.glb`".into()));
         }
         let loaded = self.input.load()?;
+        self.spare_sources(&loaded)?;
         let (fps, end) =
             (self.fps.unwrap_or(loaded.scene.framerate), Run::length(&loaded, &self.run)?);
         let (mut run, mut bake, mut nodes) =
@@ -68,11 +74,9 @@ impl Export {
             }
         }
         let file = bake.finish(&mut |path| {
-            loaded
-                .project
-                .read(&Request { path: path.into(), limit: aga_core::limits::BINARY_BYTES })
+            loaded.project.read(&Request::new(path, aga_core::limits::BINARY_BYTES))
         });
-        write_file(&self.output, &file.map_err(Failure::Said)?)?;
+        write_file(&self.output, &file.map_err(Failure::said)?)?;
         bake.notes().iter().for_each(|note| tell(format_args!("note: {note}")));
         run.save()
     }

@@ -1,6 +1,6 @@
 //! `aga fmt`.
 
-use crate::cli::Root;
+use crate::args::Root;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::{emit, write_file};
 use crate::project::{expand, read_file};

@@ -1,8 +1,8 @@
 //! `aga graph`.
 
-use crate::cli::Input;
+use crate::args::Input;
 use crate::failure::{Failure, Outcome};
-use crate::output::emit;
+use crate::output::{by_ending, emit};
 use crate::project::unknown;
 use aga_core::report::Graph as Drawing;
 use std::path::PathBuf;
@@ -56,11 +56,7 @@ impl Graph {
             )
         })?;
         all.for_each(|other| drawing.append(other));
-        let by_ending = self
-            .output
-            .as_ref()
-            .and_then(|path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok());
-        let text = match self.format.or(by_ending).unwrap_or(Format::Dot) {
+        let text = match self.format.or(by_ending(self.output.as_deref())).unwrap_or(Format::Dot) {
             Format::Dot => drawing.dot(),
             Format::Mermaid => drawing.mermaid(),
         };

@@ -23,7 +23,8 @@ pub(crate) struct Import {
 
 impl Import {
     pub fn run(self) -> Outcome {
-        let options = Options { name: self.name, tolerance: self.tolerance };
+        let mut options = Options::default();
+        (options.name, options.tolerance) = (self.name, self.tolerance);
         import_files(&self.files, &self.output, &options).map(|notes| notes.iter().for_each(tell))
     }
 }

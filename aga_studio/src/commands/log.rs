@@ -1,10 +1,9 @@
 //! `aga log`.
 
-use crate::cli::{Input, rate};
-use crate::failure::Outcome;
+use crate::args::{Input, rate};
+use crate::failure::{Outcome, tell};
 use crate::project::Loaded;
-use crate::run::{Options, Run};
-use aga_core::report::{Kind, Row};
+use crate::run::{Options, Run, is_cell, sorted_rows};
 use std::io::Write;
 
 #[derive(clap::Args)]
@@ -27,34 +26,11 @@ enum Format {
     Json,
 }
 
-/// Whether a row belongs in the thesis's log, which knows neither tasks nor layers.
-pub(super) fn is_cell(row: &Row) -> bool {
-    row.kind == Kind::Motion && row.layer.is_none()
-}
-
-/// Plays a scene and hands over its rows, ordered by `moment` and then by the instances' order in the file.
-pub(super) fn sorted_rows(
-    run: &mut Run,
-    moment: impl Fn(&Row) -> i64,
-    mut take: impl FnMut(Row) -> Outcome,
-) -> Outcome {
-    let mut group: Vec<Row> = Vec::new();
-    let mut flush = |group: &mut Vec<Row>| {
-        group.sort_by_key(|row| row.order);
-        group.drain(..).try_for_each(&mut take)
-    };
-    let played = run.rows(|row| {
-        if group.first().is_some_and(|first| moment(first) != moment(&row)) {
-            flush(&mut group)?;
-        }
-        group.push(row);
-        Ok(())
-    });
-    flush(&mut group).and(played)
-}
-
 impl Log {
     pub fn run(self) -> Outcome {
+        if self.fps.is_some() && self.format == Format::Json {
+            tell("note: JSON has times and no frames, so `--fps` changes nothing");
+        }
         let loaded: Loaded = self.input.load()?;
         let (fps, mut out) = (
             self.fps.unwrap_or(loaded.scene.framerate),

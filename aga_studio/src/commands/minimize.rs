@@ -1,6 +1,6 @@
 //! `aga minimize`.
 
-use crate::cli::Input;
+use crate::args::Input;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::{folder_of, print, write_file};
 use crate::project::slashed;
@@ -30,13 +30,14 @@ impl Minimize {
             .ok()
             .map(|inside| slashed(&inside.join("out.aga")));
         let (mut beside, mut names_files) = (Vec::new(), false);
-        let options = Options { drop_unused: self.drop_unused };
+        let mut options = Options::default();
+        options.drop_unused = self.drop_unused;
         let minimized = minimize_to(&loaded.sources, &loaded.scene, options, &mut |path| {
             names_files = true;
             beside.extend(inside.is_none().then(|| relative_path(&loaded.project.main, path)));
             Ok(relative_path(inside.as_ref().unwrap_or(&loaded.project.main), path))
         });
-        let minimized = minimized.map_err(Failure::Said)?;
+        let minimized = minimized.map_err(Failure::said)?;
         if inside.is_some()
             && crate::project::Project::locate(&self.output, None)?.root != loaded.project.root
             && names_files

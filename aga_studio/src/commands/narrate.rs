@@ -1,11 +1,9 @@
 //! `aga narrate`.
 
-use super::log::sorted_rows;
-use crate::cli::Input;
+use crate::args::Input;
 use crate::failure::Outcome;
-use crate::output::emit;
-use crate::project::unknown;
-use crate::run::{Options, Run};
+use crate::output::{by_ending, emit};
+use crate::run::{Options, Run, sorted_rows};
 use aga_bevy::prelude::*;
 use aga_core::report::{Kind, Speech, narrate, srt, webvtt};
 use bevy::prelude::*;
@@ -43,27 +41,14 @@ impl Narrate {
     pub fn run(self) -> Outcome {
         let loaded = self.input.load()?;
         let mut run = Run::headless(&loaded, &self.run)?;
-        if let Some(name) = self
-            .instance
-            .as_ref()
-            .filter(|name| run.stage().instances().all(|view| view.name() != *name))
-        {
-            return Err(unknown(
-                "instance",
-                name,
-                run.stage().instances().map(|view| view.name().as_str()),
-            ));
-        }
+        self.instance.iter().try_for_each(|name| run.require_instance(name))?;
         run.app.init_resource::<Spoken>().add_observer(
             |change: On<Restyled>, instances: Query<&AgaInstance>, mut spoken: ResMut<Spoken>| {
                 if let (Op::Text(_, words), Ok(instance)) =
                     (&change.op, instances.get(change.entity))
                 {
-                    spoken.0.push(Speech {
-                        instance: instance.name().clone(),
-                        start: change.time.into(),
-                        words: words.clone(),
-                    });
+                    let name = instance.name().clone();
+                    spoken.0.push(Speech::new(name, change.time.into(), words.clone()));
                 }
             },
         );
@@ -89,11 +74,7 @@ impl Narrate {
         let last =
             rows.iter().map(|row| self.run.until.unwrap_or(row.end())).max().unwrap_or_default();
         speech.retain(|speech| wanted(&speech.instance) && speech.start <= last);
-        let by_ending = self
-            .output
-            .as_ref()
-            .and_then(|path| clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok());
-        let text = match self.format.or(by_ending).unwrap_or(Format::Text) {
+        let text = match self.format.or(by_ending(self.output.as_deref())).unwrap_or(Format::Text) {
             Format::Text => narrate(&rows, &speech),
             Format::Vtt => webvtt(&rows, &speech),
             Format::Srt => srt(&rows, &speech),

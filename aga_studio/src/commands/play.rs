@@ -1,6 +1,6 @@
 //! `aga play`.
 
-use crate::cli::Play;
+use crate::args::Play;
 use crate::failure::{Failure, Outcome};
 use crate::run::{Options, begin};
 use crate::window::{self, orbit::Orbit};
@@ -73,20 +73,21 @@ fn start(world: &mut World, scenes: &mut QueryState<(Entity, &ScenePlayer)>) {
     let ready =
         scenes.iter(world).find(|(_, scene)| scene.id().is_some()).map(|(entity, _)| entity);
     let Some(scene) = ready.filter(|_| !world.resource::<Player>().started) else { return };
-    world.resource_mut::<Player>().started = true;
     if let Err(failure) = begin(world, scene, &world.resource::<Player>().options.clone()) {
         return fail(world, failure);
     }
+    world.resource_mut::<Player>().started = true;
     world.resource_mut::<AgaStage>().set_paused(false);
 }
 
 /// Closes the window at `--until`, and saves when it closes.
 fn stop(world: &mut World, scenes: &mut QueryState<&ScenePlayer>) {
-    let options = &world.resource::<Player>().options;
+    let Player { options, started, .. } = world.resource::<Player>();
     let over = options.until.is_some_and(|until| {
         scenes.iter(world).any(|scene| scene.id().is_some() && Nanos::from(scene.time()) >= until)
     });
-    if over || !world.resource::<Messages<AppExit>>().is_empty() {
+    // A scene that never started has no state worth the file that `--save` names.
+    if *started && (over || !world.resource::<Messages<AppExit>>().is_empty()) {
         match options.write_save(world.resource()) {
             Ok(()) => _ = world.write_message(AppExit::Success),
             Err(failure) => fail(world, failure),

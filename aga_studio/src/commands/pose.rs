@@ -1,6 +1,6 @@
 //! `aga pose`.
 
-use crate::cli::{Input, milliseconds};
+use crate::args::{Input, milliseconds};
 use crate::failure::Outcome;
 use crate::run::{Options, Run};
 use aga_bevy::prelude::*;

@@ -1,11 +1,10 @@
 //! `aga query`.
 
-use super::log::{is_cell, sorted_rows};
-use crate::cli::{Root, milliseconds, rate};
+use crate::args::{Root, milliseconds, rate};
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::{emit, print};
 use crate::project::{Loaded, expand, unknown};
-use crate::run::{Options, Run};
+use crate::run::{Options, Run, is_cell, sorted_rows};
 use aga_core::report::{self, Kind, Table, abilities};
 use aga_core::time::Nanos;
 use std::path::PathBuf;
@@ -39,7 +38,7 @@ pub(crate) struct Query {
     #[arg(long, value_name = "TEXT")]
     head: Option<String>,
     /// Print what this actor can do, and the symbols that lead there
-    #[arg(long, value_name = "ID", conflicts_with_all = ["instance", "description", "state", "at", "merge", "tasks"])]
+    #[arg(long, value_name = "ID", conflicts_with_all = ["instance", "description", "state", "at", "merge", "tasks", "send", "save", "resume"])]
     actor: Option<String>,
     /// Frames a second [default: the file's FRAMERATE]
     #[arg(long, value_parser = rate)]
@@ -70,6 +69,9 @@ impl Query {
         let lists = self.actor.is_some() || (self.head.is_some() && !asks_rows);
         if lists && self.format == Format::Csv {
             return Err(Failure::Usage("only rows can be printed as CSV".into()));
+        }
+        if many && self.run.save.is_some() {
+            return Err(Failure::Usage("`--save` takes the state of one file".into()));
         }
         let (mut table, mut answers, mut faulty) = (Table::default(), Vec::new(), false);
         for file in &files {
@@ -152,14 +154,8 @@ impl Query {
     fn rows(&self, loaded: &Loaded, file: Option<&str>, table: &mut Table) -> Outcome {
         let (fps, mut run) =
             (self.fps.unwrap_or(loaded.scene.framerate), Run::headless(loaded, &self.run)?);
-        if let Some(name) = self.instance.as_ref().filter(|name| {
-            file.is_none() && run.stage().instances().all(|view| view.name() != *name)
-        }) {
-            return Err(unknown(
-                "instance",
-                name,
-                run.stage().instances().map(|view| view.name().as_str()),
-            ));
+        if let (Some(name), None) = (&self.instance, file) {
+            run.require_instance(name)?;
         }
         let mut query = report::Query::default();
         [query.instance, query.description, query.state] =

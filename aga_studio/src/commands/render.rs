@@ -1,10 +1,10 @@
 //! `aga render`.
 
-use super::export::frames;
-use crate::cli::Render;
+use crate::args::Render;
 use crate::failure::{Failure, Outcome};
 use crate::output::{folder_of, write_with};
 use crate::run::Run;
+use crate::run::frames;
 use crate::window::offscreen::Studio;
 use aga_core::time::Nanos;
 use image::ImageEncoder;
@@ -43,7 +43,10 @@ impl Product {
                 before.len() - before.trim_end_matches('#').len() + 1,
             )
         });
-        match (ending.as_ref().and_then(|ending| ending.to_str()), printf.or(hashes)) {
+        let in_name =
+            |(_, after, _): &(&str, &str, usize)| !after.contains(std::path::is_separator);
+        let numbered = printf.filter(in_name).or(hashes.filter(in_name));
+        match (ending.as_ref().and_then(|ending| ending.to_str()), numbered) {
             (Some("gif"), _) => Ok(Self::Gif),
             (Some("png"), None) => Ok(Self::Still),
             (Some("png"), Some((before, after, digits))) => {

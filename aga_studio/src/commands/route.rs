@@ -1,6 +1,6 @@
 //! `aga route`.
 
-use crate::cli::Input;
+use crate::args::Input;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::print;
 use crate::project::unknown;

@@ -1,9 +1,9 @@
 //! `aga verify`.
 
-use crate::cli::Input;
+use crate::args::Input;
 use crate::failure::{Failure, Outcome};
 use crate::output::print;
-use aga_core::task::verify::{self, Outcome as Answer, STATE_LIMIT};
+use aga_core::verify::{self, Outcome as Answer, STATE_LIMIT};
 
 #[derive(clap::Args)]
 pub(crate) struct Verify {

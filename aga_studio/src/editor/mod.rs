@@ -5,6 +5,9 @@ mod dialog;
 mod dock;
 mod flock;
 mod graph;
+#[cfg(test)]
+mod harness;
+mod keys;
 mod menu;
 mod outline;
 mod properties;

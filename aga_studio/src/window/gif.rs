@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Outcome};
 use color_quant::NeuQuant;
 use gif::{DisposalMethod, Encoder, Frame, Repeat};
+use std::collections::BTreeSet;
 use std::io::Write;
 
 /// The palette's last index, which leaves a pixel as it is.
@@ -37,20 +38,15 @@ impl<W: Write> Gif<W> {
         let [left, top, right, bottom] = corners
             .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])
             .unwrap_or_default();
-        let opaque = |at: usize| [pixels[at][0], pixels[at][1], pixels[at][2], 255];
-        let sample =
-            |n: usize| changed.get((n as u64 * changed.len() as u64 / SAMPLES as u64) as usize);
-        let samples: Vec<_> = (0..SAMPLES).filter_map(sample).flat_map(|&at| opaque(at)).collect();
-        let colours = NeuQuant::new(1, KEEP.into(), &samples);
-        let mut palette = colours.color_map_rgb();
+        let (mut palette, indices) =
+            quantize(&Vec::from_iter(changed.iter().map(|&at| pixels[at])));
         palette.resize(256 * 3, 0);
         let (across, down) = (right - left + 1, bottom - top + 1);
         let mut buffer = vec![KEEP; across * down];
-        for &at in &changed {
-            let index = colours.index_of(&opaque(at));
-            buffer[(at / width - top) * across + at % width - left] = index as u8;
-            let mut errors =
-                pixels[at].iter().zip(&palette[index * 3..]).map(|(a, b)| a.abs_diff(*b));
+        for (&at, index) in changed.iter().zip(indices) {
+            buffer[(at / width - top) * across + at % width - left] = index;
+            let drawn = &palette[usize::from(index) * 3..];
+            let mut errors = pixels[at].iter().zip(drawn).map(|(a, b)| a.abs_diff(*b));
             self.shown[at] = errors.all(|error| error <= TOLERANCE).then_some(pixels[at]);
         }
         let frame = Frame {
@@ -71,6 +67,22 @@ impl<W: Write> Gif<W> {
     pub fn finish(self) -> Outcome {
         self.encoder.into_inner().map(drop).map_err(Failure::said)
     }
+}
+
+/// A palette for these pixels, and the index of each. It is exact if they have few enough colours.
+fn quantize(pixels: &[[u8; 3]]) -> (Vec<u8>, Vec<u8>) {
+    let mut distinct = BTreeSet::new();
+    if pixels.iter().all(|pixel| !distinct.insert(*pixel) || distinct.len() <= usize::from(KEEP)) {
+        let exact = Vec::from_iter(distinct);
+        let index = |pixel: &[u8; 3]| exact.partition_point(|other| other < pixel) as u8;
+        return (exact.concat(), pixels.iter().map(index).collect());
+    }
+    let opaque = |[red, green, blue]: [u8; 3]| [red, green, blue, 255];
+    let sample = |n: usize| pixels[(n as u64 * pixels.len() as u64 / SAMPLES as u64) as usize];
+    let samples: Vec<_> = (0..SAMPLES).map(sample).flat_map(opaque).collect();
+    let colours = NeuQuant::new(1, KEEP.into(), &samples);
+    let indices = pixels.iter().map(|&pixel| colours.index_of(&opaque(pixel)) as u8);
+    (colours.color_map_rgb(), indices.collect())
 }
 
 #[cfg(test)]

@@ -172,3 +172,27 @@ fn a_comma_that_may_group_thousands_is_refused() {
         scene(&[r#"<ACTOR ID="K"><STATE ID="S"><TO STATE="S" AFTER="1,500"/></STATE></ACTOR>"#]);
     s.run("check scene.aga").exits(1).says(&["scene.aga:2:", "1500", "1.5"]);
 }
+
+#[test]
+fn an_included_file_keeps_its_dialect_and_is_checked_like_any_other() {
+    let s = scene(&[r#"<INCLUDE FILE="a.aga"/>"#]);
+    let inner =
+        r#"<ACTOR ID="A"/><INSTANCE ID="I" ACTOR="A">_,100,MOV 0 0 1; _,100,MOV 0 0 1;</INSTANCE>"#;
+    s.write("a.aga", format!(r#"<AGA3D MOTION="relative">{inner}</AGA3D>"#));
+    s.pose("").at("I", [0., 0., 2.]);
+    s.write("a.aga", format!(r#"<AGA3D VERSION="2" BOGUS="1">{inner}</AGA3D>"#));
+    s.run("check scene.aga").exits(1).says(&["a.aga:1:", "version 2", "BOGUS"]);
+}
+
+#[test]
+fn a_slip_in_a_tape_that_would_do_nothing_gets_a_warning() {
+    let talker = r#"<ACTOR ID="A"><TEXT ID="T"/></ACTOR><INSTANCE ID="BOB" ACTOR="A"/>"#;
+    let check = |tape: &str| {
+        let instance = format!("<INSTANCE ID='I'\u{a0}ACTOR='A'>{tape}</INSTANCE>");
+        scene(&[talker, &instance]).run("check scene.aga --deny-warnings")
+    };
+    check("_,100,TOWARD bob 1;").exits(1).says(&["did you mean `BOB`"]);
+    check("_,100,text T hi,mov 0 0 1;").exits(1).says(&["`mov` is spoken"]);
+    check("_,100,TEXT T hi\n_,250;").exits(1).says(&["`250` is spoken"]);
+    check("_,100,TEXT T Well, turn left, and pay 1,000;").ok();
+}

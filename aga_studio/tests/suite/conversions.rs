@@ -1,6 +1,6 @@
 //! `import` and `export`, on small files.
 
-use crate::support::{ARM, file, scene};
+use crate::support::{ARM, file, repository, scene};
 
 const BVH: &str = "HIERARCHY\r\nROOT hip\n{\r\tOFFSET 0 1 0\n\n\
     CHANNELS 6 Xposition Yposition Zposition Zrotation Xrotation Yrotation\n\
@@ -82,4 +82,13 @@ fn a_damaged_model_or_one_that_needs_an_extension_is_named() {
         r#"{"asset":{"version":"2.0"},"extensionsRequired":["KHR_draco_mesh_compression"]}"#,
     );
     s.run("check scene.aga").exits(1).says(&["KHR_draco_mesh_compression"]);
+}
+
+#[test]
+fn an_export_never_replaces_the_model_that_the_scene_uses() {
+    let s = scene(&[r#"<ACTOR ID="A" MODEL="hero.glb"/><INSTANCE ID="I" ACTOR="A"/>"#]);
+    let model = std::fs::read(repository().join("assets/models/hero.glb")).unwrap();
+    s.write("hero.glb", &model);
+    s.run("export scene.aga -o hero.glb").exits(2).says(&["would replace `hero.glb`"]);
+    assert!(std::fs::read(s.path("hero.glb")).unwrap() == model);
 }

@@ -48,7 +48,8 @@ fn open(crowd: usize) -> Window {
     stage.spawn_scene(compiled.scene.expect("the scene compiles"), Default::default());
     stage.advance(Nanos::ms(1000), &Alone);
     let draw = |ui: &mut Ui, game: &mut Game| {
-        let transport = Transport { paused: false, past: Some((Nanos::ZERO, game.stage.now())) };
+        let mut transport = Transport::default();
+        transport.past = Some((Nanos::ZERO, game.stage.now()));
         for action in game.view.show(ui, &game.stage, &Alone, transport) {
             match action {
                 Action::Input(id, input) => game.stage.input(id, input),

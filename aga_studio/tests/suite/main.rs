@@ -9,6 +9,7 @@ mod driving;
 mod flocks;
 #[cfg(feature = "graphics")]
 mod inspector;
+mod limits;
 mod manual;
 mod proofs;
 #[cfg(feature = "graphics")]

@@ -1,6 +1,6 @@
-//! The AGA2ML in the README and the manual.
+//! The AGA2ML and the commands in the README and the manual.
 
-use crate::support::{Folder, file, repository};
+use crate::support::{Folder, Ran, distance, file, repository};
 use std::fs;
 use std::path::Path;
 
@@ -13,22 +13,73 @@ fn copy_into(folder: &Folder, path: &Path) {
     }
 }
 
-#[test]
-fn every_snippet_checks_without_a_warning() {
-    let folder = file("");
+/// The fenced blocks of a page: what follows the opening fence, and the text.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
+/// Runs a line that starts with `aga`. One that would open a window has its file checked instead.
+fn run(folder: &Folder, arguments: &str) -> Ran {
+    match arguments.split_once(' ') {
+        Some(("play" | "edit", file)) => folder.run(&format!("check {file}")),
+        _ => folder.run(arguments),
+    }
+}
+
+/// Follows a page in a copy of the assets, and counts the snippets that it tried.
+///
+/// A block whose fence quotes a path is saved there. Other XML must check without a warning, each `aga` line
+/// of `sh` must succeed, and each of `console` must print what follows it.
+fn follow(page: &str) -> (Folder, usize) {
+    let (folder, mut count) = (file(""), 0);
     copy_into(&folder, &repository().join("assets"));
-    let docs = repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let pages = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
-    let mut count = 0;
-    for page in pages.chain([repository().join("README.md")]) {
-        let (stem, text) =
-            (page.file_stem().unwrap().display(), fs::read_to_string(&page).unwrap());
-        for (index, rest) in text.split("```xml\n").skip(1).enumerate() {
-            let name = format!("assets/{stem}-{index}.aga");
-            folder.write(&name, rest.split("```").next().unwrap());
-            folder.run(&format!("check {name} --deny-warnings")).ok();
-            count += 1;
+    for (info, text) in blocks(page) {
+        if let Some((_, path)) = info.split_once(' ') {
+            folder.write(path.trim_matches('"'), text);
         }
     }
-    assert!(count > 20, "only {count} snippets were found");
+    for (info, text) in blocks(page) {
+        match info {
+            "xml" => {
+                folder.write("assets/snippet.aga", text);
+                folder.run("check assets/snippet.aga --deny-warnings").ok();
+                count += 1;
+            }
+            "sh" => {
+                for line in text.lines().filter_map(|line| line.strip_prefix("aga ")) {
+                    run(&folder, line.split('#').next().unwrap()).ok().omits("warning");
+                    count += 1;
+                }
+            }
+            "console" => {
+                for exchange in text.split("$ aga ").skip(1) {
+                    let (arguments, shown) = exchange.split_once('\n').unwrap();
+                    let ran = run(&folder, arguments);
+                    assert_eq!((ran.out + &ran.err).trim_end(), shown.trim_end(), "{arguments}");
+                    count += 1;
+                }
+            }
+            _ => {}
+        }
+    }
+    (folder, count)
+}
+
+#[test]
+fn every_snippet_does_what_its_page_says() {
+    let docs = repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let pages = docs.filter(|path| path.extension().is_some_and(|ending| ending == "md"));
+    let pages = pages.chain([repository().join("README.md")]);
+    let count: usize = pages.map(|page| follow(&fs::read_to_string(page).unwrap()).1).sum();
+    assert!(count > 30, "only {count} snippets were found");
+}
+
+#[test]
+fn the_tutorials_guard_catches_you() {
+    let (folder, _) = follow(&fs::read_to_string(repository().join("docs/tutorial.md")).unwrap());
+    // You stop at (3, 0, 0), which is 3 from his round, and he sees 5.
+    let pose = folder.run("pose assets/chase.aga --at 12000").pose();
+    assert_eq!(pose.0["WATCH"]["task"], "CHASE");
+    assert!(distance(pose.position("WATCH"), [3.0, 0.0, 0.0]) <= 1.0);
+    folder.run("narrate assets/chase.aga --until 12000").ok().says(&["Halt!", "Got you!"]);
 }

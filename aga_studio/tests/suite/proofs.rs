@@ -103,3 +103,15 @@ fn a_never_about_a_plain_instance_is_watched_too() {
     s.run("log scene.aga").says(&["raised", "at 100 ms"]);
     s.run("verify scene.aga").exits(1).says(&["raised"]);
 }
+
+#[test]
+fn a_reader_that_has_left_does_not_turn_a_fault_into_a_proof() {
+    let s = scene(&[
+        r#"<ACTOR2 ID="T"><STATE ID="S"/></ACTOR2><INSTANCE2 ID="I" ACTOR="T"/><NEVER>I in S</NEVER>"#,
+    ]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut aga = std::process::Command::new(env!("CARGO_BIN_EXE_aga"));
+    let ran = aga.arg("verify").arg(s.path("scene.aga")).stdout(writer).output().unwrap();
+    assert_eq!(ran.status.code(), Some(1));
+}

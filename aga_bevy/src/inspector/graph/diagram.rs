@@ -7,6 +7,7 @@ use bevy_egui::egui::Pos2;
 
 /// What a [`GraphView`](super::GraphView) draws.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Diagram {
     /// The states, in their order, and then "any state" if there are transitions of `ANY`.
     pub nodes: Vec<Node>,
@@ -16,6 +17,7 @@ pub struct Diagram {
 
 /// A box of a [`Diagram`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Node {
     /// What it shows, and what it is known by when the diagram changes.
     pub name: Name,
@@ -29,6 +31,7 @@ pub struct Node {
 
 /// An arrow of a [`Diagram`].
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Edge {
     /// The node that it leaves.
     pub from: usize,
@@ -105,7 +108,7 @@ fn motion_label(transition: &motion::Transition) -> String {
         transition.when.as_ref().map(|when| format!("when {}", when.text)),
         transition.after.map(|after| match after {
             After::Time(time) => format!("after {} ms", time.as_ms()),
-            After::Clip => "after clip".to_owned(),
+            _ => "after the clip".to_owned(),
         }),
         transition.guard.as_ref().map(|guard| format!("[{}]", guard.text)),
     ])

@@ -22,6 +22,7 @@ const MOST_ZOOM: f32 = 3.0;
 
 /// What stands out in a diagram.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Highlight {
     /// The state that the automaton is in.
     pub running: Option<usize>,
@@ -35,6 +36,7 @@ pub struct Highlight {
 
 /// What the user did to a diagram. Places are centres, in the units of [`Node::pinned`].
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Gesture {
     /// Clicked this node.
     ClickNode(usize),

@@ -54,12 +54,12 @@ fn an_obstacle_added_between_cycles_stops_a_boid_short() {
     run.flock.spawn(Nanos::ZERO, None, "g", Trs::IDENTITY).unwrap();
     run.advance(100);
     let (at, ball) = (run.position("g.0"), Obstacle::Sphere { center: Vec3::Z * 6.0, radius: 1.0 });
-    run.flock.set_obstacle_at(run.now, "ball".into(), Some(ball));
+    run.flock.set_obstacle(run.now, "ball".into(), Some(ball));
     assert_eq!(run.position("g.0"), at);
     run.advance(1800);
     assert!((at.z..5.0).contains(&run.position("g.0").z));
     assert!(run.flock.blocks(Vec3::ZERO, Vec3::Z * 9.0) && !run.flock.blocks(Vec3::ZERO, Vec3::X));
-    run.flock.set_obstacle("ball".into(), None);
+    run.flock.set_obstacle(Nanos::ZERO, "ball".into(), None);
     assert!(!run.flock.blocks(Vec3::ZERO, Vec3::Z * 9.0));
 }
 

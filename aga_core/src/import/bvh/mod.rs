@@ -158,7 +158,7 @@ pub(super) fn import(
     tolerance: Option<f32>,
     warnings: &mut Warnings,
 ) -> Result<Content, Problem> {
-    let capture = read::read(file, warnings)?;
+    let capture = read::read(file, tolerance.is_some(), warnings)?;
     check_channels(file.path, &capture, warnings);
     let bones = &capture.bones;
     let ids = ids(file.path, bones, warnings);

@@ -76,7 +76,7 @@ impl<'a> Words<'a> {
     }
 
     fn number(&mut self) -> Result<f64, Problem> {
-        source::number(self.take("a number")?).map_err(|why| self.error(why))
+        source::measure(self.take("a number")?).map_err(|why| self.error(why))
     }
 
     /// The rest of the line, up to a brace.
@@ -159,7 +159,14 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
     }
 }
 
-pub(super) fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Capture, Problem> {
+/// The most frames times joints that are imported without a tolerance. Their keys about fill a file.
+const UNTHINNED_KEYS: usize = 4_000_000;
+
+pub(super) fn read(
+    file: &TextFile,
+    thinned: bool,
+    warnings: &mut Warnings,
+) -> Result<Capture, Problem> {
     let path = file.path;
     let mut lines = file.lines();
     let mut header = Vec::new();
@@ -185,6 +192,7 @@ pub(super) fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Capture, 
     words.skip(":");
     let frame_ms = words.number()? * 1000.0;
 
+    let moving = bones.iter().filter(|bone| !bone.channels.is_empty()).count();
     let (mut values, mut frames) = (Vec::new(), 0usize);
     // DOS programs end a file with Ctrl-Z.
     let blank = |c: char| c.is_whitespace() || c == '\u{1a}';
@@ -193,7 +201,7 @@ pub(super) fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Capture, 
         for word in line.split(blank).filter(|word| !word.is_empty()) {
             values.push(match word.parse::<f32>() {
                 Ok(value) if f64::from(value.abs()) <= limits::NUMBER => value,
-                _ => source::number(word).map_err(|why| Problem::at(path, number, why))? as f32,
+                _ => source::measure(word).map_err(|why| Problem::at(path, number, why))? as f32,
             });
         }
         match values.len() - before {
@@ -204,6 +212,12 @@ pub(super) fn read(file: &TextFile, warnings: &mut Warnings) -> Result<Capture, 
                     format!("this row has {found} values, but there are {columns} channels");
                 return Err(Problem::at(path, number, message));
             }
+        }
+        if !thinned && frames * moving > UNTHINNED_KEYS {
+            let message = format!(
+                "the frames times the joints pass the limit of {UNTHINNED_KEYS}; drop keys with a tolerance"
+            );
+            return Err(Problem::at(path, number, message));
         }
     }
 

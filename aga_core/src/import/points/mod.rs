@@ -3,6 +3,7 @@
 //! The method is that of Camilo, Hodge, Martins and Sztajnberg: from the root down, each joint's
 //! rotation is found in the frame that the rotations above it have left.
 
+mod columns;
 mod read;
 #[cfg(test)]
 mod tests;

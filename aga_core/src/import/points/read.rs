@@ -1,5 +1,6 @@
 //! The syntax of point files, and the hierarchy that their names describe.
 
+use super::columns::Columns;
 use crate::import::body::check_size;
 use crate::import::output::{self, Ids};
 use crate::import::{Problem, TextFile};
@@ -61,15 +62,38 @@ fn point(fields: &[&str], line: u32) -> Result<Point, String> {
     Ok(Point { name: name.trim_matches('/').to_owned(), parent, at: Vec3::new(x?, y?, z?), line })
 }
 
+/// The point of a line, whose fields are `split` if commas separate them.
+fn row(text: &str, split: &[&str], columns: Option<&Columns>, line: u32) -> Result<Point, String> {
+    match columns.map(|columns| (columns.fields(text), columns.is_usual())) {
+        Some((Some(fields), _)) => return point(&fields, line),
+        Some((None, false)) => {
+            return Err("this row does not have the columns of the header".into());
+        }
+        _ => {}
+    }
+    // A comma is a decimal mark where the line makes sense without splitting at it.
+    let whole = fields(text, false);
+    let is_whole = matches!(whole.len(), 4 | 5) && !whole[0].contains(',');
+    match point(&whole, line) {
+        Ok(read) if is_whole => Ok(read),
+        // Splitting at the commas as well would shift the columns.
+        Err(why) if is_whole && !text.contains(", ") => Err(why),
+        _ => point(split, line),
+    }
+}
+
 fn listings<'a>(file: &TextFile<'a>) -> Result<Vec<Listing<'a>>, Problem> {
     let path = file.path;
     let mut done = Vec::new();
     let mut current = Listing { path, line: 1, name: output::stem(path), points: Vec::new() };
-    let mut headed = false;
+    let (mut headed, mut columns) = (false, None);
     for (line, text) in file.lines() {
         let split = fields(text, true);
         match split.as_slice() {
             [] => {}
+            // Excel's note of its separator.
+            ["sep", ..] if text.trim_start().starts_with("sep=") => {}
+            _ if let Some(header) = Columns::of(text) => columns = Some(header),
             [.., x, y, z] if [x, y, z].map(|axis| axis.to_ascii_lowercase()) == ["x", "y", "z"] => {
             }
             [word, name @ ..]
@@ -87,11 +111,7 @@ fn listings<'a>(file: &TextFile<'a>) -> Result<Vec<Listing<'a>>, Problem> {
                 headed = true;
             }
             _ => {
-                // A comma is a decimal mark where the line makes sense without splitting at it.
-                let whole = point(&fields(text, false), line).ok();
-                let read = whole
-                    .filter(|point| !point.name.contains(','))
-                    .map_or_else(|| point(&split, line), Ok);
+                let read = row(text, &split, columns.as_ref(), line);
                 current.points.push(read.map_err(|why| Problem::at(path, line, why))?);
             }
         }

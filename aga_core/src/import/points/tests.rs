@@ -75,3 +75,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_header_says_what_each_column_holds() {
+    for text in [
+        "parent,name,x,y,z\n,hip,0,2,0\nhip,left knee,0.5,1,3",
+        "sep=;\nid;Joint;Parent;Pos X (m);Pos Z (m);Pos Y (m)\n0;hip;;0;0;2\n1;left knee;hip;0,5;3;1",
+        "name\tx\ty\tz\nhip\t0\t2\t0\nhip/left knee\t0.5\t1\t3",
+    ] {
+        let document = run(&[("leg.csv", text)]).unwrap().document;
+        assert_at(&document, "leg", "left knee", [0.5, 1.0, 3.0]);
+    }
+    let error = |text: &str| run(&[("p.csv", text)]).unwrap_err().to_string();
+    assert_eq!(error("id,parent,x,y,z\na,,0,2,0\nb,a,,0.5,0"), "p.csv:3: a number is missing");
+    assert!(error("name,z,y,x\na,0,2,0\nb,a,1,1,1").starts_with("p.csv:3: this row"));
+}

@@ -74,6 +74,7 @@ impl<'a> Action<'a> {
         let curve = interpolation(element, usual, false)?;
         let mut changes = Vec::new();
         for dof in parts(element, "dof_movement", warnings) {
+            dof.only(&["dofID", "initialTime", "finalTime", "finalPosition"], warnings);
             let (from, to) = (dof.number_or("initialTime", 0.0)?, dof.number_or("finalTime", 1.0)?);
             if from < 0.0 || to < from || to > 1.0 + 1e-6 {
                 let message =

@@ -32,29 +32,9 @@ impl<'a> Meshes<'a> {
         Self { files, beside, scene, known: HashMap::new() }
     }
 
-    fn link(
-        &mut self,
-        path: &str,
-        element: &Xml,
-        warnings: &mut Warnings,
-    ) -> Result<Linked, String> {
-        let bytes = self.files.read(self.beside, path)?;
+    fn link(&mut self, path: &str) -> Result<Linked, String> {
+        let objects = crate::rig::obj_objects(&self.files.read(self.beside, path)?)?;
         let link = self.files.link(self.beside, Some(path))?;
-        let mut objects = HashSet::new();
-        for line in String::from_utf8_lossy(&bytes).lines() {
-            match line.trim().split_once(char::is_whitespace) {
-                Some(("o" | "g", name)) => {
-                    objects.insert(name.trim().to_owned());
-                }
-                Some(("mtllib", name)) => {
-                    let library = relative(path, name.trim());
-                    if let Err(why) = self.files.link(self.beside, Some(library.as_str())) {
-                        warnings.push(element.problem(format!("cannot use `{library}`: {why}")));
-                    }
-                }
-                _ => {}
-            }
-        }
         Ok(Linked { link, objects })
     }
 
@@ -66,7 +46,7 @@ impl<'a> Meshes<'a> {
     ) -> Result<Option<Tag>, Problem> {
         let path = relative(self.scene, element.require("filename")?);
         if !self.known.contains_key(&path) {
-            let linked = self.link(&path, element, warnings);
+            let linked = self.link(&path);
             if let Err(why) = &linked {
                 warnings
                     .push(element.problem(format!("the meshes of `{path}` are left out: {why}")));

@@ -12,7 +12,6 @@ use super::body::check_size;
 use super::output::{self, Ids, Places};
 use super::{Content, Files, Problem, TextFile, Warnings};
 use crate::document::{Tag, decimal, quote};
-use crate::source;
 use action::Action;
 use curve::{Keys, Tick};
 use indexmap::IndexSet;
@@ -91,7 +90,7 @@ fn find_scene(
         match files.read(beside, &model) {
             Ok(bytes) => {
                 let path = mesh::relative(beside, &model);
-                let text = source::decode(&bytes).0;
+                let text = crate::encoding::decode(&bytes).0;
                 if text.trim_start_matches('\u{feff}').trim_start().starts_with('<') {
                     let root = Xml::parse(&TextFile { path: &path, text })?;
                     if root.tag == "scene" {
@@ -126,9 +125,14 @@ fn write_action(
     taken: &mut Ids,
     warnings: &mut Warnings,
 ) -> Result<f64, Problem> {
+    let known = warnings.0.len();
     let changes = action.bind(joints, warnings);
     if changes.is_empty() {
-        return Err(action.root.problem(format!("the action `{id}` moves no joint of the scene")));
+        let why =
+            warnings.0.get(known).map(|first| format!(": {}", first.message)).unwrap_or_default();
+        return Err(action
+            .root
+            .problem(format!("the action `{id}` moves no joint of the scene{why}")));
     }
     let (mut first, mut later): (Tracks, Tracks) = (Vec::new(), Vec::new());
     for (&(joint, dof), changes) in &changes {

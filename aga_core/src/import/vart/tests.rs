@@ -127,3 +127,17 @@ fn faults_name_their_place() {
     assert_eq!(line("<scene>\n<node>\n</scene>"), Some(3));
     assert_clean(&run(&[("arm.xml", SCENE)]).unwrap().document);
 }
+
+#[test]
+fn a_slip_is_read_through_or_named() {
+    let bend = action("", &[("elbow", "linear", 0.25, 1.0, 0.5)]);
+    let import = |bend: &str, scene: &str| run(&[("bend.xml", bend), ("arm.xml", scene)]);
+    let clean = import(&bend, SCENE).unwrap().document;
+    let copied = SCENE.replace(" y=", "\u{a0}y=").replace("</dof>", "</DOF>");
+    assert_eq!(import(&bend, &copied).unwrap().document.text(), clean.text());
+
+    let warnings = import(&bend.replace("initialTime", "initial_time"), SCENE).unwrap().warnings;
+    assert!(warnings[0].message.contains("did you mean `initialTime`"), "{warnings:?}");
+    let joined = import(&bend, &format!("{SCENE}\n{bend}")).unwrap_err().to_string();
+    assert!(joined.starts_with("arm.xml:13: a second top element"), "{joined}");
+}

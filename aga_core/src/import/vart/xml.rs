@@ -1,6 +1,6 @@
 //! V-ART's XML as a tree of elements that know their file and line. A DTD is never read.
 
-use crate::import::{Problem, TextFile};
+use crate::import::{Problem, TextFile, Warnings};
 use crate::{limits, source};
 use glam::Vec3;
 use quick_xml::Reader;
@@ -20,7 +20,9 @@ impl Xml {
     /// The root element.
     pub(super) fn parse(file: &TextFile) -> Result<Self, Problem> {
         let path: Rc<str> = file.path.into();
-        let bytes = file.text.as_bytes();
+        // Text that was copied from a page has no-break spaces between its attributes.
+        let text = file.text.replace('\u{a0}', " ");
+        let bytes = text.as_bytes();
         let (mut line, mut counted) = (1u32, 0usize);
         let mut line_at = |offset: u64| {
             while counted < bytes.len().min(offset as usize) {
@@ -30,8 +32,10 @@ impl Xml {
             }
             line
         };
-        let mut reader = Reader::from_str(&file.text);
-        let mut open: Vec<Self> = Vec::new();
+        let mut reader = Reader::from_str(&text);
+        // An end tag is matched here, in any letter case.
+        reader.config_mut().check_end_names = false;
+        let (mut open, mut root) = (Vec::<Self>::new(), None);
         loop {
             let line = line_at(reader.buffer_position());
             let broken = |why: String| Problem::at(file.path, line, format!("broken XML: {why}"));
@@ -47,6 +51,10 @@ impl Xml {
                 Ok(Self { tag, children: Vec::new(), attributes, path: path.clone(), line })
             };
             let closed = match reader.read_event().map_err(|e| broken(e.to_string()))? {
+                Event::Start(_) | Event::Empty(_) if root.is_some() => {
+                    let message = "a second top element starts here; give it a file of its own";
+                    return Err(Problem::at(file.path, line, message));
+                }
                 Event::Start(_) if open.len() >= limits::NESTING => {
                     let message = format!("elements may lie at most {} deep", limits::NESTING);
                     return Err(Problem::at(file.path, line, message));
@@ -56,18 +64,27 @@ impl Xml {
                     None
                 }
                 Event::Empty(start) => Some(element(&start, &reader).map_err(broken)?),
-                Event::End(_) => open.pop(),
+                Event::End(end) => match open.pop() {
+                    Some(last)
+                        if !end.name().as_ref().eq_ignore_ascii_case(last.tag.as_bytes()) =>
+                    {
+                        return Err(broken(format!("expected `</{}>`", last.tag)));
+                    }
+                    last => last,
+                },
                 Event::Eof => {
-                    return Err(match open.last() {
-                        Some(last) => last.problem(format!("<{}> is never closed", last.tag)),
-                        None => Problem::of(file.path, "the file has no element"),
-                    });
+                    return match open.last() {
+                        Some(last) => Err(last.problem(format!("<{}> is never closed", last.tag))),
+                        None => {
+                            root.ok_or_else(|| Problem::of(file.path, "the file has no element"))
+                        }
+                    };
                 }
                 _ => None,
             };
             match (closed, open.last_mut()) {
                 (Some(child), Some(parent)) => parent.children.push(child),
-                (Some(root), None) => return Ok(root),
+                (Some(top), None) => root = Some(top),
                 (None, _) => {}
             }
         }
@@ -82,6 +99,16 @@ impl Xml {
         self.problem(format!("<{}> is not imported", self.tag))
     }
 
+    /// Warns of each attribute that is not one of these.
+    pub(super) fn only(&self, known: &[&str], warnings: &mut Warnings) {
+        for (key, _) in &self.attributes {
+            if !known.iter().any(|known| known.eq_ignore_ascii_case(key)) {
+                let message = crate::diagnostic::unknown("attribute", key, known.iter().copied());
+                warnings.push(self.problem(message));
+            }
+        }
+    }
+
     /// An attribute, trimmed, unless it is absent or blank.
     pub(super) fn get(&self, key: &str) -> Option<&str> {
         let (_, value) = self.attributes.iter().find(|(name, _)| name.eq_ignore_ascii_case(key))?;
@@ -93,7 +120,7 @@ impl Xml {
     }
 
     pub(super) fn number(&self, key: &str) -> Result<f64, Problem> {
-        source::number(self.require(key)?).map_err(|why| self.problem(format!("`{key}`: {why}")))
+        source::measure(self.require(key)?).map_err(|why| self.problem(format!("`{key}`: {why}")))
     }
 
     pub(super) fn number_or(&self, key: &str, default: f64) -> Result<f64, Problem> {

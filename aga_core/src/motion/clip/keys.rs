@@ -1,6 +1,7 @@
 //! Hand-written keys: each degree of freedom with its own times and curves.
 
 use super::timeline::Timeline;
+use crate::diagnostic::ParseError;
 use crate::math::{Trs, euler};
 use crate::motion::ease::{bezier, hermite, sine, words};
 use crate::rig::Skeleton;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 /// How a value goes from one key to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub enum Curve {
     /// At constant speed (formula 2.1 of the ActionBuilder paper).
     #[default]
@@ -47,9 +49,15 @@ impl Curve {
 }
 
 impl FromStr for Curve {
-    type Err = String;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Self::read(text).map_err(ParseError)
+    }
+}
+
+impl Curve {
+    pub(crate) fn read(text: &str) -> Result<Self, String> {
         let (name, numbers) = words(text)?;
         match (name.as_str(), numbers.as_slice()) {
             ("linear", []) => Ok(Self::Linear),
@@ -89,6 +97,7 @@ pub struct Key {
 
 /// What a list of keys moves. An axis is 0, 1 or 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Freedom {
     /// Degrees from rest about an axis.
     Angle(usize),

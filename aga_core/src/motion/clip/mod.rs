@@ -21,6 +21,7 @@ use table::Table;
 
 /// How a sampled track goes from key to key, as in glTF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Interpolation {
     /// Each value holds until the next key.
     Step,
@@ -33,6 +34,7 @@ pub enum Interpolation {
 /// The motion of one part of one pose slot. It holds its first value before its first key,
 /// and its last value after its last.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Track {
     /// Hand-written keys of one degree of freedom, relative to the rest pose.
     Keys {
@@ -180,7 +182,7 @@ impl Clip {
     }
 
     /// One slot of the pose that [`Self::sample`] makes of the rest pose.
-    pub fn sample_slot(&self, skeleton: &Skeleton, seconds: f32, slot: usize) -> Trs {
+    pub(crate) fn sample_slot(&self, skeleton: &Skeleton, seconds: f32, slot: usize) -> Trs {
         let seconds = self.within(seconds);
         let mut local = skeleton.rest.get(slot).copied().unwrap_or_default();
         for &(_, property, value) in self.constants.iter().filter(|constant| constant.0 == slot) {
@@ -199,12 +201,12 @@ impl Clip {
     }
 
     /// The slots that it animates, in rising order.
-    pub fn slots(&self) -> &[usize] {
+    pub(crate) fn slots(&self) -> &[usize] {
         &self.slots
     }
 
     /// This clip for a skeleton that has gained `by` slots just before `from_slot`.
-    pub fn shifted(&self, from_slot: usize, by: usize) -> Self {
+    pub(crate) fn shifted(&self, from_slot: usize, by: usize) -> Self {
         self.renumbered(|slot| if slot >= from_slot { slot.saturating_add(by) } else { slot })
     }
 

@@ -16,6 +16,7 @@ use crate::math::{Trs, turn};
 
 /// A run of joints that reaches for a target, or looks at it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Chain {
     /// The name that `IK` operations call it by.
     pub name: Name,
@@ -28,6 +29,11 @@ pub struct Chain {
 }
 
 impl Chain {
+    /// A chain that reaches, with no pole.
+    pub fn new(name: Name, joints: Vec<usize>) -> Self {
+        Self { name, joints, pole: None, aim: None }
+    }
+
     /// Turns the chain's joints toward a target in actor space, or as near as they can get.
     ///
     /// The result depends only on the arguments, and stays close to the pose given where it can.

@@ -1,16 +1,13 @@
 //! An action's keys as they are written, and the splices that change them.
 
-use crate::editor::graph::inherited;
 use crate::editor::session::Session;
-use crate::editor::timeline::splice::{Statements, in_file};
+use crate::editor::session::{Statements, in_file, inherited, number};
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, decimal};
-use aga_core::motion::Actor;
 use aga_core::motion::clip::Curve;
 use aga_core::source::{FileId, Span};
 use aga_core::time::Nanos;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// An `ACTION`.
 pub(crate) struct Action {
@@ -61,15 +58,10 @@ pub(super) enum Change {
     Delete(usize),
 }
 
-/// The selected actor, or the body of the selected task.
-pub(super) fn selected_actor(session: &Session) -> Option<Arc<Actor>> {
-    session.scene()?.role(session.selection.role.as_ref()?)?.actor().cloned()
-}
-
 impl Action {
     /// The action that the selection names. The session must be current.
     pub(crate) fn selected(session: &Session) -> Option<Self> {
-        let (name, actor) = (session.selection.action.clone()?, selected_actor(session)?);
+        let (name, actor) = (session.selection.action.clone()?, session.actor()?);
         let span = inherited(session, session.scene()?, &actor.name, "ACTION", &name)?;
         let (document, markup) = session.element(span)?;
         let usual = ease(markup).unwrap_or_default();
@@ -156,7 +148,7 @@ impl Track {
                 };
                 Some(Key {
                     time: Nanos::from_ms(number(text.get(time_word.clone()))?),
-                    value: number(text.get(value_word.clone()))? as f32,
+                    value: number(text.get(value_word.clone()))?,
                     curve,
                     statement: statement.clone(),
                     time_word,
@@ -193,10 +185,6 @@ impl Track {
 
 fn ease(markup: &Markup) -> Option<Curve> {
     markup.get("EASE")?.parse().ok()
-}
-
-fn number(word: &str) -> Option<f64> {
-    word.trim().replace(',', ".").parse().ok()
 }
 
 /// Where each word of a statement is.

@@ -5,17 +5,17 @@ mod plot;
 #[cfg(test)]
 mod tests;
 
-use super::graph::{inherited, unused};
+use super::keys::presses_delete;
 use super::session::Session;
-use action::{Action, Change, Track, selected_actor};
+use super::session::{inherited, unused};
+use action::{Action, Change, Track};
 use aga_core::Name;
 use aga_core::document::{Tag, decimal};
 use aga_core::motion::Actor;
 use aga_core::motion::clip::Curve;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
-    Align, Button, Color32, ComboBox, DragValue, Id, Key, Label, Layout, RichText, ScrollArea, Ui,
-    vec2,
+    Align, Button, Color32, ComboBox, DragValue, Id, Label, Layout, RichText, ScrollArea, Ui, vec2,
 };
 use plot::Canvas;
 use std::mem::discriminant;
@@ -46,7 +46,7 @@ pub(crate) struct CurvePanel {
 impl CurvePanel {
     /// Draws the panel, and makes the edits that the user asks for.
     pub(crate) fn ui(&mut self, ui: &mut Ui, session: &mut Session) {
-        let Some(actor) = selected_actor(session).filter(|actor| !actor.name.is_empty()) else {
+        let Some(actor) = session.actor().filter(|actor| !actor.name.is_empty()) else {
             ui.weak("Select an actor in the outline to edit its actions.");
             return;
         };
@@ -64,7 +64,7 @@ impl CurvePanel {
 
     /// Reads the action again if it has changed. While the text has errors, the old one stays.
     fn refresh(&mut self, session: &Session) {
-        let Some(actor) = selected_actor(session).filter(|_| session.is_current()) else { return };
+        let Some(actor) = session.actor().filter(|_| session.is_current()) else { return };
         if session.selection.element.is_some() {
             // Only one thing is selected at a time, so that Delete has one meaning.
             self.canvas.key = None;
@@ -204,10 +204,7 @@ impl CurvePanel {
 /// The time, value and curve of a key, and the button that deletes it.
 fn key_fields(ui: &mut Ui, track: &Track, at: usize) -> Option<(Change, Option<Id>)> {
     let key = track.keys.get(at)?;
-    let presses_delete = ui.input(|input| input.key_pressed(Key::Delete))
-        && !ui.ctx().text_edit_focused()
-        && ui.rect_contains_pointer(ui.clip_rect());
-    let deletes = ui.button("Delete key").clicked() || presses_delete;
+    let deletes = ui.button("Delete key").clicked() || presses_delete(ui);
     let mut change = deletes.then_some((Change::Delete(at), None));
     ui.separator();
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::editor::timeline::harness::Bench;
+use crate::editor::harness::Bench;
 use egui_kittest::kittest::Queryable;
 
 const ARM: &str = r#"<AGA3D>

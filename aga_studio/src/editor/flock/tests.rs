@@ -1,5 +1,5 @@
 use super::*;
-use crate::editor::timeline::harness::Bench;
+use crate::editor::harness::Bench;
 use aga_core::glam::Vec3;
 use bevy_egui::egui::{accesskit::Role, vec2};
 use egui_kittest::kittest::Queryable;

@@ -1,6 +1,7 @@
 //! Finds the elements of a world, and their attributes, in the text.
 
 use crate::editor::session::Session;
+use crate::editor::session::number;
 use aga_core::document::{Document, Edit, Markup, MarkupAttribute};
 use aga_core::glam::Vec3;
 use aga_core::source::FileId;
@@ -59,10 +60,6 @@ impl<'a> Written<'a> {
         };
         Some((self.file, edit))
     }
-}
-
-fn number(text: &str) -> Option<f32> {
-    text.trim().replace(',', ".").parse().ok()
 }
 
 /// Reads `(x, y, z)` or `x y z`.

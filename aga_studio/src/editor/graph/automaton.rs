@@ -1,6 +1,7 @@
 //! The selected layer or task, with what the graph needs to show and edit it.
 
 use crate::editor::session::Session;
+use crate::editor::session::inherited;
 use aga_bevy::inspector::graph::Diagram;
 use aga_core::Name;
 use aga_core::document::Markup;
@@ -73,24 +74,4 @@ fn place(state: &Markup) -> Option<Pos2> {
     let mut numbers = state.get("NODE")?.split_whitespace().map(|word| word.parse::<f32>().ok());
     let place = pos2(numbers.next()??, numbers.next()??);
     (place.x.abs() < 1e6 && place.y.abs() < 1e6).then_some(place)
-}
-
-/// Where the child with this tag and `ID` is written: in the actor, or in one that it extends.
-pub(crate) fn inherited(
-    session: &Session,
-    scene: &Scene,
-    actor: &str,
-    tag: &str,
-    id: &str,
-) -> Option<Span> {
-    let mut actor = scene.actor(actor)?;
-    for _ in &scene.actors {
-        let (_, markup) = session.element(actor.span)?;
-        let mut children = markup.elements().filter(|child| child.is(tag));
-        if let Some(child) = children.find(|child| child.get("ID").map(str::trim) == Some(id)) {
-            return Some(Span::new(actor.span.file, child.name_range()));
-        }
-        actor = scene.actor(markup.get("EXTENDS")?.trim())?;
-    }
-    None
 }

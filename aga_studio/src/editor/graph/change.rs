@@ -2,6 +2,7 @@
 
 use super::automaton::Automaton;
 use crate::editor::session::Session;
+use crate::editor::session::unused;
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, Tag};
 use aga_core::motion::Layer;
@@ -18,15 +19,6 @@ const OPERATIONS: [&str; 13] = [
 
 /// One splice of one file.
 pub(super) type Splice = (FileId, Edit);
-
-/// The stem, or else the stem and the least number that makes it free.
-pub(crate) fn unused(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let numbered = (2..usize::MAX).map(|number| format!("{stem}{number}"));
-    std::iter::once(stem.to_owned())
-        .chain(numbered)
-        .find(|name| !is_taken(name))
-        .unwrap_or_default()
-}
 
 fn node(place: Pos2) -> String {
     format!("{} {}", place.x.round() as i32, place.y.round() as i32)

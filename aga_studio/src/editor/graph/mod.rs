@@ -5,9 +5,6 @@ mod change;
 #[cfg(test)]
 mod tests;
 
-pub(super) use automaton::inherited;
-pub(super) use change::unused;
-
 use super::session::{Request, Session};
 use aga_bevy::inspector::graph::{Gesture, GraphView, Highlight};
 use aga_core::Name;
@@ -63,6 +60,7 @@ impl GraphPanel {
             Gesture::Moved(node, place) => Some(Command::Pin(state(node)?, place)),
             Gesture::Connect(from, to) => Some(Command::Connect(state(from), state(to)?)),
             Gesture::AddAt(place) => Some(Command::AddState(Some(place))),
+            _ => None,
         });
         if let Some(command) = pressed.or(drawn).filter(|_| session.is_current()) {
             self.run(session, command);
@@ -167,12 +165,12 @@ fn highlight(session: &Session, automaton: &Automaton) -> Highlight {
     let selected = session.selection.element.filter(|_| session.is_current());
     let is_selected =
         |span: &Span| selected.is_some_and(|own| (own.file, own.start) == (span.file, span.start));
-    Highlight {
-        running: running.map(|(state, _)| state),
-        transition: running.and_then(|(_, transition)| transition),
-        selected_state: automaton.states.iter().position(|(_, span)| is_selected(span)),
-        selected_transition: automaton.transitions.iter().position(is_selected),
-    }
+    let mut highlight = Highlight::default();
+    highlight.running = running.map(|(state, _)| state);
+    highlight.transition = running.and_then(|(_, transition)| transition);
+    highlight.selected_state = automaton.states.iter().position(|(_, span)| is_selected(span));
+    highlight.selected_transition = automaton.transitions.iter().position(is_selected);
+    highlight
 }
 
 fn toolbar(

@@ -1,6 +1,6 @@
 use super::*;
+use crate::editor::harness::Bench;
 use crate::editor::session::LiveState;
-use crate::editor::timeline::harness::Bench;
 use bevy_egui::egui::vec2;
 
 const LAMP: &str = r#"<AGA3D>

@@ -57,7 +57,7 @@ impl Session {
         let found = stamp(&project.path(&main));
         let bytes = match found {
             Some(_) => project
-                .read(&Request { path: main.clone(), limit: limits::TEXT_BYTES })
+                .read(&Request::new(&main, limits::TEXT_BYTES))
                 .map_err(|why| format!("cannot read `{main}`: {why}"))?,
             None => Vec::new(),
         };
@@ -151,7 +151,7 @@ impl Session {
         for path in touched {
             let file = self.sources.file(&path).filter(|file| self.disk.saved.contains_key(file));
             let limit = if file.is_some() { limits::TEXT_BYTES } else { limits::BINARY_BYTES };
-            match (file, project.read(&Request { path: path.clone(), limit })) {
+            match (file, project.read(&Request::new(path.clone(), limit))) {
                 (Some(file), Ok(bytes)) => self.take_notice(file, Document::read(&bytes)),
                 (Some(file), Err(why)) => {
                     // What is here may now be the only copy, so it counts as unsaved.

@@ -1,8 +1,9 @@
 //! Every place where the files use a name, found in the text so that it works despite errors.
 
+use super::lookup::text_ranges;
 use super::words::{Word, in_expressions, in_tapes, split};
 use super::{SHAPES, Session, id_of, is_any};
-use aga_core::document::{Markup, MarkupAttribute, Node};
+use aga_core::document::{Markup, MarkupAttribute};
 use aga_core::source::FileId;
 use std::collections::HashMap;
 use std::ops::Range;
@@ -296,12 +297,7 @@ impl<'a> Reader<'a, '_> {
 
     fn content(&mut self) {
         let mut words = Vec::new();
-        for node in &self.markup.children {
-            let range = match node {
-                Node::Text(range) => range.clone(),
-                Node::CData(range) => range.start + "<![CDATA[".len()..range.end - "]]>".len(),
-                _ => continue,
-            };
+        for range in text_ranges(self.markup) {
             if self.markup.is("NEVER") {
                 self.expression(range);
             } else {

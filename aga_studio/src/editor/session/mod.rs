@@ -2,17 +2,21 @@
 
 mod disk;
 mod history;
+mod lookup;
 mod mentions;
 mod pose;
 mod recovery;
 mod rename;
+mod statements;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod words;
 
 pub(crate) use history::splice;
+pub(crate) use lookup::{inherited, number, unused};
 pub(crate) use pose::{WorkingPose, angles_of, dof_positions};
+pub(crate) use statements::{Statements, in_file};
 pub(crate) use tree::{SHAPES, id_of, is_any, span_of};
 
 use aga_core::diagnostic::Diagnostics;

@@ -5,7 +5,7 @@ mod colour;
 use super::session::{Request, Session, splice};
 use aga_core::diagnostic::Severity;
 use aga_core::source::{FileId, Span};
-use aga_core::task::verify::{Outcome, Report, STATE_LIMIT, verify};
+use aga_core::verify::{Outcome, Report, STATE_LIMIT, verify};
 use bevy_egui::egui::text::{CCursor, CCursorRange, LayoutJob};
 use bevy_egui::egui::{self, TextEdit};
 use std::thread::JoinHandle;

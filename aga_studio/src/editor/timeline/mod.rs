@@ -1,17 +1,15 @@
 //! The timeline: each instance's tape as a row of cells, or the keys of the selected action.
 
 mod change;
-#[cfg(test)]
-pub(super) mod harness;
 mod lane;
 mod ruler;
-pub(super) mod splice;
 mod tape;
 #[cfg(test)]
 mod tests;
 
 use super::curves::action::Action;
 use super::curves::colour;
+use super::keys::presses_delete;
 use super::session::{Request, Session};
 use aga_core::Name;
 use aga_core::document::quote;
@@ -189,12 +187,8 @@ impl TimelinePanel {
         let mut ms = block.length().as_ms();
         let length = DragValue::new(&mut ms).speed(5.0).suffix(" ms").update_while_editing(false);
         let length = ui.add(length).labelled_by(label.id);
-        let presses_delete = ui.input(|input| input.key_pressed(Key::Delete))
-            && !ui.ctx().text_edit_focused()
-            && ui.rect_contains_pointer(ui.clip_rect());
-
         let typed = text.trim().trim_end_matches(';').trim_end();
-        if ui.button("Delete cell").clicked() || presses_delete {
+        if ui.button("Delete cell").clicked() || presses_delete(ui) {
             self.apply(session, index, &Change::Delete(at));
             self.selected = None;
         } else if field.lost_focus() && typed != written && !typed.is_empty() {

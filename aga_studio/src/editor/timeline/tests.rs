@@ -1,5 +1,5 @@
-use super::harness::Bench;
 use super::*;
+use crate::editor::harness::Bench;
 use egui_kittest::kittest::Queryable;
 use proptest::prelude::*;
 

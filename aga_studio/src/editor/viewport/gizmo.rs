@@ -96,7 +96,7 @@ fn chains(actor: &Actor, selected: Option<usize>) -> Vec<Chain> {
             let line = std::iter::successors(Some(tip), |&joint| joints[joint].parent);
             let mut line: Vec<_> = line.take(3).collect();
             line.reverse();
-            chains.push(Chain { name: joint.name.clone(), joints: line, pole: None, aim: None });
+            chains.push(Chain::new(joint.name.clone(), line));
         }
     }
     chains

@@ -1,7 +1,9 @@
 use super::*;
+use crate::gltf::{buffer_uris, image_uris};
 use crate::time::Nanos;
 use base64::Engine;
 use glam::Quat;
+use indexmap::IndexSet;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
@@ -87,7 +89,6 @@ fn the_default_scene_becomes_the_skeleton() {
     assert_eq!(morphs, [("Smile", 1), ("1", 1)]);
     assert_eq!(model.skeleton.rest[3].translation.x, 0.25);
     assert_eq!(model.scene, 1);
-    assert_eq!(model.mesh_nodes, [1]);
     assert_eq!(model.bounds, Some((Vec3::new(10.0, 0.0, 0.0), Vec3::new(12.0, 4.0, 6.0))));
 }
 

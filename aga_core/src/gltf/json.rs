@@ -1,11 +1,12 @@
 //! The parts of a glTF file that posing needs, as written. No index here has been checked.
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-pub(super) struct Root {
+pub(crate) struct Root {
     pub asset: Asset,
     pub extensions_required: Vec<String>,
     pub scene: Option<usize>,
@@ -21,19 +22,19 @@ pub(super) struct Root {
 }
 
 #[derive(Default, Deserialize)]
-pub(super) struct Asset {
+pub(crate) struct Asset {
     pub version: String,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Scene {
+pub(crate) struct Scene {
     pub nodes: Vec<usize>,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub name: Option<String>,
     pub children: Vec<usize>,
     pub matrix: Option<[f32; 16]>,
@@ -47,7 +48,7 @@ pub(super) struct Node {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Mesh {
+pub(crate) struct Mesh {
     pub primitives: Vec<Primitive>,
     pub weights: Vec<f32>,
     pub extras: Value,
@@ -55,13 +56,13 @@ pub(super) struct Mesh {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub(super) struct Primitive {
+pub(crate) struct Primitive {
     pub attributes: Attributes,
     pub targets: Vec<serde::de::IgnoredAny>,
 }
 
 #[derive(Default, Deserialize)]
-pub(super) struct Attributes {
+pub(crate) struct Attributes {
     #[serde(rename = "POSITION")]
     pub position: Option<usize>,
     #[serde(rename = "JOINTS_0")]
@@ -72,32 +73,32 @@ pub(super) struct Attributes {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Skin {
+pub(crate) struct Skin {
     pub joints: Vec<usize>,
     pub inverse_bind_matrices: Option<usize>,
 }
 
 #[derive(Deserialize)]
-pub(super) struct Animation {
+pub(crate) struct Animation {
     pub name: Option<String>,
     pub channels: Vec<Channel>,
     pub samplers: Vec<Sampler>,
 }
 
 #[derive(Deserialize)]
-pub(super) struct Channel {
+pub(crate) struct Channel {
     pub sampler: usize,
     pub target: Target,
 }
 
 #[derive(Deserialize)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub node: Option<usize>,
     pub path: String,
 }
 
 #[derive(Deserialize)]
-pub(super) struct Sampler {
+pub(crate) struct Sampler {
     pub input: usize,
     pub output: usize,
     pub interpolation: Option<String>,
@@ -105,7 +106,7 @@ pub(super) struct Sampler {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct Accessor {
+pub(crate) struct Accessor {
     pub buffer_view: Option<usize>,
     #[serde(default)]
     pub byte_offset: usize,
@@ -121,7 +122,7 @@ pub(super) struct Accessor {
 }
 
 #[derive(Deserialize)]
-pub(super) struct Sparse {
+pub(crate) struct Sparse {
     pub count: usize,
     pub indices: SparsePart,
     pub values: SparsePart,
@@ -129,7 +130,7 @@ pub(super) struct Sparse {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct SparsePart {
+pub(crate) struct SparsePart {
     pub buffer_view: usize,
     #[serde(default)]
     pub byte_offset: usize,
@@ -139,7 +140,7 @@ pub(super) struct SparsePart {
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub(super) struct View {
+pub(crate) struct View {
     pub buffer: usize,
     #[serde(default)]
     pub byte_offset: usize,
@@ -149,20 +150,36 @@ pub(super) struct View {
 
 /// A buffer or an image.
 #[derive(Deserialize)]
-pub(super) struct Resource {
+pub(crate) struct Resource {
     pub uri: Option<String>,
 }
 
 /// Looks up an index that the file gave.
-pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, String> {
+pub(crate) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, String> {
     list.get(index).ok_or_else(|| format!("{what} {index} does not exist"))
 }
 
-/// Reads a `.gltf` or a `.glb`, and finds the binary chunk of the latter.
-pub(super) fn parse(bytes: &[u8]) -> Result<(Root, Option<&[u8]>), String> {
+/// The JSON of a `.gltf` or a `.glb`, and the binary chunk of the latter.
+pub(crate) fn split<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, Option<&[u8]>), String> {
     let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
-    let root: Root =
-        serde_json::from_slice(text).map_err(|error| format!("not valid glTF: {error}"))?;
+    // The specification forbids these, and Bevy's loader would refuse the meshes.
+    if matches!(
+        text,
+        [0xEF, 0xBB, 0xBF, ..]
+            | [0xFF, 0xFE, ..]
+            | [0xFE, 0xFF, ..]
+            | [b'{', 0, ..]
+            | [0, b'{', ..]
+    ) {
+        return Err("glTF must be UTF-8 with no byte order mark: save it again as that".into());
+    }
+    let root = serde_json::from_slice(text).map_err(|error| format!("not valid glTF: {error}"))?;
+    Ok((root, binary))
+}
+
+/// As [`split`], for a file of the version that we read.
+pub(crate) fn parse(bytes: &[u8]) -> Result<(Root, Option<&[u8]>), String> {
+    let (root, binary) = split::<Root>(bytes)?;
     match root.asset.version.as_str() {
         "" => Err("not valid glTF: it has no `asset.version`".into()),
         version if version.starts_with('2') => Ok((root, binary)),

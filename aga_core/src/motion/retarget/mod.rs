@@ -18,7 +18,7 @@ use glam::{Mat3, Quat, Vec3};
 /// Its methods must be given the skeletons that it was made from, or the target after
 /// [`adopt`](Self::adopt), and may panic on others.
 #[derive(Clone, Debug)]
-pub struct Retarget {
+pub(crate) struct Retarget {
     pairs: Vec<(usize, usize)>,
     /// For each joint of the target, its source.
     sources: Vec<Option<usize>>,

@@ -2,17 +2,14 @@
 
 mod animation;
 mod bounds;
-mod data;
-mod json;
 mod nodes;
 #[cfg(test)]
 mod tests;
 
+use crate::gltf::{data::Data, json};
 use crate::motion::Clip;
 use crate::rig::Skeleton;
-use data::Data;
 use glam::Vec3;
-use indexmap::IndexSet;
 use nodes::Nodes;
 
 /// The extensions that Bevy's loader lets a file require. None of them changes a pose.
@@ -27,8 +24,7 @@ const EXTENSIONS: [&str; 6] = [
 
 /// What a glTF file gives an actor.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Model {
+pub(crate) struct Model {
     /// Every node of the scene, parents first, each with a name of its own.
     ///
     /// A skin's joint keeps a name that it shares. The others, and unnamed nodes, are `#index`.
@@ -39,12 +35,10 @@ pub struct Model {
     pub scene: usize,
     /// The least and greatest corners of the meshes at rest, skinned, in actor space.
     pub bounds: Option<(Vec3, Vec3)>,
-    /// The joints that carry a mesh.
-    pub mesh_nodes: Vec<usize>,
 }
 
 impl Model {
-    /// Reads a `.gltf` or `.glb` file. `buffer` gives the bytes of each of its [`buffer_uris`].
+    /// Reads a `.gltf` or `.glb` file. `buffer` gives the bytes of each of its [`buffer_uris`](crate::gltf::buffer_uris).
     ///
     /// # Errors
     /// Names the damaged part of the file, the buffer that cannot be read, or the required
@@ -69,23 +63,6 @@ impl Model {
         let data = Data::open(&root, binary, buffer)?;
         let bounds = bounds::measure(&root, &data, &nodes)?;
         let clips = animation::clips(&root, &data, &nodes)?;
-        let mesh_nodes = nodes.meshes.iter().map(|&(joint, _)| joint).collect();
-        Ok(Model { skeleton: nodes.skeleton, clips, scene, bounds, mesh_nodes })
+        Ok(Model { skeleton: nodes.skeleton, clips, scene, bounds })
     }
-}
-
-/// The files that hold a model's buffers, percent-decoded. A damaged model has none.
-pub fn buffer_uris(bytes: &[u8]) -> Vec<String> {
-    json::parse(bytes).map(|(root, _)| paths(&root.buffers)).unwrap_or_default()
-}
-
-/// The files that hold a model's images, percent-decoded. A damaged model has none.
-pub fn image_uris(bytes: &[u8]) -> Vec<String> {
-    json::parse(bytes).map(|(root, _)| paths(&root.images)).unwrap_or_default()
-}
-
-fn paths(resources: &[json::Resource]) -> Vec<String> {
-    let paths: IndexSet<String> =
-        resources.iter().filter_map(|resource| data::external(resource.uri.as_deref()?)).collect();
-    paths.into_iter().collect()
 }

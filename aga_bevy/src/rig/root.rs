@@ -9,6 +9,7 @@ use bevy::prelude::*;
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Default)]
 #[require(RootDelta)]
+#[non_exhaustive]
 pub enum RootMotion {
     /// It is written to the `Transform`. An instance without this component does the same.
     #[default]

@@ -38,6 +38,7 @@ impl Span {
 
 /// A place as people name it. It prints as `path:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Place {
     /// The file's path from the asset root.
     pub path: String,

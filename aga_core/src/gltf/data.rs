@@ -7,13 +7,16 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
+/// How many numbers a file may ask for, beyond two for each byte of its buffers.
+const SPARE_NUMBERS: usize = 1 << 25;
+
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
 /// The path that a URI names, percent-decoded, unless it is a `data:` URI.
-pub(super) fn external(uri: &str) -> Option<String> {
+pub(crate) fn external(uri: &str) -> Option<String> {
     (!uri.starts_with("data:")).then(|| String::from_utf8_lossy(&unescape(uri)).into_owned())
 }
 
@@ -35,7 +38,8 @@ fn unescape(text: &str) -> Vec<u8> {
     out
 }
 
-fn embedded(uri: &str) -> Result<Vec<u8>, String> {
+/// The bytes of a `data:` URI.
+pub(crate) fn embedded(uri: &str) -> Result<Vec<u8>, String> {
     match uri.split_once(',') {
         Some((head, data)) if head.ends_with(";base64") => {
             BASE64.decode(data).map_err(|error| format!("its base64 data is damaged: {error}"))
@@ -110,7 +114,7 @@ fn layout(accessor: &Accessor) -> Result<(Component, usize), String> {
 }
 
 /// A file's buffers.
-pub(super) struct Data<'a> {
+pub(crate) struct Data<'a> {
     root: &'a Root,
     buffers: Vec<Cow<'a, [u8]>>,
     /// Numbers that may still be read. A small file can name the same data very many times.
@@ -126,7 +130,7 @@ impl<'a> Data<'a> {
     ) -> Result<Self, String> {
         let mut buffers: Vec<Cow<'a, [u8]>> = Vec::new();
         let mut counted = BTreeSet::new();
-        let mut budget: usize = 1 << 25;
+        let mut budget = SPARE_NUMBERS;
         for (index, buffer) in root.buffers.iter().enumerate() {
             let bytes: Cow<'a, [u8]> = match buffer.uri.as_deref().map(|uri| (uri, external(uri))) {
                 Some((_, Some(path))) => Cow::Borrowed(
@@ -149,6 +153,13 @@ impl<'a> Data<'a> {
             data.check(accessor).map_err(|why| format!("accessor {index}: {why}"))?;
         }
         Ok(data)
+    }
+
+    /// Over buffers that are already in hand. Each accessor is checked when it is read.
+    pub fn over(root: &'a Root, buffers: &'a [Vec<u8>]) -> Self {
+        let bytes: usize = buffers.iter().map(Vec::len).sum();
+        let buffers = buffers.iter().map(|bytes| Cow::Borrowed(bytes.as_slice())).collect();
+        Self { root, buffers, budget: Cell::new(SPARE_NUMBERS + bytes * 2) }
     }
 
     fn check(&self, accessor: &Accessor) -> Result<(), String> {

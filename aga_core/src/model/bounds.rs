@@ -1,8 +1,8 @@
 //! The box around a model's meshes at rest.
 
-use super::data::Data;
-use super::json::{Accessor, Attributes, Root, item};
 use super::nodes::Nodes;
+use crate::gltf::data::Data;
+use crate::gltf::json::{Accessor, Attributes, Root, item};
 use glam::{BVec3, Mat4, Vec3};
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;

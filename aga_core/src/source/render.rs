@@ -1,8 +1,8 @@
 //! Diagnostics as text for people and as JSON for tools.
 
-use super::{Diagnostic, Diagnostics, Severity};
+use super::{Sources, Span};
+use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::limits;
-use crate::source::{Sources, Span};
 use annotate_snippets::{Level, Renderer, Snippet};
 use serde_json::{Value, json};
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! A scene's nodes as a skeleton.
 
-use super::json::{Node, Root, item};
+use crate::gltf::json::{Node, Root, item};
 use crate::math::Trs;
 use crate::rig::{Joint, Morph, Skeleton};
 use crate::{Name, limits};

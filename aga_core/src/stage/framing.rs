@@ -1,9 +1,9 @@
 //! Where to put a camera and a floor so that a scene shows well.
 
-use super::{Camera, Scene};
+use super::{Alone, Stage};
 use crate::flock::Obstacle;
 use crate::math::{bounds, corners};
-use crate::stage::{Alone, Stage};
+use crate::scene::{Camera, Scene};
 use crate::time::Nanos;
 use glam::Vec3;
 use rustc_hash::FxHashMap;

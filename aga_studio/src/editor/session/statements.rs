@@ -1,6 +1,7 @@
 //! Splices in text that is a list of statements ending in `;`, as tapes and keys are.
 
-use aga_core::document::{Document, Edit, Markup, Node};
+use super::lookup::text_ranges;
+use aga_core::document::{Document, Edit, Markup};
 use aga_core::source::FileId;
 use std::ops::Range;
 
@@ -19,12 +20,7 @@ impl<'a> Statements<'a> {
     pub(crate) fn of(document: &'a Document, markup: &'a Markup) -> Self {
         let start = markup.content.as_ref().map_or(markup.range.end, |content| content.start);
         let mut bare = String::new();
-        for node in &markup.children {
-            let range = match node {
-                Node::Text(range) => range.clone(),
-                Node::CData(range) => range.start + "<![CDATA[".len()..range.end - "]]>".len(),
-                _ => continue,
-            };
+        for range in text_ranges(markup) {
             bare.extend(std::iter::repeat_n(' ', range.start.saturating_sub(start + bare.len())));
             bare.push_str(document.text().get(range).unwrap_or_default());
         }

@@ -13,6 +13,9 @@ use std::sync::Arc;
 /// The most combinations of outside answers that one step may depend on.
 const ANSWERS: usize = 1 << 14;
 
+/// The machines whose states share one allocation.
+const PAGE: usize = 32;
+
 /// Why the search ends early.
 #[derive(Clone, Debug)]
 pub(super) enum Stop {
@@ -68,7 +71,8 @@ pub(super) struct Found {
 pub(super) struct Situation<'a> {
     model: &'a Model<'a>,
     row: &'a [u32],
-    stacks: Vec<OnceCell<Box<Stack>>>,
+    /// In pages, since a step reads few of the machines.
+    stacks: Vec<OnceCell<Box<[OnceCell<Box<Stack>>; PAGE]>>>,
     /// The machines whose states were read, in order.
     pub reads: RefCell<Vec<usize>>,
     /// The questions asked so far. Their answers are kept while the next combination is tried.
@@ -124,7 +128,7 @@ impl<'a> Model<'a> {
         Situation {
             model: self,
             row,
-            stacks: vec![OnceCell::new(); row.len()],
+            stacks: vec![OnceCell::new(); row.len().div_ceil(PAGE)],
             reads,
             answers,
             unknown,
@@ -146,7 +150,8 @@ impl<'a> Model<'a> {
 
 impl<'a> Situation<'a> {
     fn stack(&self, machine: usize) -> &Stack {
-        self.stacks[machine].get_or_init(|| {
+        let page = self.stacks[machine / PAGE].get_or_init(Box::default);
+        page[machine % PAGE].get_or_init(|| {
             self.reads.borrow_mut().push(machine);
             Box::new(self.model.stack(machine, self.row[machine]))
         })

@@ -4,7 +4,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How a file's text is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Encoding {
+pub(crate) struct Encoding {
     charset: Charset,
     byte_order_mark: bool,
 }
@@ -29,7 +29,7 @@ impl Encoding {
     }
 
     /// The bytes of `text`. A character that the encoding lacks becomes a numeric reference.
-    pub fn encode(self, text: &str) -> Vec<u8> {
+    pub(crate) fn encode(self, text: &str) -> Vec<u8> {
         let mark = if self.byte_order_mark { "\u{feff}" } else { "" };
         let units = mark.encode_utf16().chain(text.encode_utf16());
         match self.charset {
@@ -52,13 +52,14 @@ impl Encoding {
 
     /// Whether encoding `text` gives `bytes`.
     pub(crate) fn restores(self, text: &str, bytes: &[u8]) -> bool {
-        (self.charset == Charset::Utf8 && !self.byte_order_mark) || self.encode(text) == bytes
+        (self.charset == Charset::Utf8 && text.as_bytes() == bytes) || self.encode(text) == bytes
     }
 }
 
 /// Reads a text file. Its encoding is the first that applies of: its byte order mark, UTF-16
-/// without one, the encoding that it declares, UTF-8 and Windows-1252.
-pub fn decode(bytes: &[u8]) -> (String, Encoding) {
+/// without one, the encoding that it declares, UTF-8 and Windows-1252. Bytes that are plainly UTF-8
+/// outrank a declaration of Latin-1.
+pub(crate) fn decode(bytes: &[u8]) -> (String, Encoding) {
     let (charset, body) = match bytes {
         [0xEF, 0xBB, 0xBF, body @ ..] => (Charset::Utf8, body),
         [0xFF, 0xFE, body @ ..] => (Charset::Utf16Le, body),
@@ -74,18 +75,41 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
         Charset::UpTo(_) => WINDOWS_1252,
         Charset::Legacy(encoding) => encoding,
     };
-    let text = decoder.decode_without_bom_handling(body).0.into_owned();
+    let mut text = match charset {
+        // A byte that is not UTF-8 was pasted in on Windows.
+        Charset::Utf8 => {
+            body.utf8_chunks().fold(String::with_capacity(body.len()), |text, chunk| {
+                text + chunk.valid() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+            })
+        }
+        _ => decoder.decode_without_bom_handling(body).0.into_owned(),
+    };
+    // Files that were joined have marks inside. DOS ends a file with Ctrl-Z, and some transfers pad it.
+    if text.contains('\u{feff}') {
+        text.retain(|c| c != '\u{feff}');
+    }
+    text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
     (text, Encoding { charset, byte_order_mark: body.len() < bytes.len() })
 }
 
 fn unmarked(bytes: &[u8]) -> Charset {
+    let (mut letters, mut strays) = (0, 0);
+    for chunk in
+        bytes.utf8_chunks().filter(|chunk| !chunk.valid().is_ascii() || !chunk.invalid().is_empty())
+    {
+        letters += chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count();
+        strays += chunk.invalid().len();
+    }
     match declared(bytes) {
+        Some(Charset::Legacy(other)) if other != WINDOWS_1252 => Charset::Legacy(other),
+        // Western text is hardly ever UTF-8 by chance.
+        _ if letters > 0 && letters >= strays => Charset::Utf8,
         // Files that say ISO-8859-1 often hold the quotes and dashes of Windows-1252.
         Some(Charset::UpTo(0xFF)) if bytes.iter().any(|byte| (0x80..0xA0).contains(byte)) => {
             Charset::Legacy(WINDOWS_1252)
         }
         Some(charset) if charset != Charset::UpTo(0x7F) || bytes.is_ascii() => charset,
-        _ if std::str::from_utf8(bytes).is_ok() => Charset::Utf8,
+        _ if strays == 0 => Charset::Utf8,
         _ => Charset::Legacy(WINDOWS_1252),
     }
 }
@@ -124,6 +148,22 @@ mod tests {
             let (text, encoding) = decode(bytes);
             assert_eq!(text, "<é");
             assert_eq!(encoding.encode(&text), bytes);
+        }
+    }
+
+    #[test]
+    fn common_accidents_change_no_letter() {
+        let header = "<?xml version='1.0' encoding='ISO-8859-1'?>";
+        assert_eq!(decode(format!("{header}JOÃO").as_bytes()).0, format!("{header}JOÃO"));
+        let files: [&[u8]; 4] = [
+            b"\xC3\xA3 \xE9",
+            b"\xEF\xBB\xBF\xC3\xA3 \xE9",
+            b"\xEF\xBB\xBF\xEF\xBB\xBF\xC3\xA3 \xEF\xBB\xBF\xC3\xA9",
+            b"\xE3 \xE9\x1A\0\0",
+        ];
+        for bytes in files {
+            assert_eq!(decode(bytes).0, "ã é");
+            assert_eq!(crate::document::Document::read(bytes).to_bytes(), bytes);
         }
     }
 

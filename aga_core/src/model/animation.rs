@@ -1,8 +1,8 @@
 //! glTF animations as clips.
 
-use super::data::Data;
-use super::json::{Animation, Channel, Root, item};
 use super::nodes::{Names, Nodes};
+use crate::gltf::data::Data;
+use crate::gltf::json::{Animation, Channel, Root, item};
 use crate::limits;
 use crate::motion::clip::{Clip, Interpolation, Track};
 use crate::time::Nanos;

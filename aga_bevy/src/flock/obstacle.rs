@@ -1,0 +1,89 @@
+//! The game's entities as obstacles.
+
+use crate::binding::{self, Bindings, Departure, with_stage};
+use crate::stage::world_place;
+use crate::{AgaStage, Id};
+use aga_core::flock::Obstacle;
+use aga_core::math::{bounds, corners};
+use aga_core::stage::SceneId;
+use bevy::ecs::lifecycle::HookContext;
+use bevy::ecs::world::DeferredWorld;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+/// Blocks sight, boids and walkers, around this entity. A turned box counts as the upright box that holds it.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[component(on_remove = obstacle_removed)]
+#[non_exhaustive]
+pub enum AgaObstacle {
+    /// A box with these half extents.
+    Box(Vec3),
+    /// A sphere with this radius.
+    Sphere(f32),
+}
+
+/// The name and the shape that the stage has for an entity's obstacle.
+#[derive(Component)]
+pub(crate) struct Placed(Id, Obstacle);
+
+fn obstacle_removed(mut world: DeferredWorld, context: HookContext) {
+    let name = world.get::<Placed>(context.entity).map(|placed| placed.0.clone());
+    binding::note_departure(&mut world, name.map(Departure::Obstacle));
+    world.commands().entity(context.entity).try_remove::<Placed>();
+}
+
+/// Tells the stage of the obstacles that have come or moved.
+pub(crate) fn take_obstacles(
+    world: &mut World,
+    obstacles: &mut QueryState<(Entity, &AgaObstacle, Option<&Placed>)>,
+    mut count: Local<u64>,
+) {
+    let replaced = world.resource::<Bindings>().replaced;
+    let (mut changed, mut all) = (Vec::new(), HashMap::new());
+    for (entity, shape, placed) in obstacles.iter(world) {
+        let place = world_place(world, entity);
+        let obstacle = match *shape {
+            AgaObstacle::Sphere(radius) => Obstacle::Sphere {
+                center: place.translation,
+                radius: radius * place.scale.abs().max_element(),
+            },
+            AgaObstacle::Box(half) => {
+                let (min, max) = bounds(corners(-half, half).map(|corner| place.point(corner)))
+                    .unwrap_or_default();
+                Obstacle::Box { min, max }
+            }
+        };
+        if placed.is_none_or(|placed| placed.1 != obstacle) {
+            *count += u64::from(placed.is_none());
+            let name = placed
+                .map_or_else(|| format!("obstacle {}", *count).into(), |placed| placed.0.clone());
+            changed.push((entity, name, obstacle));
+        } else if let Some(placed) = placed.filter(|_| replaced) {
+            all.insert(placed.0.clone(), obstacle);
+        }
+    }
+    if replaced {
+        // The entities say which obstacles there are, whatever the stage had.
+        with_stage(world, |_, stage| {
+            let had: Vec<_> = stage
+                .scene(SceneId::OPEN)
+                .into_iter()
+                .flat_map(|open| open.flock().obstacles())
+                .map(|(name, obstacle)| (name.clone(), *obstacle))
+                .collect();
+            for (name, obstacle) in had {
+                match all.remove(&name) {
+                    Some(same) if same == obstacle => {}
+                    other => stage.set_obstacle(name, other),
+                }
+            }
+            all.into_iter().for_each(|(name, obstacle)| stage.set_obstacle(name, Some(obstacle)));
+        });
+    }
+    for (entity, name, obstacle) in changed {
+        world.resource_mut::<AgaStage>().stage.set_obstacle(name.clone(), Some(obstacle));
+        world.entity_mut(entity).insert(Placed(name, obstacle));
+    }
+}

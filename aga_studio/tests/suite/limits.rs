@@ -1,0 +1,86 @@
+//! Large scenes: right up to a limit, and refused one past it.
+
+use crate::support::{ARM, distance, file, scene};
+
+fn each(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// Checks that what `make` gives loads with `most` things, and not with one more.
+#[track_caller]
+fn holds(most: usize, make: impl Fn(usize) -> String) {
+    scene(&[&make(most)]).run("check scene.aga").ok();
+    let limit = format!("limit of {most}");
+    scene(&[&make(most + 1)]).run("check scene.aga").exits(1).says(&[&limit, "scene.aga:"]);
+}
+
+#[test]
+fn variables_markers_nevers_and_frames_have_limits() {
+    let actor = |inside: String| format!(r#"<ACTOR ID="A">{inside}</ACTOR>"#);
+    holds(1024, |n| actor(each(n, |i| format!(r#"<VAR ID="v{i}" VALUE="0"/>"#))));
+    holds(1024, |n| {
+        let markers = each(n, |i| format!(r#"<MARKER ID="m{i}" AT="{i}"/>"#));
+        actor(format!(r#"<STATE ID="S">{markers}</STATE>"#))
+    });
+    holds(1024, |n| {
+        let nevers = each(n, |i| format!(r#"<NEVER ID="n{i}">A in UP</NEVER>"#));
+        format!(r#"{ARM}<INSTANCE ID="A" ACTOR="ARM"/>{nevers}"#)
+    });
+    holds(65_536, |n| {
+        let last = n - 1;
+        actor(format!(r#"<SPRITE COLUMNS="512" ROWS="512"/><STATE ID="S" FRAMES="0-{last}"/>"#))
+    });
+}
+
+#[test]
+fn a_chain_of_actors_has_one_limit_in_either_order() {
+    let link = |i: usize| match i {
+        0 => r#"<ACTOR ID="A0"/>"#.to_owned(),
+        _ => format!(r#"<ACTOR ID="A{i}" EXTENDS="A{}"/>"#, i - 1),
+    };
+    holds(32, |n| each(n, link));
+    holds(32, |n| each(n, |i| link(n - 1 - i)));
+}
+
+#[test]
+fn the_elements_of_all_files_count_together() {
+    let s = file(r#"<INCLUDE FILE="a.aga"/><INCLUDE FILE="b.aga"/><INCLUDE FILE="c.aga"/>"#);
+    s.write("a.aga", "<LIGHT/>".repeat(300_000));
+    s.write("b.aga", "<LIGHT/>".repeat(300_000));
+    s.write("c.aga", "<LIGHT/>");
+    // 3 + 300,000 + 199,997 fit, and each takes 8 columns.
+    s.run("check scene.aga").exits(1).says(&["limit of 500000", "b.aga:1:1599978"]);
+}
+
+#[test]
+fn a_state_with_many_exits_takes_its_own_before_those_of_any() {
+    let own = each(20, |i| format!(r#"<TO STATE="S" SYMBOL="W{i}"/>"#));
+    let s = scene(&[&format!(
+        r#"<ACTOR ID="K"><STATE ID="S">{own}</STATE><STATE ID="T"><TO STATE="S" SYMBOL="BACK"/></STATE>
+        <ANY><TO STATE="T" SYMBOL="W7"/><TO STATE="T" SYMBOL="OUT"/></ANY></ACTOR>
+        <INSTANCE ID="A" ACTOR="K">W7,1; BACK,1; OUT,1; BACK,1; W19,1;</INSTANCE>"#
+    )]);
+    s.cells("", "A", "0+1 S, 1+1 S, 2+1 T, 3+1 S, 4+1 S");
+}
+
+#[test]
+fn the_nearest_of_many_is_found_from_afar() {
+    // Square multiples of irrational numbers scatter the points without ties.
+    let point = |i: usize, size: f64| {
+        let part = |step: f64| (((i * i) as f64 * step).fract() - 0.5) * size;
+        [part(2f64.sqrt()), 0.0, part(3f64.sqrt())]
+    };
+    let put = |id: String, [x, _, z]: [f64; 3], rest: &str| {
+        format!(r#"<INSTANCE ID="{id}" ACTOR="ARM" X="{x}" Z="{z}" TAGS="post">{rest}</INSTANCE>"#)
+    };
+    let posts: Vec<_> = (1..=200).map(|i| point(i, 2000.0)).collect();
+    let s = scene(&[ARM, &each(200, |i| put(format!("P{i}"), posts[i], "_,10,FACE post;"))]);
+    let pose = s.pose("");
+    for (i, &here) in posts.iter().enumerate() {
+        let others = posts.iter().filter(|&&other| other != here);
+        let nearest = others.min_by(|a, b| distance(**a, here).total_cmp(&distance(**b, here)));
+        let there = *nearest.unwrap();
+        let way = std::array::from_fn(|axis| (there[axis] - here[axis]) / distance(here, there));
+        pose.faces(&format!("P{i}"), way);
+    }
+}
