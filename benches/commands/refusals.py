@@ -111,7 +111,7 @@ CASES = [
     Refusal("text-sparse", "128 MiB", lambda: {"a.aga": 1 << 40}),
     Refusal("text-fmt", "128 MiB", lambda: {"a.aga": 128 * MIB + 1}, "fmt a.aga"),
     Refusal("text-included", "128 MiB", lambda: {**many_files(1, ""), "p0.aga": 128 * MIB + 1}),
-    Refusal("import-result", "128 MiB", long_capture, IMPORT_BVH),
+    Refusal("import-keys", "4000000", long_capture, IMPORT_BVH),
     Refusal("model", "512 MiB", lambda: model({"a.gltf": 512 * MIB + 1})),
     Refusal("import-input", "512 MiB", lambda: {"a.bvh": 512 * MIB + 1}, IMPORT_BVH),
     Refusal(
@@ -203,6 +203,9 @@ CASES = [
     ),
     Refusal("morphs", "16384", lambda: model(imports.gltf(5, morphs=3277))),
     Refusal("layers", "16", lambda: scene(actor(each(16, '<LAYER ID="L{i}"/>')))),
+    Refusal("variables", "1024", lambda: scenes.variables(1025)),
+    Refusal("markers", "1024", lambda: scenes.markers(1025)),
+    Refusal("nevers", "1024", lambda: scenes.nevers(1025)),
     Refusal("any", "10000000", lambda: scenes.any_states(3163)),
     Refusal("blend-clips", "256", lambda: blend(257, "v0", "{i}")),
     Refusal("blend-variables", "two", lambda: blend(3, "v0 v1 v2", "{i} 0 0")),
