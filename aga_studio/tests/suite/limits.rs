@@ -65,9 +65,9 @@ fn a_state_with_many_exits_takes_its_own_before_those_of_any() {
 
 #[test]
 fn the_nearest_of_many_is_found_from_afar() {
-    // Square multiples of irrational numbers scatter the points without ties.
+    // Cubes times irrational numbers scatter the points without ties.
     let point = |i: usize, size: f64| {
-        let part = |step: f64| (((i * i) as f64 * step).fract() - 0.5) * size;
+        let part = |step: f64| ((i.pow(3) as f64 * step).fract() - 0.5) * size;
         [part(2f64.sqrt()), 0.0, part(3f64.sqrt())]
     };
     let put = |id: String, [x, _, z]: [f64; 3], rest: &str| {
