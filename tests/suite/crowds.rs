@@ -31,6 +31,11 @@ fn crowd_mode_puts_everything_where_bevys_propagation_does() {
             match frame {
                 12 => carts.iter().for_each(|cart| game.put(*cart, Vec3::ZERO)),
                 16 => twins[0].iter().for_each(|[root, ..]| game.put(*root, Vec3::ONE)),
+                // By now the bodies are at rest.
+                28 => twins[0].iter().for_each(|[root, ..]| {
+                    let arm = game.joint(*root, "ARM");
+                    game.put(arm, Vec3::X);
+                }),
                 _ => {}
             }
             game.step(33);

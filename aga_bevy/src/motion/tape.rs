@@ -207,7 +207,7 @@ impl Tape {
         self.post(Input::Apply(Op::Reach(chain.into(), None), time.into()));
     }
 
-    /// Raises an event for the task. It lasts until the task's next choice.
+    /// Raises an event for the task. It lasts until the task next takes a transition.
     pub fn raise(&mut self, event: impl Into<Id>) {
         self.post(Input::Raise(event.into()));
     }

@@ -36,7 +36,7 @@ pub enum Input {
     Set(Name, Value),
     /// A parameter of the task.
     Param(Name, Value),
-    /// An event for the task. It lasts until the task's next choice.
+    /// An event for the task. It lasts until the task next takes a transition.
     Raise(Name),
     /// Ends the job with this number, or whichever is running, as a success or a failure.
     EndJob(Option<u64>, bool),

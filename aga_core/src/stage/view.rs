@@ -344,7 +344,7 @@ impl<'a> TaskView<'a> {
         crate::expr::built_in(&self.mind.params, name)
     }
 
-    /// The events that have been raised since its last choice.
+    /// The events that have been raised since it last took a transition.
     pub fn raised(&self) -> &'a [Name] {
         &self.mind.raised
     }
