@@ -5,6 +5,9 @@ use crate::motion::body::Due;
 use crate::time::Nanos;
 use std::collections::BTreeMap;
 
+/// No stage is played past this, which leaves room to add any duration.
+pub(super) const END_OF_TIME: Nanos = Nanos(i64::MAX / 2);
+
 /// The order of things at one instant.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Phase {
@@ -97,7 +100,7 @@ impl Stage {
     }
 
     pub(super) fn run(&mut self, until: Nanos, before: Phase, host: &dyn Host) {
-        let until = until.max(self.state.now).min(Nanos(i64::MAX / 2));
+        let until = until.max(self.state.now).min(END_OF_TIME);
         loop {
             let input = self
                 .state

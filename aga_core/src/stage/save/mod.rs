@@ -1,8 +1,13 @@
 //! Saving a stage, and restoring it by name.
 
+#[cfg(test)]
+mod tests;
+
 use super::layout::{Layout, RemapCache, Remaps, address};
 use super::member::Origin;
+use super::queue::END_OF_TIME;
 use super::reload::by_name;
+use super::scene::Show;
 use super::{SceneId, SceneOptions, Stage, State};
 use crate::flock::Flock;
 use crate::math::digest;
@@ -65,7 +70,17 @@ pub(super) fn digest_of(value: &impl Serialize) -> u64 {
     postcard::serialize_with_flavor(value, Digest(0)).unwrap_or_default()
 }
 
+impl Contents {
+    fn checksum(&self) -> String {
+        format!("{:016x}", digest_of(self))
+    }
+}
+
 impl Save {
+    fn of(contents: Contents) -> Self {
+        Self { version: SAVE_VERSION, checksum: contents.checksum(), contents }
+    }
+
     /// The save as JSON.
     pub fn to_json(&self) -> Vec<u8> {
         // Every key in a save is a string or a whole number, so this can't fail.
@@ -101,9 +116,9 @@ impl Save {
         let damaged = |why: &str| Err(RestoreError::Damaged(why.into()));
         if self.version > SAVE_VERSION {
             return Err(RestoreError::Newer(self.version.into()));
-        } else if self.version == 0
-            || self.checksum != format!("{:016x}", digest_of(&self.contents))
-        {
+        }
+        // A fuzzer can't make the checksum fit, and would get no further.
+        if self.version == 0 || !cfg!(fuzzing) && self.checksum != self.contents.checksum() {
             return damaged("its checksum does not match its contents");
         }
         let free: FxHashSet<_> = state
@@ -124,6 +139,13 @@ impl Save {
             || self.contents.roles.len() != state.members.len()
         {
             return damaged("its table of instances does not add up");
+        }
+        // Beyond the end of time, a flock's next cycle would be the present one for ever.
+        let timely = |show: &Show| {
+            show.flock.next_cycle().is_none() || state.now - show.epoch <= END_OF_TIME
+        };
+        if state.now > END_OF_TIME || !state.scenes.values().all(timely) {
+            return damaged("its clocks are out of range");
         }
         state
             .scenes
@@ -153,8 +175,7 @@ impl Stage {
             .iter()
             .map(|member| member.as_ref().map_or(0, |member| layout_of(&member.role)))
             .collect();
-        let contents = Contents { layouts, roles, state: self.state.clone() };
-        Save { version: SAVE_VERSION, checksum: format!("{:016x}", digest_of(&contents)), contents }
+        Save::of(Contents { layouts, roles, state: self.state.clone() })
     }
 
     /// Goes back, or on, to a saved state. The definitions are this stage's, matched by name.
