@@ -49,22 +49,15 @@ impl Compiler<'_> {
             transitions.push((to, target.unwrap_or(0), any));
             (transitions.len() - 1, target)
         };
-        for (_, state, exits) in &mut states {
-            exits.extend(
-                state
-                    .iter()
-                    .flat_map(|state| tagged(&state.children, &["TO"]))
-                    .map(|to| add(to, false, self).0),
-            );
-        }
-        let own = states.iter().enumerate().flat_map(|(at, (_, state, _))| {
-            let exits = state.iter().flat_map(|state| tagged(&state.children, &["TO"]));
-            exits.filter_map(move |to| Some((at, to.name(trigger)?)))
-        });
         let has_any = element.children.iter().any(|child| child.tag == "ANY");
         let mut hiding: FxHashMap<Name, FxHashSet<usize>> = FxHashMap::default();
-        for (at, word) in own.take_while(|_| has_any) {
-            hiding.entry(word).or_default().insert(at);
+        for (at, (_, state, exits)) in states.iter_mut().enumerate() {
+            for to in state.iter().flat_map(|state| tagged(&state.children, &["TO"])) {
+                exits.push(add(to, false, self).0);
+                if has_any && let Some(word) = to.name(trigger) {
+                    hiding.entry(word).or_default().insert(at);
+                }
+            }
         }
         let mut count = 0;
         for any in tagged(&element.children, &["ANY"]) {

@@ -196,4 +196,9 @@ impl State {
     fn members(&self) -> impl Iterator<Item = &Member> {
         self.members.iter().filter_map(Option::as_deref)
     }
+
+    /// The scenes that have any obstacle.
+    fn obstructed(&self) -> impl Iterator<Item = &Show> {
+        self.scenes.values().filter(|show| show.flock.obstacles().next().is_some())
+    }
 }

@@ -280,10 +280,8 @@ impl Senses<'_> {
     fn is_hidden(&self, from: Vec3, to: Vec3) -> bool {
         // A line along the ground would slip under a wall that stands on it.
         let lift = Vec3::Y * (1e-3 + from.y.abs() * 1e-5);
-        let mut shows =
-            self.stage.state.scenes.values().filter(|show| show.flock.obstacles().next().is_some());
         self.host.blocks_sight(from, to).unwrap_or_else(|| {
-            shows.any(|show| {
+            self.stage.state.obstructed().any(|show| {
                 show.flock.blocks(show.frame.unpoint(from + lift), show.frame.unpoint(to + lift))
             })
         })
@@ -298,15 +296,15 @@ impl Senses<'_> {
             (
                 eye.rotation * Vec3::Z,
                 libm::cos(built_in(params, "FOV").min(360.0).to_radians() / 2.0) as f32 - 1e-6,
+                Vec3::Y * built_in(params, "EYE_HEIGHT") as f32,
             )
         });
         let test = |point: Vec3| {
             let (way, distance) = (point - eye.translation, point.distance(eye.translation));
-            let lift = || Vec3::Y * built_in(params, "EYE_HEIGHT") as f32;
             distance <= radius
-                && cone.is_none_or(|(ahead, least)| {
+                && cone.is_none_or(|(ahead, least, lift)| {
                     way.dot(ahead) >= least * distance
-                        && !self.is_hidden(eye.translation + lift(), point + lift())
+                        && !self.is_hidden(eye.translation + lift, point + lift)
                 })
         };
         match about {

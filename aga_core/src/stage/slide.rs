@@ -38,15 +38,13 @@ impl Stage {
 
     /// The first obstacle of any scene that a ball touches on its way.
     fn contact(&self, center: Vec3, step: Vec3, radius: f32) -> Option<(f32, Vec3)> {
-        let shows = self.state.scenes.values();
-        let contacts =
-            shows.filter(|show| show.flock.obstacles().next().is_some()).filter_map(|show| {
-                let (frame, start) = (&show.frame, show.frame.unpoint(center));
-                let radius = radius / frame.scale.abs().min_element().max(1e-6);
-                let (clear, normal) =
-                    show.flock.contact(start, frame.unpoint(center + step) - start, radius)?;
-                Some((clear, frame.rotation * (normal / frame.scale).try_normalize()?))
-            });
+        let contacts = self.state.obstructed().filter_map(|show| {
+            let (frame, start) = (&show.frame, show.frame.unpoint(center));
+            let radius = radius / frame.scale.abs().min_element().max(1e-6);
+            let (clear, normal) =
+                show.flock.contact(start, frame.unpoint(center + step) - start, radius)?;
+            Some((clear, frame.rotation * (normal / frame.scale).try_normalize()?))
+        });
         contacts.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }

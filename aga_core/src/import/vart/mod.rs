@@ -91,7 +91,7 @@ fn find_scene(
             Ok(bytes) => {
                 let path = mesh::relative(beside, &model);
                 let text = crate::encoding::decode(&bytes).0;
-                if text.trim_start_matches('\u{feff}').trim_start().starts_with('<') {
+                if text.trim_start().starts_with('<') {
                     let root = Xml::parse(&TextFile { path: &path, text })?;
                     if root.tag == "scene" {
                         return Scene::read(

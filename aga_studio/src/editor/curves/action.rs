@@ -1,7 +1,6 @@
 //! An action's keys as they are written, and the splices that change them.
 
-use crate::editor::session::Session;
-use crate::editor::session::{Statements, in_file, inherited, number};
+use crate::editor::session::{Session, Statements, in_file, inherited, number};
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, decimal};
 use aga_core::motion::clip::Curve;

@@ -6,8 +6,7 @@ mod plot;
 mod tests;
 
 use super::keys::presses_delete;
-use super::session::Session;
-use super::session::{inherited, unused};
+use super::session::{Session, inherited, unused};
 use action::{Action, Change, Track};
 use aga_core::Name;
 use aga_core::document::{Tag, decimal};

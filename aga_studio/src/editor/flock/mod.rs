@@ -7,8 +7,7 @@ mod written;
 
 pub(crate) use handle::{Handle, drag, handles};
 
-use super::session::Session;
-use super::session::unused;
+use super::session::{Session, unused};
 use aga_core::Name;
 use aga_core::document::{Edit, Tag, decimal};
 use aga_core::source::FileId;

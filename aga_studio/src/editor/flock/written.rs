@@ -1,7 +1,6 @@
 //! Finds the elements of a world, and their attributes, in the text.
 
-use crate::editor::session::Session;
-use crate::editor::session::number;
+use crate::editor::session::{Session, number};
 use aga_core::document::{Document, Edit, Markup, MarkupAttribute};
 use aga_core::glam::Vec3;
 use aga_core::source::FileId;

@@ -1,7 +1,6 @@
 //! The selected layer or task, with what the graph needs to show and edit it.
 
-use crate::editor::session::Session;
-use crate::editor::session::inherited;
+use crate::editor::session::{Session, inherited};
 use aga_bevy::inspector::graph::Diagram;
 use aga_core::Name;
 use aga_core::document::Markup;

@@ -1,8 +1,7 @@
 //! What each gesture does to the text of an automaton.
 
 use super::automaton::Automaton;
-use crate::editor::session::Session;
-use crate::editor::session::unused;
+use crate::editor::session::{Session, unused};
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, Tag};
 use aga_core::motion::Layer;

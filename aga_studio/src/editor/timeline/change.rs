@@ -1,8 +1,7 @@
 //! What each gesture does to the text of a tape.
 
 use super::tape::{Block, Item, Row};
-use crate::editor::session::Session;
-use crate::editor::session::{Statements, in_file};
+use crate::editor::session::{Session, Statements, in_file};
 use aga_core::document::Edit;
 use aga_core::source::FileId;
 use aga_core::time::Nanos;

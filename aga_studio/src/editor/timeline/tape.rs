@@ -3,8 +3,7 @@
 //! A cell with no time of its own lasts as long as the first transition that its symbol finds.
 //! Guards and draws are not foreseen.
 
-use crate::editor::session::Session;
-use crate::editor::session::Statements;
+use crate::editor::session::{Session, Statements};
 use aga_core::Name;
 use aga_core::motion::{Actor, Cell, Layer, Length, Transition, Word};
 use aga_core::scene::{Instance, Role, Scene};
