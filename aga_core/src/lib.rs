@@ -34,6 +34,7 @@ pub mod math;
 pub mod minimize;
 mod model;
 pub mod motion;
+mod name;
 pub mod report;
 pub mod rig;
 pub mod scene;
@@ -46,6 +47,4 @@ pub mod verify;
 
 pub use compile::{Compiled, compile};
 pub use glam;
-
-/// A name that an author chose. Short ones are stored inline, and all are cheap to clone.
-pub type Name = smol_str::SmolStr;
+pub use name::Name;
