@@ -13,6 +13,7 @@ mod jobs;
 mod loading;
 mod models;
 mod obstacles;
+mod old_saves;
 mod promises;
 mod reaching;
 mod reloading;

@@ -1,0 +1,114 @@
+//! A game that release 0.1 saved at 300 ms, which every later release must play on as that one did.
+
+use crate::harness::*;
+use std::path::{Path, PathBuf};
+
+fn stored(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("aga_studio/tests/compat/v1").join(name)
+}
+
+fn text(name: &str) -> String {
+    std::fs::read_to_string(stored(name)).unwrap()
+}
+
+/// A game with the scenes, actors and tasks that the save names.
+fn spawn_all() -> Game {
+    let (mut game, file) = (Game::new(), text("game.aga"));
+    let hero = game.add(compile(&file).actor("HERO").unwrap());
+    for name in ["walker", "reacher", "poser", "star"] {
+        game.spawn((Name::new(name), AgaActor(hero.clone())));
+    }
+    // The second of these is `double#2` on the stage.
+    for name in ["twin", "other twin"] {
+        game.spawn((Name::new(name), Sensed::named("double"), AgaActor(hero.clone())));
+    }
+    game.spawn((
+        Name::new("apple"),
+        Sensed::default().tagged("food"),
+        Transform::from_xyz(0.0, 1.0, 5.0),
+    ));
+    game.spawn((AgaObstacle::Box(Vec3::ONE), Transform::from_xyz(-20.0, 0.0, 0.0)));
+    let errand = game.task(&file, "ERRAND").with("TARGET", Vec3::X);
+    game.spawn((Name::new("porter"), errand));
+    let dance = game.task(&file, "DANCE");
+    game.spawn((Name::new("dancer"), dance));
+    let meadow = AgaScene(game.add(compile(&text("meadow.aga"))));
+    game.spawn((Name::new("meadow"), meadow));
+    let (star, cutscene) = (game.find("star"), AgaScene(game.add(compile(&file))));
+    game.put(star, [5.0, 0.0, 0.0]);
+    game.step(0);
+    let place = Transform::from_xyz(10.0, 0.0, 0.0);
+    game.spawn((Name::new("cutscene"), cutscene, place, Cast::new("star", star)));
+    game
+}
+
+/// Plays from 300 ms to 2,300, and writes down every event, and every pose each 250 ms.
+fn play_on(game: &mut Game) -> Vec<String> {
+    game.step(0);
+    game.events();
+    let (mut lines, mut last) = (Vec::new(), Poses::new());
+    for frame in 0..8 {
+        if frame == 1 {
+            let porter = game.find("porter");
+            game.tape(porter).end_job(1, true);
+        }
+        game.step(250);
+        let heard = game.events().into_iter();
+        lines.extend(heard.map(|event| format!("{:?} {} {}", event.time, event.who, event.what)));
+        let mut poses = game.poses();
+        // A joint that has not moved since it was last written down is left out.
+        poses.retain(|name, place| last.insert(name.clone(), *place) != Some(*place));
+        for (name, Transform { translation, rotation, scale }) in poses {
+            lines.push(format!("{name} {translation:.3} {rotation:.3} {scale:.3}"));
+        }
+    }
+    lines
+}
+
+/// The save as each of three serde formats stored it.
+fn saves() -> [Save; 3] {
+    let bytes = |name| std::fs::read(stored(name)).unwrap();
+    [
+        Save::from_json(&bytes("game.json")).unwrap(),
+        ron::from_str(&text("game.ron")).unwrap(),
+        postcard::from_bytes(&bytes("game.postcard")).unwrap(),
+    ]
+}
+
+fn restored(save: &Save) -> Game {
+    let mut game = spawn_all();
+    game.stage().restore(save).unwrap();
+    game.step(0);
+    game
+}
+
+#[track_caller]
+fn assert_plays_as_released(save: &Save) {
+    let (found, expected) = (play_on(&mut restored(save)), text("game.txt"));
+    for (found, expected) in found.iter().zip(expected.lines()) {
+        assert_eq!(found, expected);
+    }
+    assert_eq!(found.len(), expected.lines().count());
+}
+
+#[test]
+fn it_plays_on_to_the_events_and_poses_that_the_release_gave() {
+    saves().iter().for_each(assert_plays_as_released);
+}
+
+#[test]
+fn it_keeps_a_glide_a_fade_a_reach_and_a_job() {
+    let mut game = restored(&saves()[0]);
+    let [star, walker, reacher, porter] =
+        ["star", "walker", "reacher", "porter"].map(|name| game.find(name));
+    // Halfway through the glide from x = 5 to 9, and through the fade from 20° to 80°.
+    assert_at(game.at(star), [7.0, 0.0, 0.0]);
+    assert_degrees(game.angle(walker, "TAIL"), 50.0);
+    let porter_id = game.get::<AgaInstance>(porter).id();
+    assert_eq!(game.stage().instance(porter_id).unwrap().job(), Some(1));
+    game.tape(porter).end_job(1, true);
+    game.step(300);
+    assert_at(game.at(game.joint(reacher, "HAND")), [0.0, 1.0, 5.0]);
+    assert_at(game.at(porter), [0.0, 0.0, 3.0]);
+    assert_eq!(game.stage().later_inputs().count(), 16);
+}
