@@ -187,6 +187,22 @@ pub fn digest(seed: u64, bytes: &[u8]) -> u64 {
     })
 }
 
+/// A digest of any plain data, the same on every machine.
+pub(crate) fn digest_of(value: &impl Serialize) -> u64 {
+    struct Digest(u64);
+    impl postcard::ser_flavors::Flavor for Digest {
+        type Output = u64;
+        fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+            self.0 = digest(self.0, &[byte]);
+            Ok(())
+        }
+        fn finalize(self) -> postcard::Result<u64> {
+            Ok(self.0)
+        }
+    }
+    postcard::serialize_with_flavor(value, Digest(0)).unwrap_or_default()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

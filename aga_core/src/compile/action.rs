@@ -7,7 +7,7 @@ use crate::diagnostic::ParseError;
 use crate::math::euler;
 use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
 use crate::motion::retarget::Retarget;
-use crate::motion::syntax::{Fault, Scanner, Token};
+use crate::motion::tape::parse::{Fault, Scanner, Token};
 use crate::motion::{Actor, Clip, ClipMarker};
 use crate::rig::Skeleton;
 use crate::source::{self, Element, Span};

@@ -3,7 +3,7 @@
 use super::extend::Flat;
 use super::shape::SHAPES;
 use super::{Compiler, Namespace, tagged, tags_of};
-use crate::motion::{Actor, Pieces};
+use crate::motion::Actor;
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -152,7 +152,7 @@ impl Compiler<'_> {
         self.rig(&mut draft, element);
         self.clips(&mut draft, element, flat.source.as_deref(), cast);
         self.chains(&mut draft, element);
-        draft.actor.pieces = Pieces::of(&draft.actor);
+        draft.actor.index_names();
         draft.actor.root_motion = element
             .get("ROOTMOTION")
             .and_then(|joint| self.joint(&draft, joint.text(), joint.span()));

@@ -6,10 +6,10 @@ use crate::Name;
 use crate::diagnostic::nearest;
 use crate::math::euler_near;
 use crate::motion::clip::Freedom;
-use crate::motion::operation::JOINT_WORDS;
-use crate::motion::syntax::{Fault, Scanner, Token};
+use crate::motion::tape::operation::JOINT_WORDS;
+use crate::motion::tape::parse::{Fault, Scanner, Token};
 use crate::motion::{
-    Actor, JointValue, Op, Output, Rotation, Target, hand::rotation_of, operation,
+    Actor, JointValue, Op, Output, Rotation, Target, pose::tween::rotation_of, tape::operation,
 };
 use crate::rig::Skeleton;
 use crate::source::{Span, Text};
@@ -57,6 +57,7 @@ impl Compiler<'_> {
                 }
                 let left_out = draft
                     .actor
+                    .names
                     .check_op(&op)
                     .is_err_and(|unknown| draft.blind || draft.omitted.contains(unknown.name));
                 if !left_out {
@@ -124,7 +125,7 @@ impl Compiler<'_> {
     pub(super) fn check_op(&mut self, actor: Option<&Actor>, op: &Op, span: Span) {
         if let Op::Play(file) = op {
             self.media.push((file.clone(), span));
-        } else if let Some(Err(unknown)) = actor.map(|actor| actor.check_op(op)) {
+        } else if let Some(Err(unknown)) = actor.map(|actor| actor.names.check_op(op)) {
             self.d.unknown(span, unknown.what, unknown.name, unknown.known);
         }
     }

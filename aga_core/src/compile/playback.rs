@@ -3,8 +3,8 @@
 use super::actor::Draft;
 use super::{Compiler, tagged};
 use crate::limits;
-use crate::motion::syntax::Scanner;
-use crate::motion::{Blend, ClipMarker, Edge, Frame, Pieces, Playback, Source};
+use crate::motion::tape::parse::Scanner;
+use crate::motion::{Blend, ClipMarker, Edge, Frame, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;
 use glam::Vec2;
@@ -94,7 +94,7 @@ impl Compiler<'_> {
                     text: Default::default(),
                 };
                 draft.actor.shapes.push(self.shape(&tag));
-                draft.actor.pieces = Pieces::of(&draft.actor);
+                draft.actor.index_names();
                 draft.frames = Some(1);
             }
             let names = if written.key == "IMAGE" {

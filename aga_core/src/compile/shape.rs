@@ -4,7 +4,7 @@ use super::Compiler;
 use crate::Name;
 use crate::math::{Trs, euler};
 use crate::model::Model;
-use crate::motion::{hand::rotation_of, operation};
+use crate::motion::{pose::tween::rotation_of, tape::operation};
 use crate::rig::{Color, Geometry, Material, Shape, TriangleMesh};
 use crate::source::{self, Attribute, Element};
 use glam::Vec3;

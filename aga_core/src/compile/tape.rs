@@ -3,7 +3,7 @@
 use super::{Compiler, Namespace};
 use crate::diagnostic::Diagnostics;
 use crate::expr::Params;
-use crate::motion::{Actor, Cell, Op, Tapes, Word, operation, syntax};
+use crate::motion::{Actor, Cell, Op, Tapes, Word, tape::operation, tape::parse};
 use crate::source::{Element, Sources, Span};
 use crate::{Name, limits};
 use rustc_hash::FxHashMap;
@@ -52,7 +52,7 @@ impl Shelf<'_> {
             Some(word)
         };
         let word =
-            Arc::new(syntax::word(&element.text, &|span| sources.path(span.file), &mut find, d));
+            Arc::new(parse::word(&element.text, &|span| sources.path(span.file), &mut find, d));
         self.done.insert(name.into(), Some((word.clone(), height)));
         Some((word, height))
     }
@@ -87,7 +87,7 @@ impl Compiler<'_> {
             }
             tapes.get(name).cloned()
         };
-        Arc::new(syntax::word(
+        Arc::new(parse::word(
             &element.text,
             &|span| sources.path(span.file),
             &mut find,

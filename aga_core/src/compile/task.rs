@@ -4,7 +4,7 @@ use super::{Compiler, Namespace, description_of, tagged, tags_of};
 use crate::Name;
 use crate::expr::{BUILT_IN, refuse_param};
 use crate::expr::{Expr, Variable};
-use crate::motion::{Actor, syntax::Scanner};
+use crate::motion::{Actor, tape::parse::Scanner};
 use crate::source::{Attribute, Element, Span};
 use crate::task::{Machine, Output, Reference, State, Talk, Task, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};

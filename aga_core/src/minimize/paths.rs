@@ -2,8 +2,8 @@
 
 use super::draft::Draft;
 use crate::document::quote;
-use crate::motion::operation::JOINT_WORDS;
-use crate::motion::syntax::{Field, Scanner};
+use crate::motion::tape::operation::JOINT_WORDS;
+use crate::motion::tape::parse::{Field, Scanner};
 use crate::source::{Sources, Span, Text, resolve};
 
 pub(super) type Relocate<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;

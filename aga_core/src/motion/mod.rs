@@ -1,41 +1,30 @@
 //! AGA-J: actors, the tapes that they play, and the poses that result.
 
-mod actor;
+pub(crate) mod actor;
 pub(crate) mod body;
-mod cell;
 pub mod clip;
 mod ease;
-pub(crate) mod hand;
-pub(crate) mod id;
-pub(crate) mod layer;
-mod look;
-mod marker;
-pub(crate) mod operation;
-mod pieces;
-pub(crate) mod play;
-mod playback;
-mod pose;
+pub(crate) mod pose;
 pub(crate) mod retarget;
-pub(crate) mod root;
-mod route;
-mod start;
-pub(crate) mod syntax;
-mod transition;
-mod word;
+pub(crate) mod tape;
 
-pub use actor::{
+pub use crate::event::Edge;
+pub use actor::definition::{
     Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
 };
-pub use cell::{Cell, Dialect, Length, Op, Rotation, Target};
+pub use actor::playback::{Blend, ClipMarker, Frame, Playback, Source};
+#[doc(hidden)]
+pub use actor::rehearsal::{ForeseenCell, Rehearsal};
+pub use body::appearance::Look;
+pub use body::layer::Waiting;
 pub use clip::Clip;
 pub use ease::Ease;
-pub use layer::Waiting;
-pub use look::Look;
-pub(crate) use pieces::Pieces;
-pub use playback::{Blend, ClipMarker, Edge, Frame, Playback, Source};
-pub use pose::Scratch;
-pub use syntax::TapeError;
-pub use word::{Tapes, Word};
+pub use pose::evaluate::Scratch;
+#[doc(hidden)]
+pub use pose::plan::ReachGoals;
+pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target};
+pub use tape::cells::{Tapes, Word};
+pub use tape::parse::TapeError;
 
 /// The `TIME` of a transition that has none.
 pub(crate) const USUAL_TIME: crate::time::Nanos = crate::time::Nanos::ms(200);

@@ -3,6 +3,7 @@
 use super::{Alone, Stage};
 use crate::flock::Obstacle;
 use crate::math::{bounds, corners};
+use crate::motion::Scratch;
 use crate::scene::{Camera, Scene};
 use crate::time::Nanos;
 use glam::Vec3;
@@ -25,17 +26,17 @@ pub struct Framing {
 
 /// The boxes around everything on a stage.
 fn boxes(stage: &Stage, known: &mut FxHashMap<usize, Option<(Vec3, Vec3)>>) -> Vec<(Vec3, Vec3)> {
-    let mut pose = (Vec::new(), Vec::new(), Default::default());
+    let (mut pose, mut joints, mut scratch) = (Vec::new(), Vec::new(), Scratch::default());
     let bodies = stage.instances().filter_map(|view| {
         let actor = view.role().actor()?;
         let own = *known.entry(Arc::as_ptr(actor).addr()).or_insert_with(|| actor.bounds());
         let root = view.root();
         // A clip can carry the joints far from where they rest.
         if !actor.clips.is_empty() && actor.model.is_none() {
-            pose.0.clone_from(&actor.skeleton.rest);
-            view.pose(&mut pose.0, &mut pose.2);
-            actor.skeleton.world(&pose.0, &root, &mut pose.1);
-            return actor.bounds_of(&pose.1, &root);
+            pose.clone_from(&actor.skeleton.rest);
+            view.pose(&mut pose, &mut scratch);
+            actor.skeleton.world(&pose, &root, &mut joints);
+            return actor.bounds_of(&joints, &root);
         }
         own.and_then(|(low, high)| bounds(corners(low, high).map(|corner| root.point(corner))))
     });

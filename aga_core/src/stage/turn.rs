@@ -1,262 +1,270 @@
 //! A task's turn: looking around, choosing a transition, firing it and arriving.
 
-use super::member::Member;
-use super::mind::{Decision, Mind};
-use super::sense::Senses;
-use super::{EventKind, Host, InstanceId, Stage};
+use super::Stage;
+use super::channels::ChannelEnd;
+use super::sense::{Host, Senses};
+use super::state::{Decision, RunningInstance, RunningTask, Timer};
 use crate::Name;
-use crate::draw::draw;
-use crate::expr::Value;
-use crate::motion::layer::{Cursor, Entry, WordSource};
+use crate::event::EventKind;
+use crate::expr::{Params, Value};
+use crate::id::InstanceId;
+use crate::motion::body::layer::{Author, Entry, WordSource};
+use crate::random::draw;
 use crate::task::step::{Candidates, Choice, View};
-use crate::task::{Task, Transition, Verdict};
+use crate::task::{Machine, Task, Transition, Verdict};
 use crate::time::Nanos;
 use smallvec::SmallVec;
 use std::cell::Cell;
+use std::sync::Arc;
 
-impl Member {
-    pub(super) fn view<'a>(&'a self, senses: &'a Senses) -> Option<View<'a>> {
-        let (mind, task) = self.mind.as_ref().zip(self.role.task())?;
-        Some(View { task, stack: &mind.stack, params: &mind.params, context: senses })
-    }
-
-    fn body_is_free(&self) -> bool {
-        self.body.as_ref().is_none_or(|body| body.layers[0].is_free())
-    }
-
-    fn can_answer(&self) -> bool {
-        self.mind.as_ref().is_some_and(|mind| mind.stack.is_idle())
-            && self.body_is_free()
-            && self.loan.is_none()
-            && !self.failed
-            && !self.clock.is_stopped()
-    }
+/// One task at work on a stage.
+pub(super) struct Turn<'a> {
+    pub stage: &'a mut Stage,
+    pub id: InstanceId,
+    pub host: &'a dyn Host,
 }
 
-impl Stage {
-    pub(super) fn senses<'a>(&'a self, member: &'a Member, host: &'a dyn Host) -> Senses<'a> {
-        Senses { stage: self, scene: member.scene, asker: Some(member), host }
+/// What a task can take now.
+#[derive(Default)]
+struct Options {
+    candidates: Candidates,
+    partners: SmallVec<[Partner; 2]>,
+    /// Each transition that was looked at, and what was found. Empty unless the stage explains.
+    verdicts: Vec<(usize, Verdict)>,
+}
+
+/// The task at the other end of a transition's `SEND` or `RECEIVE`.
+struct Partner {
+    transition: usize,
+    id: InstanceId,
+}
+
+/// An event that holds, and that a task must remember.
+struct Holding {
+    text: Name,
+    /// Whether it has a `FOR`.
+    is_timed: bool,
+}
+
+/// Whether an instance's task is free to take part in a rendezvous.
+fn can_answer(instance: &RunningInstance) -> bool {
+    instance.task.as_ref().is_some_and(|task| task.stack.is_idle())
+        && instance.body_is_free()
+        && instance.loan.is_none()
+        && !instance.failed
+        && !instance.clock.is_stopped()
+}
+
+impl Turn<'_> {
+    /// The same turn, for the partner of a rendezvous.
+    fn of(&mut self, id: InstanceId) -> Turn<'_> {
+        Turn { stage: self.stage, id, host: self.host }
     }
 
-    fn mind_mut(&mut self, id: InstanceId) -> Option<(&mut Mind, &Task, Nanos)> {
-        let now = self.state.now;
-        let member = self.state.get_mut(id)?;
-        Some((member.mind.as_mut()?, member.role.task()?, member.clock.reach(now)))
+    fn senses(&self) -> Option<Senses<'_>> {
+        Some(Senses::of(self.stage.finder(), self.stage.state.get(self.id)?, self.host))
     }
 
-    /// Lets a task look around and take at most one transition.
-    pub(super) fn take_turn(&mut self, id: InstanceId, host: &dyn Host) {
-        let now = self.state.now;
-        if let Some(member) = self.state.get_mut(id)
-            && let Some(mind) = &mut member.mind
+    /// The task, its definition, and the time on its own clock.
+    fn task_mut(&mut self) -> Option<(&mut RunningTask, &Task, Nanos)> {
+        let now = self.stage.state.now;
+        let instance = self.stage.state.get_mut(self.id)?;
+        Some((instance.task.as_mut()?, instance.role.task()?, instance.clock.advance(now)))
+    }
+
+    fn emit(&mut self, layer: Option<Name>, kind: EventKind) {
+        self.stage.outbox.layer_event(&self.stage.state, self.id, layer, kind);
+    }
+
+    /// Lets the task look around and take at most one transition.
+    pub fn take(mut self) {
+        let now = self.stage.state.now;
+        if let Some(instance) = self.stage.state.get_mut(self.id)
+            && let Some(task) = &mut instance.task
         {
-            let local = member.clock.wake(now, mind.look_at);
-            mind.look_at = mind.not_before;
-            if local >= mind.not_before
-                && let Err(why) = self.turn(id, host)
+            let local = instance.clock.advance_to_due(now, task.wake_at);
+            task.wake_at = task.not_before;
+            if local >= task.not_before
+                && let Err(why) = self.choose()
             {
-                return self.conclude(id, Err(why));
+                return self.stage.finish_step(self.id, Err(why));
             }
         }
-        self.schedule(id);
+        self.stage.schedule(self.id);
     }
 
-    fn turn(&mut self, id: InstanceId, host: &dyn Host) -> Result<(), String> {
-        self.watch(id, host)?;
-        let mut verdicts = Vec::new();
-        let (mut candidates, partners) = self.candidates(id, host, &mut verdicts)?;
-        let (now, explains) = (self.state.now, self.explains);
-        let Some(member) = self.state.get_mut(id) else { return Ok(()) };
-        let (free, scene) = (member.body_is_free(), member.scene);
+    /// Draws one of the transitions that can be taken and fires it, with its partner's if it is a rendezvous.
+    fn choose(&mut self) -> Result<(), String> {
+        self.watch_events()?;
+        let Options { mut candidates, partners, verdicts } = self.options()?;
+        let (now, explains) = (self.stage.state.now, self.stage.explains);
+        let Some(instance) = self.stage.state.get_mut(self.id) else { return Ok(()) };
+        let (body_is_free, scene) = (instance.body_is_free(), instance.scene);
         if !candidates.is_empty() {
-            member.count_steps(now, 1)?;
+            instance.count_step(now, 1)?;
         }
-        let Some((mind, task)) = member.mind.as_mut().zip(member.role.task()) else {
+        let Some((task, def)) = instance.task.as_mut().zip(instance.role.task()) else {
             return Ok(());
         };
         if candidates.is_empty() {
-            (mind.look_at, mind.awaits_body) =
-                (mind.next_look(task, member.clock.last.1), mind.stack.is_idle() && !free);
+            task.wake_at = task.next_turn(def, instance.clock.last.local);
+            task.awaits_body = task.stack.is_idle() && !body_is_free;
             return Ok(());
         }
-        mind.revisits(now);
-        let mut drawn = candidates.swap_remove(draw(
-            candidates.iter().map(|candidate| candidate.own.weight),
-            &mut member.rng,
-        ));
+        task.revisits(now);
+        let weights = candidates.iter().map(|candidate| candidate.own.weight);
+        let mut drawn = candidates.swap_remove(draw(weights, &mut instance.rng));
+        let taken = drawn.own.transition;
         if explains {
-            let machine = mind.stack.0[drawn.own.depth].machine as usize;
-            mind.decision = Some(Box::new(Decision {
-                time: now,
-                machine,
-                verdicts,
-                taken: drawn.own.transition,
-            }));
+            let machine = task.stack.0[drawn.own.depth].machine as usize;
+            task.decision = Some(Box::new(Decision { time: now, machine, verdicts, taken }));
         }
-        let partner = partners
-            .iter()
-            .find(|(transition, _)| *transition == drawn.own.transition)
-            .map(|(_, partner)| *partner);
         let mut reply = None;
-        if let Some(other) = partner
-            .and_then(|partner| self.state.get_mut(partner))
-            .filter(|_| !drawn.replies.is_empty())
+        if let Some(partner) = partners.iter().find(|partner| partner.transition == taken)
+            && let Some(partner) = self.stage.state.get_mut(partner.id)
+            && !drawn.replies.is_empty()
         {
-            let (choice, message) = drawn.replies.swap_remove(draw(
-                drawn.replies.iter().map(|(choice, _)| choice.weight),
-                &mut other.rng,
-            ));
-            (drawn.own.message, reply) = (message, Some((other.id, choice)));
+            let weights = drawn.replies.iter().map(|(choice, _)| choice.weight);
+            let (choice, message) = drawn.replies.swap_remove(draw(weights, &mut partner.rng));
+            drawn.own.message = message;
+            reply = Some((partner.id, choice));
         }
         // Both sides of a rendezvous read the world as it was before either moves.
-        let own = self.assigned(id, &drawn.own, host)?;
-        let theirs = reply.as_ref().map(|(partner, choice)| self.assigned(*partner, choice, host));
-        self.fire(id, &drawn.own, own, true, host)?;
-        if let Some(((partner, choice), vars)) = reply.zip(theirs) {
-            let result = vars.and_then(|vars| self.fire(partner, &choice, vars, false, host));
-            self.conclude(partner, result);
+        let own_vars = self.assigned(&drawn.own)?;
+        let their_vars = reply.as_ref().map(|(partner, choice)| self.of(*partner).assigned(choice));
+        self.fire(&drawn.own, own_vars, true)?;
+        if let Some(((partner, choice), vars)) = reply.zip(their_vars) {
+            let result = vars.and_then(|vars| self.of(partner).fire(&choice, vars, false));
+            self.stage.finish_step(partner, result);
         }
-        self.check_nevers(scene, host);
+        self.stage.check_nevers(scene, self.host);
         Ok(())
     }
 
-    /// Starts and stops the timers of `FOR`, and forgets the events that no longer hold.
-    fn watch(&mut self, id: InstanceId, host: &dyn Host) -> Result<(), String> {
-        let Some(member) = self.state.get(id) else { return Ok(()) };
-        let senses = self.senses(member, host);
-        let Some((view, mind)) = member.view(&senses).zip(member.mind.as_ref()) else {
-            return Ok(());
-        };
-        let mut holding = SmallVec::<[(Name, bool); 4]>::new();
-        for (depth, transition) in mind.watched(view.task) {
+    /// Starts and stops the timers of `FOR`, and forgets the fired events that no longer hold.
+    fn watch_events(&mut self) -> Result<(), String> {
+        let Some(senses) = self.senses() else { return Ok(()) };
+        let task = senses.asker.and_then(|instance| instance.task.as_ref());
+        let Some((view, task)) = senses.task_view().zip(task) else { return Ok(()) };
+        let mut holding = SmallVec::<[Holding; 4]>::new();
+        for (depth, transition) in task.watched(view.task) {
             let Some(event) = &transition.event else { continue };
-            if (transition.held.is_some()
-                || (transition.interrupt && mind.lit.contains(&event.text)))
+            let is_timed = transition.held.is_some();
+            if (is_timed || (transition.interrupt && task.fired.contains(&event.text)))
                 && view.holds(depth, &transition.event)?
             {
-                holding.push((event.text.clone(), transition.held.is_some()));
+                holding.push(Holding { text: event.text.clone(), is_timed });
             }
         }
-        let Some((mind, _, now)) = self.mind_mut(id) else { return Ok(()) };
-        mind.lit.retain(|event| holding.iter().any(|(text, _)| text == event));
-        mind.timers
-            .retain(|(event, _)| holding.iter().any(|(text, timed)| *timed && text == event));
-        for (text, _) in holding.into_iter().filter(|(_, timed)| *timed) {
-            if !mind.timers.iter().any(|(event, _)| *event == text) {
-                mind.timers.push((text, now));
+        let Some((task, _, now)) = self.task_mut() else { return Ok(()) };
+        task.fired.retain(|event| holding.iter().any(|holding| holding.text == *event));
+        holding.retain(|holding| holding.is_timed);
+        task.timers.retain(|timer| holding.iter().any(|holding| holding.text == timer.event));
+        for Holding { text, .. } in holding {
+            if !task.timers.iter().any(|timer| timer.event == text) {
+                task.timers.push(Timer { event: text, since: now });
             }
         }
         Ok(())
     }
 
-    /// What a task can take now, and the partner of each rendezvous among that.
-    fn candidates(
-        &self,
-        id: InstanceId,
-        host: &dyn Host,
-        verdicts: &mut Vec<(usize, Verdict)>,
-    ) -> Result<(Candidates, SmallVec<[(usize, InstanceId); 2]>), String> {
-        let Some(member) = self.state.get(id) else { return Ok(Default::default()) };
-        let senses = self.senses(member, host);
-        let Some((view, mind)) = member.view(&senses).zip(member.mind.as_ref()) else {
-            return Ok(Default::default());
+    /// The options of the outermost machine of the stack that has any.
+    fn options(&self) -> Result<Options, String> {
+        let stage = &*self.stage;
+        let Some(instance) = stage.state.get(self.id) else { return Ok(Options::default()) };
+        let senses = Senses::of(stage.finder(), instance, self.host);
+        let Some((view, task)) = senses.task_view().zip(instance.task.as_ref()) else {
+            return Ok(Options::default());
         };
+        // The partner that the transition being judged has asked, if any.
         let asked = Cell::new(None);
-        let partner = |channel: &Name,
-                       sends: bool,
-                       ask: &mut dyn FnMut(View) -> Result<(), String>| {
-            let ends =
-                self.channels.get(&(member.scene, channel.clone(), sends)).into_iter().flatten();
-            let Some(other) = ends
-                .filter(|other| **other != id)
-                .find_map(|other| self.state.get(*other))
-                .filter(|other| other.can_answer())
-            else {
-                return Ok(());
+        let ask_partner =
+            |channel: &Name, sends: bool, ask: &mut dyn FnMut(View) -> Result<(), String>| {
+                let end = ChannelEnd { scene: instance.scene, channel: channel.clone(), sends };
+                let others =
+                    stage.channels.tasks_at(&end).iter().filter(|other| **other != self.id);
+                let oldest = others.into_iter().find_map(|other| stage.state.get(*other));
+                let Some(other) = oldest.filter(|other| can_answer(other)) else { return Ok(()) };
+                asked.set(Some(other.id));
+                Senses::of(stage.finder(), other, self.host).task_view().map_or(Ok(()), ask)
             };
-            asked.set(Some(other.id));
-            other.view(&self.senses(other, host)).map_or(Ok(()), ask)
-        };
-        for (depth, frame) in mind.stack.0.iter().enumerate() {
-            let wanted = |_, t: &Transition| match frame.doing {
+        for (depth, frame) in task.stack.0.iter().enumerate() {
+            let wanted = |_, transition: &Transition| match frame.doing {
                 Some(_) => {
-                    t.interrupt
-                        && t.event.as_ref().is_none_or(|event| !mind.lit.contains(&event.text))
+                    transition.interrupt
+                        && transition
+                            .event
+                            .as_ref()
+                            .is_none_or(|event| !task.fired.contains(&event.text))
                 }
-                None => member.body_is_free(),
+                None => instance.body_is_free(),
             };
-            let mut partners = SmallVec::new();
-            verdicts.clear();
-            let found = view.candidates(depth, &wanted, &partner, &mut |transition, verdict| {
-                if verdict != Verdict::Outranked {
-                    partners.extend(asked.take().map(|partner| (transition, partner)));
-                }
-                if self.explains {
-                    verdicts.retain(|(other, _)| *other != transition);
-                    verdicts.push((transition, verdict));
-                }
-            })?;
-            if !found.is_empty() {
-                return Ok((found, partners));
+            let (mut partners, mut verdicts) = (SmallVec::new(), Vec::new());
+            let candidates =
+                view.candidates(depth, &wanted, &ask_partner, &mut |transition, verdict| {
+                    if verdict != Verdict::Outranked {
+                        partners.extend(asked.take().map(|id| Partner { transition, id }));
+                    }
+                    if stage.explains {
+                        verdicts.retain(|(other, _)| *other != transition);
+                        verdicts.push((transition, verdict));
+                    }
+                })?;
+            if !candidates.is_empty() {
+                return Ok(Options { candidates, partners, verdicts });
             }
         }
-        Ok(Default::default())
+        Ok(Options::default())
     }
 
-    fn assigned(
-        &self,
-        id: InstanceId,
-        choice: &Choice,
-        host: &dyn Host,
-    ) -> Result<Option<Vec<Value>>, String> {
-        let Some(member) = self.state.get(id) else { return Ok(None) };
-        member.view(&self.senses(member, host)).map_or(Ok(None), |view| view.assigned(choice))
+    /// See [`View::assigned`].
+    fn assigned(&self, choice: &Choice) -> Result<Option<Vec<Value>>, String> {
+        let Some(senses) = self.senses() else { return Ok(None) };
+        senses.task_view().map_or(Ok(None), |view| view.assigned(choice))
     }
 
-    /// Starts a transition: cuts what was running, and writes its cells.
+    /// Starts a transition: cuts what was running, and writes its cells. `own_turn` is false for a partner.
     fn fire(
         &mut self,
-        id: InstanceId,
         choice: &Choice,
         vars: Option<Vec<Value>>,
         own_turn: bool,
-        host: &dyn Host,
     ) -> Result<(), String> {
-        let Some((task, scene, root)) = self.state.get(id).and_then(|member| {
-            Some((member.role.task()?.clone(), member.scene, self.root_of(member)))
-        }) else {
-            return Ok(());
-        };
-        let Some((mind, _, _)) = self.mind_mut(id) else { return Ok(()) };
-        let cut: SmallVec<[usize; 2]> = (choice.depth..mind.stack.0.len())
+        let (id, state) = (self.id, &self.stage.state);
+        let found = state
+            .get(id)
+            .and_then(|instance| Some((instance.role.task()?.clone(), state.root_of(instance))));
+        let Some((def, root)) = found else { return Ok(()) };
+        let Some((task, ..)) = self.task_mut() else { return Ok(()) };
+        let cut_depths: SmallVec<[usize; 2]> = (choice.depth..task.stack.0.len())
             .rev()
-            .filter(|depth| mind.stack.0[*depth].doing.is_some())
+            .filter(|depth| task.stack.0[*depth].doing.is_some())
             .collect();
-        let (bodies, params) = (std::mem::take(&mut mind.bodies), mind.params.clone());
-        let (machine_index, from) =
-            (mind.stack.0[choice.depth].machine, mind.stack.0[choice.depth].target());
-        let machine = &task.machines[machine_index as usize];
+        let (old_bodies, params) = (std::mem::take(&mut task.bodies), task.params.clone());
+        let frame = &task.stack.0[choice.depth];
+        let (machine_index, machine, from) = (frame.machine, frame.machine(&def), frame.target());
         let transition = &machine.transitions[choice.transition];
-        mind.stack.begin(&task, choice, vars);
-        mind.arrived.truncate(choice.depth + 1);
-        mind.raised.clear();
-        mind.awaits_body = false;
-        if cut.is_empty() {
-            mind.lit.clear();
+        task.stack.begin(&def, choice, vars);
+        task.arrived.truncate(choice.depth + 1);
+        task.raised.clear();
+        task.awaits_body = false;
+        if cut_depths.is_empty() {
+            task.fired.clear();
         }
         if let Some(event) = &transition.event {
-            mind.timers.retain(|(text, _)| *text != event.text || transition.held.is_none());
-            mind.lit.push(event.text.clone());
+            task.timers.retain(|timer| timer.event != event.text || transition.held.is_none());
+            task.fired.push(event.text.clone());
         }
-        for body in bodies {
-            self.step_body(body, None, |body, step| {
-                body.dismiss(Some(id), step);
+        for body in old_bodies {
+            self.stage.step_body(body, None, |body, step| {
+                body.release_from(Some(id), step);
                 Ok(())
             });
         }
-        cut.into_iter().for_each(|depth| self.emit_for(id, EventKind::TaskEnded { depth }));
-        let (to, layer) =
-            (&machine.states[transition.to], (choice.depth > 0).then(|| machine.name.clone()));
+        for depth in cut_depths {
+            self.emit(None, EventKind::TaskEnded { depth });
+        }
+        let to = &machine.states[transition.to];
         let started = EventKind::TaskStarted {
             depth: choice.depth,
             from: machine.states[from].name.clone(),
@@ -265,89 +273,97 @@ impl Stage {
             translation: root.translation,
             rotation: root.rotation,
         };
-        self.emit(scene, Some(id), layer, started);
+        self.emit((choice.depth > 0).then(|| machine.name.clone()), started);
 
-        let mut bodies = SmallVec::new();
-        for (index, output) in transition
-            .outputs
-            .iter()
-            .map(|&index| (index, &machine.outputs[index]))
-            .filter(|(_, output)| !output.word.is_empty())
-        {
-            let body = match &output.body {
-                None => Some(id),
-                Some(name) => self.named(scene, name.bound(&params)?).map(|member| member.id),
-            };
-            let now = self.state.now;
-            // A body that is gone, or that a cutscene has, plays nothing.
-            let Some(member) = body
-                .and_then(|body| self.state.get_mut(body))
-                .filter(|member| member.loan.is_none())
-            else {
-                continue;
-            };
-            let (local, body_id) = (member.clock.reach(now), member.id);
-            let Some(body) = &mut member.body else { continue };
-            let source = WordSource::Output(machine_index, index as u32);
-            body.layers[0].push(
-                Entry::Word(Cursor {
-                    source,
-                    word: output.word.clone(),
-                    next: 0,
-                    owner: Some((id, params.clone())),
-                }),
-                local,
-            );
-            if !bodies.contains(&body_id) {
-                bodies.push(body_id);
-            }
-            self.schedule(body_id);
-        }
-        let Some((mind, _, _)) = self.mind_mut(id) else { return Ok(()) };
-        (mind.lost_cell, mind.bodies) = (bodies.is_empty() && transition.plays(machine), bodies);
+        let bodies = self.write_outputs(machine, machine_index, transition, &params)?;
+        let Some((task, ..)) = self.task_mut() else { return Ok(()) };
+        task.cell_ended = bodies.is_empty() && transition.plays(machine);
+        task.bodies = bodies;
         if !transition.plays(machine) {
-            return self.arrive(id, own_turn);
+            return self.arrive(own_turn);
         }
-        self.watch(id, host)?;
-        if let Some((mind, task, now)) = self.mind_mut(id) {
-            mind.look_at = mind.next_look(task, now);
+        self.watch_events()?;
+        if let Some((task, def, now)) = self.task_mut() {
+            task.wake_at = task.next_turn(def, now);
         }
         Ok(())
     }
 
-    /// Lets a task arrive if the last of its cells has ended.
-    pub(super) fn check_cells(&mut self, id: InstanceId, host: &dyn Host) {
-        let Some(member) = self.state.get(id) else { return };
-        let serves = |body: &InstanceId| {
-            self.state
-                .get(*body)
-                .and_then(|member| member.body.as_ref())
-                .is_some_and(|body| body.layers[0].serves(id))
+    /// Puts a transition's cells on the tapes of the bodies that play them, and gives those bodies.
+    fn write_outputs(
+        &mut self,
+        machine: &Machine,
+        machine_index: u32,
+        transition: &Transition,
+        params: &Arc<Params>,
+    ) -> Result<SmallVec<[InstanceId; 1]>, String> {
+        let mut bodies = SmallVec::new();
+        let Some(scene) = self.stage.state.get(self.id).map(|instance| instance.scene) else {
+            return Ok(bodies);
         };
-        let over = member.mind.as_ref().is_some_and(|mind| {
-            mind.lost_cell && !mind.stack.is_idle() && !mind.bodies.iter().any(serves)
-        });
-        let scene = member.scene;
-        self.mind_mut(id).into_iter().for_each(|(mind, ..)| mind.lost_cell = false);
-        match if over { self.arrive(id, true) } else { Ok(()) } {
-            Ok(()) => self.schedule(id),
-            fault => self.conclude(id, fault),
+        for &index in &transition.outputs {
+            let output = &machine.outputs[index];
+            if output.word.is_empty() {
+                continue;
+            }
+            let player = match &output.body {
+                None => Some(self.id),
+                Some(name) => {
+                    self.stage.finder().named(scene, name.bound(params)?).map(|other| other.id)
+                }
+            };
+            let now = self.stage.state.now;
+            // A body that is gone, or that a cutscene has borrowed, plays nothing.
+            let player = player.and_then(|id| self.stage.state.get_mut(id));
+            let Some(player) = player.filter(|player| player.loan.is_none()) else { continue };
+            let (id, local) = (player.id, player.clock.advance(now));
+            let Some(body) = &mut player.body else { continue };
+            let source = WordSource::Output { machine: machine_index, output: index as u32 };
+            let author = Author { task: self.id, params: params.clone() };
+            body.layers[0].push(Entry::word(source, output.word.clone(), Some(author)), local);
+            if !bodies.contains(&id) {
+                bodies.push(id);
+            }
+            self.stage.schedule(id);
         }
-        if over {
-            self.check_nevers(scene, host);
+        Ok(bodies)
+    }
+
+    /// Lets the task arrive if the last of its cells has ended.
+    pub fn arrive_if_cells_ended(mut self) {
+        let (id, state) = (self.id, &self.stage.state);
+        let Some(instance) = state.get(id) else { return };
+        let still_plays = |player: &InstanceId| {
+            let body = state.get(*player).and_then(|player| player.body.as_ref());
+            body.is_some_and(|body| body.layers[0].serves(id))
+        };
+        let ended = instance.task.as_ref().is_some_and(|task| {
+            task.cell_ended && !task.stack.is_idle() && !task.bodies.iter().any(still_plays)
+        });
+        let scene = instance.scene;
+        if let Some((task, ..)) = self.task_mut() {
+            task.cell_ended = false;
+        }
+        match if ended { self.arrive(true) } else { Ok(()) } {
+            Ok(()) => self.stage.schedule(id),
+            Err(why) => self.stage.finish_step(id, Err(why)),
+        }
+        if ended {
+            self.stage.check_nevers(scene, self.host);
         }
     }
 
-    fn arrive(&mut self, id: InstanceId, own_turn: bool) -> Result<(), String> {
-        let instant = self.state.now;
-        let Some((mind, task, now)) = self.mind_mut(id) else { return Ok(()) };
+    /// Ends the running transition: calls the task that it calls, or arrives in its target.
+    fn arrive(&mut self, own_turn: bool) -> Result<(), String> {
+        let instant = self.stage.state.now;
+        let Some((task, def, now)) = self.task_mut() else { return Ok(()) };
         let mut events = SmallVec::<[EventKind; 2]>::new();
-        let Mind { stack, arrived, .. } = mind;
+        let RunningTask { stack, arrived, .. } = task;
         let depth_before = stack.depth();
-        stack.cells_ended(task, |depth, frame, before| {
+        stack.cells_ended(def, |depth, frame, before| {
             arrived.truncate(depth);
             arrived.push(now);
-            let machine = frame.machine(task);
+            let machine = frame.machine(def);
             events.extend((depth <= depth_before).then_some(EventKind::TaskEnded { depth }));
             if before != frame.state {
                 let [from, to] =
@@ -355,11 +371,13 @@ impl Stage {
                 events.push(EventKind::TaskChanged { task: machine.name.clone(), from, to });
             }
         })?;
-        mind.bodies.clear();
-        // One that comes back to where it has been at this instant would only go round again.
-        let rests = own_turn && mind.seen.0 == instant && mind.revisits(instant);
-        mind.look_at = if rests { mind.next_look(task, now) } else { now };
-        events.into_iter().for_each(|kind| self.emit_for(id, kind));
+        task.bodies.clear();
+        // A task that is back in a state that it has left at this very instant would loop for ever, so it waits.
+        let waits = own_turn && task.visited.instant == instant && task.revisits(instant);
+        task.wake_at = if waits { task.next_turn(def, now) } else { now };
+        for kind in events {
+            self.emit(None, kind);
+        }
         Ok(())
     }
 }

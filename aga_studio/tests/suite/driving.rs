@@ -131,7 +131,8 @@ fn a_save_restores_by_name_or_says_what_no_longer_fits() {
 fn a_damaged_or_newer_save_is_refused() {
     let s = scene(&[KNIGHT]);
     s.run("log scene.aga --until 300 --save save.json").ok();
-    s.write("newer.json", s.read("save.json").replace("\"version\":1", "\"version\":999"));
+    let version = format!("\"version\":{}", aga_core::stage::SAVE_VERSION);
+    s.write("newer.json", s.read("save.json").replace(&version, "\"version\":999"));
     s.run("log scene.aga --resume newer.json").exits(1).says(&["999"]);
     s.write("damaged.json", s.read("save.json").replace("]", ""));
     s.run("log scene.aga --resume damaged.json").exits(1).says(&["damaged.json"]);

@@ -1,9 +1,15 @@
-//! Saves whose checksum has been made to fit altered contents.
+//! The stored form of saves, and saves whose checksum has been made to fit altered contents.
 
-use super::*;
+use super::checksum::Checksum;
+use super::contents::Contents;
+use super::record::{Record, Saved, struct_record};
+use super::v2::ContentsRecord;
+use super::{RestoreError, Save, v1};
+use crate::scene::Instance;
 use crate::source::Sources;
-use crate::stage::{Alone, Input};
+use crate::stage::{Alone, Input, SceneOptions, Stage};
 use crate::time::Nanos;
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 const SCENE: &str = r#"<AGA3D LOOP="2">
@@ -90,12 +96,12 @@ fn go_on(stage: &mut Stage) {
 #[test]
 fn a_forged_save_is_refused_or_plays_on() {
     let live = busy_stage();
-    let mut contents = serde_json::to_value(live.save().contents).unwrap();
+    let mut contents = serde_json::to_value(live.save().contents.to_record()).unwrap();
     let (mut changes, mut accepted) = (Vec::new(), 0);
     forgeries(&contents, "", &mut changes);
     for (at, other) in changes {
         let kept = std::mem::replace(contents.pointer_mut(&at).unwrap(), other);
-        if let Ok(forged) = Contents::deserialize(&contents) {
+        if let Ok(forged) = ContentsRecord::deserialize(&contents).map(Contents::from_record) {
             let mut stage = live.clone();
             if stage.restore(&Save::of(forged)).is_ok() {
                 accepted += 1;
@@ -113,7 +119,119 @@ fn a_forged_save_is_refused_or_plays_on() {
 fn a_flock_beyond_the_end_of_time_is_refused() {
     let mut stage = busy_stage();
     let mut contents = stage.save().contents;
-    contents.state.scenes.values_mut().for_each(|show| show.epoch = Nanos(i64::MIN));
+    contents.state.scenes.values_mut().for_each(|scene| scene.epoch = Nanos(i64::MIN));
     let refusal = RestoreError::Damaged("its clocks are out of range".into());
     assert_eq!(stage.restore(&Save::of(contents)), Err(refusal));
+}
+
+fn checksum(json: &str) -> String {
+    serde_json::from_str::<Checksum>(json).unwrap().to_string()
+}
+
+#[test]
+fn the_checksum_is_of_the_data_and_never_changes() {
+    // Worked out in Python, from the rules in `checksum`.
+    assert_eq!(checksum(r#"{"a":[1,2.5,null,true],"b":{"c":"d"},"e":-7}"#), "a3dff7ecbae89273");
+    assert_eq!(checksum(r#"{"a":1.0,"b":[0.25]}"#), checksum(r#"{ "b": [25e-2], "\u0061": 1 }"#));
+    let different = [
+        "[1,2]",
+        "[2,1]",
+        "[[1],2]",
+        r#"{"a":1,"b":2}"#,
+        r#"{"a":2,"b":1}"#,
+        "1",
+        r#""1""#,
+        "[]",
+        "{}",
+        "null",
+    ];
+    let sums: std::collections::BTreeSet<_> = different.map(checksum).into();
+    assert_eq!(sums.len(), different.len());
+}
+
+#[test]
+fn a_save_is_read_back_exactly() {
+    let mut stage = busy_stage();
+    for _ in 0..40 {
+        let save = stage.save();
+        let mut room = vec![0; 1 << 16];
+        let read = [
+            Save::from_json(&save.to_json()).unwrap(),
+            Save::from_json(&serde_json::to_vec_pretty(&save).unwrap()).unwrap(),
+            serde_json::from_slice(&save.to_json()).unwrap(),
+            postcard::from_bytes(postcard::to_slice(&save, &mut room).unwrap()).unwrap(),
+        ];
+        for read in read {
+            assert_eq!(read.check(), Ok(()));
+            assert_eq!(crate::math::digest_of(&read.contents.state), stage.digest());
+        }
+        stage.advance(stage.now() + Nanos(33_333_333), &Alone);
+    }
+}
+
+#[test]
+fn a_damaged_save_stays_damaged_when_it_is_written_again() {
+    let json = String::from_utf8(busy_stage().save().to_json()).unwrap();
+    let damaged = Save::from_json(json.replace(r#""seed":1,"#, r#""seed":2,"#).as_bytes()).unwrap();
+    let refusal = RestoreError::Damaged("its checksum does not match its contents".into());
+    assert_eq!(damaged.check(), Err(refusal.clone()));
+    assert_eq!(Save::from_json(&damaged.to_json()).unwrap().check(), Err(refusal));
+}
+
+#[test]
+fn a_field_that_a_later_release_has_added_is_passed_over() {
+    let mut stage = busy_stage();
+    let mut save = serde_json::to_value(stage.save()).unwrap();
+    save["stage"]["state"]["instances"]["slots"][0]["stamina"] = json!(0.5);
+    save["checksum"] = checksum(&save["stage"].to_string()).into();
+    assert_eq!(stage.restore(&Save::from_json(save.to_string().as_bytes()).unwrap()), Ok(()));
+}
+
+#[test]
+fn one_line_adds_a_field_that_older_saves_lack() {
+    #[derive(Debug, PartialEq)]
+    struct Grown {
+        old: u32,
+        new: Vec<Nanos>,
+    }
+    struct_record!(GrownRecord for Grown {
+        old => old: u32,
+        #[serde(default)] new => new: Vec<Nanos>,
+    });
+    let read = |json| serde_json::from_str(json).map(Grown::from_record).ok();
+    assert_eq!(read(r#"{"old":3}"#), Some(Grown { old: 3, new: Vec::new() }));
+    assert_eq!(read(r#"{"old":3,"new":[4]}"#), Some(Grown { old: 3, new: vec![Nanos(4)] }));
+    assert_eq!(read(r#"{"new":[4]}"#), None);
+}
+
+/// Fails if `part` has a key or a value that `whole` lacks.
+fn assert_within(part: &Value, whole: &Value, at: &str) {
+    match part {
+        Value::Object(fields) => {
+            for (key, field) in fields {
+                let other = whole.get(key).unwrap_or_else(|| panic!("{at}/{key} is lost"));
+                assert_within(field, other, &format!("{at}/{key}"));
+            }
+        }
+        Value::Array(items) => {
+            for (index, item) in items.iter().enumerate() {
+                assert_within(item, &whole[index], &format!("{at}/{index}"));
+            }
+        }
+        _ => assert_eq!(part, whole, "{at}"),
+    }
+}
+
+/// A missing key whose field is an `Option` would be read as `None`, with no error.
+#[test]
+fn version_2_reads_every_key_that_the_upgrade_writes() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../aga_studio/tests/compat/v1");
+    for name in ["actors", "flock", "game", "tapes", "tasks"] {
+        let old: Value =
+            serde_json::from_slice(&std::fs::read(format!("{folder}/{name}.json")).unwrap())
+                .unwrap();
+        let upgraded = v1::upgrade(&v1::Contents::deserialize(&old["contents"]).unwrap());
+        let read = Contents::from_record(ContentsRecord::deserialize(&upgraded).unwrap());
+        assert_within(&upgraded, &serde_json::to_value(read.to_record()).unwrap(), name);
+    }
 }

@@ -1,0 +1,204 @@
+//! What a stage reports.
+
+use crate::Name;
+use crate::expr::Value;
+use crate::flock::FlockEvent;
+use crate::id::{InstanceId, SceneId};
+use crate::motion::Op;
+use crate::source::Span;
+use crate::time::Nanos;
+use glam::{Quat, Vec3};
+use serde::{Deserialize, Serialize};
+
+/// Something that happened, at its exact time.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// When, on the stage's clock.
+    pub time: Nanos,
+    /// In which scene.
+    pub scene: SceneId,
+    /// To whom, unless it concerns the whole scene.
+    pub instance: Option<InstanceId>,
+    /// In which layer. `None` is the base.
+    pub layer: Option<Name>,
+    /// What.
+    pub kind: EventKind,
+}
+
+/// The kinds of [`Event`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// A cell began. It will be `Finished` or `Interrupted`.
+    #[non_exhaustive]
+    Started {
+        /// The state that it leaves.
+        from: Name,
+        /// The state that it leads to.
+        to: Name,
+        /// Its symbol. `_`, `WHEN` and `AFTER` have none.
+        symbol: Option<Name>,
+        /// How long it will last on the instance's clock, unless it waits for a job.
+        length: Option<Nanos>,
+        /// The description of `to`.
+        description: Name,
+        /// Where the root is.
+        translation: Vec3,
+        /// How the root is turned.
+        rotation: Quat,
+    },
+    /// A cell ran to its end.
+    #[non_exhaustive]
+    Finished {
+        /// The state that it left.
+        from: Name,
+        /// The state that it led to.
+        to: Name,
+        /// Its symbol.
+        symbol: Option<Name>,
+    },
+    /// A cell was cut.
+    #[non_exhaustive]
+    Interrupted {
+        /// The state that it was leaving.
+        from: Name,
+        /// The state that it was leading to.
+        to: Name,
+        /// Its symbol.
+        symbol: Option<Name>,
+    },
+    /// A layer arrived in another state.
+    #[non_exhaustive]
+    StateChanged {
+        /// The state last reported.
+        from: Name,
+        /// The new state.
+        to: Name,
+    },
+    /// A marker, an `EMIT` or the edge of a span.
+    #[non_exhaustive]
+    Marker {
+        /// Its name.
+        name: Name,
+        /// Which of those.
+        edge: Edge,
+    },
+    /// A `PLAY`.
+    #[non_exhaustive]
+    Sound {
+        /// The path from the asset root.
+        file: Name,
+    },
+    /// An operation changed how the body looks.
+    #[non_exhaustive]
+    Restyled {
+        /// The operation.
+        op: Op,
+    },
+    /// A symbol had no transition.
+    #[non_exhaustive]
+    SymbolIgnored {
+        /// The symbol.
+        symbol: Name,
+        /// The state in which it was looked up.
+        state: Name,
+    },
+    /// A travel found no way.
+    #[non_exhaustive]
+    NoRoute {
+        /// Where it would have begun.
+        from: Name,
+        /// Its goal.
+        to: Name,
+    },
+    /// A layer played its last cell.
+    TapeFinished,
+    /// A `DO` began.
+    #[non_exhaustive]
+    JobStarted {
+        /// The number by which the game ends it.
+        job: u64,
+        /// What is asked.
+        name: Name,
+        /// Its arguments, with parameters filled in.
+        arguments: Vec<Value>,
+    },
+    /// A job's cell was cut, or ran out of time.
+    #[non_exhaustive]
+    JobCancelled {
+        /// Its number.
+        job: u64,
+    },
+    /// A task's transition began.
+    #[non_exhaustive]
+    TaskStarted {
+        /// How many calls deep.
+        depth: usize,
+        /// The state that it leaves.
+        from: Name,
+        /// The state that it leads to.
+        to: Name,
+        /// The description of `to`.
+        description: Name,
+        /// Where the root is.
+        translation: Vec3,
+        /// How the root is turned.
+        rotation: Quat,
+    },
+    /// A task's transition ended or was cut.
+    #[non_exhaustive]
+    TaskEnded {
+        /// How many calls deep.
+        depth: usize,
+    },
+    /// A task arrived in another state.
+    #[non_exhaustive]
+    TaskChanged {
+        /// The `ID` of the machine.
+        task: Name,
+        /// The state last reported.
+        from: Name,
+        /// The new state.
+        to: Name,
+    },
+    /// Every instance has finished, and the scene starts over.
+    SceneLooped,
+    /// Every instance has finished for the last time.
+    SceneFinished,
+    /// A `NEVER` came true.
+    #[non_exhaustive]
+    NeverBroken {
+        /// Its `ID`.
+        name: Name,
+    },
+    /// Something happened to a boid.
+    Flock(FlockEvent),
+    /// An input could not be used. The instance goes on.
+    #[non_exhaustive]
+    Refused {
+        /// Why.
+        message: String,
+    },
+    /// A file's machine could not go on. The instance has stopped, until a reload.
+    #[non_exhaustive]
+    Fault {
+        /// Why.
+        message: String,
+        /// The state in which it stopped.
+        span: Span,
+    },
+}
+
+/// What kind of moment a marker is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Edge {
+    /// A `MARKER` or an `EMIT`.
+    #[default]
+    Moment,
+    /// The start of a `SPAN`.
+    Begin,
+    /// The end of a `SPAN`. It follows every start, even after an interrupt.
+    End,
+}

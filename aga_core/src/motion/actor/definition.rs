@@ -1,0 +1,344 @@
+//! An actor as compiled: read-only, and shared by its instances.
+
+use super::names::Names;
+use super::playback::{ClipMarker, Frame, Playback, Source};
+use crate::Name;
+use crate::expr::{Assignments, Expression, Variable};
+use crate::math::{Trs, bounds, corners};
+use crate::motion::{Clip, Dialect, Ease, Op, Rotation, Tapes};
+use crate::rig::{Part, Shape, Skeleton, ik::Chain};
+use crate::source::Span;
+use crate::time::Nanos;
+use glam::Vec3;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Up to this many exits are quicker to look through than to look up.
+const FEW_EXITS: usize = 8;
+
+/// A body, and the automata whose transitions move it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Actor {
+    /// Its `ID`.
+    pub name: Name,
+    /// Its `DESCRIPTION`, or empty.
+    pub description: Name,
+    /// Its joints.
+    pub skeleton: Skeleton,
+    /// Where each joint is written. A model's joints have the span of `MODEL`.
+    pub joint_spans: Vec<Span>,
+    /// The glTF file that its joints come from.
+    pub model: Option<ModelFile>,
+    /// What is drawn at its joints.
+    pub shapes: Vec<Shape>,
+    /// What can be attached to it.
+    pub parts: Vec<Part>,
+    /// The chains that reach.
+    pub chains: Vec<Chain>,
+    /// Its clips and actions.
+    pub clips: Vec<Arc<Clip>>,
+    /// The markers of each clip.
+    pub clip_markers: Vec<Vec<ClipMarker>>,
+    /// Its variables.
+    pub variables: Vec<Variable>,
+    /// Its automata. The first is the base, and is always there.
+    pub layers: Vec<Layer>,
+    /// The joint whose level travel in clips moves the root.
+    pub root_motion: Option<usize>,
+    /// The tags of all its instances.
+    pub tags: Vec<Name>,
+    /// The dialect of its file, for instances that a game spawns.
+    pub dialect: Dialect,
+    /// The named tapes of its scene.
+    pub tapes: Arc<Tapes>,
+    /// The path of its file from the asset root.
+    pub file: Name,
+    /// Where it is written.
+    pub span: Span,
+    /// The joints that have limits or degrees of freedom.
+    pub(crate) limited: Vec<usize>,
+    /// What its operations may name.
+    pub(crate) names: Names,
+}
+
+/// The glTF file of an actor.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelFile {
+    /// Its path from the asset root.
+    pub path: Name,
+    /// The glTF scene that is shown.
+    pub scene: usize,
+    /// The corners of a box around its meshes at rest.
+    pub bounds: Option<(Vec3, Vec3)>,
+}
+
+/// One automaton of an actor.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Layer {
+    /// Its `ID`. The base has none.
+    pub name: Option<Name>,
+    /// Its states.
+    pub states: Vec<State>,
+    /// Its transitions. One of `ANY` is shared by the states that have it.
+    pub transitions: Vec<Transition>,
+    /// The first state.
+    pub start: usize,
+    /// Its symbols, sorted.
+    pub alphabet: Vec<Name>,
+    /// The pose slots that it moves, sorted.
+    pub mask: Vec<usize>,
+    /// The base's states in which it fades out, sorted.
+    pub off: Vec<usize>,
+    /// Whether it adds to the layers below rather than replacing them.
+    pub additive: bool,
+    /// How much it shows.
+    pub weight: LayerWeight,
+    /// How long a change of weight takes.
+    pub fade: Nanos,
+    /// How many channels its poses and transitions write by hand.
+    pub(crate) tracks: usize,
+    /// The transitions of each symbol, in order.
+    pub(crate) by_symbol: FxHashMap<Name, Vec<usize>>,
+    /// Whether any `WHEN` of it interrupts.
+    pub(crate) interrupts_itself: bool,
+}
+
+/// How much a layer shows, from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LayerWeight {
+    /// Always this much.
+    Fixed(f32),
+    /// As much as this variable says.
+    Variable(usize),
+}
+
+impl Default for LayerWeight {
+    fn default() -> Self {
+        Self::Fixed(1.0)
+    }
+}
+
+/// A state of an actor.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct State {
+    /// Its `ID`.
+    pub name: Name,
+    /// Its `DESCRIPTION`, or else its `ID`.
+    pub description: Name,
+    /// What every transition into it does.
+    pub pose: Output,
+    /// What it plays.
+    pub playback: Option<Playback>,
+    /// The moments in it that are reported.
+    pub markers: Vec<ClipMarker>,
+    /// Its transitions, in the order they are tried: its own, then those of `ANY`.
+    pub exits: Vec<usize>,
+    /// Where it is written.
+    pub span: Span,
+    /// Those of its exits that fire by themselves.
+    pub(crate) automatic: Vec<usize>,
+}
+
+/// A transition of an actor.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Transition {
+    /// The state that it leads to.
+    pub to: usize,
+    /// The symbol that fires it.
+    pub symbol: Option<Name>,
+    /// It is taken only while this holds.
+    pub guard: Option<Expression>,
+    /// It fires by itself while this holds.
+    pub when: Option<Expression>,
+    /// It fires by itself after this wait.
+    pub after: Option<After>,
+    /// Its weight in a draw.
+    pub weight: Option<f64>,
+    /// How long it lasts, unless a cell says otherwise.
+    pub time: Nanos,
+    /// The curve of its motion.
+    pub ease: Ease,
+    /// Whether it cuts the running cell.
+    pub interrupt: bool,
+    /// When its symbol is accepted.
+    pub window: Option<Window>,
+    /// What it does.
+    pub output: Output,
+    /// A clip of its own.
+    pub playback: Option<Playback>,
+    /// How long that clip takes to fade in and out, or else the most that the target's clip takes to fade in.
+    pub fade: Nanos,
+    /// Markers, each at a fraction of the transition, in order.
+    pub markers: Vec<(f64, Name)>,
+    /// Whether it comes from `ANY`.
+    pub from_any: bool,
+    /// Where it is written.
+    pub span: Span,
+    pub(crate) set: Assignments,
+}
+
+/// The wait of a timed transition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum After {
+    /// This long after arrival.
+    Time(Nanos),
+    /// Until the state's clip has played once.
+    Clip,
+}
+
+/// When a symbol is accepted, counted from the start of the transition into the state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Window {
+    /// The first instant.
+    pub opens: Nanos,
+    /// The last instant.
+    pub closes: Nanos,
+    /// How early a symbol may come and still count.
+    pub buffer: Nanos,
+}
+
+/// The text of a `TO` or a `POSE`.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Output {
+    /// Values for pose slots, in the order written.
+    pub joints: Vec<(usize, JointValue)>,
+    /// Everything else.
+    pub ops: Vec<Op>,
+}
+
+/// A value written by hand for a joint.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum JointValue {
+    /// A rotation from rest.
+    Turn(Rotation),
+    /// An offset from rest.
+    Move(Vec3),
+    /// A multiple of the rest scale.
+    Scale(Vec3),
+    /// A degree of freedom, and its position from 0 to 1.
+    Dof(usize, f32),
+    /// The weight of a morph target.
+    Weight(f32),
+    /// Gives the joint back to the clip or the layer below.
+    Free,
+}
+
+impl Transition {
+    /// Whether it fires without a symbol.
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.when.is_some() || self.after.is_some()
+    }
+
+    /// Whether it has a `SET`.
+    pub(crate) fn sets_variables(&self) -> bool {
+        !self.set.0.is_empty()
+    }
+}
+
+impl Layer {
+    /// The index of a state.
+    pub fn state(&self, name: &str) -> Option<usize> {
+        self.states.iter().position(|state| state.name == name)
+    }
+
+    /// The transitions out of a state, with their indices, in the order they are tried.
+    pub fn exits(&self, state: usize) -> impl Iterator<Item = (usize, &Transition)> + Clone {
+        let exits = self.states.get(state).map_or(&[][..], |state| &state.exits);
+        exits.iter().map(|&index| (index, &self.transitions[index]))
+    }
+
+    /// Those of [`Self::exits`] that have this symbol.
+    pub(crate) fn exits_on(
+        &self,
+        state: usize,
+        symbol: &Name,
+    ) -> impl Iterator<Item = (usize, &Transition)> + Clone {
+        let exits = &self.states[state].exits[..];
+        let with_symbol = (exits.len() > FEW_EXITS)
+            .then(|| self.by_symbol.get(symbol).map_or(&[][..], Vec::as_slice))
+            .filter(|with_symbol| with_symbol.len() < exits.len());
+        let candidates =
+            with_symbol.unwrap_or(exits).iter().map(|&index| (index, &self.transitions[index]));
+        // Transitions are numbered in the order they are tried, so both lists are sorted.
+        candidates.filter(move |(index, transition)| match with_symbol {
+            Some(_) => exits.binary_search(index).is_ok(),
+            None => transition.symbol.as_ref() == Some(symbol),
+        })
+    }
+
+    /// Whether any transition has this symbol.
+    pub fn knows(&self, symbol: &str) -> bool {
+        self.alphabet.binary_search_by(|known| known.as_str().cmp(symbol)).is_ok()
+    }
+}
+
+impl Actor {
+    /// Lists what its operations may name. The compiler calls it after adding shapes, parts, joints or chains.
+    pub(crate) fn index_names(&mut self) {
+        self.names = Names::new(&self.parts, &self.shapes, &self.skeleton, &self.chains);
+    }
+
+    /// The index of a variable.
+    pub fn variable(&self, name: &str) -> Option<usize> {
+        self.variables.iter().position(|variable| variable.name == name)
+    }
+
+    /// The layer and index of a state. The lowest layer that has the name wins.
+    pub fn find_state(&self, name: &str) -> Option<(usize, usize)> {
+        self.layers.iter().enumerate().find_map(|(index, layer)| Some((index, layer.state(name)?)))
+    }
+
+    /// The corners of a box around the body at rest, in its own frame.
+    pub fn bounds(&self) -> Option<(Vec3, Vec3)> {
+        let mut joints = Vec::new();
+        self.skeleton.world(&self.skeleton.rest, &Trs::IDENTITY, &mut joints);
+        self.bounds_of(&joints, &Trs::IDENTITY)
+    }
+
+    /// The corners of a box around the shapes with the joints placed so, and the model at rest.
+    pub fn bounds_of(&self, joints: &[Trs], root: &Trs) -> Option<(Vec3, Vec3)> {
+        let shapes = self.shapes.iter().filter(|shape| shape.part.is_none()).filter_map(|shape| {
+            let joint = shape.joint.and_then(|joint| joints.get(joint)).unwrap_or(root);
+            Some((joint.then(&shape.place), shape.geometry.bounds()?))
+        });
+        let model = self.model.iter().filter_map(|model| Some((*root, model.bounds?)));
+        bounds(
+            shapes.chain(model).flat_map(|(place, (low, high))| {
+                corners(low, high).map(|corner| place.point(corner))
+            }),
+        )
+    }
+
+    /// Whether any of its shapes is a sprite.
+    pub fn has_sprites(&self) -> bool {
+        self.shapes
+            .iter()
+            .any(|shape| matches!(shape.geometry, crate::rig::Geometry::Sprite { .. }))
+    }
+
+    /// The images that its states and transitions show.
+    pub fn images(&self) -> impl Iterator<Item = &Name> {
+        let playbacks = self.layers.iter().flat_map(|layer| {
+            layer
+                .states
+                .iter()
+                .map(|state| &state.playback)
+                .chain(layer.transitions.iter().map(|transition| &transition.playback))
+        });
+        let frames = playbacks.flatten().flat_map(|playback| match &playback.source {
+            Source::Frames(frames, _) => &frames[..],
+            _ => &[],
+        });
+        frames.filter_map(|frame| if let Frame::Image(path) = frame { Some(path) } else { None })
+    }
+}

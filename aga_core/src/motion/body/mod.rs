@@ -1,0 +1,15 @@
+//! A running actor: what it decides, and the plan of its pose. The stage calls it one [`Step`] at a time.
+
+pub(crate) mod appearance;
+mod choose;
+pub(crate) mod layer;
+mod machine;
+mod marker;
+mod plan;
+pub(crate) mod reach;
+pub(crate) mod root;
+mod step;
+mod transition;
+
+pub(crate) use machine::{Body, Due};
+pub(crate) use step::{Effects, Step};

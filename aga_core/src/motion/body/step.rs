@@ -1,0 +1,49 @@
+//! What a body is given for one step, and what it hands back to the stage.
+
+use super::root::{Locate, Root, Slide};
+use crate::Name;
+use crate::event::EventKind;
+use crate::id::InstanceId;
+use crate::motion::{Actor, Dialect, Layer};
+use crate::time::Nanos;
+use rand_pcg::Pcg32;
+
+/// What a step leaves for the stage to do.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Effects {
+    /// Events, each with its layer.
+    pub events: Vec<(usize, EventKind)>,
+    /// The tasks whose cells have ended or been dropped. Each may now have finished its transition.
+    pub released: Vec<InstanceId>,
+    /// Symbols of the base layer's cells, each with its cell's length, for the other layers.
+    pub forwarded: Vec<(Name, Nanos)>,
+    /// The group that it joins, or `Some(None)` if it leaves its group.
+    pub join: Option<Option<Name>>,
+    /// Transitions that started by themselves.
+    pub automatic: u32,
+}
+
+/// All that one step of a body reads and writes, apart from the body.
+pub(crate) struct Step<'a> {
+    pub now: Nanos,
+    pub actor: &'a Actor,
+    /// The layer at work.
+    pub layer: usize,
+    pub root: &'a mut Root,
+    pub rng: &'a mut Pcg32,
+    pub dialect: Dialect,
+    pub locate: &'a Locate<'a>,
+    pub slide: &'a Slide<'a>,
+    pub out: &'a mut Effects,
+}
+
+impl<'a> Step<'a> {
+    /// The definition of the layer at work.
+    pub fn def(&self) -> &'a Layer {
+        &self.actor.layers[self.layer]
+    }
+
+    pub fn emit(&mut self, kind: EventKind) {
+        self.out.events.push((self.layer, kind));
+    }
+}

@@ -1,0 +1,364 @@
+//! Beginning, cutting and ending a cell.
+
+use super::layer::{LayerState, RunningCell};
+use super::machine::Body;
+use super::step::Step;
+use crate::Name;
+use crate::event::EventKind;
+use crate::expr::{Locals, Params, Value};
+use crate::id::InstanceId;
+use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::tween::Tween;
+use crate::motion::{Actor, Cell, Ease, Length, Op, Source, Transition};
+use crate::time::Nanos;
+
+/// The most fades that overlap in one layer. Past it the oldest, which barely shows, is dropped.
+const FADES: usize = 48;
+
+static NO_PARAMS: Params = Params::new();
+
+/// Why a cell begins.
+pub(super) struct Cause<'a> {
+    pub symbol: Option<&'a Name>,
+    pub length: Option<Nanos>,
+    pub cell: Option<&'a Cell>,
+    pub owner: Option<(InstanceId, &'a Params)>,
+}
+
+impl<'a> Cause<'a> {
+    pub fn sent(symbol: Option<&'a Name>) -> Self {
+        Self { symbol, length: None, cell: None, owner: None }
+    }
+
+    pub fn cell(cell: &'a Cell, owner: Option<(InstanceId, &'a Params)>) -> Self {
+        let length = match cell.length {
+            Length::Fixed(length) => Some(length.max(Nanos::ZERO)),
+            _ => None,
+        };
+        Self { symbol: cell.symbol.as_ref(), length, cell: Some(cell), owner }
+    }
+}
+
+impl LayerState {
+    /// Starts the motion into `state`, over the time of the layer's tween.
+    pub(super) fn enter(
+        &mut self,
+        actor: &Actor,
+        at: usize,
+        vars: &[Value],
+        state: usize,
+        by: Option<(usize, &Transition)>,
+    ) {
+        let (def, tween) = (&actor.layers[at], self.pose_tween.tween);
+        let target = &def.states[state];
+        let written = by.map_or(&[][..], |(_, transition)| &transition.output.joints);
+        let length = tween.end - tween.start;
+        let playhead = match by {
+            Some((index, transition)) if transition.playback.is_some() => Some(Playhead::new(
+                PlaybackOwner::Transition(index as u32),
+                Tween::new(tween.start, transition.fade.min(length), Ease::Linear),
+            )),
+            _ if target.playback.is_some() => {
+                let fade = by.map_or(length, |(_, transition)| transition.fade.min(length));
+                Some(Playhead::new(
+                    PlaybackOwner::State(state as u32),
+                    Tween::new(tween.start, fade, tween.ease),
+                ))
+            }
+            _ if at > 0 && target.pose.joints.is_empty() && written.is_empty() => {
+                Some(Playhead::new(PlaybackOwner::Nothing, tween))
+            }
+            _ => None,
+        };
+        let frames = playhead
+            .as_ref()
+            .and_then(|playhead| playhead.playback(def))
+            .is_some_and(|playback| matches!(playback.source, Source::Frames(..)));
+        if playhead.is_some() && !frames {
+            self.pose_tween.release();
+        }
+        match playhead {
+            Some(playhead) => self.push_playhead(actor, at, vars, playhead),
+            // The new state has no clip. Joints that it does not set must keep their values, so the old clips freeze.
+            None => {
+                self.playheads.iter_mut().for_each(|playhead| playhead.set_period(tween.start, 0.0))
+            }
+        }
+        let covers = at > 0 || (!self.playheads.is_empty() && !frames);
+        self.pose_tween.write(&actor.skeleton, &target.pose.joints, covers);
+        self.pose_tween.write(&actor.skeleton, written, covers);
+        if let Some(playhead) = self.playheads.last_mut().filter(|playhead| {
+            matches!(playhead.owner, PlaybackOwner::Transition(_))
+                && playhead.fade.start == tween.start
+        }) {
+            playhead.set_period(tween.start, length.0 as f64);
+            playhead.phase = if playhead.period == 0.0 { 1.0 } else { 0.0 };
+        }
+        self.arm_markers(actor, at, state);
+    }
+
+    /// After a reload: starts the target state's clip, and its markers, if the edit gave it any.
+    pub(crate) fn resume(&mut self, actor: &Actor, at: usize, vars: &[Value], now: Nanos) {
+        let target = self.target();
+        let state = &actor.layers[at].states[target];
+        if state.playback.is_some()
+            && self.running.is_none()
+            && self
+                .playheads
+                .last()
+                .is_none_or(|playhead| playhead.owner != PlaybackOwner::State(target as u32))
+        {
+            self.push_playhead(
+                actor,
+                at,
+                vars,
+                Playhead::new(
+                    PlaybackOwner::State(target as u32),
+                    Tween::new(now, Nanos::ZERO, Ease::Linear),
+                ),
+            );
+            self.arm_markers(actor, at, target);
+        } else if self.markers_fired_to.is_none()
+            && self.cut_target.is_none()
+            && !state.markers.is_empty()
+        {
+            let playhead = self.playheads.last().filter(|_| state.playback.is_some());
+            self.markers_fired_to = Some(
+                playhead.map_or((now - self.entered).0 as f64, |playhead| playhead.phase(now)),
+            );
+        }
+    }
+
+    /// Lets the markers of a state fire, from its clip's present phase on.
+    fn arm_markers(&mut self, actor: &Actor, at: usize, state: usize) {
+        let state = &actor.layers[at].states[state];
+        let any = !state.markers.is_empty()
+            || actor.clip_markers.iter().any(|markers| !markers.is_empty());
+        let phase = self
+            .playheads
+            .last()
+            .filter(|_| state.playback.is_some())
+            .map_or(0.0, |playhead| playhead.phase);
+        self.markers_fired_to = any.then(|| phase.next_down());
+    }
+
+    /// Starts a playback, which fades in over those that are playing.
+    fn push_playhead(&mut self, actor: &Actor, at: usize, vars: &[Value], mut playhead: Playhead) {
+        let (def, now) = (&actor.layers[at], playhead.fade.start);
+        if let Some(playback) = playhead.playback(def) {
+            let before =
+                self.playheads.last().and_then(|before| Some((before, before.playback(def)?)));
+            if let Some((before, was)) =
+                before.filter(|(_, was)| was.sync.is_some() && was.sync == playback.sync)
+            {
+                playhead.phase = before.fraction(was, now);
+            }
+            playhead.steer(actor, playback, vars, now, true);
+            // The clips of the same `SYNC` group that now fade out take the new clip's pace.
+            for old in self.playheads.iter_mut().filter(|old| {
+                old.playback(def).is_some_and(|was| was.sync.is_some() && was.sync == playback.sync)
+            }) {
+                old.set_period(now, playhead.period);
+            }
+        }
+        self.playheads.retain(|old| old.fade.start < now || old.fade.end <= now);
+        if playhead.fade.end <= now {
+            self.playheads.clear();
+        }
+        self.drop_covered(now);
+        if self.playheads.len() >= FADES {
+            self.playheads.remove(0);
+            self.playheads[0].fade.end = now;
+        }
+        self.playheads.push(playhead);
+    }
+
+    /// Forgets the playheads that a newer one hides.
+    fn drop_covered(&mut self, now: Nanos) {
+        if let Some(full) = self.playheads.iter().rposition(|playhead| playhead.fade.end <= now) {
+            self.playheads.drain(..full);
+        }
+    }
+
+    /// Says that the tape has finished, once, if it has.
+    pub(super) fn report_finish(&mut self, step: &mut Step) {
+        if self.playing && self.running.is_none() && self.is_free() {
+            self.playing = false;
+            step.emit(EventKind::TapeFinished);
+        }
+    }
+}
+
+impl Body {
+    /// Starts a cell: takes its transition if it has one, aims the root, and carries out its operations.
+    pub(super) fn begin(
+        &mut self,
+        transition: Option<usize>,
+        cause: Cause,
+        step: &mut Step,
+    ) -> Result<(), String> {
+        let (actor, def, now, at) = (step.actor, step.def(), step.now, step.layer);
+        let taken = transition.map(|index| (index, &def.transitions[index]));
+        let from = self.layers[at].target();
+        let to = taken.map_or(from, |(_, transition)| transition.to);
+        if let Some((_, transition)) = taken.filter(|(_, transition)| transition.sets_variables()) {
+            self.vars =
+                Locals::of_actor(&self.vars, &def.states[from].name).assigned(&transition.set)?;
+            self.vars_changed(actor, now);
+        }
+        self.cut(step);
+        let ops = cause.cell.map_or(&[][..], |cell| &cell.ops);
+        let params = cause.owner.map_or(&NO_PARAMS, |(_, params)| params);
+        let usual = taken.map_or(Nanos::ZERO, |(_, transition)| transition.time);
+        let length =
+            cause.length.unwrap_or(usual).scaled(1.0 / crate::expr::built_in(params, "SPEED"));
+        let ease =
+            ops.iter().find_map(|op| if let Op::Ease(ease) = op { Some(*ease) } else { None });
+        let tween = Tween::new(
+            now,
+            length,
+            ease.or(taken.map(|(_, transition)| transition.ease)).unwrap_or_default(),
+        );
+        let open_ended = cause.cell.is_some_and(|cell| cell.length == Length::Job);
+
+        if let Some(buffered) = self.layers[at].buffered.take_if(|_| taken.is_some()) {
+            self.ignore(buffered.entry.sent().map(|(symbol, _)| symbol), step);
+        }
+        let layer = &mut self.layers[at];
+        if taken.is_some() {
+            layer.close_spans(step);
+            layer.pose_tween.restart(tween);
+            layer.entered = now;
+            layer.enter(actor, at, &self.vars, to, taken);
+        }
+        let fades = taken.is_some_and(|(_, transition)| {
+            transition.playback.is_none() && def.states[to].playback.is_some()
+        });
+        layer.running = Some(RunningCell {
+            from: from as u32,
+            to: to as u32,
+            transition: transition.map(|index| index as u32),
+            symbol: cause.symbol.cloned(),
+            start: now,
+            end: if open_ended { Nanos::NEVER } else { tween.end },
+            markers_fired: 0,
+            is_fade: fades && cause.cell.is_none(),
+            has_job: ops.iter().any(|op| matches!(op, Op::Do(..))),
+            owner: cause.owner.map(|(owner, _)| owner),
+        });
+        if layer.is_open() && !layer.queue.is_empty() {
+            layer.wake_at = now;
+        }
+        let root = step.root.at(now);
+        step.emit(EventKind::Started {
+            from: def.states[from].name.clone(),
+            to: def.states[to].name.clone(),
+            symbol: cause.symbol.cloned(),
+            length: (!open_ended).then_some(length),
+            description: def.states[to].description.clone(),
+            translation: root.translation,
+            rotation: root.rotation,
+        });
+        if at == 0 {
+            if ops.iter().any(Op::moves_root) {
+                step.root.restart(tween);
+                step.root
+                    .aim(ops, step.dialect, &|target| (step.locate)(&target.bound(params)?))?;
+                step.root.keep_clear(crate::expr::built_in(params, "CLEARANCE") as f32, step.slide);
+            }
+            if self.layers.len() > 1 {
+                self.weigh_layers(actor, now);
+                step.out
+                    .forwarded
+                    .extend(cause.cell.and(cause.symbol).map(|symbol| (symbol.clone(), length)));
+            }
+        }
+        let written = taken.into_iter().flat_map(|(_, transition)| {
+            def.states[to].pose.ops.iter().chain(&transition.output.ops)
+        });
+        written.chain(ops).try_for_each(|op| self.apply(op, params, tween, step))
+    }
+
+    /// Stops the running cell where it is. The machine goes on from that cell's target.
+    pub(crate) fn cut(&mut self, step: &mut Step) {
+        let layer = &mut self.layers[step.layer];
+        let Some(running) = layer.running.take() else { return };
+        let [from, to] =
+            [running.from, running.to].map(|state| step.def().states[state as usize].name.clone());
+        step.emit(EventKind::Interrupted { from, to, symbol: running.symbol });
+        step.out.released.extend(running.owner);
+        if running.has_job {
+            step.emit(EventKind::JobCancelled { job: self.jobs });
+        }
+        if step.layer == 0 {
+            step.root.restart(Tween::new(step.now, Nanos::ZERO, Ease::Linear));
+        }
+    }
+
+    /// Drops the waiting cells of a task, or with `None` of anyone, and cuts the running one.
+    pub(crate) fn release_from(&mut self, task: Option<InstanceId>, step: &mut Step) {
+        let layer = &mut self.layers[step.layer];
+        layer.queue.retain(|entry| task.is_some() && entry.owner() != task);
+        layer.wake_at = step.now;
+        let Some(to) = layer
+            .running
+            .as_ref()
+            .filter(|running| task.is_none() || running.owner == task)
+            .map(|running| running.to)
+        else {
+            return;
+        };
+        self.cut(step);
+        // The joints and the clip still move on into the cut cell's target state, and the next cell starts from that state.
+        let layer = &mut self.layers[step.layer];
+        layer.close_spans(step);
+        layer.cut_target = Some(to);
+        layer.arrived = step.now;
+    }
+
+    /// Ends the running cell on time, and arrives in its target state.
+    pub(super) fn end(&mut self, step: &mut Step) {
+        let (def, now) = (step.def(), step.now);
+        let layer = &mut self.layers[step.layer];
+        let Some(running) = layer.running.take() else { return };
+        let name = |state: u32| def.states[state as usize].name.clone();
+        if running.has_job {
+            step.emit(EventKind::JobCancelled { job: self.jobs });
+        }
+        step.emit(EventKind::Finished {
+            from: name(running.from),
+            to: name(running.to),
+            symbol: running.symbol,
+        });
+        if layer.state != running.to {
+            step.emit(EventKind::StateChanged { from: name(layer.state), to: name(running.to) });
+        }
+        layer.state = running.to;
+        layer.cut_target = None;
+        layer.wake_at = now;
+        if let Some(transition) = running.transition.map(|index| &def.transitions[index as usize]) {
+            layer.arrived = now;
+            if transition.playback.is_some() && def.states[transition.to].playback.is_some() {
+                let fade = Tween::new(now, transition.fade, Ease::Linear);
+                layer.close_spans(step);
+                layer.push_playhead(
+                    step.actor,
+                    step.layer,
+                    &self.vars,
+                    Playhead::new(PlaybackOwner::State(running.to), fade),
+                );
+                layer.arm_markers(step.actor, step.layer, transition.to);
+            }
+        }
+        layer.drop_covered(now);
+        if layer.queue.is_empty()
+            && layer.buffered.is_none()
+            && self.held.is_empty()
+            && def.states[layer.target()].automatic.is_empty()
+        {
+            layer.wake_at = Nanos::NEVER;
+        }
+        step.out.released.extend(running.owner);
+        layer.report_finish(step);
+    }
+}

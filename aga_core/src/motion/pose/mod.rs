@@ -1,0 +1,6 @@
+//! Poses: the clips and hand-written values under way, a plan that lists them, and its evaluation.
+
+pub(crate) mod evaluate;
+pub(crate) mod plan;
+pub(crate) mod playhead;
+pub(crate) mod tween;

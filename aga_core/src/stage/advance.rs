@@ -1,0 +1,76 @@
+//! Moving time on: taking the queue's sleepers and the game's inputs in order.
+
+use super::Stage;
+use super::queue::Sleeper;
+use super::sense::Host;
+use super::state::END_OF_TIME;
+use super::turn::Turn;
+use super::wake::{Phase, Wake};
+use crate::id::InstanceId;
+use crate::time::Nanos;
+
+impl Stage {
+    /// Plays up to `until`. Cells that end at that instant have ended; its inputs and all after them are to come.
+    pub fn advance(&mut self, until: Nanos, host: &dyn Host) {
+        self.run(until, Phase::Input, host);
+    }
+
+    /// Plays the rest of the present instant, as if no more inputs came at it.
+    pub fn settle(&mut self, host: &dyn Host) {
+        self.run(self.state.now, Phase::Over, host);
+    }
+
+    /// The next instant at which anything may happen by itself.
+    pub fn next_instant(&self) -> Option<Nanos> {
+        self.queue.next_time().into_iter().chain(self.state.inbox.next_time()).min()
+    }
+
+    /// Plays all that comes before a phase of the instant `until`.
+    pub(super) fn run(&mut self, until: Nanos, before: Phase, host: &dyn Host) {
+        let limit = Wake::at(until.max(self.state.now).min(END_OF_TIME), before);
+        loop {
+            let next_input = self.state.inbox.next_time().map(|time| Wake::at(time, Phase::Input));
+            let next_input = next_input.filter(|input| *input < limit);
+            if let Some((wake, sleeper)) = self.queue.pop_before(next_input.unwrap_or(limit)) {
+                self.state.now = self.state.now.max(wake.time);
+                match sleeper {
+                    Sleeper::Instance(id) => self.wake_instance(id, wake, host),
+                    Sleeper::Scene(id) if wake.phase == Phase::Flock => self.cycle_flock(id, host),
+                    Sleeper::Scene(id) => self.loop_or_finish(id),
+                }
+            } else if let Some((time, id, input)) =
+                self.state.inbox.0.pop_front_if(|_| next_input.is_some())
+            {
+                self.state.now = self.state.now.max(time);
+                self.take_input(id, input);
+            } else {
+                break;
+            }
+        }
+        self.state.now = limit.time;
+        self.queue.tidy(&self.state);
+    }
+
+    fn wake_instance(&mut self, id: InstanceId, wake: Wake, host: &dyn Host) {
+        let Some(instance) = self.state.get_mut(id).filter(|instance| instance.wake == Some(wake))
+        else {
+            return;
+        };
+        instance.wake = None;
+        let next = instance.body_and_actor().and_then(|(body, actor)| body.next_step(actor));
+        let next = next.filter(|next| {
+            instance.clock.stage(next.time) <= wake.time && Phase::from(next.due) <= wake.phase
+        });
+        if let Some(next) = next {
+            self.step_body(id, Some(next.time), |body, step| {
+                step.layer = next.layer;
+                body.perform(next.due, step)
+            });
+        } else if wake.phase == Phase::Task {
+            self.queue.begin_turn(wake, id);
+            Turn { stage: self, id, host }.take();
+        } else {
+            Turn { stage: self, id, host }.arrive_if_cells_ended();
+        }
+    }
+}

@@ -1,0 +1,381 @@
+//! Version 2 of saves: the key under which each field of the running state is stored.
+//!
+//! A key is never renamed or given another type, but the field on its right may be. To save a new field, add a line:
+//!
+//! ```text
+//! #[serde(default)] key => field: Type,
+//! ```
+//!
+//! Older saves then give it its default, and older releases pass over it. Times are in nanoseconds. States,
+//! transitions, variables and joints are indices into the instance's layout, which has their names.
+
+use super::contents::Contents;
+use super::record::{
+    Record, Saved, enum_record, saved_as_their_field, saved_as_they_are, struct_record,
+};
+use crate::Name;
+use crate::expr::{Params, Value};
+use crate::flock::{BoidId, Flock};
+use crate::id::{InstanceId, SceneId};
+use crate::math::Trs;
+use crate::motion::body::Body;
+use crate::motion::body::layer::{
+    Author, Buffered, Cursor, Entry, LayerState, RunningCell, WordSource,
+};
+use crate::motion::body::reach::{Reach, Reaches};
+use crate::motion::body::root::Root;
+use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
+use crate::motion::{Cell, Dialect, Ease, Look, Target};
+use crate::stage::reload::{AutomatonLayout, Layout};
+use crate::stage::state::{
+    Clock, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin, Reading, RunningInstance,
+    RunningScene, RunningTask, State, TimedInput, Timer,
+};
+use crate::task::step::{Doing, Frame, Stack};
+use crate::time::Nanos;
+use glam::{Vec2, Vec3};
+use rand_pcg::Pcg32;
+use smallvec::SmallVec;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
+
+saved_as_they_are!(
+    bool,
+    u16,
+    u32,
+    u64,
+    usize,
+    f32,
+    f64,
+    Vec2,
+    Vec3,
+    Name,
+    Arc<str>,
+    Pcg32,
+    BTreeSet<u32>,
+    BTreeSet<Name>
+);
+// These are public and a game may store them itself, so their serde form is fixed anyway.
+// A new field of one takes `#[serde(default)]` where it is declared.
+saved_as_they_are!(
+    Nanos,
+    Trs,
+    InstanceId,
+    SceneId,
+    BoidId,
+    Value,
+    Arc<Params>,
+    Input,
+    Cell,
+    Target,
+    Ease,
+    Dialect,
+    Look,
+    Flock
+);
+
+saved_as_their_field!(
+    Inbox(VecDeque<TimedInput>),
+    Stack(SmallVec<[Frame; 1]>),
+    Reaches(Vec<Reach>)
+);
+
+struct_record!(ContentsRecord for Contents {
+    layouts => layouts: Vec<Layout>,
+    layout_of_each_instance => layout_of_slot: Vec<usize>,
+    state => state: State,
+});
+
+struct_record!(LayoutRecord for Layout {
+    joints_and_morphs => slots: Vec<Name>,
+    chains => chains: Vec<Name>,
+    variables => variables: Vec<Name>,
+    layers => layers: Vec<AutomatonLayout>,
+    tasks => machines: Vec<AutomatonLayout>,
+});
+
+struct_record!(AutomatonLayoutRecord for AutomatonLayout {
+    name => name: Name,
+    states => states: Vec<Name>,
+    transitions => transitions: Vec<Name>,
+    variables => variables: Vec<Name>,
+    outputs => outputs: Vec<Name>,
+});
+
+struct_record!(StateRecord for State {
+    now => now: Nanos,
+    seed => seed: u64,
+    ids_given => serial: u64,
+    instances => instances: InstanceTable,
+    scenes => scenes: BTreeMap<SceneId, RunningScene>,
+    later_inputs => inbox: Inbox,
+});
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct TimedInputRecord {
+    time: Nanos,
+    instance: InstanceId,
+    input: Input,
+}
+
+impl Saved for TimedInput {
+    type Record = TimedInputRecord;
+
+    fn to_record(&self) -> TimedInputRecord {
+        let (time, instance, input) = self.clone();
+        TimedInputRecord { time, instance, input }
+    }
+
+    fn from_record(TimedInputRecord { time, instance, input }: TimedInputRecord) -> Self {
+        (time, instance, input)
+    }
+}
+
+struct_record!(InstanceTableRecord for InstanceTable {
+    slots => slots: Vec<Option<Box<RunningInstance>>>,
+    free_slots => free: Vec<u32>,
+    name_numbers => numbers: BTreeMap<Name, Numbers>,
+});
+
+struct_record!(NumbersRecord for Numbers {
+    highest => last: u32,
+    returned => returned: BTreeSet<u32>,
+});
+
+struct_record!(SceneRecord for RunningScene {
+    name => name: Name,
+    started_at => epoch: Nanos,
+    place => frame: Trs,
+    flock => flock: Flock,
+    flock_file_digest => world_digest: u64,
+    laps => laps: Laps,
+    finished => finished: bool,
+    cast => cast: BTreeMap<Name, InstanceId>,
+    despawned => despawned: BTreeSet<Name>,
+    broken_nevers => broken_nevers: BTreeSet<Name>,
+    past_inputs => journal: Vec<TimedInput>,
+} unsaved { def, names, busy, roster, flock_due });
+
+struct_record!(LapsRecord for Laps {
+    count => count: u32,
+    latest_at => last: Nanos,
+    without_time => instant: u32,
+});
+
+struct_record!(InstanceRecord for RunningInstance {
+    name => name: Name,
+    actor_or_task => role_name: Name,
+    id => id: InstanceId,
+    scene => scene: SceneId,
+    made_by => origin: Origin,
+    tags => tags: Vec<Name>,
+    dialect => dialect: Dialect,
+    clock => clock: Clock,
+    random => rng: Pcg32,
+    stopped => failed: bool,
+    parent_place => frame: Option<Box<Trs>>,
+    root => root: Root,
+    body => body: Option<Body>,
+    task => task: Option<Box<RunningTask>>,
+    boid => boid: Option<BoidId>,
+    cutscene => loan: Option<Box<Loan>>,
+} unsaved { role, wake, touched, steps, awaited_by });
+
+enum_record!(OriginRecord for Origin {
+    "file" => File,
+    "boid" => Boid,
+    "game" => Game { number => number: u32 },
+});
+
+struct_record!(ClockRecord for Clock {
+    latest_step => last: Reading,
+    rate_changed => anchor: Reading,
+    speed => speed: f64,
+    paused => paused: bool,
+});
+
+struct_record!(ReadingRecord for Reading {
+    stage_time => stage: Nanos,
+    own_time => local: Nanos,
+});
+
+struct_record!(LoanRecord for Loan {
+    scene => scene: SceneId,
+    part => part: Name,
+    dialect => dialect: Dialect,
+    waiting => waiting: Vec<Entry>,
+    deferred_inputs => deferred: Vec<Input>,
+} unsaved { before });
+
+struct_record!(TaskRecord for RunningTask {
+    calls => stack: Stack,
+    parameters => params: Arc<Params>,
+    raised_events => raised: Vec<Name>,
+    fired_events => fired: Vec<Name>,
+    timers => timers: Vec<Timer>,
+    wake_at => wake_at: Nanos,
+    not_before => not_before: Nanos,
+    arrived_at => arrived: SmallVec<[Nanos; 1]>,
+    bodies => bodies: SmallVec<[InstanceId; 1]>,
+    cell_ended => cell_ended: bool,
+    awaits_body => awaits_body: bool,
+} unsaved { visited, decision });
+
+struct_record!(TimerRecord for Timer {
+    event => event: Name,
+    since => since: Nanos,
+});
+
+struct_record!(FrameRecord for Frame {
+    task => machine: u32,
+    state => state: u32,
+    variables => vars: Vec<Value>,
+    running => doing: Option<Doing>,
+});
+
+struct_record!(DoingRecord for Doing {
+    from => from: u32,
+    to => to: u32,
+    transition => transition: Option<u32>,
+});
+
+struct_record!(RootRecord for Root {
+    start => start: Trs,
+    position => position: [Vec3; 2],
+    scale => scale: [Vec3; 2],
+    turn_in_scene_axes => spin: TweenTrack,
+    turn_in_own_axes => own: TweenTrack,
+    yaw => yaw: f32,
+    moves_in_own_axes => steered: bool,
+    tween => tween: Tween,
+});
+
+struct_record!(TweenRecord for Tween {
+    start => start: Nanos,
+    end => end: Nanos,
+    ease => ease: Ease,
+});
+
+struct_record!(TweenTrackRecord for TweenTrack {
+    joint => slot: u16,
+    form => form: Form,
+    from => from: Vec3,
+    to => to: Vec3,
+    last_angles => last_angles: Vec3,
+    start_weight => weight: f32,
+    on => on: bool,
+});
+
+enum_record!(FormRecord for Form {
+    "angles" => Angles,
+    "axis" => Axis,
+    "arc" => Arc,
+    "offset" => Offset,
+    "scale" => Scale,
+    "dofs" => Dofs,
+    "morph" => Weight,
+});
+
+struct_record!(BodyRecord for Body {
+    layers => layers: SmallVec<[LayerState; 1]>,
+    variables => vars: Vec<Value>,
+    appearance => look: Option<Box<Look>>,
+    reaches => reaches: Reaches,
+    held_symbols => held: Vec<Name>,
+    jobs_begun => jobs: u64,
+    root_motion_counted_to => travelled: Nanos,
+    not_before => not_before: Nanos,
+});
+
+struct_record!(ReachRecord for Reach {
+    chain => chain: u32,
+    target => target: Target,
+    last_found_at => found: Vec3,
+    previous_point => from: Option<Vec3>,
+    weight => weight: [f32; 2],
+    tween => tween: Tween,
+});
+
+struct_record!(LayerRecord for LayerState {
+    state => state: u32,
+    running => running: Option<RunningCell>,
+    cut_cell_target => cut_target: Option<u32>,
+    waiting => queue: VecDeque<Entry>,
+    buffered => buffered: Option<Box<Buffered>>,
+    entered_at => entered: Nanos,
+    arrived_at => arrived: Nanos,
+    wake_at => wake_at: Nanos,
+    tape_is_playing => playing: bool,
+    playheads => playheads: SmallVec<[Playhead; 1]>,
+    pose => pose_tween: PoseTween,
+    markers_fired_to => markers_fired_to: Option<f64>,
+    open_spans => open_spans: Vec<Name>,
+    weight => weight: [f32; 2],
+    weight_since => weight_since: Nanos,
+});
+
+struct_record!(RunningCellRecord for RunningCell {
+    from => from: u32,
+    to => to: u32,
+    transition => transition: Option<u32>,
+    symbol => symbol: Option<Name>,
+    start => start: Nanos,
+    end => end: Nanos,
+    markers_fired => markers_fired: u32,
+    is_fade => is_fade: bool,
+    has_job => has_job: bool,
+    written_by => owner: Option<InstanceId>,
+});
+
+struct_record!(BufferedRecord for Buffered {
+    window_opens => opens: Nanos,
+    entry => entry: Entry,
+});
+
+enum_record!(EntryRecord for Entry {
+    "symbol" => Symbol { symbol => symbol: Name, sent_at => sent: Nanos, length => length: Option<Nanos> },
+    "cell" => Cell { cell => cell: Box<Cell>, sent_at => sent: Nanos },
+    "cells" => Word { cursor => cursor: Cursor },
+    "travel" => Travel { goal => goal: u32, route_backward => route: Vec<u32> },
+});
+
+struct_record!(CursorRecord for Cursor {
+    source => source: WordSource,
+    next_cell => next: u64,
+    written_by => author: Option<Author>,
+} unsaved { word });
+
+struct_record!(AuthorRecord for Author {
+    task => task: InstanceId,
+    parameters => params: Arc<Params>,
+});
+
+enum_record!(WordSourceRecord for WordSource {
+    "file" => Script,
+    "output" => Output { task => machine: u32, output => output: u32 },
+    "game" => Text { text => text: Arc<str> },
+});
+
+struct_record!(PlayheadRecord for Playhead {
+    plays => owner: PlaybackOwner,
+    fade => fade: Tween,
+    phase => phase: f64,
+    phase_at => anchor: Nanos,
+    period => period: f64,
+    first_end_phase => first_end: f64,
+    blend_from => blend_from: Vec2,
+    blend_to => blend_to: Vec2,
+    blend_since => blend_since: Nanos,
+});
+
+enum_record!(PlaybackOwnerRecord for PlaybackOwner {
+    "state" => State { index => 0: u32 },
+    "transition" => Transition { index => 0: u32 },
+    "nothing" => Nothing,
+});
+
+struct_record!(PoseTweenRecord for PoseTween {
+    tracks => tracks: Vec<TweenTrack>,
+    tween => tween: Tween,
+});

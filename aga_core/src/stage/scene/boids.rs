@@ -1,0 +1,241 @@
+//! Flocks on the stage: their cycles, the bodies of their boids, and what a game changes in them.
+
+use crate::Name;
+use crate::event::{Event, EventKind};
+use crate::expr::Value;
+use crate::flock::{BoidId, FED, Flock, FlockError, FlockEvent};
+use crate::id::{InstanceId, SceneId};
+use crate::math::Trs;
+use crate::motion::body::root::Root;
+use crate::scene::Instance;
+use crate::stage::Stage;
+use crate::stage::sense::Host;
+use crate::stage::state::{Input, Origin, State};
+use crate::time::Nanos;
+use glam::Vec3;
+
+impl Stage {
+    /// Adds a boid to a group of a scene. It has the group's body, if that has one.
+    pub fn spawn_boid(
+        &mut self,
+        scene: SceneId,
+        name: Option<Name>,
+        group: &str,
+        at: Trs,
+    ) -> Result<BoidId, FlockError> {
+        let spawned = self.change_boids(scene, |flock, now| flock.spawn(now, name, group, at));
+        spawned.ok_or(FlockError::NoScene)?.inspect(|boid| self.add_body(scene, *boid))
+    }
+
+    /// Removes a boid and its body.
+    pub fn despawn_boid(&mut self, scene: SceneId, boid: BoidId) {
+        match self.state.body_of(scene, boid) {
+            Some(body) => self.despawn(body),
+            None => drop(self.change_boids(scene, |flock, _| flock.despawn(boid))),
+        }
+    }
+
+    /// Moves a boid at once.
+    pub fn place_boid(&mut self, scene: SceneId, boid: BoidId, position: Vec3) {
+        self.change_flock(scene, |flock, now| flock.teleport(now, boid, position));
+    }
+
+    /// Sets an attribute of a group or a boid, as a file would write it.
+    pub fn set_flock(
+        &mut self,
+        scene: SceneId,
+        group_or_boid: &str,
+        attribute: &str,
+        value: &str,
+    ) -> Result<(), FlockError> {
+        self.change_flock(scene, |flock, now| flock.set(now, group_or_boid, attribute, value))
+            .ok_or(FlockError::NoScene)??;
+        // These two can add or remove boids, or name another actor for them.
+        if ["number", "property"].iter().any(|key| attribute.eq_ignore_ascii_case(key)) {
+            self.match_bodies_to_boids(scene);
+        }
+        Ok(())
+    }
+
+    /// Changes a scene's flock, at the scene's present time, in a way that leaves the same boids.
+    pub(super) fn change_flock<T>(
+        &mut self,
+        id: SceneId,
+        change: impl FnOnce(&mut Flock, Nanos) -> T,
+    ) -> Option<T> {
+        let scene = self.state.scenes.get_mut(&id)?;
+        let result = change(&mut scene.flock, self.state.now - scene.epoch);
+        self.tags.forget_boids(id);
+        self.queue.schedule_flock(&mut self.state, id);
+        Some(result)
+    }
+
+    /// As [`Self::change_flock`], for a change that may add or remove boids.
+    pub(in crate::stage) fn change_boids<T>(
+        &mut self,
+        scene: SceneId,
+        change: impl FnOnce(&mut Flock, Nanos) -> T,
+    ) -> Option<T> {
+        self.state.scenes.get_mut(&scene)?.roster += 1;
+        self.change_flock(scene, change)
+    }
+
+    /// Gives a boid the body that it names, unless an instance already has the boid's name.
+    fn add_body(&mut self, scene: SceneId, boid: BoidId) {
+        let name = self.state.scenes.get(&scene).and_then(|scene| scene.flock.name(boid));
+        let Some(name) = name.filter(|name| self.state.find(scene, name).is_none()).cloned() else {
+            return;
+        };
+        let Some(role) = self.state.role_of_boid(scene, boid) else { return };
+        let id = self.add_instance(scene, Origin::Boid, &Instance::new(name, role));
+        if let Some(instance) = self.state.get_mut(id) {
+            instance.boid = Some(boid);
+        }
+        self.tags.follow(&self.state, id);
+    }
+
+    /// Gives each boid the body that it names, and removes the bodies that no boid names any more.
+    pub(super) fn match_bodies_to_boids(&mut self, scene: SceneId) {
+        for id in self.state.instances_of(scene) {
+            let Some(instance) = self.state.get(id) else { continue };
+            let Some(boid) = instance.boid else { continue };
+            let lives =
+                self.state.scenes.get(&scene).is_some_and(|scene| scene.flock.name(boid).is_some());
+            // The other kind is an instance that has joined a group, and outlives its boid.
+            let made_for_boid = instance.origin == Origin::Boid;
+            let fits =
+                || self.state.role_of_boid(scene, boid).is_some_and(|role| role.is(&instance.role));
+            if lives && (!made_for_boid || fits()) {
+                continue;
+            }
+            if let Some(instance) = self.state.get_mut(id) {
+                instance.boid = None;
+            }
+            if made_for_boid {
+                self.remove_instance(id);
+            }
+        }
+        let boids = self.state.scenes.get(&scene).into_iter().flat_map(|scene| scene.flock.boids());
+        for boid in boids.collect::<Vec<_>>() {
+            self.add_body(scene, boid);
+        }
+        // The caller may have replaced the whole flock, so schedule it and tell the host in any case.
+        self.change_boids(scene, |_, _| ());
+    }
+
+    /// Makes an instance a boid of a group of its scene, or with `None` an instance that moves itself again.
+    pub(in crate::stage) fn join_flock(&mut self, id: InstanceId, group: Option<Name>) {
+        let Some(instance) = self.state.get(id) else { return };
+        let (scene, name, place) =
+            (instance.scene, instance.name.clone(), self.state.root_of(instance));
+        if let Some(instance) = self.state.get_mut(id)
+            && let Some(boid) = instance.boid.take()
+        {
+            instance.root = Root::new(place);
+            self.change_boids(scene, |flock, _| flock.despawn(boid));
+        }
+        let Some(group) = group else { return };
+        match self
+            .change_boids(scene, |flock, now| flock.spawn(now, Some(name.clone()), &group, place))
+        {
+            Some(Ok(boid)) => {
+                if let Some(instance) = self.state.get_mut(id) {
+                    instance.boid = Some(boid);
+                }
+            }
+            Some(Err(why)) => {
+                let refused = EventKind::Refused { message: format!("`{name}` can't join: {why}") };
+                self.outbox.instance_event(&self.state, id, refused);
+            }
+            None => {}
+        }
+    }
+
+    /// Steers the groups of a scene that are due, and tells their bodies and the host what came of it.
+    pub(in crate::stage) fn cycle_flock(&mut self, id: SceneId, host: &dyn Host) {
+        let now = self.state.now;
+        if self.state.scenes.get(&id).is_none_or(|scene| scene.flock_due != Some(now)) {
+            return;
+        }
+        let outsiders = locate_outsiders(&self.state, id);
+        let Some(scene) = self.state.scenes.get_mut(&id) else { return };
+        for (name, position) in &outsiders {
+            scene.flock.set_outsider(name, *position);
+        }
+        let mut events = Vec::new();
+        scene.flock.cycle(now - scene.epoch, host, host.rules(), &mut events);
+        scene.flock_due = None;
+        let has_instances = !scene.names.is_empty();
+        self.queue.schedule_flock(&mut self.state, id);
+        for event in events {
+            let (boid, raised) = match event {
+                FlockEvent::Friend { boid, .. } => (boid, "friend"),
+                FlockEvent::Lap { boid, .. } => (boid, "lap"),
+                FlockEvent::Arrived { boid } => (boid, "arrived"),
+                FlockEvent::Fleeing { boid, fleeing } => {
+                    (boid, if fleeing { "fleeing" } else { "safe" })
+                }
+            };
+            let instance = self.state.body_of(id, boid);
+            self.outbox.push(Event {
+                time: now,
+                scene: id,
+                instance,
+                layer: None,
+                kind: EventKind::Flock(event),
+            });
+            if let Some(body) = instance {
+                // This fails for a body with no task, which has no use for the event.
+                _ = self.carry_out(body, Input::Raise(raised.into()));
+            }
+        }
+        if has_instances {
+            (0..self.state.instances.slots.len())
+                .for_each(|slot| self.set_flight_variables(id, slot));
+        }
+    }
+
+    /// If the instance in a slot is the body of one of this scene's boids, sets the variables that tell it how it flies.
+    fn set_flight_variables(&mut self, scene: SceneId, slot: usize) {
+        let State { now, instances, scenes, .. } = &mut self.state;
+        let Some(instance) =
+            instances.slots[slot].as_deref_mut().filter(|instance| instance.scene == scene)
+        else {
+            return;
+        };
+        let Some(status) = instance.boid.and_then(|boid| scenes.get(&scene)?.flock.status(boid))
+        else {
+            return;
+        };
+        // Steps of a hundredth keep a steady flight from waking the body every cycle.
+        let coarse = |value: f32| Value::Float((f64::from(value) * 100.0).round() / 100.0);
+        let values = [
+            coarse(status.speed),
+            coarse(status.velocity.y),
+            status.fleeing.into(),
+            status.arrived.into(),
+        ];
+        let (mut result, mut changed) = (Ok(()), false);
+        for (name, value) in FED.into_iter().zip(values) {
+            if instance.variable(name).is_some_and(|old| *old != value) {
+                changed = true;
+                result = result.and(instance.set_variable(name, value, *now));
+            }
+        }
+        if changed && !instance.failed {
+            let id = instance.id;
+            self.finish_step(id, result);
+        }
+    }
+}
+
+/// The leaders and predators of a scene's boids that are instances, and where each is in the scene if it exists.
+fn locate_outsiders(state: &State, id: SceneId) -> Vec<(Name, Option<Vec3>)> {
+    let Some(scene) = state.scenes.get(&id) else { return Vec::new() };
+    let position = |name: &Name| {
+        let instance =
+            state.get(state.find(id, name).or_else(|| state.find(SceneId::OPEN, name))?)?;
+        Some(scene.frame.unpoint(state.world_root(instance).translation))
+    };
+    scene.flock.outsiders().into_iter().map(|name| (name.clone(), position(&name))).collect()
+}

@@ -1,0 +1,78 @@
+//! Seeking: a scene is played again from its start, with its events dropped.
+
+use super::play::Rewind;
+use crate::event::EventKind;
+use crate::id::{InstanceId, SceneId};
+use crate::limits;
+use crate::motion::Edge;
+use crate::stage::Stage;
+use crate::stage::sense::Host;
+use crate::stage::state::{Inbox, Laps, Origin};
+use crate::stage::wake::Phase;
+use crate::time::Nanos;
+
+impl Stage {
+    /// Puts a scene at one of its own times, as if it had played there, and reports nothing on the way.
+    ///
+    /// The first 4,096 inputs that the game gave its instances are played again, up to that time.
+    /// The rest of the stage is sensed as it stands now. Spans and jobs that were open end, and those
+    /// that are open at the new time begin.
+    pub fn seek(&mut self, id: SceneId, time: Nanos, host: &dyn Host) {
+        self.run(self.state.now, Phase::Input, host);
+        if id == SceneId::OPEN {
+            return;
+        }
+        self.report_spans_and_jobs(id, Edge::End, |_, job| Some(EventKind::JobCancelled { job }));
+        let now = self.state.now;
+        let time = time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS));
+        let Some(scene) = self.state.scenes.get_mut(&id) else { return };
+        // The stage's clock is put back to where the scene must start in order to be at `time` now.
+        // All else in the queue is due at `now` or later, so only this scene plays meanwhile.
+        let start = now - time;
+        let journal = std::mem::take(&mut scene.journal).into_iter().filter(|(at, ..)| *at < time);
+        let replayed = Inbox(journal.map(|(at, id, input)| (start + at, id, input)).collect());
+        let inbox = std::mem::replace(&mut self.state.inbox, replayed);
+        scene.epoch = start;
+        scene.laps = Laps::default();
+        scene.finished = false;
+        scene.broken_nevers.clear();
+        self.state.now = start;
+        self.outbox.mute();
+        self.tags.forget_positions();
+        self.queue.forget_turn();
+        for own in self.state.instances_of(id) {
+            if self.state.get(own).is_some_and(|instance| instance.origin == Origin::Boid) {
+                self.remove_instance(own);
+            }
+        }
+        self.reset_flock(id);
+        self.rewind(id, Rewind::Seek);
+        self.populate(id);
+        self.run(now, Phase::Input, host);
+        self.state.inbox = inbox;
+        let mut jobs = self.outbox.unmute();
+        self.report_spans_and_jobs(id, Edge::Begin, |instance, _| jobs.remove(&instance));
+    }
+
+    /// Reports one edge of each open span of a scene, and what `job_event` gives for each running job.
+    fn report_spans_and_jobs(
+        &mut self,
+        scene: SceneId,
+        edge: Edge,
+        mut job_event: impl FnMut(InstanceId, u64) -> Option<EventKind>,
+    ) {
+        let state = &self.state;
+        for instance in state.instances_of(scene).into_iter().filter_map(|id| state.get(id)) {
+            for (layer, def) in instance.layers() {
+                for name in &layer.open_spans {
+                    let marker = EventKind::Marker { name: name.clone(), edge };
+                    self.outbox.layer_event(state, instance.id, def.name.clone(), marker);
+                }
+            }
+            let job = instance.body.as_ref().and_then(|body| body.running_job());
+            if let Some(event) = job.and_then(|job| job_event(instance.id, job)) {
+                self.outbox.instance_event(state, instance.id, event);
+            }
+        }
+    }
+}

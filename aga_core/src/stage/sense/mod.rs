@@ -1,0 +1,16 @@
+//! What instances can find out about each other and about the ground. Nothing here changes what they do.
+
+mod finder;
+mod grid;
+mod host;
+mod obstacles;
+mod reachers;
+mod senses;
+mod tags;
+
+pub(super) use finder::Finder;
+pub use host::{Alone, Host, Sensing};
+pub(super) use obstacles::Obstacles;
+pub(super) use reachers::Reachers;
+pub(super) use senses::Senses;
+pub(super) use tags::TagIndex;

@@ -1,0 +1,178 @@
+//! Answers to the questions in `EVENT`s, `GUARD`s and `NEVER`s.
+
+use super::finder::Finder;
+use super::grid::Range;
+use super::host::{Host, Sensing};
+use super::obstacles::Obstacles;
+use crate::Name;
+use crate::expr::{Query, Value, World, built_in};
+use crate::id::SceneId;
+use crate::math::Trs;
+use crate::motion::Target;
+use crate::stage::state::RunningInstance;
+use crate::task::Transition;
+use crate::task::step::{Context, View};
+use glam::Vec3;
+
+/// The stage as one task, or a `NEVER`, sees it.
+pub(crate) struct Senses<'a> {
+    pub finder: Finder<'a>,
+    pub scene: SceneId,
+    /// `None` for a `NEVER`.
+    pub asker: Option<&'a RunningInstance>,
+    pub host: &'a dyn Host,
+}
+
+/// The directions in which a task sees.
+#[derive(Clone, Copy)]
+struct ViewCone {
+    ahead: Vec3,
+    /// Of the angle from `ahead`.
+    least_cosine: f32,
+    /// From the root up to the eyes.
+    lift: Vec3,
+}
+
+/// `X in S`: whether an instance's task, or else any layer of its body, is in a state, entering it or leaving it.
+fn is_in(instance: &RunningInstance, name: &Name) -> bool {
+    if let Some((task, def)) = instance.task_and_def() {
+        return task.stack.is_in(def, name);
+    }
+    instance.layers().any(|(layer, def)| {
+        let from = layer.running.as_ref().map_or(layer.state, |running| running.from);
+        let states = [layer.state as usize, from as usize, layer.target()];
+        states.iter().any(|state| def.states[*state].name == *name)
+    })
+}
+
+/// `X.state`: the state that an instance's task, or else its base layer, last arrived in.
+fn state_of(instance: &RunningInstance) -> Option<&Name> {
+    match instance.task_and_def() {
+        Some((task, def)) => Some(task.stack.state(def)),
+        None => instance.layers().next().map(|(base, def)| &def.states[base.state as usize].name),
+    }
+}
+
+impl<'a> Senses<'a> {
+    pub fn of(finder: Finder<'a>, asker: &'a RunningInstance, host: &'a dyn Host) -> Self {
+        Self { finder, scene: asker.scene, asker: Some(asker), host }
+    }
+
+    /// The asker's task, ready to judge its transitions by these senses.
+    pub fn task_view(&self) -> Option<View<'_>> {
+        let (task, def) = self.asker?.task_and_def()?;
+        Some(View { task: def, stack: &task.stack, params: &task.params, context: self })
+    }
+}
+
+impl Senses<'_> {
+    fn is_hidden(&self, from: Vec3, to: Vec3) -> bool {
+        // A line along the ground would slip under a wall that stands on it.
+        let lift = Vec3::Y * (1e-3 + from.y.abs() * 1e-5);
+        self.host
+            .blocks_sight(from, to)
+            .unwrap_or_else(|| Obstacles(self.finder.state).block(from + lift, to + lift))
+    }
+
+    /// `SEE`, or without `sees`, `REACH`.
+    fn perceives(
+        &self,
+        asker: &RunningInstance,
+        sees: bool,
+        about: &Value,
+    ) -> Result<bool, String> {
+        let Some(params) = asker.task.as_ref().map(|task| &task.params) else { return Ok(false) };
+        let eye = self.finder.state.world_root(asker);
+        // The margin lets a target that stands exactly at the limit count.
+        let radius = built_in(params, if sees { "SIGHT" } else { "REACH" }) as f32 * (1.0 + 1e-5);
+        let cone = sees.then(|| ViewCone {
+            ahead: eye.rotation * Vec3::Z,
+            least_cosine: libm::cos(built_in(params, "FOV").min(360.0).to_radians() / 2.0) as f32
+                - 1e-6,
+            lift: Vec3::Y * built_in(params, "EYE_HEIGHT") as f32,
+        });
+        let test = |point: Vec3| {
+            let (way, distance) = (point - eye.translation, point.distance(eye.translation));
+            distance <= radius
+                && cone.is_none_or(|ViewCone { ahead, least_cosine, lift }| {
+                    way.dot(ahead) >= least_cosine * distance
+                        && !self.is_hidden(eye.translation + lift, point + lift)
+                })
+        };
+        match about {
+            Value::Point(point) => Ok(test(self.finder.state.frame_of(asker).point(*point))),
+            Value::Name(name) => Ok(self.finder.any_named(
+                self.scene,
+                name,
+                asker.id,
+                eye.translation,
+                Range::Within(radius),
+                &mut |_, point| test(point),
+            )),
+            other => Err(format!("`{other}` can't be sensed: it is neither a name nor a point")),
+        }
+    }
+
+    /// Any other event: one that was raised, or a sense of the game's own.
+    fn hears(&self, asker: &RunningInstance, sense: &Name, argument: Option<&Value>) -> bool {
+        if argument.is_none() && asker.task.as_ref().is_some_and(|task| task.raised.contains(sense))
+        {
+            return true;
+        }
+        let (place, frame) =
+            (self.finder.state.world_root(asker), self.finder.state.frame_of(asker));
+        let target = match argument {
+            Some(Value::Point(point)) => Some(frame.point(*point)),
+            Some(Value::Name(name)) => self.finder.locate(
+                self.scene,
+                &Trs::IDENTITY,
+                place.translation,
+                asker.id,
+                &Target::Named(name.clone()),
+            ),
+            _ => None,
+        };
+        self.host.sense(&Sensing {
+            sense,
+            argument,
+            asker: asker.id,
+            place,
+            target,
+            time: self.finder.state.now,
+        }) == Some(true)
+    }
+}
+
+impl World for Senses<'_> {
+    fn answer(&self, query: &Query, about: Option<&Value>) -> Result<Value, String> {
+        let other = || match about {
+            Some(Value::Name(name)) => self.finder.named(self.scene, name),
+            _ => None,
+        };
+        match (query, self.asker, about) {
+            (Query::See | Query::Reach, Some(asker), Some(about)) => {
+                self.perceives(asker, *query == Query::See, about).map(Value::Bool)
+            }
+            (Query::Event(name), Some(asker), _) => Ok(self.hears(asker, name, about).into()),
+            (Query::In(state), ..) => Ok(other().is_some_and(|other| is_in(other, state)).into()),
+            (Query::State, ..) => {
+                Ok(Value::Name(other().and_then(state_of).cloned().unwrap_or_default()))
+            }
+            (Query::Var(name), _, Some(who)) => other()
+                .and_then(|other| other.variable(name))
+                .cloned()
+                .ok_or_else(|| format!("`{who}` is gone, or has no variable `{name}`")),
+            _ => Ok(false.into()),
+        }
+    }
+}
+
+impl Context for Senses<'_> {
+    fn waited(&self, depth: usize, transition: &Transition) -> bool {
+        self.asker.is_some_and(|asker| {
+            asker.task.as_ref().is_some_and(|task| {
+                task.due(depth, transition) <= asker.clock.local(self.finder.state.now)
+            })
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! All that a stage saves, and what can be read from that alone.
+
+mod clock;
+mod inbox;
+mod instance;
+mod place;
+mod scene;
+mod table;
+mod task;
+
+pub(super) use clock::{Clock, Reading};
+pub use inbox::Input;
+pub(super) use inbox::{Inbox, TimedInput};
+pub(super) use instance::{BeforeLoan, Loan, Origin, RunningInstance, Start, stream, tags_of};
+pub(super) use place::Thing;
+pub(super) use scene::{Laps, RunningScene};
+pub(super) use table::{InstanceTable, Numbers};
+pub use task::Decision;
+pub(super) use task::{RunningTask, Timer};
+
+use crate::flock::BoidId;
+use crate::id::{InstanceId, SceneId};
+use crate::scene::Role;
+use crate::time::Nanos;
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// No stage is played past this, which leaves room to add any duration.
+pub(super) const END_OF_TIME: Nanos = Nanos(i64::MAX / 2);
+
+/// Everything that decides a stage's future.
+///
+/// It and its parts derive `Serialize` for [`Stage::digest`](super::Stage::digest) alone. Saves have types of their own.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct State {
+    pub now: Nanos,
+    pub seed: u64,
+    /// How many instances and scenes there have been. Their ids come from it.
+    pub serial: u64,
+    pub instances: InstanceTable,
+    /// The open scene first.
+    pub scenes: BTreeMap<SceneId, RunningScene>,
+    pub inbox: Inbox,
+}
+
+impl State {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            now: Nanos::ZERO,
+            seed,
+            serial: 0,
+            instances: InstanceTable::default(),
+            scenes: BTreeMap::from([(SceneId::OPEN, RunningScene::default())]),
+            inbox: Inbox::default(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, id: InstanceId) -> Option<&RunningInstance> {
+        self.instances.get(id)
+    }
+
+    pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut RunningInstance> {
+        self.instances.get_mut(id)
+    }
+
+    /// The task of an instance, if it has one.
+    pub fn task_mut(&mut self, id: InstanceId) -> Option<&mut RunningTask> {
+        self.get_mut(id)?.task.as_deref_mut()
+    }
+
+    /// The instance of a scene that has this name.
+    pub fn find(&self, scene: SceneId, name: &str) -> Option<InstanceId> {
+        self.scenes.get(&scene)?.names.get(name).copied()
+    }
+
+    /// The instances of a scene, oldest first.
+    pub fn instances_of(&self, scene: SceneId) -> Vec<InstanceId> {
+        let names = self.scenes.get(&scene).into_iter().flat_map(|scene| scene.names.values());
+        let mut ids: Vec<_> = names.copied().collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    /// The instance that is a boid's body, or that has joined a group as that boid.
+    pub fn body_of(&self, scene: SceneId, boid: BoidId) -> Option<InstanceId> {
+        let id = self.find(scene, self.scenes.get(&scene)?.flock.name(boid)?)?;
+        (self.get(id)?.boid == Some(boid)).then_some(id)
+    }
+
+    /// The actor or task that a boid's `actor` property names.
+    pub fn role_of_boid(&self, scene: SceneId, boid: BoidId) -> Option<Role> {
+        let scene = self.scenes.get(&scene)?;
+        scene.def.role(scene.flock.property(boid, "actor")?)
+    }
+}

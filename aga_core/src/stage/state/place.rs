@@ -1,0 +1,109 @@
+//! Where instances and boids are, now.
+
+use super::State;
+use super::instance::RunningInstance;
+use crate::flock::BoidId;
+use crate::id::{InstanceId, SceneId};
+use crate::math::{Trs, bounds, corners};
+use crate::time::Nanos;
+use glam::{Quat, Vec3};
+
+/// Something that has a position, and so can be sensed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Thing {
+    Instance(InstanceId),
+    Boid(SceneId, BoidId),
+}
+
+impl State {
+    /// Where an instance's own parent stands in the world.
+    pub fn home_frame<'a>(&'a self, instance: &'a RunningInstance) -> &'a Trs {
+        instance.frame.as_deref().unwrap_or_else(|| self.scene_frame(instance.scene))
+    }
+
+    fn scene_frame(&self, scene: SceneId) -> &Trs {
+        self.scenes.get(&scene).map_or(&Trs::IDENTITY, |scene| &scene.frame)
+    }
+
+    /// The frame that an instance's root is measured in at present: its parent's, or its cutscene's.
+    pub fn frame_of<'a>(&'a self, instance: &'a RunningInstance) -> &'a Trs {
+        match &instance.loan {
+            Some(loan) => self.scene_frame(loan.scene),
+            None => self.home_frame(instance),
+        }
+    }
+
+    /// The root in [`Self::frame_of`].
+    #[inline]
+    pub fn root_of(&self, instance: &RunningInstance) -> Trs {
+        let own = instance.own_root(instance.clock.local(self.now));
+        let carried = instance.boid.and_then(|boid| {
+            let scene = self.scenes.get(&instance.scene)?;
+            scene.flock.placement(boid, self.now - scene.epoch)
+        });
+        carried.map_or(own, |carried| Trs { scale: own.scale, ..carried })
+    }
+
+    pub fn world_root(&self, instance: &RunningInstance) -> Trs {
+        self.frame_of(instance).then(&self.root_of(instance))
+    }
+
+    /// The root in the frame of the instance's own parent, even while a cutscene has it.
+    #[inline]
+    pub fn home_root(&self, instance: &RunningInstance) -> Trs {
+        if instance.loan.is_some() {
+            self.home_frame(instance).local(&self.world_root(instance))
+        } else {
+            self.root_of(instance)
+        }
+    }
+
+    /// Where a thing is in the world.
+    pub fn position(&self, thing: Thing) -> Option<Vec3> {
+        match thing {
+            Thing::Instance(id) => {
+                let instance = self.get(id)?;
+                let has_root_motion =
+                    instance.role.actor().is_some_and(|actor| actor.root_motion.is_some());
+                Some(if instance.boid.is_some() || has_root_motion {
+                    self.world_root(instance).translation
+                } else {
+                    // The usual case needs no rotation, which is the costly part.
+                    let local = instance.root.position(instance.clock.local(self.now));
+                    self.frame_of(instance).point(local)
+                })
+            }
+            Thing::Boid(scene, boid) => {
+                let scene = self.scenes.get(&scene)?;
+                let place = scene.flock.placement(boid, self.now - scene.epoch)?;
+                Some(scene.frame.point(place.translation))
+            }
+        }
+    }
+
+    /// The corners of a box in the world that holds a thing until `until`, unless it takes a step or an input first.
+    pub fn sweep(&self, thing: Thing, until: Nanos) -> Option<(Vec3, Vec3)> {
+        let instance = match thing {
+            Thing::Instance(id) => self.get(id)?,
+            Thing::Boid(scene, boid) => {
+                let scene = self.scenes.get(&scene)?;
+                let reach = scene.flock.status(boid)?.top_speed
+                    * (until - self.now).as_secs() as f32
+                    * scene.frame.scale.abs().max_element();
+                return self.position(thing).map(|position| (position - reach, position + reach));
+            }
+        };
+        if instance.boid.is_some() {
+            // Its flock moves it with no step of its own, so it may be anywhere.
+            return Some((Vec3::MIN, Vec3::MAX));
+        }
+        let (low, high) =
+            instance.sweep(instance.clock.local(self.now), instance.clock.local(until));
+        let frame = self.frame_of(instance);
+        if frame.rotation == Quat::IDENTITY {
+            bounds([low, high].map(|corner| frame.point(corner)))
+        } else {
+            bounds(corners(low, high).map(|corner| frame.point(corner)))
+        }
+    }
+}

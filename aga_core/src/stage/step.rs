@@ -1,0 +1,152 @@
+//! One step of an instance's body, and the bookkeeping that ends every change to an instance.
+
+use super::Stage;
+use super::sense::{Alone, Host, Obstacles, Senses};
+use crate::event::{Event, EventKind};
+use crate::expr::Locals;
+use crate::id::{InstanceId, SceneId};
+use crate::motion::Target;
+use crate::motion::body::{Body, Step};
+use crate::time::Nanos;
+
+impl Stage {
+    /// Lets `work` change an instance's body, then reports and reschedules.
+    ///
+    /// `due` is the instance's own time at which the step was queued, or `None` for a step that something else asks for.
+    pub(super) fn step_body(
+        &mut self,
+        id: InstanceId,
+        due: Option<Nanos>,
+        work: impl FnOnce(&mut Body, &mut Step) -> Result<(), String>,
+    ) {
+        // It is taken out of the table, so that it can change while the other instances are read.
+        let Some(mut taken) = self.state.instances.take(id) else { return };
+        if taken.body.is_none() {
+            return self.state.instances.put(taken);
+        }
+        let instance = &mut *taken;
+        let (stage_now, mut effects) = (self.state.now, std::mem::take(&mut self.effects));
+        let now = match due {
+            Some(due) => instance.clock.advance_to_due(stage_now, due),
+            None => instance.clock.advance(stage_now),
+        };
+        instance.commit_travel(now);
+        let (scene, frame) = (instance.current_scene(), *self.state.frame_of(instance));
+        let (finder, here) = (self.finder(), instance.root.position(now));
+        let locate = |target: &Target| Ok(finder.locate(scene, &frame, here, id, target));
+        let slide = |from, to, radius| {
+            let (start, goal) = (frame.point(from), frame.point(to));
+            let end = Obstacles(finder.state).slide(start, goal, radius);
+            if end == goal { to } else { frame.unpoint(end) }
+        };
+        let mut result = Ok(());
+        if let (Some(body), Some(actor)) = (&mut instance.body, instance.role.actor()) {
+            let mut step = Step {
+                now,
+                actor,
+                layer: 0,
+                root: &mut instance.root,
+                rng: &mut instance.rng,
+                dialect: instance.loan.as_ref().map_or(instance.dialect, |loan| loan.dialect),
+                locate: &locate,
+                slide: &slide,
+                out: &mut effects,
+            };
+            result = work(body, &mut step);
+            while let (Ok(()), Some((symbol, length))) = (&result, step.out.forwarded.pop()) {
+                result = body.send(&symbol, Some(length), 1, &mut step);
+            }
+            if let Some(task) =
+                instance.task.as_mut().filter(|task| task.awaits_body && body.layers[0].is_free())
+            {
+                task.wake_at = now;
+                task.awaits_body = false;
+            }
+            for (layer, kind) in effects.events.drain(..) {
+                let layer = actor.layers[layer].name.clone();
+                self.outbox.push(Event {
+                    time: stage_now,
+                    scene: instance.scene,
+                    instance: Some(id),
+                    layer,
+                    kind,
+                });
+            }
+        }
+        let automatic = std::mem::take(&mut effects.automatic);
+        if due.is_some() {
+            result = result.and_then(|()| instance.count_step(stage_now, automatic));
+        }
+        // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
+        let scene_to_check = (due.is_some() && instance.task.is_none()).then_some(instance.scene);
+        self.state.instances.put(taken);
+        for owner in effects.released.drain(..) {
+            if let Some(task) = self.state.task_mut(owner) {
+                task.cell_ended = true;
+                if owner != id {
+                    self.schedule(owner);
+                }
+            }
+        }
+        let join = effects.join.take();
+        effects.forwarded.clear();
+        self.effects = effects;
+        if let Some(group) = join {
+            self.join_flock(id, group);
+        }
+        self.finish_step(id, result);
+        if let Some(scene) = scene_to_check {
+            self.check_nevers(scene, &Alone);
+        }
+    }
+
+    /// Cuts what a body's base layer is playing, and drops what waits there.
+    pub(super) fn stop_body(&mut self, id: InstanceId) {
+        self.step_body(id, None, |body, step| {
+            body.not_before = step.now;
+            body.clear(step);
+            body.release_from(None, step);
+            Ok(())
+        });
+    }
+
+    /// Ends a change that may have moved an instance: stops it if the change failed, and schedules it.
+    pub(super) fn finish_step(&mut self, id: InstanceId, result: Result<(), String>) {
+        if let (Err(why), Some(instance)) = (result, self.state.get_mut(id)) {
+            instance.failed = true;
+            let (state, span) = instance
+                .target_state()
+                .map(|(state, span)| (state.as_str(), span))
+                .unwrap_or_default();
+            let message = format!("`{}` stopped in state `{state}`: {why}", instance.name);
+            self.outbox.instance_event(&self.state, id, EventKind::Fault { message, span });
+        }
+        self.schedule(id);
+        self.tags.follow(&self.state, id);
+    }
+
+    /// Tells the host that an instance has changed, and queues it for its next step.
+    pub(super) fn schedule(&mut self, id: InstanceId) {
+        let Some(instance) = self.state.get_mut(id) else { return };
+        self.outbox.touch(instance);
+        self.reachers.note(instance);
+        self.queue.schedule_instance(&mut self.state, id);
+    }
+
+    /// Reports each `NEVER` of a scene that has just come true.
+    pub(super) fn check_nevers(&mut self, id: SceneId, host: &dyn Host) {
+        let scene = self.state.scenes.get(&id).filter(|scene| !scene.def.nevers.is_empty());
+        let Some(def) = scene.map(|scene| scene.def.clone()) else { return };
+        for never in &def.nevers {
+            let senses = Senses { finder: self.finder(), scene: id, asker: None, host };
+            let holds = Locals::of_scene(&senses).holds(&never.condition.tree) == Ok(true);
+            let Some(scene) = self.state.scenes.get_mut(&id) else { return };
+            if !holds {
+                scene.broken_nevers.remove(&never.name);
+            } else if scene.broken_nevers.insert(never.name.clone()) {
+                let broken = EventKind::NeverBroken { name: never.name.clone() };
+                self.outbox.scene_event(&self.state, id, broken);
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Reading a stage.
+
+mod instance;
+mod layer;
+mod scene;
+mod task;
+
+pub use instance::{EventError, InstanceView};
+pub use layer::LayerView;
+pub use scene::SceneView;
+pub use task::TaskView;
+
+use super::Stage;
+use crate::flock::BoidId;
+use crate::id::{InstanceId, SceneId};
+
+impl Stage {
+    /// An instance, if it still lives.
+    #[inline]
+    pub fn instance(&self, id: InstanceId) -> Option<InstanceView<'_>> {
+        self.state.get(id).map(|instance| InstanceView { stage: self, instance })
+    }
+
+    /// Every instance, in no set order.
+    pub fn instances(&self) -> impl Iterator<Item = InstanceView<'_>> {
+        self.state.instances.iter().map(|instance| InstanceView { stage: self, instance })
+    }
+
+    /// A scene, if it is still there.
+    pub fn scene(&self, id: SceneId) -> Option<SceneView<'_>> {
+        self.state.scenes.get(&id).map(|scene| SceneView { state: &self.state, id, scene })
+    }
+
+    /// Every scene but the open one, oldest first.
+    pub fn scenes(&self) -> impl Iterator<Item = SceneView<'_>> {
+        self.state.scenes.iter().skip(1).map(|(id, scene)| SceneView {
+            state: &self.state,
+            id: *id,
+            scene,
+        })
+    }
+
+    /// Whether nothing more will happen until the game does something. Clips may go on looping.
+    pub fn is_quiet(&self) -> bool {
+        self.state.inbox.0.is_empty()
+            && self
+                .state
+                .scenes
+                .iter()
+                .all(|(id, scene)| scene.busy == 0 && (scene.finished || *id == SceneId::OPEN))
+    }
+
+    /// The instance of a scene that has this name.
+    pub fn find(&self, scene: SceneId, name: &str) -> Option<InstanceId> {
+        self.state.find(scene, name)
+    }
+
+    /// The instance that is a boid's body, or that has joined a group as that boid.
+    pub fn body_of(&self, scene: SceneId, boid: BoidId) -> Option<InstanceId> {
+        self.state.body_of(scene, boid)
+    }
+}
