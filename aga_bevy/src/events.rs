@@ -3,13 +3,21 @@
 //! Every one but [`AllLoaded`] has `entity`, its exact `time` on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed),
 //! and the `layer` that it happened in, which is `None` for the base.
 
-pub use crate::loading::AllLoaded;
-
 use crate::Id;
 use aga_core::expr::Value;
 use aga_core::motion::{Edge, Op};
 use bevy::prelude::*;
 use std::time::Duration;
+
+/// All that has been spawned has begun, or has failed to load. It comes as a message and as a global event.
+///
+/// It comes again after later spawns. Then is the time to [restore](crate::AgaStage::restore) a save.
+#[derive(Event, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AllLoaded {
+    /// The scenes, actors and tasks whose file is missing or has errors. Bevy logs why.
+    pub failed: Vec<Entity>,
+}
 
 macro_rules! events {
     ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ty,)* })*) => {
@@ -29,6 +37,7 @@ macro_rules! events {
         )*
 
         pub(crate) fn plugin(app: &mut App) {
+            app.add_message::<AllLoaded>();
             $(app.add_message::<$name>();)*
         }
     };

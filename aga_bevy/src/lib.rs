@@ -26,54 +26,57 @@
 //!     .run();
 //! ```
 
+// From the bottom up: each uses only those before it. `.ci/layers` checks that.
 mod asset;
+mod id;
+mod place;
+mod schedule;
+
+pub mod events;
+mod joints;
+
+mod stage;
+
+mod rig;
+
+mod motion;
+
+mod task;
+
+mod flock;
+
 #[cfg(feature = "audio")]
 mod audio;
-mod binding;
 #[cfg(feature = "debug")]
 mod debug;
-pub mod events;
-mod flock;
-mod host;
 #[cfg(feature = "inspector")]
 pub mod inspector;
-mod instance;
-mod loading;
 #[cfg(any(feature = "3d", feature = "2d"))]
-mod looks;
-mod mirror;
-mod motion;
+mod render;
+mod spawn;
+mod update;
+
 mod plugin;
-mod report;
-mod rig;
-mod scene;
-mod stage;
-mod task;
 
 pub use aga_core as core;
 pub use asset::{ActorAsset, AgaFile, LoadError, TaskAsset};
 #[cfg(feature = "debug")]
 pub use debug::{AgaDebug, AgaDebugPlugin};
 pub use flock::{AgaBoid, AgaObstacle, Boid};
-pub use host::{AgaAppExt, Sense};
-pub use instance::{AgaActor, AgaInstance};
-pub use loading::Loading;
+pub use id::Id;
+pub use joints::{Joint, Joints};
+pub use motion::{ActorState, AgaActor, Facing, Goal, Param, Tape};
+pub use place::to_transform;
+pub use plugin::AgaPlugin;
 #[cfg(feature = "3d")]
-pub use looks::lod::AutoPoseRate;
+pub use render::AutoPoseRate;
 #[cfg(any(feature = "3d", feature = "2d"))]
-pub use looks::staging::{StageCamera, Staging};
-pub use motion::{ActorState, Facing, Goal, Param, Tape};
-pub use plugin::{AgaPlugin, AgaSystems};
-pub use report::AgaHistory;
-pub use rig::root::{RootDelta, RootMotion};
-pub use rig::{AttachTo, CrowdMode, Joint, Joints, PoseRate};
-pub use scene::{AgaScene, Cast, ScenePlayer};
-use stage::to_trs;
-pub use stage::{AgaStage, to_transform};
+pub use render::{StageCamera, Staging};
+pub use rig::{AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion};
+pub use schedule::AgaSystems;
+pub use stage::{AgaAppExt, AgaInstance, AgaScene, AgaStage, Cast, Loading, ScenePlayer, Sense};
 pub use task::{AgaTask, Sensed, TaskState};
-
-/// A name from a file: a state, a symbol, a joint. It compares with `&str`, and is cheap to clone.
-pub type Id = aga_core::Name;
+pub use update::AgaHistory;
 
 /// What most games need.
 pub mod prelude {
@@ -85,8 +88,8 @@ pub mod prelude {
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Boid, Cast,
-        CrowdMode, Facing, Goal, Joints, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense,
-        Sensed, Tape, TaskAsset, TaskState,
+        CrowdMode, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta, RootMotion, ScenePlayer,
+        Sense, Sensed, Tape, TaskAsset, TaskState,
     };
     pub use aga_core::expr::Value;
     pub use aga_core::motion::{Cell, Edge, Op, Waiting};

@@ -1,7 +1,7 @@
 //! The game's entities as obstacles.
 
-use crate::binding::{self, Bindings, Departure, with_stage};
-use crate::stage::world_place;
+use crate::place::world_place;
+use crate::stage::{CurrentUpdate, Departure, note_departure, with_stage};
 use crate::{AgaStage, Id};
 use aga_core::flock::Obstacle;
 use aga_core::math::{bounds, corners};
@@ -26,21 +26,25 @@ pub enum AgaObstacle {
 
 /// The name and the shape that the stage has for an entity's obstacle.
 #[derive(Component)]
-pub(crate) struct Placed(Id, Obstacle);
+pub(super) struct Placed {
+    name: Id,
+    obstacle: Obstacle,
+}
 
 fn obstacle_removed(mut world: DeferredWorld, context: HookContext) {
-    let name = world.get::<Placed>(context.entity).map(|placed| placed.0.clone());
-    binding::note_departure(&mut world, name.map(Departure::Obstacle));
+    if let Some(name) = world.get::<Placed>(context.entity).map(|placed| placed.name.clone()) {
+        note_departure(&mut world, Departure::Obstacle(name));
+    }
     world.commands().entity(context.entity).try_remove::<Placed>();
 }
 
 /// Tells the stage of the obstacles that have come or moved.
-pub(crate) fn take_obstacles(
+pub(super) fn take_obstacles(
     world: &mut World,
     obstacles: &mut QueryState<(Entity, &AgaObstacle, Option<&Placed>)>,
     mut count: Local<u64>,
 ) {
-    let replaced = world.resource::<Bindings>().replaced;
+    let replaced = world.resource::<CurrentUpdate>().stage_was_replaced;
     let (mut changed, mut all) = (Vec::new(), HashMap::new());
     for (entity, shape, placed) in obstacles.iter(world) {
         let place = world_place(world, entity);
@@ -55,17 +59,19 @@ pub(crate) fn take_obstacles(
                 Obstacle::Box { min, max }
             }
         };
-        if placed.is_none_or(|placed| placed.1 != obstacle) {
+        if placed.is_none_or(|placed| placed.obstacle != obstacle) {
             *count += u64::from(placed.is_none());
-            let name = placed
-                .map_or_else(|| format!("obstacle {}", *count).into(), |placed| placed.0.clone());
+            let name = placed.map_or_else(
+                || format!("obstacle {}", *count).into(),
+                |placed| placed.name.clone(),
+            );
             changed.push((entity, name, obstacle));
         } else if let Some(placed) = placed.filter(|_| replaced) {
-            all.insert(placed.0.clone(), obstacle);
+            all.insert(placed.name.clone(), obstacle);
         }
     }
     if replaced {
-        // The entities say which obstacles there are, whatever the stage had.
+        // A restored stage has the obstacles of its own time. Make them those of the entities that exist now.
         with_stage(world, |_, stage| {
             let had: Vec<_> = stage
                 .scene(SceneId::OPEN)
@@ -84,6 +90,6 @@ pub(crate) fn take_obstacles(
     }
     for (entity, name, obstacle) in changed {
         world.resource_mut::<AgaStage>().stage.set_obstacle(name.clone(), Some(obstacle));
-        world.entity_mut(entity).insert(Placed(name, obstacle));
+        world.entity_mut(entity).insert(Placed { name, obstacle });
     }
 }

@@ -2,8 +2,7 @@
 
 use super::past::Past;
 use super::{Action, InspectorView, Transport};
-use crate::binding::Bindings;
-use crate::host::WorldHost;
+use crate::stage::{InstanceTable, WorldHost};
 use crate::{AgaInstance, AgaStage};
 use bevy::prelude::*;
 use bevy_egui::{EguiContext, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext, egui};
@@ -104,7 +103,7 @@ fn inspect(
         }
     });
     if view.selected != before {
-        selected = view.selected.and_then(|id| world.resource::<Bindings>().entity(id));
+        selected = view.selected.and_then(|id| world.resource::<InstanceTable>().entity(id));
     }
     *entity = selected;
     let mut inspector = world.resource_mut::<AgaInspector>();

@@ -35,7 +35,8 @@ impl ActorState {
         self.layers.iter().find(|(layer, _)| layer == name).map(|(_, state)| state.as_str())
     }
 
-    pub(crate) fn mirror(this: &mut Mut<Self>, view: InstanceView) {
+    /// Copies the state from the stage. It counts as a change only if something differs.
+    pub(crate) fn show(this: &mut Mut<Self>, view: InstanceView) {
         fn named<'a>(layer: LayerView<'a>) -> Option<(&'a Id, &'a Id)> {
             Some((layer.def.name.as_ref()?, &layer.def.states[layer.state()].name))
         }
@@ -44,8 +45,9 @@ impl ActorState {
         if (&this.state, &this.target, &this.description)
             != (&state.name, &target.name, &state.description)
         {
-            (this.state, this.target, this.description) =
-                (state.name.clone(), target.name.clone(), state.description.clone());
+            this.state = state.name.clone();
+            this.target = target.name.clone();
+            this.description = state.description.clone();
         }
         if !view
             .layers()

@@ -1,8 +1,8 @@
-//! Crowd mode: world transforms straight from the pose buffer.
+//! Crowd mode: world transforms straight from the pose.
 
-use super::Joint;
-use super::pose::Poses;
-use crate::AgaInstance;
+use crate::stage::InstanceTable;
+use crate::{AgaInstance, Joint};
+use bevy::ecs::system::NonSendMarker;
 use bevy::prelude::*;
 
 /// Makes the plugin write an instance's `GlobalTransform`s itself, which spares Bevy's propagation.
@@ -16,10 +16,10 @@ pub struct CrowdMode;
 
 /// On whatever hangs, directly or not, from a root or a joint in crowd mode.
 #[derive(Component)]
-pub(crate) struct Rider;
+pub(super) struct Rider;
 
 /// Marks what has come to hang from a body in crowd mode.
-pub(crate) fn find_riders(
+pub(super) fn find_riders(
     mut commands: Commands,
     crowds: Query<(), With<CrowdMode>>,
     new_crowds: Query<Entity, Added<CrowdMode>>,
@@ -45,9 +45,10 @@ pub(crate) fn find_riders(
     }
 }
 
-/// Gives riders their world transforms. An instance that rides another is left to Bevy, which is told to.
-pub(crate) fn carry_riders(
-    poses: Res<Poses>,
+/// Gives riders their world transforms. A rider that is an instance is only marked as changed, so that Bevy
+/// propagates it.
+pub(super) fn carry_riders(
+    table: Res<InstanceTable>,
     mut riders: Query<
         (&Transform, &ChildOf, &mut GlobalTransform),
         (With<Rider>, Without<AgaInstance>, Without<Joint>),
@@ -55,9 +56,10 @@ pub(crate) fn carry_riders(
     mut nested: Query<&mut Transform, (With<Rider>, With<AgaInstance>)>,
     carriers: Query<Ref<GlobalTransform>, Or<(With<Joint>, With<AgaInstance>)>>,
     between: Query<(&Transform, &ChildOf), Without<AgaInstance>>,
+    _: NonSendMarker,
 ) {
     nested.iter_mut().for_each(|mut transform| transform.set_changed());
-    if riders.is_empty() || poses.active.is_empty() {
+    if riders.is_empty() || table.awake.is_empty() {
         return;
     }
     riders.par_iter_mut().for_each(|(transform, parent, mut global)| {

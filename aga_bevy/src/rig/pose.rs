@@ -1,256 +1,167 @@
-//! Posing bodies, and knowing which of them need it.
+//! Posing the bodies that are awake.
+//!
+//! A body with no [`PoseBuffer`](crate::PoseBuffer) is planned, evaluated and written in one go, while its pose is
+//! still in the processor's cache.
 
-use super::CrowdMode;
-use super::write::{JointWriter, OwnJoints};
-use crate::binding::Bindings;
-use crate::{AgaInstance, AgaStage, RootMotion};
+use crate::AgaStage;
+use crate::joints::JointWriter;
+use crate::stage::{InstanceEntry, InstanceTable, Pace};
 use aga_core::math::Trs;
 use aga_core::motion::Scratch;
-use aga_core::stage::{InstanceId, InstanceView, Stage};
+use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
+use bevy::ecs::system::NonSendMarker;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::tasks::{ComputeTaskPool, ParallelSliceMut};
 use std::cell::RefCell;
-use std::time::Duration;
 
-/// How often an instance's joints are posed. Its root, its automata and its events stay exact.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-#[reflect(Component, Default)]
-#[non_exhaustive]
-pub enum PoseRate {
-    /// At each update. An instance without this component does the same.
-    #[default]
-    Full,
-    /// Once in this long. Instances take turns, so that the work is spread over the frames.
-    Every(Duration),
-    /// Not at all.
-    Never,
-}
-
-/// What is known of one instance's entity and joints.
-pub(crate) struct Body {
-    pub id: InstanceId,
-    pub entity: Entity,
-    pub joints: OwnJoints,
-    /// What the root's `Transform` holds.
-    pub root: Trs,
-    /// The times on its own clock at which it was last posed and placed, and from which each stays as it is.
-    posed: (Nanos, Nanos),
-    placed: (Nanos, Nanos),
-    /// The update in which its root last changed.
-    pub root_moved: u32,
-    /// In nanoseconds. 0 is every update.
-    every: i64,
-    turn: i64,
-    pub owns_root: bool,
-    pub crowd: bool,
-    pub active: bool,
-}
-
-const STALE: Nanos = Nanos(i64::MIN);
-
-impl Body {
-    pub fn new(id: InstanceId, entity: Entity, root: Trs, joints: OwnJoints) -> Self {
-        Self {
-            id,
-            entity,
-            joints,
-            root,
-            posed: (STALE, Nanos::NEVER),
-            placed: (STALE, Nanos::NEVER),
-            root_moved: 0,
-            every: 0,
-            turn: i64::MIN,
-            owns_root: true,
-            crowd: false,
-            active: false,
-        }
-    }
-
-    /// Brings the pose and the root up to the stage's time.
-    #[inline]
-    fn update(&mut self, stage: &Stage, update: u32, room: &mut Room, writer: &JointWriter) {
-        let Some(view) = stage.instance(self.id) else {
-            self.active = false;
-            return;
-        };
-        let now = view.time();
-        // What a flock or another instance steers moves even while its own clock stands still.
-        let behind = |(last, still): (Nanos, Nanos)| {
-            last == STALE || (last < still && (last != now || still == Nanos::NEVER))
-        };
-        if behind(self.placed) {
-            (self.placed.0, self.root_moved) = (now, update);
-            if self.owns_root {
-                let root = view.root();
-                self.root_moved = if root == self.root { update.wrapping_sub(1) } else { update };
-                self.root = root;
-            }
-        }
-        let posed = behind(self.posed) && self.has_turn(stage.now());
-        self.posed.0 = if posed { now } else { self.posed.0 };
-        if let Some(actor) = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty()) {
-            if posed {
-                room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
-                view.pose(&mut room.pose, &mut room.scratch);
-            }
-            if self.crowd && (posed || self.root_moved == update) {
-                let (pose, root) = (posed.then_some(&room.pose[..]), view.frame().then(&self.root));
-                writer.write_world(&mut self.joints, pose, &actor.skeleton, &root, &mut room.world);
-            } else if posed {
-                writer.write(&mut self.joints, &room.pose);
-            }
-        }
-        self.active = ((self.posed.0 == STALE || self.posed.0 < self.posed.1)
-            && self.every != i64::MAX)
-            || self.placed.0 < self.placed.1;
-    }
-
-    fn has_turn(&mut self, now: Nanos) -> bool {
-        match self.every {
-            0 => true,
-            i64::MAX => false,
-            every => {
-                let turn = (now.0 / every)
-                    + i64::from(
-                        now.0 % every
-                            >= (self.id.index() as i64).wrapping_mul(2_654_435_761) % every,
-                    );
-                std::mem::replace(&mut self.turn, turn) != turn
-            }
-        }
-    }
-}
-
-#[derive(Resource, Default)]
-pub(crate) struct Poses {
-    /// By [`InstanceId::index`].
-    pub bodies: Vec<Option<Body>>,
-    /// The bodies that were updated, or that will be.
-    pub active: Vec<u32>,
-    /// Those that have come or been rebuilt in this update.
-    new: Vec<InstanceId>,
-    pub update: u32,
-}
-
-impl Poses {
-    #[inline]
-    pub fn get(&self, id: InstanceId) -> Option<&Body> {
-        self.bodies.get(id.index())?.as_ref().filter(|body| body.id == id)
-    }
-
-    pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut Body> {
-        self.bodies.get_mut(id.index())?.as_mut().filter(|body| body.id == id)
-    }
-
-    pub fn insert(&mut self, id: InstanceId, body: Body) {
-        if self.bodies.len() <= id.index() {
-            self.bodies.resize_with(id.index() + 1, || None);
-        }
-        self.bodies[id.index()] = Some(body);
-        self.new.push(id);
-    }
-
-    pub fn remove(&mut self, id: InstanceId) -> Option<Body> {
-        self.bodies.get_mut(id.index())?.take_if(|body| body.id == id)
-    }
-
-    /// Starts an update: forgets the bodies that have come to rest, and gives those that are new.
-    pub fn begin(&mut self) -> &[InstanceId] {
-        self.update = self.update.wrapping_add(1).max(2);
-        let bodies = &self.bodies;
-        self.active
-            .retain(|index| bodies[*index as usize].as_ref().is_some_and(|body| body.active));
-        &self.new
-    }
-
-    /// Has a body posed again, since its instance has done something. Gives its entity.
-    pub fn wake(&mut self, view: InstanceView) -> Option<Entity> {
-        let body = self.get_mut(view.id())?;
-        let (entity, pose_still) = (body.entity, view.pose_still_from());
-        (body.posed, body.placed) = ((STALE, pose_still), (STALE, view.root_still_from()));
-        if !std::mem::replace(&mut body.active, true) {
-            self.active.push(view.id().index() as u32);
-        }
-        Some(entity)
-    }
-
-    /// Whether so few bodies move that visiting them one by one is quicker than going through all.
-    fn is_sparse(&self) -> bool {
-        self.active.len() < 32 || self.active.len() * 12 < self.bodies.len()
-    }
-}
-
-/// Follows the components that say how an instance is posed.
-pub(crate) fn take_options(
-    own: Res<AgaStage>,
-    mut poses: ResMut<Poses>,
-    changed: Query<
-        Entity,
-        (With<AgaInstance>, Or<(Changed<PoseRate>, Changed<RootMotion>, Added<CrowdMode>)>),
-    >,
-    mut removed: (
-        RemovedComponents<PoseRate>,
-        RemovedComponents<RootMotion>,
-        RemovedComponents<CrowdMode>,
-    ),
-    options: Query<(&AgaInstance, Option<&PoseRate>, Option<&RootMotion>, Has<CrowdMode>)>,
-    bindings: Res<Bindings>,
-) {
-    let new = std::mem::take(&mut poses.new).into_iter().filter_map(|id| bindings.entity(id));
-    let entities =
-        new.chain(&changed).chain(removed.0.read()).chain(removed.1.read()).chain(removed.2.read());
-    for (instance, rate, motion, crowd) in options.iter_many(entities) {
-        let Some((body, view)) = poses.get_mut(instance.id()).zip(own.instance(instance.id()))
-        else {
-            continue;
-        };
-        body.every = match rate.copied().unwrap_or_default() {
-            PoseRate::Full => 0,
-            PoseRate::Every(time) => Nanos::from(time).0,
-            PoseRate::Never => i64::MAX,
-        };
-        let is_landmark = matches!(view.role(), aga_core::scene::Role::Landmark);
-        (body.owns_root, body.crowd) =
-            (!is_landmark && motion.is_none_or(|motion| *motion == RootMotion::Apply), crowd);
-
-        poses.wake(view);
-    }
-}
-
-/// Where one thread poses one body after another. It stays in the processor's cache.
+/// The memory in which one thread poses one body after another.
 #[derive(Default)]
-struct Room {
-    pose: Vec<Trs>,
+pub(super) struct Workspace {
+    pub pose: Vec<Trs>,
+    pub scratch: Scratch,
     world: Vec<Affine3A>,
-    scratch: Scratch,
 }
 
 thread_local! {
-    static ROOM: RefCell<Room> = RefCell::default();
+    pub(super) static WORKSPACE: RefCell<Workspace> = RefCell::default();
 }
 
-pub(crate) fn pose(own: Res<AgaStage>, mut poses: ResMut<Poses>, writer: JointWriter) {
-    let (stage, update, sparse) = (&own.stage, poses.update, poses.is_sparse());
-    let Poses { bodies, active, .. } = &mut *poses;
-    let all = |_, bodies: &mut [Option<Body>]| {
-        ROOM.with_borrow_mut(|room| {
-            bodies
-                .iter_mut()
-                .flatten()
-                .filter(|body| body.active)
-                .for_each(|body| body.update(stage, update, room, &writer))
+impl InstanceEntry {
+    /// Which period of its pace the stage's time is in. Each instance's periods begin at another moment, to spread the work.
+    fn period(&self, length: Nanos, now: Nanos) -> i64 {
+        let offset = (self.id.index() as i64).wrapping_mul(2_654_435_761) % length.0;
+        now.0 / length.0 + i64::from(now.0 % length.0 >= offset)
+    }
+
+    /// Whether its pace allows a pose now.
+    #[inline]
+    fn may_pose(&self, now: Nanos) -> bool {
+        match self.pace {
+            Pace::EveryUpdate => true,
+            Pace::Every(length) => self.period(length, now) != self.last_period,
+            Pace::Never => false,
+        }
+    }
+
+    /// Brings the root up to the stage's time, and decides whether to pose in this update and to stay awake after it.
+    #[inline]
+    fn catch_up(&mut self, view: InstanceView, stage_now: Nanos) {
+        let now = view.time();
+        self.root_moved = self.root_progress.is_behind(now);
+        if self.root_moved {
+            self.root_progress.at = Some(now);
+            if self.owns_root {
+                let root = view.root();
+                self.root_moved = std::mem::replace(&mut self.root, root) != root;
+            }
+        }
+        // A game's modifiers may move a body that the stage leaves at rest.
+        let is_behind = self.pose_progress.is_behind(now);
+        self.has_turn = (is_behind || self.has_buffer) && self.may_pose(stage_now);
+        self.pose_changed = self.has_turn && is_behind;
+        if self.pose_changed {
+            self.pose_progress.at = Some(now);
+        }
+        if let (true, Pace::Every(length)) = (self.has_turn, self.pace) {
+            self.last_period = self.period(length, stage_now);
+        }
+        let will_pose =
+            (self.pose_progress.is_moving() || self.has_buffer) && self.pace != Pace::Never;
+        self.is_awake = will_pose || self.root_progress.is_moving();
+    }
+
+    /// Writes the workspace's pose, if this update gives the body a turn. In crowd mode a moved root carries the joints too.
+    #[inline]
+    pub(super) fn write(
+        &mut self,
+        view: InstanceView,
+        writer: &JointWriter,
+        workspace: &mut Workspace,
+    ) {
+        let Some(skeleton) = view.role().actor().map(|actor| &actor.skeleton) else { return };
+        let pose = self.has_turn.then_some(&workspace.pose[..]);
+        if self.in_crowd_mode && (self.has_turn || self.root_moved) {
+            let root = view.frame().then(&self.root);
+            writer.write_world(&mut self.joints, pose, skeleton, &root, &mut workspace.world);
+        } else if let Some(pose) = pose {
+            writer.write(&mut self.joints, pose);
+        }
+        if let Some(pose) = pose.filter(|_| !skeleton.morphs.is_empty()) {
+            self.morph_weights.clear();
+            self.morph_weights
+                .extend(pose.iter().skip(skeleton.joints.len()).map(|slot| slot.translation.x));
+        }
+    }
+}
+
+/// Finds where each chain reaches. Searching the stage takes a lock, so it is done before the parallel loop.
+pub(super) fn find_reach_goals(stage: Res<AgaStage>, mut table: ResMut<InstanceTable>) {
+    let InstanceTable { entries, reaching, .. } = &mut *table;
+    for index in reaching {
+        if let Some(entry) = &mut entries[*index as usize]
+            && let Some(view) = stage.instance(entry.id)
+            && entry.pose_progress.is_behind(view.time())
+            && entry.may_pose(stage.now())
+        {
+            view.find_reach_goals(&mut entry.goals);
+        }
+    }
+}
+
+/// Poses and writes each body that is awake. One with a `PoseBuffer` only learns whether it has a turn.
+///
+/// The marker keeps this on the main thread, which then shares the loop with the pool's threads instead of waiting.
+pub(super) fn pose_bodies(
+    stage: Res<AgaStage>,
+    mut table: ResMut<InstanceTable>,
+    writer: JointWriter,
+    _: NonSendMarker,
+) {
+    let stage: &Stage = &stage;
+    for_each_awake(&mut table, |entry, workspace| {
+        if !entry.is_awake {
+            return;
+        }
+        let Some(view) = stage.instance(entry.id) else {
+            entry.is_awake = false;
+            return;
+        };
+        entry.catch_up(view, stage.now());
+        let actor = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty());
+        let Some(actor) = actor.filter(|_| !entry.has_buffer) else { return };
+        if entry.has_turn {
+            workspace.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+            view.pose_before_ik(&mut workspace.pose, &mut workspace.scratch);
+            if entry.is_reaching {
+                entry.goals.solve(actor, &mut workspace.pose, &mut workspace.scratch);
+            }
+        }
+        entry.write(view, &writer, workspace);
+    });
+}
+
+/// Calls `work`, on many threads, for each entry that the table lists as awake. If those are many, it gets the others too.
+pub(super) fn for_each_awake(
+    table: &mut InstanceTable,
+    work: impl Fn(&mut InstanceEntry, &mut Workspace) + Sync,
+) {
+    let InstanceTable { entries, awake, .. } = table;
+    let work_through = |_, entries: &mut [Option<InstanceEntry>]| {
+        WORKSPACE.with_borrow_mut(|workspace| {
+            entries.iter_mut().flatten().for_each(|entry| work(entry, workspace));
         });
     };
-    match ComputeTaskPool::try_get() {
-        _ if sparse => {
-            active.iter().for_each(|&index| all(0, &mut bodies[index as usize..=index as usize]))
+    // With few awake, visiting them one by one is quicker than going through the whole table.
+    if awake.len() < 32 || awake.len() * 12 < entries.len() {
+        for index in awake.iter().map(|index| *index as usize) {
+            work_through(0, &mut entries[index..=index]);
         }
-        Some(pool) => {
-            let size = (bodies.len() / (8 * (pool.thread_num() + 1))).max(32);
-            bodies.par_chunk_map_mut(pool, size, all);
-        }
-        None => all(0, bodies),
+    } else if let Some(pool) = ComputeTaskPool::try_get() {
+        let size = (entries.len() / (8 * (pool.thread_num() + 1))).max(32);
+        entries.par_chunk_map_mut(pool, size, work_through);
+    } else {
+        work_through(0, entries);
     }
 }

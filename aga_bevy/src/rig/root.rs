@@ -1,6 +1,7 @@
 //! Who moves the root.
 
-use crate::rig::pose::Poses;
+use crate::place::to_transform;
+use crate::stage::InstanceTable;
 use crate::{AgaInstance, AgaStage};
 use aga_core::stage::{Input, InstanceId};
 use bevy::prelude::*;
@@ -32,36 +33,52 @@ pub struct RootDelta {
 }
 
 /// Reports the motion of the roots that the game moves itself, and puts them back where the game has them.
-pub(crate) fn report_root_motion(
-    mut own: ResMut<AgaStage>,
-    poses: Res<Poses>,
+pub(super) fn report_root_motion(
+    mut stage: ResMut<AgaStage>,
+    table: Res<InstanceTable>,
     mut instances: Query<(&AgaInstance, &RootMotion, &mut RootDelta)>,
     mut strayed: Local<Vec<InstanceId>>,
 ) {
     for (instance, motion, mut delta) in &mut instances {
-        let pair = own
-            .instance(instance.id())
-            .zip(poses.get(instance.id()))
-            .filter(|_| *motion != RootMotion::Apply);
-        let moved = pair
-            .filter(|(_, body)| body.root_moved == poses.update)
-            .map(|(view, body)| (view.root(), body.root))
-            .filter(|(new, old)| new != old);
-        let reported =
-            moved.filter(|_| *motion == RootMotion::Report).map(|(new, old)| RootDelta {
-                translation: new.translation - old.translation,
-                rotation: (new.rotation * old.rotation.conjugate()).normalize(),
-            });
-        delta.set_if_neq(reported.unwrap_or_default());
-        // A boid can't be put back without stalling its flock.
-        strayed.extend(
-            moved
-                .filter(|_| pair.is_some_and(|(view, _)| view.boid().is_none()))
-                .map(|_| instance.id()),
-        );
+        let mut reported = RootDelta::default();
+        if *motion != RootMotion::Apply
+            && let Some(entry) = table.get(instance.id()).filter(|entry| entry.root_moved)
+            && let Some(view) = stage.instance(instance.id())
+            && let (new, old) = (view.root(), entry.root)
+            && new != old
+        {
+            if *motion == RootMotion::Report {
+                reported.translation = new.translation - old.translation;
+                reported.rotation = (new.rotation * old.rotation.conjugate()).normalize();
+            }
+            // A boid can't be put back without stalling its flock.
+            if view.boid().is_none() {
+                strayed.push(instance.id());
+            }
+        }
+        delta.set_if_neq(reported);
     }
+    // The order of inputs must not depend on the ECS.
     strayed.sort_unstable();
-    for (id, body) in strayed.drain(..).filter_map(|id| Some((id, poses.get(id)?))) {
-        own.stage.input(id, Input::Place(body.root));
+    for entry in strayed.drain(..).filter_map(|id| table.get(id)) {
+        stage.stage.input(entry.id, Input::Place(entry.root));
+    }
+}
+
+/// Writes the roots that the plugin moves.
+pub(super) fn write_roots(
+    stage: Res<AgaStage>,
+    table: Res<InstanceTable>,
+    mut roots: Query<(&mut Transform, &mut GlobalTransform), With<AgaInstance>>,
+) {
+    for entry in table.awake_entries().filter(|entry| entry.root_moved && entry.owns_root) {
+        let Ok((mut transform, mut global)) = roots.get_mut(entry.entity) else { continue };
+        match entry.in_crowd_mode.then(|| stage.instance(entry.id)).flatten() {
+            Some(view) => {
+                *transform.bypass_change_detection() = to_transform(&entry.root);
+                *global = to_transform(&view.frame().then(&entry.root)).into();
+            }
+            None => *transform = to_transform(&entry.root),
+        }
     }
 }

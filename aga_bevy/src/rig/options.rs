@@ -1,0 +1,77 @@
+//! The components that say how an instance is posed.
+
+use super::buffer::PoseBuffer;
+use super::crowd::CrowdMode;
+use super::root::RootMotion;
+use crate::stage::{InstanceTable, Pace};
+use crate::{AgaInstance, AgaStage};
+use aga_core::scene::Role;
+use bevy::prelude::*;
+use std::time::Duration;
+
+/// How often an instance's joints are posed. Its root, its automata and its events stay exact.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+#[type_path = "aga_bevy::rig::pose"]
+pub enum PoseRate {
+    /// At each update. An instance without this component does the same.
+    #[default]
+    Full,
+    /// Once in this long. Instances take turns, so that the work is spread over the frames.
+    Every(Duration),
+    /// Not at all.
+    Never,
+}
+
+impl PoseRate {
+    fn pace(self) -> Pace {
+        match self {
+            Self::Full | Self::Every(Duration::ZERO) => Pace::EveryUpdate,
+            Self::Every(time) => Pace::Every(time.into()),
+            Self::Never => Pace::Never,
+        }
+    }
+}
+
+type OptionsChanged =
+    Or<(Changed<PoseRate>, Changed<RootMotion>, Added<CrowdMode>, Added<PoseBuffer>)>;
+
+/// Copies those components into the table, so that posing need not look them up.
+pub(super) fn take_options(
+    stage: Res<AgaStage>,
+    mut table: ResMut<InstanceTable>,
+    changed: Query<Entity, (With<AgaInstance>, OptionsChanged)>,
+    mut lost_rate: RemovedComponents<PoseRate>,
+    mut lost_root_motion: RemovedComponents<RootMotion>,
+    mut lost_crowd_mode: RemovedComponents<CrowdMode>,
+    mut lost_buffer: RemovedComponents<PoseBuffer>,
+    options: Query<(
+        &AgaInstance,
+        Option<&PoseRate>,
+        Option<&RootMotion>,
+        Has<CrowdMode>,
+        Has<PoseBuffer>,
+    )>,
+) {
+    let new = std::mem::take(&mut table.new);
+    let new: Vec<_> = new.into_iter().filter_map(|id| table.entity(id)).collect();
+    let lost = lost_rate
+        .read()
+        .chain(lost_root_motion.read())
+        .chain(lost_crowd_mode.read())
+        .chain(lost_buffer.read());
+    let entities = new.into_iter().chain(&changed).chain(lost);
+    for (instance, rate, motion, in_crowd_mode, has_buffer) in options.iter_many(entities) {
+        let Some((entry, view)) = table.get_mut(instance.id()).zip(stage.instance(instance.id()))
+        else {
+            continue;
+        };
+        entry.pace = rate.copied().unwrap_or_default().pace();
+        entry.owns_root = !matches!(view.role(), Role::Landmark)
+            && motion.is_none_or(|motion| *motion == RootMotion::Apply);
+        entry.in_crowd_mode = in_crowd_mode;
+        entry.has_buffer = has_buffer;
+        table.wake(view);
+    }
+}

@@ -1,0 +1,144 @@
+//! The order of the plugin's systems. Each folder's plugin adds its own to these steps.
+
+use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
+use bevy::prelude::*;
+
+/// The plugin's systems. `Prepare`, `Advance`, `Pose` and `Report` run in that order.
+///
+/// `.before(AgaSystems)` and `.after(AgaSystems)` order a system around them all.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AgaSystems {
+    /// Holds all the others.
+    All,
+    /// Spawns, reloads and despawns, and takes what the game has sent or moved.
+    Prepare,
+    /// Plays the frame's time.
+    Advance,
+    /// Poses the bodies, and writes the joints and the roots. A game's systems can run beside it.
+    Pose,
+    /// Writes the messages and triggers the observers.
+    Report,
+    /// Within `Pose`, for a game's systems that change a [`PoseBuffer`](crate::PoseBuffer) before its chains reach.
+    ModifyBeforeIk,
+    /// Within `Pose`, for a game's systems that have the last word on a [`PoseBuffer`](crate::PoseBuffer).
+    Modify,
+}
+
+/// All the plugin's systems.
+#[expect(non_upper_case_globals, reason = "it lets the set be named like a unit struct")]
+pub const AgaSystems: AgaSystems = AgaSystems::All;
+
+/// The game's schedule that the plugin runs in.
+#[derive(Resource)]
+struct GameSchedule(InternedScheduleLabel);
+
+/// Runs in [`AgaSystems::Prepare`].
+///
+/// It is a schedule of its own so that no system of the game's can restore the stage halfway through it.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AgaPrepare;
+
+/// The steps of [`AgaPrepare`], in order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PrepareStep {
+    /// Follows a restore, and takes off the stage what the game has despawned.
+    Despawn,
+    BeginLoading,
+    /// Gives a name to each entity that the game mentions to a task.
+    NameEntities,
+    /// Starts and reloads instances and scenes.
+    Spawn,
+    AddToFlocks,
+    SceneRequests,
+    MoveBoids,
+    Inputs,
+}
+
+/// Runs in [`AgaSystems::Advance`], as a schedule of its own for the same reason as [`AgaPrepare`].
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AgaAdvance;
+
+/// The steps of [`AgaAdvance`], in order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum AdvanceStep {
+    /// Follows a restore that came after [`AgaPrepare`].
+    LateRestore,
+    Play,
+    /// Gives entities to the instances and boids that have come meanwhile.
+    Spawn,
+    ShowState,
+    Attach,
+}
+
+/// The steps of [`AgaSystems::Pose`], in order. They are sets of the game's own schedule.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum PoseStep {
+    /// Poses every body, and writes the joints of those that have no `PoseBuffer`.
+    Evaluate,
+    /// Solves the chains of those that have one, between the game's two sets.
+    Reach,
+    /// Writes their joints, and every root.
+    Write,
+    MoveBoids,
+    /// Places what hangs from a body in `CrowdMode`.
+    Carry,
+}
+
+/// The schedule that holds [`AgaSystems`].
+pub(crate) fn game_schedule(app: &App) -> InternedScheduleLabel {
+    app.world().resource::<GameSchedule>().0
+}
+
+pub(crate) fn configure(app: &mut App, game: InternedScheduleLabel) {
+    use AgaSystems::{Advance, Modify, ModifyBeforeIk, Pose, Prepare, Report};
+    let pose = (
+        PoseStep::Evaluate,
+        ModifyBeforeIk,
+        PoseStep::Reach,
+        Modify,
+        PoseStep::Write,
+        PoseStep::MoveBoids,
+        PoseStep::Carry,
+    );
+    app.insert_resource(GameSchedule(game))
+        .configure_sets(game, (Prepare, Advance, Pose, Report).chain().in_set(AgaSystems))
+        .configure_sets(game, pose.chain().in_set(Pose))
+        .configure_sets(PostUpdate, AgaSystems.before(TransformSystems::Propagate))
+        .add_systems(game, (prepare.in_set(Prepare), advance.in_set(Advance)));
+
+    let prepare_steps = (
+        PrepareStep::Despawn,
+        PrepareStep::BeginLoading,
+        PrepareStep::NameEntities,
+        PrepareStep::Spawn,
+        PrepareStep::AddToFlocks,
+        PrepareStep::SceneRequests,
+        PrepareStep::MoveBoids,
+        PrepareStep::Inputs,
+    );
+    let advance_steps = (
+        AdvanceStep::LateRestore,
+        AdvanceStep::Play,
+        AdvanceStep::Spawn,
+        AdvanceStep::ShowState,
+        AdvanceStep::Attach,
+    );
+    // Their systems run one after another anyway, and one thread does that with less overhead.
+    app.edit_schedule(AgaPrepare, |schedule| {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    })
+    .edit_schedule(AgaAdvance, |schedule| {
+        schedule.set_executor(SingleThreadedExecutor::new());
+    })
+    .configure_sets(AgaPrepare, prepare_steps.chain())
+    .configure_sets(AgaAdvance, advance_steps.chain());
+}
+
+fn prepare(world: &mut World) {
+    world.run_schedule(AgaPrepare);
+}
+
+fn advance(world: &mut World) {
+    world.run_schedule(AgaAdvance);
+}

@@ -1,0 +1,55 @@
+//! Entities as parameters. The stage knows no entities, so each is made an instance, and the task gets its name.
+
+use super::source::{AgaTask, Sensed, asked_name};
+use crate::motion::Sent;
+use crate::{AgaInstance, Id, Param, Tape};
+use aga_core::expr::{Params, Value};
+use bevy::prelude::*;
+
+/// A task's first parameters. `None` while an entity among them has no name to give yet.
+pub(crate) fn first_params(world: &World, task: &AgaTask) -> Option<Params> {
+    let name_of = |entity: Entity| match world.get_entity(entity) {
+        Ok(entity) => {
+            // Two tasks may name each other, so one that has not started gives the name that it will ask for.
+            entity.get::<AgaInstance>().map(|instance| instance.name().clone()).or_else(|| {
+                entity
+                    .get::<AgaTask>()
+                    .filter(|task| task.names_entities())
+                    .and_then(|_| asked_name(entity))
+            })
+        }
+        Err(_) => Some(Id::default()),
+    };
+    let value = |param: &Param| match param {
+        Param::Value(value) => Some(value.clone()),
+        Param::Entity(entity) => name_of(*entity).map(Value::Name),
+    };
+    task.params.iter().map(|(name, param)| Some((name.clone(), value(param)?))).collect()
+}
+
+/// Makes each entity that is given as a parameter or a goal something that tasks can sense.
+pub(super) fn name_entities(
+    mut commands: Commands,
+    tasks: Query<&AgaTask, Without<AgaInstance>>,
+    tapes: Query<&Tape, Changed<Tape>>,
+    unnamed: Query<
+        (Has<AgaTask>, Has<crate::AgaActor>, Has<Name>),
+        (Without<AgaInstance>, Without<Sensed>),
+    >,
+    mut count: Local<u32>,
+) {
+    let sent = tapes
+        .iter()
+        .flat_map(|tape| &tape.inbox)
+        .filter_map(|sent| if let Sent::About(entity, _) = sent { Some(*entity) } else { None });
+    for entity in tasks.iter().flat_map(AgaTask::entities).chain(sent) {
+        let Ok((is_task, is_actor, has_name)) = unnamed.get(entity) else { continue };
+        if is_task && !has_name {
+            // Another task may need its name before it has started.
+            *count += 1;
+            commands.entity(entity).try_insert_if_new(Sensed::named(format!("task {}", *count)));
+        } else if !is_task && !is_actor {
+            commands.entity(entity).try_insert_if_new(Sensed::default());
+        }
+    }
+}

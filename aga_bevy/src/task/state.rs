@@ -1,0 +1,79 @@
+//! The component that shows a task's state.
+
+use crate::Id;
+use aga_core::expr::{Params, Value};
+use aga_core::stage::TaskView;
+use bevy::prelude::*;
+use std::sync::Arc;
+
+/// The state of an instance's task. It compares with `&str`, and is empty until the asset has loaded.
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Default)]
+#[type_path = "aga_bevy::task"]
+pub struct TaskState {
+    state: Id,
+    target: Id,
+    finished: bool,
+    sight: f32,
+    fov: f32,
+    #[reflect(ignore)]
+    params: Option<Arc<Params>>,
+}
+
+impl TaskState {
+    pub(crate) fn of(task: TaskView) -> Self {
+        let target = task.machines().next().and_then(|(machine, _, transition)| {
+            Some(&machine.states[machine.transitions[transition?].to].name)
+        });
+        Self {
+            state: task.state().clone(),
+            target: target.unwrap_or(task.state()).clone(),
+            finished: task.is_finished(),
+            sight: task.built_in("SIGHT") as f32,
+            fov: task.built_in("FOV") as f32,
+            params: Some(task.params().clone()),
+        }
+    }
+
+    /// The state that the task last arrived in.
+    pub fn current(&self) -> &str {
+        &self.state
+    }
+
+    /// The state that the running transition leads to, or else the current one.
+    pub fn target(&self) -> &str {
+        &self.target
+    }
+
+    /// Whether it has arrived in a state with no way out.
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
+    /// How far it sees: its `SIGHT`, given or not.
+    pub fn sight(&self) -> f32 {
+        self.sight
+    }
+
+    /// The full angle of its view in degrees: its `FOV`, given or not.
+    pub fn fov(&self) -> f32 {
+        self.fov
+    }
+
+    /// A parameter.
+    pub fn param(&self, name: &str) -> Option<&Value> {
+        self.params.as_ref()?.get(name)
+    }
+}
+
+impl PartialEq<str> for TaskState {
+    fn eq(&self, state: &str) -> bool {
+        self.state == state
+    }
+}
+
+impl PartialEq<&str> for TaskState {
+    fn eq(&self, state: &&str) -> bool {
+        self.state == *state
+    }
+}
