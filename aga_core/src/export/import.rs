@@ -1,13 +1,12 @@
 //! Meshes, skins, materials and images, copied from another glTF file as they are needed.
 
-use super::Read;
+use super::files::{Read, fetch};
 use super::glb::{Glb, VERTICES};
 use super::weights;
 use crate::Name;
-use crate::gltf::data::{Data, embedded, external};
+use crate::gltf::data::Data;
 use crate::gltf::json::{self, Root};
 use crate::math::Trs;
-use crate::source::resolve;
 use serde_json::{Map, Value, json};
 use std::collections::{BTreeMap, HashMap};
 
@@ -18,7 +17,7 @@ pub(super) struct Import {
     /// The same JSON, for reading its accessors.
     typed: Root,
     buffers: Vec<Vec<u8>>,
-    /// Where each object of each top-level array went.
+    /// The index in the export of each object that has been copied, by its array and its index here.
     copied: HashMap<(&'static str, usize), usize>,
 }
 
@@ -33,7 +32,8 @@ fn items(value: &Value) -> &[Value] {
 impl Import {
     pub fn open(path: &Name, read: &mut Read<'_>) -> Result<Self, String> {
         let file = read(path.as_str())?;
-        let ((root, binary), (typed, _)) = (json::split::<Value>(&file)?, json::parse(&file)?);
+        let (root, binary) = json::split::<Value>(&file)?;
+        let (typed, _) = json::parse(&file)?;
         let mut buffers = Vec::new();
         for (index, buffer) in items(&root["buffers"]).iter().enumerate() {
             buffers.push(match buffer["uri"].as_str() {
@@ -45,8 +45,9 @@ impl Import {
         Ok(Self { path: path.clone(), root, typed, buffers, copied: HashMap::new() })
     }
 
-    /// Gives nodes of the export the meshes and skins of this file's. `nodes` maps these to those.
-    pub fn dress(
+    /// Copies the meshes and skins of this file's nodes. `nodes` maps a node's index in this file
+    /// to its index in the export.
+    pub fn copy_meshes(
         &mut self,
         glb: &mut Glb,
         nodes: &BTreeMap<usize, usize>,
@@ -54,10 +55,8 @@ impl Import {
     ) -> Result<(), String> {
         let mut skins: HashMap<usize, usize> = HashMap::new();
         for (&own, &node) in nodes {
-            let (mesh, skin) = (
-                self.root["nodes"][own]["mesh"].clone(),
-                as_index(&self.root["nodes"][own]["skin"]),
-            );
+            let mesh = self.root["nodes"][own]["mesh"].clone();
+            let skin = as_index(&self.root["nodes"][own]["skin"]);
             if mesh.is_null() {
                 continue;
             }
@@ -76,7 +75,7 @@ impl Import {
     }
 
     /// Copies a whole scene, at rest, under `parent`.
-    pub fn place(
+    pub fn copy_scene(
         &mut self,
         glb: &mut Glb,
         scene: usize,
@@ -103,7 +102,7 @@ impl Import {
             }
             stack.extend(items(&source["children"]).iter().rev().map(|child| (child, node)));
         }
-        self.dress(glb, &nodes, read)
+        self.copy_meshes(glb, &nodes, read)
     }
 
     /// A skin names nodes, so each instance needs its own.
@@ -144,7 +143,7 @@ impl Import {
 
     /// Copies an object, once, with all that it refers to, and gives its new index.
     ///
-    /// Each kind refers only to kinds below it, so the recursion is shallow.
+    /// No kind of object leads back to its own kind, so the recursion is shallow.
     fn copy(
         &mut self,
         glb: &mut Glb,
@@ -283,11 +282,4 @@ fn drop_extensions(object: &mut Value) {
     if let Value::Object(object) = object {
         object.remove("extensions");
     }
-}
-
-/// The bytes that a URI in the file `from` stands for.
-fn fetch(from: &str, uri: &str, read: &mut Read<'_>) -> Result<Vec<u8>, String> {
-    let Some(reference) = external(uri) else { return embedded(uri) };
-    let path = resolve(from, &reference).map_err(|why| why.to_string())?;
-    read(&path).map_err(|why| format!("cannot read `{path}`: {why}"))
 }

@@ -1,9 +1,10 @@
 //! A scene baked into one `.glb` file, for Blender and other engines.
 
-mod body;
-mod channel;
+mod animation;
+mod files;
 mod glb;
 mod import;
+mod meshes;
 mod shapes;
 #[cfg(test)]
 mod tests;
@@ -12,14 +13,12 @@ mod weights;
 use crate::math::Trs;
 use crate::motion::Actor;
 use crate::time::Nanos;
-use body::Bodies;
-use channel::{Animation, Motion};
+use animation::{Animation, Interval, Motion};
+use files::Read;
 use glb::Glb;
+use meshes::MeshCache;
 use serde_json::json;
 use std::sync::Arc;
-
-/// Gives the bytes of a file, by its path from the asset root.
-type Read<'a> = dyn FnMut(&str) -> Result<Vec<u8>, String> + 'a;
 
 /// Why a scene could not be written as glTF.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -34,18 +33,19 @@ pub struct ExportError(String);
 pub struct Bake {
     /// Seconds from one sample to the next.
     frame: f32,
-    instances: Vec<Baked>,
+    instances: Vec<BakedInstance>,
     notes: Vec<String>,
 }
 
+/// The samples of one instance.
 #[derive(Clone, Debug)]
-struct Baked {
+struct BakedInstance {
     name: String,
     actor: Option<Arc<Actor>>,
     root: Motion,
     joints: Vec<Motion>,
-    /// The times of its first and last samples, in seconds.
-    life: Option<(f32, f32)>,
+    /// From its first sample to its last.
+    life: Option<Interval>,
     /// Why its samples cannot be written.
     fault: Option<String>,
 }
@@ -58,7 +58,7 @@ impl Bake {
 
     /// Adds an instance, and gives its index. Without an actor it is a boid, drawn as a dart.
     pub fn add(&mut self, name: &str, actor: Option<&Arc<Actor>>) -> usize {
-        self.instances.push(Baked {
+        self.instances.push(BakedInstance {
             name: name.to_owned(),
             actor: actor.cloned(),
             root: Motion::default(),
@@ -75,7 +75,7 @@ impl Bake {
     pub fn sample(&mut self, index: usize, time: Nanos, root: &Trs, pose: &[Trs]) {
         let seconds = time.as_secs().max(0.0) as f32;
         let Some(instance) = self.instances.get_mut(index) else { return };
-        if instance.life.is_some_and(|(_, last)| seconds <= last) {
+        if instance.life.is_some_and(|life| seconds <= life.end) {
             return;
         }
         if !(root.is_finite() && pose.iter().all(Trs::is_finite)) {
@@ -85,7 +85,8 @@ impl Bake {
             });
             return;
         }
-        instance.life = Some((instance.life.map_or(seconds, |(first, _)| first), seconds));
+        let start = instance.life.map_or(seconds, |life| life.start);
+        instance.life = Some(Interval { start, end: seconds });
         instance.root.record(seconds, root, &[], &[]);
         if let Some(actor) = &instance.actor {
             let rest = &actor.skeleton.rest;
@@ -108,10 +109,11 @@ impl Bake {
 
     fn write(&mut self, read: &mut Read<'_>) -> Result<Vec<u8>, String> {
         let lives = self.instances.iter().filter_map(|instance| instance.life);
-        let whole = lives.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let whole = lives.reduce(Interval::union).unwrap_or_default();
         let mut glb = Glb::default();
-        let (mut bodies, mut animation, mut tops) =
-            (Bodies::default(), Animation::default(), Vec::new());
+        let mut meshes = MeshCache::default();
+        let mut animation = Animation::default();
+        let mut tops = Vec::new();
         for instance in &self.instances {
             if let Some(fault) = &instance.fault {
                 return Err(fault.clone());
@@ -121,7 +123,7 @@ impl Bake {
             let root = instance.root.shown_only(instance.life.unwrap_or(whole), whole, self.frame);
             animation.add(&mut glb, top, &root);
             let Some(actor) = &instance.actor else {
-                bodies.dart(&mut glb, top);
+                meshes.add_dart(&mut glb, top);
                 continue;
             };
             let mut nodes: Vec<usize> = Vec::new();
@@ -137,7 +139,7 @@ impl Bake {
                 animation.add(&mut glb, node, motion);
                 nodes.push(node);
             }
-            bodies.dress(&mut glb, actor, top, &nodes, read)?;
+            meshes.add_actor(&mut glb, actor, top, &nodes, read)?;
         }
         animation.finish(&mut glb);
         glb.push("scenes", if tops.is_empty() { json!({}) } else { json!({ "nodes": tops }) });

@@ -1,6 +1,6 @@
 //! Meshes and materials for an actor's own shapes.
 
-use super::Read;
+use super::files::Read;
 use super::glb::{Glb, VERTICES};
 use crate::Name;
 use crate::rig::{Color, Geometry, Material, TriangleMesh};
@@ -19,6 +19,7 @@ pub(super) struct Shapes {
     primitives: HashMap<String, Option<Value>>,
     materials: HashMap<String, usize>,
     textures: HashMap<Name, Option<usize>>,
+    /// By the key of the primitive and the index of the material.
     meshes: HashMap<(String, usize), usize>,
 }
 
@@ -84,7 +85,7 @@ impl Shapes {
     }
 }
 
-/// The body of a boid that has no actor: a dart that points along +Z.
+/// The mesh of a boid that has no actor: a dart that points along +Z.
 pub(super) fn dart(glb: &mut Glb) -> Option<usize> {
     let mesh = TriangleMesh {
         positions: vec![[0.0, 0.0, 1.0], [0.5, -0.1, -0.6], [0.0, 0.3, -0.6], [-0.5, -0.1, -0.6]],
@@ -127,7 +128,7 @@ fn primitive(glb: &mut Glb, mesh: &TriangleMesh) -> Option<Value> {
 
 fn surface(glb: &mut Glb, material: &Material, texture: Option<usize>) -> Value {
     let fraction = |number: f32| number.clamp(0.0, 1.0);
-    // White leaves an image as it is.
+    // The colour multiplies the texture, so only white leaves the texture unchanged.
     let plain = if texture.is_some() { [1.0; 4] } else { LIGHT_GREY };
     let [red, green, blue, alpha] = material.color.unwrap_or(plain).map(fraction);
     let color = [red, green, blue].map(|channel| fraction(linear(channel)));
@@ -153,7 +154,7 @@ fn surface(glb: &mut Glb, material: &Material, texture: Option<usize>) -> Value 
     surface
 }
 
-/// An sRGB channel as light.
+/// Converts one channel of a colour from sRGB to linear.
 fn linear(channel: f32) -> f32 {
     if channel <= 0.04045 { channel / 12.92 } else { libm::powf((channel + 0.055) / 1.055, 2.4) }
 }

@@ -1,6 +1,6 @@
-//! What hangs from an instance's joints.
+//! Gives each instance the meshes of its actor's model and shapes.
 
-use super::Read;
+use super::files::Read;
 use super::glb::Glb;
 use super::import::Import;
 use super::shapes::{self, Shapes};
@@ -10,19 +10,19 @@ use crate::rig::{Geometry, Shape};
 use std::collections::hash_map::Entry;
 use std::collections::{BTreeMap, HashMap};
 
-/// The meshes that instances share.
+/// The meshes that are already in the file, so that instances share them.
 #[derive(Default)]
-pub(super) struct Bodies {
+pub(super) struct MeshCache {
     shapes: Shapes,
-    /// The mesh of each shape that has been met, by its address.
+    /// The mesh of each shape that has been added, by the shape's address.
     meshes: HashMap<*const Shape, Option<usize>>,
     files: HashMap<Name, Import>,
     dart: Option<usize>,
 }
 
-impl Bodies {
-    /// Makes a node look like a boid.
-    pub fn dart(&mut self, glb: &mut Glb, node: usize) {
+impl MeshCache {
+    /// Gives a node the mesh of a boid that has no actor.
+    pub fn add_dart(&mut self, glb: &mut Glb, node: usize) {
         self.dart = self.dart.or_else(|| shapes::dart(glb));
         if let Some(mesh) = self.dart {
             glb.set(node, "mesh", mesh.into());
@@ -30,7 +30,7 @@ impl Bodies {
     }
 
     /// Adds an actor's model and shapes to an instance. `joints` has the node of each joint.
-    pub fn dress(
+    pub fn add_actor(
         &mut self,
         glb: &mut Glb,
         actor: &Actor,
@@ -42,7 +42,8 @@ impl Bodies {
             let pairs = actor.skeleton.joints.iter().zip(joints);
             let nodes: BTreeMap<usize, usize> =
                 pairs.filter_map(|(joint, &node)| Some((joint.node?, node))).collect();
-            let done = self.file(&model.path, read).and_then(|file| file.dress(glb, &nodes, read));
+            let done =
+                self.file(&model.path, read).and_then(|file| file.copy_meshes(glb, &nodes, read));
             done.map_err(|why| format!("cannot export the model `{}`: {why}", model.path))?;
         }
         for (index, shape) in actor.shapes.iter().enumerate() {
@@ -57,7 +58,7 @@ impl Bodies {
                 glb.notes.insert(format!("the {what} of `{}` are left out", actor.name));
                 continue;
             }
-            // Some players find what to animate by name, so a shape must not pass for a joint.
+            // Some players find what to animate by name, so a shape must not have a joint's name.
             let name = if shape.name.is_empty() {
                 format!("shape.{index}")
             } else {
@@ -67,7 +68,7 @@ impl Bodies {
             let node = glb.node(&name, &shape.place, Some(parent));
             if let Geometry::Gltf { path, scene, .. } = &shape.geometry {
                 let done =
-                    self.file(path, read).and_then(|file| file.place(glb, *scene, node, read));
+                    self.file(path, read).and_then(|file| file.copy_scene(glb, *scene, node, read));
                 done.map_err(|why| format!("cannot export the mesh `{path}`: {why}"))?;
                 continue;
             }

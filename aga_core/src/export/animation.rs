@@ -7,15 +7,29 @@ use glam::{Quat, Vec3};
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
-/// Keys joined by straight lines. Each has as many numbers as the others.
+/// A stretch of time, in seconds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Interval {
+    pub start: f32,
+    pub end: f32,
+}
+
+impl Interval {
+    /// The shortest interval that holds both.
+    pub fn union(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+}
+
+/// The keys of one property of a node, joined by straight lines. All have the same width.
 #[derive(Clone, Debug, Default)]
-struct Channel {
+struct LinearKeys {
     /// Seconds, strictly rising.
     times: Vec<f32>,
     values: Vec<f32>,
 }
 
-impl Channel {
+impl LinearKeys {
     /// Adds a key. A value that holds still takes two keys, however long it holds.
     fn push(&mut self, time: f32, value: &[f32]) {
         let holds =
@@ -42,10 +56,10 @@ impl Channel {
 /// All that changes about one node.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Motion {
-    translation: Channel,
-    rotation: Channel,
-    scale: Channel,
-    weights: Channel,
+    translation: LinearKeys,
+    rotation: LinearKeys,
+    scale: LinearKeys,
+    weights: LinearKeys,
     /// The pose slots of its mesh's morph targets, in the mesh's order.
     morphs: Vec<usize>,
 }
@@ -82,7 +96,7 @@ impl Motion {
         }
     }
 
-    /// The first sample, which also stands for each channel that never changes.
+    /// The first sample. It becomes the node's transform, so a constant property needs no channel.
     pub fn first(&self) -> Option<Trs> {
         Some(Trs {
             translation: Vec3::from_array(*self.translation.values.first_chunk()?),
@@ -96,18 +110,18 @@ impl Motion {
     }
 
     /// This motion, scaled to nothing in the part of `whole` that is outside `life`.
-    pub fn shown_only(&self, life: (f32, f32), whole: (f32, f32), frame: f32) -> Self {
+    pub fn shown_only(&self, life: Interval, whole: Interval, frame: f32) -> Self {
         let blink = (frame / 100.0).abs();
-        let mut scale = Channel::default();
-        if life.0 > whole.0 {
-            scale.push(whole.0, &[0.0; 3]);
-            scale.push((life.0 - blink).min(life.0.next_down()), &[0.0; 3]);
+        let mut scale = LinearKeys::default();
+        if life.start > whole.start {
+            scale.push(whole.start, &[0.0; 3]);
+            scale.push((life.start - blink).min(life.start.next_down()), &[0.0; 3]);
         }
         for (&time, key) in self.scale.times.iter().zip(self.scale.keys()) {
             scale.push(time, key);
         }
-        if life.1 < whole.1 {
-            scale.push((life.1 + blink).max(life.1.next_up()).min(whole.1), &[0.0; 3]);
+        if life.end < whole.end {
+            scale.push((life.end + blink).max(life.end.next_up()).min(whole.end), &[0.0; 3]);
         }
         Self { scale, ..self.clone() }
     }
