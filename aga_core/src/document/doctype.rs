@@ -1,23 +1,11 @@
 //! Parses the DOCTYPE for its entities. Other declarations and any external DTD are passed over.
 
+use super::Node;
 use super::parse::Parser;
-use super::{Fault, Node};
+use super::tree::Entity;
 use crate::Name;
 use quick_xml::parser::{ElementParser, Parser as _};
 use std::ops::Range;
-
-/// A declared entity.
-#[derive(Clone, Debug)]
-pub(crate) struct Entity {
-    /// Whether `value` is the path of a file.
-    pub(crate) external: bool,
-    /// What lies between the quotes.
-    pub(crate) value: Range<usize>,
-    /// An internal entity's value, read as content.
-    pub(crate) nodes: Vec<Node>,
-    /// What is wrong with it as content. That matters only if it is used as content.
-    pub(crate) faults: Vec<Fault>,
-}
 
 impl Parser<'_> {
     pub(super) fn doctype(&mut self) {
@@ -102,11 +90,16 @@ impl Parser<'_> {
             Entity { external, value: value.clone(), nodes: Vec::new(), faults: Vec::new() };
         if !external {
             let mut inner = Parser::new(&self.text[..value.end], value.start);
-            (inner.in_entity, inner.elements, inner.others) = (true, self.elements, self.others);
+            inner.in_entity = true;
+            // The entity's nodes count toward the file's limits.
+            inner.elements = self.elements;
+            inner.others = self.others;
             inner.builds = self.builds;
             inner.run();
-            (self.elements, self.others) = (inner.elements, inner.others);
-            (entity.nodes, entity.faults) = (inner.tree.nodes, inner.tree.faults);
+            self.elements = inner.elements;
+            self.others = inner.others;
+            entity.nodes = inner.tree.nodes;
+            entity.faults = inner.tree.faults;
             entity.nodes.shrink_to_fit();
             entity.faults.shrink_to_fit();
         }

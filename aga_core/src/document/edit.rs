@@ -1,9 +1,10 @@
 //! Changes to a document, each the smallest splice that does the job.
 
+use super::chars::is_space;
 use super::escape::escape;
 use super::flow::Flow;
 use super::tag::{Style, attribute};
-use super::{Document, Markup, MarkupAttribute, Node, Tag, is_space};
+use super::{Document, Markup, MarkupAttribute, Node, Tag};
 use std::ops::Range;
 
 /// Puts `text` in the place of some bytes of a document's text.

@@ -1,5 +1,6 @@
 //! References such as `&lt;`: reading them and writing them.
 
+use super::chars::leading_name;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -13,19 +14,6 @@ pub(crate) enum Piece<'a> {
     Entity(&'a str),
     /// An `&` that starts no valid reference.
     Stray,
-}
-
-pub(super) fn is_name_start(c: char) -> bool {
-    c.is_alphabetic() || matches!(c, '_' | ':')
-}
-
-/// The name at the start of `text`; empty if there is none.
-pub(super) fn leading_name(text: &str) -> &str {
-    if !text.starts_with(is_name_start) {
-        return "";
-    }
-    let end = text.find(|c: char| !(c.is_alphanumeric() || matches!(c, '_' | ':' | '-' | '.')));
-    &text[..end.unwrap_or(text.len())]
 }
 
 /// The pieces of `text`, each with its range counted from `offset`.

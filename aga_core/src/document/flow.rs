@@ -1,7 +1,7 @@
 //! Re-indents text without touching the white space that a tape gives meaning to.
 
+use super::chars::is_space;
 use super::escape::{Piece, pieces};
-use super::is_space;
 
 /// How far into a cell the text read so far has got.
 #[derive(Default)]
@@ -40,7 +40,10 @@ impl Flow {
 
     fn read_char(&mut self, c: char) {
         match c {
-            '"' => (self.quoted, self.in_cell) = (!self.quoted, true),
+            '"' => {
+                self.quoted = !self.quoted;
+                self.in_cell = true;
+            }
             _ if self.quoted => {}
             ';' => *self = Self::default(),
             ',' => self.word.clear(),

@@ -3,6 +3,7 @@
 //! A [`Document`] owns its text, and its nodes are ranges of that text. An edit is a splice
 //! followed by a new parse, so whatever was not edited is written back unchanged.
 
+mod chars;
 mod doctype;
 mod edit;
 mod escape;
@@ -15,13 +16,13 @@ mod start_tag;
 mod tag;
 #[cfg(test)]
 mod tests;
+mod tree;
 
-pub(crate) use doctype::Entity;
 pub use edit::{Edit, EditError};
 pub(crate) use escape::{Piece, on_one_line, pieces};
 pub use node::{Markup, MarkupAttribute, Node};
-pub(crate) use parse::Fault;
 pub use tag::{Tag, decimal, quote};
+pub(crate) use tree::{Entity, Fault};
 
 use crate::Name;
 use crate::encoding::{Encoding, decode};
@@ -29,6 +30,7 @@ use indexmap::IndexMap;
 use lines::Lines;
 use std::ops::Range;
 use std::sync::OnceLock;
+use tree::Tree;
 
 /// The text of one file, and its tree. The file may be a fragment: several elements, or bare text.
 #[derive(Clone, Debug)]
@@ -37,7 +39,7 @@ pub struct Document {
     encoding: Encoding,
     /// The bytes that were read, kept only if encoding the text would not give them back.
     undecodable: Option<Vec<u8>>,
-    tree: parse::Tree,
+    tree: Tree,
     lines: OnceLock<Lines>,
 }
 
@@ -102,12 +104,14 @@ impl Document {
 
     /// The innermost element that holds this byte of the text.
     pub fn element_at(&self, offset: usize) -> Option<&Markup> {
-        let (mut nodes, mut found) = (self.nodes(), None);
+        let mut nodes = self.nodes();
+        let mut found = None;
         while let Some(Node::Element(markup)) =
             nodes.get(nodes.partition_point(|node| node.range().end <= offset))
             && markup.range.contains(&offset)
         {
-            (nodes, found) = (markup.children.as_slice(), Some(markup));
+            nodes = markup.children.as_slice();
+            found = Some(markup);
         }
         found
     }
@@ -159,9 +163,4 @@ impl Document {
             _ => "\n",
         }
     }
-}
-
-/// White space as XML has it. A no-break space is text.
-fn is_space(c: char) -> bool {
-    matches!(c, ' ' | '\t' | '\r' | '\n')
 }

@@ -1,42 +1,14 @@
 //! Builds the tree, going on after a fault wherever it can.
 
-use super::escape::{Piece, is_name_start, leading_name, pieces};
-use super::{Entity, Markup, Node, is_space};
-use crate::diagnostic::{Diagnostics, nearest};
-use crate::span::{FileId, Span};
-use crate::{Name, limits};
-use indexmap::IndexMap;
+use super::chars::{is_name_start, is_space, leading_name};
+use super::escape::{Piece, pieces};
+use super::tree::{Fault, Tree};
+use super::{Markup, Node};
+use crate::diagnostic::nearest;
+use crate::limits;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 use std::ops::Range;
-
-/// A way in which a file is not well formed.
-#[derive(Clone, Debug)]
-pub(crate) struct Fault {
-    range: Range<usize>,
-    message: String,
-    hint: Option<&'static str>,
-    /// The file was too large to parse, so its tree is not worth checking.
-    pub(crate) past_limit: bool,
-}
-
-impl Fault {
-    pub(crate) fn report(&self, file: FileId, d: &mut Diagnostics) {
-        let error = d.error(Span::new(file, self.range.clone()), self.message.as_str());
-        if let Some(hint) = self.hint {
-            error.hint(hint);
-        }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Tree {
-    pub(super) nodes: Vec<Node>,
-    pub(super) entities: IndexMap<Name, Entity>,
-    pub(super) faults: Vec<Fault>,
-    /// How many elements were read.
-    pub(super) elements: usize,
-}
 
 /// Parses a file of a scene whose other files have `earlier` elements.
 pub(super) fn tree(text: &str, earlier: usize) -> Tree {
@@ -49,7 +21,7 @@ pub(super) fn tree(text: &str, earlier: usize) -> Tree {
         parser.run();
         Tree { elements: parser.elements - earlier, ..parser.tree }
     };
-    // Counting first keeps the refusal of too many nodes from costing their memory.
+    // If there may be too many elements, count them first, so that a refused file builds no nodes.
     if earlier + text.matches('<').take(limits::ELEMENTS + 1).count() > limits::ELEMENTS {
         let counted = pass(false);
         if counted.faults.iter().any(|fault| fault.past_limit) {
@@ -158,6 +130,7 @@ impl<'a> Parser<'a> {
         self.stopped = true;
     }
 
+    /// Reports that the file is past a limit, and stops.
     pub(super) fn refuse(&mut self, range: Range<usize>, message: String) {
         self.tree.faults.push(Fault { range, message, hint: None, past_limit: true });
         self.stopped = true;

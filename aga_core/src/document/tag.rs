@@ -1,8 +1,8 @@
 //! Trees to be written, and the spelling of the names and numbers in them.
 
+use super::chars::is_space;
 use super::escape::escape;
 use super::flow::Flow;
-use super::is_space;
 use std::fmt;
 
 /// An element to be written. Values, text and comments are escaped; names must be XML names.
@@ -21,7 +21,7 @@ enum Item {
     Text(String),
 }
 
-/// A file's way of writing.
+/// The line ends, indentation and quotes to write with.
 pub(super) struct Style<'a> {
     pub(super) line_end: &'a str,
     /// One level of indentation.

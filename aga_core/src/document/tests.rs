@@ -1,3 +1,4 @@
+use super::chars::is_space;
 use super::*;
 use proptest::prelude::*;
 
