@@ -4,25 +4,24 @@
 
 mod body;
 mod bvh;
+mod content;
+mod input;
 mod model;
 mod output;
 mod points;
+mod problem;
 #[cfg(test)]
 mod replay;
 mod vart;
 
+pub use input::{Files, Input};
+pub use problem::Problem;
+
 use crate::document::{Document, Tag};
 use crate::limits;
-use std::fmt;
-
-/// One file to import.
-#[derive(Clone, Copy, Debug)]
-pub struct Input<'a> {
-    /// The path as errors show it. Its last part names the actor, unless [`Options::name`] does.
-    pub path: &'a str,
-    /// The whole file.
-    pub bytes: &'a [u8],
-}
+use content::Content;
+use input::{Format, identify};
+use problem::Warnings;
 
 /// How to import.
 #[derive(Clone, Debug, Default)]
@@ -35,19 +34,6 @@ pub struct Options {
     pub tolerance: Option<f32>,
 }
 
-/// The host's access to the files that an input names.
-pub trait Files {
-    /// The bytes of `reference`, which is relative to the input `beside`, or why there are none.
-    fn read(&mut self, beside: &str, reference: &str) -> Result<Vec<u8>, String>;
-
-    /// The text by which the output should refer to `reference`, which is relative to the input
-    /// `beside`, or to `beside` itself for `None`.
-    ///
-    /// The host may copy the file. The buffers, images and materials of a linked file are linked
-    /// too, and their copies must keep their places relative to it.
-    fn link(&mut self, beside: &str, reference: Option<&str>) -> Result<String, String>;
-}
-
 /// What an import made.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -56,122 +42,6 @@ pub struct Imported {
     pub document: Document,
     /// What was left out, guessed or repaired.
     pub warnings: Vec<Problem>,
-}
-
-/// An error or a warning about an input. It prints as `path:line: message`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Problem {
-    /// The file at fault. Empty if the fault is in no file.
-    pub path: String,
-    /// Counted from 1.
-    pub line: Option<u32>,
-    /// What is wrong.
-    pub message: String,
-}
-
-impl Problem {
-    fn at(path: &str, line: u32, message: impl Into<String>) -> Self {
-        Self { line: Some(line), ..Self::of(path, message) }
-    }
-
-    fn of(path: &str, message: impl Into<String>) -> Self {
-        Self { path: path.to_owned(), line: None, message: message.into() }
-    }
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(f, "{}:{line}: {}", self.path, self.message),
-            None if self.path.is_empty() => f.write_str(&self.message),
-            None => write!(f, "{}: {}", self.path, self.message),
-        }
-    }
-}
-
-impl std::error::Error for Problem {}
-
-/// The warnings of one import, at most [`limits::DIAGNOSTICS`] of them.
-#[derive(Default)]
-struct Warnings(Vec<Problem>);
-
-impl Warnings {
-    fn is_full(&self) -> bool {
-        self.0.len() >= limits::DIAGNOSTICS
-    }
-
-    fn push(&mut self, warning: Problem) {
-        if !self.is_full() {
-            self.0.push(warning);
-        }
-    }
-}
-
-/// What a format's reader makes of its inputs.
-struct Content {
-    /// The `ACTOR` element.
-    actor: Tag,
-    /// The cells of the instance.
-    tape: String,
-}
-
-/// A decoded input.
-struct TextFile<'a> {
-    path: &'a str,
-    text: String,
-}
-
-impl TextFile<'_> {
-    /// The lines with their numbers, whichever of CR, LF and CR LF ends each.
-    fn lines(&self) -> impl Iterator<Item = (u32, &str)> {
-        let lines = self.text.split('\n');
-        (1..).zip(lines.flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r')))
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
-    Gltf,
-    Bvh,
-    Vart,
-    Points,
-}
-
-impl Format {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Gltf => "a glTF model",
-            Self::Bvh => "a BVH file",
-            Self::Vart => "a V-ART file",
-            Self::Points => "a point file",
-        }
-    }
-}
-
-/// Tells the format by content. The ending counts only for a damaged file, to get the right error.
-fn identify<'a>(input: &Input<'a>) -> Result<(Format, TextFile<'a>), Problem> {
-    let path = input.path;
-    if input.bytes.starts_with(b"glTF") {
-        return Ok((Format::Gltf, TextFile { path, text: String::new() }));
-    }
-    let text = crate::encoding::decode(input.bytes).0;
-    let ending = path.rsplit_once('.').map(|(_, ending)| ending.to_ascii_lowercase());
-    let Some(word) = text.split_whitespace().next() else {
-        return Err(Problem::of(path, "the file is empty"));
-    };
-    let format = match ending.as_deref() {
-        _ if word.starts_with('{') => Format::Gltf,
-        _ if word.starts_with('<') => Format::Vart,
-        _ if word.eq_ignore_ascii_case("HIERARCHY") => Format::Bvh,
-        Some("glb" | "gltf") => Format::Gltf,
-        Some("bvh") => Format::Bvh,
-        _ if text.contains('\0') => {
-            return Err(Problem::of(path, "this is not a glTF, BVH, V-ART or point file"));
-        }
-        _ => Format::Points,
-    };
-    Ok((format, TextFile { path, text }))
 }
 
 /// Imports a glTF model, a BVH file, a V-ART scene with its actions, or point files.

@@ -1,7 +1,9 @@
 //! glTF: an actor that refers to the model, with a state for each clip.
 
+use super::content::Content;
+use super::input::{Files, Input};
 use super::output::transition;
-use super::{Content, Files, Input, Problem, Warnings};
+use super::problem::{Problem, Warnings};
 use crate::document::Tag;
 use crate::gltf::{buffer_uris, image_uris};
 use crate::model::Model;
@@ -67,7 +69,7 @@ pub(super) fn import(
         actor.push(Tag::new("STATE").attr("ID", name).attr("CLIP", name));
         any.push(transition(name, FADE));
     }
-    // A cell would make every symbol that a game sends wait for it.
+    // The tape stays empty: every symbol that a game sends would have to wait for its cell to end.
     Ok(Content { actor: actor.child(any), tape: String::new() })
 }
 

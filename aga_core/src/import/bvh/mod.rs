@@ -6,8 +6,10 @@ mod tests;
 mod thin;
 
 use super::body::{self, Sticks};
+use super::content::Content;
+use super::input::TextFile;
 use super::output::{self, Ids, KeyText, Places};
-use super::{Content, Problem, TextFile, Warnings};
+use super::problem::{Problem, Warnings};
 use crate::document::Tag;
 use crate::{limits, math};
 use glam::{Quat, Vec3};

@@ -1,7 +1,8 @@
 //! The syntax of a BVH file.
 
 use crate::import::body::check_size;
-use crate::import::{Problem, TextFile, Warnings};
+use crate::import::input::TextFile;
+use crate::import::problem::{Problem, Warnings};
 use crate::{limits, source};
 use glam::Vec3;
 

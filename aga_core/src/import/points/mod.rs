@@ -9,8 +9,10 @@ mod read;
 mod tests;
 
 use super::body::{self, Sticks};
+use super::content::Content;
+use super::input::TextFile;
 use super::output::{Places, transition};
-use super::{Content, Problem, TextFile, Warnings};
+use super::problem::{Problem, Warnings};
 use crate::document::{Tag, quote};
 use crate::math::{self, Trs};
 use glam::{Quat, Vec3};

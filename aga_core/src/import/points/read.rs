@@ -2,8 +2,9 @@
 
 use super::columns::Columns;
 use crate::import::body::check_size;
+use crate::import::input::TextFile;
 use crate::import::output::{self, Ids};
-use crate::import::{Problem, TextFile};
+use crate::import::problem::Problem;
 use crate::{diagnostic, source};
 use glam::Vec3;
 use std::collections::HashMap;

@@ -3,7 +3,7 @@
 use super::curve::{Change, Interpolation, Tick};
 use super::scene::Movable;
 use super::xml::Xml;
-use crate::import::{Problem, Warnings};
+use crate::import::problem::{Problem, Warnings};
 use crate::{diagnostic, limits};
 use std::collections::{BTreeMap, HashMap, HashSet};
 

@@ -2,7 +2,8 @@
 
 use super::xml::Xml;
 use crate::document::{Tag, decimal};
-use crate::import::{Files, Problem, Warnings};
+use crate::import::input::Files;
+use crate::import::problem::{Problem, Warnings};
 use std::collections::{HashMap, HashSet};
 
 /// `reference`, written in the file `from`, relative to whatever `from` is relative to.

@@ -9,8 +9,10 @@ mod tests;
 mod xml;
 
 use super::body::check_size;
+use super::content::Content;
+use super::input::{Files, TextFile};
 use super::output::{self, Ids, Places};
-use super::{Content, Files, Problem, TextFile, Warnings};
+use super::problem::{Problem, Warnings};
 use crate::document::{Tag, decimal, quote};
 use action::Action;
 use curve::{Keys, Tick};

@@ -5,7 +5,7 @@ use super::xml::Xml;
 use crate::document::{Tag, decimal};
 use crate::import::body::{self, Sticks};
 use crate::import::output::{Ids, Places};
-use crate::import::{Problem, Warnings};
+use crate::import::problem::{Problem, Warnings};
 use crate::math::{self, Trs};
 use glam::{Mat4, Vec3};
 

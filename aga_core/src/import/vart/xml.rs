@@ -1,6 +1,7 @@
 //! V-ART's XML as a tree of elements that know their file and line. A DTD is never read.
 
-use crate::import::{Problem, TextFile, Warnings};
+use crate::import::input::TextFile;
+use crate::import::problem::{Problem, Warnings};
 use crate::{limits, source};
 use glam::Vec3;
 use quick_xml::Reader;
