@@ -13,7 +13,7 @@ use super::problem::{Problem, Warnings};
 use crate::document::Tag;
 use crate::{limits, math};
 use glam::{Quat, Vec3};
-use read::{Bone, Capture, Channel};
+use read::{Bone, Capture, ColumnKind};
 
 /// Rounding an angle here moves a point by less than a hundred-thousandth of its distance.
 const ANGLES: Places = Places(3);
@@ -22,9 +22,9 @@ impl Bone {
     /// The place in the parent's frame. A position channel replaces that part of the offset.
     fn position(&self, row: &[f32]) -> Vec3 {
         let mut position = self.offset;
-        for &(channel, column) in &self.channels {
-            if let Channel::Position(axis) = channel {
-                position[axis] = row[column];
+        for column in &self.channels {
+            if let ColumnKind::Position(axis) = column.kind {
+                position[axis] = row[column.index];
             }
         }
         position
@@ -32,18 +32,20 @@ impl Bone {
 
     /// The product of the rotation channels, the first one outermost.
     fn rotation(&self, row: &[f32]) -> Quat {
-        self.channels.iter().fold(Quat::IDENTITY, |rotation, &(channel, column)| match channel {
-            Channel::Rotation(axis) => rotation * math::turn(Vec3::AXES[axis], row[column]),
-            _ => rotation,
+        self.channels.iter().fold(Quat::IDENTITY, |rotation, column| match column.kind {
+            ColumnKind::Rotation(axis) => {
+                rotation * math::turn(Vec3::AXES[axis], row[column.index])
+            }
+            ColumnKind::Position(_) | ColumnKind::Scale => rotation,
         })
     }
 
-    fn has(&self, kind: fn(usize) -> Channel) -> bool {
-        self.channels.iter().any(|&(channel, _)| (0..3).any(|axis| channel == kind(axis)))
+    fn has(&self, kind: fn(usize) -> ColumnKind) -> bool {
+        self.channels.iter().any(|column| (0..3).any(|axis| column.kind == kind(axis)))
     }
 }
 
-/// Each bone's id. Joints choose before End Sites, so that they keep their names.
+/// Each bone's id. Joints are named before End Sites, so that no End Site takes a joint's name.
 fn ids(path: &str, bones: &[Bone], warnings: &mut Warnings) -> Vec<String> {
     let mut taken = Ids::default();
     let mut ids = vec![String::new(); bones.len()];
@@ -72,13 +74,20 @@ fn size(bones: &[Bone], local: impl Fn(&Bone) -> Vec3) -> f32 {
     body::size(points)
 }
 
+/// How far the keys may stray from a frame that is dropped.
+#[derive(Clone, Copy)]
+struct Tolerance {
+    degrees: f32,
+    /// In the file's units.
+    distance: f32,
+}
+
 /// Turns the columns of a capture into `KEYS` elements.
 struct Tracks<'a> {
     capture: &'a Capture,
     times: Places,
     lengths: Places,
-    /// Degrees and units by which a dropped frame may differ.
-    tolerance: Option<(f32, f32)>,
+    tolerance: Option<Tolerance>,
 }
 
 impl Tracks<'_> {
@@ -86,7 +95,7 @@ impl Tracks<'_> {
         let turns: Vec<Quat> = self.capture.rows().map(|row| bone.rotation(row)).collect();
         let slack = 2.0 * ANGLES.step() as f32;
         let kept = match self.tolerance {
-            Some((degrees, _)) if degrees > slack => {
+            Some(Tolerance { degrees, .. }) if degrees > slack => {
                 let sine = libm::sinf((degrees - slack).to_radians() / 2.0);
                 thin::within(turns.len(), |from, to, k| {
                     let guess = math::slerp(turns[from], turns[to], fraction(from, to, k));
@@ -105,10 +114,12 @@ impl Tracks<'_> {
             rows.map(|row| (bone.position(row) - bone.offset).clamp(-most, most)).collect();
         let slack = self.lengths.step() as f32;
         let kept = match self.tolerance {
-            Some((_, distance)) if distance > slack => thin::within(moves.len(), |from, to, k| {
-                let guess = moves[from].lerp(moves[to], fraction(from, to, k));
-                guess.distance(moves[k]) <= distance - slack
-            }),
+            Some(Tolerance { distance, .. }) if distance > slack => {
+                thin::within(moves.len(), |from, to, k| {
+                    let guess = moves[from].lerp(moves[to], fraction(from, to, k));
+                    guess.distance(moves[k]) <= distance - slack
+                })
+            }
             _ => thin::changes(moves.len(), |a, b| moves[a] == moves[b]),
         };
         self.write(&kept, self.lengths, |k| moves[k])
@@ -139,12 +150,12 @@ fn fraction(from: usize, to: usize, frame: usize) -> f32 {
 /// Warns of channels that will not do what the file's author meant.
 fn check_channels(path: &str, capture: &Capture, warnings: &mut Warnings) {
     let bones = &capture.bones;
-    if let Some(bone) = bones.iter().find(|bone| bone.has(|_| Channel::Scale)) {
+    if let Some(bone) = bones.iter().find(|bone| bone.has(|_| ColumnKind::Scale)) {
         warnings.push(Problem::at(path, bone.line, "scale channels are ignored"));
     }
     let collapses = |bone: &&Bone| {
         let tiny = bone.offset.length() * 1e-3;
-        let placed = bone.parent.is_some() && bone.has(Channel::Position) && capture.frames > 0;
+        let placed = bone.parent.is_some() && bone.has(ColumnKind::Position) && capture.frames > 0;
         placed && capture.rows().all(|row| bone.position(row).length() < tiny)
     };
     if let Some(bone) = bones.iter().find(collapses) {
@@ -190,14 +201,15 @@ pub(super) fn import(
         capture: &capture,
         times: Places(Places::within(capture.frame_ms * 2e-5).0.clamp(4, 6)),
         lengths: Places::within(f64::from(size) * 5e-6),
-        tolerance: tolerance.map(|degrees| (degrees, degrees.to_radians() * size / 4.0)),
+        tolerance: tolerance
+            .map(|degrees| Tolerance { degrees, distance: degrees.to_radians() * size / 4.0 }),
     };
     let mut keys = Vec::new();
     for (bone, id) in bones.iter().zip(&ids) {
-        if bone.has(Channel::Position) {
+        if bone.has(ColumnKind::Position) {
             keys.extend(tracks.offset(bone).map(|keys| keys.finish(id, "MOV")));
         }
-        if bone.has(Channel::Rotation) {
+        if bone.has(ColumnKind::Rotation) {
             keys.extend(tracks.rotation(bone).map(|keys| keys.finish(id, "ROT")));
         }
     }

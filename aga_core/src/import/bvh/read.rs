@@ -8,10 +8,17 @@ use glam::Vec3;
 
 /// What one column of the motion holds. Axes are 0 to 2.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Channel {
+pub(super) enum ColumnKind {
     Position(usize),
     Rotation(usize),
     Scale,
+}
+
+/// One column of the motion, which BVH calls a channel.
+pub(super) struct Column {
+    pub(super) kind: ColumnKind,
+    /// Its place in a row.
+    pub(super) index: usize,
 }
 
 /// A joint or an End Site.
@@ -22,8 +29,8 @@ pub(super) struct Bone {
     /// Comes before this bone.
     pub(super) parent: Option<usize>,
     pub(super) offset: Vec3,
-    /// Each channel with its column, in the file's order.
-    pub(super) channels: Vec<(Channel, usize)>,
+    /// In the file's order.
+    pub(super) channels: Vec<Column>,
 }
 
 /// A whole file.
@@ -90,14 +97,14 @@ impl<'a> Words<'a> {
         parts.join(" ")
     }
 
-    fn channel(&mut self) -> Result<Channel, Problem> {
+    fn channel(&mut self) -> Result<ColumnKind, Problem> {
         let word = self.take("a channel")?;
         let lower = word.to_ascii_lowercase();
         let axis = ['x', 'y', 'z'].iter().position(|&axis| lower.starts_with(axis));
         match (axis, lower.get(1..)) {
-            (Some(axis), Some("position")) => Ok(Channel::Position(axis)),
-            (Some(axis), Some("rotation")) => Ok(Channel::Rotation(axis)),
-            (Some(_), Some("scale")) => Ok(Channel::Scale),
+            (Some(axis), Some("position")) => Ok(ColumnKind::Position(axis)),
+            (Some(axis), Some("rotation")) => Ok(ColumnKind::Rotation(axis)),
+            (Some(_), Some("scale")) => Ok(ColumnKind::Scale),
             _ => Err(self.error(format!("expected a channel such as `Xrotation`, found `{word}`"))),
         }
     }
@@ -129,7 +136,8 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
         let keyword = word.to_ascii_uppercase();
         match (keyword.as_str(), open.last().copied()) {
             ("ROOT", parent @ None) | ("JOINT" | "END", parent @ Some(_)) => {
-                let (line, name) = (words.line, words.name());
+                let line = words.line;
+                let name = words.name();
                 check_size(bones.len() + 1, open.len() + 1).map_err(|why| words.error(why))?;
                 words.expect("{")?;
                 open.push(bones.len());
@@ -147,7 +155,7 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
                     return Err(words.error(format!("`{count}` is not a number of channels")));
                 };
                 for _ in 0..count {
-                    bones[bone].channels.push((words.channel()?, columns));
+                    bones[bone].channels.push(Column { kind: words.channel()?, index: columns });
                     columns += 1;
                 }
             }
@@ -160,7 +168,8 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
     }
 }
 
-/// The most frames times joints that are imported without a tolerance. Their keys about fill a file.
+/// The most keys (frames × moving joints) that are imported without a tolerance. That many come
+/// near the limit of a file's size.
 const UNTHINNED_KEYS: usize = 4_000_000;
 
 pub(super) fn read(
@@ -187,7 +196,8 @@ pub(super) fn read(
     let (bones, columns) = hierarchy(&mut words)?;
     words.expect("Frames")?;
     words.skip(":");
-    let (stated, stated_line) = (words.take("the number of frames")?, words.line);
+    let stated = words.take("the number of frames")?;
+    let stated_line = words.line;
     words.expect("Frame")?;
     words.expect("Time")?;
     words.skip(":");

@@ -32,16 +32,24 @@ struct Node {
 
 impl Node {
     fn new(parent: Option<usize>, name: &str) -> Self {
-        let (rests, contents) = (Vec::new(), Vec::new());
         Self {
             parent,
             name: name.to_owned(),
             place: Trs::IDENTITY,
             pivot: Vec3::ZERO,
-            rests,
-            contents,
+            rests: Vec::new(),
+            contents: Vec::new(),
         }
     }
+}
+
+/// An element that is yet to be read.
+struct Pending<'a> {
+    element: &'a Xml,
+    /// The nearest joint or transform above it.
+    parent: Option<usize>,
+    /// How deep a joint would lie here, from 1.
+    depth: usize,
 }
 
 /// The joints and transforms in file order, parents first.
@@ -60,9 +68,10 @@ impl Scene {
         warnings: &mut Warnings,
     ) -> Result<Self, Problem> {
         let mut scene = Self::default();
-        let mut open: Vec<(&Xml, Option<usize>, usize)> =
-            root.children.iter().rev().map(|child| (child, None, 1)).collect();
-        while let Some((element, mut parent, mut depth)) = open.pop() {
+        let top = root.children.iter().rev();
+        let mut open: Vec<Pending> =
+            top.map(|element| Pending { element, parent: None, depth: 1 }).collect();
+        while let Some(Pending { element, mut parent, mut depth }) = open.pop() {
             if element.tag != "node" {
                 warnings.push(element.skipped());
                 continue;
@@ -82,7 +91,8 @@ impl Scene {
                     } else {
                         node.place = read_transform(what, warnings)?;
                     }
-                    (parent, depth) = (Some(scene.nodes.len()), depth + 1);
+                    parent = Some(scene.nodes.len());
+                    depth += 1;
                     scene.nodes.push(node);
                 }
                 Some(("meshobject", what)) => scene.add_shape(parent, meshes.mesh(what, warnings)?),
@@ -92,7 +102,7 @@ impl Scene {
                 Some((_, what)) => warnings.push(what.skipped()),
                 None => {}
             }
-            open.extend(below.iter().rev().map(|child| (child, parent, depth)));
+            open.extend(below.iter().rev().map(|element| Pending { element, parent, depth }));
         }
         if scene.nodes.is_empty() && scene.loose.is_empty() {
             return Err(root.problem("the scene has no joint, transform or shape"));
@@ -154,7 +164,7 @@ impl Scene {
         if !self.loose.is_empty() {
             self.nodes.push(Node { contents: self.loose, ..Node::new(None, "scene") });
         }
-        // Joints choose their ids before transforms, so that they keep their names.
+        // Joints are named before transforms, so that no transform takes a joint's name.
         let mut taken = Ids::default();
         let chosen: Vec<Option<String>> = self
             .nodes
