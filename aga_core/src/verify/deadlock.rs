@@ -1,7 +1,7 @@
 //! Finding a state from which some machine can never fire again.
 
 use super::model::Model;
-use super::{Graph, States};
+use super::states::{Graph, States};
 use crate::Name;
 
 const DONE: u32 = u32::MAX;
@@ -30,6 +30,15 @@ pub(super) fn find(model: &Model, states: &States, mut graph: Graph) -> Option<(
     })
 }
 
+/// A state on the path of the depth-first search.
+struct Visit {
+    state: usize,
+    /// The index in `Graph::edges` of the next step to follow from it.
+    next: usize,
+    /// Its place in the order of visits, from 1.
+    number: u32,
+}
+
 /// Turns "fires from here" into "can ever fire from here", by Tarjan's strongly connected components.
 fn spread(graph: &mut Graph, words: usize) {
     let Graph { ends, edges, fires } = graph;
@@ -38,10 +47,11 @@ fn spread(graph: &mut Graph, words: usize) {
     };
     // 0 until a state is seen, then the lowest number that it is known to reach, then `DONE`.
     let mut low = vec![0u32; ends.len()];
-    let (mut open, mut count) = (vec![0u32], 1);
-    let mut path = vec![(0usize, 0usize, count)];
+    let mut open = vec![0u32];
+    let mut count = 1;
+    let mut path = vec![Visit { state: 0, next: 0, number: count }];
     low[0] = count;
-    while let Some((state, next, number)) = path.last_mut() {
+    while let Some(Visit { state, next, number }) = path.last_mut() {
         let (state, number) = (*state, *number);
         if *next < ends[state] {
             let target = edges[*next] as usize;
@@ -49,7 +59,8 @@ fn spread(graph: &mut Graph, words: usize) {
                 count += 1;
                 low[target] = count;
                 open.push(target as u32);
-                path.push((target, target.checked_sub(1).map_or(0, |before| ends[before]), count));
+                let first_edge = target.checked_sub(1).map_or(0, |before| ends[before]);
+                path.push(Visit { state: target, next: first_edge, number: count });
             } else {
                 *next += 1;
                 low[state] = low[state].min(low[target]);
@@ -59,7 +70,8 @@ fn spread(graph: &mut Graph, words: usize) {
         }
         path.pop();
         if low[state] == number {
-            // The whole component hangs below its first state, which has absorbed all that any of it reaches.
+            // This is the first state of a component, and by now it has the bits of all the others.
+            // Each state of the component can reach it, so each gets its bits.
             while let Some(member) = open.pop() {
                 low[member as usize] = DONE;
                 absorb(member as usize, state);

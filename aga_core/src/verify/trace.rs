@@ -1,7 +1,8 @@
 //! A path through the states, in plain words.
 
 use super::model::{Found, Model};
-use super::{States, TraceStep};
+use super::outcome::TraceStep;
+use super::states::States;
 use crate::task::Task;
 use crate::task::step::{Choice, Stack};
 
@@ -47,7 +48,8 @@ fn whereabouts(task: &Task, stack: &Stack) -> String {
 
 fn step(model: &mut Model, before: &[u32], after: &[u32]) -> Option<TraceStep> {
     let movers = (0..before.len()).filter(|&machine| before[machine] != after[machine]);
-    // The one whose turn it was may be the side of a rendezvous that did not change.
+    // A rendezvous can leave the machine that started it unchanged, so try all the machines after
+    // those that changed.
     let found = movers.chain(0..before.len()).find_map(|machine| {
         let steps = model.situation(before).steps(machine).ok()?;
         steps.into_iter().find(|found| {
@@ -77,8 +79,9 @@ fn side(
     choice: Option<&Choice>,
     after: &Stack,
 ) -> TraceStep {
-    let (name, task, before) =
-        (model.machines[machine].name, model.machines[machine].task, model.stack(machine, local));
+    let name = model.machines[machine].name;
+    let task = model.machines[machine].task;
+    let before = model.stack(machine, local);
     let frame = &before.0[choice.map_or(before.depth(), |choice| choice.depth)];
     let def = frame.machine(task);
     let here = &def.states[frame.target()];
