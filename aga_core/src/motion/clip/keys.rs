@@ -1,6 +1,6 @@
 //! Hand-written keys: each degree of freedom with its own times and curves.
 
-use super::timeline::Timeline;
+use super::timeline::{KeyPair, Timeline};
 use crate::diagnostic::ParseError;
 use crate::math::{Trs, euler};
 use crate::motion::ease::{bezier, hermite, sine, words};
@@ -111,8 +111,9 @@ pub enum Freedom {
     Weight,
 }
 
+/// The keys of one degree of freedom, in order of time.
 #[derive(Clone, Debug)]
-struct Channel {
+struct FreedomKeys {
     freedom: Freedom,
     timeline: Timeline,
     keys: Arc<[Key]>,
@@ -122,40 +123,44 @@ struct Channel {
 #[derive(Clone, Debug)]
 pub(super) struct Keyed {
     pub slot: usize,
-    channels: Vec<Channel>,
+    tracks: Vec<FreedomKeys>,
 }
 
 impl Keyed {
     pub fn new(slot: usize) -> Self {
-        Self { slot, channels: Vec::new() }
+        Self { slot, tracks: Vec::new() }
     }
 
     /// `keys` must not be empty.
     pub fn set(&mut self, freedom: Freedom, mut keys: Vec<Key>) {
         keys.sort_by_key(|key| key.time);
         let times: Vec<f32> = keys.iter().map(|key| key.time.as_secs() as f32).collect();
-        self.channels.retain(|channel| channel.freedom != freedom);
-        self.channels.push(Channel { freedom, timeline: Timeline::new(&times), keys: keys.into() });
+        self.tracks.retain(|track| track.freedom != freedom);
+        self.tracks.push(FreedomKeys {
+            freedom,
+            timeline: Timeline::new(&times),
+            keys: keys.into(),
+        });
     }
 
     pub fn timelines(&self) -> impl Iterator<Item = &Timeline> {
-        self.channels.iter().map(|channel| &channel.timeline)
+        self.tracks.iter().map(|track| &track.timeline)
     }
 
     /// Writes the parts of `local` that have keys. Axes without keys are at rest.
     pub fn sample(&self, skeleton: &Skeleton, seconds: f32, local: &mut Trs) {
         let slot = self.slot;
         let (mut angles, mut offset, mut scale, mut dofs) = (None, None, None, None);
-        for channel in &self.channels {
-            let (from, to, t) = channel.timeline.locate(seconds);
-            let (from, to) = (&channel.keys[from], &channel.keys[to]);
+        for track in &self.tracks {
+            let KeyPair { from, to, t } = track.timeline.locate(seconds);
+            let (from, to) = (&track.keys[from], &track.keys[to]);
             let value = from.curve.value(from.value, to.value, t);
             let set = |part: &mut Option<[f32; 3]>, axis: usize, unset: f32| {
                 if let Some(number) = part.get_or_insert([unset; 3]).get_mut(axis) {
                     *number = value;
                 }
             };
-            match channel.freedom {
+            match track.freedom {
                 Freedom::Angle(axis) => set(&mut angles, axis, 0.0),
                 Freedom::Offset(axis) => set(&mut offset, axis, 0.0),
                 Freedom::Scale(axis) => set(&mut scale, axis, 1.0),

@@ -1,83 +1,32 @@
 //! Clips: motion over time, from a model's animations or from hand-written actions.
 
-mod channel;
 mod keys;
+mod sampled;
 mod table;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod track;
 
 pub use keys::{Curve, Freedom, Key};
+pub use track::{Interpolation, Track};
 
 use crate::Name;
 use crate::math::Trs;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
-use channel::{Channel, Property, Spline};
-use glam::{Quat, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 use keys::Keyed;
+use sampled::{Property, SampledTrack, Spline};
 use std::collections::{BTreeMap, BTreeSet};
 use table::Table;
 
-/// How a sampled track goes from key to key, as in glTF.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Interpolation {
-    /// Each value holds until the next key.
-    Step,
-    /// A straight line, or the shortest arc.
-    Linear,
-    /// A Hermite spline. Each key has three values: in-tangent, value and out-tangent.
-    Cubic,
-}
-
-/// The motion of one part of one pose slot. It holds its first value before its first key,
-/// and its last value after its last.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Track {
-    /// Hand-written keys of one degree of freedom, relative to the rest pose.
-    Keys {
-        /// The joint or morph.
-        slot: usize,
-        /// What the values mean.
-        freedom: Freedom,
-        /// The keys.
-        keys: Vec<Key>,
-    },
-    /// Rotations relative to the parent.
-    Rotation {
-        /// The joint.
-        slot: usize,
-        /// Seconds, in order.
-        times: Vec<f32>,
-        /// One for each time, or three if cubic.
-        values: Vec<Quat>,
-        /// The way between keys.
-        interpolation: Interpolation,
-    },
-    /// Positions relative to the parent, or a morph's weights in x.
-    Translation {
-        /// The joint or morph.
-        slot: usize,
-        /// Seconds, in order.
-        times: Vec<f32>,
-        /// One for each time, or three if cubic.
-        values: Vec<Vec3>,
-        /// The way between keys.
-        interpolation: Interpolation,
-    },
-    /// Scales relative to the parent.
-    Scale {
-        /// The joint.
-        slot: usize,
-        /// Seconds, in order.
-        times: Vec<f32>,
-        /// One for each time, or three if cubic.
-        values: Vec<Vec3>,
-        /// The way between keys.
-        interpolation: Interpolation,
-    },
+/// A track whose value never changes.
+#[derive(Clone, Copy, Debug)]
+struct Constant {
+    slot: usize,
+    property: Property,
+    value: Vec4,
 }
 
 /// Tracks baked for sampling. Clones share their keys.
@@ -90,7 +39,7 @@ pub struct Clip {
     /// `duration` as it was when the clip was made, in seconds.
     end: f32,
     slots: Vec<usize>,
-    constants: Vec<(usize, Property, Vec4)>,
+    constants: Vec<Constant>,
     tables: Vec<Table>,
     splines: Vec<Spline>,
     keyed: Vec<Keyed>,
@@ -102,7 +51,7 @@ impl Clip {
     /// A track is left out if it has no keys, names no slot of `skeleton`, has numbers that are
     /// not finite, or has times that are out of order or do not match its values.
     pub fn new(name: Name, duration: Nanos, tracks: Vec<Track>, skeleton: &Skeleton) -> Self {
-        let mut channels = BTreeMap::new();
+        let mut sampled = BTreeMap::new();
         let mut keyed = BTreeMap::new();
         let widen = |values: Vec<Vec3>| -> Vec<Vec4> {
             values.into_iter().map(|value| value.extend(0.0)).collect()
@@ -127,21 +76,21 @@ impl Clip {
                     (slot, Property::Scale, times, widen(values), interpolation)
                 }
             };
-            let channel = Channel { slot, property, interpolation, times, values };
-            if let Some(channel) = channel.checked().filter(|_| slot < skeleton.rest.len()) {
-                channels.insert((property, slot), channel);
+            let track = SampledTrack { slot, property, interpolation, times, values };
+            if let Some(track) = track.checked().filter(|_| slot < skeleton.rest.len()) {
+                sampled.insert((property, slot), track);
             }
         }
         let slots: BTreeSet<usize> =
-            channels.keys().map(|&(_, slot)| slot).chain(keyed.keys().copied()).collect();
+            sampled.keys().map(|&(_, slot)| slot).chain(keyed.keys().copied()).collect();
         let (mut constants, mut splines, mut moving) = (Vec::new(), Vec::new(), Vec::new());
-        for channel in channels.into_values() {
-            if let Some(value) = channel.constant() {
-                constants.push((channel.slot, channel.property, value));
-            } else if channel.interpolation == Interpolation::Cubic {
-                splines.push(Spline::new(channel));
+        for track in sampled.into_values() {
+            if let Some(value) = track.constant() {
+                constants.push(Constant { slot: track.slot, property: track.property, value });
+            } else if track.interpolation == Interpolation::Cubic {
+                splines.push(Spline::new(track));
             } else {
-                moving.push(channel);
+                moving.push(track);
             }
         }
         Self {
@@ -161,7 +110,7 @@ impl Clip {
     #[inline]
     pub fn sample(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
         let seconds = self.within(seconds);
-        for &(slot, property, value) in &self.constants {
+        for &Constant { slot, property, value } in &self.constants {
             if let Some(local) = pose.get_mut(slot) {
                 property.write(value, local);
             }
@@ -185,8 +134,8 @@ impl Clip {
     pub(crate) fn sample_slot(&self, skeleton: &Skeleton, seconds: f32, slot: usize) -> Trs {
         let seconds = self.within(seconds);
         let mut local = skeleton.rest.get(slot).copied().unwrap_or_default();
-        for &(_, property, value) in self.constants.iter().filter(|constant| constant.0 == slot) {
-            property.write(value, &mut local);
+        for constant in self.constants.iter().filter(|constant| constant.slot == slot) {
+            constant.property.write(constant.value, &mut local);
         }
         for table in &self.tables {
             table.sample_slot(seconds, slot, &mut local);
@@ -215,7 +164,7 @@ impl Clip {
         let mut clip = self.clone();
         clip.slots
             .iter_mut()
-            .chain(clip.constants.iter_mut().map(|constant| &mut constant.0))
+            .chain(clip.constants.iter_mut().map(|constant| &mut constant.slot))
             .chain(clip.tables.iter_mut().flat_map(Table::slots_mut))
             .chain(clip.splines.iter_mut().map(|spline| &mut spline.slot))
             .chain(clip.keyed.iter_mut().map(|keyed| &mut keyed.slot))

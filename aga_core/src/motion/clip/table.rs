@@ -1,8 +1,8 @@
 //! Tracks that share key times, baked into flat rows: one search serves them all.
 
-use super::Interpolation;
-use super::channel::{Channel, Property};
-use super::timeline::Timeline;
+use super::sampled::{Property, SampledTrack};
+use super::timeline::{KeyPair, Timeline};
+use super::track::Interpolation;
 use crate::math::Trs;
 use glam::{Mat4, Quat, Vec4};
 use indexmap::IndexMap;
@@ -27,49 +27,51 @@ pub(super) struct Table {
     vectors: Arc<[Vec4]>,
 }
 
-/// Bakes linear and stepped channels into as few tables as keep memory linear.
-pub(super) fn bake(mut channels: Vec<Channel>) -> Vec<Table> {
-    share_times(&mut channels);
-    let mut groups: IndexMap<(bool, Vec<u32>), Vec<&Channel>> = IndexMap::new();
-    for channel in &channels {
-        let stepped = channel.interpolation == Interpolation::Step;
-        let times = channel.times.iter().map(|time| time.to_bits()).collect();
-        groups.entry((stepped, times)).or_default().push(channel);
+/// Bakes linear and stepped tracks into as few tables as keep memory linear.
+pub(super) fn bake(mut tracks: Vec<SampledTrack>) -> Vec<Table> {
+    share_times(&mut tracks);
+    let mut groups: IndexMap<(bool, Vec<u32>), Vec<&SampledTrack>> = IndexMap::new();
+    for track in &tracks {
+        let stepped = track.interpolation == Interpolation::Step;
+        let times = track.times.iter().map(|time| time.to_bits()).collect();
+        groups.entry((stepped, times)).or_default().push(track);
     }
     groups.iter().map(|((stepped, _), group)| Table::new(group, *stepped)).collect()
 }
 
 /// Exporters drop different keys from each track. Puts them back, if that costs little.
-fn share_times(channels: &mut [Channel]) {
-    let mut linear: Vec<&mut Channel> = channels
+fn share_times(tracks: &mut [SampledTrack]) {
+    let mut linear: Vec<&mut SampledTrack> = tracks
         .iter_mut()
-        .filter(|channel| channel.interpolation == Interpolation::Linear)
-        .filter(|channel| channel.times.is_sorted_by(|a, b| a < b))
+        .filter(|track| track.interpolation == Interpolation::Linear)
+        .filter(|track| track.times.is_sorted_by(|a, b| a < b))
         .collect();
     if linear.windows(2).all(|pair| pair[0].times == pair[1].times) {
         return;
     }
-    let mut times: Vec<f32> = linear.iter().flat_map(|c| c.times.iter().copied()).collect();
+    let mut times: Vec<f32> = linear.iter().flat_map(|track| track.times.iter().copied()).collect();
     let keys = times.len();
     times.sort_by(f32::total_cmp);
     times.dedup();
     if times.len().saturating_mul(linear.len()) <= 4 * keys + 2048 {
-        for channel in &mut linear {
-            channel.rekey(&times);
+        for track in &mut linear {
+            track.rekey(&times);
         }
     }
 }
 
 /// How many rows each span between keys needs.
-fn divisions(rotations: &[&Channel], spans: usize) -> Vec<usize> {
+fn divisions(rotations: &[&SampledTrack], spans: usize) -> Vec<usize> {
     let mut parts: Vec<usize> = (0..spans)
         .map(|key| {
-            let cosines = rotations.iter().map(|c| c.values[key].dot(c.values[key + 1]).abs());
+            let cosines =
+                rotations.iter().map(|track| track.values[key].dot(track.values[key + 1]).abs());
             let degrees = 2.0 * libm::acosf(cosines.fold(1.0, f32::min)).to_degrees();
             ((degrees / WIDEST_DEGREES).ceil() as usize).max(1)
         })
         .collect();
-    // Dividing all spans alike keeps even keys even, which is worth some memory.
+    // Evenly spaced rows are found without a search, so divide all spans alike if that takes at
+    // most twice the memory.
     let most = parts.iter().copied().max().unwrap_or(1);
     if most * spans <= 2 * parts.iter().sum::<usize>() {
         parts.fill(most);
@@ -78,10 +80,10 @@ fn divisions(rotations: &[&Channel], spans: usize) -> Vec<usize> {
 }
 
 impl Table {
-    /// `group` is not empty, and its channels have the same times.
-    fn new(group: &[&Channel], stepped: bool) -> Self {
-        let having = |property: Property| -> Vec<&Channel> {
-            group.iter().copied().filter(|channel| channel.property == property).collect()
+    /// `group` is not empty, and its tracks have the same times.
+    fn new(group: &[&SampledTrack], stepped: bool) -> Self {
+        let having = |property: Property| -> Vec<&SampledTrack> {
+            group.iter().copied().filter(|track| track.property == property).collect()
         };
         let (turning, mut placing) = (having(Property::Rotation), having(Property::Translation));
         let translations = placing.len();
@@ -97,16 +99,16 @@ impl Table {
             for part in 0..count {
                 let share = part as f64 / count as f64;
                 let time = (start + span * share) as f32;
-                // The value belongs to the time as it was rounded.
+                // Sample at the time as rounded to `f32`, so that the row's value matches its time.
                 let t = if span > 0.0 { (f64::from(time) - start) / span } else { share };
                 times.push(time);
-                places.push((key, key + 1, t as f32));
+                places.push(KeyPair { from: key, to: key + 1, t: t as f32 });
             }
         }
         times.push(keys[last]);
-        places.push((last, last, 0.0));
+        places.push(KeyPair { from: last, to: last, t: 0.0 });
 
-        let fours: Vec<[&Channel; 4]> = turning
+        let fours: Vec<[&SampledTrack; 4]> = turning
             .chunks(4)
             .map(|four| std::array::from_fn(|lane| four[lane.min(four.len() - 1)]))
             .collect();
@@ -115,20 +117,20 @@ impl Table {
         let mut vectors = Vec::with_capacity(places.len() * placing.len());
         for &place in &places {
             for (four, row) in fours.iter().zip(&mut previous) {
-                for (channel, before) in four.iter().zip(row.iter_mut()) {
-                    let value = channel.between(place);
+                for (track, before) in four.iter().zip(row.iter_mut()) {
+                    let value = track.between(place);
                     *before = if value.dot(*before) < 0.0 { -value } else { value };
                 }
                 rotations.push(transposed(*row));
             }
-            vectors.extend(placing.iter().map(|channel| channel.between(place)));
+            vectors.extend(placing.iter().map(|track| track.between(place)));
         }
         Self {
             timeline: Timeline::new(&times),
             stepped,
-            turned: fours.iter().map(|four| four.map(|channel| channel.slot)).collect(),
+            turned: fours.iter().map(|four| four.map(|track| track.slot)).collect(),
             rotations: rotations.into(),
-            placed: placing.iter().map(|channel| channel.slot).collect(),
+            placed: placing.iter().map(|track| track.slot).collect(),
             translations,
             vectors: vectors.into(),
         }
@@ -138,9 +140,10 @@ impl Table {
         self.turned.iter_mut().flatten().chain(&mut self.placed)
     }
 
+    /// The rows before and after `seconds`, and the fraction between them in every lane.
     #[inline]
     fn locate(&self, seconds: f32) -> (usize, usize, Vec4) {
-        let (from, to, t) = self.timeline.locate(seconds);
+        let KeyPair { from, to, t } = self.timeline.locate(seconds);
         (from, to, Vec4::splat(if self.stepped { 0.0 } else { t }))
     }
 

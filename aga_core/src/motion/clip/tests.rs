@@ -1,6 +1,7 @@
 use super::*;
 use crate::math::euler;
 use crate::rig::Joint;
+use glam::Quat;
 use proptest::prelude::*;
 
 fn skeleton(joints: usize) -> Skeleton {

@@ -11,6 +11,15 @@ pub(super) struct Timeline {
     rate: f32,
 }
 
+/// A time, as the indices of the keys on either side of it.
+#[derive(Clone, Copy)]
+pub(super) struct KeyPair {
+    pub from: usize,
+    pub to: usize,
+    /// The fraction of the way between them.
+    pub t: f32,
+}
+
 impl Timeline {
     pub fn new(times: &[f32]) -> Self {
         let start = times.first().copied().unwrap_or(0.0);
@@ -19,27 +28,26 @@ impl Timeline {
         Self { times: times.into(), start, rate }
     }
 
-    /// The keys before and after `seconds`, and the fraction of the way between them.
-    /// Outside the keys, both are the nearest one.
+    /// The keys before and after `seconds`. Outside the keys, both are the nearest one.
     #[inline]
-    pub fn locate(&self, seconds: f32) -> (usize, usize, f32) {
+    pub fn locate(&self, seconds: f32) -> KeyPair {
         // Evenly spaced keys need no search.
         let guess = ((seconds - self.start) * self.rate).min(1e9) as u32 as usize;
         if let Some(&[from, to]) = self.times.get(guess..guess + 2)
             && from <= seconds
             && seconds < to
         {
-            return (guess, guess + 1, (seconds - from) / (to - from));
+            return KeyPair { from: guess, to: guess + 1, t: (seconds - from) / (to - from) };
         }
         self.search(seconds)
     }
 
-    fn search(&self, seconds: f32) -> (usize, usize, f32) {
+    fn search(&self, seconds: f32) -> KeyPair {
         let next = self.times.partition_point(|&time| time <= seconds);
         let key = next.saturating_sub(1);
         match self.times.get(key..=next) {
-            Some(&[from, to]) => (key, next, (seconds - from) / (to - from)),
-            _ => (key, key, 0.0),
+            Some(&[from, to]) => KeyPair { from: key, to: next, t: (seconds - from) / (to - from) },
+            _ => KeyPair { from: key, to: key, t: 0.0 },
         }
     }
 }

@@ -1,7 +1,7 @@
 //! One sampled property of one slot, in a form common to rotations and vectors.
 
-use super::Interpolation;
-use super::timeline::Timeline;
+use super::timeline::{KeyPair, Timeline};
+use super::track::Interpolation;
 use crate::math::{Trs, slerp};
 use glam::{Quat, Vec4};
 use std::sync::Arc;
@@ -25,13 +25,13 @@ impl Property {
 
     /// Makes a rotation a unit quaternion, and leaves a vector alone.
     #[inline]
-    fn settle(self, value: Vec4) -> Vec4 {
+    fn normalized(self, value: Vec4) -> Vec4 {
         if self == Self::Rotation { value.normalize_or(Vec4::W) } else { value }
     }
 }
 
-/// A track that is known to be sound, on its way to being baked.
-pub(super) struct Channel {
+/// A rotation, translation or scale track. It must pass [`Self::checked`] before it is baked.
+pub(super) struct SampledTrack {
     pub slot: usize,
     pub property: Property,
     pub interpolation: Interpolation,
@@ -39,7 +39,7 @@ pub(super) struct Channel {
     pub values: Vec<Vec4>,
 }
 
-impl Channel {
+impl SampledTrack {
     /// `None` if the keys are missing, unsorted, not finite, or do not match the values.
     pub fn checked(mut self) -> Option<Self> {
         let cubic = self.interpolation == Interpolation::Cubic;
@@ -50,7 +50,7 @@ impl Channel {
             && self.values.iter().all(|value| value.is_finite());
         if !cubic {
             for value in &mut self.values {
-                *value = self.property.settle(*value);
+                *value = self.property.normalized(*value);
             }
         }
         sound.then_some(self)
@@ -69,11 +69,11 @@ impl Channel {
         } else {
             self.values.iter().all(|&value| same(value) || (rotation && same(-value)))
         };
-        still.then(|| self.property.settle(first))
+        still.then(|| self.property.normalized(first))
     }
 
     /// The value `t` of the way from one key to another, at constant speed.
-    pub fn between(&self, (from, to, t): (usize, usize, f32)) -> Vec4 {
+    pub fn between(&self, KeyPair { from, to, t }: KeyPair) -> Vec4 {
         let (from, to) = (self.values[from], self.values[to]);
         if t == 0.0 {
             from
@@ -84,7 +84,7 @@ impl Channel {
         }
     }
 
-    /// Gives a linear channel keys at `times`, which must include its own.
+    /// Gives a linear track keys at `times`, which must include its own.
     pub fn rekey(&mut self, times: &[f32]) {
         let timeline = Timeline::new(&self.times);
         self.values = times.iter().map(|&time| self.between(timeline.locate(time))).collect();
@@ -103,22 +103,22 @@ pub(super) struct Spline {
 }
 
 impl Spline {
-    pub fn new(channel: Channel) -> Self {
+    pub fn new(track: SampledTrack) -> Self {
         Self {
-            slot: channel.slot,
-            timeline: Timeline::new(&channel.times),
-            property: channel.property,
-            values: channel.values.into(),
+            slot: track.slot,
+            timeline: Timeline::new(&track.times),
+            property: track.property,
+            values: track.values.into(),
         }
     }
 
     pub fn sample(&self, seconds: f32, local: &mut Trs) {
-        let (from, to, t) = self.timeline.locate(seconds);
+        let KeyPair { from, to, t } = self.timeline.locate(seconds);
         let span = self.timeline.times[to] - self.timeline.times[from];
         let (p0, v0) = (self.values[3 * from + 1], self.values[3 * from + 2]);
         let (v1, p1) = (self.values[3 * to], self.values[3 * to + 1]);
         let s = 1.0 - t;
         let value = p0 + (p1 - p0) * (t * t * (3.0 - 2.0 * t)) + (v0 * s - v1 * t) * (span * t * s);
-        self.property.write(self.property.settle(value), local);
+        self.property.write(self.property.normalized(value), local);
     }
 }
