@@ -8,8 +8,8 @@
 use glam::{Mat3A, Vec3, Vec3A};
 use smallvec::SmallVec;
 
-use super::Task;
 use super::link::{Link, Setting};
+use super::request::Request;
 use crate::math::Trs;
 
 // Errors are in lengths of the chain, or radians for a look-at.
@@ -17,7 +17,8 @@ use crate::math::Trs;
 const CLOSE: f32 = 1e-4;
 /// An error that counts as reached.
 const REACHED: f32 = 5e-4;
-/// What another pose must gain if it does not reach either, lest two of equal merit alternate.
+/// If neither of two poses reaches, the second must have this much less error to replace the first.
+/// Otherwise the chain would flicker between poses that are about as good.
 const MARGIN: f32 = 0.03;
 const RESTARTS: u32 = 16;
 
@@ -46,12 +47,12 @@ impl Goal for Reach {
 }
 
 /// Brings the chain's tip to the target, or as near as it goes.
-pub(super) fn reach(task: &Task, pose: &mut [Trs]) {
-    let Some((&tip, joints)) = task.joints.split_last() else {
+pub(super) fn reach(request: &Request, pose: &mut [Trs]) {
+    let Some((&tip, joints)) = request.joints.split_last() else {
         return;
     };
     let tip = pose[tip].translation;
-    let mut search = Search::new(task, joints, pose);
+    let mut search = Search::new(request, joints, pose);
     let end = Vec3A::from(search.place().point(tip));
     let mut points = search.links.iter().flat_map(Link::used_pivots).copied().chain([end]);
     let root = points.next().unwrap_or(end);
@@ -61,7 +62,7 @@ pub(super) fn reach(task: &Task, pose: &mut [Trs]) {
         let root = Vec3::from(root);
         search.parent.translation = -root / length;
         search.parent.scale /= length;
-        let offset = task.target - root;
+        let offset = request.target - root;
         let target = offset / length.max(offset.length() * 1e-3);
         search.reach(&Reach { tip, target });
     }
@@ -84,9 +85,9 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub fn new(task: &Task, joints: &[usize], pose: &[Trs]) -> Self {
-        let links = joints.iter().map(|&joint| Link::new(task.skeleton, joint, pose[joint]));
-        Self { links: links.collect(), parent: task.parent }
+    pub fn new(request: &Request, joints: &[usize], pose: &[Trs]) -> Self {
+        let links = joints.iter().map(|&joint| Link::new(request.skeleton, joint, pose[joint]));
+        Self { links: links.collect(), parent: request.parent }
     }
 
     /// Puts the result in the pose.
@@ -172,7 +173,8 @@ impl Search {
 
     fn descend(&mut self, goal: &impl Goal, pace: Pace) -> f32 {
         let most = if pace == Pace::Steady { 48 } else { 20 };
-        let (mut taken, mut previous) = (0, f32::INFINITY);
+        let mut taken = 0;
+        let mut previous = f32::INFINITY;
         let mut still = false;
         loop {
             let last = self.place();
@@ -198,7 +200,8 @@ impl Search {
                 still &= link.step.length_squared() < 1e-10;
                 link.advance();
             }
-            (taken, previous) = (taken + 1, error);
+            taken += 1;
+            previous = error;
         }
     }
 

@@ -5,19 +5,19 @@
 
 use glam::{Mat3A, Vec3, Vec3A};
 
-use super::Task;
 use super::descent::{Goal, Search};
 use super::link::Link;
+use super::request::Request;
 use crate::math::Trs;
 
 /// Turns every joint of the chain, the tip among them.
-pub(super) fn solve(task: &Task, pose: &mut [Trs], aim: Vec3) {
-    let goal = Look { aim, target: task.target.into() };
-    let mut search = Search::new(task, task.joints, pose);
+pub(super) fn solve(request: &Request, pose: &mut [Trs], aim: Vec3) {
+    let goal = Look { aim, target: request.target.into() };
+    let mut search = Search::new(request, request.joints, pose);
     let error = search.settle(&goal);
     // The short way round may end at a limit when the long way does not.
     search.retry(&goal, 0, error);
-    search.write(task.joints, pose);
+    search.write(request.joints, pose);
 }
 
 struct Look {
@@ -34,8 +34,8 @@ impl Goal for Look {
             return Vec3A::ZERO;
         };
         let wanted = (self.target - eye) / distance;
-        // A joint behind the eye also carries it across, which counts for a near target. Leaning
-        // would do so too, and is left out so that the chain turns rather than leans.
+        // Turning a joint behind the eye also moves the eye sideways, which changes the direction to
+        // a near target. Leaning would too, and is left out so that the chain turns rather than leans.
         let parallax = gaze.dot(wanted).max(0.0) / distance;
         for link in links {
             let [x, y, z] = [0, 1, 2].map(|index| {
@@ -45,7 +45,7 @@ impl Goal for Look {
             link.effect = Mat3A::from_cols(x, y, z);
         }
         let sideways = wanted.reject_from_normalized(gaze);
-        // Straight behind, any way round would do: prefer the level one.
+        // If the target is straight behind, every direction of turn is as short. Turn about Y.
         let way = if sideways.length_squared() > 1e-10 {
             sideways.normalize()
         } else {

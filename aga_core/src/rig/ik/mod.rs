@@ -3,16 +3,18 @@
 mod descent;
 mod link;
 mod look_at;
+mod request;
 #[cfg(test)]
 mod tests;
 mod two_bones;
 
 use glam::Vec3;
 
-use super::limit::{Gimbal, angle_about};
+use super::limit::angle_about;
 use super::skeleton::Skeleton;
 use crate::Name;
 use crate::math::{Trs, turn};
+use request::Request;
 
 /// A run of joints that reaches for a target, or looks at it.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,52 +60,31 @@ impl Chain {
         }
         let target = target / (target.abs().max_element() * 1e-12).max(1.0);
         let parent = Trs { translation: Vec3::ZERO, ..parent };
-        let task = Task { skeleton, joints, parent, target };
+        let request = Request { skeleton, joints, parent, target };
         let pole = self.pole.and_then(Vec3::try_normalize);
         if let Some(aim) = self.aim {
-            look_at::solve(&task, pose, aim);
+            look_at::solve(&request, pose, aim);
         } else if let &[root, middle, tip] = joints {
-            if !two_bones::solve(&task, pose, [root, middle, tip], pole) {
-                descent::reach(&task, pose);
+            if !two_bones::solve(&request, pose, [root, middle, tip], pole) {
+                descent::reach(&request, pose);
             }
         } else {
-            descent::reach(&task, pose);
-            if pole.is_some_and(|pole| !swivel(&task, pose, pole)) {
-                descent::reach(&task, pose);
+            descent::reach(&request, pose);
+            if pole.is_some_and(|pole| !swivel(&request, pose, pole)) {
+                descent::reach(&request, pose);
             }
         }
-    }
-}
-
-/// One solve. Points are in the actor's axes, measured from the root's parent.
-struct Task<'a> {
-    skeleton: &'a Skeleton,
-    /// Not empty, and all in the skeleton and the pose.
-    joints: &'a [usize],
-    parent: Trs,
-    target: Vec3,
-}
-
-impl Task<'_> {
-    /// Writes a joint within its limits, and tells whether they let it be as asked.
-    fn set(&self, pose: &mut [Trs], joint: usize, mut local: Trs) -> bool {
-        if !local.is_finite() {
-            return false;
-        }
-        let inside =
-            Gimbal::of(self.skeleton, joint).is_none_or(|gimbal| gimbal.constrain(&mut local));
-        pose[joint] = local;
-        inside
     }
 }
 
 /// Turns a whole chain about the line through its ends, until it bulges toward the pole.
 /// False if the root's limits got in the way, which moves the tip.
-fn swivel(task: &Task, pose: &mut [Trs], pole: Vec3) -> bool {
-    let root = task.joints[0];
-    let mut frame = task.parent.then(&pose[root]);
-    let (start, mut sum) = (frame.translation, Vec3::ZERO);
-    for &joint in &task.joints[1..] {
+fn swivel(request: &Request, pose: &mut [Trs], pole: Vec3) -> bool {
+    let root = request.joints[0];
+    let mut frame = request.parent.then(&pose[root]);
+    let start = frame.translation;
+    let mut sum = Vec3::ZERO;
+    for &joint in &request.joints[1..] {
         frame = frame.then(&pose[joint]);
         sum += frame.translation - start;
     }
@@ -111,10 +92,11 @@ fn swivel(task: &Task, pose: &mut [Trs], pole: Vec3) -> bool {
     let Some(axis) = span.try_normalize() else {
         return true;
     };
-    // A straight chain, or a pole along the line, has no side to speak of: fade out, or it spins.
+    // The angle is unstable for a nearly straight chain, or a pole near the line. Scale it down
+    // there, or the chain would spin.
     let bulge = axis.cross(sum).length() / span.length() * axis.cross(pole).length();
     let angle = angle_about(axis, sum, pole) * (bulge * 20.0).min(1.0);
-    let rotation = turn(task.parent.rotation.conjugate() * axis, angle) * pose[root].rotation;
+    let rotation = turn(request.parent.rotation.conjugate() * axis, angle) * pose[root].rotation;
     let local = Trs { rotation: rotation.normalize(), ..pose[root] };
-    task.set(pose, root, local)
+    request.set(pose, root, local)
 }

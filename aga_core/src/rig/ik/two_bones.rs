@@ -3,23 +3,23 @@
 use glam::{Quat, Vec3};
 
 use super::super::limit::{Gimbal, Hinge, angle_about, atan2, wrap};
-use super::Task;
+use super::request::Request;
 use crate::math::{Trs, turn};
 
 /// False if a limit or a degenerate bone stood in the way; the pose is then a start for the descent.
 pub(super) fn solve(
-    task: &Task,
+    request: &Request,
     pose: &mut [Trs],
     [root, middle, tip]: [usize; 3],
     pole: Option<Vec3>,
 ) -> bool {
-    let shoulder = task.parent.then(&pose[root]);
+    let shoulder = request.parent.then(&pose[root]);
     let origin = shoulder.translation;
     let shoulder = Trs { translation: Vec3::ZERO, ..shoulder };
-    let target = task.target - origin;
+    let target = request.target - origin;
     let arm = Arm { shoulder, hand: pose[tip].translation, distance: target.length() };
     let mut local = pose[middle];
-    let bend = match Gimbal::of(task.skeleton, middle) {
+    let bend = match Gimbal::of(request.skeleton, middle) {
         Some(gimbal) if gimbal.hinges().iter().filter(|hinge| hinge.moves()).count() == 1 => {
             arm.bend_hinge(&gimbal, &mut local)
         }
@@ -34,7 +34,7 @@ pub(super) fn solve(
     let hand = shoulder.then(&local).point(arm.hand);
     let Some(from) = hand.try_normalize() else {
         let unturned = pose[root];
-        return task.set(pose, root, unturned) && bend.exact;
+        return request.set(pose, root, unturned) && bend.exact;
     };
     let to = target.normalize_or(from);
     let mut swing = arc(from, to, bend.axis);
@@ -43,9 +43,9 @@ pub(super) fn solve(
         let side = bend.elbow.normalize_or_zero() + from.cross(bend.axis) * 0.01;
         swing = turn(to, angle_about(to, swing * side, pole)) * swing;
     }
-    let rotation = (task.parent.rotation.conjugate() * swing * shoulder.rotation).normalize();
+    let rotation = (request.parent.rotation.conjugate() * swing * shoulder.rotation).normalize();
     let local = Trs { rotation, ..pose[root] };
-    task.set(pose, root, local) && bend.exact
+    request.set(pose, root, local) && bend.exact
 }
 
 /// The two bones, measured from the root joint.
@@ -65,6 +65,16 @@ struct Bend {
     axis: Vec3,
     /// Whether no other bend comes nearer to the distance.
     exact: bool,
+}
+
+/// A hinge bent to one side of straight, as far as its limits allow.
+struct Attempt {
+    /// 1 or -1.
+    side: f32,
+    /// The hinge's angle, in degrees.
+    angle: f32,
+    /// By how many degrees that misses the bend that is needed.
+    miss: f32,
 }
 
 impl Arm {
@@ -129,7 +139,8 @@ impl Arm {
         let (mut axis, mut pivot) = (hinge.axis, hinge.pivot);
         for later in hinges[index + 1..].iter().filter(|later| later.low != 0.0) {
             let undo = turn(later.axis, -later.low);
-            (axis, pivot) = (undo * axis, later.pivot + undo * (pivot - later.pivot));
+            axis = undo * axis;
+            pivot = later.pivot + undo * (pivot - later.pivot);
         }
         let frame = self.shoulder.then(local);
         let axis = frame.rotation * axis;
@@ -145,10 +156,11 @@ impl Arm {
         let side = if (if lopsided { room } else { present }) < -0.01 { -1.0 } else { 1.0 };
         let attempt = |side: f32| {
             let angle = hinge.nearest(straight + side * bend);
-            (side, angle, (wrap(angle - straight).abs() - bend).abs())
+            Attempt { side, angle, miss: (wrap(angle - straight).abs() - bend).abs() }
         };
         let (usual, other) = (attempt(side), attempt(-side));
-        let (side, angle, _) = if other.2 < usual.2 - 0.01 { other } else { usual };
+        let Attempt { side, angle, .. } =
+            if other.miss < usual.miss - 0.01 { other } else { usual };
         angles[index] = angle;
         gimbal.place(angles, local);
         // Under uneven scale a pivot does not carry the joint round a circle.
