@@ -1,52 +1,7 @@
 //! The type of an expression, and the faults that show without running it.
 
-use super::{Expr, Locals, Operator, Params, Query, Value, Variable};
+use super::{Expr, Locals, Operator, Params, Query, Type, Value, Variable};
 use crate::Name;
-use std::fmt;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Type {
-    Bool,
-    Int,
-    Float,
-    Name,
-    Point,
-    /// Known only once an instance gives its parameters.
-    Open,
-}
-
-impl Type {
-    pub fn of(value: &Value) -> Self {
-        match value {
-            Value::Bool(_) => Self::Bool,
-            Value::Int(_) => Self::Int,
-            Value::Float(_) => Self::Float,
-            Value::Name(_) => Self::Name,
-            Value::Point(_) => Self::Point,
-        }
-    }
-
-    /// Whether a value of this type can be stored where `wanted` is needed.
-    pub fn fits(self, wanted: Self) -> bool {
-        self == wanted
-            || self == Self::Open
-            || wanted == Self::Open
-            || (self, wanted) == (Self::Int, Self::Float)
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Bool => "true or false",
-            Self::Int => "a whole number",
-            Self::Float => "a number",
-            Self::Name => "a name",
-            Self::Point => "a point",
-            Self::Open => "any value",
-        })
-    }
-}
 
 pub(crate) enum Mistake {
     /// A bare name stands where no label makes sense.
@@ -83,7 +38,7 @@ impl Types<'_> {
         }
     }
 
-    /// The value of an expression that reads nothing that changes.
+    /// The value of an expression that reads only constants and known parameters.
     pub fn constant(&self, expr: &Expr) -> Option<Value> {
         let mut fixed = true;
         expr.walk(&mut |part| fixed &= !matches!(part, Expr::OwnState));

@@ -1,0 +1,87 @@
+//! A parsed expression.
+
+use super::Value;
+use crate::Name;
+
+/// A checked expression.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Expression {
+    /// As the author wrote it.
+    pub text: Name,
+    pub(crate) tree: Expr,
+}
+
+/// `SET`: each variable's index, and the expression of its new value. All are assigned at once.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Assignments(pub Vec<(usize, Expr)>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Expr {
+    Const(Value),
+    Var(usize),
+    Param(Name),
+    OwnState,
+    Not(Box<Expr>),
+    All(Vec<Expr>),
+    Any(Vec<Expr>),
+    Binary(Operator, Box<[Expr; 2]>),
+    Abs(Box<Expr>),
+    /// A question to the [`World`](super::World), with its subject if it has one.
+    Ask(Query, Option<Box<Expr>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Operator {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Query {
+    See,
+    Reach,
+    /// An event, or a sense that the game registered.
+    Event(Name),
+    In(Name),
+    State,
+    Var(Name),
+}
+
+impl Expr {
+    /// Calls `visit` on this expression and on each inside it.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        match self {
+            Self::Not(inner) | Self::Abs(inner) | Self::Ask(_, Some(inner)) => inner.walk(visit),
+            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.walk(visit)),
+            Self::Binary(_, pair) => pair.iter().for_each(|part| part.walk(visit)),
+            Self::Const(_)
+            | Self::Var(_)
+            | Self::Param(_)
+            | Self::OwnState
+            | Self::Ask(_, None) => {}
+        }
+    }
+
+    /// Where true or false is needed, turns a bare name into a query for the event of that name.
+    pub(crate) fn name_events(&mut self) {
+        match self {
+            Self::Const(Value::Name(name)) => *self = Self::Ask(Query::Event(name.clone()), None),
+            Self::Not(inner) => inner.name_events(),
+            Self::All(parts) | Self::Any(parts) => parts.iter_mut().for_each(Self::name_events),
+            _ => {}
+        }
+    }
+}
