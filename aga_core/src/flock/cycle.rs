@@ -1,15 +1,16 @@
 //! One steering cycle: a snapshot of every boid, then each decision, then the events.
 
 use super::attribute::Key;
-use super::grid::{Found, Grid, Point, Sorter};
+use super::grid::{Found, Grid, Point};
 use super::motion::Motion;
+use super::plan::Plan;
+use super::scratch::Scratch;
 use super::settings::Layers;
-use super::steer::{Plan, Snapshot, WARY};
+use super::steer::{Snapshot, WARY};
 use super::{BoidId, Flock, Rule, Workers};
 use crate::Name;
 use crate::time::Nanos;
 use glam::Vec3;
-use std::fmt;
 use std::sync::Arc;
 
 /// The fewest boids that are worth a job.
@@ -55,44 +56,6 @@ pub enum FlockEvent {
     },
 }
 
-/// Memory that cycles reuse. Nothing in it is read before the same cycle has written it.
-#[derive(Default)]
-pub(super) struct Scratch {
-    plans: Vec<Plan>,
-    /// By slot, an index into `plans`.
-    plan_of: Vec<u32>,
-    predators: Vec<Point>,
-    predator_groups: Vec<u32>,
-    /// By group, the longest search of its grid, if there will be any.
-    reaches: Vec<Option<f32>>,
-    grids: Vec<Grid>,
-    others: Grid,
-    points: Vec<Point>,
-    sorter: Sorter,
-    /// The slots that are due, in grid order, and what becomes of each.
-    order: Vec<u32>,
-    results: Vec<Motion>,
-}
-
-impl Clone for Scratch {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl fmt::Debug for Scratch {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Scratch")
-    }
-}
-
-impl Scratch {
-    fn will_search(&mut self, group: usize, range: f32) {
-        let reach = &mut self.reaches[group];
-        *reach = Some(reach.map_or(range, |reach| reach.max(range)));
-    }
-}
-
 impl Flock {
     /// When [`cycle`](Self::cycle) next has work, if there are any boids.
     pub fn next_cycle(&self) -> Option<Nanos> {
@@ -130,7 +93,7 @@ impl Flock {
             }
             self.motions[slot as usize] = *new;
         }
-        self.greet(now, events);
+        self.report_friends(now, events);
         for group in self.groups.iter_mut().filter(|group| group.is_due(now)) {
             group.next = now + group.layers().cycle();
         }
@@ -259,7 +222,7 @@ impl Flock {
         };
         let (order, results) = (&scratch.order, &mut scratch.results);
         results.resize(order.len(), Motion::default());
-        // Several jobs a thread even out the parts of a flock that cost more than others.
+        // Some parts of a flock cost more than others, so give each thread several jobs.
         let size = order.len().div_ceil(workers.count().clamp(1, 1024) * 4).max(JOB);
         if workers.count() < 2 || order.len() <= size {
             work(order.as_slice(), results.as_mut_slice());
@@ -274,7 +237,7 @@ impl Flock {
     }
 
     /// Reports each friend that has come into the space of a boid that is due.
-    fn greet(&mut self, now: Nanos, events: &mut Vec<FlockEvent>) {
+    fn report_friends(&mut self, now: Nanos, events: &mut Vec<FlockEvent>) {
         let mut friendships = std::mem::take(&mut self.friendships);
         for pair in &mut friendships {
             let (Some(&a), Some(&b)) = (self.names.get(&pair.boid), self.names.get(&pair.friend))
@@ -284,7 +247,8 @@ impl Flock {
             };
             if self.groups[self.slots[a as usize].group as usize].is_due(now) {
                 let [here, there] = [a, b].map(|slot| self.motions[slot as usize].position_at(now));
-                // Separation holds boids at the very edge of their space: a margin stops chatter.
+                // Separation holds boids at the very edge of their space. Without a margin, the event
+                // would repeat as they drift in and out.
                 let space = self.layers(a).number(Key::Space) * if pair.near { 1.1 } else { 1.0 };
                 let near = here.distance(there) < space;
                 if near && !pair.near {

@@ -2,10 +2,10 @@
 
 use super::Obstacle;
 use super::attribute::Key;
-use super::cycle::Scratch;
 use super::motion::Motion;
 use super::obstacle::Terrain;
 use super::path::Path;
+use super::scratch::Scratch;
 use super::settings::{Layers, PACE, Tuning};
 use crate::Name;
 use crate::math::Trs;
@@ -72,7 +72,7 @@ pub(super) struct Group {
     pub members: BTreeSet<u32>,
     /// When it next steers. Means nothing while it has no members.
     pub next: Nanos,
-    /// Where the search for an unused name begins.
+    /// The number at which the search for an unused name for a new boid begins.
     pub serial: u32,
 }
 

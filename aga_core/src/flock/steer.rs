@@ -3,110 +3,23 @@
 //! Each rule gives a velocity as a share of the top speed. Their weighted sum is the boid's wish,
 //! and its velocity moves toward that as fast as its acceleration allows.
 
-use super::attribute::{Key, Value};
 use super::grid::{Found, Grid, NEIGHBOURS, Point};
 use super::motion::Motion;
 use super::obstacle::Terrain;
 use super::path::Path;
-use super::settings::{Body, Layers, PACE};
+use super::plan::Plan;
 use super::{BoidView, Flock, Neighbour, Rule, in_range};
-use crate::Name;
 use crate::time::Nanos;
 use glam::Vec3;
 use smallvec::SmallVec;
-use std::ops::Range;
 use std::sync::Arc;
 
-/// Seconds in which a boid that accelerates freely takes up most of a new wish.
-const RESPONSE: f32 = 0.2;
 /// How far beyond its sight a fleeing boid still fears a predator.
 pub(super) const WARY: f32 = 1.1;
 
-/// The settings of a group, or of a boid that has its own, as one cycle needs them.
-pub(super) struct Plan {
-    pub group: u32,
-    pub body: Body,
-    pub cycle: Nanos,
-    seconds: f32,
-    /// The share of the way to its wish that the velocity goes in one cycle.
-    eagerness: f32,
-    /// Units a second in one cycle.
-    acceleration: f32,
-    /// How far it goes in the time that it needs to change course.
-    stride: f32,
-    pub sight: f32,
-    pub space: f32,
-    turn_rate: f32,
-    dead_zone: f32,
-    boundary: f32,
-    center: Vec3,
-    target: Option<Vec3>,
-    pub path: Option<Name>,
-    repeat: Option<bool>,
-    pub leader: Option<Point>,
-    /// Ranges of the snapshot's lists.
-    pub predators: Range<usize>,
-    pub predator_groups: Range<usize>,
-    weights: Weights,
-}
-
-struct Weights {
-    cohesion: f32,
-    separation: f32,
-    alignment: f32,
-    leader: f32,
-    path: f32,
-    random: f32,
-    obstacles: f32,
-    predators: f32,
-    target: f32,
-    boundary: f32,
-}
-
 impl Plan {
-    /// The leader and the predators are left for the caller to find.
-    pub fn new(layers: Layers, group: u32) -> Self {
-        let (body, cycle) = (layers.body(), layers.cycle());
-        let seconds = cycle.as_secs() as f32;
-        let acceleration = layers.number(Key::Acceleration) * PACE;
-        let response = RESPONSE.max(2.0 * seconds);
-        let braking = body.top_speed / acceleration.max(1e-6) * seconds;
-        Self {
-            group,
-            body,
-            cycle,
-            seconds,
-            eagerness: seconds / response,
-            acceleration,
-            stride: (body.top_speed * response.max(braking * 0.5)).clamp(1e-4, 1e9),
-            sight: layers.number(Key::Sight),
-            space: layers.number(Key::Space),
-            turn_rate: layers.number(Key::TurnRate),
-            dead_zone: layers.number(Key::DeadZone),
-            boundary: layers.number(Key::Boundary),
-            center: layers.point(Key::Center).unwrap_or_default(),
-            target: layers.point(Key::Target),
-            path: layers.names(Key::Path).first().cloned(),
-            repeat: layers.get(Key::Repeat).map(|value| *value == Value::Flag(true)),
-            leader: None,
-            predators: 0..0,
-            predator_groups: 0..0,
-            weights: Weights {
-                cohesion: layers.number(Key::CohesionWeight),
-                separation: layers.number(Key::SeparationWeight),
-                alignment: layers.number(Key::AlignmentWeight),
-                leader: layers.number(Key::LeaderWeight),
-                path: layers.number(Key::PathWeight),
-                random: layers.number(Key::RandomWeight),
-                obstacles: layers.number(Key::ObstacleWeight),
-                predators: layers.number(Key::PredatorWeight),
-                target: layers.number(Key::TargetWeight),
-                boundary: layers.number(Key::BoundaryWeight),
-            },
-        }
-    }
-
     /// Toward a point at this offset, slowing so as to stop on it.
+    #[inline]
     fn arrive(&self, offset: Vec3) -> Vec3 {
         offset / offset.length().max(4.0 * self.stride)
     }
@@ -121,7 +34,8 @@ impl Plan {
         push.clamp(Vec3::splat(-16.0), Vec3::splat(16.0))
     }
 
-    /// Moves the boid's mark along the path, and steers along the curve and back onto it.
+    /// Moves the boid's mark, the point of the path that it has got to, and steers along the path
+    /// and back onto it. `jostled` tells whether another boid is in this one's space.
     fn follow(&self, path: &Path, motion: &mut Motion, jostled: bool) -> Vec3 {
         let (position, free) = (motion.position, self.body.free);
         let (length, repeat) = (path.length(), self.repeat.unwrap_or(path.repeat));
@@ -142,7 +56,7 @@ impl Plan {
             return offset / distance;
         }
         let step = self.body.top_speed * self.seconds;
-        // Near the boid the mark always creeps on, so that a hairpin cannot hold them both.
+        // While the boid is near, the mark always advances a little, or both could stall at a hairpin.
         let least = if distance < 3.0 * self.stride { step * 0.25 } else { 0.0 };
         progress += (-offset.dot(tangent)).max(least).min(2.0 * step);
         if progress >= length {
