@@ -1,11 +1,12 @@
 //! The files to import: reading them, decoding them and telling their format.
 
-use super::Problem;
+use super::problem::Problem;
 
 /// One file to import.
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
-    /// The path as errors show it. Its last part names the actor, unless [`Options::name`] does.
+    /// The path as errors show it. Its last part names the actor, unless
+    /// [`Options::name`](super::Options::name) does.
     pub path: &'a str,
     /// The whole file.
     pub bytes: &'a [u8],
