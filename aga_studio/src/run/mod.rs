@@ -1,8 +1,10 @@
 //! Playing a scene through `AgaPlugin`, by steps that the command chooses.
 
+mod events;
 mod options;
 mod rows;
 
+pub(crate) use events::event_lines;
 pub(crate) use options::{Options, begin};
 pub(crate) use rows::{frames, is_cell, sorted_rows};
 
@@ -35,32 +37,44 @@ pub(crate) struct Run {
     horizon: Nanos,
 }
 
+/// An app with `AgaPlugin`, and with no window and no renderer.
+fn headless_app(options: &Options) -> App {
+    let mut app = App::new();
+    let pool = options.threads.map_or_else(TaskPoolOptions::default, |count| {
+        TaskPoolOptions::with_num_threads(count.into())
+    });
+    let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
+    app.add_plugins((
+        TaskPoolPlugin { task_pool_options: pool },
+        assets,
+        AgaPlugin::default().with_seed(options.seed),
+    ));
+    for schedule in [
+        bevy::ecs::schedule::ScheduleLabel::intern(&Update),
+        bevy::ecs::schedule::ScheduleLabel::intern(&PostUpdate),
+    ] {
+        app.edit_schedule(schedule, |schedule| {
+            _ = schedule.set_executor(SingleThreadedExecutor::new())
+        });
+    }
+    app
+}
+
 impl Run {
     /// A run with no window and no renderer.
     pub fn headless(loaded: &Loaded, options: &Options) -> Outcome<Self> {
-        let mut app = App::new();
-        let pool = options.threads.map_or_else(TaskPoolOptions::default, |count| {
-            TaskPoolOptions::with_num_threads(count.into())
-        });
-        let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
-        app.add_plugins((
-            TaskPoolPlugin { task_pool_options: pool },
-            assets,
-            AgaPlugin::default().with_seed(options.seed),
-        ));
-        for schedule in [
-            bevy::ecs::schedule::ScheduleLabel::intern(&Update),
-            bevy::ecs::schedule::ScheduleLabel::intern(&PostUpdate),
-        ] {
-            app.edit_schedule(schedule, |schedule| {
-                _ = schedule.set_executor(SingleThreadedExecutor::new())
-            });
-        }
-        Self::start(app, loaded, options)
+        Self::start(headless_app(options), loaded, options)
     }
 
     /// Spawns the scene in an app that has `AgaPlugin`, and plays no time.
-    pub fn start(mut app: App, loaded: &Loaded, options: &Options) -> Outcome<Self> {
+    pub fn start(app: App, loaded: &Loaded, options: &Options) -> Outcome<Self> {
+        let mut run = Self::spawn(app, loaded, options);
+        run.apply_options()?;
+        Ok(run)
+    }
+
+    /// Gives the scene and its instances their entities, as they are at the start of the file.
+    fn spawn(mut app: App, loaded: &Loaded, options: &Options) -> Self {
         app.finish();
         app.cleanup();
         app.init_resource::<Notes>().world_mut().resource_mut::<AgaStage>().set_paused(true);
@@ -86,11 +100,15 @@ impl Run {
             .add(AgaFile::new(loaded.scene.clone(), loaded.sources.clone()));
         let scene = app.world_mut().spawn(AgaScene(file)).id();
         app.update();
-        begin(app.world_mut(), scene, options)?;
-        let mut run = Self { app, scene, options: options.clone(), horizon: ENDLESS };
-        run.update(Nanos::ZERO)?;
-        run.horizon = Nanos(run.now().0 / SLICE.0 * SLICE.0) + ENDLESS;
-        Ok(run)
+        Self { app, scene, options: options.clone(), horizon: ENDLESS }
+    }
+
+    /// Carries out `--resume` and `--send`, and lets the entities follow in an update of no length.
+    fn apply_options(&mut self) -> Outcome {
+        begin(self.app.world_mut(), self.scene, &self.options)?;
+        self.update(Nanos::ZERO)?;
+        self.horizon = Nanos(self.now().0 / SLICE.0 * SLICE.0) + ENDLESS;
+        Ok(())
     }
 
     pub fn stage(&self) -> &AgaStage {

@@ -56,6 +56,11 @@ impl Options {
         Self { save: None, ..self.clone() }
     }
 
+    /// Whether the run goes on from a save, in place of the file's own start.
+    pub fn resumes(&self) -> bool {
+        self.resume.is_some()
+    }
+
     pub fn write_save(&self, stage: &AgaStage) -> Outcome {
         self.save
             .as_ref()

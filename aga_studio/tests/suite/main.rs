@@ -6,6 +6,7 @@ mod compat;
 mod conformance;
 mod conversions;
 mod driving;
+mod events;
 mod flocks;
 #[cfg(feature = "graphics")]
 mod inspector;
