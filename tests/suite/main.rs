@@ -22,5 +22,7 @@ mod routes;
 mod saves;
 mod seeking;
 mod senses;
+mod showing;
 mod soak;
+mod sprites;
 mod tasks;
