@@ -13,6 +13,7 @@ mod jobs;
 mod loading;
 mod models;
 mod obstacles;
+mod pose_rates;
 mod promises;
 mod reaching;
 mod reloading;
