@@ -12,6 +12,7 @@ mod harness;
 mod jobs;
 mod loading;
 mod models;
+mod morphs;
 mod obstacles;
 mod pose_rates;
 mod promises;
