@@ -10,6 +10,7 @@ mod flocks;
 mod game;
 mod harness;
 mod jobs;
+mod joint_writes;
 mod loading;
 mod models;
 mod morphs;
