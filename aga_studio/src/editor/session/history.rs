@@ -1,23 +1,22 @@
-//! Undo and redo. A step is one splice for each file that it changed.
+//! The record of edits, for undo and redo. A step is one splice for each file that it changed.
 
-use super::{Selection, Session};
-use aga_core::document::{Edit, EditError};
+use super::selection::Selection;
+use aga_core::document::Edit;
 use aga_core::source::{FileId, Sources, Span};
 use bevy_egui::egui;
-use std::collections::BTreeMap;
 
-struct Step {
-    label: String,
-    splices: Vec<(FileId, Edit)>,
-    selection: Selection,
+pub(super) struct Step {
+    pub label: String,
+    pub splices: Vec<(FileId, Edit)>,
+    pub selection: Selection,
 }
 
 #[derive(Default)]
 pub(super) struct History {
-    undo: Vec<Step>,
-    redo: Vec<Step>,
+    pub undo: Vec<Step>,
+    pub redo: Vec<Step>,
     /// The drag that made the last step, and the files as they were before it.
-    drag: Option<(egui::Id, Sources)>,
+    pub drag: Option<(egui::Id, Sources)>,
 }
 
 /// The smallest single edit that turns `old` into `new`, unless they are the same.
@@ -49,108 +48,8 @@ pub(super) fn follow(span: Span, edits: &[(FileId, Edit)]) -> Option<Span> {
 }
 
 /// The edits that turn the documents of `from` into those of `to`.
-fn difference(from: &Sources, to: &Sources) -> Vec<(FileId, Edit)> {
+pub(super) fn difference(from: &Sources, to: &Sources) -> Vec<(FileId, Edit)> {
     from.documents()
         .filter_map(|(file, old)| Some((file, splice(old.text(), to.document(file)?.text())?)))
         .collect()
-}
-
-impl Session {
-    pub(super) fn record(
-        &mut self,
-        key: Option<egui::Id>,
-        label: &str,
-        edits: Vec<(FileId, Edit)>,
-    ) {
-        let followed = self.selection.element.and_then(|span| follow(span, &edits));
-        match self.with_edits(edits) {
-            Ok(edited) => self.advance_to(edited, key, label, followed),
-            Err(why) => self.say(format!("{label} failed: {why}")),
-        }
-    }
-
-    /// Makes `edited` the present version, as an undo step.
-    pub(super) fn advance_to(
-        &mut self,
-        edited: Sources,
-        key: Option<egui::Id>,
-        label: &str,
-        element: Option<Span>,
-    ) {
-        let mut before = std::mem::replace(&mut self.sources, edited);
-        let mut splices = difference(&self.sources, &before);
-        if splices.is_empty() {
-            return;
-        }
-        let mut selection = self.selection.clone();
-        let history = &mut self.history;
-        if let Some((_, start)) = history.drag.take().filter(|(open, _)| Some(*open) == key)
-            && let Some(step) = history.undo.pop()
-        {
-            splices = difference(&self.sources, &start);
-            (before, selection) = (start, step.selection);
-        }
-        history.undo.push(Step { label: label.to_owned(), splices, selection });
-        history.redo.clear();
-        history.drag = key.map(|key| (key, before));
-        self.selection.element = element;
-        self.recompile();
-    }
-
-    /// Makes the next dragging edit a step of its own.
-    pub fn end_drag(&mut self) {
-        self.history.drag = None;
-    }
-
-    /// What [`undo`](Self::undo) would take back.
-    pub fn undo_label(&self) -> Option<&str> {
-        self.history.undo.last().map(|step| step.label.as_str())
-    }
-
-    /// What [`redo`](Self::redo) would do again.
-    pub fn redo_label(&self) -> Option<&str> {
-        self.history.redo.last().map(|step| step.label.as_str())
-    }
-
-    /// Takes back the last step.
-    pub fn undo(&mut self) {
-        if let Some(inverse) = self.history.undo.pop().and_then(|step| self.replay(step, "Undid")) {
-            self.history.redo.push(inverse);
-        }
-    }
-
-    /// Does the last undone step again.
-    pub fn redo(&mut self) {
-        if let Some(inverse) = self.history.redo.pop().and_then(|step| self.replay(step, "Redid")) {
-            self.history.undo.push(inverse);
-        }
-    }
-
-    fn replay(&mut self, Step { label, splices, selection }: Step, verb: &str) -> Option<Step> {
-        self.end_drag();
-        let edited = self.with_edits(splices).ok()?;
-        let splices = difference(&edited, &self.sources);
-        let selection = std::mem::replace(&mut self.selection, selection);
-        self.sources = edited;
-        self.recompile();
-        self.say(format!("{verb}: {label}"));
-        Some(Step { label, splices, selection })
-    }
-
-    /// The files with all these edits made.
-    fn with_edits(&self, edits: Vec<(FileId, Edit)>) -> Result<Sources, EditError> {
-        let mut by_file: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
-        for (file, edit) in edits {
-            by_file.entry(file).or_default().push(edit);
-        }
-        let mut sources = self.sources.clone();
-        for (file, edits) in by_file {
-            let Some(mut document) = sources.document(file).cloned() else { continue };
-            document.apply(edits)?;
-            // Only the document that was read still has any bytes that did not decode.
-            let saved = self.disk.saved.get(&file).filter(|saved| saved.text() == document.text());
-            sources.replace(file, saved.cloned().unwrap_or(document));
-        }
-        Ok(sources)
-    }
 }

@@ -1,23 +1,29 @@
 //! The files being edited, and all that the panels share. It holds no Bevy world.
 
 mod disk;
+mod files;
 mod history;
 mod lookup;
 mod mentions;
 mod pose;
 mod recovery;
 mod rename;
+mod selection;
 mod statements;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod undo;
 mod words;
+mod working_pose;
 
 pub(crate) use history::splice;
 pub(crate) use lookup::{inherited, number, unused};
-pub(crate) use pose::{WorkingPose, angles_of, dof_positions};
+pub(crate) use pose::{angles_of, dof_positions};
+pub(crate) use selection::Selection;
 pub(crate) use statements::{Statements, in_file};
 pub(crate) use tree::{SHAPES, id_of, is_any, span_of};
+pub(crate) use working_pose::WorkingPose;
 
 use aga_core::diagnostic::Diagnostics;
 use aga_core::document::{Document, Edit, Markup};
@@ -28,21 +34,6 @@ use aga_core::{Name, compile};
 use bevy_egui::egui;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-
-/// What the panels show and edit.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Selection {
-    /// The actor or the task.
-    pub role: Option<Name>,
-    /// The instance.
-    pub instance: Option<Name>,
-    /// The actor's layer; 0 is the base.
-    pub layer: usize,
-    /// What the properties panel edits. It follows its element through edits.
-    pub element: Option<Span>,
-    /// The actor's action.
-    pub action: Option<Name>,
-}
 
 /// Where the engine is.
 #[derive(Clone, Debug, Default)]

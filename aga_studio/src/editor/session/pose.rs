@@ -1,28 +1,12 @@
-//! The working pose: joints turned by hand, on top of what the engine shows.
+//! Selecting and turning joints, and writing the working pose as text.
 
 use super::Session;
-use aga_core::Name;
 use aga_core::document::{decimal, quote};
 use aga_core::glam::{Quat, Vec3};
 use aga_core::math::{Trs, euler_near, turn};
 use aga_core::motion::Actor;
 use aga_core::rig::Skeleton;
-use aga_core::source::Span;
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-/// The pose of the selected actor in the viewport.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct WorkingPose {
-    /// The actor that the rest is about.
-    pub actor: Name,
-    /// The engine's pose.
-    pub played: Vec<Trs>,
-    /// The joints that were turned by hand.
-    pub turned: BTreeMap<Name, Trs>,
-    /// The joint last picked in the viewport, and the element that was selected for it.
-    pub(super) picked: Option<(Name, Span)>,
-}
 
 /// A joint's turn from rest, as the three angles that a file would write.
 pub(crate) fn angles_of(skeleton: &Skeleton, joint: usize, local: &Trs) -> Vec3 {
@@ -146,16 +130,5 @@ impl Session {
             }
         }
         statements.join(if statements.len() > 3 { "\n" } else { " " })
-    }
-}
-
-impl WorkingPose {
-    /// Starts afresh if it was about another actor.
-    pub fn follow(&mut self, actor: &Name) {
-        if self.actor != *actor {
-            self.actor = actor.clone();
-            self.played.clear();
-            self.turned.clear();
-        }
     }
 }
