@@ -230,6 +230,7 @@ mod tests {
     fn quitting_with_unsaved_work_asks_and_saves() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("new.aga");
+        std::fs::write(&path, "<AGA3D>\n</AGA3D>\n").unwrap();
         let session = Session::open(Project::locate(&path, None).unwrap()).unwrap();
         let stage = Stage::new(0);
         let mut harness = Harness::builder()

@@ -11,7 +11,8 @@ use aga_core::source::{FileId, Request, Sources};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const EMPTY: &str = "<AGA3D>\n</AGA3D>\n";
+/// The text that a new scene starts with.
+const EMPTY: &str = "<AGA3D VERSION=\"2\">\n</AGA3D>\n";
 
 impl Session {
     /// Opens a file, with any work that a crash left unsaved. A missing or empty one is a new scene.

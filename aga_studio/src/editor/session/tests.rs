@@ -107,6 +107,7 @@ fn a_save_writes_only_the_changed_file_in_its_own_encoding() {
 #[test]
 fn unsaved_work_survives_a_crash() {
     let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.aga"), "<AGA3D>\n</AGA3D>\n").unwrap();
     let mut crashed = open(folder.path());
     crashed.add("Add", None, &Tag::new("ACTOR").attr("ID", "A"));
     crashed.autosave();
@@ -114,6 +115,20 @@ fn unsaved_work_survives_a_crash() {
     assert_eq!(session.text(), "<AGA3D>\n  <ACTOR ID=\"A\"/>\n</AGA3D>\n");
     assert!(session.is_modified() && session.conflict().is_none());
     session.save().unwrap();
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_new_scene_is_version_2_and_survives_a_crash_before_its_first_save() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut crashed = open(folder.path());
+    crashed.add("Add", None, &Tag::new("ACTOR").attr("ID", "A"));
+    crashed.autosave();
+    let mut session = open(folder.path());
+    assert!(session.is_current() && session.is_modified() && session.conflict().is_none());
+    session.save().unwrap();
+    let saved = fs::read_to_string(folder.path().join("a.aga")).unwrap();
+    assert_eq!(saved, "<AGA3D VERSION=\"2\">\n  <ACTOR ID=\"A\"/>\n</AGA3D>\n");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }
 
