@@ -28,6 +28,8 @@ pub mod export;
 pub mod expr;
 pub mod flock;
 mod gltf;
+#[doc(hidden)]
+pub mod grammar;
 pub mod import;
 pub mod limits;
 pub mod math;

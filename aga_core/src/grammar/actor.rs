@@ -1,0 +1,170 @@
+//! Actors, and their automata.
+
+use super::attribute::{AttributeRule, attribute, duration, flag, fraction, id, name, names};
+use super::body::{CHAIN, JOINT, PART, SHAPES};
+use super::clip::{ACTION, BLEND, CLIPS, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN};
+use super::common::{
+    DESCRIPTION, EXCEPT, GUARD, NODE, PROB, RESTART, SET, START, STATE_DESCRIPTION, TAGS, TARGET,
+};
+use super::element::{Content, EMPTY, ElementRule};
+use super::value::{FileKind, NameKind, Range, Type};
+
+/// `ACTOR`.
+pub static ACTOR: ElementRule = ElementRule {
+    tag: "ACTOR",
+    help: "A body, and the automaton that moves it.",
+    own: &[
+        id(NameKind::Actor, "Its name, which is also its asset label: `file.aga#ID`."),
+        START,
+        name("EXTENDS", "An actor that it starts as a copy of.").refers(&[NameKind::Actor]),
+        names("OMIT", "With `EXTENDS`: the ids of what to leave out of that actor.").refers(&[
+            NameKind::Joint,
+            NameKind::Shape,
+            NameKind::Part,
+            NameKind::Dof,
+            NameKind::Chain,
+            NameKind::Clip,
+            NameKind::Marker,
+            NameKind::State,
+            NameKind::Layer,
+            NameKind::Variable,
+        ]),
+        attribute(
+            "MODEL",
+            Type::File(FileKind::Model),
+            "A glTF file that supplies joints, meshes and clips.",
+        ),
+        attribute(
+            "SCALE",
+            Type::Scale,
+            "Scales the whole body, through an added top joint `#root`.",
+        ),
+        TAGS,
+        DESCRIPTION,
+        name("ROOTMOTION", "A joint whose horizontal travel in clips moves the instance instead.")
+            .refers(&[NameKind::Joint]),
+    ],
+    holds: &[&SHAPES, &[&JOINT, &PART, &VAR, &CHAIN, &ACTION, &CLIPS, &MAP, &STATE, &ANY, &LAYER]],
+    definition: true,
+    ..EMPTY
+};
+
+pub(super) static VAR: ElementRule = ElementRule {
+    tag: "VAR",
+    help: "A variable.",
+    own: &[
+        id(NameKind::Variable, "Its name: letters, digits and `_`, with no digit first."),
+        attribute("VALUE", Type::Literal, "Its first value, which fixes its type.").required(),
+    ],
+    ..EMPTY
+};
+
+const MERGE: AttributeRule =
+    flag("MERGE", "Adds to the inherited one with this `ID`, instead of replacing it.")
+        .default("false");
+
+static LAYER: ElementRule = ElementRule {
+    tag: "LAYER",
+    help: "A further automaton, laid over the base and the layers before it.",
+    own: &[
+        id(NameKind::Layer, "Its name."),
+        START,
+        names("MASK", "The joints that it affects, each with all its descendants.")
+            .refers(&[NameKind::Joint])
+            .default_note("every joint")
+            .shown(),
+        names("OFF", "States of the base in which its weight goes to 0.")
+            .refers(&[NameKind::BaseState]),
+        attribute(
+            "MODE",
+            Type::Choice(&["replace", "add"]),
+            "Whether it replaces the motion below or adds to it.",
+        )
+        .default("replace"),
+        attribute("WEIGHT", Type::NumberOrVariable, "How much it shows: a number or a variable.")
+            .range(Range::Between(0.0, 1.0))
+            .refers(&[NameKind::Variable])
+            .default("1"),
+        duration("FADE", "How long a change of weight takes.").default("200"),
+        MERGE,
+    ],
+    holds: &[&[&STATE, &ANY]],
+    ..EMPTY
+};
+
+static STATE: ElementRule = ElementRule {
+    tag: "STATE",
+    context: "actor",
+    help: "A state of an actor or a layer.",
+    own: &[id(NameKind::State, "Its name."), STATE_DESCRIPTION, NODE, MERGE],
+    shared: &[&PLAYBACK],
+    holds: &[&[&POSE, &TO, &BLEND, &MARKER, &SPAN]],
+    ..EMPTY
+};
+
+static POSE: ElementRule = ElementRule {
+    tag: "POSE",
+    help: "Joint statements that every transition into the state carries out before its own.",
+    text: Content::Statements,
+    ..EMPTY
+};
+
+static ANY: ElementRule = ElementRule {
+    tag: "ANY",
+    context: "actor",
+    help: "Transitions out of every state that has none of its own for the symbol.",
+    own: &[EXCEPT],
+    holds: &[&[&TO]],
+    ..EMPTY
+};
+
+static TO: ElementRule = ElementRule {
+    tag: "TO",
+    context: "actor",
+    help: "A transition of an actor. It needs `SYMBOL`, `WHEN` or `AFTER`, and holds joint statements.",
+    own: &[
+        TARGET,
+        name("SYMBOL", "The symbol that takes it.").shown(),
+        GUARD,
+        attribute("WHEN", Type::Condition, "A condition that takes it without a symbol.").shown(),
+        attribute(
+            "AFTER",
+            Type::Wait,
+            "Takes it this long after the state was reached. `clip`: once the state's clip has played through.",
+        )
+        .range(Range::AtLeast(0.0))
+        .shown(),
+        PROB.default_note("there is no draw unless a candidate has a `PROB`"),
+        duration("TIME", "Its length, unless a cell gives one.")
+            .default("200")
+            .default_note("its clip's length if it plays one, else 0 in an actor with a sprite").shown(),
+        attribute("EASE", Type::Curve, "Its curve.").default("linear").shown(),
+        flag("INTERRUPT", "Lets it cut what is playing.").default("false"),
+        RESTART,
+        attribute(
+            "WINDOW",
+            Type::Interval,
+            "`from to`: when the symbol is accepted, measured from when the transition into this state began.",
+        ),
+        duration("BUFFER", "With `WINDOW`: how long before it the symbol may come.").default("0"),
+        SET,
+        duration(
+            "FADE",
+            "The cross-fade at each end of its own clip. With none, the longest that the target's clip takes to fade in.",
+        )
+        .default("100")
+        .default_note("0 in an actor with a sprite, and no limit without a clip of its own"),
+    ],
+    shared: &[&PLAYBACK],
+    holds: &[&[&TRANSITION_MARKER]],
+    text: Content::Statements,
+    ..EMPTY
+};
+
+static TRANSITION_MARKER: ElementRule = ElementRule {
+    tag: "MARKER",
+    context: "transition",
+    help: "A moment of a transition, which is reported.",
+    own: &[MARKER_ID, fraction("AT", "A fraction of the transition.").required()],
+    ..EMPTY
+};

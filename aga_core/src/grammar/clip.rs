@@ -1,0 +1,138 @@
+//! Clips: where they come from, how they play, and their markers.
+
+use super::attribute::{
+    AttributeGroup, AttributeRule, attribute, duration, flag, id, name, names, number, positive,
+};
+use super::element::{Content, EMPTY, ElementRule};
+use super::value::{FileKind, NameKind, Type};
+
+/// What a state or a transition of an actor plays.
+pub static PLAYBACK: AttributeGroup = AttributeGroup {
+    name: "playback",
+    attributes: &[
+        name("CLIP", "A clip or an action.").refers(&[NameKind::Clip]),
+        number("SPEED", "A multiple of its own pace; not 0. Below 0 plays a clip backward.")
+            .default("1"),
+        attribute(
+            "RANGE",
+            Type::Interval,
+            "`from to`, within the clip. Equal times hold one moment.",
+        )
+        .default_note("all of it"),
+        flag("LOOP", "False holds the end. A transition's clip never loops.").default("true"),
+        name(
+            "SYNC",
+            "Between states with the same name here, the new clip picks up the old one's phase.",
+        ),
+        attribute(
+            "FRAMES",
+            Type::Frames,
+            "Frames of the actor's `SPRITE`: `8-15`, `7-0`, `0 2 4`.",
+        ),
+        positive("FPS", "Frames a second, for frames and images.").default("12"),
+        attribute(
+            "IMAGE",
+            Type::File(FileKind::Image),
+            "One image. The actor gets a sprite if it has none.",
+        ),
+        attribute("IMAGES", Type::Files(FileKind::Image), "Images, one for each frame."),
+    ],
+};
+
+pub(super) static BLEND: ElementRule = ElementRule {
+    tag: "BLEND",
+    help: "Mixes clips, in step, by variables: `Walk 1.3; Run 3.4;`.",
+    own: &[
+        names("BY", "One number variable or two.").refers(&[NameKind::Variable]).required(),
+        duration("SMOOTH", "How long the mix takes to follow a change.").default("0"),
+    ],
+    text: Content::BlendEntries,
+    ..EMPTY
+};
+
+pub(super) const MARKER_ID: AttributeRule = id(NameKind::Marker, "The name that the game gets.");
+
+const MARKER_CLIP: AttributeRule =
+    name("CLIP", "In a blend, the clip whose time it follows.").refers(&[NameKind::Clip]);
+
+pub(super) static MARKER: ElementRule = ElementRule {
+    tag: "MARKER",
+    context: "clip",
+    help: "A moment of a clip, which is reported on every pass.",
+    own: &[
+        MARKER_ID,
+        MARKER_CLIP,
+        duration(
+            "AT",
+            "A time of the clip. With no clip: since the transition into the state began.",
+        )
+        .required(),
+    ],
+    ..EMPTY
+};
+
+pub(super) static SPAN: ElementRule = ElementRule {
+    tag: "SPAN",
+    help: "A beginning and an end. Once begun, the end comes even if the state is left early.",
+    own: &[
+        MARKER_ID,
+        MARKER_CLIP,
+        duration("FROM", "The time of the clip at which it begins.").required(),
+        duration("TO", "The later time at which it ends.").required(),
+    ],
+    ..EMPTY
+};
+
+pub(super) static ACTION: ElementRule = ElementRule {
+    tag: "ACTION",
+    help: "A clip written as keys.",
+    own: &[
+        id(NameKind::Clip, "The clip's name."),
+        duration("TIME", "Its length.").default_note("its last key"),
+        attribute("EASE", Type::Curve, "The curve from each key to the next.")
+            .default("linear")
+            .shown(),
+    ],
+    holds: &[&[&KEYS, &MARKER, &SPAN]],
+    ..EMPTY
+};
+
+static KEYS: ElementRule = ElementRule {
+    tag: "KEYS",
+    help: "Keys for one freedom of one joint, in rising time: `ms value [curve];`.",
+    own: &[
+        name("JOINT", "The joint that they move.").refers(&[NameKind::Joint]).required(),
+        attribute(
+            "DOF",
+            Type::Track,
+            "`ROTX`, `ROTY`, `ROTZ`, `ROT`, `X`, `Y`, `Z`, `MOV`, `SCALE`, a `DOF`'s id or index, or `MORPH` and a name.",
+        )
+        .refers(&[NameKind::Dof])
+        .required(),
+        attribute("EASE", Type::Curve, "The curve from each key to the next.")
+            .default_note("the action's")
+            .shown(),
+    ],
+    text: Content::Keys,
+    ..EMPTY
+};
+
+pub(super) static CLIPS: ElementRule = ElementRule {
+    tag: "CLIPS",
+    help: "Retargets the clips of a file or of an actor. Its text pairs joints: `theirs = ours;`.",
+    own: &[
+        attribute("FILE", Type::File(FileKind::Model), "A glTF file whose clips it takes."),
+        name("ACTOR", "In place of `FILE`: an actor whose clips, actions and markers it takes.")
+            .refers(&[NameKind::Actor]),
+        name("PREFIX", "Goes before each clip's name."),
+    ],
+    text: Content::JointPairs,
+    ..EMPTY
+};
+
+pub(super) static MAP: ElementRule = ElementRule {
+    tag: "MAP",
+    help: "With `EXTENDS` and `MODEL`, pairs the base's joints with the model's: `theirs = ours;`.",
+    text: Content::JointPairs,
+    ..EMPTY
+};

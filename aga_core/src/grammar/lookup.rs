@@ -1,0 +1,45 @@
+//! Finding the rule of an element.
+
+use super::element::{EMPTY, ElementRule};
+use super::scene::{AGA3D, INCLUDE};
+use std::sync::LazyLock;
+
+/// The rule of a tag that the language does not have.
+pub static UNKNOWN: ElementRule = EMPTY;
+
+/// Every rule once, each parent before its children.
+pub fn elements() -> &'static [&'static ElementRule] {
+    fn add(rule: &'static ElementRule, all: &mut Vec<&'static ElementRule>) {
+        if !all.contains(&rule) {
+            all.push(rule);
+            for child in rule.children() {
+                add(child, all);
+            }
+        }
+    }
+    static ALL: LazyLock<Vec<&'static ElementRule>> = LazyLock::new(|| {
+        let mut all = Vec::new();
+        add(&AGA3D, &mut all);
+        add(&INCLUDE, &mut all);
+        all
+    });
+    ALL.as_slice()
+}
+
+/// The rule of `tag` inside `parent`. At the top of a file, the parent is [`AGA3D`].
+///
+/// A tag that does not belong there gets its first rule from elsewhere, so that a misplaced element
+/// or a fragment for `INCLUDE` can still be read. A tag with no rule at all gets [`UNKNOWN`].
+pub fn element(parent: &ElementRule, tag: &str) -> &'static ElementRule {
+    let anywhere = || elements().iter().copied().find(|rule| rule.tag.eq_ignore_ascii_case(tag));
+    parent.child(tag).or_else(anywhere).unwrap_or(&UNKNOWN)
+}
+
+/// As [`element()`], for the last of these tags, which lead down from the top of a file.
+pub fn element_at<'a>(path: impl IntoIterator<Item = &'a str>) -> &'static ElementRule {
+    let mut rule: &'static ElementRule = &AGA3D;
+    for tag in path {
+        rule = element(rule, tag);
+    }
+    rule
+}

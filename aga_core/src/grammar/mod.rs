@@ -1,0 +1,41 @@
+//! The one description of AGA2ML: its elements, their attributes, and its operations.
+//!
+//! The compiler, `minimize`, the builder, the editor and the generated documents all read this
+//! table. It is for the crates of this workspace, and is no part of the promised API.
+//!
+//! To add an attribute, write one entry in its element's rule, and read it in `compile` with
+//! `element.number("KEY", d)` or its kin, which apply the range and the default given here.
+//! To add an element, write its rule and list it among its parent's `children`.
+//!
+//! The order of attributes and children is the order in which error messages list them.
+
+mod actor;
+mod attribute;
+mod body;
+mod clip;
+mod common;
+mod element;
+mod flock;
+mod lookup;
+mod operation;
+mod scene;
+mod task;
+mod value;
+mod version;
+
+pub use actor::ACTOR;
+pub use attribute::{AttributeGroup, AttributeRule, Need};
+pub use body::{SHAPES, SURFACE};
+pub use clip::PLAYBACK;
+pub use common::{PLACE, RADIUS_ALIASES};
+pub use element::{Content, ElementRule};
+pub use flock::{BOID, GROUP, STEERING, WORLD};
+pub use lookup::{UNKNOWN, element, element_at, elements};
+pub use operation::{
+    Argument, JOINT_OPERATIONS, JOINT_OPERATIONS_2D, OPERATIONS, OperationRule, Usage,
+    joint_operation, operation,
+};
+pub use scene::{AGA3D, INCLUDE, XML};
+pub use task::TASK;
+pub use value::{FileKind, NameKind, Range, Type};
+pub use version::Version;
