@@ -38,8 +38,7 @@ impl Compiler<'_> {
         draft.clips = of_model.map(|(index, clip)| (clip.name.clone(), index)).collect();
         let maps = tagged(&element.children, &["MAP"]);
         for map in &maps {
-            map.allow(&[], &mut self.d);
-            map.no_children(&mut self.d);
+            map.check(&mut self.d);
         }
         if let Some(source) = source.filter(|_| !draft.blind) {
             let retarget = self.pairing(&source.skeleton, draft, &maps, element.span);
@@ -74,8 +73,7 @@ impl Compiler<'_> {
             self.d.error(map.span, "`<MAP>` needs both `EXTENDS` and `MODEL` on its actor");
         }
         for clips in tagged(&element.children, &["CLIPS"]) {
-            clips.allow(&[&["FILE", "ACTOR", "PREFIX"]], &mut self.d);
-            clips.no_children(&mut self.d);
+            clips.check(&mut self.d);
             draft.blind |= self.borrow_clips(draft, clips, cast).is_none();
         }
         for (name, action) in
@@ -162,14 +160,12 @@ impl Compiler<'_> {
     }
 
     fn action(&mut self, draft: &Draft, name: Name, element: &Element) -> Clip {
-        element.allow(&[&["ID", "TIME", "EASE"]], &mut self.d);
-        self.only(element, &["KEYS", "MARKER", "SPAN"]);
-        let (curve, mut tracks, mut last) =
-            (self.curve(element, Curve::Linear), Vec::new(), Nanos::ZERO);
+        element.check(&mut self.d);
+        let default = element.default_text("EASE").parse().unwrap_or(Curve::Linear);
+        let (curve, mut tracks, mut last) = (self.curve(element, default), Vec::new(), Nanos::ZERO);
         let mut seen = Namespace::default();
         for keys in tagged(&element.children, &["KEYS"]) {
-            keys.allow(&[&["JOINT", "DOF", "EASE"]], &mut self.d);
-            keys.no_children(&mut self.d);
+            keys.check(&mut self.d);
             let Some((slot, channel)) = self.channel(draft, keys) else { continue };
             let key = smol_str::format_smolstr!(
                 "{} {}",
@@ -183,14 +179,14 @@ impl Compiler<'_> {
         }
         Clip::new(
             name,
-            element.time("TIME", &mut self.d).unwrap_or(last),
+            element.written_time("TIME", &mut self.d).unwrap_or(last),
             tracks,
             &draft.actor.skeleton,
         )
     }
 
     fn channel(&mut self, draft: &Draft, keys: &Element) -> Option<(usize, Channel)> {
-        let [joint, dof] = ["JOINT", "DOF"].map(|key| keys.require(key, &mut self.d));
+        let [joint, dof] = ["JOINT", "DOF"].map(|key| keys.given(key));
         let (joint, dof) = (self.joint(draft, joint?.text(), joint?.span())?, dof?);
         let upper = dof.text().to_ascii_uppercase();
         if let Some(morph) = upper.starts_with("MORPH ").then(|| dof.text()[6..].trim()) {

@@ -1,7 +1,6 @@
 //! `ACTOR`, and the order in which actors that need each other are compiled.
 
 use super::extend::Flat;
-use super::shape::SHAPES;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::motion::{Actor, Pieces};
 use crate::source::{Attribute, Element, Span};
@@ -111,31 +110,7 @@ impl Compiler<'_> {
 
     fn actor(&mut self, cast: &mut Cast, name: &Name, flat: &Flat, orphan: bool) -> Actor {
         let element = &*flat.element;
-        element.allow(
-            &[&[
-                "ID",
-                "START",
-                "EXTENDS",
-                "OMIT",
-                "MODEL",
-                "SCALE",
-                "TAGS",
-                "DESCRIPTION",
-                "ROOTMOTION",
-            ]],
-            &mut self.d,
-        );
-        self.only(
-            element,
-            &[
-                &SHAPES[..],
-                &[
-                    "JOINT", "PART", "VAR", "CHAIN", "ACTION", "CLIPS", "MAP", "STATE", "ANY",
-                    "LAYER",
-                ],
-            ]
-            .concat(),
-        );
+        element.check(&mut self.d);
         let actor = Actor {
             name: name.clone(),
             description: element.name("DESCRIPTION").unwrap_or_default(),

@@ -1,11 +1,10 @@
 //! An actor's automata: its base and its layers.
 
 use super::actor::Draft;
-use super::playback::PLAYS;
 use super::{Compiler, description_of, tagged};
 use crate::Name;
 use crate::diagnostic::ParseError;
-use crate::motion::{After, Layer, LayerWeight, Source, State, Transition, USUAL_TIME, Window};
+use crate::motion::{After, Ease, Layer, LayerWeight, Source, State, Transition, Window};
 use crate::source::Element;
 use crate::time::Nanos;
 use glam::Vec2;
@@ -112,9 +111,9 @@ impl Compiler<'_> {
                 ..State::default()
             };
         };
-        element.allow(&[&["ID", "DESCRIPTION", "NODE", "MERGE"], &PLAYS], &mut self.d);
-        element.flag("MERGE", &mut self.d);
-        self.only(element, &["POSE", "TO", "BLEND", "MARKER", "SPAN"]);
+        element.check(&mut self.d);
+        // `EXTENDS` has used it by now, but has not reported a faulty value.
+        element.written_flag("MERGE", &mut self.d);
         let playback = self.playback(draft, element);
         let length = playback.as_ref().and_then(|playback| match playback.source {
             Source::Clip(clip) => {
@@ -133,8 +132,7 @@ impl Compiler<'_> {
             ..State::default()
         };
         for pose in tagged(&element.children, &["POSE"]) {
-            pose.allow(&[], &mut self.d);
-            pose.no_children(&mut self.d);
+            pose.check(&mut self.d);
             self.output(draft, &pose.text, &mut state.pose);
         }
         state
@@ -147,24 +145,7 @@ impl Compiler<'_> {
         to: usize,
         from_any: bool,
     ) -> Transition {
-        let own = [
-            "STATE",
-            "SYMBOL",
-            "GUARD",
-            "WHEN",
-            "AFTER",
-            "PROB",
-            "TIME",
-            "EASE",
-            "INTERRUPT",
-            "RESTART",
-            "WINDOW",
-            "BUFFER",
-            "SET",
-            "FADE",
-        ];
-        element.allow(&[&own, &PLAYS], &mut self.d);
-        self.only_children(element, &["MARKER"]);
+        element.check(&mut self.d);
         let symbol = element.name("SYMBOL");
         if symbol.is_none() && element.get("WHEN").is_none() && element.get("AFTER").is_none() {
             self.d
@@ -177,7 +158,7 @@ impl Compiler<'_> {
         let usual = match &playback {
             Some(playback) => Nanos(playback.period(&draft.actor, Vec2::ZERO).round() as i64),
             None if draft.frames.is_some() => Nanos::ZERO,
-            None => USUAL_TIME,
+            None => element.default_time("TIME"),
         };
         let [guard, when] = ["GUARD", "WHEN"].map(|key| {
             element
@@ -197,22 +178,14 @@ impl Compiler<'_> {
                 }
             }),
             weight: self.weight(element),
-            time: element.time("TIME", &mut self.d).unwrap_or(usual),
-            ease: element
-                .get("EASE")
-                .and_then(|ease| {
-                    ease.text()
-                        .parse()
-                        .map_err(|ParseError(why)| _ = self.d.error(ease.span(), why))
-                        .ok()
-                })
-                .unwrap_or_default(),
-            interrupt: element.flag("INTERRUPT", &mut self.d).unwrap_or(false),
+            time: element.written_time("TIME", &mut self.d).unwrap_or(usual),
+            ease: self.ease(element),
+            interrupt: element.flag("INTERRUPT", &mut self.d),
             window: self.window(element),
-            fade: element.time("FADE", &mut self.d).unwrap_or(match playback {
+            fade: element.written_time("FADE", &mut self.d).unwrap_or(match playback {
                 None => Nanos::NEVER,
                 Some(_) if draft.frames.is_some() => Nanos::ZERO,
-                Some(_) => Nanos::ms(100),
+                Some(_) => element.default_time("FADE"),
             }),
             playback,
             from_any,
@@ -222,15 +195,22 @@ impl Compiler<'_> {
         };
         self.output(draft, &element.text, &mut transition.output);
         for marker in tagged(&element.children, &["MARKER"]) {
-            marker.allow(&[&["ID", "AT"]], &mut self.d);
-            self.only(marker, &[]);
-            let at = marker.require("AT", &mut self.d).and_then(|at| {
-                self.within(marker, "AT", 0.0, 1.0).and(crate::source::number(at.text()).ok())
-            });
-            transition.markers.extend(at.zip(marker.id(&mut self.d)));
+            marker.check(&mut self.d);
+            let at = marker.given("AT").and_then(|_| marker.written_f64("AT", &mut self.d));
+            transition.markers.extend(at.zip(marker.name("ID")));
         }
         transition.markers.sort_by(|a, b| a.0.total_cmp(&b.0));
         transition
+    }
+
+    fn ease(&mut self, element: &Element) -> Ease {
+        let Some(written) = element.get("EASE") else {
+            return element.default_text("EASE").parse().unwrap_or_default();
+        };
+        written.text().parse::<Ease>().unwrap_or_else(|ParseError(why)| {
+            self.d.error(written.span(), why);
+            Ease::default()
+        })
     }
 
     fn window(&mut self, element: &Element) -> Option<Window> {
@@ -243,19 +223,11 @@ impl Compiler<'_> {
             self.d
                 .error(written.span(), "a `WINDOW` belongs to a `SYMBOL`, and opens at 0 or later");
         }
-        Some(Window {
-            opens,
-            closes,
-            buffer: element.time("BUFFER", &mut self.d).unwrap_or_default(),
-        })
+        Some(Window { opens, closes, buffer: element.time("BUFFER", &mut self.d) })
     }
 
     pub(super) fn layer(&mut self, draft: &mut Draft, name: Name, element: &Element) -> Layer {
-        element.allow(
-            &[&["ID", "START", "MASK", "OFF", "MODE", "WEIGHT", "FADE", "MERGE"]],
-            &mut self.d,
-        );
-        self.only(element, &["STATE", "ANY"]);
+        element.check(&mut self.d);
         let automaton = self.automaton(draft, element);
         let skeleton = &draft.actor.skeleton;
         let mut inside = vec![element.get("MASK").is_none(); skeleton.joints.len()];
@@ -285,18 +257,15 @@ impl Compiler<'_> {
             Some(written) if written.text().starts_with(char::is_alphabetic) => {
                 self.variable(draft, written.text(), written).map(LayerWeight::Variable)
             }
-            _ => self.within(element, "WEIGHT", 0.0, 1.0).map(LayerWeight::Fixed),
+            _ => Some(LayerWeight::Fixed(element.number("WEIGHT", &mut self.d))),
         };
         Layer {
             name: Some(name),
             mask: slots.enumerate().filter(|(_, inside)| *inside).map(|(slot, _)| slot).collect(),
             off,
-            additive: element
-                .get("MODE")
-                .and_then(|mode| mode.choice(&[("replace", false), ("add", true)], &mut self.d))
-                .unwrap_or(false),
+            additive: element.choice("MODE", &mut self.d) == Some("add"),
             weight: weight.unwrap_or_default(),
-            fade: element.time("FADE", &mut self.d).unwrap_or(USUAL_TIME),
+            fade: element.time("FADE", &mut self.d),
             ..automaton
         }
     }

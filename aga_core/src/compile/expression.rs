@@ -20,16 +20,14 @@ impl Compiler<'_> {
         let written = tagged(&element.children, &["VAR"]);
         let written = self.at_most(limits::VARIABLES, "variables in an actor or a task", written);
         for (name, element) in Namespace::of("variable", written, &mut self.d).1 {
-            element.allow(&[&["ID", "VALUE"]], &mut self.d);
-            self.only(element, &[]);
+            element.check(&mut self.d);
             if name.starts_with(|c: char| c.is_ascii_digit())
                 || !name.chars().all(|c| c.is_alphanumeric() || c == '_')
             {
                 self.d.error(element.span, format!("`{name}` can't name a variable: use letters, digits and `_`, and no digit first"));
             }
-            let start = element
-                .require("VALUE", &mut self.d)
-                .and_then(|value| self.value((value.text(), value.span())));
+            let start =
+                element.given("VALUE").and_then(|value| self.value((value.text(), value.span())));
             variables.push(Variable { name, start: start.unwrap_or(Value::Int(0)) });
         }
         variables

@@ -1,7 +1,6 @@
 //! `EXTENDS`: one actor's elements laid over another's.
 
 use super::Compiler;
-use super::shape::SHAPES;
 use crate::Name;
 use crate::motion::Actor;
 use crate::source::Element;
@@ -21,8 +20,7 @@ pub(super) struct Flat<'e> {
 
 /// Elements replace each other if they have the same `ID` and are of the same kind.
 fn key(element: &Element) -> Option<(Name, Name)> {
-    let kind =
-        if SHAPES.contains(&element.tag.as_str()) { "SHAPE".into() } else { element.tag.clone() };
+    let kind = if element.is_shape() { "SHAPE".into() } else { element.tag.clone() };
     Some((kind, element.name("ID")?))
 }
 
@@ -50,7 +48,10 @@ fn remove(
 fn overlay(base: &mut Element, own: &Element) {
     base.attributes.retain(|attribute| own.get(&attribute.key).is_none());
     base.attributes.extend(own.attributes.iter().cloned());
-    (base.span, base.text) = (own.span, own.text.clone());
+    // It now counts as written where `own` is. The children that it inherits keep their versions.
+    base.span = own.span;
+    base.version = own.version;
+    base.text = own.text.clone();
 }
 
 /// Takes from `own` the joints that the base has too, each with its new children.
@@ -94,9 +95,8 @@ fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
     // An actor's own `ANY` is tried before those that it inherits.
     let (any, rest): (Vec<_>, Vec<_>) = own.into_iter().partition(|child| child.tag == "ANY");
     for child in rest {
-        let merges = child
-            .get("MERGE")
-            .is_some_and(|merge| merge.flag(&mut Default::default()) == Some(true));
+        let merges =
+            child.rule.attribute("MERGE").is_some() && child.flag("MERGE", &mut Default::default());
         match key(&child).and_then(|key| places.remove(&key)) {
             Some(index) if merges => {
                 let base = &mut children[index];
@@ -134,10 +134,8 @@ impl Compiler<'_> {
             && (has(own, "MAP") || (element.get("MODEL").is_none() && has(&element, "JOINT")))
         {
             let of_rig = |child: &Element| {
-                ["JOINT", "ACTION", "CLIPS", "MAP"]
-                    .iter()
-                    .chain(&SHAPES)
-                    .any(|tag| child.tag == *tag)
+                child.is_shape()
+                    || matches!(child.tag.as_str(), "JOINT" | "ACTION" | "CLIPS" | "MAP")
             };
             let (rig, rest) = element.children.into_iter().partition::<Vec<_>, _>(of_rig);
             rig.iter().for_each(|child| each_id(child, &mut |_, id| _ = omitted.insert(id)));

@@ -1,6 +1,5 @@
 //! `INSTANCE`, `INSTANCE2` and `CROWD`.
 
-use super::shape::PLACE;
 use super::task::param_name;
 use super::{Compiler, Namespace, tags_of};
 use crate::diagnostic::nearest;
@@ -9,7 +8,6 @@ use crate::motion::Word;
 use crate::scene::{Instance, Role, Scatter, Scene};
 use crate::source::{Attribute, Element, Span};
 use crate::task::Task;
-use crate::time::Nanos;
 use crate::{Name, limits};
 use glam::Vec3;
 use rustc_hash::FxHashMap;
@@ -30,7 +28,7 @@ impl Compiler<'_> {
         let roles: FxHashMap<_, _> = all.map(|role| (role.name(), role)).collect();
         let (mut names, mut shared) = (Namespace::default(), Shared::default());
         for element in elements {
-            let name = element.id(&mut self.d);
+            let name = element.name("ID");
             let mut instance = Instance {
                 role: self.role(element, &roles).unwrap_or_default(),
                 place: self.place(element),
@@ -42,12 +40,7 @@ impl Compiler<'_> {
                 element,
                 instance.role.task().map_or(self.dialect, |task| task.machine().dialect),
             );
-            let own: &[&str] = match element.tag.as_str() {
-                "INSTANCE" => &["CAST", "ALIGN", "SETTLE"],
-                "CROWD" => &["COUNT", "AREA", "RADIUS", "PHASE"],
-                _ => &[],
-            };
-            element.allow(&[&["ID", "ACTOR", "MOTION", "TAGS"], own, &PLACE], &mut self.d);
+            element.check(&mut self.d);
             if element.tag == "INSTANCE" {
                 self.script(element, &mut instance, scene, &mut shared);
             } else {
@@ -57,8 +50,8 @@ impl Compiler<'_> {
             let span = element.get("ID").map_or(element.span, Attribute::span);
             let count = if element.tag == "CROWD" {
                 element
-                    .require("COUNT", &mut self.d)
-                    .and_then(|count| count.count(&mut self.d))
+                    .given("COUNT")
+                    .and_then(|_| element.written_count("COUNT", &mut self.d))
                     .unwrap_or(0)
             } else {
                 1
@@ -88,7 +81,7 @@ impl Compiler<'_> {
         let written = if element.get("CAST").is_some() {
             element.get("ACTOR")
         } else {
-            element.require("ACTOR", &mut self.d)
+            element.given("ACTOR")
         }?;
         let (name, wants_task) = (written.text(), element.tag != "INSTANCE");
         match roles.get(name) {
@@ -118,8 +111,8 @@ impl Compiler<'_> {
         shared: &mut Shared<'e>,
     ) {
         instance.cast = element.name("CAST");
-        instance.delay = element.time("ALIGN", &mut self.d).unwrap_or_default();
-        instance.settles = element.flag("SETTLE", &mut self.d).unwrap_or(false);
+        instance.delay = element.time("ALIGN", &mut self.d);
+        instance.settles = element.flag("SETTLE", &mut self.d);
         for key in ["ALIGN", "SETTLE"] {
             if let Some(attribute) = element.get(key).filter(|_| instance.cast.is_none()) {
                 self.d.error(attribute.key_span, format!("`{key}` needs `CAST`"));
@@ -159,7 +152,6 @@ impl Compiler<'_> {
     }
 
     fn params(&mut self, element: &Element, task: Option<&Arc<Task>>) -> Arc<Params> {
-        element.no_children(&mut self.d);
         let needs =
             || task.into_iter().flat_map(|task| task.used()).flat_map(|machine| &machine.needs);
         let (mut params, mut names) = (Params::new(), Namespace::default());
@@ -227,11 +219,11 @@ impl Compiler<'_> {
             }
         });
         // By default each member has about three square units.
-        let radius = self.within(element, "RADIUS", 0.0, f32::MAX).unwrap_or((count as f32).sqrt());
+        let radius = element.written_number("RADIUS", &mut self.d).unwrap_or((count as f32).sqrt());
         Scatter {
             half: area.unwrap_or(Vec3::new(radius, 0.0, radius)),
             round: area.is_none(),
-            phase: element.time("PHASE", &mut self.d).unwrap_or(Nanos::ms(1000)),
+            phase: element.time("PHASE", &mut self.d),
             turned: element.get("ROTY").is_none() && element.get("ROT").is_none(),
         }
     }

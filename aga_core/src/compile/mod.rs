@@ -17,6 +17,7 @@ mod task;
 mod wiring;
 
 use crate::diagnostic::Diagnostics;
+use crate::grammar::{AGA3D, Version, WORLD};
 use crate::model::Model;
 use crate::motion::{Dialect, Tapes};
 use crate::rig::TriangleMesh;
@@ -81,24 +82,6 @@ struct Compiler<'a> {
     effort: usize,
 }
 
-const WORLD: [&str; 5] = ["OBSTACLE", "BOID", "GROUP", "PATH", "FRIENDS"];
-const CHILDREN: [&str; 14] = [
-    "HEAD",
-    "INCLUDE",
-    "ACTOR",
-    "ACTOR2",
-    "INSTANCE",
-    "INSTANCE2",
-    "CROWD",
-    "TAPE",
-    "NEVER",
-    "CAMERA",
-    "LIGHT",
-    "BACKGROUND",
-    "WORLD",
-    "OBSTACLE",
-];
-
 /// The elements with one of these tags.
 fn tagged<'e>(elements: impl IntoIterator<Item = &'e Element>, tags: &[&str]) -> Vec<&'e Element> {
     elements.into_iter().filter(|element| tags.contains(&element.tag.as_str())).collect()
@@ -153,7 +136,9 @@ impl Namespace {
 
 impl Compiler<'_> {
     fn scene(&mut self, top: &[Element]) -> Scene {
-        let mut scene = Scene { framerate: 25.0, loops: 1, ..Scene::default() };
+        let mut scene = Scene::default();
+        // A file without `AGA3D` has the defaults of one with no attributes.
+        self.root(&Element::empty(&AGA3D, Version::default(), Span::default()), &mut scene);
         if top.is_empty() && !self.d.has_errors() {
             self.d
                 .error(Span::default(), "the file has no elements")
@@ -172,12 +157,7 @@ impl Compiler<'_> {
             }
         }
         let all = |tags: &[&str]| tagged(children.iter().copied(), tags);
-        for element in children
-            .iter()
-            .filter(|element| !CHILDREN.iter().chain(&WORLD).any(|tag| element.tag == *tag))
-        {
-            element.unknown("AGA3D", &[&CHILDREN[..], &["AGA3D"]].concat(), &mut self.d);
-        }
+        self.check_scene_children(&children);
         self.staging(&all(&["HEAD", "CAMERA", "LIGHT", "BACKGROUND"]), &mut scene);
         self.tapes(all(&["TAPE"]));
         let (_, roles) = Namespace::of("actor", all(&["ACTOR", "ACTOR2"]), &mut self.d);
@@ -188,12 +168,12 @@ impl Compiler<'_> {
         scene.tapes = self.tapes.clone();
 
         let mut world = Vec::new();
-        for element in all(&[&WORLD[..], &["WORLD"]].concat()) {
+        for &element in &children {
             if element.tag == "WORLD" {
-                element.allow(&[], &mut self.d);
+                element.check_attributes(&mut self.d);
                 element.no_text(&mut self.d);
                 world.extend(&element.children);
-            } else {
+            } else if WORLD.child(&element.tag).is_some() {
                 world.push(element);
             }
         }
@@ -207,27 +187,46 @@ impl Compiler<'_> {
         scene
     }
 
+    /// Reports what may not stand in a scene, or not twice.
+    fn check_scene_children(&mut self, children: &[&Element]) {
+        // The hint leaves out the grammar's second list, since `WORLD` leads to those tags. It adds
+        // `INCLUDE` and `AGA3D`, because a misspelling of either ends up here.
+        let mut expected: Vec<String> =
+            AGA3D.holds[0].iter().map(|rule| rule.tag.to_ascii_uppercase()).collect();
+        expected.insert(1, "INCLUDE".to_owned());
+        expected.push("AGA3D".to_owned());
+        let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
+        for element in children.iter().filter(|element| AGA3D.child(&element.tag).is_none()) {
+            element.unknown("AGA3D", &expected, &mut self.d);
+        }
+        for rule in AGA3D.children().filter(|rule| rule.single) {
+            if let [first, second, ..] = tagged(children.iter().copied(), &[rule.tag])[..] {
+                self.d
+                    .error(second.span, format!("a scene has one `<{}>`", rule.tag))
+                    .related(first.span, "here is the first");
+            }
+        }
+    }
+
     fn root(&mut self, element: &Element, scene: &mut Scene) {
         let d = &mut self.d;
         element.check_root(d);
-        [scene.width, scene.height] =
-            ["WIDTH", "HEIGHT"].map(|key| element.count(key, d).filter(|pixels| *pixels > 0));
-        if element.positive("FRAMERATE", d).is_some() {
-            scene.framerate = element
-                .get("FRAMERATE")
-                .and_then(|rate| source::number(rate.text()).ok())
-                .unwrap_or(25.0);
-        }
-        scene.loops = element.count("LOOP", d).unwrap_or(1);
-        self.dialect = self.dialect_of(element, Dialect::Absolute);
+        // The scene tells only a size that is written, and leaves the default to whoever shows it.
+        [scene.width, scene.height] = ["WIDTH", "HEIGHT"]
+            .map(|key| element.written_count(key, d).filter(|pixels| *pixels > 0));
+        scene.framerate = element
+            .written_f64("FRAMERATE", d)
+            .unwrap_or_else(|| element.default_number("FRAMERATE"));
+        scene.loops = element.count("LOOP", d);
+        self.dialect = self.dialect_of(element, self.dialect);
     }
 
-    fn dialect_of(&mut self, element: &Element, default: Dialect) -> Dialect {
-        let choices = [("absolute", Dialect::Absolute), ("relative", Dialect::Relative)];
-        element
-            .get("MOTION")
-            .and_then(|motion| motion.choice(&choices, &mut self.d))
-            .unwrap_or(default)
+    fn dialect_of(&mut self, element: &Element, inherited: Dialect) -> Dialect {
+        match element.choice("MOTION", &mut self.d) {
+            Some("relative") => Dialect::Relative,
+            Some(_) => Dialect::Absolute,
+            None => inherited,
+        }
     }
 
     /// The path from the asset root of a file that is named at `span`.
@@ -253,18 +252,6 @@ impl Compiler<'_> {
         }
         elements.truncate(most);
         elements
-    }
-
-    /// Reports each child whose tag is not among `tags`, and any text.
-    fn only(&mut self, element: &Element, tags: &[&str]) {
-        element.no_text(&mut self.d);
-        self.only_children(element, tags);
-    }
-
-    fn only_children(&mut self, element: &Element, tags: &[&str]) {
-        for child in element.children.iter().filter(|child| !tags.contains(&child.tag.as_str())) {
-            child.unknown(&element.tag, tags, &mut self.d);
-        }
     }
 }
 

@@ -42,9 +42,7 @@ impl Compiler<'_> {
         let mut transitions = Vec::new();
         let mut sound = element.get("START").is_none() || start.is_some();
         let mut add = |to: &'e Element, any: bool, this: &mut Self| {
-            let target = to
-                .require("STATE", &mut this.d)
-                .and_then(|state| find(state.text(), state.span(), this));
+            let target = to.given("STATE").and_then(|state| find(state.text(), state.span(), this));
             sound &= target.is_some();
             transitions.push((to, target.unwrap_or(0), any));
             (transitions.len() - 1, target)
@@ -61,8 +59,7 @@ impl Compiler<'_> {
         }
         let mut count = 0;
         for any in tagged(&element.children, &["ANY"]) {
-            any.allow(&[&["EXCEPT"]], &mut self.d);
-            self.only(any, &["TO"]);
+            any.check(&mut self.d);
             let except = any.get("EXCEPT").map(|except| except.names()).unwrap_or_default();
             let except =
                 except.iter().filter(|(name, _)| names.get(name).is_some() || !ignored(name));
@@ -70,7 +67,7 @@ impl Compiler<'_> {
                 except.filter_map(|(name, span)| find(name, *span, self)).collect();
             for to in tagged(&any.children, &["TO"]) {
                 let ((index, target), word) = (add(to, true, self), to.name(trigger));
-                let restarts = to.flag("RESTART", &mut self.d).unwrap_or(false);
+                let restarts = to.flag("RESTART", &mut self.d);
                 count += states.len();
                 if count > EXITS {
                     self.d.error(
@@ -126,7 +123,6 @@ impl Compiler<'_> {
 
     /// The `PROB` of a transition.
     pub(super) fn weight(&mut self, element: &Element) -> Option<f64> {
-        self.within(element, "PROB", 0.0, f32::MAX)?;
-        crate::source::number(element.get("PROB")?.text()).ok().map(|weight| weight.max(0.0))
+        element.written_f64("PROB", &mut self.d).map(|weight| weight.max(0.0))
     }
 }

@@ -4,9 +4,9 @@ use super::Compiler;
 use super::actor::Draft;
 use crate::Name;
 use crate::diagnostic::nearest;
+use crate::grammar::{JOINT_OPERATIONS, JOINT_OPERATIONS_2D, Usage};
 use crate::math::euler_near;
 use crate::motion::clip::Freedom;
-use crate::motion::operation::JOINT_WORDS;
 use crate::motion::syntax::{Fault, Scanner, Token};
 use crate::motion::{
     Actor, JointValue, Op, Output, Rotation, Target, hand::rotation_of, operation,
@@ -38,17 +38,17 @@ impl Compiler<'_> {
         let Some((first, rest)) = tokens.split_first() else { return Ok(()) };
         let span = |token: &Token| text.span_of(token.range.clone());
         let path = self.sources.path(text.span().file);
-        let moves_joint =
-            rest.first().is_some_and(|word| JOINT_WORDS.iter().any(|known| word.is(known)));
-        let is_operation = operation::FORMS.iter().any(|(word, _)| first.is(word));
+        let moves_joint = rest.first().is_some_and(Token::is_joint_operation);
+        let rule = first.as_operation();
+        let is_operation = rule.is_some();
         let mut ops = Vec::new();
         if !(draft.joints.contains_key(&*first.text) && (moves_joint || !is_operation))
             && (is_operation || !moves_joint && rest.len() < 2)
         {
             operation::read(tokens, path, &mut ops)?;
             for op in ops {
-                if op.moves_root()
-                    || matches!(op, Op::Do(..) | Op::Ease(_) | Op::Reach(_, Some(Target::Param(_))))
+                if rule.is_some_and(|rule| rule.usage != Usage::Anywhere)
+                    || matches!(op, Op::Reach(_, Some(Target::Param(_))))
                 {
                     return Err(first.fault(format!(
                         "`{}` needs a joint before it, or belongs in a tape's cell",
@@ -93,13 +93,14 @@ impl Compiler<'_> {
                     word.fault(format!("`{}` takes a name or an index, then a number", word.text))
                 );
             }
-            _ if moves_joint || word.is("ROTATE") || word.is("TRANSLATE") => {
+            _ if moves_joint || JOINT_OPERATIONS_2D.iter().any(|rule| word.is(rule.word)) => {
                 operation::read(rest, path, &mut ops)?
             }
             (unknown, ..) => {
                 let fault = word.fault(format!("unknown joint operation `{}`", word.text));
-                return Err(fault.hint(nearest(unknown, JOINT_WORDS).map_or_else(
-                    || format!("there are {}", JOINT_WORDS.join(", ")),
+                let known: Vec<&str> = JOINT_OPERATIONS.iter().map(|rule| rule.word).collect();
+                return Err(fault.hint(nearest(unknown, known.iter().copied()).map_or_else(
+                    || format!("there are {}", known.join(", ")),
                     |near| format!("did you mean `{near}`?"),
                 )));
             }

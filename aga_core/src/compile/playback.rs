@@ -2,6 +2,7 @@
 
 use super::actor::Draft;
 use super::{Compiler, tagged};
+use crate::grammar::{self, PLAYBACK};
 use crate::limits;
 use crate::motion::syntax::Scanner;
 use crate::motion::{Blend, ClipMarker, Edge, Frame, Pieces, Playback, Source};
@@ -11,9 +12,6 @@ use glam::Vec2;
 
 /// The most frames that one `FRAMES` lists.
 const FRAMES: usize = 65_536;
-
-pub(super) const PLAYS: [&str; 9] =
-    ["CLIP", "SPEED", "RANGE", "LOOP", "SYNC", "FRAMES", "FPS", "IMAGE", "IMAGES"];
 
 impl Compiler<'_> {
     pub(super) fn playback(&mut self, draft: &mut Draft, element: &Element) -> Option<Playback> {
@@ -33,12 +31,14 @@ impl Compiler<'_> {
                 Source::Clip(self.clip(draft, clip.text(), clip.span())?)
             }
             (Some(frames), _) => Source::Frames(
-                self.frames(draft, frames)?,
-                element.positive("FPS", &mut self.d).unwrap_or(12.0).into(),
+                self.frames(draft, element, frames)?,
+                element.number("FPS", &mut self.d).into(),
             ),
             (None, Some(blend)) => Source::Blend(self.blend(draft, blend)?),
             (None, None) => {
-                if let Some(idle) = PLAYS.iter().find_map(|key| element.get(key)) {
+                if let Some(idle) =
+                    PLAYBACK.attributes.iter().find_map(|rule| element.get(rule.key))
+                {
                     self.d.warning(
                         idle.key_span,
                         format!("`{}` does nothing, since nothing plays here", idle.key),
@@ -47,7 +47,7 @@ impl Compiler<'_> {
                 return None;
             }
         };
-        let speed = element.number("SPEED", &mut self.d).unwrap_or(1.0);
+        let speed = element.number("SPEED", &mut self.d);
         if speed == 0.0 || (speed < 0.0 && matches!(source, Source::Frames(..))) {
             self.d
                 .error(element.span, "this `SPEED` plays nothing")
@@ -68,7 +68,7 @@ impl Compiler<'_> {
             }
             Some((from, to))
         });
-        let looping = element.flag("LOOP", &mut self.d).unwrap_or(true) && element.tag == "STATE";
+        let looping = element.flag("LOOP", &mut self.d) && element.tag == "STATE";
         Some(Playback { source, speed: speed.into(), looping, range, sync: element.name("SYNC") })
     }
 
@@ -81,19 +81,19 @@ impl Compiler<'_> {
         found
     }
 
-    fn frames(&mut self, draft: &mut Draft, written: &Attribute) -> Option<Vec<Frame>> {
+    fn frames(
+        &mut self,
+        draft: &mut Draft,
+        element: &Element,
+        written: &Attribute,
+    ) -> Option<Vec<Frame>> {
         let mut frames = Vec::new();
         if written.key != "FRAMES" {
             if draft.frames.is_none() {
                 // Images need a sprite to show on.
-                let tag = Element {
-                    tag: "SPRITE".into(),
-                    span: written.key_span,
-                    attributes: Vec::new(),
-                    children: Vec::new(),
-                    text: Default::default(),
-                };
-                draft.actor.shapes.push(self.shape(&tag));
+                let rule = grammar::element(&grammar::ACTOR, "SPRITE");
+                let sprite = Element::empty(rule, element.version, written.key_span);
+                draft.actor.shapes.push(self.shape(&sprite));
                 draft.actor.pieces = Pieces::of(&draft.actor);
                 draft.frames = Some(1);
             }
@@ -144,9 +144,8 @@ impl Compiler<'_> {
     }
 
     fn blend(&mut self, draft: &Draft, element: &Element) -> Option<Blend> {
-        element.allow(&[&["BY", "SMOOTH"]], &mut self.d);
-        element.no_children(&mut self.d);
-        let written = element.require("BY", &mut self.d)?;
+        element.check(&mut self.d);
+        let written = element.given("BY")?;
         let by: Vec<_> = written
             .names()
             .iter()
@@ -197,7 +196,7 @@ impl Compiler<'_> {
                 .hint("list them as `Walk 1.5; Run 5;`");
         }
         entries.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
-        let smooth = element.time("SMOOTH", &mut self.d).unwrap_or_default();
+        let smooth = element.time("SMOOTH", &mut self.d);
         (!entries.is_empty()).then_some(Blend { by, smooth, entries })
     }
 
@@ -216,18 +215,14 @@ impl Compiler<'_> {
             } else {
                 &[("AT", Edge::Moment)]
             };
-            child.allow(
-                &[&["ID", "CLIP"], &edges.iter().map(|(key, _)| *key).collect::<Vec<_>>()],
-                &mut self.d,
-            );
-            self.only(child, &[]);
-            let name = child.id(&mut self.d).unwrap_or_default();
+            child.check(&mut self.d);
+            let name = child.name("ID").unwrap_or_default();
             let clip =
                 child.get("CLIP").and_then(|clip| self.clip(draft, clip.text(), clip.span()));
             let mut before = None;
             for &(key, edge) in edges {
                 let Some((written, at)) = child
-                    .require(key, &mut self.d)
+                    .given(key)
                     .and_then(|written| Some((written, written.time(&mut self.d)?)))
                 else {
                     continue;

@@ -1,8 +1,8 @@
 //! An actor's joints, shapes, parts and chains.
 
 use super::actor::Draft;
-use super::shape::{PLACE, SHAPES};
 use super::{Compiler, Namespace, tagged};
+use crate::grammar::PLACE;
 use crate::math::Trs;
 use crate::motion::ModelFile;
 use crate::rig::{Dof, Geometry, Joint, Part, ik::Chain};
@@ -58,8 +58,7 @@ impl Compiler<'_> {
         let (given, mut taken) = (draft.joints.len(), Taken::default());
         self.hang(draft, element, top, None, &mut taken);
         for part in tagged(&element.children, &["PART"]) {
-            part.allow(&[&["ID"]], &mut self.d);
-            self.only(part, &SHAPES);
+            part.check(&mut self.d);
             if let Some(name) = part
                 .id(&mut self.d)
                 .filter(|name| taken.shapes.declare("shape or part", name, part.span, &mut self.d))
@@ -100,7 +99,7 @@ impl Compiler<'_> {
         taken: &mut Taken,
     ) {
         for child in &element.children {
-            if SHAPES.contains(&child.tag.as_str()) {
+            if child.is_shape() {
                 let shape = self.shape(child);
                 if !shape.name.is_empty() {
                     taken.shapes.declare(
@@ -128,8 +127,7 @@ impl Compiler<'_> {
         parent: Option<usize>,
         taken: &mut Taken,
     ) -> Option<usize> {
-        element.allow(&[&["ID", "LIMITX", "LIMITY", "LIMITZ"], &PLACE], &mut self.d);
-        self.only(element, &[&SHAPES[..], &["JOINT", "DOF"]].concat());
+        element.check(&mut self.d);
         let (place, name) = (self.place(element), element.id(&mut self.d)?);
         taken
             .joints
@@ -138,10 +136,8 @@ impl Compiler<'_> {
         let actor = &mut draft.actor;
         let index = match draft.joints.get(&name) {
             Some(&index) => {
-                if let Some(moved) = element
-                    .attributes
-                    .iter()
-                    .find(|attribute| PLACE.contains(&attribute.key.as_str()))
+                let places = |key: &str| PLACE.attributes.iter().any(|rule| rule.is(key));
+                if let Some(moved) = element.attributes.iter().find(|written| places(&written.key))
                 {
                     self.d.error(
                         moved.key_span,
@@ -206,20 +202,16 @@ impl Compiler<'_> {
     }
 
     fn dof(&mut self, element: &Element) -> Dof {
-        element.allow(&[&["ID", "AXIS", "PIVOT", "RANGE", "REST"]], &mut self.d);
-        self.only(element, &[]);
-        let [least, most] =
-            element.get("RANGE").and_then(|range| self.range(range)).unwrap_or([-180.0, 180.0]);
+        element.check(&mut self.d);
+        let written = element.get("RANGE").and_then(|range| self.range(range));
+        let [least, most] = written.unwrap_or_else(|| element.default_numbers("RANGE"));
         let level = if least < most { (-least / (most - least)).clamp(0.0, 1.0) } else { 0.0 };
         Dof {
             name: element.name("ID").unwrap_or_default(),
-            axis: element
-                .require("AXIS", &mut self.d)
-                .and_then(|axis| self.direction(axis))
-                .unwrap_or(Vec3::X),
-            pivot: element.point("PIVOT", &mut self.d).unwrap_or_default(),
+            axis: element.given("AXIS").and_then(|axis| self.direction(axis)).unwrap_or(Vec3::X),
+            pivot: element.point("PIVOT", &mut self.d),
             range: [least, most],
-            rest: self.within(element, "REST", 0.0, 1.0).unwrap_or(level),
+            rest: element.written_number("REST", &mut self.d).unwrap_or(level),
         }
     }
 
@@ -227,8 +219,7 @@ impl Compiler<'_> {
         for (name, element) in
             Namespace::of("chain", tagged(&element.children, &["CHAIN"]), &mut self.d).1
         {
-            element.allow(&[&["ID", "ROOT", "TIP", "POLE", "AIM"]], &mut self.d);
-            self.only(element, &[]);
+            element.check(&mut self.d);
             let [pole, aim] = ["POLE", "AIM"]
                 .map(|key| element.get(key).and_then(|written| self.direction(written)));
             let joints =
@@ -245,9 +236,7 @@ impl Compiler<'_> {
         aims: bool,
     ) -> Option<Vec<usize>> {
         let [root, tip] = ["ROOT", "TIP"].map(|key| {
-            element
-                .require(key, &mut self.d)
-                .and_then(|joint| self.joint(draft, joint.text(), joint.span()))
+            element.given(key).and_then(|joint| self.joint(draft, joint.text(), joint.span()))
         });
         let (root, tip, joints) = (root?, tip?, &draft.actor.skeleton.joints);
         let mut line: Vec<_> = std::iter::successors(Some(tip), |&joint| {

@@ -10,11 +10,6 @@ use crate::source::{self, Attribute, Element};
 use glam::Vec3;
 use std::sync::Arc;
 
-pub(super) const SHAPES: [&str; 8] =
-    ["BOX", "SPHERE", "CYLINDER", "CONE", "CAPSULE", "MESH", "TEXT", "SPRITE"];
-pub(super) const PLACE: [&str; 8] = ["X", "Y", "Z", "ROTX", "ROTY", "ROTZ", "ROT", "SCALE"];
-const SURFACE: [&str; 7] = ["ID", "COLOR", "TEXTURE", "ROUGHNESS", "METALLIC", "GLOW", "VISIBLE"];
-
 const COLORS: [(&str, &str); 23] = [
     ("black", "000000"),
     ("silver", "c0c0c0"),
@@ -57,9 +52,15 @@ fn hex_color(digits: &str) -> Option<Color> {
     Some(color)
 }
 
+/// The hexadecimal digits of a colour's name, or of `#rrggbb`.
+fn color_digits(text: &str) -> Option<&str> {
+    let named = COLORS.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    named.map(|(_, digits)| *digits).or(text.strip_prefix('#'))
+}
+
 impl Compiler<'_> {
     pub(super) fn position(&mut self, element: &Element) -> Vec3 {
-        Vec3::from(["X", "Y", "Z"].map(|key| element.number(key, &mut self.d).unwrap_or(0.0)))
+        Vec3::from(["X", "Y", "Z"].map(|key| element.number(key, &mut self.d)))
     }
 
     pub(super) fn scale(&mut self, element: &Element) -> Option<Vec3> {
@@ -75,9 +76,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn place(&mut self, element: &Element) -> Trs {
-        let mut rotation = euler(Vec3::from(
-            ["ROTX", "ROTY", "ROTZ"].map(|key| element.number(key, &mut self.d).unwrap_or(0.0)),
-        ));
+        let mut rotation =
+            euler(Vec3::from(["ROTX", "ROTY", "ROTZ"].map(|key| element.number(key, &mut self.d))));
         if let Some((written, numbers)) =
             element.get("ROT").and_then(|written| Some((written, written.numbers(&mut self.d)?)))
         {
@@ -89,26 +89,10 @@ impl Compiler<'_> {
         Trs {
             translation: self.position(element),
             rotation: rotation.normalize(),
-            scale: self.scale(element).unwrap_or(Vec3::ONE),
+            scale: self
+                .scale(element)
+                .unwrap_or_else(|| Vec3::splat(element.default_number("SCALE") as f32)),
         }
-    }
-
-    /// A number from `least` to `most`.
-    pub(super) fn within(
-        &mut self,
-        element: &Element,
-        key: &str,
-        least: f32,
-        most: f32,
-    ) -> Option<f32> {
-        let written = element.get(key)?;
-        let number = written.number(&mut self.d)?;
-        if number < least {
-            self.d.error(written.span(), format!("`{key}` can't be less than {least}"));
-        } else if number > most {
-            self.d.error(written.span(), format!("`{key}` can't be more than {most}"));
-        }
-        Some(number.clamp(least, most))
     }
 
     /// Two numbers, the lesser first.
@@ -125,14 +109,13 @@ impl Compiler<'_> {
         }
     }
 
+    /// The colour that is written, else the default if there is one.
     pub(super) fn color(&mut self, element: &Element, key: &str) -> Option<Color> {
-        let written = element.get(key)?;
+        let Some(written) = element.get(key) else {
+            return color_digits(element.default_text(key)).and_then(hex_color);
+        };
         let text = written.text();
-        let named = COLORS
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(text))
-            .map(|(_, digits)| *digits);
-        let color = match named.or(text.strip_prefix('#')) {
+        let color = match color_digits(text) {
             Some(digits) => hex_color(digits),
             None if text.starts_with(char::is_alphabetic) => {
                 self.d.unknown(written.span(), "colour", text, COLORS.map(|(name, _)| name));
@@ -177,7 +160,7 @@ impl Compiler<'_> {
     }
 
     fn mesh(&mut self, element: &Element) -> Option<Geometry> {
-        let file = element.require("FILE", &mut self.d)?;
+        let file = element.given("FILE")?;
         if [".glb", ".gltf"].iter().any(|ending| file.text().to_ascii_lowercase().ends_with(ending))
         {
             if let Some(object) = element.get("OBJECT") {
@@ -205,63 +188,41 @@ impl Compiler<'_> {
         .map(Geometry::Mesh)
     }
 
+    fn sprite(&mut self, element: &Element) -> Geometry {
+        let [columns, rows, frame] =
+            ["COLUMNS", "ROWS", "FRAME"].map(|key| element.count(key, &mut self.d));
+        let image = element.get("FILE").and_then(|file| self.image(file.text(), file.span()));
+        if frame >= columns * rows {
+            self.d.error(
+                element.span,
+                format!("there is no frame {frame} in a sheet of {}", columns * rows),
+            );
+        }
+        Geometry::Sprite { image, columns, rows, frame }
+    }
+
     pub(super) fn shape(&mut self, element: &Element) -> Shape {
-        self.only(element, &[]);
-        let mut size = |key: &str| {
-            self.within(element, key, 0.0, f32::MAX).unwrap_or(if key == "HEIGHT" {
-                1.0
-            } else {
-                0.5
-            })
+        element.check(&mut self.d);
+        let mut size = |key: &str| element.number(key, &mut self.d);
+        let geometry = match element.tag.as_str() {
+            "BOX" => Geometry::Box(Vec3::from(["SX", "SY", "SZ"].map(size))),
+            "SPHERE" => Geometry::Sphere(size("RADIUS")),
+            "CYLINDER" => Geometry::Cylinder { radius: size("RADIUS"), height: size("HEIGHT") },
+            "CONE" => Geometry::Cone { radius: size("RADIUS"), height: size("HEIGHT") },
+            "CAPSULE" => Geometry::Capsule { radius: size("RADIUS"), height: size("HEIGHT") },
+            "MESH" => self.mesh(element).unwrap_or(Geometry::Sphere(0.0)),
+            "TEXT" => Geometry::Text {
+                words: element.name("TEXT").unwrap_or_default(),
+                size: size("SIZE"),
+            },
+            _ => self.sprite(element),
         };
-        let (own, geometry): (&[&str], _) = match element.tag.as_str() {
-            "BOX" => (&["SX", "SY", "SZ"], Geometry::Box(Vec3::from(["SX", "SY", "SZ"].map(size)))),
-            "SPHERE" => (&["RADIUS"], Geometry::Sphere(size("RADIUS"))),
-            "CYLINDER" => (
-                &["RADIUS", "HEIGHT"],
-                Geometry::Cylinder { radius: size("RADIUS"), height: size("HEIGHT") },
-            ),
-            "CONE" => (
-                &["RADIUS", "HEIGHT"],
-                Geometry::Cone { radius: size("RADIUS"), height: size("HEIGHT") },
-            ),
-            "CAPSULE" => (
-                &["RADIUS", "HEIGHT"],
-                Geometry::Capsule { radius: size("RADIUS"), height: size("HEIGHT") },
-            ),
-            "MESH" => (&["FILE", "OBJECT"], self.mesh(element).unwrap_or(Geometry::Sphere(0.0))),
-            "TEXT" => {
-                let size = element.positive("SIZE", &mut self.d).unwrap_or(30.0);
-                (
-                    &["TEXT", "SIZE"],
-                    Geometry::Text { words: element.name("TEXT").unwrap_or_default(), size },
-                )
-            }
-            _ => {
-                let [columns, rows] = ["COLUMNS", "ROWS"]
-                    .map(|key| element.count(key, &mut self.d).unwrap_or(1).clamp(1, 4096));
-                let image =
-                    element.get("FILE").and_then(|file| self.image(file.text(), file.span()));
-                let frame = element.count("FRAME", &mut self.d).unwrap_or(0);
-                if frame >= columns * rows {
-                    self.d.error(
-                        element.span,
-                        format!("there is no frame {frame} in a sheet of {}", columns * rows),
-                    );
-                }
-                (
-                    &["FILE", "COLUMNS", "ROWS", "FRAME"],
-                    Geometry::Sprite { image, columns, rows, frame },
-                )
-            }
-        };
-        element.allow(&[own, &SURFACE, &PLACE], &mut self.d);
         let material = Material {
             color: self.color(element, "COLOR"),
             texture: element.get("TEXTURE").and_then(|file| self.image(file.text(), file.span())),
-            roughness: self.within(element, "ROUGHNESS", 0.0, 1.0).unwrap_or(0.7),
-            metallic: self.within(element, "METALLIC", 0.0, 1.0).unwrap_or(0.0),
-            glow: self.within(element, "GLOW", 0.0, f32::MAX).unwrap_or(0.0),
+            roughness: element.number("ROUGHNESS", &mut self.d),
+            metallic: element.number("METALLIC", &mut self.d),
+            glow: element.number("GLOW", &mut self.d),
         };
         Shape {
             name: element.name("ID").unwrap_or_default(),
@@ -270,7 +231,7 @@ impl Compiler<'_> {
             place: self.place(element),
             geometry,
             material,
-            visible: element.flag("VISIBLE", &mut self.d).unwrap_or(true),
+            visible: element.flag("VISIBLE", &mut self.d),
             span: element.span,
         }
     }

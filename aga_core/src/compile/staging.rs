@@ -7,24 +7,13 @@ use glam::Vec3;
 
 impl Compiler<'_> {
     pub(super) fn staging(&mut self, elements: &[&Element], scene: &mut Scene) {
-        for tag in ["HEAD", "CAMERA", "BACKGROUND"] {
-            if let [first, second, ..] = super::tagged(elements.iter().copied(), &[tag])[..] {
-                self.d
-                    .error(second.span, format!("a scene has one `<{tag}>`"))
-                    .related(first.span, "here is the first");
-            }
-        }
         for element in elements {
-            self.only(
-                element,
-                if element.tag == "HEAD" { &["TITLE", "AUTHOR", "SUBJECT"] } else { &[] },
-            );
+            element.check(&mut self.d);
             match element.tag.as_str() {
                 "HEAD" => self.head(element, scene),
                 "CAMERA" => scene.camera = Some(self.camera(element)),
                 "LIGHT" => scene.lights.push(self.light(element)),
                 _ => {
-                    element.allow(&[&["COLOR", "FLOOR"]], &mut self.d);
                     scene.background = Background {
                         color: self.color(element, "COLOR"),
                         floor: self.color(element, "FLOOR"),
@@ -35,7 +24,6 @@ impl Compiler<'_> {
     }
 
     fn head(&mut self, element: &Element, scene: &mut Scene) {
-        element.allow(&[], &mut self.d);
         for child in &element.children {
             let field = match child.tag.as_str() {
                 "TITLE" => &mut scene.head.title,
@@ -43,35 +31,33 @@ impl Compiler<'_> {
                 "SUBJECT" => &mut scene.head.subject,
                 _ => continue,
             };
-            child.allow(&[], &mut self.d);
-            child.no_children(&mut self.d);
+            child.check(&mut self.d);
             let words = child.text.as_str().split_whitespace().collect::<Vec<_>>().join(" ");
             *field = if field.is_empty() { words } else { format!("{field}; {words}") };
         }
     }
 
     fn camera(&mut self, element: &Element) -> Camera {
-        element.allow(&[&["X", "Y", "Z", "LOOKAT", "FOV"]], &mut self.d);
-        let (position, look_at) =
-            (self.position(element), element.point("LOOKAT", &mut self.d).unwrap_or_default());
+        let (position, look_at) = (self.position(element), element.point("LOOKAT", &mut self.d));
         if position == look_at {
             self.d.error(element.span, "the camera stands at the point that it looks at");
         }
-        let fov = element.positive("FOV", &mut self.d).unwrap_or(40.0);
-        if fov >= 180.0 {
-            self.d.error(element.span, "a camera's `FOV` must be under 180 degrees");
+        // Read in two steps, so that too wide an angle gets a message of its own.
+        let written = element.get("FOV").and_then(|fov| fov.positive(&mut self.d));
+        let fov = written.unwrap_or_else(|| element.default_number("FOV") as f32);
+        let most = element.range("FOV").most();
+        if f64::from(fov) >= most {
+            self.d.error(element.span, format!("a camera's `FOV` must be under {most} degrees"));
         }
         Camera { position, look_at, fov }
     }
 
     fn light(&mut self, element: &Element) -> Light {
-        element.allow(&[&["TYPE", "X", "Y", "Z", "COLOR", "INTENSITY", "SHADOWS"]], &mut self.d);
-        let kinds =
-            [("sun", LightKind::Sun), ("point", LightKind::Point), ("ambient", LightKind::Ambient)];
-        let kind = element
-            .get("TYPE")
-            .and_then(|kind| kind.choice(&kinds, &mut self.d))
-            .unwrap_or(LightKind::Sun);
+        let kind = match element.choice("TYPE", &mut self.d) {
+            Some("point") => LightKind::Point,
+            Some("ambient") => LightKind::Ambient,
+            _ => LightKind::Sun,
+        };
         let position = self.position(element);
         Light {
             kind,
@@ -80,9 +66,11 @@ impl Compiler<'_> {
             } else {
                 position
             },
-            color: self.color(element, "COLOR").unwrap_or([1.0; 4]),
-            intensity: self.within(element, "INTENSITY", 0.0, f32::MAX).unwrap_or(1.0),
-            shadows: element.flag("SHADOWS", &mut self.d).unwrap_or(kind == LightKind::Sun),
+            color: self.color(element, "COLOR").unwrap_or_default(),
+            intensity: element.number("INTENSITY", &mut self.d),
+            shadows: element
+                .written_flag("SHADOWS", &mut self.d)
+                .unwrap_or_else(|| kind == LightKind::Sun && element.default_flag("SHADOWS")),
         }
     }
 }

@@ -3,7 +3,8 @@
 use super::{Compiler, Namespace};
 use crate::diagnostic::Diagnostics;
 use crate::expr::Params;
-use crate::motion::{Actor, Cell, Op, Tapes, Word, operation, syntax};
+use crate::grammar::OPERATIONS;
+use crate::motion::{Actor, Cell, Op, Tapes, Word, syntax};
 use crate::source::{Element, Sources, Span};
 use crate::{Name, limits};
 use rustc_hash::FxHashMap;
@@ -68,8 +69,7 @@ impl Compiler<'_> {
         };
         let mut tapes = Tapes::new();
         for (name, element) in named {
-            element.allow(&[&["ID"]], &mut self.d);
-            element.no_children(&mut self.d);
+            element.check(&mut self.d);
             tapes.extend(
                 shelf.get(&name, element.span, 0, &mut self.d).map(|(word, _)| (name, word)),
             );
@@ -79,7 +79,6 @@ impl Compiler<'_> {
 
     /// The cells in an element's text.
     pub(super) fn word(&mut self, element: &Element) -> Arc<Word> {
-        element.no_children(&mut self.d);
         let (sources, tapes) = (self.sources, &self.tapes);
         let mut find = |name: &str, span, d: &mut Diagnostics| {
             if !tapes.contains_key(name) {
@@ -232,8 +231,8 @@ fn swallowed(words: &str) -> Option<&str> {
         let mut rest = part.split_whitespace();
         let first = rest.next()?;
         let has_numbers = rest.clone().next().is_some() && rest.all(is_number);
-        let is_operation = operation::FORMS.iter().any(|(known, _)| {
-            *known == first || (has_numbers && known.eq_ignore_ascii_case(first))
+        let is_operation = OPERATIONS.iter().any(|rule| {
+            rule.word == first || (has_numbers && rule.word.eq_ignore_ascii_case(first))
         });
         // After a digit the comma belongs to a number, and after a space to a sentence.
         let is_length = is_number(part) && !before.ends_with(|c: char| c.is_ascii_digit());

@@ -108,13 +108,12 @@ impl Compiler<'_> {
     }
 
     fn machine(&mut self, name: &Name, element: &Element, tasks: &Namespace) -> Machine {
-        element.allow(&[&["ID", "START", "ACTOR", "MOTION", "TAGS", "DESCRIPTION"]], &mut self.d);
-        self.only(element, &["VAR", "PARAM", "OUTPUT", "STATE", "ANY"]);
+        element.check(&mut self.d);
         let variables = self.variables(element);
         let (output_names, outputs) =
             Namespace::of("output", tagged(&element.children, &["OUTPUT"]), &mut self.d);
         let outputs = outputs.into_iter().map(|(name, output)| {
-            output.allow(&[&["ID", "BODY"]], &mut self.d);
+            output.check(&mut self.d);
             Output {
                 name,
                 word: self.word(output),
@@ -134,12 +133,11 @@ impl Compiler<'_> {
                     span: element.span,
                 };
             };
-            state.allow(&[&["ID", "DESCRIPTION", "END", "NODE"]], &mut self.d);
-            self.only(state, &["TO"]);
+            state.check(&mut self.d);
             State {
                 description: description_of(state, &name),
                 name,
-                end: state.flag("END", &mut self.d).unwrap_or(false),
+                end: state.flag("END", &mut self.d),
                 exits,
                 span: state.span,
             }
@@ -179,8 +177,7 @@ impl Compiler<'_> {
         for (name, param) in
             Namespace::of("parameter", tagged(&element.children, &["PARAM"]), &mut self.d).1
         {
-            param.allow(&[&["ID", "VALUE"]], &mut self.d);
-            self.only(param, &[]);
+            param.check(&mut self.d);
             let name = param_name(&name, |name| machine.needs.iter().any(|(need, _)| need == name));
             let Some(written) = param.get("VALUE") else {
                 machine.needs.push((name, param.span));
@@ -202,38 +199,21 @@ impl Compiler<'_> {
         outputs: &Namespace,
         tasks: &Namespace,
     ) -> Transition {
-        element.allow(
-            &[&[
-                "STATE",
-                "PROB",
-                "EVENT",
-                "GUARD",
-                "SET",
-                "SEND",
-                "RECEIVE",
-                "FOR",
-                "AFTER",
-                "INTERRUPT",
-                "RESTART",
-                "CALL",
-            ]],
-            &mut self.d,
-        );
-        element.no_children(&mut self.d);
-        let written = |key: &str| element.get(key).filter(|written| !written.text().is_empty());
+        element.check(&mut self.d);
+        let written = |key: &str| element.given(key);
         if let (Some(_), Some(receive)) = (written("SEND"), written("RECEIVE")) {
             self.d
                 .error(receive.key_span, "a transition sends or receives, but not both")
                 .hint("put a state between the two");
         }
         let mut transition = Transition {
-            weight: self.weight(element).unwrap_or(1.0),
+            weight: self.weight(element).unwrap_or_else(|| element.default_number("PROB")),
             event: written("EVENT").and_then(|event| self.condition(&event.value, variables, true)),
             guard: written("GUARD")
                 .and_then(|guard| self.condition(&guard.value, variables, false)),
-            held: element.time("FOR", &mut self.d),
-            after: element.time("AFTER", &mut self.d),
-            interrupt: element.flag("INTERRUPT", &mut self.d).unwrap_or(false),
+            held: element.written_time("FOR", &mut self.d),
+            after: element.written_time("AFTER", &mut self.d),
+            interrupt: element.flag("INTERRUPT", &mut self.d),
             talk: written("SEND")
                 .or(written("RECEIVE"))
                 .and_then(|talk| self.talk(talk, variables)),

@@ -106,8 +106,7 @@ impl Compiler<'_> {
 
         let (mut compiled, mut names) = (Vec::new(), Namespace::default());
         for element in self.at_most(limits::NEVERS, "`NEVER`s in a scene", nevers) {
-            element.allow(&[&["ID"]], &mut self.d);
-            element.no_children(&mut self.d);
+            element.check(&mut self.d);
             let Some(condition) = self.condition(&element.text, &[], false) else { continue };
             let (span, name) =
                 (element.text.span(), element.name("ID").unwrap_or_else(|| condition.text.clone()));

@@ -1,10 +1,12 @@
-//! The attributes of boids and groups: their spellings, and how their values read and print.
+//! The attributes of boids and groups: how their values read and print.
 
 use crate::Name;
+use crate::grammar::{AttributeRule, BOID, GROUP, Type, Version};
 use crate::limits;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use std::fmt;
+use std::sync::LazyLock;
 
 /// Predators, and groups of predators, that one boid or group may name.
 pub(super) const PREDATORS: usize = 32;
@@ -46,45 +48,66 @@ pub(super) enum Key {
     Property,
 }
 
-const SPELLINGS: &[(&str, Key)] = &[
-    ("velocity", Key::Velocity),
-    ("acceleration", Key::Acceleration),
-    ("space", Key::Space),
-    ("sight", Key::Sight),
-    ("steeringDeadZone", Key::DeadZone),
-    ("maxSteeringBySecond", Key::TurnRate),
-    ("boundary", Key::Boundary),
-    ("centerOfBoundary", Key::Center),
-    ("dim", Key::Dim),
-    ("coord2D", Key::Coord),
-    ("path_id", Key::Path),
-    ("pathId", Key::Path),
-    ("repeat", Key::Repeat),
-    ("position", Key::Position),
-    ("spread", Key::Spread),
-    ("targetPos", Key::Target),
-    ("leaderId", Key::Leader),
-    ("liderId", Key::Leader),
-    ("liderld", Key::Leader),
-    ("predatorId", Key::Predator),
-    ("predatorsGroup", Key::PredatorGroup),
-    ("flockWeight", Key::CohesionWeight),
-    ("disperseWeight", Key::SeparationWeight),
-    ("matchWeight", Key::AlignmentWeight),
-    ("followLeaderWeight", Key::LeaderWeight),
-    ("followLiderWeight", Key::LeaderWeight),
-    ("followPathWeight", Key::PathWeight),
-    ("randomWeight", Key::RandomWeight),
-    ("ramdomWeight", Key::RandomWeight),
-    ("avoidObstaclesWeight", Key::ObstacleWeight),
-    ("avoidPredatorsWeight", Key::PredatorWeight),
-    ("targetWeight", Key::TargetWeight),
-    ("boundaryWeight", Key::BoundaryWeight),
-    ("cycleTime", Key::CycleTime),
-    ("number", Key::Number),
-    ("add", Key::Add),
-    ("property", Key::Property),
+/// Each key and its name in the grammar, in the order of [`Key`], which indexes it.
+const KEYS: [(Key, &str); 32] = [
+    (Key::Velocity, "velocity"),
+    (Key::Acceleration, "acceleration"),
+    (Key::Space, "space"),
+    (Key::Sight, "sight"),
+    (Key::DeadZone, "steeringDeadZone"),
+    (Key::TurnRate, "maxSteeringBySecond"),
+    (Key::Boundary, "boundary"),
+    (Key::Center, "centerOfBoundary"),
+    (Key::Dim, "dim"),
+    (Key::Coord, "coord2D"),
+    (Key::Path, "path_id"),
+    (Key::Repeat, "repeat"),
+    (Key::Position, "position"),
+    (Key::Spread, "spread"),
+    (Key::Target, "targetPos"),
+    (Key::Leader, "leaderId"),
+    (Key::Predator, "predatorId"),
+    (Key::PredatorGroup, "predatorsGroup"),
+    (Key::CohesionWeight, "flockWeight"),
+    (Key::SeparationWeight, "disperseWeight"),
+    (Key::AlignmentWeight, "matchWeight"),
+    (Key::LeaderWeight, "followLeaderWeight"),
+    (Key::PathWeight, "followPathWeight"),
+    (Key::RandomWeight, "randomWeight"),
+    (Key::ObstacleWeight, "avoidObstaclesWeight"),
+    (Key::PredatorWeight, "avoidPredatorsWeight"),
+    (Key::TargetWeight, "targetWeight"),
+    (Key::BoundaryWeight, "boundaryWeight"),
+    (Key::CycleTime, "cycleTime"),
+    (Key::Number, "number"),
+    (Key::Add, "add"),
+    (Key::Property, "property"),
 ];
+
+/// What the grammar says about a key.
+struct Facts {
+    /// Its rule on a group, which takes every key.
+    rule: &'static AttributeRule,
+    group_default: f32,
+    /// `None` if a boid does not take it.
+    boid_default: Option<f32>,
+}
+
+/// By key. Worked out once, since a flock asks for defaults in every cycle.
+static FACTS: LazyLock<[Facts; KEYS.len()]> = LazyLock::new(|| {
+    fn default(rule: &AttributeRule) -> f32 {
+        let text = rule.default_in(Version::default()).unwrap_or_default();
+        crate::source::number(text).unwrap_or_default() as f32
+    }
+    KEYS.map(|(_, name)| {
+        let rule = GROUP.attribute(name).expect("the grammar has every key of a group");
+        Facts {
+            rule,
+            group_default: default(rule),
+            boid_default: BOID.attribute(name).map(default),
+        }
+    })
+});
 
 /// The value of an attribute.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,24 +122,34 @@ pub(super) enum Value {
 }
 
 impl Key {
+    fn facts(self) -> &'static Facts {
+        &FACTS[self as usize]
+    }
+
     /// The attribute with this name, in any letter case.
     pub fn find(name: &str) -> Option<Self> {
-        SPELLINGS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+        KEYS.into_iter().map(|(key, _)| key).find(|key| key.facts().rule.is(name))
     }
 
     /// Every accepted name.
     pub fn spellings() -> impl Iterator<Item = &'static str> {
-        SPELLINGS.iter().map(|entry| entry.0)
+        KEYS.into_iter().flat_map(|(key, _)| key.facts().rule.spellings())
     }
 
     /// The name that messages use.
     pub fn name(self) -> &'static str {
-        SPELLINGS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+        self.facts().rule.key
     }
 
     /// Whether it makes no sense on one boid.
     pub fn is_for_groups(self) -> bool {
-        matches!(self, Self::CycleTime | Self::Number | Self::Add | Self::Spread)
+        self.facts().boid_default.is_none()
+    }
+
+    /// The default of a numeric attribute. A `<Boid>` element, an `individual`, has its own.
+    pub fn default_number(self, individual: bool) -> f32 {
+        let facts = self.facts();
+        facts.boid_default.filter(|_| individual).unwrap_or(facts.group_default)
     }
 
     /// Reads a value. The error is a full message.
@@ -163,15 +196,21 @@ impl Key {
 
     /// Whether a number is in this attribute's range.
     pub fn check(self, number: f64) -> Result<(), String> {
-        let whole = |most: f64| number.fract() == 0.0 && (0.0..=most).contains(&number);
-        let wanted = match self {
-            _ if number.is_nan() || number.abs() > limits::NUMBER => "a number in range".to_owned(),
-            Self::Dim if !whole(3.0) => "0 (free), or 1, 2 or 3 (x, y or z is fixed)".to_owned(),
-            Self::Number if !whole(limits::BOIDS as f64) => {
-                format!("a whole number from 0 to {}", limits::BOIDS)
-            }
-            _ if self != Self::Coord && number < 0.0 => "0 or more".to_owned(),
-            _ => return Ok(()),
+        let rule = self.facts().rule;
+        let (least, most) = (rule.range.least(), rule.range.most());
+        let is_count = rule.value == Type::Count;
+        let wanted = if number.is_nan() || number.abs() > limits::NUMBER {
+            "a number in range".to_owned()
+        } else if rule.range.contains(number) && (!is_count || number.fract() == 0.0) {
+            return Ok(());
+        } else if self == Self::Dim {
+            "0 (free), or 1, 2 or 3 (x, y or z is fixed)".to_owned()
+        } else if is_count {
+            format!("a whole number from {least} to {most}")
+        } else if number > most {
+            format!("{most} or less")
+        } else {
+            format!("{least} or more")
         };
         Err(format!("`{}` must be {wanted}, not {number}", self.name()))
     }
@@ -208,6 +247,23 @@ impl fmt::Display for Value {
             }
             Self::Property(key, value) => write!(f, "( {key} : {value} )"),
             Self::Cleared => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_keys_are_those_of_the_grammar() {
+        for (index, (key, name)) in KEYS.into_iter().enumerate() {
+            assert_eq!((key as usize, key.name()), (index, name));
+        }
+        for rule in GROUP.attributes().chain(BOID.attributes()).filter(|rule| !rule.is("ID")) {
+            for spelling in rule.spellings() {
+                assert_eq!(Key::find(spelling).map(Key::name), Some(rule.key));
+            }
         }
     }
 }

@@ -7,6 +7,7 @@ use super::world::{BoidDefinition, GroupDefinition, generated};
 use super::{Obstacle, World};
 use crate::Name;
 use crate::diagnostic::Diagnostics;
+use crate::grammar::{ElementRule, WORLD};
 use crate::limits;
 use crate::source::{Attribute, Element, Span};
 use std::collections::BTreeMap;
@@ -23,7 +24,7 @@ pub(crate) fn compile(elements: &[&Element], instances: &[Name], d: &mut Diagnos
             "PATH" => compiler.path(element, d),
             "OBSTACLE" => compiler.obstacle(element, d),
             "FRIENDS" => compiler.friends(element, d),
-            _ => element.unknown("World", &["Boid", "Group", "Path", "Friends", "Obstacle"], d),
+            _ => unknown_child(element, &WORLD, d),
         }
     }
     compiler.link(instances, d)
@@ -51,8 +52,19 @@ enum Role {
     Path,
 }
 
+fn unknown_child(child: &Element, parent: &ElementRule, d: &mut Diagnostics) {
+    let expected: Vec<&str> = parent.children().map(|rule| rule.tag).collect();
+    child.unknown(parent.tag, &expected, d);
+}
+
+/// Reports one of [`attributes`] that a path or an obstacle does not have.
+fn unknown_attribute(attribute: &Attribute, element: &Element, d: &mut Diagnostics) {
+    let known = element.rule.attributes().filter(|rule| !rule.is("ID")).map(|rule| rule.key);
+    d.unknown(attribute.key_span, "attribute", &attribute.key, known);
+}
+
 /// The attributes on the element, less its id, then those of its `<Attribute>` children.
-fn attributes<'a>(element: &'a Element, parent: &str, d: &mut Diagnostics) -> Vec<&'a Attribute> {
+fn attributes<'a>(element: &'a Element, d: &mut Diagnostics) -> Vec<&'a Attribute> {
     element.no_text(d);
     let mut all: Vec<_> = element.attributes.iter().filter(|a| a.key != "ID").collect();
     for child in &element.children {
@@ -61,7 +73,7 @@ fn attributes<'a>(element: &'a Element, parent: &str, d: &mut Diagnostics) -> Ve
             child.no_children(d);
             all.extend(&child.attributes);
         } else {
-            child.unknown(parent, &["Attribute"], d);
+            unknown_child(child, element.rule, d);
         }
     }
     all
@@ -135,7 +147,7 @@ impl Compiler {
     ) -> Settings {
         let mut settings = Settings::default();
         let mut members = Vec::new();
-        for attribute in attributes(element, if group.is_some() { "Group" } else { "Boid" }, d) {
+        for attribute in attributes(element, d) {
             let (key_span, span) = (attribute.key_span, attribute.span());
             let Some(key) = Key::find(&attribute.key) else {
                 d.unknown(key_span, "attribute", &attribute.key, Key::spellings());
@@ -199,12 +211,12 @@ impl Compiler {
     }
 
     fn path(&mut self, element: &Element, d: &mut Diagnostics) {
-        let (mut points, mut repeat) = (Vec::new(), true);
-        for attribute in attributes(element, "Path", d) {
+        let (mut points, mut repeat) = (Vec::new(), element.default_flag("REPEAT"));
+        for attribute in attributes(element, d) {
             match attribute.key.as_str() {
                 "POINT" => points.push(attribute.point(d)),
-                "REPEAT" => repeat = attribute.flag(d).unwrap_or(true),
-                key => d.unknown(attribute.key_span, "attribute", key, ["point", "repeat"]),
+                "REPEAT" => repeat = attribute.flag(d).unwrap_or(repeat),
+                _ => unknown_attribute(attribute, element, d),
             }
         }
         let Some((name, span)) = fresh_id(element, |name| self.paths.get(name).copied(), d) else {
@@ -227,16 +239,13 @@ impl Compiler {
 
     fn obstacle(&mut self, element: &Element, d: &mut Diagnostics) {
         let [mut min, mut max, mut center, mut radius] = [None; 4];
-        for attribute in attributes(element, "Obstacle", d) {
+        for attribute in attributes(element, d) {
             match attribute.key.as_str() {
                 "MIN" => min = Some(attribute),
                 "MAX" => max = Some(attribute),
                 "CENTER" => center = Some(attribute),
                 "RADIUS" => radius = Some(attribute),
-                key => {
-                    let known = ["min", "max", "center", "radius"];
-                    d.unknown(attribute.key_span, "attribute", key, known);
-                }
+                _ => unknown_attribute(attribute, element, d),
             }
         }
         let obstacle = match (min, max, center, radius) {
@@ -248,7 +257,7 @@ impl Compiler {
                 corners => corners.map(|(min, max)| Obstacle::Box { min, max }),
             },
             (None, None, Some(center), Some(radius)) => {
-                let sphere = center.point(d).zip(radius.positive(d));
+                let sphere = center.point(d).zip(radius.within(element.range("RADIUS"), d));
                 sphere.map(|(center, radius)| Obstacle::Sphere { center, radius })
             }
             _ => {
@@ -263,10 +272,10 @@ impl Compiler {
     }
 
     fn friends(&mut self, element: &Element, d: &mut Diagnostics) {
-        element.allow(&[&["A", "B", "ID"]], d);
+        element.check_attributes(d);
         element.no_text(d);
         element.no_children(d);
-        let (Some(a), Some(b)) = (element.require("A", d), element.require("B", d)) else { return };
+        let (Some(a), Some(b)) = (element.given("A"), element.given("B")) else { return };
         if a.name() == b.name() {
             d.error(b.span(), "a boid cannot be its own friend");
             return;

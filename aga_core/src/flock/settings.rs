@@ -75,17 +75,7 @@ impl<'a> Layers<'a> {
         if let Some(Value::Number(number)) = self.get(key) {
             return *number;
         }
-        match key {
-            Key::Velocity => 0.5,
-            Key::Acceleration => 0.1,
-            Key::Sight if self.own.is_some_and(|own| own.individual) => 20.0,
-            Key::Sight => 40.0,
-            Key::Space | Key::DeadZone | Key::CycleTime | Key::Spread => 10.0,
-            Key::TurnRate => 180.0,
-            Key::Boundary => 50.0,
-            Key::Dim | Key::Coord | Key::RandomWeight => 0.0,
-            _ => 1.0,
-        }
+        key.default_number(self.own.is_some_and(|own| own.individual))
     }
 
     pub fn point(self, key: Key) -> Option<Vec3> {

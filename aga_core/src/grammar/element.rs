@@ -1,7 +1,7 @@
 //! The rule of one element.
 
 use super::attribute::{AttributeGroup, AttributeRule};
-use super::value::NameKind;
+use super::value::{NameKind, Type};
 use std::fmt;
 
 /// All that the language says about one element in one context.
@@ -80,6 +80,18 @@ impl ElementRule {
         // The compiler asks this for every value that it reads, so the slices are searched directly.
         let find = |list: &'static [AttributeRule]| list.iter().find(|rule| rule.is(key));
         find(self.own).or_else(|| self.shared.iter().find_map(|group| find(group.attributes)))
+    }
+
+    /// The keys of its attributes of this type that may name something of this kind.
+    pub fn referring(
+        &self,
+        value: Type,
+        kind: NameKind,
+    ) -> impl Iterator<Item = &'static str> + use<> {
+        let rules = self
+            .attributes()
+            .filter(move |rule| rule.value == value && rule.refers.contains(&kind));
+        rules.map(|rule| rule.key)
     }
 
     /// Every element that it may hold, but for `INCLUDE`.

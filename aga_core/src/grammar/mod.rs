@@ -20,6 +20,8 @@ mod lookup;
 mod operation;
 mod scene;
 mod task;
+#[cfg(test)]
+mod tests;
 mod value;
 mod version;
 

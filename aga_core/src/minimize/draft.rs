@@ -1,6 +1,7 @@
 //! Changes to the expanded tree, and the file that results.
 
 use crate::document::{Document, Edit, Markup, Node, Tag};
+use crate::grammar::Version;
 use crate::source::{Element, FileId, Sources};
 
 /// An element, and what becomes of it.
@@ -34,7 +35,8 @@ impl<'a> Draft<'a> {
         self.values.push((key, value));
     }
 
-    fn tag(&self) -> Tag {
+    /// The element as it is written into a file of this version.
+    fn tag(&self, version: Version) -> Tag {
         let mut tag = Tag::new(self.element.tag.as_str());
         for attribute in &self.element.attributes {
             let new = self.values.iter().find(|(key, _)| attribute.key == *key);
@@ -44,8 +46,18 @@ impl<'a> Draft<'a> {
                 tag.set(&attribute.key, value);
             }
         }
+        // One from a file of another version must keep the defaults that it had there.
+        for rule in self.element.rule.attributes() {
+            if let Some(default) = rule.default_in(self.element.version)
+                && rule.default_in(version) != Some(default)
+                && self.element.get(rule.key).is_none()
+            {
+                tag.set(rule.key, default);
+            }
+        }
         let tag = tag.text(self.text.as_deref().unwrap_or(self.element.text.as_str()));
-        self.children.iter().filter(|child| !child.removed).map(Self::tag).fold(tag, Tag::child)
+        let kept = self.children.iter().filter(|child| !child.removed);
+        kept.map(|child| child.tag(version)).fold(tag, Tag::child)
     }
 }
 
@@ -54,8 +66,10 @@ pub(super) fn write(drafts: &[Draft<'_>], sources: &Sources) -> Document {
     edited(drafts, sources).unwrap_or_else(|| {
         let kept = drafts.iter().filter(|draft| !draft.removed);
         Document::from_tag(&match drafts {
-            [root] if root.is("AGA3D") => root.tag(),
-            _ => kept.map(Draft::tag).fold(Tag::new("AGA3D"), Tag::child),
+            [root] if root.is("AGA3D") => root.tag(root.element.version),
+            _ => {
+                kept.map(|draft| draft.tag(Version::default())).fold(Tag::new("AGA3D"), Tag::child)
+            }
         })
     })
 }

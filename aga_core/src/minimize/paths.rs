@@ -2,9 +2,9 @@
 
 use super::draft::Draft;
 use crate::document::quote;
-use crate::motion::operation::JOINT_WORDS;
+use crate::grammar::{Content, Type};
 use crate::motion::syntax::{Field, Scanner};
-use crate::source::{Sources, Span, Text, resolve};
+use crate::source::{Attribute, Sources, Span, Text, resolve};
 
 pub(super) type Relocate<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
 
@@ -29,31 +29,44 @@ impl Mover<'_, '_> {
     fn visit(&mut self, drafts: &mut [Draft<'_>]) {
         for draft in drafts.iter_mut().filter(|draft| !draft.removed) {
             let element = draft.element;
-            for key in ["FILE", "MODEL", "TEXTURE", "IMAGE"] {
-                if let Some(path) =
-                    element.get(key).and_then(|old| self.moved(old.text(), old.span()))
-                {
-                    draft.set(key, Some(path));
+            for rule in element.rule.attributes() {
+                let Some(old) = element.get(rule.key) else { continue };
+                let new = if matches!(rule.value, Type::File(_)) {
+                    self.moved(old.text(), old.span())
+                } else if matches!(rule.value, Type::Files(_)) {
+                    self.moved_list(old)
+                } else {
+                    None
+                };
+                if new.is_some() {
+                    draft.set(rule.key, new);
                 }
             }
-            if let Some(old) = element.get("IMAGES").map(|list| list.names()) {
-                let new: Vec<Option<String>> =
-                    old.iter().map(|(path, span)| self.moved(path, *span)).collect();
-                if new.iter().any(Option::is_some) {
-                    let list = old
-                        .iter()
-                        .zip(&new)
-                        .map(|((old, _), new)| quote(new.as_deref().unwrap_or(old.as_str())));
-                    draft.set("IMAGES", Some(list.collect::<Vec<_>>().join(" ")));
-                }
-            }
-            draft.text = match element.tag.as_str() {
-                "TO" | "POSE" => self.sounds(&element.text, &[';']),
-                "INSTANCE" | "TAPE" | "OUTPUT" | "CROWD" => self.sounds(&element.text, &[',', ';']),
-                _ => None,
+            draft.text = match element.rule.text {
+                Content::Statements => self.sounds(&element.text, &[';']),
+                Content::Cells => self.sounds(&element.text, &[',', ';']),
+                Content::Nothing
+                | Content::Words
+                | Content::Outputs
+                | Content::Parameters
+                | Content::Condition
+                | Content::Keys
+                | Content::BlendEntries
+                | Content::JointPairs => None,
             };
             self.visit(&mut draft.children);
         }
+    }
+
+    /// What to write in place of a list of paths, if any changes.
+    fn moved_list(&mut self, list: &Attribute) -> Option<String> {
+        let (mut paths, mut changed) = (Vec::new(), false);
+        for (old, span) in list.names() {
+            let new = self.moved(&old, span);
+            changed |= new.is_some();
+            paths.push(quote(new.as_deref().unwrap_or(old.as_str())));
+        }
+        changed.then(|| paths.join(" "))
     }
 
     /// What to write in place of a path, if it changes.
@@ -85,7 +98,7 @@ impl Mover<'_, '_> {
             let [head, words @ ..] = &field[..] else { continue };
             let (Some(first), Some(last)) = (words.first(), words.last()) else { continue };
             // Before one of these words, `PLAY` is a joint.
-            if !head.is("PLAY") || JOINT_WORDS.iter().any(|word| first.is(word)) {
+            if !head.is("PLAY") || first.is_joint_operation() {
                 continue;
             }
             let range = offset + first.range.start..offset + last.range.end;

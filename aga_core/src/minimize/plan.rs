@@ -5,6 +5,7 @@ use super::draft::Draft;
 use super::mentions::Mentions;
 use crate::Name;
 use crate::document::quote;
+use crate::grammar::{NameKind, Type};
 use crate::motion::Actor;
 use crate::source::Span;
 use std::collections::{HashMap, HashSet};
@@ -105,29 +106,33 @@ impl<'a> Plan<'a> {
             if child.removed {
                 continue;
             }
-            self.prune(child, "EXCEPT");
+            self.prune(child, NameKind::State);
             for exit in child.children.iter_mut().filter(|exit| exit.is("TO")) {
                 exit.removed = self.unused.contains(&exit.element.span);
-                match exit.get("STATE").and_then(|target| self.gone.get(target)) {
-                    Some(Some(heir)) => exit.set("STATE", Some((*heir).to_owned())),
-                    Some(None) => exit.removed = true,
-                    None => {}
+                for key in exit.element.rule.referring(Type::Name, NameKind::State) {
+                    match exit.get(key).and_then(|target| self.gone.get(target)) {
+                        Some(Some(heir)) => exit.set(key, Some((*heir).to_owned())),
+                        Some(None) => exit.removed = true,
+                        None => {}
+                    }
                 }
             }
             child.removed = child.is("ANY") && child.children.iter().all(|exit| exit.removed);
         }
     }
 
-    /// Takes the states that go out of a list. Their heirs behave as they did, listed or not.
-    fn prune(&self, draft: &mut Draft<'_>, key: &'static str) {
-        let Some(names) = draft.element.get(key).map(|list| list.names()) else { return };
-        let left: Vec<String> = names
-            .iter()
-            .filter(|(name, _)| !self.gone.contains_key(name.as_str()))
-            .map(|(name, _)| quote(name))
-            .collect();
-        if left.len() < names.len() {
-            draft.set(key, (!left.is_empty()).then(|| left.join(" ")));
+    /// Takes the states that go out of an element's lists of states. Their heirs behave as they did, listed or not.
+    fn prune(&self, draft: &mut Draft<'_>, kind: NameKind) {
+        for key in draft.element.rule.referring(Type::Names, kind) {
+            let Some(names) = draft.element.get(key).map(|list| list.names()) else { continue };
+            let left: Vec<String> = names
+                .iter()
+                .filter(|(name, _)| !self.gone.contains_key(name.as_str()))
+                .map(|(name, _)| quote(name))
+                .collect();
+            if left.len() < names.len() {
+                draft.set(key, (!left.is_empty()).then(|| left.join(" ")));
+            }
         }
     }
 }
@@ -137,7 +142,7 @@ pub(super) fn apply(plans: &[Plan<'_>], actor: &mut Draft<'_>) {
     let Some(base) = plans.first() else { return };
     base.rewrite(actor);
     for layer in actor.children.iter_mut().filter(|child| child.is("LAYER")) {
-        base.prune(layer, "OFF");
+        base.prune(layer, NameKind::BaseState);
         if let Some(plan) = plans.iter().skip(1).find(|plan| plan.layer == layer.get("ID")) {
             plan.rewrite(layer);
         }

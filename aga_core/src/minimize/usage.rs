@@ -2,6 +2,7 @@
 
 use super::draft::Draft;
 use crate::Name;
+use crate::grammar::{NameKind, Type};
 use crate::motion::{Actor, Layer, Word};
 use crate::scene::{Role, Scene};
 use crate::source::{Element, Span};
@@ -40,7 +41,9 @@ pub(super) fn drop_definitions(scene: &Scene, definitions: &mut [&mut Draft<'_>]
 
 /// Adds the actors and tasks that an element names, and its tapes with their `@`.
 fn references(element: &Element, names: &mut Vec<Name>) {
-    names.extend(["ACTOR", "EXTENDS", "CALL"].into_iter().filter_map(|key| element.name(key)));
+    for kind in [NameKind::Actor, NameKind::Task] {
+        names.extend(element.rule.referring(Type::Name, kind).filter_map(|key| element.name(key)));
+    }
     for call in element.text.as_str().split(';').filter_map(|cell| cell.trim().strip_prefix('@')) {
         let tape = call.rsplit_once('*').map_or(call, |(tape, _)| tape);
         names.push(format!("@{}", tape.trim().trim_matches('"')).into());

@@ -3,56 +3,10 @@
 use super::syntax::{Fault, Token};
 use super::{Op, Rotation, Target};
 use crate::expr::Value;
+use crate::grammar::{Argument, OPERATIONS};
 use crate::{diagnostic, source};
 use glam::Vec3;
 use smallvec::SmallVec;
-
-/// Each word, and the arguments that it takes.
-pub(crate) const FORMS: [(&str, &str); 34] = [
-    ("MOV", "x y z"),
-    ("ROT", "three angles, or an angle and an axis"),
-    ("ROTX", "an angle"),
-    ("ROTY", "an angle"),
-    ("ROTZ", "an angle"),
-    ("ROTMOV", "three angles (or an angle and an axis), then x y z"),
-    ("ROTXMOV", "an angle, then x y z"),
-    ("ROTYMOV", "an angle, then x y z"),
-    ("ROTZMOV", "an angle, then x y z"),
-    ("ROTATE", "an angle"),
-    ("TRANSLATE", "x y"),
-    ("SCALE", "one, two or three factors"),
-    ("STEP", "x y z"),
-    ("TURN", "an angle"),
-    ("MATRIX", "a b c d, and perhaps x y"),
-    ("ORDER", "a number"),
-    ("DELAY", "nothing"),
-    ("TEXT", "a text shape, then its words"),
-    ("PLAY", "a sound file"),
-    ("EMIT", "a name"),
-    ("FACE", "a name or x y z"),
-    ("TOWARD", "a name or x y z, then a distance"),
-    ("DO", "a job, then its arguments"),
-    ("EASE", "a curve"),
-    ("SHOW", "a shape, a part or a joint"),
-    ("HIDE", "a shape, a part or a joint"),
-    ("ATTACH", "a part, then a joint"),
-    ("DETACH", "a part"),
-    ("REPLACE", "what goes, then a part"),
-    ("IK", "a chain, then a name, x y z or OFF"),
-    ("JOIN", "a group"),
-    ("LEAVE", "nothing"),
-    ("FLIP", "H, V, both, or N"),
-    ("VISIBLE", "Y or N"),
-];
-
-/// The words that follow a joint's name.
-pub(crate) const JOINT_WORDS: [&str; 13] = [
-    "ROT", "ROTX", "ROTY", "ROTZ", "MOV", "ROTMOV", "ROTXMOV", "ROTYMOV", "ROTZMOV", "SCALE",
-    "DOF", "MORPH", "FREE",
-];
-
-/// The words before this index of [`FORMS`] take numbers alone.
-const NUMERIC: usize = 16;
 
 /// The parameter that an argument of `DO` stands for.
 pub(crate) fn argument_param(argument: &Value) -> Option<&str> {
@@ -67,24 +21,23 @@ pub(crate) fn read(field: &[Token], path: &str, ops: &mut Vec<Op>) -> Result<(),
     let Some((head, arguments)) = field.split_first().filter(|(head, _)| !head.is("-")) else {
         return Ok(());
     };
-    let Some(index) = FORMS.iter().position(|(word, _)| head.is(word)) else {
+    let Some(rule) = head.as_operation() else {
+        let known = OPERATIONS.iter().map(|rule| rule.word);
         let fault = head.fault(format!("unknown operation `{}`", head.text));
-        return Err(
-            match diagnostic::nearest(&head.text.to_uppercase(), FORMS.map(|(word, _)| word)) {
-                Some(near) => fault.hint(format!("did you mean `{near}`?")),
-                None => fault,
-            },
-        );
+        return Err(match diagnostic::nearest(&head.text.to_uppercase(), known) {
+            Some(near) => fault.hint(format!("did you mean `{near}`?")),
+            None => fault,
+        });
     };
-    let (word, form) = FORMS[index];
-    let read = if index < NUMERIC {
+    let word = rule.word;
+    let read = if matches!(rule.arguments, [Argument::Numbers]) {
         numeric(word, arguments, ops)?
     } else {
         worded(word, arguments, path, ops)?
     };
     read.ok_or_else(|| {
         let range = head.range.start..arguments.last().unwrap_or(head).range.end;
-        Fault { range, message: format!("`{word}` takes {form}"), hint: None }
+        Fault { range, message: format!("`{word}` takes {}", rule.takes), hint: None }
     })
 }
 

@@ -4,6 +4,7 @@ use super::{Cell, Length, Op, Word, operation};
 use crate::Name;
 use crate::diagnostic::Diagnostics;
 use crate::expr::{Params, Value};
+use crate::grammar::{self, OperationRule};
 use crate::source::{self, Span, Text};
 use smallvec::SmallVec;
 use std::borrow::Cow;
@@ -49,6 +50,16 @@ impl Token<'_> {
 
     pub fn is(&self, word: &str) -> bool {
         !self.quoted && self.text.eq_ignore_ascii_case(word)
+    }
+
+    /// The operation that this word is.
+    pub fn as_operation(&self) -> Option<&'static OperationRule> {
+        grammar::operation(&self.text).filter(|_| !self.quoted)
+    }
+
+    /// Whether it is one of the words that follow a joint's name.
+    pub fn is_joint_operation(&self) -> bool {
+        !self.quoted && grammar::joint_operation(&self.text).is_some()
     }
 
     /// The parameter that this word stands for.

@@ -3,6 +3,7 @@
 use super::{Attribute, Content, Element, FileId, Kind, Sources, Span, Text, resolve};
 use crate::diagnostic::Diagnostics;
 use crate::document::{Document, Entity, Fault, Markup, MarkupAttribute, Node, Piece, pieces};
+use crate::grammar::{self, ElementRule, FileKind, Type, Version};
 use crate::{Name, limits};
 use indexmap::IndexMap;
 use std::collections::{HashMap, HashSet};
@@ -53,6 +54,8 @@ struct Body {
 struct Site<'a> {
     file: FileId,
     document: &'a Document,
+    /// The rule of the element that they land in.
+    parent: &'static ElementRule,
     /// The elements around them in the expanded tree.
     depth: usize,
     /// They land directly in the scene, where a file is taken once.
@@ -87,6 +90,8 @@ struct Expander<'a, 'd> {
     used: HashSet<Origin>,
     /// What each file has already brought directly into the scene.
     taken: HashMap<FileId, u8>,
+    /// The version of each file whose `AGA3D` has been met, by [`FileId`].
+    versions: Vec<Version>,
     repeated_bytes: usize,
     elements: usize,
     instances: usize,
@@ -103,6 +108,7 @@ impl<'a, 'd> Expander<'a, 'd> {
             open: Vec::new(),
             used: HashSet::new(),
             taken: HashMap::new(),
+            versions: vec![Version::default(); sources.files.len()],
             repeated_bytes: 0,
             elements: 0,
             instances: 0,
@@ -117,7 +123,15 @@ impl<'a, 'd> Expander<'a, 'd> {
             && self.enter((file, None), 0, document.faults(), Span::default())
         {
             let wanted = DEFINITIONS | OTHERS;
-            let site = Site { file, document, depth: 0, in_scene: true, role: Role::Plain, wanted };
+            let site = Site {
+                file,
+                document,
+                parent: &grammar::AGA3D,
+                depth: 0,
+                in_scene: true,
+                role: Role::Plain,
+                wanted,
+            };
             self.nodes(site, document.nodes(), 0..document.text().len(), &mut top);
         }
         top
@@ -313,17 +327,34 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    /// The `AGA3D` of an included file. It is dropped, but what it holds keeps its `MOTION`.
+    /// Notes a file's version, given the attributes of its `AGA3D`. `check_root` reports a faulty one.
+    fn note_version(&mut self, file: FileId, attributes: &[Attribute]) {
+        let written = attributes.iter().find(|attribute| attribute.key == "VERSION");
+        let version = written.and_then(|written| written.version(&mut Diagnostics::default()));
+        self.versions[file.0 as usize] = version.unwrap_or_default();
+    }
+
+    fn version(&self, file: FileId) -> Version {
+        self.versions[file.0 as usize]
+    }
+
+    /// The `AGA3D` of an included file. It is dropped, but what it holds keeps its `MOTION` and its version.
     fn included_root(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Body) {
         let (first, content) = (out.children.len(), markup.content.clone().unwrap_or_default());
+        let mut attributes: Vec<Attribute> = Vec::new();
+        if self.builds {
+            attributes = markup.attributes.iter().map(|a| self.attribute(site, a)).collect();
+            self.note_version(site.file, &attributes);
+        }
         self.nodes(Site { role: Role::IncludedRoot, ..site }, &markup.children, content, out);
         if !self.builds {
             return;
         }
         let span = site.span(markup.name_range());
-        let attributes = markup.attributes.iter().map(|a| self.attribute(site, a)).collect();
-        let (tag, text) = (Name::new("AGA3D"), Text::plain("", span));
-        let root = Element { tag, span, attributes, children: Vec::new(), text };
+        let root = Element {
+            attributes,
+            ..Element::empty(&grammar::AGA3D, self.version(site.file), span)
+        };
         root.check_root(self.d);
         for child in &mut out.children[first..] {
             if matches!(&*child.tag, "INSTANCE" | "ACTOR2") && child.get("MOTION").is_none() {
@@ -338,7 +369,8 @@ impl<'a, 'd> Expander<'a, 'd> {
             return self.included_root(site, markup, out);
         }
         let tag = upper(&markup.name);
-        let class = if matches!(&*tag, "ACTOR" | "ACTOR2" | "TAPE") { DEFINITIONS } else { OTHERS };
+        let rule = grammar::element(site.parent, &tag);
+        let class = if rule.definition { DEFINITIONS } else { OTHERS };
         let is_include = tag == "INCLUDE";
         let is_foreign_head = site.role == Role::IncludedRoot && tag == "HEAD";
         if is_foreign_head || (!is_include && site.wanted & class == 0) {
@@ -361,19 +393,21 @@ impl<'a, 'd> Expander<'a, 'd> {
             return self.halt(span, format!("elements nest deeper than the limit of {limit}"));
         }
 
-        let model_key = match &*tag {
-            "ACTOR" => Some("MODEL"),
-            "CLIPS" | "MESH" => Some("FILE"),
-            _ => None,
-        };
-        let mut attributes = Vec::new();
-        if self.builds || is_include || model_key.is_some() {
+        let mut models =
+            rule.attributes().filter(|a| matches!(a.value, Type::File(FileKind::Model))).peekable();
+        let mut attributes: Vec<Attribute> = Vec::new();
+        if self.builds || is_include || models.peek().is_some() {
             attributes = markup.attributes.iter().map(|a| self.attribute(site, a)).collect();
+        }
+        let is_root = site.depth == 0 && tag == "AGA3D";
+        if is_root {
+            self.note_version(site.file, &attributes);
         }
         let mut body = Body::default();
         let inside = Site {
+            parent: rule,
             depth: site.depth + 1,
-            in_scene: site.depth == 0 && tag == "AGA3D",
+            in_scene: is_root,
             role: Role::Plain,
             wanted: DEFINITIONS | OTHERS,
             ..site
@@ -381,17 +415,19 @@ impl<'a, 'd> Expander<'a, 'd> {
         self.nodes(inside, &markup.children, content, &mut body);
         body.children.shrink_to_fit();
         let text = if body.text.is_blank() { Text::plain("", span) } else { body.text };
-        let element = Element { tag, span, attributes, children: body.children, text };
+        let version = self.version(site.file);
+        let element =
+            Element { tag, rule, version, span, attributes, children: body.children, text };
 
         if is_include {
             return self.include(site, &element, out);
         }
         self.check_radius(&element);
         // The compiler reports a model's faulty path, when it comes to read the model.
-        if let Some(model) = model_key.and_then(|key| element.get(key))
-            && let Ok(path) = resolve(self.sources.path(model.span().file), model.text())
-        {
-            self.name(&path, Kind::Model, model.span());
+        for model in models.filter_map(|model| element.get(model.key)) {
+            if let Ok(path) = resolve(self.sources.path(model.span().file), model.text()) {
+                self.name(&path, Kind::Model, model.span());
+            }
         }
         if self.builds {
             out.children.push(element);
@@ -406,12 +442,12 @@ impl<'a, 'd> Expander<'a, 'd> {
     }
 
     fn include(&mut self, site: Site<'a>, include: &Element, out: &mut Body) {
-        include.allow(&[&["FILE", "INSTANCES"]], self.d);
+        include.check_attributes(self.d);
         include.no_text(self.d);
         include.no_children(self.d);
-        let all = include.flag("INSTANCES", self.d).unwrap_or(true);
+        let all = include.flag("INSTANCES", self.d);
         let wanted = if all { site.wanted } else { site.wanted & DEFINITIONS };
-        if let Some(path) = include.require("FILE", self.d)
+        if let Some(path) = include.given("FILE")
             && let Some((file, document)) = self.follow(path.span().file, path.text(), path.span())
         {
             self.file(Site { file, document, wanted, ..site }, path.span(), out);
@@ -420,7 +456,8 @@ impl<'a, 'd> Expander<'a, 'd> {
 
     fn attribute(&mut self, site: Site<'a>, written: &MarkupAttribute) -> Attribute {
         let key = upper(&written.key);
-        let key = if key == "RAIO" || key == "RAI0" { Name::new("RADIUS") } else { key };
+        let key =
+            if grammar::RADIUS_ALIASES.contains(&key.as_str()) { Name::new("RADIUS") } else { key };
         let mut value = Text::plain("", site.span(written.value_range.clone()));
         self.value(site, written.value_range.clone(), &mut value);
         Attribute { key, key_span: site.span(written.key_range()), value }

@@ -2,6 +2,7 @@
 
 use super::{Span, Text};
 use crate::diagnostic::{Diagnostics, nearest};
+use crate::grammar::{Range, Version};
 use crate::time::Nanos;
 use crate::{Name, limits};
 use glam::Vec3;
@@ -42,6 +43,44 @@ impl Attribute {
         self.provided(value > 0.0, "more than 0", d).then_some(value)
     }
 
+    /// A number in a range. One beyond an end that is included counts as that end.
+    pub(crate) fn within(&self, range: Range, d: &mut Diagnostics) -> Option<f32> {
+        let (least, most) = (range.least() as f32, range.most() as f32);
+        match range {
+            Range::Any => self.number(d),
+            Range::Positive => self.positive(d),
+            Range::PositiveBelow(_) => {
+                let value = self.positive(d)?;
+                self.provided(value < most, &format!("under {most}"), d).then_some(value)
+            }
+            Range::Clamped(..) => Some(self.number(d)?.clamp(least, most)),
+            Range::AtLeast(_) | Range::Between(..) => {
+                let value = self.number(d)?;
+                if value < least {
+                    d.error(self.span(), format!("`{}` can't be less than {least}", self.key));
+                } else if value > most {
+                    d.error(self.span(), format!("`{}` can't be more than {most}", self.key));
+                }
+                Some(value.clamp(least, most))
+            }
+        }
+    }
+
+    /// A version of the language that this release reads.
+    pub(crate) fn version(&self, d: &mut Diagnostics) -> Option<Version> {
+        let version = Version::of(self.number(d)?);
+        if version.is_none() {
+            let (text, latest) = (self.text(), Version::LATEST);
+            d.error(
+                self.span(),
+                format!(
+                    "version {text} of AGA2ML is newer than this release reads (up to {latest})"
+                ),
+            );
+        }
+        version
+    }
+
     /// A whole number from 0 up.
     pub(crate) fn count(&self, d: &mut Diagnostics) -> Option<u32> {
         let value = self.checked(number(self.text()), d)?;
@@ -51,11 +90,9 @@ impl Attribute {
 
     /// True or false.
     pub(crate) fn flag(&self, d: &mut Diagnostics) -> Option<bool> {
-        let is_one_of =
-            |words: [&str; 3]| words.iter().any(|w| w.eq_ignore_ascii_case(self.text()));
-        let value = is_one_of(["true", "yes", "1"]);
-        let valid = value || is_one_of(["false", "no", "0"]);
-        self.provided(valid, "`true` or `false`", d).then_some(value)
+        let value = flag(self.text());
+        self.provided(value.is_some(), "`true` or `false`", d);
+        value
     }
 
     /// A duration in milliseconds.
@@ -99,15 +136,18 @@ impl Attribute {
     }
 
     /// One of a few words, in any letter case.
-    pub(crate) fn choice<T: Copy>(&self, choices: &[(&str, T)], d: &mut Diagnostics) -> Option<T> {
+    pub(crate) fn choice(
+        &self,
+        words: &[&'static str],
+        d: &mut Diagnostics,
+    ) -> Option<&'static str> {
         let text = self.text();
-        let found = choices.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
+        let found = words.iter().copied().find(|word| word.eq_ignore_ascii_case(text));
         if found.is_none() {
-            let words: Vec<&str> = choices.iter().map(|&(word, _)| word).collect();
             d.error(self.span(), format!("`{}` cannot be `{text}`", self.key))
-                .hint(suggestion(text, &words));
+                .hint(suggestion(text, words));
         }
-        found.map(|&(_, value)| value)
+        found
     }
 
     fn checked<T>(&self, result: Result<T, String>, d: &mut Diagnostics) -> Option<T> {
@@ -141,6 +181,13 @@ pub(crate) fn number(text: &str) -> Result<f64, String> {
         return Err(format!("`{}` is too large: the limit is {}", text.trim(), limits::NUMBER));
     }
     Ok(value)
+}
+
+/// Reads `true` or `false`, in any of their spellings.
+pub(super) fn flag(text: &str) -> Option<bool> {
+    let is_one_of = |words: [&str; 3]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    let value = is_one_of(["true", "yes", "1"]);
+    (value || is_one_of(["false", "no", "0"])).then_some(value)
 }
 
 /// Reads a duration in milliseconds.
@@ -194,7 +241,7 @@ fn finite(text: &str) -> Result<f64, String> {
     }
 }
 
-fn numbers(text: &str) -> Result<Vec<f32>, String> {
+pub(super) fn numbers(text: &str) -> Result<Vec<f32>, String> {
     let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
     let inner = bracketed.unwrap_or(text).trim();
     let is_one_list = bracketed.is_some() && !inner.contains(char::is_whitespace);

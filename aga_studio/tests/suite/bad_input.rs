@@ -180,7 +180,7 @@ fn an_included_file_keeps_its_dialect_and_is_checked_like_any_other() {
         r#"<ACTOR ID="A"/><INSTANCE ID="I" ACTOR="A">_,100,MOV 0 0 1; _,100,MOV 0 0 1;</INSTANCE>"#;
     s.write("a.aga", format!(r#"<AGA3D MOTION="relative">{inner}</AGA3D>"#));
     s.pose("").at("I", [0., 0., 2.]);
-    s.write("a.aga", format!(r#"<AGA3D VERSION="2" BOGUS="1">{inner}</AGA3D>"#));
+    s.write("a.aga", format!(r#"<AGA3D VERSION="2.1" BOGUS="1">{inner}</AGA3D>"#));
     s.run("check scene.aga").exits(1).says(&["a.aga:1:", "version 2", "BOGUS"]);
 }
 
