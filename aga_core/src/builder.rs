@@ -20,6 +20,7 @@
 //! ```
 
 use crate::document::{Document, Tag, decimal, quote};
+use crate::grammar::{AGA3D, Version};
 use crate::motion::{Actor, Ease};
 use crate::source::{Request, Sources};
 use glam::Vec3;
@@ -215,7 +216,8 @@ impl ActorBuilder {
 
     /// The file that holds this actor and nothing else.
     pub fn document(&self) -> Document {
-        Document::from_tag(&Tag::new("AGA3D").child(self.tag.clone()))
+        let root = Tag::new(AGA3D.tag).attr("VERSION", Version::LATEST);
+        Document::from_tag(&root.child(self.tag.clone()))
     }
 
     /// Compiles an actor that names no file.
@@ -481,6 +483,8 @@ fn ended(text: &str) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::document::Markup;
+    use crate::grammar::{ElementRule, Type};
 
     fn knight() -> ActorBuilder {
         let arm = JointBuilder::new("ARM")
@@ -519,6 +523,48 @@ mod tests {
             assert!(document.text().contains(part), "no {part} in {}", document.text());
         }
         assert_eq!(knight().build().err().map(|error| error.rendered), None);
+    }
+
+    #[test]
+    fn every_method_writes_what_the_grammar_has() {
+        fn check(markup: &Markup, rule: &ElementRule) {
+            for written in &markup.attributes {
+                let found = rule.attribute(&written.key);
+                let attribute = found.unwrap_or_else(|| panic!("{rule:?} has no {}", written.key));
+                if let Type::Choice(words) = attribute.value {
+                    assert!(words.iter().any(|word| markup.get(&written.key) == Some(*word)));
+                }
+            }
+            for child in markup.elements() {
+                let found = rule.child(&child.name);
+                check(child, found.unwrap_or_else(|| panic!("{rule:?} holds no {}", child.name)));
+            }
+        }
+        let one = Vec3::ONE;
+        let shapes = [
+            ShapeBuilder::sphere(1.0).id("S").at(one).rotation(one).scale(one),
+            ShapeBuilder::cylinder(1.0, 1.0),
+            ShapeBuilder::cone(1.0, 1.0),
+            ShapeBuilder::capsule(1.0, 1.0),
+            ShapeBuilder::mesh("a.obj"),
+        ];
+        let joint = JointBuilder::new("J").rotation(one).scale(one).dof(one, one, 0.0, 1.0);
+        let to = ToBuilder::new("A").clip("c").speed(1.0).looping(true).when("v").after(1.0);
+        let to = to.after_clip().prob(1.0).interrupt(true).window(0.0, 1.0).buffer(1.0);
+        let state = StateBuilder::new("A").clip("c").speed(1.0).looping(true).blend("v", &[]);
+        let layer = |adds| LayerBuilder::new("L").off(&["A"]).additive(adds).weight(1.0);
+        let actor = knight()
+            .model("a.glb")
+            .joint(shapes.into_iter().fold(joint, JointBuilder::shape))
+            .chain("C", "J", "J")
+            .state(state.marker("m", 1.0).span("s", 0.0, 1.0))
+            .any_except(&["A"], to.marker("m", 0.5))
+            .layer(layer(true))
+            .layer(layer(false));
+        let document = actor.document();
+        let root = document.root().unwrap();
+        assert_eq!(root.get("VERSION"), Some("2"));
+        check(root, &AGA3D);
     }
 
     #[test]
