@@ -7,9 +7,10 @@ mod written;
 
 pub(crate) use handle::{Handle, drag, handles};
 
-use super::session::{Session, unused};
+use super::session::{Session, number, unused};
 use aga_core::Name;
 use aga_core::document::{Edit, Tag, decimal};
+use aga_core::grammar::{self, Version};
 use aga_core::source::FileId;
 use bevy_egui::egui::{Id, ScrollArea, Slider, SliderClamping, Ui};
 use written::Written;
@@ -20,65 +21,59 @@ const COLUMN: f32 = 270.0;
 /// One slider.
 struct Setting {
     label: &'static str,
-    /// The attribute's spellings, the one to write first.
-    keys: &'static [&'static str],
-    default: f32,
+    /// An attribute of a `Group`. The grammar has its spellings, its default and its help.
+    key: &'static str,
     /// The slider's far end. More can be typed.
     most: f32,
     decimals: usize,
 }
 
-const fn weight(label: &'static str, keys: &'static [&'static str]) -> Setting {
-    Setting { label, keys, default: 1.0, most: 5.0, decimals: 2 }
+const fn weight(label: &'static str, key: &'static str) -> Setting {
+    Setting { label, key, most: 5.0, decimals: 2 }
 }
 
-const fn setting(
-    label: &'static str,
-    keys: &'static [&'static str],
-    [default, most]: [f32; 2],
-    decimals: usize,
-) -> Setting {
-    Setting { label, keys, default, most, decimals }
+const fn setting(label: &'static str, key: &'static str, most: f32, decimals: usize) -> Setting {
+    Setting { label, key, most, decimals }
 }
 
 const SECTIONS: [(&str, &[Setting]); 4] = [
     (
         "Flocking weights",
         &[
-            weight("Cohesion", &["flockWeight"]),
-            weight("Alignment", &["matchWeight"]),
-            weight("Separation", &["disperseWeight"]),
-            setting("Random", &["randomWeight", "ramdomWeight"], [0.0, 5.0], 2),
-            weight("Boundary", &["boundaryWeight"]),
+            weight("Cohesion", "flockWeight"),
+            weight("Alignment", "matchWeight"),
+            weight("Separation", "disperseWeight"),
+            weight("Random", "randomWeight"),
+            weight("Boundary", "boundaryWeight"),
         ],
     ),
     (
         "Goal and danger weights",
         &[
-            weight("Target", &["targetWeight"]),
-            weight("Leader", &["followLeaderWeight", "followLiderWeight"]),
-            weight("Path", &["followPathWeight"]),
-            weight("Predators", &["avoidPredatorsWeight"]),
-            weight("Obstacles", &["avoidObstaclesWeight"]),
+            weight("Target", "targetWeight"),
+            weight("Leader", "followLeaderWeight"),
+            weight("Path", "followPathWeight"),
+            weight("Predators", "avoidPredatorsWeight"),
+            weight("Obstacles", "avoidObstaclesWeight"),
         ],
     ),
     (
         "Motion",
         &[
-            setting("Top speed", &["velocity"], [0.5, 5.0], 2),
-            setting("Acceleration", &["acceleration"], [0.1, 1.0], 3),
-            setting("Turn rate", &["maxSteeringBySecond"], [180.0, 720.0], 0),
-            setting("Dead zone", &["steeringDeadZone"], [10.0, 90.0], 0),
-            setting("Cycle time", &["cycleTime"], [10.0, 200.0], 0),
+            setting("Top speed", "velocity", 5.0, 2),
+            setting("Acceleration", "acceleration", 1.0, 3),
+            setting("Turn rate", "maxSteeringBySecond", 720.0, 0),
+            setting("Dead zone", "steeringDeadZone", 90.0, 0),
+            setting("Cycle time", "cycleTime", 200.0, 0),
         ],
     ),
     (
         "Size",
         &[
-            setting("Boids", &["number"], [0.0, 2000.0], 0),
-            setting("Sight", &["sight"], [40.0, 100.0], 1),
-            setting("Space", &["space"], [10.0, 30.0], 1),
-            setting("Bounds", &["boundary"], [50.0, 200.0], 1),
+            setting("Boids", "number", 2000.0, 0),
+            setting("Sight", "sight", 100.0, 1),
+            setting("Space", "space", 30.0, 1),
+            setting("Bounds", "boundary", 200.0, 1),
         ],
     ),
 ];
@@ -158,17 +153,23 @@ fn sliders(ui: &mut Ui, group: &Written) -> Option<Slide> {
 }
 
 fn slider(ui: &mut Ui, group: &Written, setting: &Setting) -> Option<Slide> {
-    let old = group.number(setting.keys).unwrap_or(setting.default);
+    let rule = grammar::GROUP.attribute(setting.key)?;
+    let spellings: Vec<&str> = rule.spellings().collect();
+    // A flock's defaults are the same in every version.
+    let default = rule.default_in(Version::LATEST).and_then(number::<f32>);
+    let old = group.number(&spellings).or(default)?;
+    let least = rule.range.least() as f32;
     let mut value = old;
-    let slider = Slider::new(&mut value, 0.0..=setting.most)
+    let slider = Slider::new(&mut value, least..=setting.most)
         .clamping(SliderClamping::Never)
         .max_decimals(setting.decimals)
         .update_while_editing(false)
         .text(setting.label);
-    let response = ui.add(slider).on_hover_text(*setting.keys.first()?);
-    let value = value.max(0.0);
+    let response =
+        ui.add(slider).on_hover_text(format!("{}: {}", rule.key, rule.help.replace('`', "")));
+    let value = value.max(least);
     if !response.changed() || value == old || !value.is_finite() {
         return None;
     }
-    Some((response.id, setting.label, group.set(setting.keys, decimal(value))?))
+    Some((response.id, setting.label, group.set(&spellings, decimal(value))?))
 }

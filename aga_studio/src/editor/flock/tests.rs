@@ -2,7 +2,7 @@ use super::*;
 use crate::editor::harness::Bench;
 use aga_core::glam::Vec3;
 use bevy_egui::egui::{accesskit::Role, vec2};
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 const WORLD: &str = r#"<AGA3D><World>
   <Group id="birds" number="5" targetPos="1 2 3"><Attribute ramdomWeight='0,3'/></Group>
@@ -26,6 +26,22 @@ fn a_slider_edits_the_value_where_it_is_written() {
     assert_eq!(bench.session().text(), WORLD.replace("'0,3'", "'5'"));
     slide_to_the_end(&mut bench, "Cohesion");
     bench.expect("targetPos=\"1 2 3\" flockWeight=\"5\">");
+}
+
+#[test]
+fn each_slider_of_an_unwritten_attribute_stands_at_its_default() {
+    let bench = Bench::new(r#"<World><Group id="birds"/></World>"#, "", FlockPanel::ui);
+    let value = |label: &str| {
+        bench.0.get_by_role_and_label(Role::Slider, label).accesskit_node().numeric_value()
+    };
+    for (_, settings) in SECTIONS {
+        for setting in settings {
+            assert!(value(setting.label).is_some(), "{}", setting.label);
+        }
+    }
+    for (label, default) in [("Sight", 40.0), ("Top speed", 0.5), ("Random", 0.0), ("Path", 1.0)] {
+        assert_eq!(value(label), Some(default), "{label}");
+    }
 }
 
 #[test]

@@ -4,17 +4,12 @@ use super::automaton::Automaton;
 use crate::editor::session::{Session, unused};
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, Tag};
+use aga_core::grammar::{self, Usage};
 use aga_core::motion::Layer;
 use aga_core::scene::Role;
 use aga_core::source::{FileId, Span};
 use bevy_egui::egui::Pos2;
 use std::collections::HashSet;
-
-/// The operations that may stand in a pose but move no joint. A capture keeps them.
-const OPERATIONS: [&str; 13] = [
-    "TEXT", "PLAY", "EMIT", "SHOW", "HIDE", "ATTACH", "DETACH", "REPLACE", "IK", "FLIP", "VISIBLE",
-    "ORDER", "MATRIX",
-];
 
 /// One splice of one file.
 pub(super) type Splice = (FileId, Edit);
@@ -114,7 +109,7 @@ pub(super) fn pose_state(
     })
 }
 
-/// Makes `pose` the joint values of a `POSE` or a `TO`.
+/// Makes `pose` the joint values of a `POSE` or a `TO`. Operations that move no joint stay.
 pub(super) fn set_pose(document: &Document, markup: &Markup, pose: &str) -> Edit {
     let (old, mut quoted) = (document.text_of(markup), false);
     let statements = old.split(|c: char| {
@@ -124,7 +119,7 @@ pub(super) fn set_pose(document: &Document, markup: &Markup, pose: &str) -> Edit
     let mut text = pose.trim().to_owned();
     for statement in statements.map(str::trim) {
         let first = statement.split_whitespace().next().unwrap_or_default();
-        if OPERATIONS.iter().any(|operation| operation.eq_ignore_ascii_case(first)) {
+        if grammar::operation(first).is_some_and(|rule| rule.usage == Usage::Anywhere) {
             let joint = if text.is_empty() || text.ends_with(';') { " " } else { "; " };
             text.extend([joint, statement, ";"]);
         }

@@ -1,14 +1,17 @@
 //! The name, parent, attributes and text of the selected element.
 
 mod joint;
-mod schema;
+#[cfg(test)]
+mod tests;
+mod widget;
 
-use super::session::{Request, SHAPES, Session, id_of, is_any, span_of};
+use super::session::{Request, Session, id_of, is_any, span_of};
 use aga_core::Name;
 use aga_core::document::decimal;
+use aga_core::grammar::{self, AttributeRule, Content, NameKind};
 use aga_core::source::Span;
 use bevy_egui::egui::{self, ComboBox, TextEdit};
-use schema::{Schema, Widget};
+use widget::{Widget, help};
 
 /// The width of the column of labels.
 const LABELS: f32 = 86.0;
@@ -38,14 +41,14 @@ pub(super) struct PropertiesPanel {
     added: Option<(Span, &'static str)>,
 }
 
-/// A label, then the widgets that `add` makes, which is given the label's id.
-fn row(ui: &mut egui::Ui, label: &str, add: impl FnOnce(&mut egui::Ui, egui::Id)) {
+/// A label that shows `help` on hover, then the widgets that `add` makes, given the label's id.
+fn row(ui: &mut egui::Ui, label: &str, help: &str, add: impl FnOnce(&mut egui::Ui, egui::Id)) {
     ui.horizontal(|ui| {
         let size = egui::vec2(LABELS, ui.spacing().interact_size.y);
         let layout = egui::Layout::left_to_right(egui::Align::Center);
         let label = ui.allocate_ui_with_layout(size, layout, |ui| {
             ui.set_min_width(LABELS);
-            ui.add(egui::Label::new(label).truncate()).id
+            ui.add(egui::Label::new(label).truncate()).on_hover_text(help).id
         });
         add(ui, label.inner);
     });
@@ -80,27 +83,43 @@ impl PropertiesPanel {
             ui.weak("Select something in the outline, the viewport or the graph.");
             return;
         };
-        let schema = Schema::of(&tag, session.selected_within(&["ACTOR2"]).is_some());
+        let (rule, version) = (session.rule(element), session.version(element));
         let value = |key: &str| {
             written.iter().find(|(own, _)| own.eq_ignore_ascii_case(key)).map(|(_, v)| v.as_str())
         };
         ui.horizontal(|ui| {
-            ui.strong(&tag);
+            let title = ui.strong(&tag);
+            if !rule.help.is_empty() {
+                title.on_hover_text(rule.help.replace('`', ""));
+            }
             if ui.link(session.sources().place(element).to_string()).clicked() {
                 session.requests.push(Request::Reveal(element));
             }
         });
         ui.separator();
-        if schema.has_name || value("ID").is_some() {
-            row(ui, "Name", |ui, label| {
-                self.field(ui, session, element, Field::Name, value("ID").unwrap_or(""))
+        let help_for = |key: &str| match rule.attribute(key) {
+            Some(attribute) => help(attribute, version),
+            None => format!("{tag} takes no {key}."),
+        };
+        if rule.attribute("ID").is_some() || value("ID").is_some() {
+            row(ui, "Name", &help_for("ID"), |ui, label| {
+                self.field(ui, session, element, Field::Name, value("ID").unwrap_or(""), "")
                     .labelled_by(label);
             });
         }
-        if tag == "JOINT" || SHAPES.contains(&tag.as_str()) {
-            row(ui, "Parent", |ui, _| parent(ui, session, element));
+        if matches!(rule.declares(), Some(NameKind::Joint | NameKind::Shape)) {
+            row(ui, "Parent", "What it hangs from.", |ui, _| parent(ui, session, element));
         }
-        let mut keys: Vec<&str> = schema.usual.clone();
+        let mut keys: Vec<&str> = Vec::new();
+        let mut addable = Vec::new();
+        for attribute in rule.attributes().filter(|attribute| is_offered(attribute)) {
+            let spelling = attribute.spellings().find(|spelling| value(spelling).is_some());
+            if attribute.shown {
+                keys.push(spelling.unwrap_or(attribute.key));
+            } else if spelling.is_none() {
+                addable.push(attribute.key);
+            }
+        }
         let added = self.added.filter(|(span, _)| *span == element).map(|(_, key)| key);
         for key in written.iter().map(|(key, _)| key.as_str()).chain(added) {
             if !keys.iter().chain(&["ID"]).any(|known| known.eq_ignore_ascii_case(key)) {
@@ -108,31 +127,37 @@ impl PropertiesPanel {
             }
         }
         for &key in &keys {
-            row(ui, key, |ui, label| {
-                let widget = Widget::of(&tag, &key.to_ascii_uppercase());
-                self.attribute(ui, session, element, key, value(key), widget).labelled_by(label);
+            let hover = help_for(key);
+            row(ui, key, &hover, |ui, label| {
+                let widget = match rule.attribute(key) {
+                    Some(attribute) => Widget::of(attribute, version),
+                    None => Widget::Text { default: "" },
+                };
+                let response = self.attribute(ui, session, element, key, value(key), widget);
+                response.labelled_by(label).on_hover_text(hover.as_str());
                 if value(key).is_some() && ui.small_button("×").on_hover_text("Remove").clicked() {
                     session.set_attribute(element, key, None);
                     self.added = None;
                 }
             });
         }
-        let mut others = schema.others;
-        others.retain(|key| value(key).is_none());
-        if !others.is_empty() {
+        if !addable.is_empty() {
             ui.menu_button("Add attribute", |ui| {
-                for key in others {
-                    if ui.button(key).clicked() {
-                        self.added = Some((element, key));
+                // A group has more attributes than a small window has room for.
+                egui::ScrollArea::vertical().show(ui, |ui| {
+                    for key in addable {
+                        if ui.button(key).on_hover_text(help_for(key)).clicked() {
+                            self.added = Some((element, key));
+                        }
                     }
-                }
+                });
             });
         }
-        if schema.has_text || !text.is_empty() {
+        if rule.text != Content::Nothing || !text.is_empty() {
             ui.separator();
             let label = ui.label("Text").id;
             let lines: Vec<_> = text.lines().map(str::trim).collect();
-            self.field(ui, session, element, Field::Text, &lines.join("\n")).labelled_by(label);
+            self.field(ui, session, element, Field::Text, &lines.join("\n"), "").labelled_by(label);
         }
         joint::ui(ui, session);
     }
@@ -150,10 +175,15 @@ impl PropertiesPanel {
             let edits = session.attribute_edits(element, key, Some(value));
             session.edit_dragging(egui::Id::new((element, key)), &format!("Set {key}"), edits);
         };
-        let number = value.map(|value| value.trim().parse::<f64>().ok().filter(|n| n.is_finite()));
+        let text_field = Field::Attribute(key.into());
+        let text = value.unwrap_or("");
         match widget {
-            Widget::Number { default, speed, decimals, range } if number != Some(None) => {
-                let mut number = number.flatten().unwrap_or(default);
+            Widget::Number { default, speed, decimals, range } => {
+                let number = value.map_or(default, |value| value.trim().parse().ok());
+                // What is not one plain number, such as three factors or nothing at all, is typed.
+                let Some(mut number) = number.filter(|number| number.is_finite()) else {
+                    return self.field(ui, session, element, text_field, text, "");
+                };
                 let field = egui::DragValue::new(&mut number).speed(speed).range(range);
                 let field = field.clamp_existing_to_range(false).update_while_editing(false);
                 let size = [room(ui), ui.spacing().interact_size.y];
@@ -165,7 +195,7 @@ impl PropertiesPanel {
             }
             Widget::Flag { default } => {
                 let mut on = value.map_or(default, |value| {
-                    ["true", "yes", "y", "1"].contains(&value.trim().to_lowercase().as_str())
+                    ["true", "yes", "1"].contains(&value.trim().to_lowercase().as_str())
                 });
                 let response = ui.checkbox(&mut on, "");
                 if response.changed() {
@@ -173,30 +203,24 @@ impl PropertiesPanel {
                 }
                 response
             }
-            Widget::Words(_) | Widget::Reference { .. } => {
-                let list = ComboBox::from_id_salt(key).width(room(ui)).truncate();
-                let shown = list.selected_text(value.unwrap_or("")).show_ui(ui, |ui| {
-                    for choice in choices(session, element, &widget) {
-                        if ui.selectable_label(value == Some(choice.as_str()), &choice).clicked() {
-                            session.set_attribute(element, key, Some(&choice));
-                        }
-                    }
-                });
-                shown.response
+            Widget::Choice { default, words } => {
+                choose(ui, session, element, key, value.unwrap_or(default), |_| words)
             }
-            _ => {
-                if matches!(widget, Widget::Colour) {
-                    let mut rgb = colour(session, element, value);
-                    if ui.color_edit_button_srgb(&mut rgb).changed() {
-                        drag(session, &format!("#{:02x}{:02x}{:02x}", rgb[0], rgb[1], rgb[2]));
-                    }
+            Widget::Reference(kind) => {
+                choose(ui, session, element, key, text, |session| names(session, element, kind))
+            }
+            Widget::Colour { default } => {
+                let mut rgb = colour(session, element, value);
+                if ui.color_edit_button_srgb(&mut rgb).changed() {
+                    drag(session, &format!("#{:02x}{:02x}{:02x}", rgb[0], rgb[1], rgb[2]));
                 }
-                self.field(ui, session, element, Field::Attribute(key.into()), value.unwrap_or(""))
+                self.field(ui, session, element, text_field, text, default)
             }
+            Widget::Text { default } => self.field(ui, session, element, text_field, text, default),
         }
     }
 
-    /// A text field that commits when it loses the focus.
+    /// A text field that commits when it loses the focus. `hint` shows while it is empty.
     fn field(
         &mut self,
         ui: &mut egui::Ui,
@@ -204,6 +228,7 @@ impl PropertiesPanel {
         element: Span,
         field: Field,
         value: &str,
+        hint: &'static str,
     ) -> egui::Response {
         let draft = self.draft.as_ref().filter(|draft| draft.field == field);
         let mut text = draft.map_or(value, |draft| draft.text.as_str()).to_owned();
@@ -212,7 +237,7 @@ impl PropertiesPanel {
                 .font(egui::TextStyle::Monospace)
                 .desired_width(f32::INFINITY)
         } else {
-            TextEdit::singleline(&mut text).desired_width(room(ui))
+            TextEdit::singleline(&mut text).hint_text(hint).desired_width(room(ui))
         };
         let response = ui.add(editor.id(egui::Id::new(("property", element, &field))));
         if response.changed() {
@@ -259,18 +284,46 @@ fn colour(session: &Session, element: Span, value: Option<&str>) -> [u8; 3] {
     written.map(|c| [c.r(), c.g(), c.b()]).or_else(compiled).unwrap_or([180; 3])
 }
 
-fn choices(session: &Session, element: Span, widget: &Widget) -> Vec<String> {
-    let (among, tags): (Vec<_>, _) = match *widget {
-        Widget::Reference { tags, is_local: true } => {
-            let around = session.ancestors(element);
-            let owner = around.into_iter().rev().find(|m| is_any(m, &["ACTOR", "ACTOR2", "LAYER"]));
-            (owner.into_iter().flat_map(|owner| owner.elements()).collect(), tags)
+/// Whether an attribute gets a row of its own. The `ID` is the name, and XML's own are not ours.
+fn is_offered(attribute: &AttributeRule) -> bool {
+    !attribute.is("ID") && grammar::XML.attributes.iter().all(|xml| xml.key != attribute.key)
+}
+
+/// A list that sets an attribute. `choices` is called only while the list is open.
+fn choose(
+    ui: &mut egui::Ui,
+    session: &mut Session,
+    element: Span,
+    key: &str,
+    present: &str,
+    choices: impl FnOnce(&Session) -> Vec<String>,
+) -> egui::Response {
+    let list = ComboBox::from_id_salt(key).width(room(ui)).truncate();
+    let shown = list.selected_text(present).show_ui(ui, |ui| {
+        for choice in choices(session) {
+            if ui.selectable_label(choice == present, &choice).clicked() {
+                session.set_attribute(element, key, Some(&choice));
+            }
         }
-        Widget::Reference { tags, .. } => (session.elements().iter().map(|e| e.2).collect(), tags),
-        Widget::Words(words) => return words.iter().map(|word| (*word).to_owned()).collect(),
-        _ => return Vec::new(),
+    });
+    shown.response
+}
+
+/// The names of this kind that an element can use: its own automaton's states, or the scene's.
+fn names(session: &Session, element: Span, kind: NameKind) -> Vec<String> {
+    let among: Vec<_> = if kind == NameKind::State {
+        let around = session.ancestors(element);
+        let owner = around.into_iter().rev().find(|m| is_any(m, &["ACTOR", "ACTOR2", "LAYER"]));
+        owner.into_iter().flat_map(|owner| owner.elements()).collect()
+    } else {
+        session.elements().into_iter().map(|(_, _, markup)| markup).collect()
     };
-    among.into_iter().filter(|m| is_any(m, tags)).filter_map(id_of).map(str::to_owned).collect()
+    among
+        .into_iter()
+        .filter(|markup| grammar::element_at([markup.name.as_str()]).declares() == Some(kind))
+        .filter_map(id_of)
+        .map(str::to_owned)
+        .collect()
 }
 
 /// The actor and its joints, as places to move a joint or a shape to.
@@ -296,34 +349,5 @@ fn parent(ui: &mut egui::Ui, session: &mut Session, element: Span) {
     });
     if let Some(holder) = chosen {
         session.reparent(element, holder);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use aga_core::source::FileId;
-    use egui_kittest::Harness;
-    use egui_kittest::kittest::Queryable;
-
-    #[test]
-    fn a_typed_name_changes_every_reference_once_it_is_entered() {
-        let text = r#"<ACTOR ID="A"><JOINT ID="ARM"/><STATE ID="S"><POSE>ARM ROTX 5;</POSE></STATE></ACTOR>"#;
-        let mut session = Session::of_text(text);
-        let at = text.find("JOINT").unwrap();
-        session.select(Span::new(FileId(0), at..at));
-        let mut panel = PropertiesPanel::default();
-        let mut harness =
-            Harness::new_ui_state(|ui, session: &mut Session| panel.ui(ui, session), session);
-        harness.get_by_label("Pose of ARM");
-        harness.get_by_label("Name").focus();
-        harness.run_steps(2);
-        harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
-        harness.event(egui::Event::Text("LEG".into()));
-        harness.run_steps(2);
-        assert_eq!(harness.state().text(), text);
-        harness.key_press(egui::Key::Enter);
-        harness.run_steps(2);
-        assert_eq!(harness.state().text(), text.replace("ARM", "LEG"));
     }
 }

@@ -6,13 +6,16 @@ use super::history::{follow, splice};
 use crate::output::write_file;
 use crate::project::Project;
 use aga_core::document::Document;
+use aga_core::grammar::Version;
 use aga_core::limits;
 use aga_core::source::{FileId, Request, Sources};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// The text that a new scene starts with.
-const EMPTY: &str = "<AGA3D VERSION=\"2\">\n</AGA3D>\n";
+fn new_scene() -> String {
+    format!("<AGA3D VERSION=\"{}\">\n</AGA3D>\n", Version::LATEST)
+}
 
 impl Session {
     /// Opens a file, with any work that a crash left unsaved. A missing or empty one is a new scene.
@@ -27,7 +30,7 @@ impl Session {
             None => Vec::new(),
         };
         let unwritten = bytes.trim_ascii().is_empty();
-        sources.supply(&main, Ok(if unwritten { EMPTY.into() } else { bytes }));
+        sources.supply(&main, Ok(if unwritten { new_scene().into_bytes() } else { bytes }));
         let stamps = BTreeMap::from([(main, found)]);
         let disk = Disk { project: Some(project), unwritten, stamps, ..Disk::default() };
         let mut session = Self::new(sources, disk);

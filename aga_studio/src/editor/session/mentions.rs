@@ -1,60 +1,55 @@
 //! Every place where the files use a name, found in the text so that it works despite errors.
+//!
+//! The grammar says what each attribute, each text and each argument of an operation refers to.
 
 use super::lookup::text_ranges;
 use super::words::{Word, in_expressions, in_tapes, split};
-use super::{SHAPES, Session, id_of, is_any};
+use super::{Session, id_of, is_any};
 use aga_core::document::{Markup, MarkupAttribute};
+use aga_core::grammar::{
+    self, Argument, AttributeRule, Content, ElementRule, NameKind, Need, OperationRule, Type,
+};
 use aga_core::source::FileId;
 use std::collections::HashMap;
 use std::ops::Range;
 
-/// What a name stands for. Names of different kinds never clash.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    Role,
-    /// An instance, a crowd, a boid or a group.
-    Instance,
-    Tape,
-    Path,
-    Joint,
-    /// A shape or a part.
-    Shape,
-    Chain,
-    Dof,
-    Action,
-    State,
-    Layer,
-    Variable,
-    Parameter,
-    Output,
+/// One kind that stands for all those whose names must differ from this kind's.
+///
+/// `None` if there is nothing to follow: no file mentions such a name, or only a model declares it.
+fn namespace(kind: NameKind) -> Option<NameKind> {
+    match kind {
+        NameKind::Actor | NameKind::Task => Some(NameKind::Actor),
+        NameKind::Instance | NameKind::Boid | NameKind::Group => Some(NameKind::Instance),
+        NameKind::Shape | NameKind::Part => Some(NameKind::Shape),
+        NameKind::State | NameKind::BaseState => Some(NameKind::State),
+        NameKind::Tape
+        | NameKind::Path
+        | NameKind::Joint
+        | NameKind::Chain
+        | NameKind::Dof
+        | NameKind::Clip
+        | NameKind::Marker
+        | NameKind::Layer
+        | NameKind::Variable
+        | NameKind::Parameter
+        | NameKind::Output => Some(kind),
+        NameKind::Never | NameKind::Obstacle | NameKind::Morph => None,
+    }
 }
 
-impl Kind {
-    /// What the `ID` of an element names.
-    pub fn of(markup: &Markup) -> Option<Self> {
-        Some(match markup.name.to_ascii_uppercase().as_str() {
-            "ACTOR" | "ACTOR2" => Self::Role,
-            "INSTANCE" | "INSTANCE2" | "CROWD" | "BOID" | "GROUP" => Self::Instance,
-            "TAPE" => Self::Tape,
-            "PATH" => Self::Path,
-            "JOINT" => Self::Joint,
-            "PART" => Self::Shape,
-            "CHAIN" => Self::Chain,
-            "DOF" => Self::Dof,
-            "ACTION" => Self::Action,
-            "STATE" => Self::State,
-            "LAYER" => Self::Layer,
-            "VAR" => Self::Variable,
-            "PARAM" => Self::Parameter,
-            "OUTPUT" => Self::Output,
-            tag if SHAPES.contains(&tag) => Self::Shape,
-            _ => return None,
-        })
-    }
+/// Whether the names of a namespace belong to the whole scene, and not to one actor or task.
+fn is_global(namespace: NameKind) -> bool {
+    matches!(namespace, NameKind::Actor | NameKind::Instance | NameKind::Tape | NameKind::Path)
+}
 
-    fn is_global(self) -> bool {
-        matches!(self, Self::Role | Self::Instance | Self::Tape | Self::Path)
-    }
+/// The rule of an attribute, from any element with this tag if `element` has none.
+///
+/// A file that is included inside a task has no `ACTOR2` of its own to tell which `TO` it means.
+fn attribute_rule(element: &ElementRule, key: &str) -> Option<&'static AttributeRule> {
+    element.attribute(key).or_else(|| {
+        let mut namesakes = grammar::elements().iter().filter(|other| other.tag == element.tag);
+        namesakes.find_map(|other| other.attribute(key))
+    })
 }
 
 /// Where a name is looked up. What is not known matches anything.
@@ -64,6 +59,8 @@ pub(super) struct Scope<'a> {
     pub role: Option<&'a str>,
     /// For a state, its layer, empty for the base. For a degree of freedom, its joint.
     pub within: Option<&'a str>,
+    /// Whether a shape or a part with the name is meant before a joint, as it is in `HIDE`.
+    pub prefers_shape: bool,
 }
 
 /// What goes when the thing that is mentioned is deleted.
@@ -82,7 +79,8 @@ pub(super) enum Loss<'a> {
 
 #[derive(Clone, Debug)]
 pub(super) struct Mention<'a> {
-    pub kind: Kind,
+    /// See [`namespace`].
+    pub kind: NameKind,
     pub word: Word,
     pub scope: Scope<'a>,
     pub loss: Loss<'a>,
@@ -100,17 +98,23 @@ pub(super) struct Mentions<'a> {
     bodies: HashMap<&'a str, &'a str>,
     /// The actor or the task of each instance.
     roles: HashMap<&'a str, &'a str>,
+    /// For each name of a shape or a part, the actors that declare it.
+    shape_owners: HashMap<String, Vec<Option<&'a str>>>,
 }
 
 impl<'a> Mentions<'a> {
     pub fn of(session: &'a Session) -> Self {
         let (mut found, elements) = (Self::default(), session.elements());
         for &(_, _, markup) in &elements {
-            let (table, key) = match Kind::of(markup) {
-                Some(Kind::Role) if markup.is("ACTOR") => (&mut found.bases, "EXTENDS"),
-                Some(Kind::Role) => (&mut found.bodies, "ACTOR"),
-                Some(Kind::Instance) => (&mut found.roles, "ACTOR"),
-                _ => continue,
+            let kind = grammar::AGA3D.child(&markup.name).and_then(ElementRule::declares);
+            let (table, key) = if kind == Some(NameKind::Actor) {
+                (&mut found.bases, "EXTENDS")
+            } else if kind == Some(NameKind::Task) {
+                (&mut found.bodies, "ACTOR")
+            } else if kind == Some(NameKind::Instance) {
+                (&mut found.roles, "ACTOR")
+            } else {
+                continue;
             };
             table.extend(id_of(markup).zip(markup.get(key).map(str::trim)));
         }
@@ -119,18 +123,19 @@ impl<'a> Mentions<'a> {
             path.truncate(depth);
             path.push(markup);
             let around = |tags: &[&str]| path.iter().rev().copied().find(|m| is_any(m, tags));
-            let owner = around(&["ACTOR", "ACTOR2"]);
             let mut reader = Reader {
                 found: &mut found,
                 text: session.sources().document(file).map_or("", |document| document.text()),
                 file,
                 markup,
-                owner,
-                role: owner.and_then(id_of),
+                rule: grammar::element_at(path.iter().map(|outer| outer.name.as_str())),
+                role: around(&["ACTOR", "ACTOR2"]).and_then(id_of),
                 layer: around(&["LAYER"]).and_then(id_of).unwrap_or(""),
                 joint: around(&["JOINT"]).and_then(id_of),
             };
-            markup.attributes.iter().for_each(|attribute| reader.attribute(attribute));
+            for attribute in &markup.attributes {
+                reader.attribute(attribute);
+            }
             reader.content();
         }
         found
@@ -139,19 +144,31 @@ impl<'a> Mentions<'a> {
     /// Whether a mention means what `declaration` declares.
     pub fn refers(&self, mention: &Mention, declaration: &Mention) -> bool {
         let (used, own) = (mention.scope, declaration.scope);
-        let inherits = |(role, base): (&str, &str)| {
-            // A faulty file may extend in a circle.
-            std::iter::successors(Some(role), |role| self.bases.get(*role).copied())
-                .take(self.bases.len() + 1)
-                .any(|role| role == base)
-        };
-        mention.kind == declaration.kind
-            && mention.word.text == declaration.word.text
-            && (mention.kind.is_global()
-                || used.role.zip(own.role).is_none_or(inherits)
-                    && used.within.zip(own.within).is_none_or(|(a, b)| a == b))
+        if mention.kind != declaration.kind || mention.word.text != declaration.word.text {
+            return false;
+        }
+        if is_global(mention.kind) {
+            return true;
+        }
+        let means_shape = used.prefers_shape
+            && self.shape_owners.get(&mention.word.text).is_some_and(|owners| {
+                owners.iter().any(|&owner| self.inherits(used.role.or(own.role), owner))
+            });
+        !means_shape
+            && self.inherits(used.role, own.role)
+            && used.within.zip(own.within).is_none_or(|(a, b)| a == b)
     }
 
+    /// Whether `role` is `base` or extends it. What is not known may.
+    fn inherits(&self, role: Option<&str>, base: Option<&str>) -> bool {
+        let (Some(role), Some(base)) = (role, base) else { return true };
+        // A faulty file may extend in a circle.
+        std::iter::successors(Some(role), |role| self.bases.get(*role).copied())
+            .take(self.bases.len() + 1)
+            .any(|role| role == base)
+    }
+
+    /// The actor of a task, or else the role itself.
     fn body(&self, role: Option<&'a str>) -> Option<&'a str> {
         role.map(|role| self.bodies.get(role).copied().unwrap_or(role))
     }
@@ -167,96 +184,151 @@ struct Reader<'a, 'm> {
     text: &'a str,
     file: FileId,
     markup: &'a Markup,
-    owner: Option<&'a Markup>,
+    rule: &'static ElementRule,
     role: Option<&'a str>,
     layer: &'a str,
     joint: Option<&'a str>,
 }
 
 fn of_role(role: Option<&str>) -> Scope<'_> {
-    Scope { role, within: None }
+    Scope { role, ..Scope::default() }
+}
+
+fn is_comma(word: &Word) -> bool {
+    word.text == "," && !word.is_quoted
 }
 
 impl<'a> Reader<'a, '_> {
-    fn note(&mut self, kind: Kind, word: &Word, scope: Scope<'a>, loss: Loss<'a>) {
+    fn note(&mut self, kind: NameKind, word: &Word, scope: Scope<'a>, loss: Loss<'a>) {
+        let Some(kind) = namespace(kind) else { return };
         let (file, markup) = (self.file, self.markup);
         self.found.all.push(Mention { kind, word: word.clone(), scope, loss, file, markup });
     }
 
+    /// As [`Self::note`], with the names inside `instance.joint` and `group.3`.
+    fn name(&mut self, kind: NameKind, word: &Word, scope: Scope<'a>, loss: &Loss<'a>) {
+        self.note(kind, word, scope, loss.clone());
+        if namespace(kind) != Some(NameKind::Instance) || word.text.parse::<f64>().is_ok() {
+            return;
+        }
+        let Some((before, after)) = word.text.rsplit_once('.') else { return };
+        // The joint of a crowd's member has two dots: `folk.3.HAND`.
+        let crowd = before.rsplit_once('.').map(|(crowd, _)| crowd);
+        for owner in std::iter::once(before).chain(crowd) {
+            if let Some(owner) = word.part(0..owner.len()) {
+                self.note(kind, &owner, scope, loss.clone());
+            }
+        }
+        if after.parse::<u32>().is_err()
+            && let Some(joint) = word.part(before.len() + 1..word.text.len())
+        {
+            let role = self.found.role_of(before).or(crowd.and_then(|id| self.found.role_of(id)));
+            let body = self.found.body(role);
+            self.note(NameKind::Joint, &joint, of_role(body), loss.clone());
+        }
+    }
+
     fn attribute(&mut self, attribute: &'a MarkupAttribute) {
-        let (markup, range) = (self.markup, attribute.value_range.clone());
-        let whole = Word { text: attribute.value.trim().to_owned(), range: range.clone() };
-        let (own, optional) = (of_role(self.role), Loss::Attribute(attribute));
-        let state = Scope { role: self.role, within: Some(self.layer) };
-        let (kind, scope, loss) = match attribute.key.to_ascii_uppercase().as_str() {
-            "ID" => match Kind::of(markup) {
-                Some(Kind::State) => (Kind::State, state, Loss::Declaration),
-                Some(Kind::Dof) => {
-                    (Kind::Dof, Scope { within: self.joint, ..own }, Loss::Declaration)
-                }
-                Some(kind) => (kind, own, Loss::Declaration),
-                None => return,
-            },
-            "ACTOR" if markup.is("ACTOR2") => (Kind::Role, own, optional),
-            "ACTOR" => (Kind::Role, own, Loss::Element),
-            "EXTENDS" | "CALL" => (Kind::Role, own, optional),
-            "START" => (Kind::State, state, Loss::Start),
-            "STATE" => (Kind::State, state, Loss::Element),
-            "JOINT" | "ROOT" | "TIP" => (Kind::Joint, own, Loss::Element),
-            "ROOTMOTION" => (Kind::Joint, own, optional),
-            "DOF" => (Kind::Dof, Scope { within: markup.get("JOINT"), ..own }, Loss::Element),
-            "CLIP" => (Kind::Action, own, optional),
-            "WEIGHT" => (Kind::Variable, own, optional),
-            "PATHID" | "PATH_ID" => (Kind::Path, own, self.flock_loss(attribute)),
-            "LEADERID" | "LIDERID" | "LIDERLD" | "PREDATORID" | "PREDATORSGROUP" | "ADD" => {
-                (Kind::Instance, own, self.flock_loss(attribute))
+        let Some(rule) = attribute_rule(self.rule, &attribute.key) else { return };
+        let range = attribute.value_range.clone();
+        let text = attribute.value.trim().to_owned();
+        let whole = Word { text, range: range.clone(), is_quoted: false };
+        if let Some(kind) = rule.declares {
+            if namespace(kind) == Some(NameKind::Shape) {
+                self.found.shape_owners.entry(whole.text.clone()).or_default().push(self.role);
             }
-            "A" | "B" if markup.is("FRIENDS") => (Kind::Instance, own, Loss::Element),
-            "BODY" if whole.text.starts_with(':') => return self.expression(range),
-            "BODY" => (Kind::Instance, own, optional),
-            "VALUE" if markup.is("PARAM") => (Kind::Instance, own, optional),
-            "EXCEPT" => return self.list(attribute, &[Kind::State], state),
-            "OFF" => {
-                return self.list(attribute, &[Kind::State], Scope { within: Some(""), ..own });
-            }
-            "MASK" => return self.list(attribute, &[Kind::Joint], own),
-            "OMIT" => {
-                use Kind::{Action, Chain, Joint, Layer, Shape, State, Variable};
-                let kinds = [Joint, Shape, State, Layer, Chain, Action, Variable];
-                return self.list(attribute, &kinds, own);
-            }
-            "GUARD" | "WHEN" | "SET" | "EVENT" | "BY" | "SEND" | "RECEIVE" => {
-                return self.expression(range);
-            }
-            "PROPERTY" => {
+            return self.note(kind, &whole, self.scope(rule, kind), Loss::Declaration);
+        }
+        match rule.value {
+            Type::Condition | Type::Assignments | Type::Message => self.expression(range),
+            Type::NameOrParameter if whole.text.starts_with(':') => self.expression(range),
+            Type::Names => self.list(rule, attribute),
+            Type::CommaNames if whole.text.contains(',') => self.list(rule, attribute),
+            Type::Name
+            | Type::NameOrParameter
+            | Type::CommaNames
+            | Type::NumberOrVariable
+            | Type::Literal
+            | Type::Track => self.value(rule, &whole, &self.loss(rule, attribute)),
+            Type::Property => {
                 for three in split(self.text, range, in_expressions).windows(3) {
                     if three[0].is(&["actor", "task"]) {
-                        self.note(Kind::Role, &three[2], own, self.flock_loss(attribute));
+                        self.value(rule, &three[2], &self.loss(rule, attribute));
                     }
                 }
-                return;
             }
-            _ => return,
+            Type::Number
+            | Type::Count
+            | Type::Duration
+            | Type::Wait
+            | Type::Flag
+            | Type::Pair
+            | Type::Interval
+            | Type::Point
+            | Type::Direction
+            | Type::Rotation
+            | Type::Scale
+            | Type::Color
+            | Type::Curve
+            | Type::Choice(_)
+            | Type::Text
+            | Type::File(_)
+            | Type::Files(_)
+            | Type::Frames => {}
+        }
+    }
+
+    /// Notes one name in an attribute's value as each kind that it may stand for.
+    fn value(&mut self, rule: &AttributeRule, word: &Word, loss: &Loss<'a>) {
+        for &kind in rule.refers {
+            self.name(kind, word, self.scope(rule, kind), loss);
+        }
+    }
+
+    /// Where a name of this kind in an attribute is looked up.
+    fn scope(&self, rule: &AttributeRule, kind: NameKind) -> Scope<'a> {
+        let markup = self.markup;
+        let within = if kind == NameKind::BaseState {
+            Some("")
+        } else if kind == NameKind::State && !rule.is("OMIT") {
+            // `OMIT` alone reaches into every layer.
+            Some(self.layer)
+        } else if kind == NameKind::Dof {
+            self.joint.or(markup.get("JOINT").map(str::trim))
+        } else {
+            None
         };
-        self.note(kind, &whole, scope, loss);
+        Scope { within, ..of_role(self.role) }
     }
 
-    fn flock_loss(&self, attribute: &'a MarkupAttribute) -> Loss<'a> {
-        let is_alone = self.markup.is("ATTRIBUTE") && self.markup.attributes.len() == 1;
-        if is_alone { Loss::Element } else { Loss::Attribute(attribute) }
+    /// What goes when all that an attribute names is deleted.
+    fn loss(&self, rule: &AttributeRule, attribute: &'a MarkupAttribute) -> Loss<'a> {
+        let markup = self.markup;
+        // These two have no purpose without the attribute, though the grammar lets it be left out.
+        let is_purpose =
+            markup.is("CLIPS") || markup.is("ATTRIBUTE") && markup.attributes.len() == 1;
+        if rule.is("START") {
+            Loss::Start
+        } else if rule.need != Need::Optional || is_purpose {
+            Loss::Element
+        } else {
+            Loss::Attribute(attribute)
+        }
     }
 
-    fn list(&mut self, attribute: &'a MarkupAttribute, kinds: &[Kind], scope: Scope<'a>) {
+    fn list(&mut self, rule: &AttributeRule, attribute: &'a MarkupAttribute) {
         let mut words = split(self.text, attribute.value_range.clone(), in_tapes);
-        words.retain(|word| word.text != ",");
+        words.retain(|word| !is_comma(word));
         for (index, word) in words.iter().enumerate() {
             let before = index.checked_sub(1).and_then(|index| words.get(index));
             let loss = match (before, words.get(index + 1)) {
+                // A blend's entries have a number for each of its variables.
+                _ if rule.need == Need::Required => Loss::Nothing,
                 (_, Some(next)) => Loss::Text(word.range.start..next.range.start),
                 (Some(before), None) => Loss::Text(before.range.end..word.range.end),
-                (None, None) => Loss::Attribute(attribute),
+                (None, None) => self.loss(rule, attribute),
             };
-            kinds.iter().for_each(|&kind| self.note(kind, word, scope, loss.clone()));
+            self.value(rule, word, &loss);
         }
     }
 
@@ -272,24 +344,24 @@ impl<'a> Reader<'a, '_> {
                 follows(&["="]) && back(steps).is_some_and(|before| before.is(&["state"]))
             });
             let (kind, scope) = if follows(&[":"]) {
-                (Kind::Parameter, own)
+                (NameKind::Parameter, own)
             } else if follows(&["."]) {
-                (Kind::Variable, other(2))
+                (NameKind::Variable, other(2))
             } else if follows(&["in"]) {
-                (Kind::State, other(2))
+                (NameKind::State, other(2))
             } else if let Some(steps) = compared {
                 let is_other = back(steps + 1).is_some_and(|before| before.is(&["."]));
-                (Kind::State, if is_other { other(steps + 2) } else { own })
+                (NameKind::State, if is_other { other(steps + 2) } else { own })
             } else if follows(&["SEE", "REACH"])
                 || words.get(index + 1).is_some_and(|next| next.is(&[".", "in"]))
             {
-                (Kind::Instance, own)
+                (NameKind::Instance, own)
             } else {
                 let body = self.found.body(self.role);
                 if body != self.role {
-                    self.note(Kind::Variable, word, of_role(body), Loss::Nothing);
+                    self.note(NameKind::Variable, word, of_role(body), Loss::Nothing);
                 }
-                (Kind::Variable, own)
+                (NameKind::Variable, own)
             };
             self.note(kind, word, scope, Loss::Nothing);
         }
@@ -298,7 +370,7 @@ impl<'a> Reader<'a, '_> {
     fn content(&mut self) {
         let mut words = Vec::new();
         for range in text_ranges(self.markup) {
-            if self.markup.is("NEVER") {
+            if self.rule.text == Content::Condition {
                 self.expression(range);
             } else {
                 words.extend(split(self.text, range, in_tapes));
@@ -319,46 +391,62 @@ impl<'a> Reader<'a, '_> {
     fn statement(&mut self, words: &[Word], range: Range<usize>) {
         let (markup, own, loss) = (self.markup, of_role(self.role), Loss::Text(range));
         let Some(first) = words.first() else { return };
-        let in_task = self.owner.is_some_and(|owner| owner.is("ACTOR2"));
         let actor = markup.get("ACTOR").map(str::trim);
-        match markup.name.to_ascii_uppercase().as_str() {
-            "TO" if in_task => {
-                words.iter().for_each(|word| self.note(Kind::Output, word, own, loss.clone()));
-            }
-            "TO" | "POSE" => {
-                self.note(Kind::Joint, first, own, loss.clone());
-                if let [_, operation, dof, ..] = words
-                    && operation.is(&["DOF"])
-                {
-                    let joint = self.text.get(first.range.clone()).map(|raw| raw.trim_matches('"'));
-                    self.note(Kind::Dof, dof, Scope { within: joint, ..own }, loss.clone());
+        match self.rule.text {
+            Content::Outputs => {
+                for word in words {
+                    self.note(NameKind::Output, word, own, loss.clone());
                 }
-                self.operation(words, self.role, &loss);
             }
-            "BLEND" => self.note(Kind::Action, first, own, loss),
-            "MAP" | "CLIPS" => {
+            Content::Statements => self.pose_statement(words, &loss),
+            Content::BlendEntries => self.note(NameKind::Clip, first, own, loss),
+            Content::JointPairs => {
                 let base = self.role.and_then(|role| self.found.bases.get(role).copied());
                 if let Some(source) = if markup.is("MAP") { base } else { actor } {
-                    self.note(Kind::Joint, first, of_role(Some(source)), loss.clone());
+                    self.note(NameKind::Joint, first, of_role(Some(source)), loss.clone());
                 }
                 if let Some(target) = words.get(2) {
-                    self.note(Kind::Joint, target, own, loss);
+                    self.note(NameKind::Joint, target, own, loss);
                 }
             }
-            "INSTANCE2" | "CROWD" => {
-                self.note(Kind::Parameter, first, of_role(actor), loss.clone());
+            Content::Parameters => {
+                self.note(NameKind::Parameter, first, of_role(actor), loss);
                 if let Some(value) = words.get(2) {
-                    self.note(Kind::Instance, value, own, Loss::Nothing);
+                    self.name(NameKind::Instance, value, own, &Loss::Nothing);
                 }
             }
-            "INSTANCE" => self.cell(words, actor, loss),
-            "TAPE" => self.cell(words, None, loss),
-            "OUTPUT" => {
-                let role = markup.get("BODY").map_or(self.role, |body| self.found.role_of(body));
-                self.cell(words, self.found.body(role), loss);
-            }
-            _ => {}
+            Content::Cells => self.cell(words, self.player(), loss),
+            Content::Nothing | Content::Words | Content::Condition | Content::Keys => {}
         }
+    }
+
+    /// The actor that plays this element's cells. `None` if any may, as with a `TAPE`.
+    fn player(&self) -> Option<&'a str> {
+        let markup = self.markup;
+        if let Some(body) = markup.get("BODY") {
+            self.found.body(self.found.role_of(body.trim()))
+        } else if let Some(task) = self.role {
+            // A task with no actor plays on the body of whichever task calls it.
+            self.found.bodies.get(task).copied()
+        } else {
+            markup.get("ACTOR").map(str::trim)
+        }
+    }
+
+    /// A statement of a `TO` or a `POSE`: a joint and what it does, or an operation.
+    fn pose_statement(&mut self, words: &[Word], loss: &Loss<'a>) {
+        let Some((first, rest)) = words.split_first() else { return };
+        let (text, own) = (self.text, of_role(self.role));
+        let on_joint = rest.first().and_then(|word| grammar::joint_operation(&word.text));
+        // A joint may have the name of an operation, and then the second word tells them apart.
+        if on_joint.is_some() || grammar::operation(&first.text).is_none() {
+            self.note(NameKind::Joint, first, own, loss.clone());
+        }
+        if let Some(rule) = on_joint {
+            let within = text.get(first.range.clone()).map(|raw| raw.trim_matches('"'));
+            self.arguments(rule, &rest[1..], Scope { within, ..own }, loss);
+        }
+        self.operation(words, self.role, loss);
     }
 
     fn cell(&mut self, words: &[Word], actor: Option<&'a str>, whole: Loss<'a>) {
@@ -366,54 +454,78 @@ impl<'a> Reader<'a, '_> {
             let end = word.text.find('*').unwrap_or(word.text.len());
             match (word.text.chars().next(), word.part(1..end)) {
                 (Some('@'), Some(name)) => {
-                    self.note(Kind::Tape, &name, of_role(None), whole.clone())
+                    self.note(NameKind::Tape, &name, of_role(None), whole.clone())
                 }
                 (Some(':'), Some(name)) => {
-                    self.note(Kind::Parameter, &name, of_role(self.role), Loss::Nothing);
+                    self.note(NameKind::Parameter, &name, of_role(self.role), Loss::Nothing);
                 }
                 _ => {}
             }
         }
-        let mut end = 0;
-        for field in words.split(|word| word.text == ",") {
-            let Some(last) = field.last() else { continue };
-            let is_text = field.first().is_some_and(|first| first.is(&["TEXT"]));
-            let last = words.last().filter(|_| is_text).unwrap_or(last);
-            if end > 0 {
-                self.operation(field, actor, &Loss::Text(end..last.range.end));
+        let mut start = 0;
+        for (index, field) in words.split(is_comma).enumerate() {
+            // The first two fields are the symbol and the time.
+            if index >= 2 {
+                let takes_rest = runs_to_end_of_cell(field);
+                let field = if takes_rest { &words[start..] } else { field };
+                if let Some(last) = field.last() {
+                    // The comma before an operation goes with it.
+                    let loss = Loss::Text(words[start - 2].range.end..last.range.end);
+                    self.operation(field, actor, &loss);
+                }
+                if takes_rest {
+                    break;
+                }
             }
-            if is_text && end > 0 {
-                break;
-            }
-            end = last.range.end;
+            start += field.len() + 1;
         }
     }
 
     fn operation(&mut self, words: &[Word], actor: Option<&'a str>, loss: &Loss<'a>) {
-        let Some((operation, arguments)) = words.split_first() else { return };
-        let kinds: &[Kind] = match operation.text.to_ascii_uppercase().as_str() {
-            "SHOW" | "HIDE" | "DETACH" | "TEXT" => &[Kind::Shape],
-            "ATTACH" => &[Kind::Shape, Kind::Joint],
-            "REPLACE" => &[Kind::Shape, Kind::Shape],
-            "IK" => &[Kind::Chain, Kind::Instance],
-            "FACE" | "TOWARD" | "JOIN" => &[Kind::Instance],
-            "DO" => {
-                let own = of_role(self.role);
-                let names = arguments.iter().skip(1);
-                return names.for_each(|word| self.note(Kind::Instance, word, own, Loss::Nothing));
-            }
-            _ => &[],
-        };
-        for (&kind, word) in kinds.iter().zip(arguments) {
-            self.note(kind, word, of_role(actor), loss.clone());
-            if let Some(dot) = word.text.rfind('.').filter(|_| kind == Kind::Instance)
-                && let Some(instance) = word.part(0..dot)
-                && let Some(joint) = word.part(dot + 1..word.text.len())
-            {
-                let body = self.found.body(self.found.role_of(&instance.text));
-                self.note(kind, &instance, of_role(actor), loss.clone());
-                self.note(Kind::Joint, &joint, of_role(body), loss.clone());
+        let Some((first, rest)) = words.split_first() else { return };
+        if let Some(rule) = grammar::operation(&first.text) {
+            self.arguments(rule, rest, of_role(actor), loss);
+        }
+    }
+
+    fn arguments(
+        &mut self,
+        rule: &OperationRule,
+        words: &[Word],
+        scope: Scope<'a>,
+        loss: &Loss<'a>,
+    ) {
+        for (index, (&argument, word)) in rule.arguments.iter().zip(words).enumerate() {
+            match argument {
+                Argument::Name(kinds) => {
+                    for &kind in kinds {
+                        let prefers_shape =
+                            kind == NameKind::Joint && kinds.contains(&NameKind::Shape);
+                        self.name(kind, word, Scope { prefers_shape, ..scope }, loss);
+                    }
+                }
+                Argument::Target => self.name(NameKind::Instance, word, scope, loss),
+                Argument::Values => {
+                    for value in &words[index..] {
+                        self.name(NameKind::Instance, value, scope, &Loss::Nothing);
+                    }
+                }
+                Argument::Numbers
+                | Argument::File(_)
+                | Argument::Curve
+                | Argument::Words
+                | Argument::Keywords => {}
             }
         }
     }
+}
+
+/// Whether an operation ends in words for people that are not quoted, and so take in any commas.
+fn runs_to_end_of_cell(field: &[Word]) -> bool {
+    let Some((first, rest)) = field.split_first() else { return false };
+    grammar::operation(&first.text).is_some_and(|rule| {
+        let is_quoted =
+            rest.len() == rule.arguments.len() && rest.last().is_some_and(|word| word.is_quoted);
+        rule.arguments.last() == Some(&Argument::Words) && !is_quoted
+    })
 }

@@ -8,6 +8,8 @@ mod mentions;
 mod pose;
 mod recovery;
 mod rename;
+#[cfg(test)]
+mod rename_tests;
 mod selection;
 mod statements;
 #[cfg(test)]
@@ -22,7 +24,7 @@ pub(crate) use lookup::{inherited, number, unused};
 pub(crate) use pose::{angles_of, dof_positions};
 pub(crate) use selection::Selection;
 pub(crate) use statements::{Statements, in_file};
-pub(crate) use tree::{SHAPES, id_of, is_any, span_of};
+pub(crate) use tree::{id_of, is_any, span_of};
 pub(crate) use working_pose::WorkingPose;
 
 use aga_core::diagnostic::Diagnostics;

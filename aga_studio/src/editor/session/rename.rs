@@ -1,9 +1,10 @@
 //! Renaming and deleting an element, with every reference to it.
 
-use super::mentions::{Kind, Loss, Mention, Mentions};
-use super::{Session, id_of};
+use super::mentions::{Loss, Mention, Mentions};
+use super::{Session, id_of, is_any};
 use aga_core::Name;
 use aga_core::document::{Edit, Markup};
+use aga_core::grammar::NameKind;
 use aga_core::source::{FileId, Span};
 use std::collections::{HashMap, HashSet};
 
@@ -36,7 +37,8 @@ impl Session {
     pub fn rename(&mut self, element: Span, new: &str) {
         let new = new.trim();
         let Some((_, markup)) = self.element(element) else { return };
-        let (kind, old) = (Kind::of(markup), id_of(markup).map(Name::new));
+        let kind = self.rule(element).declares();
+        let old = id_of(markup).map(Name::new);
         if old.as_deref() == Some(new) {
             return;
         }
@@ -46,11 +48,14 @@ impl Session {
         };
         let before = self.selection.clone();
         self.edit("Rename", edits);
-        let (was, slot) = match kind {
-            Some(Kind::Role) => (before.role, &mut self.selection.role),
-            Some(Kind::Instance) => (before.instance, &mut self.selection.instance),
-            Some(Kind::Action) => (before.action, &mut self.selection.action),
-            _ => return,
+        let (was, slot) = if matches!(kind, Some(NameKind::Actor | NameKind::Task)) {
+            (before.role, &mut self.selection.role)
+        } else if kind == Some(NameKind::Instance) {
+            (before.instance, &mut self.selection.instance)
+        } else if kind == Some(NameKind::Clip) {
+            (before.action, &mut self.selection.action)
+        } else {
+            return;
         };
         if old.is_some() && was == old {
             *slot = Some(new.into());
@@ -65,7 +70,12 @@ impl Session {
     ) -> Result<Vec<(FileId, Edit)>, String> {
         let mentions = Mentions::of(self);
         let own = mentions.all.iter().find(|m| declares(m) && std::ptr::eq(m.markup, markup));
-        let Some(own) = own else { return Ok(self.attribute_edits(element, "ID", Some(new))) };
+        // Markers may share any name. They are one thing only to an `OMIT` that lists it.
+        let is_used =
+            |own: &Mention| mentions.all.iter().any(|m| !declares(m) && mentions.refers(m, own));
+        let Some(own) = own.filter(|own| own.kind != NameKind::Marker || is_used(own)) else {
+            return Ok(self.attribute_edits(element, "ID", Some(new)));
+        };
         if !is_plain(new) {
             return Err(format!(
                 "`{new}` cannot be the name: start with a letter, and use letters, digits and _"
@@ -129,7 +139,7 @@ impl Session {
             }
             edits.extend(self.sources.document(file).map(|d| (file, d.remove(markup))));
             // What a role declares goes with it, and must not take namesakes out of shared tapes.
-            if Kind::of(markup) != Some(Kind::Role) {
+            if !is_any(markup, &["ACTOR", "ACTOR2"]) {
                 pending.extend(markup.elements().map(|child| (file, child)));
             }
             let Some(&own) = declared.get(&(file, markup.range.start)) else { continue };

@@ -2,14 +2,12 @@
 
 use super::Session;
 use super::history::follow;
+use super::lookup::number;
 use aga_core::Name;
 use aga_core::document::{Edit, Markup, Node, Tag};
+use aga_core::grammar::{self, ElementRule, Version};
 use aga_core::source::{FileId, Span};
 use std::collections::HashSet;
-
-/// The elements that are shapes.
-pub(crate) const SHAPES: [&str; 8] =
-    ["BOX", "SPHERE", "CYLINDER", "CONE", "CAPSULE", "MESH", "TEXT", "SPRITE"];
 
 /// Whether an element has one of these names.
 pub(crate) fn is_any(markup: &Markup, tags: &[&str]) -> bool {
@@ -40,6 +38,21 @@ impl Session {
             nodes = markup.children.as_slice();
         }
         found
+    }
+
+    /// What the grammar says about the innermost element that holds the start of a span.
+    pub fn rule(&self, span: Span) -> &'static ElementRule {
+        grammar::element_at(self.ancestors(span).into_iter().map(|markup| markup.name.as_str()))
+    }
+
+    /// The version whose defaults hold at a span: that of its own file, not of one that includes it.
+    pub fn version(&self, span: Span) -> Version {
+        let root = self.ancestors(span).into_iter().rev().find(|markup| markup.is("AGA3D"));
+        match root.and_then(|root| root.get("VERSION")).and_then(number::<f32>) {
+            // A version that is too new is an error, which the latest comes nearest to.
+            Some(written) => Version::of(written).unwrap_or(Version::LATEST),
+            None => Version::One,
+        }
     }
 
     /// Every element of every file, in order, with its depth.

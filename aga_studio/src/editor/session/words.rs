@@ -8,6 +8,7 @@ pub(super) struct Word {
     /// Without its quotes.
     pub text: String,
     pub range: Range<usize>,
+    pub is_quoted: bool,
 }
 
 impl Word {
@@ -19,7 +20,7 @@ impl Word {
     pub fn part(&self, part: Range<usize>) -> Option<Self> {
         let text = self.text.get(part.clone()).filter(|_| self.text.len() == self.range.len())?;
         let range = self.range.start + part.start..self.range.start + part.end;
-        Some(Self { text: text.to_owned(), range })
+        Some(Self { text: text.to_owned(), range, is_quoted: false })
     }
 }
 
@@ -75,7 +76,8 @@ pub(super) fn split(text: &str, range: Range<usize>, is_sign: fn(char) -> bool) 
             }
             (length, unescaped(&rest[..length]))
         };
-        words.push(Word { text: word, range: at..at + length });
+        let is_quoted = quote_at(rest).is_some();
+        words.push(Word { text: word, range: at..at + length, is_quoted });
         at += length;
     }
     words
