@@ -110,7 +110,7 @@ fn check_widget(rule: &AttributeRule, version: Version, place: &str) {
             }
         }
         Widget::Flag { default } => {
-            assert_eq!(default.to_string(), wanted.unwrap_or("false"), "{place}");
+            assert_eq!(wanted, Some(if default { "true" } else { "false" }), "{place}");
         }
         Widget::Choice { default, words } => {
             assert_eq!(default, wanted.unwrap_or(""), "{place}");

@@ -54,6 +54,10 @@ impl Widget {
             Type::Count if is_above(100.0) => number(1.0, 0),
             Type::Count => number(0.1, 0),
             Type::Duration => number(5.0, 0),
+            // A tick box cannot show that the value is left to something else.
+            Type::Flag if default.is_empty() => {
+                Self::Choice { default, words: vec!["true".to_owned(), "false".to_owned()] }
+            }
             Type::Flag => Self::Flag { default: default == "true" },
             Type::Color => Self::Colour { default },
             Type::Choice(words) => {
