@@ -12,6 +12,7 @@ mod inspector;
 mod limits;
 mod manual;
 mod proofs;
+mod reference;
 #[cfg(feature = "graphics")]
 mod render;
 mod reports;
