@@ -2,8 +2,8 @@
 
 use crate::Name;
 use crate::expr::Value;
-use crate::flock::FlockEvent;
-use crate::id::{InstanceId, SceneId};
+
+use crate::id::{BoidId, InstanceId, SceneId};
 use crate::motion::Op;
 use crate::source::Span;
 use crate::time::Nanos;
@@ -201,4 +201,42 @@ pub enum Edge {
     Begin,
     /// The end of a `SPAN`. It follows every start, even after an interrupt.
     End,
+}
+
+/// Something that happened to a boid in a cycle.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FlockEvent {
+    /// A friend came into a boid's space.
+    #[non_exhaustive]
+    Friend {
+        /// Whose space it is.
+        boid: BoidId,
+        /// Who came in.
+        friend: BoidId,
+    },
+    /// A boid reached the end of its path.
+    #[non_exhaustive]
+    Lap {
+        /// Which boid.
+        boid: BoidId,
+        /// Which path.
+        path: Name,
+        /// How many times it has now done so.
+        lap: u32,
+    },
+    /// A boid reached its target, or the end of a path that does not repeat.
+    #[non_exhaustive]
+    Arrived {
+        /// Which boid.
+        boid: BoidId,
+    },
+    /// A boid began or ceased to flee.
+    #[non_exhaustive]
+    Fleeing {
+        /// Which boid.
+        boid: BoidId,
+        /// Whether it flees now.
+        fleeing: bool,
+    },
 }

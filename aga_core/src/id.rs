@@ -1,4 +1,4 @@
-//! What running instances and scenes are known by.
+//! What running instances, scenes and boids are known by.
 
 use serde::{Deserialize, Serialize};
 
@@ -30,4 +30,18 @@ pub struct SceneId(pub(crate) u64);
 impl SceneId {
     /// The scene of the instances that a game spawns one by one. It is always there, and never ends.
     pub const OPEN: Self = Self(0);
+}
+
+/// Names one boid for as long as it lives, and never another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct BoidId {
+    pub(crate) slot: u32,
+    pub(crate) generation: u32,
+}
+
+impl BoidId {
+    /// A small number that no other living boid has. It is used again after a despawn.
+    pub fn index(self) -> usize {
+        self.slot as usize
+    }
 }

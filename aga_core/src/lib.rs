@@ -29,6 +29,8 @@ pub mod export;
 pub mod expr;
 pub mod flock;
 mod gltf;
+#[doc(hidden)]
+pub mod grammar;
 mod id;
 pub mod import;
 pub mod limits;

@@ -17,11 +17,12 @@ mod rollback;
 mod save;
 mod slope;
 mod sprite;
+mod tail;
 mod travel;
 
 use bevy::prelude::*;
 
-const TOPICS: [(&str, fn(&mut App), &str); 14] = [
+const TOPICS: [(&str, fn(&mut App), &str); 15] = [
     ("keys", keys::plugin, "keys drive a character, and gameplay reacts to its states"),
     ("combo", combo::plugin, "a three-hit combo, with windows, buffers and a sword"),
     ("travel", travel::plugin, "name a state, and the actor finds the way"),
@@ -35,6 +36,7 @@ const TOPICS: [(&str, fn(&mut App), &str); 14] = [
     ("reach", reach::plugin, "a hand follows the pointer"),
     ("slope", slope::plugin, "feet stay planted on a slope"),
     ("gaze", gaze::plugin, "heads track the player"),
+    ("tail", tail::plugin, "a modifier of the game's own makes a tail wag"),
     ("crowd", crowd::plugin, "a crowd and its frame time; a count may follow the name"),
 ];
 

@@ -280,3 +280,18 @@ fn a_slow_rate_changes_the_weights_only_with_the_joints() {
         assert_eq!(changes, 5);
     }
 }
+
+#[test]
+fn a_modifier_reads_and_sets_weights() {
+    fn frown_less(mut pose: Single<&mut PoseBuffer>) {
+        let frown = pose.morph("Frown").unwrap();
+        pose.set_morph("Frown", frown / 2.0);
+        pose.set_morph("Wink", 1.0);
+    }
+    let mut studio = Studio::new();
+    let head = studio.spawn_loaded("TALKER", false);
+    studio.game.app.add_systems(Update, frown_less.in_set(AgaSystems::Modify));
+    studio.game.insert(head, PoseBuffer::default());
+    studio.game.step(200);
+    studio.assert_weights(head, [0.2, 0.4]);
+}

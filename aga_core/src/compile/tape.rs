@@ -3,7 +3,8 @@
 use super::{Compiler, Namespace};
 use crate::diagnostic::Diagnostics;
 use crate::expr::Params;
-use crate::motion::{Actor, Cell, Op, Tapes, Word, tape::operation, tape::parse};
+use crate::grammar::OPERATIONS;
+use crate::motion::{Actor, Cell, Op, Rehearsal, Tapes, Word, tape::parse};
 use crate::source::{Element, Sources, Span};
 use crate::{Name, limits};
 use rustc_hash::FxHashMap;
@@ -68,8 +69,7 @@ impl Compiler<'_> {
         };
         let mut tapes = Tapes::new();
         for (name, element) in named {
-            element.allow(&[&["ID"]], &mut self.d);
-            element.no_children(&mut self.d);
+            element.check(&mut self.d);
             tapes.extend(
                 shelf.get(&name, element.span, 0, &mut self.d).map(|(word, _)| (name, word)),
             );
@@ -79,7 +79,6 @@ impl Compiler<'_> {
 
     /// The cells in an element's text.
     pub(super) fn word(&mut self, element: &Element) -> Arc<Word> {
-        element.no_children(&mut self.d);
         let (sources, tapes) = (self.sources, &self.tapes);
         let mut find = |name: &str, span, d: &mut Diagnostics| {
             if !tapes.contains_key(name) {
@@ -180,32 +179,19 @@ impl Compiler<'_> {
         if word.is_empty() || base.interrupts_itself {
             return;
         }
-        let (mut states, mut next) = (vec![base.start], Vec::new());
+        let mut rehearsal = Rehearsal::of_every_way(actor, base, base.start);
         let length = word.len().min(200_000).min(self.effort as u64) as usize;
         self.effort -= length;
         for cell in word.iter().take(length) {
             let Some(symbol) = cell.symbol.as_ref().filter(|symbol| base.knows(symbol)) else {
                 continue;
             };
-            let mut wasted = true;
-            for &state in &states {
-                let matching = base.exits_on(state, symbol).map(|(_, transition)| transition);
-                next.extend(matching.clone().map(|transition| transition.to));
-                wasted &= matching.clone().next().is_none();
-                if matching
-                    .into_iter()
-                    .all(|transition| transition.guard.is_some() || transition.window.is_some())
-                {
-                    next.push(state);
-                }
-            }
+            let from = rehearsal.possible_states()[0];
+            let wasted = rehearsal.play(Some(symbol), cell.length).is_wasted;
             if wasted && !actor.layers[1..].iter().any(|layer| layer.knows(symbol)) {
-                let state = &base.states[states[0]].name;
-                let mut accepted: Vec<_> = base
-                    .exits(states[0])
-                    .filter_map(|(_, t)| t.symbol.as_deref())
-                    .take(12)
-                    .collect();
+                let state = &base.states[from].name;
+                let mut accepted: Vec<_> =
+                    base.exits(from).filter_map(|(_, t)| t.symbol.as_deref()).take(12).collect();
                 accepted.dedup();
                 let hint = if accepted.is_empty() {
                     "no symbol leads out of it".into()
@@ -214,10 +200,8 @@ impl Compiler<'_> {
                 };
                 self.d.warning(cell.span, format!("the symbol `{symbol}` is wasted: the state `{state}` has no transition for it")).hint(hint);
             }
-            next.sort_unstable();
-            next.dedup();
-            states = std::mem::take(&mut next);
-            if states.len() > 32 {
+            // With so many ways open, hardly any symbol is sure to be wasted.
+            if rehearsal.possible_states().len() > 32 {
                 return;
             }
         }
@@ -232,8 +216,8 @@ fn swallowed(words: &str) -> Option<&str> {
         let mut rest = part.split_whitespace();
         let first = rest.next()?;
         let has_numbers = rest.clone().next().is_some() && rest.all(is_number);
-        let is_operation = operation::FORMS.iter().any(|(known, _)| {
-            *known == first || (has_numbers && known.eq_ignore_ascii_case(first))
+        let is_operation = OPERATIONS.iter().any(|rule| {
+            rule.word == first || (has_numbers && rule.word.eq_ignore_ascii_case(first))
         });
         // After a digit the comma belongs to a number, and after a space to a sentence.
         let is_length = is_number(part) && !before.ends_with(|c: char| c.is_ascii_digit());

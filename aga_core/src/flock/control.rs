@@ -220,7 +220,7 @@ impl Flock {
             if self.slots[slot].name.is_some()
                 && let Some(clear) =
                     obstacle.meets(motion.position_at(from), motion.position_at(until))
-                && self.layers(slot as u32).body().solid
+                && self.layers(slot as u32).constraints().solid
             {
                 self.motions[slot].until = until.min(from + (until - from).scaled(clear * 0.9));
             }
@@ -353,14 +353,14 @@ impl Flock {
             }
             None => (center, layers.number(Key::Boundary)),
         };
-        let free = layers.body().free;
+        let free = layers.constraints().free;
         let random = &mut self.motions[slot as usize].random;
         let (position, forward) = (center + random.cube() * spread, random.direction(free));
         self.set_off(now, slot, position, forward);
     }
 
     fn set_off(&mut self, now: Nanos, slot: u32, position: Vec3, forward: Vec3) {
-        let speed = self.layers(slot).body().top_speed * 0.5;
+        let speed = self.layers(slot).constraints().top_speed * 0.5;
         let motion = &mut self.motions[slot as usize];
         (motion.position, motion.velocity) = (position, forward * speed);
         motion.facing = facing(forward);
@@ -369,7 +369,7 @@ impl Flock {
 
     /// Starts a new line between cycles, because the boid's place or limits have changed.
     pub(super) fn relaunch(&mut self, now: Nanos, slot: u32) {
-        let body = self.layers(slot).body();
+        let constraints = self.layers(slot).constraints();
         let until = self.groups[self.slots[slot as usize].group as usize].next.max(now);
         let mut motion = self.motions[slot as usize];
         motion.settle(now);
@@ -377,8 +377,8 @@ impl Flock {
             // Its turn was planned for a shorter time, and would overshoot.
             motion.turn = Vec2::ZERO;
         }
-        motion.confine(&body, self.terrain());
-        motion.launch(motion.velocity, until, &body, self.terrain());
+        motion.confine(&constraints, self.terrain());
+        motion.launch(motion.velocity, until, &constraints, self.terrain());
         self.motions[slot as usize] = motion;
     }
 }

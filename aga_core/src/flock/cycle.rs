@@ -7,8 +7,9 @@ use super::plan::Plan;
 use super::scratch::Scratch;
 use super::settings::Layers;
 use super::steer::{Snapshot, WARY};
-use super::{BoidId, Flock, Rule, Workers};
-use crate::Name;
+use super::{Flock, Rule, Workers};
+
+use crate::event::FlockEvent;
 use crate::time::Nanos;
 use glam::Vec3;
 use std::sync::Arc;
@@ -17,44 +18,6 @@ use std::sync::Arc;
 const JOB: usize = 256;
 /// Boids whose state is fetched together, so that their cache misses overlap.
 const BATCH: usize = 64;
-
-/// Something that happened to a boid in a cycle.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum FlockEvent {
-    /// A friend came into a boid's space.
-    #[non_exhaustive]
-    Friend {
-        /// Whose space it is.
-        boid: BoidId,
-        /// Who came in.
-        friend: BoidId,
-    },
-    /// A boid reached the end of its path.
-    #[non_exhaustive]
-    Lap {
-        /// Which boid.
-        boid: BoidId,
-        /// Which path.
-        path: Name,
-        /// How many times it has now done so.
-        lap: u32,
-    },
-    /// A boid reached its target, or the end of a path that does not repeat.
-    #[non_exhaustive]
-    Arrived {
-        /// Which boid.
-        boid: BoidId,
-    },
-    /// A boid began or ceased to flee.
-    #[non_exhaustive]
-    Fleeing {
-        /// Which boid.
-        boid: BoidId,
-        /// Whether it flees now.
-        fleeing: bool,
-    },
-}
 
 impl Flock {
     /// When [`cycle`](Self::cycle) next has work, if there are any boids.

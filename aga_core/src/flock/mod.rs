@@ -25,14 +25,15 @@ mod validate;
 mod workers;
 mod world;
 
+pub use crate::event::FlockEvent;
+pub use crate::id::BoidId;
 pub(crate) use compile::compile;
 pub use control::FlockError;
-pub use cycle::FlockEvent;
 pub use grid::NEIGHBOURS;
 pub use obstacle::Obstacle;
 pub(crate) use obstacle::skin;
 pub use rule::{BoidView, Neighbour, Rule};
-pub use state::{BoidId, Flock, Status};
+pub use state::{Flock, Status};
 pub(crate) use workers::Serial;
 pub use workers::Workers;
 pub use world::World;

@@ -1,7 +1,7 @@
 //! How one boid moves from one cycle to the next.
 
 use super::obstacle::Terrain;
-use super::settings::Body;
+use super::settings::Constraints;
 use super::{FAR, in_range};
 use crate::math;
 use crate::time::Nanos;
@@ -122,22 +122,28 @@ impl Motion {
 
     /// Puts it on its plane and outside every obstacle.
     #[inline]
-    pub fn confine(&mut self, body: &Body, terrain: &Terrain) {
-        self.position = body.pin(self.position);
-        self.velocity *= body.free;
-        if body.solid && !terrain.is_empty() {
-            self.position = terrain.outside(self.position, body);
+    pub fn confine(&mut self, constraints: &Constraints, terrain: &Terrain) {
+        self.position = constraints.pin(self.position);
+        self.velocity *= constraints.free;
+        if constraints.solid && !terrain.is_empty() {
+            self.position = terrain.outside(self.position, constraints);
         }
     }
 
     /// Starts a line that lasts to `until`, as near to `velocity` as its limits allow.
     #[inline]
-    pub fn launch(&mut self, velocity: Vec3, until: Nanos, body: &Body, terrain: &Terrain) {
+    pub fn launch(
+        &mut self,
+        velocity: Vec3,
+        until: Nanos,
+        constraints: &Constraints,
+        terrain: &Terrain,
+    ) {
         self.until = until;
         let seconds = self.elapsed(until);
-        let mut velocity = (velocity * body.free).clamp_length_max(body.top_speed);
-        if body.solid && seconds > 0.0 && !terrain.is_empty() {
-            velocity = terrain.slide(self.position, velocity, seconds, body);
+        let mut velocity = (velocity * constraints.free).clamp_length_max(constraints.top_speed);
+        if constraints.solid && seconds > 0.0 && !terrain.is_empty() {
+            velocity = terrain.slide(self.position, velocity, seconds, constraints);
         }
         self.velocity = if in_range(velocity) { velocity } else { Vec3::ZERO };
     }

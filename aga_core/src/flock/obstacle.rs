@@ -1,6 +1,6 @@
 //! Boxes and spheres, and how boids stay out of them.
 
-use super::settings::Body;
+use super::settings::Constraints;
 use glam::Vec3;
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 use serde::{Deserialize, Serialize};
@@ -178,13 +178,13 @@ impl Terrain {
         self.near(point, 0.0).find(|obstacle| obstacle.surface(point).0 < 0.0)
     }
 
-    /// `point`, or if that is inside an obstacle, a near point of the body's plane that is in none.
-    pub fn outside(&self, point: Vec3, body: &Body) -> Vec3 {
+    /// `point`, or if that is inside an obstacle, a near point of the boid's plane that is in none.
+    pub fn outside(&self, point: Vec3, constraints: &Constraints) -> Vec3 {
         let Some(first) = self.holding(point) else { return point };
         let ways =
             [first.surface(point).1].into_iter().chain(Vec3::AXES).chain(Vec3::AXES.map(|a| -a));
         let exits = ways.filter_map(|way| {
-            let way = (way * body.free).try_normalize()?;
+            let way = (way * constraints.free).try_normalize()?;
             let mut at = point;
             // Obstacles may overlap, so leaving one can mean entering the next.
             for _ in 0..64 {
@@ -197,7 +197,7 @@ impl Terrain {
         let nearest = exits.min_by(|a, b| a.distance(point).total_cmp(&b.distance(point)));
         nearest.unwrap_or_else(|| {
             let corner = Vec3::from(self.0.root().envelope().upper());
-            body.pin(corner + 2.0 * skin(corner, 0.0))
+            constraints.pin(corner + 2.0 * skin(corner, 0.0))
         })
     }
 
@@ -205,8 +205,14 @@ impl Terrain {
     ///
     /// An obstacle is convex, so it lies wholly behind the plane that touches it at its nearest
     /// point. A boid that stays before each such plane cannot enter or jump over any of them.
-    pub fn slide(&self, from: Vec3, mut velocity: Vec3, seconds: f32, body: &Body) -> Vec3 {
-        let travel = body.top_speed * seconds;
+    pub fn slide(
+        &self,
+        from: Vec3,
+        mut velocity: Vec3,
+        seconds: f32,
+        constraints: &Constraints,
+    ) -> Vec3 {
+        let travel = constraints.top_speed * seconds;
         let skin = skin(from, travel);
         let surfaces =
             || self.near(from, travel + skin).map(move |obstacle| obstacle.surface(from));
@@ -214,10 +220,10 @@ impl Terrain {
             let mut turned = false;
             for (distance, normal) in surfaces() {
                 let excess = -velocity.dot(normal) - (distance - skin) / seconds;
-                let outward = normal * body.free;
+                let outward = normal * constraints.free;
                 if excess > 0.0 && outward.length_squared() > 1e-6 {
                     velocity += outward * (excess / outward.length_squared());
-                    velocity = velocity.clamp_length_max(body.top_speed);
+                    velocity = velocity.clamp_length_max(constraints.top_speed);
                     turned = true;
                 }
             }

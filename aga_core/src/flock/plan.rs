@@ -2,7 +2,7 @@
 
 use super::attribute::{Key, Value};
 use super::grid::Point;
-use super::settings::{Body, Layers, PACE};
+use super::settings::{Constraints, Layers, PACE};
 use crate::Name;
 use crate::time::Nanos;
 use glam::Vec3;
@@ -15,7 +15,7 @@ const RESPONSE: f32 = 0.2;
 /// The settings of a group, or of a boid that has its own, as one cycle needs them.
 pub(super) struct Plan {
     pub group: u32,
-    pub body: Body,
+    pub constraints: Constraints,
     pub cycle: Nanos,
     /// `cycle`, in seconds.
     pub seconds: f32,
@@ -57,20 +57,20 @@ pub(super) struct Weights {
 impl Plan {
     /// The leader and the predators are left for the caller to find.
     pub fn new(layers: Layers, group: u32) -> Self {
-        let body = layers.body();
+        let constraints = layers.constraints();
         let cycle = layers.cycle();
         let seconds = cycle.as_secs() as f32;
         let acceleration = layers.number(Key::Acceleration) * PACE;
         let response = RESPONSE.max(2.0 * seconds);
-        let braking = body.top_speed / acceleration.max(1e-6) * seconds;
+        let braking = constraints.top_speed / acceleration.max(1e-6) * seconds;
         Self {
             group,
-            body,
+            constraints,
             cycle,
             seconds,
             eagerness: seconds / response,
             acceleration,
-            stride: (body.top_speed * response.max(braking * 0.5)).clamp(1e-4, 1e9),
+            stride: (constraints.top_speed * response.max(braking * 0.5)).clamp(1e-4, 1e9),
             sight: layers.number(Key::Sight),
             space: layers.number(Key::Space),
             turn_rate: layers.number(Key::TurnRate),

@@ -75,17 +75,7 @@ impl<'a> Layers<'a> {
         if let Some(Value::Number(number)) = self.get(key) {
             return *number;
         }
-        match key {
-            Key::Velocity => 0.5,
-            Key::Acceleration => 0.1,
-            Key::Sight if self.own.is_some_and(|own| own.individual) => 20.0,
-            Key::Sight => 40.0,
-            Key::Space | Key::DeadZone | Key::CycleTime | Key::Spread => 10.0,
-            Key::TurnRate => 180.0,
-            Key::Boundary => 50.0,
-            Key::Dim | Key::Coord | Key::RandomWeight => 0.0,
-            _ => 1.0,
-        }
+        key.default_number(self.own.is_some_and(|own| own.individual))
     }
 
     pub fn point(self, key: Key) -> Option<Vec3> {
@@ -121,14 +111,14 @@ impl<'a> Layers<'a> {
         Nanos::from_ms(f64::from(self.number(Key::CycleTime).max(1.0)))
     }
 
-    pub fn body(self) -> Body {
+    pub fn constraints(self) -> Constraints {
         let free = match self.number(Key::Dim) as u8 {
             1 => Vec3::new(0.0, 1.0, 1.0),
             2 => Vec3::new(1.0, 0.0, 1.0),
             3 => Vec3::new(1.0, 1.0, 0.0),
             _ => Vec3::ONE,
         };
-        Body {
+        Constraints {
             top_speed: self.number(Key::Velocity) * PACE,
             free,
             fixed: (Vec3::ONE - free) * self.number(Key::Coord),
@@ -139,7 +129,7 @@ impl<'a> Layers<'a> {
 
 /// The limits that hold at every instant, whatever the rules ask for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Body {
+pub(super) struct Constraints {
     /// Units a second.
     pub top_speed: f32,
     /// 1 on each axis that it moves along, and 0 on a fixed one.
@@ -150,7 +140,7 @@ pub(super) struct Body {
     pub solid: bool,
 }
 
-impl Body {
+impl Constraints {
     /// The nearest point of its plane.
     #[inline]
     pub fn pin(&self, point: Vec3) -> Vec3 {

@@ -8,26 +8,13 @@ use super::path::Path;
 use super::scratch::Scratch;
 use super::settings::{Layers, PACE, Tuning};
 use crate::Name;
+use crate::id::BoidId;
 use crate::math::Trs;
 use crate::time::Nanos;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
-
-/// Names one boid for as long as it lives, and never another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct BoidId {
-    slot: u32,
-    generation: u32,
-}
-
-impl BoidId {
-    /// A small number that no other living boid has. It is used again after a despawn.
-    pub fn index(self) -> usize {
-        self.slot as usize
-    }
-}
 
 /// What a boid is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

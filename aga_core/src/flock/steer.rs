@@ -37,7 +37,7 @@ impl Plan {
     /// Moves the boid's mark, the point of the path that it has got to, and steers along the path
     /// and back onto it. `jostled` tells whether another boid is in this one's space.
     fn follow(&self, path: &Path, motion: &mut Motion, jostled: bool) -> Vec3 {
-        let (position, free) = (motion.position, self.body.free);
+        let (position, free) = (motion.position, self.constraints.free);
         let (length, repeat) = (path.length(), self.repeat.unwrap_or(path.repeat));
         let circuit = repeat && path.is_closed();
         motion.finished &= !repeat;
@@ -55,7 +55,7 @@ impl Plan {
             motion.progress = Some(0.0);
             return offset / distance;
         }
-        let step = self.body.top_speed * self.seconds;
+        let step = self.constraints.top_speed * self.seconds;
         // While the boid is near, the mark always advances a little, or both could stall at a hairpin.
         let least = if distance < 3.0 * self.stride { step * 0.25 } else { 0.0 };
         progress += (-offset.dot(tangent)).max(least).min(2.0 * step);
@@ -76,7 +76,7 @@ impl Plan {
 
     /// Turns the part of `wish` that leads into an obstacle along its surface.
     fn avoid(&self, terrain: &Terrain, motion: &Motion, wish: Vec3) -> Vec3 {
-        let free = self.body.free;
+        let free = self.constraints.free;
         let range = self.sight.min(6.0 * self.stride);
         let (heading, urge) = (motion.velocity.normalize_or_zero(), wish.length());
         let mut push = Vec3::ZERO;
@@ -141,9 +141,9 @@ impl Crowding {
 impl Snapshot<'_> {
     /// Takes the boid in `slot` through one cycle.
     pub fn steer(&self, slot: u32, plan: &Plan, motion: &mut Motion, found: &mut Found) {
-        let (body, weights) = (&plan.body, &plan.weights);
+        let (constraints, weights) = (&plan.constraints, &plan.weights);
         motion.settle(self.now);
-        motion.confine(body, self.terrain);
+        motion.confine(constraints, self.terrain);
         let (position, velocity) = (motion.position, motion.velocity);
         let (mut wish, jostled) = self.flocking(slot, plan, motion, found);
         wish += self.goals(slot, plan, motion, jostled);
@@ -153,22 +153,22 @@ impl Snapshot<'_> {
         }
         if weights.random > 0.0 {
             let drift = motion.random.cube() * (3.0 * plan.seconds.sqrt());
-            motion.wander = ((motion.wander + drift) * body.free).normalize_or_zero();
+            motion.wander = ((motion.wander + drift) * constraints.free).normalize_or_zero();
             wish += motion.wander * weights.random;
         }
         if !self.rules.is_empty() {
             wish += self.custom(slot, plan, motion, found);
         }
-        wish *= body.free;
-        if body.solid && !self.terrain.is_empty() {
+        wish *= constraints.free;
+        if constraints.solid && !self.terrain.is_empty() {
             wish += plan.avoid(self.terrain, motion, wish) * weights.obstacles;
         }
         let wish = if wish.is_finite() { wish.clamp_length_max(1.0) } else { Vec3::ZERO };
-        let change = (wish * body.top_speed - velocity) * plan.eagerness;
+        let change = (wish * constraints.top_speed - velocity) * plan.eagerness;
         let change = change.clamp_length_max(plan.acceleration);
-        motion.launch(velocity + change, self.now + plan.cycle, body, self.terrain);
+        motion.launch(velocity + change, self.now + plan.cycle, constraints, self.terrain);
         motion.steering = (motion.velocity - velocity) / plan.seconds;
-        motion.face(plan.seconds, plan.turn_rate, plan.dead_zone, body.top_speed);
+        motion.face(plan.seconds, plan.turn_rate, plan.dead_zone, constraints.top_speed);
     }
 
     /// Cohesion, alignment and separation, and whether any boid is in this one's space.
@@ -208,14 +208,14 @@ impl Snapshot<'_> {
             crowding.add(position - other.position, per_space);
         }
         if crowding.overlaps && space > 0.0 {
-            crowding.push += motion.random.direction(plan.body.free);
+            crowding.push += motion.random.direction(plan.constraints.free);
         }
         let mut wish = (crowding.push * 2.0).clamp_length_max(3.0) * weights.separation;
         if mates > 0 {
             let each = 1.0 / mates as f32;
             wish += offsets * (each * weights.cohesion / sight);
             let gap = velocities * each - motion.velocity;
-            wish += gap * (weights.alignment / plan.body.top_speed.max(1e-6));
+            wish += gap * (weights.alignment / plan.constraints.top_speed.max(1e-6));
         }
         (wish, crowding.push != Vec3::ZERO)
     }
@@ -223,7 +223,7 @@ impl Snapshot<'_> {
     /// The target, the leader and the path. A boid that has none keeps going.
     #[inline]
     fn goals(&self, slot: u32, plan: &Plan, motion: &mut Motion, jostled: bool) -> Vec3 {
-        let (position, free, weights) = (motion.position, plan.body.free, &plan.weights);
+        let (position, free, weights) = (motion.position, plan.constraints.free, &plan.weights);
         let (mut wish, mut purpose, mut arrived) = (Vec3::ZERO, 0.0f32, false);
         if let Some(target) = plan.target.filter(|_| weights.target > 0.0) {
             let offset = (target - position) * free;
@@ -235,7 +235,8 @@ impl Snapshot<'_> {
         if let Some(leader) = plan.leader.filter(|leader| leader.slot != slot) {
             let offset = (leader.position - position) * free;
             let gap = offset - offset.clamp_length_max(plan.space);
-            let pace = (leader.velocity / plan.body.top_speed.max(1e-6)).clamp_length_max(1.0);
+            let pace =
+                (leader.velocity / plan.constraints.top_speed.max(1e-6)).clamp_length_max(1.0);
             wish += (pace + gap / (4.0 * plan.stride)).clamp_length_max(1.5) * weights.leader;
             purpose += weights.leader;
         }
@@ -267,8 +268,8 @@ impl Snapshot<'_> {
             let away = position - predator.position;
             let distance = away.length();
             if predator.slot != slot && distance < range {
-                let way = (away * plan.body.free).try_normalize();
-                let way = way.unwrap_or_else(|| motion.random.direction(plan.body.free));
+                let way = (away * plan.constraints.free).try_normalize();
+                let way = way.unwrap_or_else(|| motion.random.direction(plan.constraints.free));
                 push += way * (4.0 * (1.0 - distance / (plan.sight * WARY)));
                 motion.fleeing = true;
             }

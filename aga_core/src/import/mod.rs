@@ -98,7 +98,8 @@ pub fn import(
 
     let instance = Tag::new("INSTANCE").attr("ID", format!("{name}_1")).attr("ACTOR", &name);
     let instance = if tape.is_empty() { instance } else { instance.text(tape) };
-    let document = Document::from_tag(&Tag::new("AGA3D").child(actor).child(instance));
+    let root = Tag::new("AGA3D").attr("VERSION", crate::grammar::Version::LATEST);
+    let document = Document::from_tag(&root.child(actor).child(instance));
     if document.text().len() > limits::TEXT_BYTES {
         let advice = if format == Format::Bvh { "; drop keys with a tolerance" } else { "" };
         let most = limits::TEXT_BYTES >> 20;

@@ -2,9 +2,13 @@
 
 use super::refine::{Edge, refine};
 use crate::Name;
-use crate::motion::{Actor, Ease, Layer, Output, State, Transition, USUAL_TIME};
+use crate::grammar::{Version, element_at};
+use crate::motion::{Actor, Ease, Layer, Output, State, Transition};
+use crate::source;
+use crate::time::Nanos;
 use std::collections::HashMap;
 use std::fmt::{self, Write};
+use std::sync::LazyLock;
 
 /// A class for each state of a layer. No tape can tell two states of a class apart.
 ///
@@ -62,13 +66,19 @@ fn is_bare(state: &State) -> bool {
     state.pose == Output::default() && state.playback.is_none() && state.markers.is_empty()
 }
 
+/// The `TIME` of a transition that has none.
+static USUAL_TIME: LazyLock<Option<Nanos>> = LazyLock::new(|| {
+    let time = element_at(["ACTOR", "STATE", "TO"]).attribute("TIME")?;
+    source::duration(time.default_in(Version::LATEST)?).ok()
+});
+
 fn is_plain(exit: &Transition) -> bool {
     exit.symbol.is_some()
         && !(exit.is_automatic() || exit.interrupt || exit.sets_variables())
         && exit.guard.is_none()
         && exit.weight.is_none()
         && exit.window.is_none()
-        && exit.time == USUAL_TIME
+        && Some(exit.time) == *USUAL_TIME
         && exit.ease == Ease::Linear
         && exit.output == Output::default()
         && exit.playback.is_none()

@@ -2,7 +2,8 @@
 
 use super::draft::Draft;
 use crate::Name;
-use crate::motion::{Actor, Layer, Word};
+use crate::grammar::{NameKind, Type};
+use crate::motion::{Actor, Layer, Rehearsal, Word};
 use crate::scene::{Role, Scene};
 use crate::source::{Element, Span};
 use std::collections::{HashMap, HashSet};
@@ -40,7 +41,9 @@ pub(super) fn drop_definitions(scene: &Scene, definitions: &mut [&mut Draft<'_>]
 
 /// Adds the actors and tasks that an element names, and its tapes with their `@`.
 fn references(element: &Element, names: &mut Vec<Name>) {
-    names.extend(["ACTOR", "EXTENDS", "CALL"].into_iter().filter_map(|key| element.name(key)));
+    for kind in [NameKind::Actor, NameKind::Task] {
+        names.extend(element.rule.referring(Type::Name, kind).filter_map(|key| element.name(key)));
+    }
     for call in element.text.as_str().split(';').filter_map(|cell| cell.trim().strip_prefix('@')) {
         let tape = call.rsplit_once('*').map_or(call, |(tape, _)| tape);
         names.push(format!("@{}", tape.trim().trim_matches('"')).into());
@@ -147,7 +150,7 @@ impl<'a> Usage<'a> {
         let cells: u64 = input.tapes.iter().map(|tape| tape.len()).sum();
         if certain && !driven && !input.symbols.open && cells <= self.budget {
             self.budget -= cells;
-            let taken = follow(layer, &input.tapes);
+            let taken = follow(actor, layer, &input.tapes);
             // Dropping a state's own transition would hand its symbol to `ANY`.
             let shared: HashSet<_> = layer
                 .transitions
@@ -164,17 +167,13 @@ impl<'a> Usage<'a> {
 }
 
 /// The transitions that the tapes take, by span: an entity can put one `TO` in many states.
-fn follow(layer: &Layer, tapes: &[&Word]) -> HashSet<Span> {
+fn follow(actor: &Actor, layer: &Layer, tapes: &[&Word]) -> HashSet<Span> {
     let mut taken = vec![false; layer.transitions.len()];
     for tape in tapes {
-        let mut state = layer.start;
+        let mut rehearsal = Rehearsal::new(actor, layer, layer.start);
         for cell in tape.iter() {
-            let symbol = cell.symbol.as_ref();
-            if let Some((index, exit)) =
-                symbol.and_then(|symbol| layer.exits_on(state, symbol).next())
-            {
+            if let Some(index) = rehearsal.play(cell.symbol.as_ref(), cell.length).transition {
                 taken[index] = true;
-                state = exit.to;
             }
         }
     }

@@ -25,6 +25,3 @@ pub use pose::plan::ReachGoals;
 pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target};
 pub use tape::cells::{Tapes, Word};
 pub use tape::parse::TapeError;
-
-/// The `TIME` of a transition that has none.
-pub(crate) const USUAL_TIME: crate::time::Nanos = crate::time::Nanos::ms(200);

@@ -13,6 +13,7 @@ mod inspector;
 mod limits;
 mod manual;
 mod proofs;
+mod reference;
 #[cfg(feature = "graphics")]
 mod render;
 mod reports;

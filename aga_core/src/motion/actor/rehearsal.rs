@@ -8,14 +8,14 @@ use crate::motion::Length;
 use crate::time::Nanos;
 use smallvec::{SmallVec, smallvec};
 
-/// The states that a layer may be in after some cells. Guards, windows and draws can go either way.
+/// Where a layer is after some cells.
 #[derive(Clone, Debug)]
 pub struct Rehearsal<'a> {
     actor: &'a Actor,
     layer: &'a Layer,
     /// Where it is if each symbol takes its first transition.
     likely: usize,
-    /// Sorted, and never empty.
+    /// Where else guards, windows and draws could have led, sorted. Empty unless that is asked for.
     possible: SmallVec<[usize; 4]>,
 }
 
@@ -26,14 +26,19 @@ pub struct ForeseenCell {
     pub transition: Option<usize>,
     /// How long it lasts if it takes that one.
     pub length: Nanos,
-    /// Whether none of the possible states has a transition for its symbol.
+    /// Whether its symbol finds no transition on any way that is followed.
     pub is_wasted: bool,
 }
 
 impl<'a> Rehearsal<'a> {
     /// Starts in a state of one of the actor's layers.
     pub fn new(actor: &'a Actor, layer: &'a Layer, state: usize) -> Self {
-        Self { actor, layer, likely: state, possible: smallvec![state] }
+        Self { actor, layer, likely: state, possible: SmallVec::new() }
+    }
+
+    /// As [`Self::new`], and also follows every other way that the cells could go.
+    pub(crate) fn of_every_way(actor: &'a Actor, layer: &'a Layer, state: usize) -> Self {
+        Self { possible: smallvec![state], ..Self::new(actor, layer, state) }
     }
 
     /// The state that the layer is in if each symbol so far took its first transition.
@@ -41,8 +46,8 @@ impl<'a> Rehearsal<'a> {
         self.likely
     }
 
-    /// Every state that the layer may be in, in rising order.
-    pub fn possible_states(&self) -> &[usize] {
+    /// Every state that the layer may be in, in rising order, if all ways are followed.
+    pub(crate) fn possible_states(&self) -> &[usize] {
         &self.possible
     }
 
@@ -60,7 +65,7 @@ impl<'a> Rehearsal<'a> {
         if let Some((_, transition)) = first {
             self.likely = transition.to;
         }
-        let is_wasted = symbol.is_some_and(|symbol| !self.spread(symbol));
+        let is_wasted = symbol.is_some_and(|symbol| !self.spread(symbol) && first.is_none());
         ForeseenCell { transition: first.map(|(index, _)| index), length, is_wasted }
     }
 

@@ -5,7 +5,7 @@
 
 use crate::editor::session::{Session, Statements};
 use aga_core::Name;
-use aga_core::motion::{Actor, Cell, Layer, Length, Transition, Word};
+use aga_core::motion::{Actor, Cell, Length, Rehearsal, Word};
 use aga_core::scene::{Instance, Role, Scene};
 use aga_core::source::{FileId, Span};
 use aga_core::time::Nanos;
@@ -215,11 +215,14 @@ impl Row {
     fn play(&mut self, item: &Item, state: usize, depth: usize) -> (Nanos, usize) {
         match item {
             Item::Cell { symbol, length, .. } => {
-                let layers = self.actor().map_or(&[][..], |actor| &actor.layers[..]);
-                let (own, upper) = fired(layers, state, symbol);
-                let usual = own.or(upper).map_or(Nanos::ZERO, |transition| transition.time);
-                let length = if let Length::Fixed(fixed) = length { *fixed } else { usual };
-                (length, own.map_or(state, |transition| transition.to))
+                let Some(actor) = self.actor() else {
+                    return (
+                        if let Length::Fixed(fixed) = length { *fixed } else { Nanos::ZERO },
+                        state,
+                    );
+                };
+                let mut rehearsal = Rehearsal::new(actor, &actor.layers[0], state);
+                (rehearsal.play(symbol.as_ref(), *length).length, rehearsal.likely_state())
             }
             Item::Call { name, times } => self.repeat(name, *times, state, depth),
             Item::Elsewhere(word, from) => {
@@ -308,23 +311,5 @@ impl Row {
             (start, state) = (start + length, next);
         }
         cells
-    }
-}
-
-/// The transition that a symbol fires in the base layer, or else one that it may fire above.
-fn fired<'a>(
-    layers: &'a [Layer],
-    state: usize,
-    symbol: &Option<Name>,
-) -> (Option<&'a Transition>, Option<&'a Transition>) {
-    let (Some((base, upper)), true) = (layers.split_first(), symbol.is_some()) else {
-        return (None, None);
-    };
-    match base.exits(state).find(|(_, transition)| transition.symbol == *symbol) {
-        Some((_, transition)) => (Some(transition), None),
-        None => {
-            let mut above = upper.iter().flat_map(|layer| &layer.transitions);
-            (None, above.find(|transition| transition.symbol == *symbol))
-        }
     }
 }
