@@ -86,6 +86,10 @@ pub(crate) fn build(
     had: OwnJoints,
     actor: Option<Arc<Actor>>,
 ) -> OwnJoints {
+    // An observer of the game's may have despawned it as it started.
+    if world.get_entity(root).is_err() {
+        return OwnJoints::default();
+    }
     let mut reusable: HashMap<_, _> = had.0.iter().collect();
     // An entity that starts afresh may still list joints from before. A list copied from another body is not its own.
     let leftover = world

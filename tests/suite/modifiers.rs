@@ -111,7 +111,7 @@ fn the_buffer_has_the_pose_before_and_after_ik_in_both_spaces() {
 
     game.tape(cat).release("ARM", ms(100));
     game.run(300, &[50]);
-    assert_at(game.at(game.joint(cat, "HAND")), [0.0, 1.0, 7.0]);
+    assert_at(game.at(game.joint(cat, "HAND")), [9.0, 1.0, 7.0]);
 }
 
 #[test]
@@ -185,4 +185,25 @@ fn no_decision_and_no_save_sees_a_modifier() {
         game.stage().digest()
     });
     assert_eq!(digests[0], digests[1]);
+}
+
+#[test]
+fn a_pose_that_the_game_held_is_let_go_though_the_body_has_come_to_rest() {
+    #[derive(Resource)]
+    struct Held(PoseBuffer);
+    fn hold(held: Option<Res<Held>>, mut pose: Single<&mut PoseBuffer>) {
+        if let Some(held) = held {
+            **pose = held.0.clone();
+        }
+    }
+    let (mut game, cat) = cat_with(AgaSystems::Modify, hold);
+    game.tape(cat).send("LIFT");
+    game.step(500);
+    let halfway = game.get::<PoseBuffer>(cat).clone();
+    game.world().insert_resource(Held(halfway));
+    game.run(1000, &[100]);
+    assert_degrees(game.angle(cat, "TAIL"), 30.0);
+    game.world().remove_resource::<Held>();
+    game.step(10);
+    assert_degrees(game.angle(cat, "TAIL"), 60.0);
 }

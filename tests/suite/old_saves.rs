@@ -140,6 +140,17 @@ fn it_keeps_a_glide_a_fade_a_reach_and_a_job() {
 }
 
 #[test]
-fn tmp_write_v2() {
-    std::fs::write(stored("../v2/game.json"), saves()[0].to_json()).unwrap();
+fn an_old_save_may_hold_numbers_that_json_lacks() {
+    let mut game = Game::new();
+    let blind = game.task(&text("game.aga"), "DANCE");
+    game.spawn(blind);
+    let old: Save = ron::from_str(&text("infinite.ron")).unwrap();
+    for save in [Save::from_json(&old.to_json()).unwrap(), old] {
+        game.stage().restore(&save).unwrap();
+        let stage = game.stage();
+        let task = stage.instances().find_map(|view| view.task()).unwrap();
+        assert_eq!(task.params()["SIGHT"], Value::Float(f64::INFINITY));
+        let (.., input) = stage.later_inputs().next().unwrap();
+        assert!(matches!(input, aga_core::stage::Input::Speed(speed) if speed.is_nan()));
+    }
 }

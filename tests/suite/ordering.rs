@@ -54,6 +54,6 @@ fn posing_leaves_the_rest_of_the_world_to_the_games_systems() {
     let mut game = whole_game(Update.intern());
     let update = game.world().resource::<Schedules>().get(Update).unwrap();
     let exclusive = update.systems().unwrap().filter(|(_, system)| system.is_exclusive()).count();
-    // One each for `Prepare`, `Advance` and `Report`.
-    assert_eq!(exclusive, 3);
+    // One each for `Prepare`, `Advance` and `Report`, and Bevy's own that applies commands just before the last.
+    assert_eq!(exclusive, 4);
 }

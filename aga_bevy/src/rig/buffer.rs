@@ -2,6 +2,7 @@
 
 use crate::place::{to_transform, to_trs};
 use aga_core::motion::Actor;
+use aga_core::time::Nanos;
 use bevy::prelude::*;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -37,6 +38,9 @@ pub struct PoseBuffer {
     /// The entity that it was filled for. A game may have copied it from another since.
     #[reflect(ignore)]
     pub(super) filled_for: Option<Entity>,
+    /// The instance's time when `evaluated` was. A game may have put an older buffer back since.
+    #[reflect(ignore)]
+    pub(super) evaluated_at: Option<Nanos>,
     /// What the game changes, and what is written.
     #[reflect(ignore)]
     pub(super) current: Vec<Transform>,

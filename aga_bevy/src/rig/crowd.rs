@@ -28,9 +28,6 @@ pub(super) fn find_riders(
     children: Query<&Children>,
     plain: Query<(), (Without<Joint>, Without<Rider>, With<Transform>)>,
 ) {
-    if crowds.is_empty() {
-        return;
-    }
     let riding = moved
         .iter()
         .filter(|entity| parents.iter_ancestors(*entity).any(|ancestor| crowds.contains(ancestor)));

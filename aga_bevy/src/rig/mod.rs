@@ -31,15 +31,19 @@ pub(crate) fn plugin(app: &mut App) {
         root::report_root_motion.run_if(any_with_component::<RootMotion>),
         root::write_roots.run_if(any_awake),
     );
+    let carry = (
+        crowd::find_riders.run_if(any_with_component::<CrowdMode>),
+        crowd::carry_riders.run_if(any_with_component::<crowd::Rider>),
+    );
     let pose = (
         evaluate.chain().in_set(PoseStep::Evaluate),
         modify::solve_chains.run_if(any_buffer).in_set(PoseStep::Reach),
         write.chain().in_set(PoseStep::Write),
-        crowd::carry_riders.run_if(any_with_component::<crowd::Rider>).in_set(PoseStep::Carry),
+        carry.chain().in_set(PoseStep::Carry),
     );
-    let attach = (attach::attach, crowd::find_riders).chain().in_set(AdvanceStep::Attach);
+
     let game = game_schedule(app);
-    app.add_systems(AgaAdvance, attach).add_systems(game, pose);
+    app.add_systems(AgaAdvance, attach::attach.in_set(AdvanceStep::Attach)).add_systems(game, pose);
 }
 
 fn any_awake(table: Res<InstanceTable>) -> bool {

@@ -49,7 +49,8 @@ pub(super) fn fill_buffers(
             *buffer =
                 PoseBuffer { actor: Some(actor.clone()), filled_for: Some(entity), ..default() };
         }
-        if entry.pose_changed || !is_own {
+        if entry.pose_changed || !is_own || buffer.evaluated_at != entry.pose_progress.at {
+            buffer.evaluated_at = entry.pose_progress.at;
             WORKSPACE.with_borrow_mut(|workspace| {
                 workspace.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
                 view.pose_before_ik(&mut workspace.pose, &mut workspace.scratch);

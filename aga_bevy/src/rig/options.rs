@@ -6,6 +6,7 @@ use super::root::RootMotion;
 use crate::stage::{InstanceTable, Pace};
 use crate::{AgaInstance, AgaStage};
 use aga_core::scene::Role;
+use aga_core::time::Nanos;
 use bevy::prelude::*;
 use std::time::Duration;
 
@@ -28,8 +29,8 @@ impl PoseRate {
     fn pace(self) -> Pace {
         match self {
             Self::Full | Self::Every(Duration::ZERO) => Pace::EveryUpdate,
-            Self::Every(time) => Pace::Every(time.into()),
-            Self::Never => Pace::Never,
+            Self::Every(time) if Nanos::from(time) != Nanos::NEVER => Pace::Every(time.into()),
+            Self::Every(_) | Self::Never => Pace::Never,
         }
     }
 }

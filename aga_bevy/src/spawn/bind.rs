@@ -46,9 +46,7 @@ pub(super) fn bind(world: &mut World, entity: Entity, view: InstanceView, origin
 
 /// Takes from an entity its joints and all else that made it a running instance. Its entry has left the table.
 pub(super) fn unbind(world: &mut World, entry: InstanceEntry) {
-    if world.get_entity(entry.entity).is_ok() {
-        joints::build(world, entry.entity, entry.joints, None);
-    }
+    joints::build(world, entry.entity, entry.joints, None);
     if let Ok(mut entity) = world.get_entity_mut(entry.entity) {
         entity.remove::<(AgaInstance, GameSpawned)>();
     }

@@ -115,6 +115,8 @@ impl Serialize for Save {
         let mut fields = serializer.serialize_struct("Save", 3)?;
         fields.serialize_field("version", &SAVE_VERSION)?;
         fields.serialize_field("checksum", &checksum)?;
+        // Some formats number the fields, and version 1 has the third.
+        fields.skip_field("contents")?;
         if as_tree {
             let tree: Value = serde_json::from_str(&stage).map_err(ser::Error::custom)?;
             fields.serialize_field("stage", &tree)?;
@@ -129,7 +131,7 @@ impl<'de> Deserialize<'de> for Save {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_struct(
             "Save",
-            &["version", "checksum", "stage", "contents"],
+            &["version", "checksum", "contents", "stage"],
             SaveVisitor,
         )
     }

@@ -5,6 +5,7 @@
 
 mod checksum;
 mod contents;
+mod exact;
 mod format;
 mod record;
 mod restore;

@@ -34,6 +34,23 @@ macro_rules! saved_as_they_are {
     )*};
 }
 
+/// The same for what comes from a game unchecked. See [`Exact`](super::exact::Exact).
+macro_rules! saved_exactly {
+    ($($kind:ty),*) => {$(
+        impl Saved for $kind {
+            type Record = Exact<Self>;
+
+            fn to_record(&self) -> Exact<Self> {
+                Exact(self.clone())
+            }
+
+            fn from_record(record: Exact<Self>) -> Self {
+                record.0
+            }
+        }
+    )*};
+}
+
 /// Gives each of these wrappers the record of what it wraps.
 macro_rules! saved_as_their_field {
     ($($kind:ident($of:ty)),*) => {$(
@@ -108,7 +125,9 @@ macro_rules! enum_record {
     };
 }
 
-pub(super) use {enum_record, saved_as_their_field, saved_as_they_are, struct_record};
+pub(super) use {
+    enum_record, saved_as_their_field, saved_as_they_are, saved_exactly, struct_record,
+};
 
 impl<T: Saved> Saved for Option<T> {
     type Record = Option<T::Record>;

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 const LISTED: usize = 20;
 
 impl Stage {
-    /// A digest of the whole state. Two stages that have it in common behave alike.
+    /// A digest of the whole state. Two stages that have it in common behave alike. It may differ between releases.
     pub fn digest(&self) -> u64 {
         digest_of(&self.state)
     }

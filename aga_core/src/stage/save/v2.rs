@@ -10,8 +10,10 @@
 //! transitions, variables and joints are indices into the instance's layout, which has their names.
 
 use super::contents::Contents;
+use super::exact::Exact;
 use super::record::{
-    Record, Saved, enum_record, saved_as_their_field, saved_as_they_are, struct_record,
+    Record, Saved, enum_record, saved_as_their_field, saved_as_they_are, saved_exactly,
+    struct_record,
 };
 use crate::Name;
 use crate::expr::{Params, Value};
@@ -59,22 +61,10 @@ saved_as_they_are!(
 // These are public and a game may store them itself, so their serde form is fixed anyway.
 // A new field of one takes `#[serde(default)]` where it is declared.
 saved_as_they_are!(
-    Nanos,
-    Trs,
-    InstanceId,
-    SceneId,
-    BoidId,
-    Value,
-    Arc<Params>,
-    Input,
-    Cell,
-    Target,
-    Ease,
-    Dialect,
-    Look,
-    Flock
+    Nanos, Trs, InstanceId, SceneId, BoidId, Value, Cell, Target, Ease, Dialect, Look, Flock
 );
 
+saved_exactly!(Arc<Params>, Input);
 saved_as_their_field!(
     Inbox(VecDeque<TimedInput>),
     Stack(SmallVec<[Frame; 1]>),
@@ -116,7 +106,7 @@ struct_record!(StateRecord for State {
 pub(super) struct TimedInputRecord {
     time: Nanos,
     instance: InstanceId,
-    input: Input,
+    input: Exact<Input>,
 }
 
 impl Saved for TimedInput {
@@ -124,11 +114,11 @@ impl Saved for TimedInput {
 
     fn to_record(&self) -> TimedInputRecord {
         let (time, instance, input) = self.clone();
-        TimedInputRecord { time, instance, input }
+        TimedInputRecord { time, instance, input: Exact(input) }
     }
 
     fn from_record(TimedInputRecord { time, instance, input }: TimedInputRecord) -> Self {
-        (time, instance, input)
+        (time, instance, input.0)
     }
 }
 

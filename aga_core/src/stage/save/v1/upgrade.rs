@@ -4,6 +4,7 @@
 
 use super::stage::*;
 use super::tape::{Input, Nanos};
+use crate::stage::save::exact::to_json as exact;
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
@@ -54,7 +55,7 @@ fn state(old: &State) -> Json {
 }
 
 fn timed_input((time, instance, input): &(Nanos, InstanceId, Input)) -> Json {
-    json!({ "time": time, "instance": instance, "input": input })
+    json!({ "time": time, "instance": instance, "input": exact(input) })
 }
 
 fn scene(old: &Show) -> Json {
@@ -121,14 +122,14 @@ fn loan(old: &Loan) -> Json {
         "part": old.part,
         "dialect": old.dialect,
         "waiting": list(&old.waiting, entry),
-        "deferred_inputs": old.deferred,
+        "deferred_inputs": list(&old.deferred, exact),
     })
 }
 
 fn task(old: &Mind) -> Json {
     json!({
         "calls": list(&old.stack.0, call),
-        "parameters": old.params,
+        "parameters": exact(&old.params),
         "raised_events": old.raised,
         "fired_events": old.lit,
         "timers": list(&old.timers, |(event, since)| json!({ "event": event, "since": since })),
@@ -269,8 +270,10 @@ fn cursor(old: &Cursor) -> Json {
         WordSource::Output(task, output) => json!({ "output": { "task": task, "output": output } }),
         WordSource::Text(text) => json!({ "game": { "text": text } }),
     };
-    let author =
-        old.owner.as_ref().map(|(task, params)| json!({ "task": task, "parameters": params }));
+    let author = old
+        .owner
+        .as_ref()
+        .map(|(task, params)| json!({ "task": task, "parameters": exact(params) }));
     json!({ "source": source, "next_cell": old.next, "written_by": author })
 }
 
