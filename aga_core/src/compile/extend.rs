@@ -140,7 +140,7 @@ impl Compiler<'_> {
             let (rig, rest) = element.children.into_iter().partition::<Vec<_>, _>(of_rig);
             rig.iter().for_each(|child| each_id(child, &mut |_, id| _ = omitted.insert(id)));
             omitted.extend(compiled.skeleton.joints.iter().map(|joint| joint.name.clone()));
-            element.attributes.retain(|attribute| attribute.key != "SCALE");
+            element.attributes.retain(|attribute| !matches!(&*attribute.key, "SCALE" | "ROTY"));
             (element.children, source) = (rest, Some(compiled.clone()));
         }
         let mut ids = FxHashSet::default();

@@ -3,7 +3,7 @@
 use super::actor::Draft;
 use super::{Compiler, Namespace, tagged};
 use crate::grammar::PLACE;
-use crate::math::Trs;
+use crate::math::{Trs, bounds, corners, turn};
 use crate::motion::ModelFile;
 use crate::rig::{Dof, Geometry, Joint, Part, ik::Chain};
 use crate::source::{Attribute, Element};
@@ -26,17 +26,22 @@ impl Compiler<'_> {
             found.map(|(path, model)| (path, model, written.span()))
         });
         let actor = &mut draft.actor;
-        let scale = self.scale(element);
+        let (scale, degrees) = (self.scale(element), element.number("ROTY", &mut self.d));
+        let whole = (scale.is_some() || degrees != 0.0).then(|| Trs {
+            rotation: turn(Vec3::Y, degrees),
+            scale: scale.unwrap_or(Vec3::ONE),
+            ..Trs::IDENTITY
+        });
         if let Some((path, model, span)) = &model {
-            let bounds = model.bounds.map(|(low, high)| {
-                (low * scale.unwrap_or(Vec3::ONE), high * scale.unwrap_or(Vec3::ONE))
+            let bounds = model.bounds.and_then(|(low, high)| {
+                bounds(corners(low, high).map(|corner| whole.unwrap_or_default().point(corner)))
             });
             actor.model = Some(ModelFile { path: path.clone(), scene: model.scene, bounds });
             actor.skeleton = model.skeleton.clone();
             actor.joint_spans = vec![*span; actor.skeleton.joints.len()];
         }
-        // A joint of its own carries the scale, since a clip may overwrite any of the model's.
-        if let Some(scale) = scale {
+        // A joint of its own carries the scale and the turn, since a clip may overwrite any of the model's.
+        if let Some(whole) = whole {
             let skeleton = &mut actor.skeleton;
             skeleton
                 .joints
@@ -44,10 +49,10 @@ impl Compiler<'_> {
                 .for_each(|joint| joint.parent = Some(joint.parent.map_or(0, |parent| parent + 1)));
             skeleton.morphs.iter_mut().for_each(|morph| morph.joint += 1);
             skeleton.joints.insert(0, Joint::new("#root".into(), None));
-            skeleton.rest.insert(0, Trs { scale, ..Trs::IDENTITY });
+            skeleton.rest.insert(0, whole);
             actor.joint_spans.insert(0, element.span);
         }
-        let top = scale.map(|_| 0);
+        let top = whole.map(|_| 0);
         draft.joints = actor
             .skeleton
             .joints

@@ -1,6 +1,8 @@
 //! Actors, and their automata.
 
-use super::attribute::{AttributeRule, attribute, duration, flag, fraction, id, name, names};
+use super::attribute::{
+    AttributeRule, attribute, duration, flag, fraction, id, name, names, number,
+};
 use super::body::{CHAIN, JOINT, PART, SHAPES};
 use super::clip::{ACTION, BLEND, CLIPS, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN};
 use super::common::{
@@ -39,6 +41,8 @@ pub static ACTOR: ElementRule = ElementRule {
             Type::Scale,
             "Scales the whole body, through an added top joint `#root`.",
         ),
+        number("ROTY", "Degrees by which `#root` turns a model that does not face +Z.")
+            .default("0"),
         TAGS,
         DESCRIPTION,
         name("ROOTMOTION", "A joint whose horizontal travel in clips moves the instance instead.")

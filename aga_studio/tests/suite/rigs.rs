@@ -104,3 +104,12 @@ fn a_chain_reaches_holds_and_lets_go() {
     s.pose("--at 400").at("A/HAND", [1., 0., 8.]);
     s.repeats("", 350, &[50, 250]);
 }
+
+#[test]
+fn roty_turns_a_body_that_faces_another_way_and_its_travel_too() {
+    // It faces and walks along -X. A quarter turn takes -X to +Z.
+    let actor = r#"<ACTOR ID="K" ROTY="90" SCALE="2" ROOTMOTION="HIPS"><JOINT ID="HIPS"><JOINT ID="NOSE" X="-1"/></JOINT>
+      <ACTION ID="walk"><KEYS JOINT="HIPS" DOF="X">0 0; 1000 -3</KEYS></ACTION><STATE ID="S" CLIP="walk"/></ACTOR>"#;
+    let s = scene(&[actor, r#"<INSTANCE ID="A" ACTOR="K"/>"#]);
+    s.pose("--at 500").at("A", [0., 0., 3.]).faces("A", [0., 0., 1.]).at("A/NOSE", [0., 0., 5.]);
+}
