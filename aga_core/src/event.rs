@@ -27,6 +27,7 @@ pub struct Event {
 }
 
 /// The kinds of [`Event`].
+// A game hears of a new kind only once `aga_bevy/src/update/dispatch.rs` has an arm for it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum EventKind {

@@ -229,7 +229,8 @@ impl Tape {
 
     /// Copies from the stage what the getters give.
     pub(crate) fn show(&mut self, view: InstanceView) {
-        (self.speed, self.paused) = (view.speed(), view.is_paused());
+        self.speed = view.speed();
+        self.paused = view.is_paused();
         self.playing = view.layers().any(|layer| layer.progress().is_some());
         self.waiting.clear();
         for waiting in view.layers().flat_map(|layer| layer.waiting()).take(SHOWN) {

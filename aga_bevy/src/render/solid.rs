@@ -11,14 +11,30 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use std::sync::{Arc, Weak};
 
-type Handles = (Handle<Mesh>, Handle<StandardMaterial>);
-
 #[derive(Resource, Default)]
 pub(super) struct MeshCache {
-    /// By the actor's address, which its weak pointer keeps from being reused.
-    actors: HashMap<usize, (Weak<Actor>, Vec<Option<Handles>>)>,
-    /// Materials whose texture has not come yet.
-    textured: Vec<(Handle<Image>, AssetId<StandardMaterial>)>,
+    /// By the actor's address.
+    actors: HashMap<usize, ActorMeshes>,
+    textured: Vec<AwaitedTexture>,
+}
+
+struct ActorMeshes {
+    /// Keeps the actor's address from being reused while this is in the cache.
+    actor: Weak<Actor>,
+    /// For each shape that has been drawn.
+    shapes: Vec<Option<Handles>>,
+}
+
+#[derive(Clone)]
+struct Handles {
+    mesh: Handle<Mesh>,
+    material: Handle<StandardMaterial>,
+}
+
+/// A material whose texture has not come yet.
+struct AwaitedTexture {
+    image: Handle<Image>,
+    material: AssetId<StandardMaterial>,
 }
 
 pub(super) fn mesh(triangles: &TriangleMesh) -> Mesh {
@@ -52,7 +68,7 @@ pub(super) fn spawn_meshes(
     (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
 ) {
     let MeshCache { actors, textured } = &mut *cache;
-    actors.retain(|_, (actor, _)| actor.strong_count() > 0);
+    actors.retain(|_, cached| cached.actor.strong_count() > 0);
     for (entity, shape) in &shapes {
         let def = shape.def();
         if let Geometry::Gltf { path, scene, .. } = &def.geometry {
@@ -62,9 +78,11 @@ pub(super) fn spawn_meshes(
             commands.entity(entity).try_insert(WorldAssetRoot(scene));
             continue;
         }
-        let (_, known) = actors.entry(Arc::as_ptr(&shape.actor).addr()).or_insert_with(|| {
-            (Arc::downgrade(&shape.actor), vec![None; shape.actor.shapes.len()])
-        });
+        let ActorMeshes { shapes: known, .. } =
+            actors.entry(Arc::as_ptr(&shape.actor).addr()).or_insert_with(|| ActorMeshes {
+                actor: Arc::downgrade(&shape.actor),
+                shapes: vec![None; shape.actor.shapes.len()],
+            });
         if known[shape.index].is_none() {
             let Some(triangles) = def.geometry.triangles() else { continue };
             let shared_with = |same: &dyn Fn(&aga_core::rig::Shape) -> bool| {
@@ -77,11 +95,11 @@ pub(super) fn spawn_meshes(
                     .find_map(|(other, handles)| handles.clone().filter(|_| same(other)))
             };
             let own_mesh = shared_with(&|other| other.geometry == def.geometry)
-                .map_or_else(|| meshes.add(mesh(&triangles)), |(mesh, _)| mesh);
+                .map_or_else(|| meshes.add(mesh(&triangles)), |shared| shared.mesh);
             let material = shared_with(&|other| {
                 other.material == def.material && def.material.color.is_some()
             })
-            .map(|(_, material)| material)
+            .map(|shared| shared.material)
             .unwrap_or_else(|| {
                 let texture = def
                     .material
@@ -105,12 +123,13 @@ pub(super) fn spawn_meshes(
                     },
                     ..default()
                 });
-                textured.extend(texture.map(|texture| (texture, material.id())));
+                textured
+                    .extend(texture.map(|image| AwaitedTexture { image, material: material.id() }));
                 material
             });
-            known[shape.index] = Some((own_mesh, material));
+            known[shape.index] = Some(Handles { mesh: own_mesh, material });
         }
-        if let Some((mesh, material)) = known[shape.index].clone() {
+        if let Some(Handles { mesh, material }) = known[shape.index].clone() {
             commands.entity(entity).try_insert((Mesh3d(mesh), MeshMaterial3d(material)));
         }
     }
@@ -122,7 +141,7 @@ pub(super) fn drop_failed_textures(
     assets: Res<AssetServer>,
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
-    cache.textured.retain(|(image, material)| {
+    cache.textured.retain(|AwaitedTexture { image, material }| {
         let state = assets.load_state(image);
         if state.is_failed()
             && let Some(mut material) = materials.get_mut(*material)

@@ -69,7 +69,8 @@ pub(super) fn carry_riders(
                 return;
             }
             let Ok((transform, parent)) = between.get(above) else { return };
-            (local, above) = (transform.compute_affine() * local, parent.parent());
+            local = transform.compute_affine() * local;
+            above = parent.parent();
         }
     });
 }

@@ -29,7 +29,7 @@ pub(super) fn begin_update(world: &mut World) {
     let stage = world.resource::<AgaStage>();
     let (found, began) = (stage.update, stage.elapsed());
     let mut current = world.resource_mut::<CurrentUpdate>();
-    // The number only rises, so no earlier clone of the stage can have the one that is expected.
+    // The update number only rises, so a stage with another number is one that the game put there.
     let (number, stage_was_replaced) = (current.number + 1, found != current.number);
     *current = CurrentUpdate { number, began, stage_was_replaced };
     world.resource_mut::<AgaStage>().update = number;
@@ -47,7 +47,7 @@ pub(super) fn follow_late_restore(world: &mut World) {
 }
 
 fn follow(world: &mut World, stage: &mut Stage, how: Replacement) {
-    // The ids of what the game has despawned are those of the state that has been left.
+    // Pending despawns hold ids from before the restore, which may now mean other instances.
     world
         .resource_mut::<Departures>()
         .0

@@ -160,7 +160,7 @@ impl InstanceTable {
         let entries = &mut self.entries;
         self.awake.retain(|index| {
             entries[*index as usize].as_mut().is_some_and(|entry| {
-                // One that stays awake has these set again when it is posed.
+                // Clear the flags of an instance that goes to sleep. Posing sets them afresh for the others.
                 if !entry.is_awake {
                     entry.root_moved = false;
                     entry.has_turn = false;
@@ -186,7 +186,7 @@ impl InstanceTable {
         if !std::mem::replace(&mut entry.is_awake, true) {
             self.awake.push(index as u32);
         }
-        // One that no longer reaches is still looked at, so that its old goals are cleared.
+        // Visit an instance that has stopped reaching once more, to clear its old goals.
         if (view.has_reaches() || !entry.goals.is_empty())
             && !std::mem::replace(&mut entry.is_reaching, true)
         {

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 /// What one `KEYS` moves.
 #[derive(Clone, Copy, PartialEq)]
-enum Channel {
+enum KeyedValue {
     One(Freedom),
     Scale,
     Rotation,
@@ -166,7 +166,7 @@ impl Compiler<'_> {
         let mut seen = Namespace::default();
         for keys in tagged(&element.children, &["KEYS"]) {
             keys.check(&mut self.d);
-            let Some((slot, channel)) = self.channel(draft, keys) else { continue };
+            let Some((slot, keyed_value)) = self.keyed_value(draft, keys) else { continue };
             let key = smol_str::format_smolstr!(
                 "{} {}",
                 keys.name("JOINT").unwrap_or_default(),
@@ -174,8 +174,14 @@ impl Compiler<'_> {
             );
             seen.declare("track", &key, keys.span, &mut self.d);
             let curve = self.curve(keys, curve);
-            last =
-                last.max(self.keys(&draft.actor.skeleton, slot, channel, curve, keys, &mut tracks));
+            last = last.max(self.keys(
+                &draft.actor.skeleton,
+                slot,
+                keyed_value,
+                curve,
+                keys,
+                &mut tracks,
+            ));
         }
         Clip::new(
             name,
@@ -185,33 +191,33 @@ impl Compiler<'_> {
         )
     }
 
-    fn channel(&mut self, draft: &Draft, keys: &Element) -> Option<(usize, Channel)> {
+    fn keyed_value(&mut self, draft: &Draft, keys: &Element) -> Option<(usize, KeyedValue)> {
         let [joint, dof] = ["JOINT", "DOF"].map(|key| keys.given(key));
         let (joint, dof) = (self.joint(draft, joint?.text(), joint?.span())?, dof?);
         let upper = dof.text().to_ascii_uppercase();
         if let Some(morph) = upper.starts_with("MORPH ").then(|| dof.text()[6..].trim()) {
             return Some((
                 self.morph(draft, joint, morph, dof.span())?,
-                Channel::One(Freedom::Weight),
+                KeyedValue::One(Freedom::Weight),
             ));
         }
         let axis = |names: [&str; 3]| names.iter().position(|name| *name == upper);
         let own = draft.actor.skeleton.joints[joint].dofs.iter().any(|own| own.name == dof.text());
-        let channel = match upper.as_str() {
+        let keyed_value = match upper.as_str() {
             _ if own => None,
-            "ROT" => Some(Channel::Rotation),
-            "MOV" => Some(Channel::Offset),
-            "SCALE" => Some(Channel::Scale),
+            "ROT" => Some(KeyedValue::Rotation),
+            "MOV" => Some(KeyedValue::Offset),
+            "SCALE" => Some(KeyedValue::Scale),
             _ => axis(["ROTX", "ROTY", "ROTZ"])
                 .map(Freedom::Angle)
                 .or(axis(["X", "Y", "Z"]).map(Freedom::Offset))
-                .map(Channel::One),
+                .map(KeyedValue::One),
         };
-        let channel = channel.or_else(|| {
+        let keyed_value = keyed_value.or_else(|| {
             self.freedom(draft, joint, dof.text(), dof.span())
-                .map(|index| Channel::One(Freedom::Dof(index)))
+                .map(|index| KeyedValue::One(Freedom::Dof(index)))
         })?;
-        Some((joint, channel))
+        Some((joint, keyed_value))
     }
 
     /// Adds the tracks of one `KEYS`, and gives the time of its last key.
@@ -219,7 +225,7 @@ impl Compiler<'_> {
         &mut self,
         skeleton: &Skeleton,
         slot: usize,
-        channel: Channel,
+        keyed_value: KeyedValue,
         curve: Curve,
         element: &Element,
         tracks: &mut Vec<Track>,
@@ -234,8 +240,8 @@ impl Compiler<'_> {
                 if last.replace(time).is_some_and(|last| last >= time) {
                     return Err(first.fault("each key must come later than the one before"));
                 }
-                match (channel, rest) {
-                    (Channel::Rotation | Channel::Offset, [x, y, z]) => {
+                match (keyed_value, rest) {
+                    (KeyedValue::Rotation | KeyedValue::Offset, [x, y, z]) => {
                         let (seconds, vector) = (
                             time.as_secs() as f32,
                             Vec3::new(x.number()?, y.number()?, z.number()?),
@@ -245,7 +251,7 @@ impl Compiler<'_> {
                             vectors.push(vector);
                         }
                     }
-                    (Channel::Rotation | Channel::Offset, _) => {
+                    (KeyedValue::Rotation | KeyedValue::Offset, _) => {
                         return Err(first.fault("this key is `milliseconds x y z`"));
                     }
                     (_, [value, words @ ..]) => {
@@ -254,7 +260,7 @@ impl Compiler<'_> {
                             value: value.number()?,
                             curve: key_curve(words)?.unwrap_or(curve),
                         });
-                        if let Channel::One(freedom) = channel {
+                        if let KeyedValue::One(freedom) = keyed_value {
                             self.check_limit(
                                 skeleton,
                                 slot,
@@ -275,21 +281,21 @@ impl Compiler<'_> {
             read.unwrap_or_else(|fault| fault.report(&element.text, &mut self.d));
         }
         let interpolation = Interpolation::Linear;
-        match channel {
-            Channel::One(freedom) => tracks.push(Track::Keys { slot, freedom, keys }),
-            Channel::Scale => tracks.extend((0..3).map(|axis| Track::Keys {
+        match keyed_value {
+            KeyedValue::One(freedom) => tracks.push(Track::Keys { slot, freedom, keys }),
+            KeyedValue::Scale => tracks.extend((0..3).map(|axis| Track::Keys {
                 slot,
                 freedom: Freedom::Scale(axis),
                 keys: keys.clone(),
             })),
-            Channel::Rotation => {
+            KeyedValue::Rotation => {
                 let values = vectors
                     .into_iter()
                     .map(|angles| skeleton.turned(slot, euler(angles)))
                     .collect();
                 tracks.push(Track::Rotation { slot, times, values, interpolation });
             }
-            Channel::Offset => {
+            KeyedValue::Offset => {
                 let values =
                     vectors.into_iter().map(|offset| skeleton.moved(slot, offset)).collect();
                 tracks.push(Track::Translation { slot, times, values, interpolation });

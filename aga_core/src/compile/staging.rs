@@ -68,9 +68,7 @@ impl Compiler<'_> {
             },
             color: self.color(element, "COLOR").unwrap_or_default(),
             intensity: element.number("INTENSITY", &mut self.d),
-            shadows: element
-                .written_flag("SHADOWS", &mut self.d)
-                .unwrap_or_else(|| kind == LightKind::Sun && element.default_flag("SHADOWS")),
+            shadows: element.written_flag("SHADOWS", &mut self.d).unwrap_or(kind == LightKind::Sun),
         }
     }
 }

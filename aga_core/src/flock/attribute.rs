@@ -11,9 +11,9 @@ use std::sync::LazyLock;
 /// Predators, and groups of predators, that one boid or group may name.
 pub(super) const PREDATORS: usize = 32;
 
-/// An attribute of a boid or a group.
+/// An attribute of a boid or a group. Saves hold the names of the variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Key {
+pub(crate) enum Key {
     Velocity,
     Acceleration,
     Space,
@@ -109,9 +109,9 @@ static FACTS: LazyLock<[Facts; KEYS.len()]> = LazyLock::new(|| {
     })
 });
 
-/// The value of an attribute.
+/// The value of an attribute. Saves hold it as serde writes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Number(f32),
     Point(Vec3),
     Flag(bool),

@@ -4,20 +4,20 @@
 //! [`Flock::cycle`] at each instant that [`Flock::next_cycle`] names, and reads
 //! [`Flock::placement`] at any instant in between.
 
-mod attribute;
+pub(crate) mod attribute;
 mod compile;
 mod control;
 mod cycle;
 mod grid;
-mod motion;
+pub(crate) mod motion;
 mod obstacle;
-mod path;
+pub(crate) mod path;
 mod plan;
 mod reload;
 mod rule;
 mod scratch;
-mod settings;
-mod state;
+pub(crate) mod settings;
+pub(crate) mod state;
 mod steer;
 #[cfg(test)]
 mod tests;

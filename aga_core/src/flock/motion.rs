@@ -13,7 +13,7 @@ const TURN_EASE: f32 = 0.1;
 
 /// A boid's own stream of random numbers (SplitMix64).
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Random(u64);
+pub(crate) struct Random(pub u64);
 
 impl Random {
     pub fn new(seed: u64, name: &str) -> Self {
@@ -41,7 +41,7 @@ impl Random {
 
 /// The straight line that a boid is on, and all else that a cycle changes.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Motion {
+pub(crate) struct Motion {
     /// Where it is at `since`.
     pub position: Vec3,
     /// Units a second.
@@ -122,7 +122,7 @@ impl Motion {
 
     /// Puts it on its plane and outside every obstacle.
     #[inline]
-    pub fn confine(&mut self, constraints: &Constraints, terrain: &Terrain) {
+    pub(super) fn confine(&mut self, constraints: &Constraints, terrain: &Terrain) {
         self.position = constraints.pin(self.position);
         self.velocity *= constraints.free;
         if constraints.solid && !terrain.is_empty() {
@@ -132,7 +132,7 @@ impl Motion {
 
     /// Starts a line that lasts to `until`, as near to `velocity` as its limits allow.
     #[inline]
-    pub fn launch(
+    pub(super) fn launch(
         &mut self,
         velocity: Vec3,
         until: Nanos,

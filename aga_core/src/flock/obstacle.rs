@@ -136,7 +136,7 @@ pub(crate) fn skin(point: Vec3, travel: f32) -> f32 {
 
 /// All obstacles, in an R-tree. It is always loaded whole, so that equal sets answer in equal order.
 #[derive(Clone, Debug)]
-pub(super) struct Terrain(RTree<Leaf>);
+pub(crate) struct Terrain(RTree<Leaf>);
 
 impl Terrain {
     pub fn new(obstacles: impl Iterator<Item = Obstacle>) -> Self {
@@ -179,7 +179,7 @@ impl Terrain {
     }
 
     /// `point`, or if that is inside an obstacle, a near point of the boid's plane that is in none.
-    pub fn outside(&self, point: Vec3, constraints: &Constraints) -> Vec3 {
+    pub(super) fn outside(&self, point: Vec3, constraints: &Constraints) -> Vec3 {
         let Some(first) = self.holding(point) else { return point };
         let ways =
             [first.surface(point).1].into_iter().chain(Vec3::AXES).chain(Vec3::AXES.map(|a| -a));
@@ -205,7 +205,7 @@ impl Terrain {
     ///
     /// An obstacle is convex, so it lies wholly behind the plane that touches it at its nearest
     /// point. A boid that stays before each such plane cannot enter or jump over any of them.
-    pub fn slide(
+    pub(super) fn slide(
         &self,
         from: Vec3,
         mut velocity: Vec3,

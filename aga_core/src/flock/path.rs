@@ -9,11 +9,11 @@ const SAMPLES: u16 = 50;
 
 /// A curve as a line through close points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Path {
+pub(crate) struct Path {
     /// At least two.
-    points: Vec<Vec3>,
+    pub points: Vec<Vec3>,
     /// How far along each point is. Rises strictly, from 0.
-    distances: Vec<f32>,
+    pub distances: Vec<f32>,
     pub repeat: bool,
 }
 

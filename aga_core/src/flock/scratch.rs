@@ -7,23 +7,23 @@ use std::fmt;
 
 /// Memory that cycles reuse. Nothing in it is read before the same cycle has written it.
 #[derive(Default)]
-pub(super) struct Scratch {
-    pub plans: Vec<Plan>,
+pub(crate) struct Scratch {
+    pub(super) plans: Vec<Plan>,
     /// By slot, an index into `plans`.
-    pub plan_of: Vec<u32>,
-    pub predators: Vec<Point>,
-    pub predator_groups: Vec<u32>,
+    pub(super) plan_of: Vec<u32>,
+    pub(super) predators: Vec<Point>,
+    pub(super) predator_groups: Vec<u32>,
     /// By group, the largest radius with which its grid will be searched, if it will be.
-    pub reaches: Vec<Option<f32>>,
-    pub grids: Vec<Grid>,
+    pub(super) reaches: Vec<Option<f32>>,
+    pub(super) grids: Vec<Grid>,
     /// The boids of all groups but the largest.
-    pub others: Grid,
-    pub points: Vec<Point>,
-    pub sorter: Sorter,
+    pub(super) others: Grid,
+    pub(super) points: Vec<Point>,
+    pub(super) sorter: Sorter,
     /// The slots that are due, in grid order.
-    pub order: Vec<u32>,
+    pub(super) order: Vec<u32>,
     /// The new motion of each slot in `order`.
-    pub results: Vec<Motion>,
+    pub(super) results: Vec<Motion>,
 }
 
 impl Clone for Scratch {

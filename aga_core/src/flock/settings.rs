@@ -12,7 +12,7 @@ pub(super) const PACE: f32 = 10.0;
 
 /// Attributes and free properties from one source.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     pub values: BTreeMap<Key, Value>,
     pub properties: BTreeMap<Name, String>,
 }
@@ -29,7 +29,7 @@ impl Settings {
 
 /// The settings of a group or a boid. The game's are kept apart so that they outlast a reload.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Tuning {
+pub(crate) struct Tuning {
     /// Whether this is a `<Boid>` element's, which has defaults of its own.
     pub individual: bool,
     pub file: Settings,

@@ -40,7 +40,7 @@ pub struct Status {
 
 /// A place for one boid.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     pub generation: u32,
     /// `None` while the slot is free.
     pub name: Option<Name>,
@@ -53,7 +53,7 @@ pub(super) struct Slot {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Group {
+pub(crate) struct Group {
     pub name: Name,
     pub tuning: Tuning,
     pub members: BTreeSet<u32>,
@@ -68,13 +68,13 @@ impl Group {
         self.next <= now && !self.members.is_empty()
     }
 
-    pub fn layers(&self) -> Layers<'_> {
+    pub(super) fn layers(&self) -> Layers<'_> {
         Layers { group: &self.tuning, own: None }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Friendship {
+pub(crate) struct Friendship {
     pub boid: Name,
     pub friend: Name,
     /// Whether the friend was in the boid's space at its last cycle.
@@ -86,26 +86,26 @@ pub(super) struct Friendship {
 /// It is plain data. Call [`validate`](Self::validate) on one that has been deserialised.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Flock {
-    pub(super) seed: u64,
-    pub(super) slots: Vec<Slot>,
+    pub(crate) seed: u64,
+    pub(crate) slots: Vec<Slot>,
     /// By slot. Apart from `slots`, because a cycle touches only these.
-    pub(super) motions: Vec<Motion>,
+    pub(crate) motions: Vec<Motion>,
     /// By slot, for the few boids with settings of their own.
-    pub(super) tunings: BTreeMap<u32, Tuning>,
-    pub(super) free: BTreeSet<u32>,
-    pub(super) names: BTreeMap<Name, u32>,
-    pub(super) groups: Vec<Group>,
-    pub(super) group_names: BTreeMap<Name, u32>,
-    pub(super) paths: BTreeMap<Name, Path>,
-    pub(super) friendships: Vec<Friendship>,
-    pub(super) outsiders: BTreeMap<Name, Vec3>,
-    pub(super) obstacles: BTreeMap<Name, Obstacle>,
+    pub(crate) tunings: BTreeMap<u32, Tuning>,
+    pub(crate) free: BTreeSet<u32>,
+    pub(crate) names: BTreeMap<Name, u32>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) group_names: BTreeMap<Name, u32>,
+    pub(crate) paths: BTreeMap<Name, Path>,
+    pub(crate) friendships: Vec<Friendship>,
+    pub(crate) outsiders: BTreeMap<Name, Vec3>,
+    pub(crate) obstacles: BTreeMap<Name, Obstacle>,
     /// The obstacles as the file gave them, to tell its edits from the game's.
-    pub(super) file_obstacles: BTreeMap<Name, Obstacle>,
+    pub(crate) file_obstacles: BTreeMap<Name, Obstacle>,
     #[serde(skip)]
-    pub(super) terrain: OnceLock<Terrain>,
+    pub(crate) terrain: OnceLock<Terrain>,
     #[serde(skip)]
-    pub(super) scratch: Scratch,
+    pub(crate) scratch: Scratch,
 }
 
 impl Default for Flock {

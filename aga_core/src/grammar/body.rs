@@ -34,9 +34,7 @@ static DOF: ElementRule = ElementRule {
         attribute("RANGE", Type::Interval, "The angles at positions 0 and 1.")
             .default("-180 180")
             .shown(),
-        fraction("REST", "Its position at rest.")
-            .default("0.5")
-            .default_note("the position nearest to 0°"),
+        fraction("REST", "Its position at rest.").default_note("the position nearest to 0°"),
     ],
     ..EMPTY
 };

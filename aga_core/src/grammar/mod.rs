@@ -1,7 +1,7 @@
 //! The one description of AGA2ML: its elements, their attributes, and its operations.
 //!
-//! The compiler, `minimize`, the builder, the editor and the generated documents all read this
-//! table. It is for the crates of this workspace, and is no part of the promised API.
+//! The compiler, `minimize`, the editor and the generated documents read this table, and a test
+//! holds the builder to it. It is for the crates of this workspace, and is no part of the promised API.
 //!
 //! To add an attribute, write one entry in its element's rule, and read it in `compile` with
 //! `element.number("KEY", d)` or its kin, which apply the range and the default given here.

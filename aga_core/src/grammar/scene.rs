@@ -198,8 +198,7 @@ static LIGHT: ElementRule = ElementRule {
         attribute("COLOR", Type::Color, "Its colour.").default("white").shown(),
         amount("INTENSITY", "Its strength. 1 lights a scene well.").default("1").shown(),
         flag("SHADOWS", "Whether it casts shadows.")
-            .default("true")
-            .default_note("false unless it is a sun"),
+            .default_note("true for a sun, and otherwise false"),
     ],
     ..EMPTY
 };

@@ -44,7 +44,7 @@ type Origin = (FileId, Option<usize>);
 
 /// What an element holds.
 #[derive(Default)]
-struct Body {
+struct Contents {
     children: Vec<Element>,
     text: Text,
 }
@@ -116,8 +116,8 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    fn run(&mut self) -> Body {
-        let mut top = Body::default();
+    fn run(&mut self) -> Contents {
+        let mut top = Contents::default();
         let main = self.sources.path(FileId(0)).to_owned();
         if let Some((file, document)) = self.read(main, Span::default())
             && self.enter((file, None), 0, document.faults(), Span::default())
@@ -239,7 +239,13 @@ impl<'a, 'd> Expander<'a, 'd> {
         !self.halted
     }
 
-    fn nodes(&mut self, site: Site<'a>, nodes: &'a [Node], within: Range<usize>, out: &mut Body) {
+    fn nodes(
+        &mut self,
+        site: Site<'a>,
+        nodes: &'a [Node],
+        within: Range<usize>,
+        out: &mut Contents,
+    ) {
         let mut at = within.start;
         for node in nodes {
             if self.halted {
@@ -259,7 +265,7 @@ impl<'a, 'd> Expander<'a, 'd> {
     }
 
     /// White space between nodes. It matters only once there is text.
-    fn gap(&self, site: Site<'a>, range: Range<usize>, out: &mut Body) {
+    fn gap(&self, site: Site<'a>, range: Range<usize>, out: &mut Contents) {
         if !out.text.as_str().is_empty() && site.document.slice(range.clone()).trim().is_empty() {
             self.literal(site, range, &mut out.text);
         }
@@ -271,7 +277,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    fn text(&mut self, site: Site<'a>, range: Range<usize>, out: &mut Body) {
+    fn text(&mut self, site: Site<'a>, range: Range<usize>, out: &mut Contents) {
         for (range, piece) in pieces(site.document.slice(range.clone()), range.start) {
             let at = site.span(range.clone());
             match piece {
@@ -299,7 +305,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         found
     }
 
-    fn reference(&mut self, site: Site<'a>, name: &str, at: Span, out: &mut Body) {
+    fn reference(&mut self, site: Site<'a>, name: &str, at: Span, out: &mut Contents) {
         let Some((home, entity)) = self.entity(site, name, at) else { return };
         let value = entity.value.clone();
         if entity.external {
@@ -312,7 +318,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    fn file(&mut self, site: Site<'a>, at: Span, out: &mut Body) {
+    fn file(&mut self, site: Site<'a>, at: Span, out: &mut Contents) {
         let mut site = Site { role: Role::IncludedTop, ..site };
         let origin = (site.file, None);
         if site.in_scene && !self.open.contains(&origin) {
@@ -339,7 +345,7 @@ impl<'a, 'd> Expander<'a, 'd> {
     }
 
     /// The `AGA3D` of an included file. It is dropped, but what it holds keeps its `MOTION` and its version.
-    fn included_root(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Body) {
+    fn included_root(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Contents) {
         let (first, content) = (out.children.len(), markup.content.clone().unwrap_or_default());
         let mut attributes: Vec<Attribute> = Vec::new();
         if self.builds {
@@ -363,7 +369,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    fn element(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Body) {
+    fn element(&mut self, site: Site<'a>, markup: &'a Markup, out: &mut Contents) {
         let content = markup.content.clone().unwrap_or_default();
         if site.role == Role::IncludedTop && markup.is("AGA3D") {
             return self.included_root(site, markup, out);
@@ -403,7 +409,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         if is_root {
             self.note_version(site.file, &attributes);
         }
-        let mut body = Body::default();
+        let mut body = Contents::default();
         let inside = Site {
             parent: rule,
             depth: site.depth + 1,
@@ -441,7 +447,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         }
     }
 
-    fn include(&mut self, site: Site<'a>, include: &Element, out: &mut Body) {
+    fn include(&mut self, site: Site<'a>, include: &Element, out: &mut Contents) {
         include.check_attributes(self.d);
         include.no_text(self.d);
         include.no_children(self.d);

@@ -36,7 +36,8 @@ impl Stage {
     /// Takes an input of the game's: carries it out, or keeps it until a cutscene is over, or refuses it.
     pub(super) fn take_input(&mut self, id: InstanceId, input: Input) {
         let Some(instance) = self.state.get_mut(id) else { return };
-        let (scene, name) = (instance.scene, instance.name.clone());
+        let scene = instance.scene;
+        let name = instance.name.clone();
         if let Some(loan) = &mut instance.loan {
             match input {
                 Input::Hold(_) => return,

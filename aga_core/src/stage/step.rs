@@ -6,7 +6,7 @@ use crate::event::{Event, EventKind};
 use crate::expr::Locals;
 use crate::id::{InstanceId, SceneId};
 use crate::motion::Target;
-use crate::motion::body::{Body, Step};
+use crate::motion::body::{Body, Forwarded, LayerEvent, Step};
 use crate::time::Nanos;
 
 impl Stage {
@@ -25,17 +25,21 @@ impl Stage {
             return self.state.instances.put(taken);
         }
         let instance = &mut *taken;
-        let (stage_now, mut effects) = (self.state.now, std::mem::take(&mut self.effects));
+        let stage_now = self.state.now;
+        let mut effects = std::mem::take(&mut self.effects);
         let now = match due {
             Some(due) => instance.clock.advance_to_due(stage_now, due),
             None => instance.clock.advance(stage_now),
         };
         instance.commit_travel(now);
-        let (scene, frame) = (instance.current_scene(), *self.state.frame_of(instance));
-        let (finder, here) = (self.finder(), instance.root.position(now));
+        let scene = instance.current_scene();
+        let frame = *self.state.frame_of(instance);
+        let finder = self.finder();
+        let here = instance.root.position(now);
         let locate = |target: &Target| Ok(finder.locate(scene, &frame, here, id, target));
         let slide = |from, to, radius| {
-            let (start, goal) = (frame.point(from), frame.point(to));
+            let start = frame.point(from);
+            let goal = frame.point(to);
             let end = Obstacles(finder.state).slide(start, goal, radius);
             if end == goal { to } else { frame.unpoint(end) }
         };
@@ -53,7 +57,9 @@ impl Stage {
                 out: &mut effects,
             };
             result = work(body, &mut step);
-            while let (Ok(()), Some((symbol, length))) = (&result, step.out.forwarded.pop()) {
+            while let (Ok(()), Some(Forwarded { symbol, length })) =
+                (&result, step.out.forwarded.pop())
+            {
                 result = body.send(&symbol, Some(length), 1, &mut step);
             }
             if let Some(task) =
@@ -62,7 +68,7 @@ impl Stage {
                 task.wake_at = now;
                 task.awaits_body = false;
             }
-            for (layer, kind) in effects.events.drain(..) {
+            for LayerEvent { layer, kind } in effects.events.drain(..) {
                 let layer = actor.layers[layer].name.clone();
                 self.outbox.push(Event {
                     time: stage_now,
@@ -88,11 +94,11 @@ impl Stage {
                 }
             }
         }
-        let join = effects.join.take();
+        let flock_change = effects.flock_change.take();
         effects.forwarded.clear();
         self.effects = effects;
-        if let Some(group) = join {
-            self.join_flock(id, group);
+        if let Some(change) = flock_change {
+            self.join_flock(id, change.group);
         }
         self.finish_step(id, result);
         if let Some(scene) = scene_to_check {

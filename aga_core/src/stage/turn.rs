@@ -97,9 +97,11 @@ impl Turn<'_> {
     fn choose(&mut self) -> Result<(), String> {
         self.watch_events()?;
         let Options { mut candidates, partners, verdicts } = self.options()?;
-        let (now, explains) = (self.stage.state.now, self.stage.explains);
+        let now = self.stage.state.now;
+        let explains = self.stage.explains;
         let Some(instance) = self.stage.state.get_mut(self.id) else { return Ok(()) };
-        let (body_is_free, scene) = (instance.body_is_free(), instance.scene);
+        let body_is_free = instance.body_is_free();
+        let scene = instance.scene;
         if !candidates.is_empty() {
             instance.count_step(now, 1)?;
         }
@@ -199,7 +201,8 @@ impl Turn<'_> {
                 }
                 None => instance.body_is_free(),
             };
-            let (mut partners, mut verdicts) = (SmallVec::new(), Vec::new());
+            let mut partners = SmallVec::new();
+            let mut verdicts = Vec::new();
             let candidates =
                 view.candidates(depth, &wanted, &ask_partner, &mut |transition, verdict| {
                     if verdict != Verdict::Outranked {
@@ -230,7 +233,8 @@ impl Turn<'_> {
         vars: Option<Vec<Value>>,
         own_turn: bool,
     ) -> Result<(), String> {
-        let (id, state) = (self.id, &self.stage.state);
+        let id = self.id;
+        let state = &self.stage.state;
         let found = state
             .get(id)
             .and_then(|instance| Some((instance.role.task()?.clone(), state.root_of(instance))));
@@ -240,9 +244,12 @@ impl Turn<'_> {
             .rev()
             .filter(|depth| task.stack.0[*depth].doing.is_some())
             .collect();
-        let (old_bodies, params) = (std::mem::take(&mut task.bodies), task.params.clone());
+        let old_bodies = std::mem::take(&mut task.bodies);
+        let params = task.params.clone();
         let frame = &task.stack.0[choice.depth];
-        let (machine_index, machine, from) = (frame.machine, frame.machine(&def), frame.target());
+        let machine_index = frame.machine;
+        let machine = frame.machine(&def);
+        let from = frame.target();
         let transition = &machine.transitions[choice.transition];
         task.stack.begin(&def, choice, vars);
         task.arrived.truncate(choice.depth + 1);
@@ -316,7 +323,8 @@ impl Turn<'_> {
             // A body that is gone, or that a cutscene has borrowed, plays nothing.
             let player = player.and_then(|id| self.stage.state.get_mut(id));
             let Some(player) = player.filter(|player| player.loan.is_none()) else { continue };
-            let (id, local) = (player.id, player.clock.advance(now));
+            let id = player.id;
+            let local = player.clock.advance(now);
             let Some(body) = &mut player.body else { continue };
             let source = WordSource::Output { machine: machine_index, output: index as u32 };
             let author = Author { task: self.id, params: params.clone() };
@@ -331,7 +339,8 @@ impl Turn<'_> {
 
     /// Lets the task arrive if the last of its cells has ended.
     pub fn arrive_if_cells_ended(mut self) {
-        let (id, state) = (self.id, &self.stage.state);
+        let id = self.id;
+        let state = &self.stage.state;
         let Some(instance) = state.get(id) else { return };
         let still_plays = |player: &InstanceId| {
             let body = state.get(*player).and_then(|player| player.body.as_ref());

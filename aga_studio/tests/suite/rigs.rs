@@ -113,3 +113,14 @@ fn roty_turns_a_body_that_faces_another_way_and_its_travel_too() {
     let s = scene(&[actor, r#"<INSTANCE ID="A" ACTOR="K"/>"#]);
     s.pose("--at 500").at("A", [0., 0., 3.]).faces("A", [0., 0., 1.]).at("A/NOSE", [0., 0., 5.]);
 }
+
+#[test]
+fn roty_belongs_to_a_rig_and_goes_when_another_model_replaces_that() {
+    let s = scene(&[
+        r#"<ACTOR ID="OLD" ROTY="90"><JOINT ID="NOSE" X="-1"/></ACTOR><ACTOR ID="SAME" EXTENDS="OLD"/>"#,
+        r#"<ACTOR ID="NEW" EXTENDS="OLD" MODEL="new.gltf"/>"#,
+        r#"<INSTANCE ID="A" ACTOR="SAME"/><INSTANCE ID="B" ACTOR="NEW"/>"#,
+    ]);
+    s.write("new.gltf", r#"{"asset":{"version":"2.0"},"scenes":[{"nodes":[0]}],"nodes":[{"name":"NOSE","translation":[0,0,2]}]}"#);
+    s.pose("--at 0").at("A/NOSE", [0., 0., 1.]).at("B/NOSE", [0., 0., 2.]);
+}

@@ -337,7 +337,7 @@ impl Actor {
         });
         let frames = playbacks.flatten().flat_map(|playback| match &playback.source {
             Source::Frames(frames, _) => &frames[..],
-            _ => &[],
+            Source::Clip(_) | Source::Blend(_) => &[],
         });
         frames.filter_map(|frame| if let Frame::Image(path) = frame { Some(path) } else { None })
     }

@@ -95,7 +95,7 @@ impl Playback {
     pub fn period(&self, actor: &Actor, at: Vec2) -> f64 {
         let own = match &self.source {
             Source::Frames(frames, fps) => frames.len() as f64 * 1e9 / fps,
-            _ => (self.weights(at).iter())
+            Source::Clip(_) | Source::Blend(_) => (self.weights(at).iter())
                 .map(|&(clip, weight)| {
                     let (from, to) = self.ends(actor, clip);
                     (to - from).0.abs() as f64 * f64::from(weight)

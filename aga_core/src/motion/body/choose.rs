@@ -1,13 +1,13 @@
 //! Choosing what a layer starts next.
 
-use super::layer::{Buffered, Entry, LayerState};
+use super::layer::{Author, Buffered, Entry, LayerState};
 use super::machine::Body;
 use super::step::Step;
 use super::transition::Cause;
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Expression, Locals, Params};
-use crate::id::InstanceId;
+
 use crate::motion::pose::playhead::PlaybackOwner;
 use crate::motion::{After, Cell, Layer, Transition};
 use crate::random::draw;
@@ -61,7 +61,8 @@ impl Body {
     /// Looks a symbol up. A window judges it by the time it was sent.
     fn find(&self, symbol: &Name, sent: Nanos, step: &Step) -> Result<Found, String> {
         let layer = &self.layers[step.layer];
-        let (mut now, mut early) = (Candidates::new(), None);
+        let mut now = Candidates::new();
+        let mut early = None;
         for (index, transition) in step.def().exits_on(layer.target(), symbol) {
             if !self.holds(&transition.guard, step)? {
                 continue;
@@ -165,20 +166,21 @@ impl Body {
         &mut self,
         cell: &Cell,
         transition: Option<usize>,
-        owner: Option<(InstanceId, &Params)>,
+        author: Option<&Author>,
         step: &mut Step,
     ) -> Result<(), String> {
         if transition.is_none() {
             self.ignore(cell.symbol.as_ref(), step);
         }
-        self.begin(transition, Cause::cell(cell, owner), step)
+        self.begin(transition, Cause::cell(cell, author), step)
     }
 
     /// Starts the next thing that can start, or notes when to look again.
     pub(super) fn start(&mut self, step: &mut Step) -> Result<(), String> {
-        let (now, at) = (step.now, step.layer);
+        let now = step.now;
+        let at = step.layer;
         let layer = &mut self.layers[at];
-        // While a borrowed character glides to its place, only the travel that `SETTLE` asks for may start.
+        // While a borrowed character slides to its place, only the travel that `SETTLE` asks for may start.
         if at == 0
             && now < self.not_before
             && !matches!(layer.queue.front(), Some(Entry::Travel { .. }))
@@ -214,7 +216,8 @@ impl Body {
     }
 
     fn start_entry(&mut self, entry: Entry, step: &mut Step) -> Result<(), String> {
-        let (now, at) = (step.now, step.layer);
+        let now = step.now;
+        let at = step.layer;
         let mut cursor = match entry {
             Entry::Word { cursor } => cursor,
             Entry::Travel { goal, route: plan } => return self.travel_on(goal, plan, step),
@@ -234,7 +237,8 @@ impl Body {
                 };
             }
         };
-        let (word, author) = (cursor.word.clone(), cursor.author.clone());
+        let word = cursor.word.clone();
+        let author = cursor.author.clone();
         let Some(cell) = word.get(cursor.next) else {
             step.out.released.extend(author.map(|author| author.task));
             self.layers[at].wake_at = now;
@@ -256,12 +260,7 @@ impl Body {
             _ => None,
         };
         layer.playing |= author.is_none();
-        self.play_cell(
-            &cell,
-            transition,
-            author.as_ref().map(|author| (author.task, &*author.params)),
-            step,
-        )
+        self.play_cell(&cell, transition, author.as_ref(), step)
     }
 
     /// Starts the transition of the first held symbol that has one. Returns whether it did.
@@ -269,7 +268,8 @@ impl Body {
         for index in 0..self.held.len() {
             let symbol = self.held[index].clone();
             let Found::Now(found) = self.find(&symbol, step.now, step)? else { continue };
-            let (layer, first) = (&self.layers[step.layer], &step.def().transitions[found[0]]);
+            let layer = &self.layers[step.layer];
+            let first = &step.def().transitions[found[0]];
             // A held symbol must not interrupt the transition that it began, or loop without taking time.
             let own = layer
                 .running
@@ -299,7 +299,8 @@ impl Body {
         if fresh || !(interrupting || layer.is_free()) {
             return Ok(false);
         }
-        let (mut found, mut later) = (Candidates::new(), Nanos::NEVER);
+        let mut found = Candidates::new();
+        let mut later = Nanos::NEVER;
         for &index in &step.def().states[layer.target()].automatic {
             let transition = &step.def().transitions[index];
             let timed = transition.after.is_some();

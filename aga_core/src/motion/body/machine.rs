@@ -4,7 +4,7 @@ use super::appearance::Look;
 use super::layer::{Entry, LayerState};
 use super::reach::Reaches;
 use super::root::Root;
-use super::step::Step;
+use super::step::{FlockChange, Step};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};
@@ -31,7 +31,7 @@ pub(crate) struct Body {
     pub jobs: u64,
     /// The clips' root motion up to this instant is already in the root.
     pub travelled: Nanos,
-    /// The base layer starts no cell before then: it has a delay, or is gliding to its place in a cutscene.
+    /// The base layer starts no cell before then: it has a delay, or is sliding to its place in a cutscene.
     pub not_before: Nanos,
 }
 
@@ -243,7 +243,7 @@ impl Body {
             Op::Emit(name) => {
                 step.emit(EventKind::Marker { name: name.clone(), edge: Edge::Moment })
             }
-            Op::Join(group) => step.out.join = Some(group.clone()),
+            Op::Join(group) => step.out.flock_change = Some(FlockChange { group: group.clone() }),
             Op::Do(job, arguments) => {
                 let bind = |argument| match operation::argument_param(argument) {
                     Some(name) => params

@@ -12,4 +12,4 @@ mod step;
 mod transition;
 
 pub(crate) use machine::{Body, Due};
-pub(crate) use step::{Effects, Step};
+pub(crate) use step::{Effects, Forwarded, LayerEvent, Step};

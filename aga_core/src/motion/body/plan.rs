@@ -23,7 +23,7 @@ impl<'a> LayerPlanner<'a, '_> {
     /// The layer's clips, each fading in over the older ones.
     #[inline]
     fn clips(&mut self, layer: &LayerState) {
-        // One that has faded in fully hides all before it.
+        // A playhead that has fully faded in hides all earlier ones.
         let full = layer.playheads.iter().rposition(|playhead| playhead.fade.end <= self.now);
         for (index, playhead) in layer.playheads.iter().enumerate().skip(full.unwrap_or(0)) {
             if Some(index) == full {

@@ -88,7 +88,7 @@ impl Root {
             _ if now >= self.tween.end => 0.0,
             // These curves may overshoot, but never by more than this.
             Ease::Hermite(a, b) | Ease::Bezier(_, a, _, b) => 1.0 + a.abs() + b.abs(),
-            _ => 0.0,
+            Ease::Linear | Ease::Step | Ease::Sine => 0.0,
         };
         let spare = (self.position[1] - self.position[0]).abs() * spare;
         (a.min(b) - spare, a.max(b) + spare)
@@ -136,19 +136,35 @@ impl Root {
                         self.position[1] += way.normalize() * distance.min(way.length());
                     }
                 }
-                _ => {}
+                // Moves come next, and the rest leave the root alone.
+                (
+                    Op::Move(_)
+                    | Op::Step(_)
+                    | Op::Ease(_)
+                    | Op::Text(..)
+                    | Op::Play(_)
+                    | Op::Emit(_)
+                    | Op::Do(..)
+                    | Op::Show(..)
+                    | Op::Attach(..)
+                    | Op::Detach(_)
+                    | Op::Replace(..)
+                    | Op::Reach(..)
+                    | Op::Join(_)
+                    | Op::Flip(..)
+                    | Op::Matrix(_)
+                    | Op::Visible(_)
+                    | Op::Order(_),
+                    _,
+                ) => {}
             }
         }
         for op in ops {
-            match (op, dialect) {
-                (Op::Move(offset), Dialect::Absolute) => {
-                    self.position[1] = self.start.translation + *offset
-                }
-                (Op::Move(offset), Dialect::Relative) | (Op::Step(offset), _) => {
-                    self.position[1] += self.orientation(1.0) * *offset;
-                    self.steered = true;
-                }
-                _ => {}
+            if let (Op::Move(offset), Dialect::Absolute) = (op, dialect) {
+                self.position[1] = self.start.translation + *offset;
+            } else if let Op::Move(offset) | Op::Step(offset) = op {
+                self.position[1] += self.orientation(1.0) * *offset;
+                self.steered = true;
             }
         }
         Ok(())
@@ -190,7 +206,7 @@ impl Root {
         }
     }
 
-    /// A root that glides from `from` to `mark`, and measures its cells from `mark`.
+    /// A root that slides from `from` to `mark`, and measures its cells from `mark`.
     pub fn arriving(from: &Trs, mark: Trs, tween: Tween) -> Self {
         let mut root = Self { tween, ..Self::new(Trs { scale: from.scale, ..mark }) };
         root.position[0] = from.translation;

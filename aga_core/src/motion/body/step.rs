@@ -11,16 +11,34 @@ use rand_pcg::Pcg32;
 /// What a step leaves for the stage to do.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Effects {
-    /// Events, each with its layer.
-    pub events: Vec<(usize, EventKind)>,
+    pub events: Vec<LayerEvent>,
     /// The tasks whose cells have ended or been dropped. Each may now have finished its transition.
     pub released: Vec<InstanceId>,
-    /// Symbols of the base layer's cells, each with its cell's length, for the other layers.
-    pub forwarded: Vec<(Name, Nanos)>,
-    /// The group that it joins, or `Some(None)` if it leaves its group.
-    pub join: Option<Option<Name>>,
+    pub forwarded: Vec<Forwarded>,
+    pub flock_change: Option<FlockChange>,
     /// Transitions that started by themselves.
     pub automatic: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LayerEvent {
+    pub layer: usize,
+    pub kind: EventKind,
+}
+
+/// The symbol of a cell of the base layer, on its way to the other layers.
+#[derive(Clone, Debug)]
+pub(crate) struct Forwarded {
+    pub symbol: Name,
+    /// That of the cell.
+    pub length: Nanos,
+}
+
+/// A `JOIN` or a `LEAVE`.
+#[derive(Clone, Debug)]
+pub(crate) struct FlockChange {
+    /// `None` leaves.
+    pub group: Option<Name>,
 }
 
 /// All that one step of a body reads and writes, apart from the body.
@@ -44,6 +62,6 @@ impl<'a> Step<'a> {
     }
 
     pub fn emit(&mut self, kind: EventKind) {
-        self.out.events.push((self.layer, kind));
+        self.out.events.push(LayerEvent { layer: self.layer, kind });
     }
 }

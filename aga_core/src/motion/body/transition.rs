@@ -1,11 +1,12 @@
 //! Beginning, cutting and ending a cell.
 
-use super::layer::{LayerState, RunningCell};
+use super::layer::{Author, LayerState, RunningCell};
 use super::machine::Body;
-use super::step::Step;
+use super::step::{Forwarded, Step};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Locals, Params, Value};
+
 use crate::id::InstanceId;
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::tween::Tween;
@@ -22,20 +23,20 @@ pub(super) struct Cause<'a> {
     pub symbol: Option<&'a Name>,
     pub length: Option<Nanos>,
     pub cell: Option<&'a Cell>,
-    pub owner: Option<(InstanceId, &'a Params)>,
+    pub author: Option<&'a Author>,
 }
 
 impl<'a> Cause<'a> {
     pub fn sent(symbol: Option<&'a Name>) -> Self {
-        Self { symbol, length: None, cell: None, owner: None }
+        Self { symbol, length: None, cell: None, author: None }
     }
 
-    pub fn cell(cell: &'a Cell, owner: Option<(InstanceId, &'a Params)>) -> Self {
+    pub fn cell(cell: &'a Cell, author: Option<&'a Author>) -> Self {
         let length = match cell.length {
             Length::Fixed(length) => Some(length.max(Nanos::ZERO)),
-            _ => None,
+            Length::Usual | Length::Job => None,
         };
-        Self { symbol: cell.symbol.as_ref(), length, cell: Some(cell), owner }
+        Self { symbol: cell.symbol.as_ref(), length, cell: Some(cell), author }
     }
 }
 
@@ -49,7 +50,8 @@ impl LayerState {
         state: usize,
         by: Option<(usize, &Transition)>,
     ) {
-        let (def, tween) = (&actor.layers[at], self.pose_tween.tween);
+        let def = &actor.layers[at];
+        let tween = self.pose_tween.tween;
         let target = &def.states[state];
         let written = by.map_or(&[][..], |(_, transition)| &transition.output.joints);
         let length = tween.end - tween.start;
@@ -144,7 +146,8 @@ impl LayerState {
 
     /// Starts a playback, which fades in over those that are playing.
     fn push_playhead(&mut self, actor: &Actor, at: usize, vars: &[Value], mut playhead: Playhead) {
-        let (def, now) = (&actor.layers[at], playhead.fade.start);
+        let def = &actor.layers[at];
+        let now = playhead.fade.start;
         if let Some(playback) = playhead.playback(def) {
             let before =
                 self.playheads.last().and_then(|before| Some((before, before.playback(def)?)));
@@ -197,7 +200,10 @@ impl Body {
         cause: Cause,
         step: &mut Step,
     ) -> Result<(), String> {
-        let (actor, def, now, at) = (step.actor, step.def(), step.now, step.layer);
+        let actor = step.actor;
+        let def = step.def();
+        let now = step.now;
+        let at = step.layer;
         let taken = transition.map(|index| (index, &def.transitions[index]));
         let from = self.layers[at].target();
         let to = taken.map_or(from, |(_, transition)| transition.to);
@@ -208,7 +214,7 @@ impl Body {
         }
         self.cut(step);
         let ops = cause.cell.map_or(&[][..], |cell| &cell.ops);
-        let params = cause.owner.map_or(&NO_PARAMS, |(_, params)| params);
+        let params = cause.author.map_or(&NO_PARAMS, |author| &author.params);
         let usual = taken.map_or(Nanos::ZERO, |(_, transition)| transition.time);
         let length =
             cause.length.unwrap_or(usual).scaled(1.0 / crate::expr::built_in(params, "SPEED"));
@@ -244,7 +250,7 @@ impl Body {
             markers_fired: 0,
             is_fade: fades && cause.cell.is_none(),
             has_job: ops.iter().any(|op| matches!(op, Op::Do(..))),
-            owner: cause.owner.map(|(owner, _)| owner),
+            owner: cause.author.map(|author| author.task),
         });
         if layer.is_open() && !layer.queue.is_empty() {
             layer.wake_at = now;
@@ -268,9 +274,12 @@ impl Body {
             }
             if self.layers.len() > 1 {
                 self.weigh_layers(actor, now);
-                step.out
-                    .forwarded
-                    .extend(cause.cell.and(cause.symbol).map(|symbol| (symbol.clone(), length)));
+                step.out.forwarded.extend(
+                    cause
+                        .cell
+                        .and(cause.symbol)
+                        .map(|symbol| Forwarded { symbol: symbol.clone(), length }),
+                );
             }
         }
         let written = taken.into_iter().flat_map(|(_, transition)| {
@@ -318,7 +327,8 @@ impl Body {
 
     /// Ends the running cell on time, and arrives in its target state.
     pub(super) fn end(&mut self, step: &mut Step) {
-        let (def, now) = (step.def(), step.now);
+        let def = step.def();
+        let now = step.now;
         let layer = &mut self.layers[step.layer];
         let Some(running) = layer.running.take() else { return };
         let name = |state: u32| def.states[state as usize].name.clone();

@@ -94,7 +94,7 @@ impl Playhead {
                 self.blend_to,
                 now.fraction(self.blend_since, self.blend_since + blend.smooth),
             ),
-            _ => Vec2::ZERO,
+            Source::Clip(_) | Source::Frames(..) => Vec2::ZERO,
         }
     }
 

@@ -97,7 +97,10 @@ impl TweenTrack {
         match self.form {
             Form::Angles => euler(self.value(u)),
             Form::Arc => slerp(from_vector(self.from), from_vector(self.to), u),
-            _ => from_vector(self.value(u)),
+            // Only a rotation is asked for one.
+            Form::Axis | Form::Offset | Form::Scale | Form::Dofs | Form::Weight => {
+                from_vector(self.value(u))
+            }
         }
     }
 

@@ -170,7 +170,13 @@ impl Op {
     /// Whether the operation moves the root.
     pub(crate) fn moves_root(&self) -> bool {
         use Op::*;
-        matches!(self, Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..))
+        match self {
+            Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..) => true,
+            Ease(_) | Text(..) | Play(_) | Emit(_) | Do(..) | Show(..) | Attach(..) | Detach(_)
+            | Replace(..) | Reach(..) | Join(_) | Flip(..) | Matrix(_) | Visible(_) | Order(_) => {
+                false
+            }
+        }
     }
 
     /// Whether its numbers are ones that a file could hold. A game can build others.
@@ -189,7 +195,17 @@ impl Op {
             Matrix(numbers) => fine(numbers),
             Do(_, arguments) => arguments.iter().all(Value::is_finite),
             Ease(ease) => ease.apply(0.5).is_finite(),
-            _ => true,
+            Text(..)
+            | Play(_)
+            | Emit(_)
+            | Show(..)
+            | Attach(..)
+            | Detach(_)
+            | Replace(..)
+            | Join(_)
+            | Flip(..)
+            | Visible(_)
+            | Reach(_, None) => true,
         }
     }
 }

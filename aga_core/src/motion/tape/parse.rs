@@ -6,6 +6,7 @@ use super::operation;
 use crate::Name;
 use crate::diagnostic::Diagnostics;
 use crate::expr::{Params, Value};
+use crate::grammar::Argument;
 use crate::grammar::{self, OperationRule};
 use crate::source::{self, Span, Text};
 use smallvec::SmallVec;
@@ -244,15 +245,14 @@ pub(crate) fn word<'p>(
 /// Whether a parameter stands anywhere but as a target or a job's argument, which are filled in as they play.
 fn needs_params(fields: &[Field]) -> bool {
     fields.iter().any(|field| {
-        let late = match field.first() {
-            Some(op) if op.is("DO") => 2..field.len(),
-            Some(op)
-                if op.is("FACE") && field.len() == 2 || op.is("TOWARD") && field.len() == 3 =>
-            {
-                1..2
-            }
-            Some(op) if op.is("IK") && field.len() == 3 => 2..3,
-            _ => 0..0,
+        let arguments =
+            field.first().and_then(Token::as_operation).map_or(&[][..], |rule| rule.arguments);
+        // The word itself is token 0. A target counts only when it is one token, and not three numbers.
+        let at = |kind| arguments.iter().position(|argument| *argument == kind).map(|at| at + 1);
+        let late = match (at(Argument::Values), at(Argument::Target)) {
+            (Some(first), _) => first..field.len(),
+            (None, Some(target)) if field.len() == arguments.len() + 1 => target..target + 1,
+            (None, _) => 0..0,
         };
         field
             .iter()
@@ -366,7 +366,27 @@ impl Cell {
                 | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
                 Op::Do(_, arguments) => names
                     .extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
-                _ => {}
+                Op::Move(_)
+                | Op::Rotate(_)
+                | Op::Scale(_)
+                | Op::Step(_)
+                | Op::Turn(_)
+                | Op::Face(_)
+                | Op::Toward(..)
+                | Op::Ease(_)
+                | Op::Text(..)
+                | Op::Play(_)
+                | Op::Emit(_)
+                | Op::Show(..)
+                | Op::Attach(..)
+                | Op::Detach(_)
+                | Op::Replace(..)
+                | Op::Reach(..)
+                | Op::Join(_)
+                | Op::Flip(..)
+                | Op::Matrix(_)
+                | Op::Visible(_)
+                | Op::Order(_) => {}
             }
         }
         names

@@ -111,7 +111,7 @@ impl Stage {
             let remap = cache.get(address(&instance.role), || Layout::of(&instance.role), role);
             instance.forget_defaults(role);
             remap.apply(instance, role, *written, now, &mut Vec::new());
-            // The edit may have mended a fault, or opened a way on, so everything looks again.
+            // The edit may have mended a fault or enabled a transition, so clear the failure and wake the instance now.
             instance.failed = false;
             for layer in instance.body.iter_mut().flat_map(|body| &mut body.layers) {
                 layer.wake_at = local;

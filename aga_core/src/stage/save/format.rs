@@ -115,7 +115,7 @@ impl Serialize for Save {
         let mut fields = serializer.serialize_struct("Save", 3)?;
         fields.serialize_field("version", &SAVE_VERSION)?;
         fields.serialize_field("checksum", &checksum)?;
-        // Some formats number the fields, and version 1 has the third.
+        // Some formats number the fields. The third was version 1's `contents`, so skip it.
         fields.skip_field("contents")?;
         if as_tree {
             let tree: Value = serde_json::from_str(&stage).map_err(ser::Error::custom)?;
@@ -203,7 +203,7 @@ impl<'de> Visitor<'de> for SaveVisitor {
         assemble(version, checksum, stored)
     }
 
-    // The keys may come in any order, which is why the versions do not share the name of the third.
+    // Keys may come in any order, so the last field's own key, `contents` or `stage`, says how to read it.
     fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Save, A::Error> {
         let (mut version, mut checksum, mut stored) = (None, None, None);
         while let Some(field) = fields.next_key()? {

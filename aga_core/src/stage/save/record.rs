@@ -76,7 +76,7 @@ macro_rules! struct_record {
         $($(#[$meta:meta])* $key:ident => $field:ident: $of:ty,)*
     } $(unsaved { $($unsaved:ident),* })?) => {
         #[derive(serde::Serialize, serde::Deserialize)]
-        pub(super) struct $record {
+        pub(in crate::stage::save) struct $record {
             $($(#[$meta])* $key: Record<$of>,)*
         }
 
@@ -103,7 +103,7 @@ macro_rules! enum_record {
         $($name:literal => $variant:ident $({ $($(#[$meta:meta])* $key:ident => $field:tt: $of:ty),* })?,)*
     }) => {
         #[derive(serde::Serialize, serde::Deserialize)]
-        pub(super) enum $record {
+        pub(in crate::stage::save) enum $record {
             $(#[serde(rename = $name)] $variant $({ $($(#[$meta])* $key: Record<$of>,)* })?,)*
         }
 

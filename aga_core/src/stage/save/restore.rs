@@ -94,7 +94,9 @@ impl Restoration<'_> {
         let files: Vec<_> =
             state.scenes.iter().map(|(id, scene)| (*id, scene.def.clone())).collect();
         let written: FxHashMap<_, _> = files.iter().map(|(id, def)| (*id, by_name(def))).collect();
-        let (now, mut cache, mut remaps) = (state.now, RemapCache::default(), Remaps::default());
+        let now = state.now;
+        let mut cache = RemapCache::default();
+        let mut remaps = Remaps::default();
         let mut dropped = Vec::new();
         let mut ids: Vec<_> = state.instances.iter().map(|instance| instance.id).collect();
         ids.sort_unstable();
@@ -111,12 +113,13 @@ impl Restoration<'_> {
             };
             let key = saved.layout_of_slot[id.index()];
             let Some(instance) = state.get_mut(id) else { continue };
-            // As with a scene's tables.
+            // A save that never left memory still has these unsaved fields. Clear them, since they are built again.
             instance.wake = None;
             instance.touched = false;
             instance.awaited_by = [None; 2];
             instance.steps = Default::default();
-            let (name, was) = (&instance.name, &instance.role_name);
+            let name = &instance.name;
+            let was = &instance.role_name;
             match definition.zip(saved.layouts.get(key)) {
                 Some((Definition { role, written }, layout)) => {
                     if role.name() != *was {
@@ -156,7 +159,8 @@ impl Restoration<'_> {
 
     /// Starts what the live stage has and the save did not.
     fn start_newcomers(&mut self) {
-        let (live, next) = (self.live, &mut self.next);
+        let live = self.live;
+        let next = &mut self.next;
         for id in next.state.scenes.keys().copied().collect::<Vec<_>>() {
             next.populate(id);
         }

@@ -126,8 +126,9 @@ impl Stage {
     /// Makes an instance a boid of a group of its scene, or with `None` an instance that moves itself again.
     pub(in crate::stage) fn join_flock(&mut self, id: InstanceId, group: Option<Name>) {
         let Some(instance) = self.state.get(id) else { return };
-        let (scene, name, place) =
-            (instance.scene, instance.name.clone(), self.state.root_of(instance));
+        let scene = instance.scene;
+        let name = instance.name.clone();
+        let place = self.state.root_of(instance);
         if let Some(instance) = self.state.get_mut(id)
             && let Some(boid) = instance.boid.take()
         {
@@ -215,7 +216,8 @@ impl Stage {
             status.fleeing.into(),
             status.arrived.into(),
         ];
-        let (mut result, mut changed) = (Ok(()), false);
+        let mut result = Ok(());
+        let mut changed = false;
         for (name, value) in FED.into_iter().zip(values) {
             if instance.variable(name).is_some_and(|old| *old != value) {
                 changed = true;

@@ -48,7 +48,7 @@ impl Stage {
         true
     }
 
-    /// Has a borrowed character glide from a place in the cutscene's frame to its part's, and then play its tape.
+    /// Has a borrowed character slide from a place in the cutscene's frame to its part's, and then play its tape.
     fn start_part(&mut self, id: InstanceId, part: &Instance, from: Trs) {
         let now = self.state.now;
         let Some(instance) = self.state.get_mut(id) else { return };
@@ -72,13 +72,16 @@ impl Stage {
         else {
             return;
         };
-        let (def, cast, now) = (cutscene.def.clone(), cutscene.cast.clone(), self.state.now);
+        let def = cutscene.def.clone();
+        let cast = cutscene.cast.clone();
+        let now = self.state.now;
         for part in &def.instances {
             let player = cast.get(&part.name).and_then(|id| self.state.get(*id));
             let Some(player) = player.filter(|player| player.current_scene() == scene) else {
                 continue;
             };
-            let (id, mut from) = (player.id, self.state.root_of(player));
+            let id = player.id;
+            let mut from = self.state.root_of(player);
             if let Some(player) = self.state.get_mut(id).filter(|_| as_borrowed) {
                 let Some(before) = player.loan.as_ref().and_then(|loan| loan.before.clone()) else {
                     continue;

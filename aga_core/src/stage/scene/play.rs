@@ -108,7 +108,7 @@ impl Stage {
         for own in self.state.instances_of(id) {
             self.stop_body(own);
             if let Some(instance) = self.state.get_mut(own) {
-                // This is what stops a task for good.
+                // A failed instance takes no more turns, so this stops its task for good.
                 instance.failed |= instance.task.is_some();
             }
             self.schedule(own);
@@ -162,8 +162,11 @@ impl Stage {
         if scene.busy > 0 || scene.finished || scene.flock.boids().next().is_some() {
             return;
         }
-        let (def, time, laps) = (scene.def.clone(), now - scene.epoch, scene.laps);
-        let (count, took_no_time) = (laps.count.saturating_add(1), time == laps.last);
+        let def = scene.def.clone();
+        let time = now - scene.epoch;
+        let laps = scene.laps;
+        let count = laps.count.saturating_add(1);
+        let took_no_time = time == laps.last;
         let has_cells = def
             .instances
             .iter()
@@ -189,11 +192,13 @@ impl Stage {
     /// Puts the file's instances, and the characters that it has borrowed, back at their start.
     pub(super) fn rewind(&mut self, id: SceneId, why: Rewind) {
         let Some(scene) = self.state.scenes.get(&id) else { return };
-        let (def, scene_name) = (scene.def.clone(), scene.name.clone());
-        let (now, seed) = (self.state.now, self.state.seed);
+        let def = scene.def.clone();
+        let scene_name = scene.name.clone();
+        let now = self.state.now;
+        let seed = self.state.seed;
         for written in &def.instances {
             let found = self.state.find(id, &written.name).and_then(|own| self.state.get(own));
-            // One that another scene has borrowed plays on there.
+            // An instance that a cutscene has borrowed is not restarted.
             let Some(own) = found.filter(|found| found.loan.is_none()).map(|found| found.id) else {
                 continue;
             };
@@ -202,8 +207,8 @@ impl Stage {
             let Some(instance) = self.state.get_mut(own) else { continue };
             let task_change = instance.task_and_def().and_then(|(task, def)| {
                 let machine = def.machine();
-                let (from, to) =
-                    (task.stack.state(def).clone(), machine.states[machine.start].name.clone());
+                let from = task.stack.state(def).clone();
+                let to = machine.states[machine.start].name.clone();
                 (from != to).then(|| EventKind::TaskChanged {
                     task: machine.name.clone(),
                     from,

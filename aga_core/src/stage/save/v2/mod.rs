@@ -9,6 +9,8 @@
 //! Older saves then give it its default, and older releases pass over it. Times are in nanoseconds. States,
 //! transitions, variables and joints are indices into the instance's layout, which has their names.
 
+mod flock;
+
 use super::contents::Contents;
 use super::exact::Exact;
 use super::record::{
@@ -61,7 +63,7 @@ saved_as_they_are!(
 // These are public and a game may store them itself, so their serde form is fixed anyway.
 // A new field of one takes `#[serde(default)]` where it is declared.
 saved_as_they_are!(
-    Nanos, Trs, InstanceId, SceneId, BoidId, Value, Cell, Target, Ease, Dialect, Look, Flock
+    Nanos, Trs, InstanceId, SceneId, BoidId, Value, Cell, Target, Ease, Dialect, Look
 );
 
 saved_exactly!(Arc<Params>, Input);
