@@ -1,12 +1,12 @@
-//! Loading `.aga` files.
+//! The assets that `.aga` files load as.
 
+use aga_core::compile;
 use aga_core::motion::Actor;
 use aga_core::scene::Scene;
 use aga_core::source::{Sources, Span};
 use aga_core::task::Task;
-use aga_core::{compile, limits};
-use bevy::asset::io::{AssetSourceId, Reader};
-use bevy::asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext};
+use bevy::asset::AssetPath;
+use bevy::asset::io::AssetSourceId;
 use bevy::prelude::*;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,11 +18,13 @@ pub struct AgaFile {
     pub(crate) origin: Origin,
 }
 
-/// An `ACTOR`, for an [`AgaActor`](crate::AgaActor).
+/// An `ACTOR`, for an [`AgaActor`](crate::AgaActor). A glTF file loads as one too, with a state for each clip.
 #[derive(Asset, TypePath, Clone, Debug)]
 pub struct ActorAsset {
     actor: Arc<Actor>,
     pub(crate) origin: Origin,
+    /// Bevy watches the files that a file includes only while there is a handle to that file as a whole.
+    pub(crate) _file: Option<Handle<AgaFile>>,
 }
 
 /// An `ACTOR2`, for an [`AgaTask`](crate::AgaTask).
@@ -30,6 +32,8 @@ pub struct ActorAsset {
 pub struct TaskAsset {
     task: Arc<Task>,
     pub(crate) origin: Origin,
+    /// As for an [`ActorAsset`].
+    pub(crate) _file: Option<Handle<AgaFile>>,
 }
 
 /// Where a definition came from: its text, for messages, and the source of the files that it names.
@@ -54,7 +58,7 @@ impl Origin {
 /// A file has errors. It displays as the diagnostics do.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("\n{0}")]
-pub struct LoadError(String);
+pub struct LoadError(pub(crate) String);
 
 impl AgaFile {
     /// Compiles text that includes no other file.
@@ -69,7 +73,15 @@ impl AgaFile {
 
     /// A scene that was compiled from `sources`. Its images, sounds and models come from the default asset source.
     pub fn new(scene: Arc<Scene>, sources: Sources) -> Self {
-        Self { scene, origin: Origin(Some(Arc::new((sources, AssetSourceId::Default)))) }
+        Self::from_source(scene, sources, AssetSourceId::Default)
+    }
+
+    pub(crate) fn from_source(
+        scene: Arc<Scene>,
+        sources: Sources,
+        source: AssetSourceId<'static>,
+    ) -> Self {
+        Self { scene, origin: Origin(Some(Arc::new((sources, source)))) }
     }
 
     /// What the file describes.
@@ -79,20 +91,20 @@ impl AgaFile {
 
     /// The `ACTOR` with this `ID`.
     pub fn actor(&self, name: &str) -> Option<ActorAsset> {
-        self.scene
-            .actor(name)
-            .map(|actor| ActorAsset { actor: actor.clone(), origin: self.origin.clone() })
+        self.scene.actor(name).map(|actor| ActorAsset::new(actor.clone(), self.origin.clone()))
     }
 
     /// The `ACTOR2` with this `ID`.
     pub fn task(&self, name: &str) -> Option<TaskAsset> {
-        self.scene
-            .task(name)
-            .map(|task| TaskAsset { task: task.clone(), origin: self.origin.clone() })
+        self.scene.task(name).map(|task| TaskAsset::new(task.clone(), self.origin.clone()))
     }
 }
 
 impl ActorAsset {
+    pub(crate) fn new(actor: Arc<Actor>, origin: Origin) -> Self {
+        Self { actor, origin, _file: None }
+    }
+
     /// The compiled actor.
     pub fn actor(&self) -> &Arc<Actor> {
         &self.actor
@@ -102,82 +114,17 @@ impl ActorAsset {
 impl From<Arc<Actor>> for ActorAsset {
     /// For an actor from [`aga_core::builder::ActorBuilder`].
     fn from(actor: Arc<Actor>) -> Self {
-        Self { actor, origin: Origin::default() }
+        Self::new(actor, Origin::default())
     }
 }
 
 impl TaskAsset {
+    pub(crate) fn new(task: Arc<Task>, origin: Origin) -> Self {
+        Self { task, origin, _file: None }
+    }
+
     /// The compiled task.
     pub fn task(&self) -> &Arc<Task> {
         &self.task
     }
-}
-
-#[derive(TypePath)]
-struct Loader;
-
-impl AssetLoader for Loader {
-    type Asset = AgaFile;
-    type Settings = ();
-    type Error = LoadError;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _: &(),
-        context: &mut LoadContext<'_>,
-    ) -> Result<AgaFile, LoadError> {
-        let main = context.path().path().to_string_lossy().replace('\\', "/");
-        let source = context.path().source().clone_owned();
-        let beside = |path: &str| AssetPath::from(PathBuf::from(path)).with_source(source.clone());
-        let mut bytes = Vec::new();
-        let read = reader.take(limits::TEXT_BYTES as u64 + 1).read_to_end(&mut bytes).await;
-        let mut sources = Sources::new(&main);
-        sources.supply(&main, read.map(|_| bytes).map_err(|error| error.to_string()));
-        // The paths that `Sources` asks for never leave the root. Reading them this way reloads this file with them.
-        while let requests @ [_, ..] = &sources.missing()[..] {
-            for request in requests {
-                let bytes = context.read_asset_bytes(beside(&request.path)).await;
-                sources.supply(&request.path, bytes.map_err(|error| error.to_string()));
-            }
-        }
-        let mut compiled = compile(&sources);
-        let mut absent = Vec::new();
-        for (path, _) in &compiled.media {
-            absent.extend(
-                context.read_asset_bytes(beside(path)).await.is_err().then(|| path.clone()),
-            );
-        }
-        compiled.check_media(|path| !absent.iter().any(|absent| absent == path));
-        let report = compiled.diagnostics.render(&sources, "", false);
-        let scene = compiled.scene.ok_or_else(|| LoadError(report.clone()))?;
-        if !compiled.diagnostics.is_empty() {
-            warn!("\n{report}");
-        }
-        let origin = Origin(Some(Arc::new((sources, source.clone()))));
-        for actor in &scene.actors {
-            context.add_labeled_asset(
-                actor.name.to_string(),
-                ActorAsset { actor: actor.clone(), origin: origin.clone() },
-            );
-        }
-        for task in &scene.tasks {
-            context.add_labeled_asset(
-                task.machine().name.to_string(),
-                TaskAsset { task: task.clone(), origin: origin.clone() },
-            );
-        }
-        Ok(AgaFile { scene, origin })
-    }
-
-    fn extensions(&self) -> &[&str] {
-        &["aga", "AGA"]
-    }
-}
-
-pub(crate) fn plugin(app: &mut App) {
-    app.init_asset::<AgaFile>()
-        .init_asset::<ActorAsset>()
-        .init_asset::<TaskAsset>()
-        .register_asset_loader(Loader);
 }

@@ -1,11 +1,12 @@
 //! What the plugin reports. Each comes both as a message and as an event on its entity, exactly once.
 //!
-//! Every one but [`AllLoaded`] has `entity`, its exact `time` on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed),
+//! Every one but [`AllLoaded`] and [`SaveLoaded`] has `entity`, its exact `time` on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed),
 //! and the `layer` that it happened in, which is `None` for the base.
 
 use crate::Id;
 use aga_core::expr::Value;
-use aga_core::motion::{Edge, Op};
+use aga_core::motion::{Edge, IgnoreReason, Op};
+use aga_core::stage::RestoreError;
 use bevy::prelude::*;
 use std::time::Duration;
 
@@ -17,6 +18,14 @@ use std::time::Duration;
 pub struct AllLoaded {
     /// The scenes, actors and tasks whose file is missing or has errors. Bevy logs why.
     pub failed: Vec<Entity>,
+}
+
+/// [`AgaStage::load`](crate::AgaStage::load) is over. It comes as a message and as a global event.
+#[derive(Event, Message, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SaveLoaded {
+    /// Why the save was refused, if it was. Then nothing has changed. It is logged too.
+    pub error: Option<RestoreError>,
 }
 
 macro_rules! events {
@@ -37,7 +46,7 @@ macro_rules! events {
         )*
 
         pub(crate) fn plugin(app: &mut App) {
-            app.add_message::<AllLoaded>();
+            app.add_message::<AllLoaded>().add_message::<SaveLoaded>();
             $(app.add_message::<$name>();)*
         }
     };
@@ -46,6 +55,13 @@ macro_rules! events {
 events! {
     /// An instance has its joints and has begun. It comes again after a reload.
     InstanceReady {}
+    /// The plugin has spawned this entity, to bring back an actor, a task or a scene that a load or a rollback holds.
+    ///
+    /// It has none of the game's own components: now is the time to add them.
+    Respawned {
+        /// The `ID` of its actor or task. A scene has its own name here.
+        id: Id,
+    }
     /// A cell began, `_` included. [`TransitionFinished`] or [`TransitionInterrupted`] follows.
     TransitionStarted {
         /// The state that it leaves.
@@ -97,6 +113,8 @@ events! {
         name: Id,
         /// Which of those it is.
         edge: Edge,
+        /// Whether it only tells of what a load, a rollback or an [`Automaton`](crate::Automaton) has changed.
+        restored: bool,
     }
     /// A `PLAY`. With the `audio` feature the sound plays too.
     SoundCue {
@@ -108,12 +126,14 @@ events! {
         /// The operation.
         op: Op,
     }
-    /// A symbol found no transition.
+    /// No layer took a symbol.
     SymbolIgnored {
         /// The symbol.
         symbol: Id,
         /// The state in which it was looked up.
         state: Id,
+        /// Why it was not taken.
+        reason: IgnoreReason,
     }
     /// [`Tape::travel`](crate::Tape::travel) found no way.
     NoRoute {
@@ -132,11 +152,15 @@ events! {
         name: Id,
         /// Its arguments, with parameters filled in.
         arguments: Vec<Value>,
+        /// Whether it only tells of what a load, a rollback or an [`Automaton`](crate::Automaton) has changed.
+        restored: bool,
     }
     /// A job's cell was cut, or ran out of time.
     JobCancelled {
         /// Its number.
         job: u64,
+        /// Whether it only tells of what a load, a rollback or an [`Automaton`](crate::Automaton) has changed.
+        restored: bool,
     }
     /// A scene starts over.
     SceneLooped {}

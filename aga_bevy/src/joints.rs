@@ -3,6 +3,7 @@
 //! The project's one `unsafe` is here, with all the code that it relies on.
 
 use crate::Id;
+use crate::generated::{Generated, Leftovers};
 use crate::place::to_transform;
 use aga_core::math::Trs;
 use aga_core::motion::Actor;
@@ -23,9 +24,6 @@ pub struct Joints {
     actor: Option<Arc<Actor>>,
     #[reflect(ignore)]
     entities: Arc<[Entity]>,
-    /// The instance that they were built for.
-    #[reflect(ignore)]
-    root: Option<Entity>,
 }
 
 impl Joints {
@@ -46,6 +44,13 @@ impl Joints {
     /// The entities, in the order of the actor's skeleton.
     pub fn entities(&self) -> &[Entity] {
         &self.entities
+    }
+
+    /// Whether both lists come from the same building of a body's joints.
+    #[cfg(any(feature = "3d", feature = "2d"))]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.entities, &other.entities)
+            && self.actor.as_ref().map(Arc::as_ptr) == other.actor.as_ref().map(Arc::as_ptr)
     }
 
     /// The actor that they belong to.
@@ -91,18 +96,25 @@ pub(crate) fn build(
         return OwnJoints::default();
     }
     let mut reusable: HashMap<_, _> = had.0.iter().collect();
-    // An entity that starts afresh may still list joints from before. A list copied from another body is not its own.
-    let leftover = world
-        .get::<Joints>(root)
-        .filter(|listed| listed.root == Some(root) && had.0.root.is_none());
-    let leftover = leftover.map(|listed| listed.entities.clone()).unwrap_or_default();
+    // An entity that starts afresh may be a copy of another body. One that ends leaves its shapes and meshes.
+    let starts_or_ends = had.0.actor.is_none() || actor.is_none();
+    let leftovers =
+        if starts_or_ends { Leftovers::below(world, root) } else { Leftovers::default() };
 
     let skeleton =
         actor.iter().flat_map(|actor| actor.skeleton.joints.iter().zip(&actor.skeleton.rest));
     let mut entities =
         Vec::with_capacity(actor.as_ref().map_or(0, |actor| actor.skeleton.joints.len()));
     for ((joint, rest), index) in skeleton.zip(0..) {
-        let own = (Joint { index }, ChildOf(joint.parent.map_or(root, |parent| entities[parent])));
+        // An observer of the joints may have despawned it too.
+        if world.get_entity(root).is_err() {
+            return OwnJoints::default();
+        }
+        let own = (
+            Joint { index },
+            Generated::Joint,
+            ChildOf(joint.parent.map_or(root, |parent| entities[parent])),
+        );
         let kept =
             reusable.remove(&joint.name).and_then(|entity| world.get_entity_mut(entity).ok());
         entities.push(match kept {
@@ -112,9 +124,10 @@ pub(crate) fn build(
                 .id(),
         });
     }
-    let unused: Vec<_> = reusable.into_values().chain(leftover.iter().copied()).collect();
+    let unused: Vec<_> = reusable.into_values().collect();
+    let joints = Joints { actor, entities: entities.into() };
+    leftovers.despawn(world, root, |name| joints.get(name));
     despawn_keeping_children(world, root, &unused);
-    let joints = Joints { actor, entities: entities.into(), root: Some(root) };
     if let Some(mut listed) = world.get_mut::<Joints>(root) {
         *listed = joints.clone();
     }
@@ -127,7 +140,9 @@ fn despawn_keeping_children(world: &mut World, root: Entity, joints: &[Entity]) 
         for child in
             world.get::<Children>(joint).map(|children| children.to_vec()).unwrap_or_default()
         {
-            world.entity_mut(child).insert(ChildOf(root));
+            if let Ok(mut child) = world.get_entity_mut(child) {
+                child.insert(ChildOf(root));
+            }
         }
     }
     for &joint in joints {
@@ -184,17 +199,27 @@ impl JointWriter<'_, '_> {
         own: &mut OwnJoints,
         pose: Option<&[Trs]>,
         skeleton: &Skeleton,
-        root: &Trs,
+        root: Affine3A,
         world: &mut Vec<Affine3A>,
     ) {
-        let root = affine(&to_transform(root));
-        world.resize(skeleton.joints.len(), root);
+        let above = |world: &[Affine3A], index: usize| {
+            skeleton.joints[index].parent.map_or(root, |parent| world[parent])
+        };
+        world.clear();
         self.each(own, |index, mut transform, mut global| {
-            let Some(joint) = skeleton.joints.get(index) else { return };
+            if !(world.len()..skeleton.joints.len()).contains(&index) {
+                return;
+            }
+            // The game may have despawned or disabled a joint. Those below it still need its place.
+            for skipped in world.len()..index {
+                let local =
+                    pose.and_then(|pose| pose.get(skipped)).unwrap_or(&skeleton.rest[skipped]);
+                world.push(above(world, skipped) * affine(&to_transform(local)));
+            }
             if let Some(local) = pose.and_then(|pose| pose.get(index)) {
                 *transform.bypass_change_detection() = to_transform(local);
             }
-            world[index] = joint.parent.map_or(root, |parent| world[parent]) * affine(&transform);
+            world.push(above(world, index) * affine(&transform));
             *global = world[index].into();
         });
     }

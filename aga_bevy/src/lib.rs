@@ -28,12 +28,14 @@
 
 // From the bottom up: each uses only those before it. `.ci/layers` checks that.
 mod asset;
+mod generated;
 mod id;
 mod place;
 mod schedule;
 
 pub mod events;
 mod joints;
+mod loader;
 
 mod stage;
 
@@ -65,33 +67,37 @@ pub use debug::{AgaDebug, AgaDebugPlugin};
 pub use flock::{AgaBoid, AgaObstacle, Boid};
 pub use id::Id;
 pub use joints::{Joint, Joints};
-pub use motion::{ActorState, AgaActor, Facing, Goal, Param, Tape};
+pub use motion::{
+    ActorState, AgaActor, Automaton, ClipState, Facing, Goal, LayerState, Param, Tape,
+};
 pub use place::to_transform;
 pub use plugin::AgaPlugin;
 #[cfg(feature = "3d")]
-pub use render::AutoPoseRate;
+pub use render::{AutoPoseRate, ModelReady};
 #[cfg(any(feature = "3d", feature = "2d"))]
-pub use render::{StageCamera, Staging};
+pub use render::{StageCamera, Staging, Tint};
 pub use rig::{AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion};
 pub use schedule::AgaSystems;
-pub use stage::{AgaAppExt, AgaInstance, AgaScene, AgaStage, Cast, Loading, ScenePlayer, Sense};
+pub use stage::{
+    AgaAppExt, AgaInstance, AgaScene, AgaStage, Cast, DropInput, Loading, ScenePlayer, Sense,
+};
 pub use task::{AgaTask, Sensed, TaskState};
-pub use update::AgaHistory;
+pub use update::{AgaHistory, follow_stage};
 
 /// What most games need.
 pub mod prelude {
-    #[cfg(feature = "3d")]
-    pub use crate::AutoPoseRate;
-    #[cfg(any(feature = "3d", feature = "2d"))]
-    pub use crate::Staging;
     pub use crate::events::*;
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
-        AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Boid, Cast,
-        CrowdMode, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta, RootMotion, ScenePlayer,
-        Sense, Sensed, Tape, TaskAsset, TaskState,
+        AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Automaton, Boid,
+        Cast, CrowdMode, DropInput, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta,
+        RootMotion, ScenePlayer, Sense, Sensed, Tape, TaskAsset, TaskState,
     };
+    #[cfg(feature = "3d")]
+    pub use crate::{AutoPoseRate, ModelReady};
+    #[cfg(any(feature = "3d", feature = "2d"))]
+    pub use crate::{Staging, Tint};
     pub use aga_core::expr::Value;
-    pub use aga_core::motion::{Cell, Edge, Op, Waiting};
+    pub use aga_core::motion::{Cell, Edge, IgnoreReason, Op, Waiting};
     pub use aga_core::stage::{RestoreError, Save};
 }

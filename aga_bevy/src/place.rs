@@ -3,6 +3,9 @@
 use aga_core::math::Trs;
 use bevy::prelude::*;
 
+/// The most ancestors that are followed. It guards against a hierarchy that loops.
+pub(crate) const DEEPEST: usize = 4096;
+
 /// A core placement as a Bevy one.
 #[inline]
 pub fn to_transform(&Trs { translation, rotation, scale }: &Trs) -> Transform {
@@ -20,8 +23,7 @@ pub(crate) fn world_place(world: &World, entity: Entity) -> Trs {
     let line = std::iter::successors(Some(entity), |entity| {
         world.get::<ChildOf>(*entity).map(ChildOf::parent)
     });
-    // The bound guards against a hierarchy that loops.
-    line.take(4096)
+    line.take(DEEPEST)
         .filter_map(|entity| world.get::<Transform>(entity))
         .map(to_trs)
         .reduce(|inner, outer| outer.then(&inner))

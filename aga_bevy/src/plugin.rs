@@ -1,6 +1,6 @@
 //! The plugin, which is one small plugin for each folder.
 
-use crate::{AgaStage, asset, events, flock, motion, rig, schedule, spawn, stage, task, update};
+use crate::{AgaStage, events, flock, loader, motion, rig, schedule, spawn, stage, task, update};
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel};
 use bevy::prelude::*;
 
@@ -11,6 +11,7 @@ use bevy::prelude::*;
 pub struct AgaPlugin {
     schedule: InternedScheduleLabel,
     seed: u64,
+    smooths: bool,
 }
 
 impl Default for AgaPlugin {
@@ -22,13 +23,21 @@ impl Default for AgaPlugin {
 impl AgaPlugin {
     /// Runs in this schedule, by that schedule's `Time`.
     pub fn new(schedule: impl ScheduleLabel) -> Self {
-        Self { schedule: schedule.intern(), seed: 0 }
+        Self { schedule: schedule.intern(), seed: 0, smooths: true }
     }
 
     /// Sets the seed of every random stream. It is 0 unless set.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Whether poses and roots are drawn between ticks, in `FixedUpdate` or a rollback schedule. They are unless this says not.
+    ///
+    /// A server has no use for it.
+    #[must_use]
+    pub fn with_smoothing(self, smooths: bool) -> Self {
+        Self { smooths, ..self }
     }
 }
 
@@ -37,7 +46,7 @@ impl Plugin for AgaPlugin {
         app.insert_resource(AgaStage::new(self.seed));
         schedule::configure(app, self.schedule);
         app.add_plugins((
-            asset::plugin,
+            loader::plugin,
             events::plugin,
             stage::plugin,
             rig::plugin,
@@ -47,6 +56,9 @@ impl Plugin for AgaPlugin {
             update::plugin,
             spawn::plugin,
         ));
+        if self.smooths && schedule::runs_in_ticks(app) {
+            app.add_plugins(rig::smooth::plugin);
+        }
         #[cfg(feature = "audio")]
         app.add_observer(crate::audio::play);
     }

@@ -1,5 +1,6 @@
 //! The order of the plugin's systems. Each folder's plugin adds its own to these steps.
 
+use bevy::app::{FixedMainScheduleOrder, MainScheduleOrder};
 use bevy::ecs::schedule::{InternedScheduleLabel, ScheduleLabel, SingleThreadedExecutor};
 use bevy::prelude::*;
 
@@ -23,6 +24,10 @@ pub enum AgaSystems {
     ModifyBeforeIk,
     /// Within `Pose`, for a game's systems that have the last word on a [`PoseBuffer`](crate::PoseBuffer).
     Modify,
+    /// In `PostUpdate`, when the plugin runs in ticks: draws poses and roots between the last two ticks.
+    ///
+    /// A camera that follows a character should come after it.
+    Smooth,
 }
 
 /// All the plugin's systems.
@@ -31,7 +36,20 @@ pub const AgaSystems: AgaSystems = AgaSystems::All;
 
 /// The game's schedule that the plugin runs in.
 #[derive(Resource)]
-struct GameSchedule(InternedScheduleLabel);
+pub(crate) struct GameSchedule {
+    label: InternedScheduleLabel,
+    pub cadence: Cadence,
+}
+
+/// How often the game's schedule runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cadence {
+    EveryFrame,
+    /// In Bevy's fixed ticks.
+    Fixed,
+    /// In the ticks of something else, such as a rollback library.
+    Custom,
+}
 
 /// Runs in [`AgaSystems::Prepare`].
 ///
@@ -62,13 +80,37 @@ pub(crate) struct AgaAdvance;
 /// The steps of [`AgaAdvance`], in order.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum AdvanceStep {
-    /// Follows a restore that came after [`AgaPrepare`].
+    /// Follows what the game has restored, despawned or disabled since [`AgaPrepare`].
     LateRestore,
     Play,
     /// Gives entities to the instances and boids that have come meanwhile.
     Spawn,
     ShowState,
     Attach,
+}
+
+/// Copies the stage to the components. It runs in [`AdvanceStep::ShowState`], and whenever else the stage has changed.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AgaShow;
+
+/// Runs at the end of [`AgaSystems::Report`], and gives the stage what observers have done, so that a snapshot has it.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AgaFinish;
+
+/// The steps of [`AgaFinish`], in order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum FinishStep {
+    Roots,
+    Inputs,
+}
+
+/// Where a frame's ticks begin and end, when the plugin runs in ticks. Both are sets of `RunFixedMainLoop`.
+///
+/// A rollback library has run its ticks by then too, in `PreUpdate`.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TickBounds {
+    Before,
+    After,
 }
 
 /// The steps of [`AgaSystems::Pose`], in order. They are sets of the game's own schedule.
@@ -87,7 +129,25 @@ pub(crate) enum PoseStep {
 
 /// The schedule that holds [`AgaSystems`].
 pub(crate) fn game_schedule(app: &App) -> InternedScheduleLabel {
-    app.world().resource::<GameSchedule>().0
+    app.world().resource::<GameSchedule>().label
+}
+
+/// Whether that schedule may run any number of times in a frame.
+pub(crate) fn runs_in_ticks(app: &App) -> bool {
+    app.world().resource::<GameSchedule>().cadence != Cadence::EveryFrame
+}
+
+fn cadence_of(world: &World, game: InternedScheduleLabel) -> Cadence {
+    if world.get_resource::<MainScheduleOrder>().is_none_or(|order| order.labels.contains(&game)) {
+        Cadence::EveryFrame
+    } else if world
+        .get_resource::<FixedMainScheduleOrder>()
+        .is_some_and(|order| order.labels.contains(&game))
+    {
+        Cadence::Fixed
+    } else {
+        Cadence::Custom
+    }
 }
 
 pub(crate) fn configure(app: &mut App, game: InternedScheduleLabel) {
@@ -101,7 +161,15 @@ pub(crate) fn configure(app: &mut App, game: InternedScheduleLabel) {
         PoseStep::MoveBoids,
         PoseStep::Carry,
     );
-    app.insert_resource(GameSchedule(game))
+    let cadence = cadence_of(app.world(), game);
+    if cadence != Cadence::EveryFrame {
+        use RunFixedMainLoopSystems::{AfterFixedMainLoop, BeforeFixedMainLoop, FixedMainLoop};
+        let before = TickBounds::Before.after(BeforeFixedMainLoop).before(FixedMainLoop);
+        let after = TickBounds::After.after(FixedMainLoop).before(AfterFixedMainLoop);
+        app.configure_sets(RunFixedMainLoop, (before, after))
+            .configure_sets(PostUpdate, AgaSystems::Smooth.in_set(AgaSystems));
+    }
+    app.insert_resource(GameSchedule { label: game, cadence })
         .configure_sets(game, (Prepare, Advance, Pose, Report).chain().in_set(AgaSystems))
         .configure_sets(game, pose.chain().in_set(Pose))
         .configure_sets(PostUpdate, AgaSystems.before(TransformSystems::Propagate))
@@ -125,14 +193,14 @@ pub(crate) fn configure(app: &mut App, game: InternedScheduleLabel) {
         AdvanceStep::Attach,
     );
     // Their systems run one after another anyway, and one thread does that with less overhead.
-    app.edit_schedule(AgaPrepare, |schedule| {
-        schedule.set_executor(SingleThreadedExecutor::new());
-    })
-    .edit_schedule(AgaAdvance, |schedule| {
-        schedule.set_executor(SingleThreadedExecutor::new());
-    })
-    .configure_sets(AgaPrepare, prepare_steps.chain())
-    .configure_sets(AgaAdvance, advance_steps.chain());
+    for own in [AgaPrepare.intern(), AgaAdvance.intern(), AgaShow.intern(), AgaFinish.intern()] {
+        app.edit_schedule(own, |schedule| {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        });
+    }
+    app.configure_sets(AgaPrepare, prepare_steps.chain())
+        .configure_sets(AgaAdvance, advance_steps.chain())
+        .configure_sets(AgaFinish, (FinishStep::Roots, FinishStep::Inputs).chain());
 }
 
 fn prepare(world: &mut World) {

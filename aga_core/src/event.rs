@@ -97,13 +97,15 @@ pub enum EventKind {
         /// The operation.
         op: Op,
     },
-    /// A symbol had no transition.
+    /// No layer took a symbol.
     #[non_exhaustive]
     SymbolIgnored {
         /// The symbol.
         symbol: Name,
         /// The state in which it was looked up.
         state: Name,
+        /// Why it was not taken.
+        reason: IgnoreReason,
     },
     /// A travel found no way.
     #[non_exhaustive]
@@ -189,6 +191,18 @@ pub enum EventKind {
         /// The state in which it stopped.
         span: Span,
     },
+}
+
+/// Why a symbol was not taken. Of several reasons, the one that comes last here is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum IgnoreReason {
+    /// The state has no transition on it.
+    NoTransition,
+    /// A `GUARD` was false.
+    Guard,
+    /// It came outside a `WINDOW`, or was waiting for one when the state was left.
+    Window,
 }
 
 /// What kind of moment a marker is.

@@ -35,6 +35,8 @@ pub(crate) enum Command {
     Narrate(narrate::Narrate),
     /// Print automata as DOT or Mermaid
     Graph(graph::Graph),
+    /// Write the names in a scene or a model as Rust constants
+    Names(names::Names),
     /// Merge the states that no tape can tell apart
     Minimize(minimize::Minimize),
     /// Lay files out in the standard way
@@ -61,6 +63,7 @@ impl Command {
             Self::Query(command) => command.run(),
             Self::Narrate(command) => command.run(),
             Self::Graph(command) => command.run(),
+            Self::Names(command) => command.run(),
             Self::Minimize(command) => command.run(),
             Self::Fmt(command) => command.run(),
             Self::Import(command) => command.run(),

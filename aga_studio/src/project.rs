@@ -3,6 +3,7 @@
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::folder_of;
 use aga_core::diagnostic::{Diagnostics, nearest};
+use aga_core::import::{describe_model, is_model, model_sources};
 use aga_core::scene::Scene;
 use aga_core::source::{Request, Sources};
 use aga_core::{Compiled, compile};
@@ -133,6 +134,22 @@ impl Project {
     /// Reads and compiles the file, and prints its errors and warnings.
     pub fn load(self) -> Outcome<Loaded> {
         let sources = self.sources();
+        self.load_from(sources)
+    }
+
+    /// As [`Self::load`]. A glTF file stands for the actor that a game gets by loading it.
+    pub fn load_scene_or_model(self) -> Outcome<Loaded> {
+        if !is_model(&self.main) {
+            return self.load();
+        }
+        let mut sources = model_sources(&self.main);
+        sources.fetch(|request| self.read(request));
+        describe_model(&mut sources, &self.main)
+            .map_err(|why| Failure::said(format_args!("{}{why}", self.prefix)))?;
+        self.load_from(sources)
+    }
+
+    fn load_from(self, sources: Sources) -> Outcome<Loaded> {
         let compiled = self.compile(&sources);
         self.show(&sources, &compiled.diagnostics);
         Ok(Loaded { scene: compiled.scene.ok_or(Failure::Reported)?, sources, project: self })

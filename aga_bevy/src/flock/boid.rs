@@ -1,7 +1,7 @@
 //! Boids as entities.
 
 use crate::place::{to_transform, to_trs};
-use crate::stage::{Departure, GameSpawned, Notices, SceneTable, note_departure};
+use crate::stage::{GameSpawned, Gone, Notices, SceneTable, core_mut, note_gone};
 use crate::{AgaActor, AgaInstance, AgaStage, AgaTask, Id, ScenePlayer};
 use aga_core::flock::{BoidId, Status};
 use aga_core::stage::{SceneId, Stage};
@@ -9,6 +9,7 @@ use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::system::NonSendMarker;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
 
 /// An entity that is no instance, or only a landmark for tasks to sense.
 type Bodiless =
@@ -23,6 +24,7 @@ type Bodiless =
 #[cfg_attr(any(feature = "3d", feature = "2d"), require(Visibility))]
 #[type_path = "aga_bevy::flock"]
 pub struct AgaBoid {
+    #[entities]
     scene: Entity,
     group: Id,
 }
@@ -35,8 +37,8 @@ impl AgaBoid {
 }
 
 /// On every entity that a flock moves. The plugin adds it.
-#[derive(Component, Clone, Debug, Reflect)]
-#[reflect(opaque, Component, Clone)]
+#[derive(Component, Clone, Debug, Reflect, Serialize, Deserialize)]
+#[reflect(opaque, Component, Clone, Serialize, Deserialize)]
 #[component(on_remove = boid_removed, clone_behavior = Ignore)]
 #[type_path = "aga_bevy::flock"]
 pub struct Boid {
@@ -48,8 +50,10 @@ pub struct Boid {
 }
 
 fn boid_removed(mut world: DeferredWorld, HookContext { entity, .. }: HookContext) {
-    if let Some(&Boid { scene, id, .. }) = world.get(entity) {
-        note_departure(&mut world, Departure::Boid { scene, id, entity });
+    let Some(&Boid { scene, id, .. }) = world.get(entity) else { return };
+    let entry = world.get_resource::<SceneTable>().and_then(|scenes| scenes.get(&scene));
+    if entry.is_some_and(|entry| entry.boids.get(&id) == Some(&entity)) {
+        note_gone(&mut world, entity, Gone::Boid(scene, id));
     }
 }
 
@@ -90,16 +94,18 @@ pub(super) fn take_newcomers(
     let mut new: Vec<_> = new.collect();
     new.sort_by_key(|(entity, ..)| entity.index_u32());
     for (entity, scene, boid, place, name) in new {
-        match world.resource_mut::<AgaStage>().stage.spawn_boid(scene, name, &boid.group, place) {
+        match core_mut(world).spawn_boid(scene, name, &boid.group, place) {
             Ok(id) => {
                 if let Some(scene) = world.resource_mut::<SceneTable>().get_mut(&scene) {
                     scene.boids.insert(id, entity);
                 }
-                world.entity_mut(entity).insert(ChildOf(boid.scene));
+                _ = world
+                    .get_entity_mut(entity)
+                    .map(|mut own| own.insert(ChildOf(boid.scene)).id());
             }
             Err(why) => {
                 world.resource_mut::<Notices>().refuse(entity, why);
-                world.entity_mut(entity).remove::<AgaBoid>();
+                _ = world.get_entity_mut(entity).map(|mut own| own.remove::<AgaBoid>().id());
             }
         }
     }
@@ -114,7 +120,7 @@ pub(super) fn take_placements(
         boids.iter_mut().filter(|(boid, transform)| boid.written != transform.translation)
     {
         boid.written = transform.translation;
-        own.stage.place_boid(boid.scene, boid.id, boid.written);
+        own.core_mut().place_boid(boid.scene, boid.id, boid.written);
     }
 }
 

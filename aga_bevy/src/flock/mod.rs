@@ -5,6 +5,7 @@ mod obstacle;
 
 pub use boid::{AgaBoid, Boid};
 pub use obstacle::AgaObstacle;
+pub(crate) use obstacle::withdraw_obstacle;
 
 use crate::schedule::{AgaPrepare, PoseStep, PrepareStep, game_schedule};
 use bevy::prelude::*;

@@ -1,8 +1,8 @@
 //! The game's entities as obstacles.
 
+use crate::Id;
 use crate::place::world_place;
-use crate::stage::{CurrentUpdate, Departure, note_departure, with_stage};
-use crate::{AgaStage, Id};
+use crate::stage::{CurrentUpdate, Departure, core_mut, note_departure, with_stage};
 use aga_core::flock::Obstacle;
 use aga_core::math::{bounds, corners};
 use aga_core::stage::SceneId;
@@ -32,10 +32,15 @@ pub(super) struct Placed {
 }
 
 fn obstacle_removed(mut world: DeferredWorld, context: HookContext) {
-    if let Some(name) = world.get::<Placed>(context.entity).map(|placed| placed.name.clone()) {
-        note_departure(&mut world, Departure::Obstacle(name));
+    withdraw_obstacle(&mut world, context.entity);
+}
+
+/// Takes an entity's obstacle off the stage, until a query finds the entity with an [`AgaObstacle`] again.
+pub(crate) fn withdraw_obstacle(world: &mut DeferredWorld, entity: Entity) {
+    if let Some(name) = world.get::<Placed>(entity).map(|placed| placed.name.clone()) {
+        note_departure(world, Departure::Obstacle(name));
+        world.commands().entity(entity).try_remove::<Placed>();
     }
-    world.commands().entity(context.entity).try_remove::<Placed>();
 }
 
 /// Tells the stage of the obstacles that have come or moved.
@@ -44,7 +49,7 @@ pub(super) fn take_obstacles(
     obstacles: &mut QueryState<(Entity, &AgaObstacle, Option<&Placed>)>,
     mut count: Local<u64>,
 ) {
-    let replaced = world.resource::<CurrentUpdate>().stage_was_replaced;
+    let replaced = std::mem::take(&mut world.resource_mut::<CurrentUpdate>().stage_was_replaced);
     let (mut changed, mut all) = (Vec::new(), HashMap::new());
     for (entity, shape, placed) in obstacles.iter(world) {
         let place = world_place(world, entity);
@@ -89,7 +94,9 @@ pub(super) fn take_obstacles(
         });
     }
     for (entity, name, obstacle) in changed {
-        world.resource_mut::<AgaStage>().stage.set_obstacle(name.clone(), Some(obstacle));
-        world.entity_mut(entity).insert(Placed { name, obstacle });
+        core_mut(world).set_obstacle(name.clone(), Some(obstacle));
+        if let Ok(mut entity) = world.get_entity_mut(entity) {
+            entity.insert(Placed { name, obstacle });
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The last seconds of the stage, as snapshots.
 
 use crate::AgaStage;
+use crate::stage::RESTORED;
 use aga_core::stage::{SceneId, Stage};
 use aga_core::time::Nanos;
 use std::collections::VecDeque;
@@ -69,7 +70,9 @@ impl Past {
         if let Some(moment) = moments.min_by_key(|moment| moment.now().0.abs_diff(time.0)) {
             if moment.now() != own.now() {
                 // No update bears this number, so the entities follow.
-                *own = AgaStage { update: u64::MAX, step: Duration::ZERO, ..moment.clone() };
+                *own = moment.clone();
+                own.update = RESTORED;
+                own.step = Duration::ZERO;
             }
             self.shown = Some(own.now());
         }
@@ -86,7 +89,7 @@ mod tests {
     fn play(past: &mut Past, own: &mut AgaStage, frames: usize) {
         for _ in 0..frames {
             let until = own.now() + Nanos::ms(25);
-            own.stage.advance(until, &Alone);
+            own.core_mut().advance(until, &Alone);
             past.record(own);
         }
     }
@@ -110,7 +113,7 @@ mod tests {
     fn a_crowd_gets_fewer_snapshots_over_the_same_seconds() {
         let (mut past, mut own) = (Past::default(), AgaStage::new(0));
         for index in 0..5_000 {
-            own.stage.spawn(Instance::new(format!("POST{index}"), Role::Landmark));
+            own.core_mut().spawn(Instance::new(format!("POST{index}"), Role::Landmark));
         }
         play(&mut past, &mut own, 480);
         assert!(past.moments.len() <= BUDGET / 5_000);

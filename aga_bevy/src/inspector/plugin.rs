@@ -89,10 +89,10 @@ fn inspect(
         egui::Window::new("AGA inspector")
             .open(&mut open)
             .default_size([920.0, 380.0])
-            .show(&context, |ui| actions = view.show(ui, &own.stage, &host, transport));
+            .show(&context, |ui| actions = view.show(ui, &own, &host, transport));
         for action in actions {
             match action {
-                Action::Input(id, input) => own.stage.input(id, input),
+                Action::Input(id, input) => own.core_mut().input(id, input),
                 Action::Pause(paused) => own.set_paused(paused),
                 Action::Step => {
                     own.set_paused(true);

@@ -1,17 +1,27 @@
 //! The component that shows an actor's state.
 
+use super::playing::{ClipState, LayerState};
 use crate::Id;
 use aga_core::stage::{InstanceView, LayerView};
+use aga_core::time::Nanos;
 use bevy::prelude::*;
 
 /// The state of an instance's actor. It compares with `&str`, and is empty until the asset has loaded.
-#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+///
+/// It counts as changed when a state or a span does. Clips' times and weights move on without that.
+#[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
 pub struct ActorState {
     state: Id,
     target: Id,
     description: Id,
     layers: Vec<(Id, Id)>,
+    /// The base first.
+    #[reflect(default)]
+    playing: Vec<LayerState>,
+    /// The instance's time from which no clip moves or fades, unless that has been shown already.
+    #[reflect(ignore)]
+    moves_until: Option<Nanos>,
 }
 
 impl ActorState {
@@ -35,12 +45,63 @@ impl ActorState {
         self.layers.iter().find(|(layer, _)| layer == name).map(|(_, state)| state.as_str())
     }
 
+    /// Whether any layer has arrived in this state or is on its way there. During a transition, both its ends hold.
+    pub fn is_in(&self, state: impl Into<Id>) -> bool {
+        let state = state.into();
+        self.playing.iter().any(|layer| state == layer.current() || state == layer.target())
+    }
+
+    /// The spans that have begun and not ended, in every layer.
+    pub fn spans(&self) -> impl Iterator<Item = &Id> {
+        self.playing.iter().flat_map(LayerState::spans)
+    }
+
+    /// Whether a span of this name is open in any layer.
+    pub fn in_span(&self, span: impl Into<Id>) -> bool {
+        let span = span.into();
+        self.spans().any(|open| *open == span)
+    }
+
+    /// What each layer is playing, the base first.
+    pub fn layers(&self) -> &[LayerState] {
+        &self.playing
+    }
+
+    /// The base layer's [main clip](LayerState::clip).
+    pub fn clip(&self) -> Option<&ClipState> {
+        self.playing.first()?.clip()
+    }
+
+    /// Whether [`Self::show_clips`] has anything to do.
+    pub(crate) fn has_moving_clips(&self) -> bool {
+        self.moves_until.is_some()
+    }
+
+    /// Copies the clips' times and weights from the stage.
+    pub(crate) fn show_clips(&mut self, view: InstanceView) {
+        self.playing.iter_mut().zip(view.layers()).for_each(|(own, layer)| own.show_clips(layer));
+        self.moves_until.take_if(|until| *until <= view.time());
+    }
+
     /// Copies the state from the stage. It counts as a change only if something differs.
     pub(crate) fn show(this: &mut Mut<Self>, view: InstanceView) {
         fn named<'a>(layer: LayerView<'a>) -> Option<(&'a Id, &'a Id)> {
             Some((layer.def.name.as_ref()?, &layer.def.states[layer.state()].name))
         }
         let Some(base) = view.layers().next() else { return };
+        if this.playing.len() != view.layers().count() {
+            this.playing = vec![LayerState::default(); view.layers().count()];
+        }
+        for (index, layer) in view.layers().enumerate() {
+            if !this.playing[index].shows(layer) {
+                this.playing[index].show(layer);
+            }
+        }
+        let own = this.bypass_change_detection();
+        let may_move = own.playing.len() > 1
+            || view.role().actor().is_some_and(|actor| !actor.clips.is_empty());
+        own.moves_until = may_move.then(|| view.pose_still_from());
+        own.show_clips(view);
         let (state, target) = (&base.def.states[base.state()], &base.def.states[base.target()]);
         if (&this.state, &this.target, &this.description)
             != (&state.name, &target.name, &state.description)
@@ -61,6 +122,15 @@ impl ActorState {
                     .map(|(layer, state)| (layer.clone(), state.clone())),
             );
         }
+    }
+}
+
+/// Two are equal if their states and spans are.
+impl PartialEq for ActorState {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.state, &self.target, &self.description, &self.layers)
+            == (&other.state, &other.target, &other.description, &other.layers)
+            && self.spans().eq(other.spans())
     }
 }
 

@@ -5,12 +5,16 @@ use super::param::Param;
 use crate::Id;
 use aga_core::expr::Value;
 use aga_core::motion::{Cell, Op, TapeError, Target, Waiting, Word};
-use aga_core::stage::{Input, InstanceView};
+use aga_core::stage::{Input, InstanceId, InstanceView};
+use bevy::ecs::entity::MapEntities;
 use bevy::prelude::*;
 use std::time::Duration;
 
 /// How many of the things that wait [`Tape::waiting`] shows.
 const SHOWN: usize = 64;
+
+/// How long [`Tape::play`] takes to fade.
+const FADE: Duration = Duration::from_millis(200);
 
 /// What a game sends an instance, and what waits there.
 ///
@@ -18,10 +22,14 @@ const SHOWN: usize = 64;
 /// What can't be used then is reported as a [`Fault`](crate::events::Fault).
 #[derive(Component, Clone, Debug, Reflect)]
 #[reflect(Component, Default)]
+#[component(map_entities)]
 pub struct Tape {
     #[reflect(ignore)]
     pub(crate) inbox: Vec<Sent>,
-    pub(super) held: Vec<Id>,
+    pub(crate) held: Vec<Id>,
+    /// What observers sent in the last update. The stage has it already, and takes it as the next begins.
+    #[reflect(ignore)]
+    due: Vec<Input>,
     #[reflect(ignore)]
     waiting: Vec<Waiting>,
     #[reflect(ignore)]
@@ -29,6 +37,33 @@ pub struct Tape {
     speed: f64,
     paused: bool,
     playing: bool,
+    /// `speed` and `paused` as the stage has or will have them. They differ after an edit through reflection.
+    #[reflect(ignore)]
+    rate: Rate,
+    #[reflect(ignore)]
+    has_started: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Rate {
+    speed: f64,
+    paused: bool,
+}
+
+impl Default for Rate {
+    fn default() -> Self {
+        Self { speed: 1.0, paused: false }
+    }
+}
+
+impl MapEntities for Tape {
+    fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
+        for sent in &mut self.inbox {
+            if let Sent::About(entity, _) = sent {
+                entity.map_entities(mapper);
+            }
+        }
+    }
 }
 
 /// Something that the game has sent, and that the stage has yet to get.
@@ -36,11 +71,11 @@ pub struct Tape {
 pub(crate) enum Sent {
     Now(Input),
     At(Duration, Input),
-    /// An input about an entity, whose name may not be known yet.
+    /// An input about an entity, which may not be an instance yet.
     About(Entity, Box<Mention>),
 }
 
-/// What an entity's name is wanted for.
+/// What an entity is wanted for.
 #[derive(Clone, Debug)]
 pub(crate) enum Mention {
     Param(Id),
@@ -48,13 +83,16 @@ pub(crate) enum Mention {
 }
 
 impl Mention {
-    pub(super) fn input(self, name: Id) -> Input {
-        match self {
-            Self::Param(param) => Input::Param(param, name.into()),
-            Self::Reach { chain, joint, time } => {
-                let name =
-                    joint.map_or_else(|| name.clone(), |joint| format!("{name}.{joint}").into());
-                Input::Apply(Op::Reach(chain, Some(Target::Named(name))), time.into())
+    /// The input about an instance, or about an entity that is gone.
+    pub(super) fn input(self, instance: Option<InstanceId>) -> Input {
+        match (self, instance) {
+            (Self::Param(param), Some(instance)) => Input::ParamInstance(param, instance),
+            (Self::Param(param), None) => Input::Param(param, Id::default().into()),
+            (Self::Reach { chain, joint, time }, Some(instance)) => {
+                Input::ReachInstance { chain, instance, joint, time: time.into() }
+            }
+            (Self::Reach { chain, time, .. }, None) => {
+                Input::Apply(Op::Reach(chain, Some(Target::Named(Id::default()))), time.into())
             }
         }
     }
@@ -70,6 +108,9 @@ impl Default for Tape {
             speed: 1.0,
             paused: false,
             playing: false,
+            due: Vec::new(),
+            rate: Rate::default(),
+            has_started: false,
         }
     }
 }
@@ -92,6 +133,31 @@ impl Tape {
         self.send_input(Input::Send(symbol.into()));
     }
 
+    /// Goes to a state now, with a fade of 200 ms, whatever the transitions. What waits in that state's layer is dropped.
+    ///
+    /// If the actor is there already, it goes on as it is, so this may be called in every frame. Before the instance has
+    /// begun there is no fade. A clip's name stands for the first state that plays it.
+    pub fn play(&mut self, state: impl Into<Id>) {
+        self.send_play(state.into(), None);
+    }
+
+    /// As [`Self::play`], as if the state had begun `time` ago, and even if the actor is there already.
+    ///
+    /// Earlier markers do not fire, but a span that is open by then begins.
+    pub fn play_from(&mut self, state: impl Into<Id>, time: Duration) {
+        self.send_play(state.into(), Some(time));
+    }
+
+    fn send_play(&mut self, state: Id, from: Option<Duration>) {
+        let fade = if self.has_started { FADE } else { Duration::ZERO };
+        self.send_input(Input::Play {
+            state,
+            layer: None,
+            from: from.map(Into::into),
+            fade: fade.into(),
+        });
+    }
+
     /// Sends a symbol at an exact time on the clock of [`AgaStage::elapsed`](crate::AgaStage::elapsed).
     pub fn send_at(&mut self, time: Duration, symbol: impl Into<Id>) {
         self.input_at(time, Input::Send(symbol.into()));
@@ -103,6 +169,8 @@ impl Tape {
     }
 
     /// Holds a symbol down for one update. It fires whenever it can, never queues, and is never reported as ignored.
+    ///
+    /// If the plugin runs in ticks, a hold from outside them lasts through all the ticks of a frame.
     pub fn hold(&mut self, symbol: impl Into<Id>) {
         let symbol = symbol.into();
         if !self.held.contains(&symbol) {
@@ -129,7 +197,7 @@ impl Tape {
         self.send_input(Input::Travel(state.into()));
     }
 
-    /// Drops all that waits. The running cell goes on.
+    /// Drops all that waits, even for the end of a cutscene. The running cell goes on.
     pub fn clear(&mut self) {
         self.send_input(Input::Clear);
     }
@@ -147,6 +215,7 @@ impl Tape {
     /// Stops or restarts this instance alone.
     pub fn set_paused(&mut self, paused: bool) {
         self.paused = paused;
+        self.rate.paused = paused;
         self.send_input(Input::Pause(paused));
     }
 
@@ -158,6 +227,7 @@ impl Tape {
     /// Sets how fast this instance's time passes. 1 is normal.
     pub fn set_speed(&mut self, speed: f64) {
         self.speed = speed;
+        self.rate.speed = speed;
         self.send_input(Input::Speed(speed));
     }
 
@@ -168,12 +238,10 @@ impl Tape {
 
     /// What has not begun, in order: up to 64 things from the last update, then the symbols sent since.
     pub fn waiting(&self) -> impl Iterator<Item = Waiting> {
-        let unseen = self.inbox.iter().filter_map(|sent| match sent {
-            Sent::Now(Input::Send(symbol)) => Some(Waiting::Symbol(symbol.clone())),
-            Sent::Now(Input::Travel(state)) => Some(Waiting::Travel(state.clone())),
-            Sent::Now(Input::Cell(cell)) => {
-                Some(Waiting::Cells { next: cell.symbol.clone(), count: 1 })
-            }
+        let unseen = self.unseen().filter_map(|input| match input {
+            Input::Send(symbol) => Some(Waiting::Symbol(symbol.clone())),
+            Input::Travel(state) => Some(Waiting::Travel(state.clone())),
+            Input::Cell(cell) => Some(Waiting::Cells { next: cell.symbol.clone(), count: 1 }),
             _ => None,
         });
         self.waiting.iter().cloned().chain(unseen)
@@ -183,7 +251,15 @@ impl Tape {
     pub fn is_idle(&self) -> bool {
         !self.playing
             && self.waiting().next().is_none()
-            && !self.inbox.iter().any(|sent| matches!(sent, Sent::Now(Input::Append(_))))
+            && !self.unseen().any(|input| matches!(input, Input::Append(_) | Input::Play { .. }))
+    }
+
+    /// What takes effect at the start of the next update.
+    fn unseen(&self) -> impl Iterator<Item = &Input> {
+        self.due.iter().chain(self.inbox.iter().filter_map(|sent| match sent {
+            Sent::Now(input) => Some(input),
+            Sent::At(..) | Sent::About(..) => None,
+        }))
     }
 
     /// Carries out an operation that needs no cell, such as `Op::Attach`, `Op::Show` or `Op::Text`, without waiting.
@@ -227,10 +303,50 @@ impl Tape {
         self.send_input(Input::EndJob(Some(job), succeeded));
     }
 
-    /// Copies from the stage what the getters give.
-    pub(crate) fn show(&mut self, view: InstanceView) {
-        self.speed = view.speed();
-        self.paused = view.is_paused();
+    /// Gives the task an entity as a parameter, ahead of all that has been sent.
+    pub(crate) fn set_first_param(&mut self, name: Id, entity: Entity) {
+        self.inbox.insert(0, Sent::About(entity, Box::new(Mention::Param(name))));
+    }
+
+    /// Sends what has been changed through reflection.
+    pub(super) fn send_edits(&mut self) {
+        if self.speed.to_bits() != self.rate.speed.to_bits() {
+            self.set_speed(self.speed);
+        }
+        if self.paused != self.rate.paused {
+            self.set_paused(self.paused);
+        }
+    }
+
+    /// Drops all but the first `sent` things that have been sent, and the first `held` symbols that are held.
+    pub(crate) fn take_back(&mut self, sent: usize, held: usize) {
+        self.inbox.truncate(sent);
+        self.held.truncate(held);
+    }
+
+    /// Forgets what it showed of an instance that has ended.
+    pub(crate) fn clear_view(&mut self) {
+        *self = Self {
+            inbox: std::mem::take(&mut self.inbox),
+            held: std::mem::take(&mut self.held),
+            ..Self::default()
+        };
+    }
+
+    /// Copies from the stage what the getters give. `due` is what the stage will take as the next update begins.
+    pub(crate) fn show<'a>(&mut self, view: InstanceView, due: impl Iterator<Item = &'a Input>) {
+        self.send_edits();
+        self.has_started = true;
+        self.due.clear();
+        self.due.extend(due.cloned());
+        let now = Rate { speed: view.speed(), paused: view.is_paused() };
+        self.rate = self.unseen().fold(now, |rate, input| match *input {
+            Input::Speed(speed) => Rate { speed, ..rate },
+            Input::Pause(paused) => Rate { paused, ..rate },
+            _ => rate,
+        });
+        self.speed = self.rate.speed;
+        self.paused = self.rate.paused;
         self.playing = view.layers().any(|layer| layer.progress().is_some());
         self.waiting.clear();
         for waiting in view.layers().flat_map(|layer| layer.waiting()).take(SHOWN) {

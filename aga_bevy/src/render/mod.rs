@@ -16,10 +16,14 @@ mod speech;
 #[cfg(feature = "2d")]
 mod sprite;
 mod staging;
+mod tint;
 
 #[cfg(feature = "3d")]
 pub use lod::AutoPoseRate;
+#[cfg(feature = "3d")]
+pub use model::ModelReady;
 pub use staging::{StageCamera, Staging};
+pub use tint::Tint;
 
 use crate::{AgaSystems, Joint, Loading};
 use bevy::prelude::*;
@@ -63,11 +67,13 @@ pub(crate) fn plugin(app: &mut App) {
             solid::spawn_meshes,
             solid::drop_failed_textures,
             scenery::spawn_scenery,
+            model::load_ahead,
             model::spawn_meshes,
             lod::choose_pose_rates,
         );
         // These need none of each other's commands, so they are ordered without waiting for those.
-        let meshes = (meshes.chain_ignore_deferred(), model::write_morph_weights).chain();
+        let meshes =
+            (meshes.chain_ignore_deferred(), model::write_morph_weights, tint::tint_meshes).chain();
         let face_camera = speech::face_camera
             .after(TransformSystems::Propagate)
             .before(bevy::camera::visibility::VisibilitySystems::CheckVisibility);

@@ -1,11 +1,16 @@
-//! The meshes, skins and morph targets of a glTF model, entry to the joints by node index.
+//! The meshes, skins and morph targets of a glTF model, tied to the joints by node index.
 
 use super::media::has_settled;
-use super::shape::Visuals;
+use super::shape::{AwaitingMeshes, Visuals};
+use crate::generated::Generated;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, Joints, Loading};
 use bevy::camera::visibility::DynamicSkinnedMeshBounds;
-use bevy::gltf::{GltfMesh, GltfNode, GltfSkin};
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::gltf::{
+    GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMesh, GltfMeshExtras, GltfMeshName,
+    GltfNode, GltfSkin,
+};
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
@@ -13,42 +18,110 @@ use bevy::prelude::*;
 
 /// An instance's glTF file. Holding it keeps the meshes loaded.
 #[derive(Component)]
-pub(super) struct Model(Handle<Gltf>);
+pub(super) struct Model(#[expect(dead_code, reason = "it is only held")] Handle<Gltf>);
 
-/// The instance's meshes have not been spawned yet.
-#[derive(Component)]
-pub(super) struct AwaitingMeshes;
+/// The meshes of an instance's model have been spawned below its joints. It comes again after a reload.
+///
+/// Each has the `Name`, `GltfMaterialName` and extras that Bevy's own scenes give it, so now is the time to swap a material.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct ModelReady {
+    /// The instance.
+    pub entity: Entity,
+}
 
 /// On an instance whose model has morph targets.
 #[derive(Component)]
 pub(super) struct Morphs;
 
-/// Loads the model of each instance whose joints are new, and spawns its meshes once that has come.
+/// Loads the model of each instance that began disabled, so that it shows as soon as it is enabled.
+pub(super) fn load_ahead(
+    mut commands: Commands,
+    table: Res<InstanceTable>,
+    (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
+    instances: Query<(Entity, &AgaInstance, &Joints), (With<Disabled>, Changed<Joints>)>,
+    files: Option<Res<Assets<Gltf>>>,
+) {
+    for (entity, instance, joints) in instances.iter().filter(|_| files.is_some()) {
+        if let Some((model, entry)) =
+            joints.actor().and_then(|actor| actor.model.as_ref()).zip(table.get(instance.id()))
+        {
+            commands.entity(entity).try_insert(Model(loading.load(
+                &assets,
+                &entry.about.origin,
+                &model.path,
+            )));
+        }
+    }
+}
+
+/// The entity that Bevy's loader has made for each of a file's primitives, in the file's own scenes.
+fn bevys_meshes<'a>(
+    file: &Gltf,
+    scenes: &'a Assets<WorldAsset>,
+) -> HashMap<AssetId<Mesh>, EntityRef<'a>> {
+    let entities = file
+        .scenes
+        .iter()
+        .filter_map(|scene| scenes.get(scene))
+        .flat_map(|scene| scene.world.iter_entities());
+    entities.filter_map(|entity| Some((entity.get::<Mesh3d>()?.id(), entity))).collect()
+}
+
+/// Gives a mesh the names and extras of Bevy's own, and the turn that undoes any conversion of its coordinates.
+fn copy_labels(from: EntityRef, to: &mut EntityCommands) {
+    fn copy<C: Component + Clone>(from: EntityRef, to: &mut EntityCommands) {
+        if let Some(component) = from.get::<C>() {
+            to.insert(component.clone());
+        }
+    }
+    copy::<Transform>(from, to);
+    copy::<Name>(from, to);
+    copy::<GltfMeshName>(from, to);
+    copy::<GltfMaterialName>(from, to);
+    copy::<GltfExtras>(from, to);
+    copy::<GltfMeshExtras>(from, to);
+    copy::<GltfMaterialExtras>(from, to);
+}
+
+/// Loads the model of each instance whose shapes are new, and spawns its meshes once that has come.
 pub(super) fn spawn_meshes(
     mut commands: Commands,
     table: Res<InstanceTable>,
     (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
     mut vertices: ResMut<Assets<Mesh>>,
-    mut instances: ParamSet<(
-        Query<(Entity, &AgaInstance, &Visuals), Changed<Joints>>,
-        Query<(Entity, &Joints, &Model, &mut Visuals), With<AwaitingMeshes>>,
-    )>,
+    mut instances: Query<(Entity, &AgaInstance, &Joints, &mut Visuals), With<AwaitingMeshes>>,
     gltf: Option<(
         Res<Assets<Gltf>>,
         Res<Assets<GltfNode>>,
         Res<Assets<GltfMesh>>,
         Res<Assets<GltfSkin>>,
     )>,
+    scenes: Option<Res<Assets<WorldAsset>>>,
 ) {
     let Some((files, nodes, meshes, skins)) = gltf else { return };
     let mut normalized = bevy::platform::collections::HashSet::new();
-    for (entity, joints, model, mut visuals) in &mut instances.p1() {
-        let Some(file) =
-            files.get(&model.0).filter(|_| has_settled(&assets, model.0.id().untyped()))
+    let mut labelled = HashMap::new();
+    for (entity, instance, joints, mut visuals) in &mut instances {
+        let actor = visuals.actor.clone();
+        let Some((model, entry)) = actor.model.as_ref().zip(table.get(instance.id())) else {
+            commands.entity(entity).try_remove::<(Model, AwaitingMeshes, Morphs)>();
+            continue;
+        };
+        let path = entry.about.origin.path(&model.path);
+        // Asking again for a file that has failed would read it again in every frame.
+        let handle = match assets.get_handle(&path).filter(|_| !visuals.is_changed()) {
+            Some(handle) => handle,
+            None => loading.watch(assets.load(&path)),
+        };
+        commands.entity(entity).try_insert(Model(handle.clone()));
+        let Some(file) = files.get(&handle).filter(|_| has_settled(&assets, handle.id().untyped()))
         else {
             continue;
         };
-        let (actor, Some(path)) = (visuals.actor.clone(), model.0.path()) else { continue };
+        let labels: &HashMap<_, _> = labelled.entry(handle.id()).or_insert_with(|| {
+            scenes.as_deref().map(|scenes| bevys_meshes(file, scenes)).unwrap_or_default()
+        });
         let skeleton = &actor.skeleton;
         let entities: HashMap<_, _> = skeleton
             .joints
@@ -64,6 +137,9 @@ pub(super) fn spawn_meshes(
             else {
                 continue;
             };
+            if let Some(extras) = &node.extras {
+                commands.entity(parent).try_insert(extras.clone());
+            }
             let Some(mesh) = node.mesh.as_ref().and_then(|mesh| meshes.get(mesh)) else { continue };
             let skin = node.skin.as_ref().and_then(|skin| skins.get(skin)).and_then(|skin| {
                 let joints = skin
@@ -96,7 +172,11 @@ pub(super) fn spawn_meshes(
                     Mesh3d(primitive.mesh.clone()),
                     MeshMaterial3d(material),
                     ChildOf(parent),
+                    Generated::Other,
                 ));
+                if let Some(own) = labels.get(&primitive.mesh.id()) {
+                    copy_labels(*own, &mut spawned);
+                }
                 if let Some(skin) = &skin {
                     spawned.insert((skin.clone(), DynamicSkinnedMeshBounds));
                     if normalized.insert(primitive.mesh.id()) {
@@ -115,15 +195,11 @@ pub(super) fn spawn_meshes(
         }
         visuals.look = None;
         commands.entity(entity).try_remove::<AwaitingMeshes>();
-    }
-    for (entity, instance, visuals) in &instances.p0() {
-        match visuals.actor.model.as_ref().zip(table.get(instance.id())) {
-            Some((model, entry)) => commands.entity(entity).try_insert((
-                Model(loading.load(&assets, &entry.origin, &model.path)),
-                AwaitingMeshes,
-            )),
-            None => commands.entity(entity).try_remove::<(Model, AwaitingMeshes, Morphs)>(),
-        };
+        commands.queue(move |world: &mut World| {
+            if world.get_entity(entity).is_ok() {
+                world.trigger(ModelReady { entity });
+            }
+        });
     }
 }
 

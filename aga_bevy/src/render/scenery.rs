@@ -17,6 +17,7 @@ const AMBIENT: f32 = 480.0;
 
 /// On what was spawned for one version of a scene.
 #[derive(Component)]
+#[require(crate::generated::Generated)]
 pub(super) struct Scenery;
 
 /// Spawns the lights and the ground of each newly framed scene, and gives a dart to each boid with no body.

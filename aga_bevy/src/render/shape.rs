@@ -1,6 +1,7 @@
 //! An entity for each shape of an actor. The other systems give these their meshes, sprites and words.
 
 use crate::asset::Origin;
+use crate::generated::Generated;
 use crate::place::to_transform;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, Id, Joints};
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 /// On each entity that stands for a shape of an actor.
 #[derive(Component, Clone, Debug)]
+#[require(Generated)]
 pub(super) struct Shape {
     #[cfg(feature = "2d")]
     pub instance: Entity,
@@ -30,6 +32,8 @@ impl Shape {
 #[derive(Component)]
 pub(super) struct Visuals {
     pub actor: Arc<Actor>,
+    /// The joints that they were made for.
+    joints: Joints,
     /// In the order of the actor's shapes.
     pub shapes: Vec<Entity>,
     /// The meshes of its model, each with its joint.
@@ -37,6 +41,10 @@ pub(super) struct Visuals {
     /// The appearance that they were last given.
     pub look: Option<Look>,
 }
+
+/// The instance's shapes are new, and its model's meshes have not been spawned yet.
+#[derive(Component)]
+pub(super) struct AwaitingMeshes;
 
 /// The words of a text shape.
 #[derive(Component, PartialEq)]
@@ -49,6 +57,9 @@ pub(super) fn spawn_shapes(
     instances: Query<(Entity, &Joints, Option<&AgaInstance>, Option<&Visuals>), Changed<Joints>>,
 ) {
     for (entity, joints, instance, visuals) in &instances {
+        if visuals.is_some_and(|visuals| visuals.joints.is(joints)) {
+            continue;
+        }
         for old in visuals.iter().flat_map(|visuals| {
             visuals.shapes.iter().chain(visuals.meshes.iter().map(|(_, mesh)| mesh))
         }) {
@@ -66,7 +77,7 @@ pub(super) fn spawn_shapes(
                 instance: entity,
                 actor: actor.clone(),
                 index,
-                origin: entry.origin.clone(),
+                origin: entry.about.origin.clone(),
             };
             let parent = shape.joint.map_or(entity, |joint| joints.entities()[joint]);
             let mut spawned = commands.spawn((own, to_transform(&shape.place), Visibility::Hidden));
@@ -77,10 +88,11 @@ pub(super) fn spawn_shapes(
         });
         let visuals = Visuals {
             actor: actor.clone(),
+            joints: joints.clone(),
             shapes: shapes.collect(),
             meshes: Vec::new(),
             look: None,
         };
-        commands.entity(entity).try_insert(visuals);
+        commands.entity(entity).try_insert((visuals, AwaitingMeshes));
     }
 }

@@ -2,6 +2,7 @@
 
 use super::color::color;
 use super::shape::Shape;
+use super::tint::Tint;
 use crate::{AgaInstance, AgaStage, Id, Loading};
 use aga_core::motion::Frame;
 use aga_core::rig::Geometry;
@@ -16,6 +17,7 @@ pub(super) struct Picture {
     sheet: Option<Handle<Image>>,
     /// Every image that its states show, loaded ahead so that none is late.
     images: HashMap<Id, Handle<Image>>,
+    tint: Option<Tint>,
 }
 
 /// Gives each new sprite shape its entities, and loads its images.
@@ -34,7 +36,7 @@ pub(super) fn spawn_sprites(
             commands.spawn((Transform::default(), Visibility::Hidden, ChildOf(entity))).id();
         let color = shape.def().material.color.map_or(Color::WHITE, color);
         let sprite = commands.spawn((Sprite { color, ..default() }, ChildOf(stretch))).id();
-        commands.entity(entity).try_insert(Picture { stretch, sprite, sheet, images });
+        commands.entity(entity).try_insert(Picture { stretch, sprite, sheet, images, tint: None });
     }
 }
 
@@ -53,16 +55,18 @@ fn factor([a, b, c, d]: [f32; 4]) -> (f32, Vec2, f32) {
 pub(super) fn show_frames(
     stage: Res<AgaStage>,
     images: Res<Assets<Image>>,
-    shapes: Query<(&Shape, &Picture)>,
-    instances: Query<&AgaInstance>,
+    mut shapes: Query<(&Shape, &mut Picture)>,
+    instances: Query<(&AgaInstance, Option<&Tint>)>,
     mut parts: Query<(&mut Transform, &mut Visibility, Option<&mut Sprite>)>,
 ) {
-    for (shape, picture) in &shapes {
+    for (shape, mut picture) in &mut shapes {
         let Geometry::Sprite { columns, rows, frame: first, .. } = shape.def().geometry else {
             continue;
         };
-        let Some(view) =
-            instances.get(shape.instance).ok().and_then(|instance| stage.instance(instance.id()))
+        let Some((view, tint)) = instances
+            .get(shape.instance)
+            .ok()
+            .and_then(|(instance, tint)| Some((stage.instance(instance.id())?, tint.copied())))
         else {
             continue;
         };
@@ -71,6 +75,11 @@ pub(super) fn show_frames(
         else {
             continue;
         };
+        if picture.tint != tint {
+            picture.tint = tint;
+            sprite.color =
+                tint.unwrap_or_default().of(shape.def().material.color.map_or(Color::WHITE, color));
+        }
         // The states' frames belong to the actor's first sprite.
         let is_first = !shape.actor.shapes[..shape.index]
             .iter()

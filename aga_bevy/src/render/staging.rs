@@ -1,6 +1,7 @@
 //! A camera for a scene: its own, or one that frames what happens in it.
 
 use super::color::color;
+use crate::generated::Generated;
 use crate::{AgaStage, ScenePlayer};
 use aga_core::scene::Scene;
 use aga_core::stage::Framing;
@@ -82,6 +83,7 @@ fn spawn_camera(commands: &mut Commands, scene: Entity, def: &Scene, framing: &F
     let view = framing.camera;
     let mut camera = commands.spawn((
         Name::new("camera"),
+        Generated::Other,
         StageCamera { focus: view.look_at, radius: framing.radius },
         ChildOf(scene),
     ));

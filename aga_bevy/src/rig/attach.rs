@@ -12,6 +12,7 @@ use bevy::prelude::*;
 #[require(Transform)]
 #[type_path = "aga_bevy::rig"]
 pub struct AttachTo {
+    #[entities]
     instance: Entity,
     joint: Id,
 }

@@ -1,8 +1,10 @@
 //! Crowd mode: world transforms straight from the pose.
 
+use crate::place::DEEPEST;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, Joint};
 use bevy::ecs::system::NonSendMarker;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 /// Makes the plugin write an instance's `GlobalTransform`s itself, which spares Bevy's propagation.
@@ -17,6 +19,34 @@ pub struct CrowdMode;
 /// On whatever hangs, directly or not, from a root or a joint in crowd mode.
 #[derive(Component)]
 pub(super) struct Rider;
+
+/// Finds where the parent of each waking body in crowd mode is. Only a matrix holds what an uneven scale does to it.
+pub(super) fn find_parents(
+    mut table: ResMut<InstanceTable>,
+    parents: Query<&ChildOf>,
+    places: Query<&Transform>,
+) {
+    let InstanceTable { entries, awake, .. } = &mut *table;
+    // Instances that follow one another often share a parent.
+    let mut last = (None, Affine3A::IDENTITY);
+    for index in awake {
+        let Some(entry) = entries[*index as usize].as_mut().filter(|entry| entry.in_crowd_mode)
+        else {
+            continue;
+        };
+        let parent = parents.get(entry.entity).ok().map(ChildOf::parent);
+        if parent != last.0 {
+            let line = places.iter_many(parents.iter_ancestors(entry.entity).take(DEEPEST));
+            last = (
+                parent,
+                line.fold(Affine3A::IDENTITY, |inner, outer| outer.compute_affine() * inner),
+            );
+        }
+        if *entry.parent.as_deref().unwrap_or(&Affine3A::IDENTITY) != last.1 {
+            entry.parent = Some(Box::new(last.1));
+        }
+    }
+}
 
 /// Marks what has come to hang from a body in crowd mode.
 pub(super) fn find_riders(
@@ -56,7 +86,7 @@ pub(super) fn carry_riders(
     _: NonSendMarker,
 ) {
     nested.iter_mut().for_each(|mut transform| transform.set_changed());
-    if riders.is_empty() || table.awake.is_empty() {
+    if riders.is_empty() || (table.awake.is_empty() && !table.keeps_poses) {
         return;
     }
     riders.par_iter_mut().for_each(|(transform, parent, mut global)| {

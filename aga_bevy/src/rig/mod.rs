@@ -7,12 +7,16 @@ mod modify;
 mod options;
 mod pose;
 mod root;
+pub(crate) mod smooth;
+mod tick_places;
 
 pub use attach::AttachTo;
 pub use buffer::{JointKey, PoseBuffer};
 pub use crowd::CrowdMode;
 pub use options::PoseRate;
 pub use root::{RootDelta, RootMotion};
+pub(crate) use root::{place_root, put_root};
+pub(crate) use tick_places::{TickPlaces, skip_smoothing};
 
 use crate::schedule::{AdvanceStep, AgaAdvance, PoseStep, game_schedule};
 use crate::stage::InstanceTable;
@@ -22,6 +26,7 @@ pub(crate) fn plugin(app: &mut App) {
     let any_buffer = any_with_component::<PoseBuffer>;
     let evaluate = (
         options::take_options,
+        crowd::find_parents.run_if(any_with_component::<CrowdMode>),
         pose::find_reach_goals.run_if(|table: Res<InstanceTable>| !table.reaching.is_empty()),
         pose::pose_bodies.run_if(any_awake),
         modify::fill_buffers.run_if(any_buffer),

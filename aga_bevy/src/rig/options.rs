@@ -71,6 +71,7 @@ pub(super) fn take_options(
         entry.pace = rate.copied().unwrap_or_default().pace();
         entry.owns_root = !matches!(view.role(), Role::Landmark)
             && motion.is_none_or(|motion| *motion == RootMotion::Apply);
+        entry.reports_root = motion == Some(&RootMotion::Report);
         entry.in_crowd_mode = in_crowd_mode;
         entry.has_buffer = has_buffer;
         table.wake(view);

@@ -5,9 +5,11 @@
 
 use crate::AgaStage;
 use crate::joints::JointWriter;
+use crate::place::to_transform;
 use crate::stage::{InstanceEntry, InstanceTable, Pace};
 use aga_core::math::Trs;
 use aga_core::motion::Scratch;
+use aga_core::rig::Skeleton;
 use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
 use bevy::ecs::system::NonSendMarker;
@@ -33,6 +35,14 @@ impl InstanceEntry {
     fn period(&self, length: Nanos, now: Nanos) -> i64 {
         let offset = (self.id.index() as i64).wrapping_mul(2_654_435_761) % length.0;
         now.0 / length.0 + i64::from(now.0 % length.0 >= offset)
+    }
+
+    /// In crowd mode, where a root at this place is in the world.
+    #[inline]
+    pub(super) fn in_world(&self, root: &Transform) -> Affine3A {
+        self.parent
+            .as_deref()
+            .map_or(root.compute_affine(), |parent| *parent * root.compute_affine())
     }
 
     /// Whether its pace allows a pose now.
@@ -81,10 +91,29 @@ impl InstanceEntry {
         workspace: &mut Workspace,
     ) {
         let Some(skeleton) = view.role().actor().map(|actor| &actor.skeleton) else { return };
-        let pose = self.has_turn.then_some(&workspace.pose[..]);
-        if self.in_crowd_mode && (self.has_turn || self.root_moved) {
-            let root = view.frame().then(&self.root);
-            writer.write_world(&mut self.joints, pose, skeleton, &root, &mut workspace.world);
+        if let Some(last) = self.last_poses.as_mut().filter(|_| self.has_turn) {
+            std::mem::swap(&mut last.older, &mut last.newer);
+            last.newer.clone_from(&workspace.pose);
+        }
+        if self.has_turn || self.root_moved {
+            self.write_at(to_transform(&self.root), self.has_turn, skeleton, writer, workspace);
+        }
+    }
+
+    /// Writes the joints of a body whose root is at `root`, with the workspace's pose or with the one that they have.
+    #[inline]
+    pub(super) fn write_at(
+        &mut self,
+        root: Transform,
+        has_pose: bool,
+        skeleton: &Skeleton,
+        writer: &JointWriter,
+        workspace: &mut Workspace,
+    ) {
+        let pose = has_pose.then_some(&workspace.pose[..]);
+        if self.in_crowd_mode {
+            let root = self.in_world(&root);
+            writer.write_world(&mut self.joints, pose, skeleton, root, &mut workspace.world);
         } else if let Some(pose) = pose {
             writer.write(&mut self.joints, pose);
         }
@@ -147,20 +176,28 @@ pub(super) fn for_each_awake(
     table: &mut InstanceTable,
     work: impl Fn(&mut InstanceEntry, &mut Workspace) + Sync,
 ) {
-    let InstanceTable { entries, awake, .. } = table;
+    for_each_listed(&mut table.entries, &table.awake, work);
+}
+
+/// The same for any list of the table's indices.
+pub(super) fn for_each_listed(
+    entries: &mut [Option<InstanceEntry>],
+    listed: &[u32],
+    work: impl Fn(&mut InstanceEntry, &mut Workspace) + Sync,
+) {
     let work_through = |_, entries: &mut [Option<InstanceEntry>]| {
         WORKSPACE.with_borrow_mut(|workspace| {
             entries.iter_mut().flatten().for_each(|entry| work(entry, workspace));
         });
     };
-    // With few awake, visiting them one by one is quicker than going through the whole table.
-    if awake.len() < 32 || awake.len() * 12 < entries.len() {
-        for index in awake.iter().map(|index| *index as usize) {
-            work_through(0, &mut entries[index..=index]);
+    // With few listed, visiting them one by one is quicker than going through the whole table.
+    if listed.len() < 32 || listed.len() * 12 < entries.len() {
+        for index in listed.iter().map(|index| *index as usize) {
+            work_through(0, entries.get_mut(index..=index).unwrap_or_default());
         }
     } else if let Some(pool) = ComputeTaskPool::try_get() {
         let size = (entries.len() / (8 * (pool.thread_num() + 1))).max(32);
-        entries.par_chunk_map_mut(pool, size, work_through);
+        { entries }.par_chunk_map_mut(pool, size, work_through);
     } else {
         work_through(0, entries);
     }

@@ -1,8 +1,10 @@
 //! Who moves the root.
 
+use super::tick_places::skip_smoothing;
 use crate::place::to_transform;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, AgaStage};
+use aga_core::math::Trs;
 use aga_core::stage::{Input, InstanceId};
 use bevy::prelude::*;
 
@@ -15,9 +17,9 @@ pub enum RootMotion {
     /// It is written to the `Transform`. An instance without this component does the same.
     #[default]
     Apply,
-    /// It is left in [`RootDelta`], for the game's own controller. The `Transform` is never written.
+    /// It is left in [`RootDelta`], for the game's own controller. Only a load, a rollback or a seek writes the `Transform`.
     Report,
-    /// It is dropped. The `Transform` is never written.
+    /// It is dropped. Only a load, a rollback or a seek writes the `Transform`.
     Ignore,
 }
 
@@ -32,17 +34,38 @@ pub struct RootDelta {
     pub rotation: Quat,
 }
 
-/// Reports the motion of the roots that the game moves itself, and puts them back where the game has them.
+/// Tells the stage where the game has put a root.
+pub(crate) fn place_root(stage: &mut AgaStage, id: InstanceId, place: Trs) {
+    stage.core_mut().input(id, Input::Place(place));
+    // After a rollback to this moment, the `Transform` must not be taken for a new move.
+    if let Some(rounded) = stage.instance(id).map(|view| view.root()).filter(|root| *root != place)
+    {
+        stage.roster_mut().rounded_roots.insert(id, (rounded, place));
+    }
+}
+
+/// Puts an entity where the stage has its root, whoever moves it otherwise. It is not drawn on the way there.
+pub(crate) fn put_root(entity: &mut EntityWorldMut, root: &Trs) {
+    if let Some(mut transform) = entity.get_mut::<Transform>() {
+        *transform = to_transform(root);
+    }
+    if let Some(mut delta) = entity.get_mut::<RootDelta>() {
+        delta.set_if_neq(RootDelta::default());
+    }
+    skip_smoothing(entity);
+}
+
+/// Reports the motion of the roots that the game moves itself, and takes back the motion that it ignores.
 pub(super) fn report_root_motion(
     mut stage: ResMut<AgaStage>,
-    table: Res<InstanceTable>,
+    mut table: ResMut<InstanceTable>,
     mut instances: Query<(&AgaInstance, &RootMotion, &mut RootDelta)>,
     mut strayed: Local<Vec<InstanceId>>,
 ) {
     for (instance, motion, mut delta) in &mut instances {
         let mut reported = RootDelta::default();
         if *motion != RootMotion::Apply
-            && let Some(entry) = table.get(instance.id()).filter(|entry| entry.root_moved)
+            && let Some(entry) = table.get_mut(instance.id()).filter(|entry| entry.root_moved)
             && let Some(view) = stage.instance(instance.id())
             && let (new, old) = (view.root(), entry.root)
             && new != old
@@ -51,9 +74,15 @@ pub(super) fn report_root_motion(
                 reported.translation = new.translation - old.translation;
                 reported.rotation = (new.rotation * old.rotation.conjugate()).normalize();
             }
-            // A boid can't be put back without stalling its flock.
-            if view.boid().is_none() {
-                strayed.push(instance.id());
+            match motion {
+                // A boid can't be put back without stalling its flock.
+                _ if view.boid().is_some() => {}
+                // The stage keeps the motion until the next update shows what the game made of it. So a save has it too.
+                RootMotion::Report => {
+                    entry.root = new;
+                    table.reported.push(instance.id());
+                }
+                RootMotion::Apply | RootMotion::Ignore => strayed.push(instance.id()),
             }
         }
         delta.set_if_neq(reported);
@@ -61,24 +90,23 @@ pub(super) fn report_root_motion(
     // The order of inputs must not depend on the ECS.
     strayed.sort_unstable();
     for entry in strayed.drain(..).filter_map(|id| table.get(id)) {
-        stage.stage.input(entry.id, Input::Place(entry.root));
+        place_root(&mut stage, entry.id, entry.root);
     }
 }
 
 /// Writes the roots that the plugin moves.
 pub(super) fn write_roots(
-    stage: Res<AgaStage>,
     table: Res<InstanceTable>,
     mut roots: Query<(&mut Transform, &mut GlobalTransform), With<AgaInstance>>,
 ) {
     for entry in table.awake_entries().filter(|entry| entry.root_moved && entry.owns_root) {
         let Ok((mut transform, mut global)) = roots.get_mut(entry.entity) else { continue };
-        match entry.in_crowd_mode.then(|| stage.instance(entry.id)).flatten() {
-            Some(view) => {
-                *transform.bypass_change_detection() = to_transform(&entry.root);
-                *global = to_transform(&view.frame().then(&entry.root)).into();
-            }
-            None => *transform = to_transform(&entry.root),
+        let root = to_transform(&entry.root);
+        if entry.in_crowd_mode {
+            *transform.bypass_change_detection() = root;
+            *global = entry.in_world(&root).into();
+        } else {
+            *transform = root;
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Giving each boid its entity.
 
+use super::bind::{add, add_smoothing};
 use super::despawn::discard;
 use crate::Boid;
+use crate::generated::Generated;
 use crate::place::to_transform;
 use crate::stage::{InstanceTable, SceneEntry};
 use aga_core::stage::{SceneView, Stage};
@@ -23,10 +25,10 @@ pub(super) fn match_boids(
         stays
     });
     for (id, entity) in &scene.instances {
-        if world.get::<Boid>(*entity).is_some()
-            && stage.instance(*id).is_some_and(|instance| instance.boid().is_none())
+        if stage.instance(*id).is_some_and(|instance| instance.boid().is_none())
+            && let Ok(mut entity) = world.get_entity_mut(*entity)
         {
-            world.entity_mut(*entity).remove::<Boid>();
+            entity.remove::<Boid>();
         }
     }
     for id in flock.boids() {
@@ -38,18 +40,26 @@ pub(super) fn match_boids(
             .body_of(view.id(), id)
             .and_then(|body| world.resource::<InstanceTable>().entity(body));
         let Some(entity) = body.or_else(|| scene.boids.get(&id).copied()) else {
-            let bundle =
-                (Name::new(name.to_string()), ChildOf(scene.entity), to_transform(&place), boid);
-            scene.boids.insert(id, world.spawn(bundle).id());
+            let bundle = (
+                Name::new(name.to_string()),
+                ChildOf(scene.entity),
+                to_transform(&place),
+                boid,
+                Generated::Other,
+            );
+            let entity = world.spawn(bundle).id();
+            add_smoothing(world, entity);
+            scene.boids.insert(id, entity);
             continue;
         };
-        let Ok(mut entity) = world.get_entity_mut(entity) else { continue };
-        let written =
-            entity.get::<Transform>().map_or(place.translation, |transform| transform.translation);
-        match entity.get_mut::<Boid>() {
+        let written = world
+            .get::<Transform>(entity)
+            .map_or(place.translation, |transform| transform.translation);
+        match world.get_mut::<Boid>(entity) {
             Some(mut old) => *old = Boid { written: old.written, ..boid },
-            None => _ = entity.insert(Boid { written, ..boid }),
+            None => add(world, entity, Boid { written, ..boid }),
         }
+        add_smoothing(world, entity);
     }
 }
 

@@ -1,11 +1,14 @@
 //! Starting the instances that a game spawns on their own, and reloading them.
 
-use super::bind::{bind, has_source};
+use super::bind::bind;
+use super::source::{asset_of, has_source, role_of};
 use crate::asset::Origin;
 use crate::place::to_trs;
-use crate::stage::{PendingSpawns, with_stage};
+use crate::stage::{Key, Member, PendingSpawns, SourceAsset, core_mut};
 use crate::task::{asked_name, first_params};
-use crate::{ActorAsset, AgaActor, AgaInstance, AgaTask, Sensed, TaskAsset};
+use crate::{
+    ActorAsset, AgaActor, AgaInstance, AgaStage, AgaTask, Automaton, Sensed, Tape, TaskAsset,
+};
 use aga_core::motion::Actor;
 use aga_core::scene::{Instance, Role};
 use aga_core::stage::{InstanceId, SceneId};
@@ -63,11 +66,11 @@ pub(super) fn notice_changed_assets(
     }
 }
 
-/// A running instance whose entity now asks for another definition.
-struct Reload {
+/// An instance that has begun on the stage, or that is to be given another definition, and its entity.
+struct Binding {
     id: InstanceId,
     entity: Entity,
-    role: Role,
+    key: Key,
     origin: Origin,
 }
 
@@ -83,51 +86,76 @@ pub(super) fn spawn_and_reload(world: &mut World) {
     let (last, first): (Vec<_>, Vec<_>) = pending
         .into_iter()
         .partition(|entity| world.get::<AgaTask>(*entity).is_some_and(AgaTask::names_entities));
-    with_stage(world, |world, stage| {
-        let (mut reloads, mut still_pending) = (Vec::new(), Vec::new());
-        for entity in first.into_iter().chain(last) {
-            let Some(own) = world.get_entity(entity).ok().filter(has_source) else { continue };
-            let Some((role, origin)) = role_of(world, own) else {
-                still_pending.push(entity);
-                continue;
-            };
-            if let Some(view) =
-                own.get::<AgaInstance>().and_then(|instance| stage.instance(instance.id))
-            {
-                if view.scene() == SceneId::OPEN && !view.role().is(&role) {
-                    reloads.push(Reload { id: view.id(), entity, role, origin });
-                }
-            } else if let Some(def) = definition_of(world, own, role) {
-                let id = stage.spawn(def);
-                if let Some(view) = stage.instance(id) {
-                    bind(world, entity, view, origin);
-                }
-            } else {
-                still_pending.push(entity);
-            }
-        }
+    for batch in [first, last] {
+        let mut reloads = Vec::new();
+        let bindings: Vec<_> =
+            batch.into_iter().filter_map(|entity| start(world, entity, &mut reloads)).collect();
         if !reloads.is_empty() {
-            stage.reload(reloads.iter().map(|reload| (reload.id, reload.role.clone())));
+            core_mut(world).reload(reloads);
         }
-        for Reload { id, entity, origin, .. } in reloads {
+        let stage = world.resource::<AgaStage>().shared();
+        for Binding { id, entity, key, origin } in bindings {
             if let Some(view) = stage.instance(id) {
-                bind(world, entity, view, origin);
+                bind(world, entity, view, key, origin);
             }
         }
-        world.resource_mut::<PendingSpawns>().0.extend(still_pending);
-    });
+    }
 }
 
-/// What an entity's components ask it to be. `None` while the asset is loading.
-fn role_of(world: &World, entity: EntityRef) -> Option<(Role, Origin)> {
-    if let Some(task) = entity.get::<AgaTask>() {
-        let asset = world.resource::<Assets<TaskAsset>>().get(&task.handle)?;
-        Some((Role::Task(asset.task().clone()), asset.origin.clone()))
-    } else if let Some(actor) = entity.get::<AgaActor>() {
-        let asset = world.resource::<Assets<ActorAsset>>().get(&actor.0)?;
-        Some((Role::Actor(asset.actor().clone()), asset.origin.clone()))
-    } else {
-        Some((Role::Landmark, Origin::default()))
+/// Starts an entity's instance on the stage, or lists it in `reloads`, or leaves the entity to wait.
+fn start(
+    world: &mut World,
+    entity: Entity,
+    reloads: &mut Vec<(InstanceId, Role)>,
+) -> Option<Binding> {
+    let own = world.get_entity(entity).ok().filter(has_source)?;
+    let asset = asset_of(own);
+    let running = own.get::<AgaInstance>().and_then(|instance| {
+        Some((instance.key, world.resource::<AgaStage>().instance(instance.id)?))
+    });
+    let (id, key, origin, member) = match (role_of(world, asset.as_ref()), running) {
+        (Some((role, origin)), Some((key, view))) => {
+            if view.scene() != SceneId::OPEN || view.role().is(&role) {
+                return None;
+            }
+            reloads.push((view.id(), role));
+            (view.id(), key, origin, Member::of(own, key, asset))
+        }
+        (found, _) => {
+            let Some((def, origin)) =
+                found.and_then(|(role, origin)| Some((definition_of(world, own, role)?, origin)))
+            else {
+                world.resource_mut::<PendingSpawns>().0.push(entity);
+                return None;
+            };
+            let member = Member::of(own, Key::new(), asset);
+            pass_on_entities(world, entity);
+            (core_mut(world).spawn(def), member.key, origin, member)
+        }
+    };
+    let mut stage = world.resource_mut::<AgaStage>();
+    stage
+        .core_mut()
+        .set_source(id, member.asset.as_ref().map(SourceAsset::path).unwrap_or_default());
+    stage.roster_mut().instances.insert(id, member);
+    Some(Binding { id, entity, key, origin })
+}
+
+/// Has the entities among a task's first parameters mean those very instances, and not whoever has their names.
+fn pass_on_entities(world: &mut World, entity: Entity) {
+    // An automaton brings the parameters of its own time.
+    let task = world
+        .get::<AgaTask>(entity)
+        .filter(|_| world.get::<Automaton>(entity).is_none_or(Automaton::is_empty));
+    let given: Vec<_> = task
+        .into_iter()
+        .flat_map(AgaTask::entities)
+        .map(|(name, other)| (name.clone(), other))
+        .collect();
+    for (name, other) in given.into_iter().rev() {
+        if let Some(mut tape) = world.get_mut::<Tape>(entity) {
+            tape.set_first_param(name, other);
+        }
     }
 }
 

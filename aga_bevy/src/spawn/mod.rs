@@ -1,28 +1,54 @@
 //! Keeping the entities and the stage in step as either gains, loses or replaces something.
 
+mod automaton;
 mod bind;
 mod boid;
 mod despawn;
+mod disable;
 mod instance;
+mod load;
 mod placement;
+mod respawn;
 mod restore;
 mod scene;
+mod scene_entities;
+mod source;
 
-use crate::schedule::{AdvanceStep, AgaAdvance, AgaPrepare, PrepareStep};
+pub(crate) use load::PendingLoad;
+pub(crate) use restore::follow_replacement;
+pub(crate) use source::failed_spawns;
+
+use crate::schedule::{AdvanceStep, AgaAdvance, AgaFinish, AgaPrepare, FinishStep, PrepareStep};
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
-    let despawn = (restore::begin_update, despawn::take_departures).chain();
+    let despawn = (
+        disable::watch_disabling,
+        restore::begin_update,
+        despawn::take_departures,
+        disable::take_toggles,
+        automaton::add_sources,
+    );
     let spawn = (
         instance::notice_changed_assets,
         instance::spawn_and_reload,
         placement::take_parents,
-        placement::take_roots,
+        placement::note_parents,
+        automaton::take_automata,
+        placement::take_roots::<false>,
         scene::spawn_and_reload,
+        // A scene that is a copy has just taken on the copies of its instances.
+        automaton::take_automata,
+        load::load,
+        // What has just begun may be disabled, and an observer may have despawned it.
+        despawn::take_departures,
+        disable::take_toggles,
     );
-    app.add_systems(AgaPrepare, despawn.in_set(PrepareStep::Despawn))
+    let late = (restore::follow_replacement, despawn::take_departures, disable::take_toggles);
+    app.add_systems(AgaPrepare, despawn.chain().in_set(PrepareStep::Despawn))
         .add_systems(AgaPrepare, spawn.chain().in_set(PrepareStep::Spawn))
         .add_systems(AgaPrepare, scene::take_requests.in_set(PrepareStep::SceneRequests))
-        .add_systems(AgaAdvance, restore::follow_late_restore.in_set(AdvanceStep::LateRestore))
-        .add_systems(AgaAdvance, scene::follow_scenes.in_set(AdvanceStep::Spawn));
+        .add_systems(AgaAdvance, late.chain().in_set(AdvanceStep::LateRestore))
+        .add_systems(AgaAdvance, scene::follow_scenes.in_set(AdvanceStep::Spawn))
+        .add_systems(AgaFinish, placement::take_roots::<true>.in_set(FinishStep::Roots));
 }

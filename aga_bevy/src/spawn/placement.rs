@@ -1,10 +1,11 @@
 //! Telling the stage where the game has moved its instances.
 
 use crate::place::{to_trs, world_place};
-use crate::stage::{GameSpawned, InstanceTable};
+use crate::rig::place_root;
+use crate::stage::{GameSpawned, InstanceTable, core_mut};
 use crate::{AgaInstance, AgaStage};
 use aga_core::math::Trs;
-use aga_core::stage::{Input, InstanceId};
+use aga_core::stage::InstanceId;
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 
@@ -35,21 +36,43 @@ pub(super) fn take_parents(
             && let Some(mut spawned) = world.get_mut::<GameSpawned>(entity)
         {
             spawned.frame = frame;
-            world.resource_mut::<AgaStage>().stage.set_frame(id, frame);
+            core_mut(world).set_frame(id, frame);
         }
     }
 }
 
-/// Passes on each root whose `Transform` is not what the plugin last wrote or saw.
-pub(super) fn take_roots(
+/// Notes the new parents of the game's instances, so that one that is spawned again goes back to its own.
+pub(super) fn note_parents(
+    mut stage: ResMut<AgaStage>,
+    adopted: Query<Entity, (With<GameSpawned>, Changed<ChildOf>)>,
+    mut orphaned: RemovedComponents<ChildOf>,
+    instances: Query<(&AgaInstance, Option<&ChildOf>)>,
+) {
+    for (instance, parent) in instances.iter_many(adopted.iter().chain(orphaned.read())) {
+        if let Some(member) = stage.roster_mut().instances.get_mut(&instance.id) {
+            member.parent = parent.map(ChildOf::parent);
+        }
+    }
+}
+
+/// Passes on each root whose `Transform` is not what the plugin last wrote or expects.
+///
+/// `LATE` is for the end of an update, when the game has yet to add the motion that has just been reported.
+pub(super) fn take_roots<const LATE: bool>(
     mut stage: ResMut<AgaStage>,
     mut table: ResMut<InstanceTable>,
     changed: Query<(&AgaInstance, &Transform), Changed<Transform>>,
+    all: Query<(&AgaInstance, &Transform)>,
     mut moved: Local<Vec<(InstanceId, Trs)>>,
 ) {
-    for (instance, transform) in &changed {
+    let reported = if LATE { Vec::new() } else { std::mem::take(&mut table.reported) };
+    let reported: Vec<_> = reported.into_iter().filter_map(|id| table.entity(id)).collect();
+    for (instance, transform) in changed.iter().chain(all.iter_many(reported)) {
         let place = to_trs(transform);
-        if let Some(entry) = table.get_mut(instance.id).filter(|entry| entry.root != place) {
+        if let Some(entry) = table
+            .get_mut(instance.id)
+            .filter(|entry| entry.root != place && !(LATE && entry.reports_root))
+        {
             entry.root = place;
             moved.push((instance.id, place));
         }
@@ -57,6 +80,6 @@ pub(super) fn take_roots(
     // The order of inputs must not depend on the ECS.
     moved.sort_by_key(|(id, _)| *id);
     for (id, place) in moved.drain(..) {
-        stage.stage.input(id, Input::Place(place));
+        place_root(&mut stage, id, place);
     }
 }

@@ -1,16 +1,18 @@
-//! Starting, reloading and steering scenes, and giving their instances entities.
+//! Starting, reloading and steering scenes.
 
-use super::bind::{bind, has_source};
-use super::boid::match_boids;
-use super::despawn::discard;
-use crate::place::{to_transform, world_place};
+use super::scene_entities::match_entities;
+use super::source::has_source;
+use crate::generated::Leftovers;
+use crate::place::world_place;
+use crate::rig::put_root;
 use crate::stage::{
-    InstanceTable, Notices, Request, SceneEntry, SceneTable, WorldHost, with_stage,
+    InstanceTable, Key, Member, Notices, Request, SceneEntry, SceneTable, SourceAsset, WorldHost,
+    core_mut, with_stage,
 };
 use crate::{
-    ActorState, AgaFile, AgaInstance, AgaScene, AgaStage, Cast, Joints, ScenePlayer, Tape,
+    AgaFile, AgaInstance, AgaScene, AgaStage, Automaton, Cast, DropInput, Id, ScenePlayer,
 };
-use aga_core::stage::{SceneId, SceneOptions, Stage};
+use aga_core::stage::{SceneId, SceneOptions};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use std::sync::Arc;
@@ -33,34 +35,47 @@ pub(super) fn spawn_and_reload(
     loaded.extend(scenes.iter(world).filter_map(|(entity, scene, player)| {
         Some(LoadedScene { entity, id: player.id, file: files.get(&scene.0)?.clone() })
     }));
-    if loaded.is_empty() {
-        return;
-    }
     loaded.sort_by_key(|scene| scene.entity.index_u32());
-    with_stage(world, |world, stage| {
-        for LoadedScene { entity, id, file } in loaded.drain(..) {
-            let Some(view) = id.and_then(|id| stage.scene(id)) else {
-                start(world, stage, entity, file);
-                continue;
-            };
-            let (id, frame) = (view.id(), world_place(world, entity));
-            if !Arc::ptr_eq(view.def(), file.scene()) {
-                stage.reload_scene(id, file.scene().clone());
-                if let Some(scene) = world.resource_mut::<SceneTable>().get_mut(&id) {
-                    scene.origin = file.origin;
-                }
-                match_entities(world, stage, id);
+    for LoadedScene { entity, id, file } in loaded.drain(..) {
+        let Some(view) = id.and_then(|id| world.resource::<AgaStage>().scene(id)) else {
+            start(world, entity, file);
+            continue;
+        };
+        let (id, frame) = (view.id(), world_place(world, entity));
+        let has_moved = *view.frame() != frame;
+        if !Arc::ptr_eq(view.def(), file.scene()) {
+            core_mut(world).reload_scene(id, file.scene().clone());
+            if let Some(scene) = world.resource_mut::<SceneTable>().get_mut(&id) {
+                scene.origin = file.origin;
             }
-            stage.set_scene_frame(id, frame);
+            enrol(world, id, entity);
+            match_entities(world, id, HashMap::new());
         }
-    });
+        if has_moved {
+            core_mut(world).set_scene_frame(id, frame);
+        }
+    }
+}
+
+/// Notes a scene's file and entity, for saves and rollbacks.
+fn enrol(world: &mut World, id: SceneId, entity: Entity) {
+    let Some((own, scene)) = world.get_entity(entity).ok().zip(world.get::<AgaScene>(entity))
+    else {
+        return;
+    };
+    let asset = SourceAsset::Scene(scene.0.clone());
+    let (path, member) = (asset.path(), Member::of(own, Key::new(), Some(asset)));
+    let mut stage = world.resource_mut::<AgaStage>();
+    stage.core_mut().set_scene_source(id, path);
+    stage.roster_mut().scenes.insert(id, member);
 }
 
 /// Starts a scene, unless a character of its cast has yet to start.
-fn start(world: &mut World, stage: &mut Stage, entity: Entity, file: AgaFile) {
+fn start(world: &mut World, entity: Entity, file: AgaFile) {
     let mut options = SceneOptions::default();
     options.name = world.get::<Name>(entity).map_or("scene", Name::as_str).into();
     options.frame = world_place(world, entity);
+    options.drops_input = world.get::<DropInput>(entity).is_some();
     for (name, character) in world.get::<Cast>(entity).into_iter().flat_map(|cast| &cast.0) {
         if let Some(instance) = world.get::<AgaInstance>(*character) {
             options.cast.push((name.clone(), instance.id()));
@@ -68,20 +83,36 @@ fn start(world: &mut World, stage: &mut Stage, entity: Entity, file: AgaFile) {
             return;
         }
     }
-    let id = stage.spawn_scene(file.scene().clone(), options);
-    let scene = SceneEntry {
-        entity,
-        name: stage.scene(id).map(|view| view.name().clone()).unwrap_or_default(),
-        origin: file.origin,
-        roster: None,
-        instances: Vec::new(),
-        boids: HashMap::new(),
+    // An observer of an earlier scene may have despawned this one.
+    let Some(is_first) = world.get::<ScenePlayer>(entity).map(|player| !player.has_started) else {
+        return;
     };
-    world.resource_mut::<SceneTable>().insert(id, scene);
+    let stage = core_mut(world);
+    let id = stage.spawn_scene(file.scene().clone(), options);
+    let name = stage.scene(id).map(|view| view.name().clone()).unwrap_or_default();
+    world.resource_mut::<SceneTable>().insert(id, SceneEntry::new(entity, name, file.origin));
+    enrol(world, id, entity);
     if let Some(mut player) = world.get_mut::<ScenePlayer>(entity) {
         player.id = Some(id);
+        player.has_started = true;
     }
-    match_entities(world, stage, id);
+    let copies = if is_first { take_copies(world, entity) } else { HashMap::new() };
+    match_entities(world, id, copies);
+}
+
+/// For an entity that is a copy of another scene's: clears away its boids and scenery, and gives its instances by name.
+fn take_copies(world: &mut World, scene: Entity) -> HashMap<Id, Entity> {
+    Leftovers::below(world, scene).despawn(world, scene, |_| None);
+    let children = world
+        .get::<Children>(scene)
+        .into_iter()
+        .flatten()
+        .filter_map(|child| world.get_entity(*child).ok());
+    let copies = children.filter(|child| !child.contains::<AgaInstance>() && !has_source(child));
+    let named = |copy: EntityRef| {
+        Some((copy.get::<Automaton>()?.snapshot.0.as_ref()?.name_in_scene()?.clone(), copy.id()))
+    };
+    copies.filter_map(named).collect()
 }
 
 /// Carries out what the game has asked of each `ScenePlayer`, the oldest scene first.
@@ -98,16 +129,39 @@ pub(super) fn take_requests(
     asking.sort_by_key(|(id, ..)| *id);
     for (id, entity, requests) in asking {
         for request in requests {
-            with_stage(world, |world, stage| match request {
-                Request::Seek(time) => stage.seek(id, time.into(), &WorldHost::new(world)),
-                Request::Skip => stage.skip(id),
+            match request {
+                Request::Seek(time) => seek(world, id, time),
+                Request::Skip => core_mut(world).skip(id),
                 Request::SetFlock { group_or_boid, attribute, value } => {
-                    if let Err(why) = stage.set_flock(id, &group_or_boid, &attribute, &value) {
+                    if let Err(why) =
+                        core_mut(world).set_flock(id, &group_or_boid, &attribute, &value)
+                    {
                         world.resource_mut::<Notices>().refuse(entity, why);
                     }
                 }
-            });
+            }
         }
+    }
+}
+
+/// Seeks, and takes along the roots that the game moves itself.
+fn seek(world: &mut World, id: SceneId, time: std::time::Duration) {
+    with_stage(world, |world, stage| stage.seek(id, time.into(), &WorldHost::new(world)));
+    let stage = world.resource::<AgaStage>().shared();
+    for view in stage
+        .scene(id)
+        .into_iter()
+        .flat_map(|scene| scene.instances_and_cast())
+        .filter_map(|id| stage.instance(id))
+    {
+        let Some(mut entry) = world.resource_mut::<InstanceTable>().remove(view.id()) else {
+            continue;
+        };
+        entry.root = view.root();
+        if let Ok(mut own) = world.get_entity_mut(entry.entity) {
+            put_root(&mut own, &entry.root);
+        }
+        world.resource_mut::<InstanceTable>().insert(entry);
     }
 }
 
@@ -127,63 +181,7 @@ pub(super) fn follow_scenes(world: &mut World, mut ids: Local<Vec<SceneId>>) {
             player.finished = finished;
         }
         if !is_matched {
-            with_stage(world, |world, stage| match_entities(world, stage, id));
+            match_entities(world, id, HashMap::new());
         }
     }
-}
-
-/// Gives each instance and boid of a scene its entity, and despawns the entities of those that have gone.
-fn match_entities(world: &mut World, stage: &Stage, id: SceneId) {
-    let Some((view, mut scene)) =
-        stage.scene(id).zip(world.resource_mut::<SceneTable>().remove(&id))
-    else {
-        return;
-    };
-    // An instance that was made anew, as a seek does to a boid's body, keeps the entity of its name.
-    let mut spare = HashMap::new();
-    for (gone, entity) in scene.instances.drain(..).filter(|(id, _)| stage.instance(*id).is_none())
-    {
-        world.resource_mut::<InstanceTable>().remove(gone);
-        spare.extend(
-            world.get::<AgaInstance>(entity).map(|instance| (instance.name.clone(), entity)),
-        );
-    }
-    for instance in view.instances().into_iter().filter_map(|id| stage.instance(id)) {
-        let entry = world.resource::<InstanceTable>().get(instance.id());
-        let is_bound = entry.is_some_and(|entry| entry.role.is(instance.role()));
-        let known = entry
-            .map(|entry| entry.entity)
-            .or_else(|| spare.remove(instance.name()))
-            .or_else(|| scene.boids.remove(&instance.boid()?));
-        let entity = known.unwrap_or_else(|| {
-            let (name, place) =
-                (Name::new(instance.name().to_string()), to_transform(&instance.root()));
-            world.spawn((name, ChildOf(scene.entity), place, body_components())).id()
-        });
-        if !is_bound {
-            if let Ok(mut entity) = world.get_entity_mut(entity) {
-                entity.insert_if_new(body_components());
-            }
-            bind(world, entity, instance, scene.origin.clone());
-        }
-        scene.instances.push((instance.id(), entity));
-    }
-    spare.into_values().for_each(|entity| discard(world, entity));
-    match_boids(world, stage, view, &mut scene);
-    scene.roster = Some(view.roster());
-    if let Some(mut player) = world.get_mut::<ScenePlayer>(scene.entity) {
-        let named =
-            |(id, entity): &(_, Entity)| Some((stage.instance(*id)?.name().clone(), *entity));
-        player.instances = scene.instances.iter().filter_map(named).collect();
-    }
-    world.resource_mut::<SceneTable>().insert(id, scene);
-}
-
-/// What an `AgaActor` would require. A scene's instances have none.
-fn body_components() -> impl Bundle {
-    #[cfg(any(feature = "3d", feature = "2d"))]
-    let visibility = Visibility::default();
-    #[cfg(not(any(feature = "3d", feature = "2d")))]
-    let visibility = ();
-    (Tape::default(), ActorState::default(), Joints::default(), visibility)
 }

@@ -1,15 +1,21 @@
 //! What the game has despawned or removed, on its way off the stage.
 
+use super::resource::{AgaStage, CurrentUpdate, Gone};
 use crate::Id;
-use aga_core::flock::BoidId;
-use aga_core::stage::{InstanceId, SceneId};
+use aga_core::stage::InstanceId;
+use bevy::ecs::entity::EntityHashSet;
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
 
 /// Component hooks fill this, and the next update empties it.
 #[derive(Resource, Default)]
-pub(crate) struct Departures(pub Vec<Departure>);
+pub(crate) struct Departures {
+    /// What the tables and the entities have yet to follow.
+    pub pending: Vec<Departure>,
+    /// The entities that went after the game had replaced the stage. They leave the new stage too.
+    pub after_replacement: EntityHashSet,
+}
 
 pub(crate) enum Departure {
     Instance {
@@ -17,11 +23,6 @@ pub(crate) enum Departure {
         entity: Entity,
     },
     Scene(Entity),
-    Boid {
-        scene: SceneId,
-        id: BoidId,
-        entity: Entity,
-    },
     Obstacle(Id),
     /// One of the components that make an entity an instance: `AgaActor`, `AgaTask` or `Sensed`.
     Source(Entity),
@@ -29,8 +30,27 @@ pub(crate) enum Departure {
 
 pub(crate) fn note_departure(world: &mut DeferredWorld, departure: Departure) {
     if let Some(mut departures) = world.get_resource_mut::<Departures>() {
-        departures.0.push(departure);
+        departures.pending.push(departure);
     }
+}
+
+/// Tells the stage at once that an entity has gone, so that a snapshot from before the next update knows it too.
+pub(crate) fn note_gone(world: &mut DeferredWorld, entity: Entity, gone: Gone) {
+    let Some((stage, current)) =
+        world.get_resource::<AgaStage>().zip(world.get_resource::<CurrentUpdate>())
+    else {
+        return;
+    };
+    if stage.update != current.number {
+        world.resource_mut::<Departures>().after_replacement.insert(entity);
+        return;
+    }
+    // A clone from before this is now another stage.
+    let number = current.number + 1;
+    world.resource_mut::<CurrentUpdate>().number = number;
+    let mut stage = world.resource_mut::<AgaStage>();
+    stage.update = number;
+    stage.gone.push(gone);
 }
 
 /// The hook of each component that makes its entity an instance.

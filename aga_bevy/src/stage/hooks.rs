@@ -1,6 +1,7 @@
 //! What a game adds to the machines: senses, a sight test and steering rules.
 
 use super::instances::InstanceTable;
+use super::marks::Marks;
 use crate::Id;
 use aga_core::expr::Value;
 use aga_core::flock::{Rule, Workers};
@@ -57,6 +58,14 @@ pub trait AgaAppExt: sealed::Sealed {
 
     /// Adds a rule to every boid's steering.
     fn add_steering_rule(&mut self, rule: impl Rule + 'static) -> &mut Self;
+
+    /// Keeps a component on each instance while its actor or its task [is in](crate::ActorState::is_in) this state.
+    ///
+    /// The component is made by its `Default`. Given several states or spans, it is there while any of them holds.
+    fn mark_state<C: Component + FromWorld>(&mut self, state: impl Into<Id>) -> &mut Self;
+
+    /// The same, while a `SPAN` of this name is open.
+    fn mark_span<C: Component + FromWorld>(&mut self, span: impl Into<Id>) -> &mut Self;
 }
 
 impl AgaAppExt for App {
@@ -82,6 +91,16 @@ impl AgaAppExt for App {
 
     fn add_steering_rule(&mut self, rule: impl Rule + 'static) -> &mut Self {
         self.world_mut().get_resource_or_init::<Hooks>().rules.push(Arc::new(rule));
+        self
+    }
+
+    fn mark_state<C: Component + FromWorld>(&mut self, state: impl Into<Id>) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Marks>().of::<C>().states.push(state.into());
+        self
+    }
+
+    fn mark_span<C: Component + FromWorld>(&mut self, span: impl Into<Id>) -> &mut Self {
+        self.world_mut().get_resource_or_init::<Marks>().of::<C>().spans.push(span.into());
         self
     }
 }

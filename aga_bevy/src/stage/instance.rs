@@ -1,22 +1,30 @@
 //! The component that marks a running instance.
 
-use super::departures::{Departure, note_departure};
+use super::departures::{Departure, note_departure, note_gone};
+use super::instances::InstanceTable;
+use super::resource::Gone;
+use super::roster::Key;
 use crate::Id;
 use aga_core::math::Trs;
 use aga_core::stage::{InstanceId, SceneId, Stage};
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
+use serde::{Deserialize, Serialize};
 
 /// On every entity that is running on the stage. The plugin adds it.
-#[derive(Component, Clone, Debug, Reflect)]
-#[reflect(opaque, Component, Clone)]
+///
+/// If a rollback library spawns a despawned entity again, and has kept this component, the entity is the same character.
+#[derive(Component, Clone, Debug, Reflect, Serialize, Deserialize)]
+#[reflect(opaque, Component, Clone, Serialize, Deserialize)]
 #[component(on_remove = instance_removed, clone_behavior = Ignore)]
 #[type_path = "aga_bevy::instance"]
 pub struct AgaInstance {
     pub(crate) id: InstanceId,
     pub(crate) scene: SceneId,
     pub(crate) name: Id,
+    #[serde(skip)]
+    pub(crate) key: Key,
 }
 
 impl AgaInstance {
@@ -37,7 +45,10 @@ impl AgaInstance {
 }
 
 fn instance_removed(mut world: DeferredWorld, HookContext { entity, .. }: HookContext) {
-    if let Some(id) = world.get::<AgaInstance>(entity).map(AgaInstance::id) {
+    let Some(id) = world.get::<AgaInstance>(entity).map(AgaInstance::id) else { return };
+    // When the plugin itself ends an instance, it takes it out of the table first.
+    if world.get_resource::<InstanceTable>().is_some_and(|table| table.entity(id) == Some(entity)) {
+        note_gone(&mut world, entity, Gone::Instance(id));
         note_departure(&mut world, Departure::Instance { id, entity });
     }
 }

@@ -1,12 +1,16 @@
 //! The table of running instances: each one's entity and joints, and how far these are up to date.
 
+use super::roster::Key;
+use super::told::Ongoing;
+use crate::Id;
 use crate::asset::Origin;
 use crate::joints::OwnJoints;
 use aga_core::math::Trs;
 use aga_core::motion::ReachGoals;
 use aga_core::scene::Role;
-use aga_core::stage::{InstanceId, InstanceView};
+use aga_core::stage::{InstanceId, InstanceView, SceneId};
 use aga_core::time::Nanos;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 /// Only the instances that are *awake* are posed. One wakes when it takes a step or an input, and goes back to sleep
@@ -21,13 +25,17 @@ pub(crate) struct InstanceTable {
     pub reaching: Vec<u32>,
     /// The entries that have been made or moved since their components were last read.
     pub new: Vec<InstanceId>,
+    /// Those whose root the stage has moved and the game was only told to, so that the two may differ.
+    pub reported: Vec<InstanceId>,
+    /// Whether entries keep their last two poses, to draw between them.
+    pub keeps_poses: bool,
 }
 
 pub(crate) struct InstanceEntry {
     pub id: InstanceId,
     pub entity: Entity,
     pub joints: OwnJoints,
-    /// What the root's `Transform` holds.
+    /// What the root's `Transform` holds, or will once the game has added what was reported.
     pub root: Trs,
     pub root_progress: Progress,
     pub pose_progress: Progress,
@@ -36,6 +44,7 @@ pub(crate) struct InstanceEntry {
     pub last_period: i64,
     /// Whether the plugin writes the root's `Transform`.
     pub owns_root: bool,
+    pub reports_root: bool,
     pub in_crowd_mode: bool,
     pub has_buffer: bool,
     pub is_awake: bool,
@@ -44,13 +53,38 @@ pub(crate) struct InstanceEntry {
     pub root_moved: bool,
     pub has_turn: bool,
     pub pose_changed: bool,
+    /// Whether it is drawn between its last two poses and roots.
+    pub is_between_ticks: bool,
     /// Where its chains reach, as found for its latest pose.
     pub goals: ReachGoals,
     /// The morph weights of the pose that was last written.
     pub morph_weights: Vec<f32>,
+    /// In crowd mode, where its parent is in the world, unless that is the origin.
+    pub parent: Option<Box<Affine3A>>,
+    pub last_poses: Option<Box<LastPoses>>,
+    /// Kept apart, so that posing reads less memory.
+    pub about: Box<About>,
+}
+
+/// What an entry holds that posing does not read.
+pub(crate) struct About {
+    /// These three find the instance again after a restore.
+    pub key: Key,
+    pub scene: SceneId,
+    pub name: Id,
     /// What its joints were built for.
     pub role: Role,
     pub origin: Origin,
+    pub told: Ongoing,
+    /// Whether it began while it was disabled, and has yet to say so.
+    pub owes_ready: bool,
+}
+
+/// The two poses that were last written.
+#[derive(Default)]
+pub(crate) struct LastPoses {
+    pub older: Vec<Trs>,
+    pub newer: Vec<Trs>,
 }
 
 /// How far a pose or a root has been brought, on the instance's own clock.
@@ -94,6 +128,7 @@ impl InstanceEntry {
     pub fn new(
         view: InstanceView,
         entity: Entity,
+        key: Key,
         origin: Origin,
         root: Trs,
         joints: OwnJoints,
@@ -108,6 +143,7 @@ impl InstanceEntry {
             pace: Pace::EveryUpdate,
             last_period: i64::MIN,
             owns_root: true,
+            reports_root: false,
             in_crowd_mode: false,
             has_buffer: false,
             is_awake: false,
@@ -115,10 +151,20 @@ impl InstanceEntry {
             root_moved: false,
             has_turn: false,
             pose_changed: false,
+            is_between_ticks: false,
             goals: ReachGoals::default(),
             morph_weights: Vec::new(),
-            role: view.role().clone(),
-            origin,
+            parent: None,
+            last_poses: None,
+            about: Box::new(About {
+                key,
+                scene: view.scene(),
+                name: view.name().clone(),
+                role: view.role().clone(),
+                origin,
+                told: Ongoing::default(),
+                owes_ready: false,
+            }),
         }
     }
 }
@@ -144,7 +190,9 @@ impl InstanceTable {
             self.entries.resize_with(index + 1, || None);
         }
         self.new.push(entry.id);
-        self.entries[index] = Some(InstanceEntry { is_awake: false, is_reaching: false, ..entry });
+        let last_poses = self.keeps_poses.then(Box::default);
+        self.entries[index] =
+            Some(InstanceEntry { is_awake: false, is_reaching: false, last_poses, ..entry });
     }
 
     pub fn remove(&mut self, id: InstanceId) -> Option<InstanceEntry> {

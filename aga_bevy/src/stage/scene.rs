@@ -1,9 +1,12 @@
 //! The components of a scene's entity.
 
-use super::departures::{Departure, note_departure};
+use super::departures::{Departure, note_departure, note_gone};
 use super::loading::note_spawn;
+use super::resource::Gone;
+use super::scenes::SceneTable;
 use crate::{AgaFile, Id};
 use aga_core::stage::SceneId;
+use bevy::ecs::entity::MapEntities;
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::platform::collections::HashMap;
@@ -22,14 +25,31 @@ use std::time::Duration;
 pub struct AgaScene(pub Handle<AgaFile>);
 
 fn scene_removed(mut world: DeferredWorld, context: HookContext) {
-    note_departure(&mut world, Departure::Scene(context.entity));
+    let entity = context.entity;
+    if let Some(id) = world.get_resource::<SceneTable>().and_then(|scenes| scenes.id_of(entity)) {
+        note_gone(&mut world, entity, Gone::Scene(id));
+        note_departure(&mut world, Departure::Scene(entity));
+    }
 }
 
 /// Beside an [`AgaScene`]: the live characters that its `CAST` names stand for. The scene waits until they are ready.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component)]
+#[component(map_entities)]
 #[type_path = "aga_bevy::scene"]
 pub struct Cast(pub(crate) Vec<(Id, Entity)>);
+
+impl MapEntities for Cast {
+    fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
+        self.0.iter_mut().for_each(|(_, character)| character.map_entities(mapper));
+    }
+}
+
+/// Beside a [`Cast`]: what the game sends those characters during the scene is dropped, and not played after it.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[type_path = "aga_bevy"]
+pub struct DropInput;
 
 impl Cast {
     /// Casts one character.
@@ -47,7 +67,7 @@ impl Cast {
 
 /// Steers a scene, and says where it is. Requests take effect at the next update, or when the scene has loaded.
 #[derive(Component, Clone, Debug, Default, Reflect)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[component(clone_behavior = Ignore)]
 #[type_path = "aga_bevy::scene"]
 pub struct ScenePlayer {
@@ -55,6 +75,9 @@ pub struct ScenePlayer {
     pub(crate) id: Option<SceneId>,
     #[reflect(ignore)]
     pub(crate) requests: Vec<Request>,
+    /// Whether this entity has ever played a scene. If not, what the plugin made below it is a copy.
+    #[reflect(ignore)]
+    pub(crate) has_started: bool,
     pub(crate) instances: HashMap<Id, Entity>,
     pub(crate) time: Duration,
     pub(crate) finished: bool,

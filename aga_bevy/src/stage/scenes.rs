@@ -11,6 +11,12 @@ use std::collections::BTreeMap;
 #[derive(Resource, Default, Deref, DerefMut)]
 pub(crate) struct SceneTable(BTreeMap<SceneId, SceneEntry>);
 
+impl SceneTable {
+    pub fn id_of(&self, entity: Entity) -> Option<SceneId> {
+        self.iter().find(|(_, scene)| scene.entity == entity).map(|(id, _)| *id)
+    }
+}
+
 pub(crate) struct SceneEntry {
     pub entity: Entity,
     /// By which it is found again after a restore.
@@ -21,4 +27,11 @@ pub(crate) struct SceneEntry {
     pub instances: Vec<(InstanceId, Entity)>,
     /// The entities of the boids that have no body.
     pub boids: HashMap<BoidId, Entity>,
+}
+
+impl SceneEntry {
+    /// An entry whose instances and boids have yet to be given entities.
+    pub fn new(entity: Entity, name: Id, origin: Origin) -> Self {
+        Self { entity, name, origin, roster: None, instances: Vec::new(), boids: HashMap::new() }
+    }
 }

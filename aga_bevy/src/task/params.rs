@@ -1,9 +1,10 @@
-//! Entities as parameters. The stage knows no entities, so each is made an instance, and the task gets its name.
+//! Entities as parameters. The stage knows no entities, so each is made an instance, and the task is given that.
 
 use super::source::{AgaTask, Sensed, asked_name};
-use crate::motion::Sent;
-use crate::{AgaInstance, Id, Param, Tape};
+use crate::motion::{Sent, ShownAutomaton};
+use crate::{AgaActor, AgaInstance, Automaton, Id, Param, Tape};
 use aga_core::expr::{Params, Value};
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 /// A task's first parameters. `None` while an entity among them has no name to give yet.
@@ -30,11 +31,12 @@ pub(crate) fn first_params(world: &World, task: &AgaTask) -> Option<Params> {
 /// Makes each entity that is given as a parameter or a goal something that tasks can sense.
 pub(super) fn name_entities(
     mut commands: Commands,
-    tasks: Query<&AgaTask, Without<AgaInstance>>,
+    tasks: Query<&AgaTask, (Without<AgaInstance>, Allow<Disabled>)>,
+    automata: Query<(Ref<Automaton>, &ShownAutomaton), Changed<Automaton>>,
     tapes: Query<&Tape, Changed<Tape>>,
     unnamed: Query<
-        (Has<AgaTask>, Has<crate::AgaActor>, Has<Name>),
-        (Without<AgaInstance>, Without<Sensed>),
+        (Has<AgaTask>, Has<AgaActor>, Option<&Automaton>, Has<Name>),
+        (Without<AgaInstance>, Without<Sensed>, Allow<Disabled>),
     >,
     mut count: Local<u32>,
 ) {
@@ -42,13 +44,24 @@ pub(super) fn name_entities(
         .iter()
         .flat_map(|tape| &tape.inbox)
         .filter_map(|sent| if let Sent::About(entity, _) = sent { Some(*entity) } else { None });
-    for entity in tasks.iter().flat_map(AgaTask::entities).chain(sent) {
-        let Ok((is_task, is_actor, has_name)) = unnamed.get(entity) else { continue };
+    let edited = automata
+        .iter()
+        .filter(|(automaton, shown)| shown.is_edited(automaton, automaton.last_changed()));
+    let restored =
+        edited.flat_map(|(automaton, _)| automaton.into_inner().entities.iter().flatten().copied());
+    for entity in tasks
+        .iter()
+        .flat_map(AgaTask::entities)
+        .map(|(_, entity)| entity)
+        .chain(sent)
+        .chain(restored)
+    {
+        let Ok((is_task, is_actor, automaton, has_name)) = unnamed.get(entity) else { continue };
         if is_task && !has_name {
             // Another task may need its name before it has started.
             *count += 1;
             commands.entity(entity).try_insert_if_new(Sensed::named(format!("task {}", *count)));
-        } else if !is_task && !is_actor {
+        } else if !is_task && !is_actor && automaton.is_none_or(Automaton::is_empty) {
             commands.entity(entity).try_insert_if_new(Sensed::default());
         }
     }

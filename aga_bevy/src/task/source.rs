@@ -2,7 +2,8 @@
 
 use super::state::TaskState;
 use crate::stage::{source_inserted, source_removed};
-use crate::{ActorState, Id, Joints, Param, Tape, TaskAsset};
+use crate::{ActorState, Automaton, Id, Joints, Param, Tape, TaskAsset};
+use bevy::ecs::entity::MapEntities;
 use bevy::prelude::*;
 
 /// Makes an entity an instance of a task, with the task's actor as its body, once the asset has loaded.
@@ -10,14 +11,24 @@ use bevy::prelude::*;
 /// Events, parameters and variables go through its [`Tape`].
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component)]
-#[require(Transform, Tape, ActorState, TaskState, Joints)]
+#[require(Transform, Tape, ActorState, TaskState, Joints, Automaton)]
 #[cfg_attr(any(feature = "3d", feature = "2d"), require(Visibility))]
-#[component(on_insert = source_inserted, on_remove = source_removed)]
+#[component(on_insert = source_inserted, on_remove = source_removed, map_entities)]
 #[type_path = "aga_bevy::task"]
 pub struct AgaTask {
     pub(crate) handle: Handle<TaskAsset>,
     #[reflect(ignore)]
     pub(super) params: Vec<(Id, Param)>,
+}
+
+impl MapEntities for AgaTask {
+    fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
+        for (_, param) in &mut self.params {
+            if let Param::Entity(entity) = param {
+                entity.map_entities(mapper);
+            }
+        }
+    }
 }
 
 impl AgaTask {
@@ -38,10 +49,11 @@ impl AgaTask {
         &self.handle
     }
 
-    /// The entities among its parameters.
-    pub(super) fn entities(&self) -> impl Iterator<Item = Entity> {
-        self.params.iter().filter_map(|(_, param)| {
-            if let Param::Entity(entity) = param { Some(*entity) } else { None }
+    /// The parameters that are entities.
+    pub(crate) fn entities(&self) -> impl Iterator<Item = (&Id, Entity)> {
+        self.params.iter().filter_map(|(name, param)| match param {
+            Param::Entity(entity) => Some((name, *entity)),
+            Param::Value(_) => None,
         })
     }
 

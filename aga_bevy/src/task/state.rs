@@ -2,6 +2,7 @@
 
 use crate::Id;
 use aga_core::expr::{Params, Value};
+use aga_core::motion::Job;
 use aga_core::stage::TaskView;
 use bevy::prelude::*;
 use std::sync::Arc;
@@ -18,10 +19,12 @@ pub struct TaskState {
     fov: f32,
     #[reflect(ignore)]
     params: Option<Arc<Params>>,
+    #[reflect(ignore)]
+    job: Option<Job>,
 }
 
 impl TaskState {
-    pub(crate) fn of(task: TaskView) -> Self {
+    pub(crate) fn of(task: TaskView, job: Option<&Job>) -> Self {
         let target = task.machines().next().and_then(|(machine, _, transition)| {
             Some(&machine.states[machine.transitions[transition?].to].name)
         });
@@ -32,6 +35,7 @@ impl TaskState {
             sight: task.built_in("SIGHT") as f32,
             fov: task.built_in("FOV") as f32,
             params: Some(task.params().clone()),
+            job: job.cloned(),
         }
     }
 
@@ -43,6 +47,17 @@ impl TaskState {
     /// The state that the running transition leads to, or else the current one.
     pub fn target(&self) -> &str {
         &self.target
+    }
+
+    /// Whether it has arrived in this state or is on its way there. During a transition, both its ends hold.
+    pub fn is_in(&self, state: impl Into<Id>) -> bool {
+        let state = state.into();
+        !state.is_empty() && (self.state == state || self.target == state)
+    }
+
+    /// The job that its body waits for. End it with [`Tape::end_job`](crate::Tape::end_job).
+    pub fn job(&self) -> Option<&Job> {
+        self.job.as_ref()
     }
 
     /// Whether it has arrived in a state with no way out.

@@ -1,10 +1,12 @@
 //! Saying when all that the game has spawned has its files.
 
 use crate::events::AllLoaded;
-use crate::stage::PendingSpawns;
-use crate::{AgaActor, AgaScene, AgaStage, AgaTask, Loading};
-use bevy::asset::UntypedAssetId;
+use crate::schedule::{AgaAdvance, AgaPrepare};
+use crate::spawn::{PendingLoad, failed_spawns};
+use crate::stage::CurrentUpdate;
+use crate::{AgaStage, Loading};
 use bevy::prelude::*;
+use std::time::Duration;
 
 /// Says [`AllLoaded`] if it has come true. `begun` is whether any instance began in this update.
 pub(super) fn report(world: &mut World, begun: bool) {
@@ -17,35 +19,52 @@ pub(super) fn report(world: &mut World, begun: bool) {
         media.unrequested |= begun;
         media.unrequested || !media.handles.is_empty()
     });
-    if lacks_media || loading.has_new_spawns || !loading.busy {
+    if lacks_media
+        || loading.has_new_spawns
+        || !loading.busy
+        || world.contains_resource::<PendingLoad>()
+        || world.resource::<AgaStage>().to_load.is_some()
+    {
         return;
     }
-    let Some(failed) = failures(world) else { return };
+    let Some(failed) = failed_spawns(world) else { return };
     world.resource_mut::<Loading>().busy = false;
     world.resource_mut::<AgaStage>().awaits_files = false;
     world.write_message(AllLoaded { failed: failed.clone() });
     world.trigger(AllLoaded { failed });
 }
 
-/// The entities whose files have failed, or `None` while a file is on its way.
-fn failures(world: &mut World) -> Option<Vec<Entity>> {
-    let mut scenes = world.query::<(Entity, &AgaScene)>();
-    let scenes = scenes.iter(world).map(|(entity, scene)| (entity, scene.0.id().untyped()));
-    let waiting = world.resource::<PendingSpawns>().0.iter().filter_map(|&entity| {
-        let task = world.get::<AgaTask>(entity).map(|task| task.handle.id().untyped());
-        let actor = || world.get::<AgaActor>(entity).map(|actor| actor.0.id().untyped());
-        Some((entity, task.or_else(actor)?))
-    });
-    let assets = world.resource::<AssetServer>();
-    let state = |id: UntypedAssetId| assets.get_load_state(id);
-    let mut failed = Vec::new();
-    for (entity, state) in
-        scenes.chain(waiting).filter_map(|(entity, id)| Some((entity, state(id)?)))
-    {
-        if state.is_loading() {
-            return None;
-        }
-        failed.extend(state.is_failed().then_some(entity));
+/// How long ticks must have stopped for, before the plugin starts what has loaded without them.
+const PATIENCE: Duration = Duration::from_millis(250);
+
+/// When the last tick ran, on the real clock.
+#[derive(Resource, Default)]
+pub(super) struct LastTick(Option<Duration>);
+
+pub(super) fn note_tick(
+    time: Res<Time<Real>>,
+    current: Res<CurrentUpdate>,
+    mut last: ResMut<LastTick>,
+) {
+    if !current.is_extra {
+        last.0 = Some(time.elapsed());
     }
-    Some(failed)
+}
+
+/// While no ticks run, as before a rollback session, updates the plugin with no time so that [`AllLoaded`] can come.
+///
+/// It waits for all the files, so everything begins together, in the order of spawning, on every peer.
+pub(super) fn begin_without_ticks(world: &mut World) -> bool {
+    let now = world.resource::<Time<Real>>().elapsed();
+    let has_ticks =
+        world.resource::<LastTick>().0.is_some_and(|last| now.saturating_sub(last) < PATIENCE);
+    let is_waited_for =
+        world.resource::<Loading>().busy || world.resource::<AgaStage>().to_load.is_some();
+    if has_ticks || !is_waited_for || failed_spawns(world).is_none() {
+        return false;
+    }
+    world.resource_mut::<CurrentUpdate>().is_extra = true;
+    world.run_schedule(AgaPrepare);
+    world.run_schedule(AgaAdvance);
+    true
 }

@@ -1,10 +1,16 @@
 //! From the stage's events to Bevy's.
 
-use super::all_loaded;
+use super::send::send;
+use super::{all_loaded, pairing};
+use crate::AgaInstance;
 use crate::events::*;
-use crate::stage::{CurrentUpdate, InstanceTable, Notices, SceneTable};
+use crate::schedule::{AgaFinish, AgaShow};
+use crate::stage::{
+    CurrentUpdate, InstanceTable, Notices, OpenSpan, SceneTable, is_disabled, is_replaced, renumber,
+};
 use crate::{AgaStage, asset::Origin};
 use aga_core::flock::{BoidId, FlockEvent};
+use aga_core::motion::{Edge, Job};
 use aga_core::report::History;
 use aga_core::stage::{Event as StageEvent, EventKind};
 use bevy::prelude::*;
@@ -20,17 +26,11 @@ impl AgaHistory {
     }
 }
 
-/// Sends an event both as a message and to its observers.
-fn send<E: Message + Clone + for<'a> Event<Trigger<'a>: Default>>(world: &mut World, event: E) {
-    world.write_message(event.clone());
-    world.trigger(event);
-}
-
 /// Sends the events of this update, the plugin's own first.
 pub(super) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
     let mut own = world.resource_mut::<AgaStage>();
     let time = own.elapsed();
-    events.extend(own.stage.drain_events());
+    events.extend(own.core_mut().drain_events());
     // Give back the memory that a burst of events took.
     let room = events.len().max(1024) * 4;
     events.shrink_to(room);
@@ -38,18 +38,59 @@ pub(super) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
         let stage = world.resource::<AgaStage>();
         events.iter().for_each(|event| history.record(event, stage));
     });
-    let Notices { ready, refusals } = std::mem::take(&mut *world.resource_mut::<Notices>());
-    let began = world.resource::<CurrentUpdate>().began;
-    let begun = !ready.is_empty();
-    for entity in ready {
-        send(world, InstanceReady { entity, time: began.min(time), layer: None });
-    }
-    for (entity, message) in refusals {
-        warn!("{message}");
-        send(world, Fault { entity, time: began.min(time), layer: None, message, stopped: false });
-    }
+    let mut notices = std::mem::take(&mut *world.resource_mut::<Notices>());
+    let (begun, touched) = (!notices.ready.is_empty(), std::mem::take(&mut notices.touched));
+    report_notices(world, notices, world.resource::<CurrentUpdate>().began.min(time));
     events.drain(..).for_each(|event| _ = dispatch(world, event));
+    // If an observer has replaced the stage, the entities' ids mean nothing on it until the next update.
+    if !is_replaced(world) {
+        pairing::report_rest(world, touched, time);
+    }
     all_loaded::report(world, begun);
+    if !is_replaced(world) {
+        world.run_schedule(AgaFinish);
+        renumber(world);
+        if world.resource::<AgaStage>().has_touched() {
+            world.run_schedule(AgaShow);
+        }
+    }
+    world.resource_mut::<CurrentUpdate>().roots_written = world.increment_change_tick();
+}
+
+/// Sends the plugin's own events, which belong to the start of the update.
+fn report_notices(world: &mut World, notices: Notices, time: std::time::Duration) {
+    for (entity, id) in notices.respawned {
+        // The game must hear of one that comes back disabled, too.
+        let event = Respawned { entity, time, layer: None, id };
+        if world.get_entity(entity).is_ok() {
+            world.write_message(event.clone());
+            world.trigger(event);
+        }
+    }
+    for entity in notices.ready {
+        let waiting = world
+            .get::<AgaInstance>(entity)
+            .filter(|_| is_disabled(world, entity))
+            .map(AgaInstance::id);
+        if let Some(entry) =
+            waiting.and_then(|id| world.resource_mut::<InstanceTable>().into_inner().get_mut(id))
+        {
+            entry.about.owes_ready = true;
+        }
+        send(world, InstanceReady { entity, time, layer: None });
+    }
+    for (entity, message) in notices.refusals {
+        warn!("{message}");
+        send(world, Fault { entity, time, layer: None, message, stopped: false });
+    }
+    pairing::report_leaps(world, notices.ended, notices.leaps, time);
+    for error in notices.loads.into_iter().map(Result::err) {
+        if let Some(error) = &error {
+            warn!("{error}");
+        }
+        world.write_message(SaveLoaded { error: error.clone() });
+        world.trigger(SaveLoaded { error });
+    }
 }
 
 /// Sends one event, unless its entity is gone.
@@ -60,7 +101,7 @@ fn dispatch(
     let (instances, scenes) = (world.resource::<InstanceTable>(), world.resource::<SceneTable>());
     let time = time.into();
     let (entity, origin): (_, &Origin) = match instance {
-        Some(id) => instances.get(id).map(|entry| (entry.entity, &entry.origin))?,
+        Some(id) => instances.get(id).map(|entry| (entry.entity, &entry.about.origin))?,
         None => scenes.get(&scene).map(|entry| (entry.entity, &entry.origin))?,
     };
     let any_boid = |boid: BoidId| {
@@ -86,16 +127,34 @@ fn dispatch(
         }
         EventKind::StateChanged { from, to, .. } => send!(StateChanged, from, to),
         EventKind::TaskChanged { task, from, to, .. } => send!(TaskChanged, task, from, to),
-        EventKind::Marker { name, edge, .. } => send!(Marker, name, edge),
+        EventKind::Marker { name, edge, .. } => {
+            if edge != Edge::Moment {
+                let span = OpenSpan { layer: layer.clone(), name: name.clone() };
+                let open = &mut pairing::told(world, entity, instance?)?.spans;
+                match (edge, open.iter().position(|own| *own == span)) {
+                    (Edge::Begin, None) => open.push(span),
+                    (Edge::End, Some(index)) => _ = open.remove(index),
+                    _ => return None,
+                }
+            }
+            send!(Marker, name, edge, restored: false)
+        }
         EventKind::Sound { file, .. } => send!(SoundCue, path: origin.path(&file)),
         EventKind::Restyled { op, .. } => send!(Restyled, op),
-        EventKind::SymbolIgnored { symbol, state, .. } => send!(SymbolIgnored, symbol, state),
+        EventKind::SymbolIgnored { symbol, state, reason, .. } => {
+            send!(SymbolIgnored, symbol, state, reason)
+        }
         EventKind::NoRoute { from, to, .. } => send!(NoRoute, from, to),
         EventKind::TapeFinished => send!(TapeFinished),
         EventKind::JobStarted { job, name, arguments, .. } => {
-            send!(JobStarted, job, name, arguments)
+            pairing::told(world, entity, instance?)?.job =
+                Some(Job::from_parts(job, name.clone(), arguments.clone()));
+            send!(JobStarted, job, name, arguments, restored: false)
         }
-        EventKind::JobCancelled { job, .. } => send!(JobCancelled, job),
+        EventKind::JobCancelled { job, .. } => {
+            pairing::told(world, entity, instance?)?.job = None;
+            send!(JobCancelled, job, restored: false)
+        }
         EventKind::SceneLooped => send!(SceneLooped),
         EventKind::SceneFinished => send!(SceneFinished),
         EventKind::NeverBroken { name, .. } => send!(NeverBroken, name),

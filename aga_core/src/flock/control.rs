@@ -94,6 +94,18 @@ impl Flock {
         self.free.insert(slot);
     }
 
+    pub(crate) fn is_disabled(&self, boid: BoidId) -> bool {
+        self.slot(boid).is_some_and(|slot| self.slots[slot as usize].disabled)
+    }
+
+    /// Stops a boid where it is, or lets it fly on at the velocity that it had.
+    pub(crate) fn set_disabled(&mut self, now: Nanos, boid: BoidId, disabled: bool) {
+        let Some(slot) = self.slot(boid) else { return };
+        self.motions[slot as usize].settle(now);
+        self.slots[slot as usize].disabled = disabled;
+        self.relaunch(now, slot);
+    }
+
     /// Moves a boid at once, keeping its velocity. A position that is not finite is ignored.
     pub(crate) fn teleport(&mut self, now: Nanos, boid: BoidId, position: Vec3) {
         if let Some(slot) = self.slot(boid).filter(|_| in_range(position)) {
@@ -336,6 +348,7 @@ impl Flock {
         let entry = &mut self.slots[slot as usize];
         (entry.name, entry.scale, entry.from_file) = (Some(name), Vec3::ONE, from_file);
         entry.transferred = false;
+        entry.disabled = false;
         self.enrol(now, slot, group);
         slot
     }
@@ -370,7 +383,8 @@ impl Flock {
     /// Starts a new line between cycles, because the boid's place or limits have changed.
     pub(super) fn relaunch(&mut self, now: Nanos, slot: u32) {
         let constraints = self.layers(slot).constraints();
-        let until = self.groups[self.slots[slot as usize].group as usize].next.max(now);
+        let Slot { group, disabled, .. } = self.slots[slot as usize];
+        let until = if disabled { now } else { self.groups[group as usize].next.max(now) };
         let mut motion = self.motions[slot as usize];
         motion.settle(now);
         if until > motion.until {

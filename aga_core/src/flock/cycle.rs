@@ -72,7 +72,8 @@ impl Flock {
     /// The boid or outsider of this name.
     fn locate(&self, name: &str, now: Nanos) -> Option<Point> {
         if let Some(&slot) = self.names.get(name) {
-            return Some(self.point(slot, self.slots[slot as usize].group, now));
+            let entry = &self.slots[slot as usize];
+            return (!entry.disabled).then(|| self.point(slot, entry.group, now));
         }
         let position = *self.outsiders.get(name)?;
         Some(Point { position, slot: u32::MAX, velocity: Vec3::ZERO, group: u32::MAX })
@@ -130,7 +131,11 @@ impl Flock {
         scratch.will_search(largest, space);
         let Scratch { reaches, grids, others, points, sorter, order, .. } = scratch;
         let members = |index: usize| {
-            self.groups[index].members.iter().map(move |&slot| self.point(slot, index as u32, now))
+            let enabled = self.groups[index]
+                .members
+                .iter()
+                .filter(|slot| !self.slots[**slot as usize].disabled);
+            enabled.map(move |&slot| self.point(slot, index as u32, now))
         };
         grids.resize_with(self.groups.len(), Grid::default);
         order.clear();
@@ -203,8 +208,9 @@ impl Flock {
     fn report_friends(&mut self, now: Nanos, events: &mut Vec<FlockEvent>) {
         let mut friendships = std::mem::take(&mut self.friendships);
         for pair in &mut friendships {
-            let (Some(&a), Some(&b)) = (self.names.get(&pair.boid), self.names.get(&pair.friend))
-            else {
+            let enabled =
+                |name| self.names.get(name).filter(|slot| !self.slots[**slot as usize].disabled);
+            let (Some(&a), Some(&b)) = (enabled(&pair.boid), enabled(&pair.friend)) else {
                 pair.near = false;
                 continue;
             };

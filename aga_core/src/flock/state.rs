@@ -50,6 +50,9 @@ pub(crate) struct Slot {
     pub from_file: bool,
     /// Whether the game chose its group, which a reload then leaves alone.
     pub transferred: bool,
+    /// Whether it stands still, unseen by the others. A flock's own serde form is released, so only saves hold it.
+    #[serde(skip)]
+    pub disabled: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -2,6 +2,7 @@
 //!
 //! Every result has one actor, and one instance that plays the motion from time 0.
 
+mod bare_model;
 mod body;
 mod bvh;
 mod content;
@@ -14,6 +15,8 @@ mod problem;
 mod replay;
 mod vart;
 
+#[doc(hidden)]
+pub use bare_model::{describe_model, is_model, model_sources};
 pub use input::{Files, Input};
 pub use problem::Problem;
 

@@ -8,7 +8,7 @@ pub(crate) mod pose;
 pub(crate) mod retarget;
 pub(crate) mod tape;
 
-pub use crate::event::Edge;
+pub use crate::event::{Edge, IgnoreReason};
 pub use actor::definition::{
     Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
 };
@@ -17,6 +17,7 @@ pub use actor::playback::{Blend, ClipMarker, Frame, Playback, Source};
 pub use actor::rehearsal::{ForeseenCell, Rehearsal};
 pub use body::appearance::Look;
 pub use body::layer::Waiting;
+pub use body::step::Job;
 pub use clip::Clip;
 pub use ease::Ease;
 pub use pose::evaluate::Scratch;

@@ -2,7 +2,7 @@
 
 use super::Stage;
 use super::queue::Sleeper;
-use super::sense::Host;
+use super::sense::{Alone, Host};
 use super::state::END_OF_TIME;
 use super::turn::Turn;
 use super::wake::{Phase, Wake};
@@ -12,7 +12,20 @@ use crate::time::Nanos;
 impl Stage {
     /// Plays up to `until`. Cells that end at that instant have ended; its inputs and all after them are to come.
     pub fn advance(&mut self, until: Nanos, host: &dyn Host) {
+        let began = self.state.now;
         self.run(until, Phase::Input, host);
+        let played = self.state.now - began;
+        for scene in self.state.scenes.values_mut().filter(|scene| scene.disabled) {
+            scene.epoch = scene.epoch + played;
+        }
+    }
+
+    /// Takes the inputs that are due at the present instant.
+    #[doc(hidden)]
+    pub fn take_due_inputs(&mut self) {
+        if self.state.inbox.next_time().is_some_and(|time| time <= self.state.now) {
+            self.run(self.state.now, Phase::CellStart, &Alone);
+        }
     }
 
     /// Plays the rest of the present instant, as if no more inputs came at it.

@@ -2,18 +2,20 @@
 
 use super::Stage;
 use super::sense::Alone;
-use super::state::{Input, RunningInstance};
+use super::state::{Bond, Input, RunningInstance};
 use super::wake::Phase;
-use crate::Name;
 use crate::diagnostic::unknown;
 use crate::event::EventKind;
 use crate::expr::{Params, Value, refuse_param};
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::motion::body::layer::{Entry, WordSource};
+use crate::motion::body::{Body, Step};
 use crate::motion::pose::tween::Tween;
-use crate::motion::{Actor, Ease, Op, Word};
+use crate::motion::{Actor, Ease, Op, Target, Word};
 use crate::time::Nanos;
+use crate::{Name, limits};
+use smol_str::format_smolstr;
 use std::sync::Arc;
 
 impl Stage {
@@ -26,6 +28,9 @@ impl Stage {
     /// Gives an instance an input at a time on the stage's clock. A time that has passed means now.
     pub fn input_at(&mut self, time: Nanos, id: InstanceId, input: Input) {
         self.state.inbox.insert(time.max(self.state.now), id, input);
+        if let Some(instance) = self.state.get_mut(id) {
+            self.outbox.touch(instance);
+        }
     }
 
     /// The inputs that wait for their time, in order.
@@ -33,24 +38,35 @@ impl Stage {
         self.state.inbox.0.iter()
     }
 
-    /// Takes an input of the game's: carries it out, or keeps it until a cutscene is over, or refuses it.
+    /// Takes an input of the game's: carries it out, or keeps it while the instance is disabled or in a cutscene, or refuses it.
     pub(super) fn take_input(&mut self, id: InstanceId, input: Input) {
         let Some(instance) = self.state.get_mut(id) else { return };
         let scene = instance.scene;
         let name = instance.name.clone();
+        self.outbox.touch(instance);
+        if let Some(disabled) = &mut instance.disabled {
+            return disabled.deferred.push(input);
+        }
         if let Some(loan) = &mut instance.loan {
             match input {
                 Input::Hold(_) => return,
+                Input::Clear => {
+                    loan.waiting.clear();
+                    loan.deferred.clear();
+                    return;
+                }
                 Input::Send(_)
                 | Input::Cell(_)
                 | Input::Append(_)
                 | Input::Travel(_)
-                | Input::Clear => {
-                    return loan.deferred.push(input);
+                | Input::Play { .. } => {
+                    return loan.deferred.extend((!loan.drops_input).then_some(input));
                 }
                 Input::Apply(..)
                 | Input::Set(..)
                 | Input::Param(..)
+                | Input::ParamInstance(..)
+                | Input::ReachInstance { .. }
                 | Input::Raise(_)
                 | Input::EndJob(..)
                 | Input::Pause(_)
@@ -92,7 +108,19 @@ impl Stage {
             }
             Input::Place(place) => self.place(id, place)?,
             Input::Set(name, value) => instance.set_variable(&name, value, now)?,
-            Input::Param(name, value) => self.set_param(id, name, value)?,
+            Input::Param(name, value) => {
+                instance.drop_bond(&name, false);
+                // A name that is given as a name means whoever has it.
+                instance
+                    .bonds
+                    .retain(|bond| !matches!(&value, Value::Name(given) if *given == bond.name));
+                self.set_param(id, name, value)?
+            }
+            Input::ParamInstance(key, other) => {
+                instance.task.as_ref().ok_or("only a task has parameters")?;
+                let name = self.bond(id, &key, false, other);
+                self.set_param(id, key, Value::Name(name))?
+            }
             Input::Raise(event) => {
                 instance.task.as_mut().ok_or("only a task hears events")?.raise(event, local)
             }
@@ -113,71 +141,115 @@ impl Stage {
             }
             // The rest are steps of the body, and each finishes itself.
             Input::Send(symbol) => {
-                actor_of(instance)?;
-                self.step_body(id, None, |body, step| body.send(&symbol, None, 0, step));
-                return Ok(());
+                return self.step_input(id, |body, step| body.send(&symbol, step));
             }
             Input::Clear => {
-                actor_of(instance)?;
-                self.step_body(id, None, |body, step| {
+                return self.step_input(id, |body, step| {
                     for layer in 0..body.layers.len() {
                         step.layer = layer;
                         body.clear(step);
                     }
                     Ok(())
                 });
-                return Ok(());
             }
             Input::Hold(symbols) => {
-                actor_of(instance)?;
-                self.step_body(id, None, |body, step| {
+                return self.step_input(id, |body, step| {
                     body.held = symbols;
                     body.layers.iter_mut().for_each(|layer| layer.wake_at = step.now);
                     Ok(())
                 });
-                return Ok(());
             }
             Input::Cell(cell) => {
                 check_ops(actor_of(instance)?, &cell.ops)?;
-                self.step_body(id, None, |body, step| {
+                return self.step_input(id, |body, step| {
                     body.offer(Entry::Cell { cell: Box::new(cell), sent: step.now }, step)
                 });
-                return Ok(());
             }
             Input::Append(text) => {
                 let word = read_word(actor_of(instance)?, &text)?;
-                self.step_body(id, None, |body, step| {
+                return self.step_input(id, |body, step| {
                     body.layers[0]
                         .push(Entry::word(WordSource::Text { text }, word, None), step.now);
                     Ok(())
                 });
-                return Ok(());
             }
             Input::Travel(goal) => {
-                let (layer, state) = find_state(actor_of(instance)?, &goal)?;
-                self.step_body(id, None, |body, step| {
+                let actor = actor_of(instance)?;
+                let (layer, state) =
+                    actor.find_state(&goal).ok_or_else(|| unknown_state(actor, &goal))?;
+                return self.step_input(id, |body, step| {
                     let layer = &mut body.layers[layer];
                     layer.queue.retain(|entry| !matches!(entry, Entry::Travel { .. }));
                     layer.push(Entry::travel(state as u32), step.now);
                     Ok(())
                 });
-                return Ok(());
+            }
+            Input::Play { state, layer, from, fade } => {
+                let actor = actor_of(instance)?;
+                let (layer, state) = actor
+                    .find_state_or_clip(&state, layer.as_ref())
+                    .ok_or_else(|| unknown_state(actor, &state))?;
+                let in_range =
+                    |time: Nanos| time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS));
+                return self.step_input(id, |body, step| {
+                    step.layer = layer;
+                    body.jump(state, from.map(in_range), in_range(fade), step)
+                });
             }
             Input::Apply(op, length) => {
-                check_ops(actor_of(instance)?, [&op])?;
-                if op.moves_root() || matches!(op, Op::Do(..)) {
-                    return Err(
-                        "an operation that moves the root or starts a job needs a cell".into()
-                    );
+                if let Op::Reach(chain, _) = &op {
+                    instance.drop_bond(chain, true);
                 }
-                self.step_body(id, None, |body, step| {
-                    body.apply(&op, &Params::new(), Tween::new(step.now, length, Ease::Sine), step)
-                });
-                return Ok(());
+                return self.apply(id, op, length);
+            }
+            Input::ReachInstance { chain, instance: other, joint, time } => {
+                check_ops(actor_of(instance)?, [&Op::Reach(chain.clone(), None)])?;
+                let name = self.bond(id, &chain, true, other);
+                let name =
+                    joint.map_or_else(|| name.clone(), |joint| format_smolstr!("{name}.{joint}"));
+                return self.apply(id, Op::Reach(chain, Some(Target::Named(name))), time);
             }
         }
         self.finish_step(id, Ok(()));
         Ok(())
+    }
+
+    /// Carries out an input that is a step of the body.
+    fn step_input(
+        &mut self,
+        id: InstanceId,
+        work: impl FnOnce(&mut Body, &mut Step) -> Result<(), String>,
+    ) -> Result<(), String> {
+        self.state.get(id).map(actor_of).transpose()?;
+        self.step_body(id, None, work);
+        Ok(())
+    }
+
+    /// Carries out an operation beside whatever is playing.
+    fn apply(&mut self, id: InstanceId, op: Op, length: Nanos) -> Result<(), String> {
+        let Some(instance) = self.state.get(id) else { return Ok(()) };
+        check_ops(actor_of(instance)?, [&op])?;
+        if op.moves_root() || matches!(op, Op::Do(..)) {
+            return Err("an operation that moves the root or starts a job needs a cell".into());
+        }
+        self.step_input(id, |body, step| {
+            body.apply(&op, &Params::new(), Tween::new(step.now, length, Ease::Sine), step)
+        })
+    }
+
+    /// Makes `other`'s name mean `other` to an instance, and gives that name. It is empty if `other` is gone.
+    fn bond(&mut self, id: InstanceId, key: &Name, is_chain: bool, other: InstanceId) -> Name {
+        let found = self.state.get(other).map(|other| (other.name.clone(), other.scene));
+        let Some(instance) = self.state.get_mut(id) else { return Name::default() };
+        instance.drop_bond(key, is_chain);
+        let Some((name, scene)) = found else { return Name::default() };
+        instance.bonds.push(Bond {
+            key: key.clone(),
+            is_chain,
+            name: name.clone(),
+            to: Some((other, scene)),
+        });
+        name
     }
 
     fn set_param(&mut self, id: InstanceId, name: Name, value: Value) -> Result<(), String> {
@@ -238,10 +310,8 @@ fn read_word(actor: &Actor, text: &str) -> Result<Arc<Word>, String> {
     Ok(Arc::new(word))
 }
 
-/// As [`Actor::find_state`], with an error that suggests the nearest name.
-fn find_state(actor: &Actor, name: &str) -> Result<(usize, usize), String> {
+/// Says that an actor lacks a state, and suggests the nearest.
+fn unknown_state(actor: &Actor, name: &str) -> String {
     let states = actor.layers.iter().flat_map(|layer| &layer.states);
-    actor
-        .find_state(name)
-        .ok_or_else(|| unknown("state", name, states.map(|state| state.name.as_str())))
+    unknown("state", name, states.map(|state| state.name.as_str()))
 }

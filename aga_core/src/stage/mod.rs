@@ -13,6 +13,7 @@ mod wake;
 
 // What a stage does with its parts.
 mod advance;
+mod disable;
 mod framing;
 mod input;
 mod reload;
@@ -26,11 +27,13 @@ mod view;
 pub use crate::event::{Event, EventKind};
 pub use crate::id::{InstanceId, SceneId};
 pub use framing::Framing;
+#[doc(hidden)]
+pub use save::{Definitions, SavedSource, Snapshot, SourceKind};
 pub use save::{RestoreError, SAVE_VERSION, Save};
 pub use scene::SceneOptions;
 pub use sense::{Alone, Host, Sensing};
 pub use state::{Decision, Input};
-pub use view::{EventError, InstanceView, LayerView, SceneView, TaskView};
+pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskView};
 
 use crate::motion::body::Effects;
 use crate::time::Nanos;
@@ -102,12 +105,18 @@ impl Stage {
         self.outbox.drain_touched(&mut self.state, out);
     }
 
+    /// Whether [`Self::drain_touched`] may give any.
+    #[doc(hidden)]
+    pub fn has_touched(&self) -> bool {
+        self.outbox.has_touched()
+    }
+
     /// Makes tasks keep the reasons for their last choice, for [`TaskView::decision`].
     pub fn explain(&mut self, on: bool) {
         self.explains = on;
     }
 
     fn finder(&self) -> Finder<'_> {
-        Finder { state: &self.state, tags: &self.tags }
+        Finder { state: &self.state, tags: &self.tags, bonds: &[] }
     }
 }

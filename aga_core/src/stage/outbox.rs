@@ -4,7 +4,6 @@ use super::state::{RunningInstance, State};
 use crate::Name;
 use crate::event::{Event, EventKind};
 use crate::id::{InstanceId, SceneId};
-use rustc_hash::FxHashMap;
 
 /// The events, and the instances that have changed, since the host last took them.
 #[derive(Clone, Debug, Default)]
@@ -13,16 +12,12 @@ pub(super) struct Outbox {
     touched: Vec<InstanceId>,
     /// While a seek or a restore is under way, events are dropped.
     muted: bool,
-    /// The latest `JobStarted` of each instance that was dropped so.
-    muted_jobs: FxHashMap<InstanceId, EventKind>,
 }
 
 impl Outbox {
     pub fn push(&mut self, event: Event) {
         if !self.muted {
             self.events.push(event);
-        } else if let (Some(id), EventKind::JobStarted { .. }) = (event.instance, &event.kind) {
-            self.muted_jobs.insert(id, event.kind);
         }
     }
 
@@ -56,14 +51,16 @@ impl Outbox {
         }
     }
 
+    pub fn has_touched(&self) -> bool {
+        !self.touched.is_empty()
+    }
+
     pub fn mute(&mut self) {
         self.muted = true;
     }
 
-    /// Reports events again. Gives the latest `JobStarted` that each instance had meanwhile.
-    pub fn unmute(&mut self) -> FxHashMap<InstanceId, EventKind> {
+    pub fn unmute(&mut self) {
         self.muted = false;
-        std::mem::take(&mut self.muted_jobs)
     }
 
     pub fn drain_events(&mut self) -> impl Iterator<Item = Event> {

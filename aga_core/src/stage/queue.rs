@@ -163,7 +163,8 @@ impl Queue {
             }))
         });
         let first = of_body.into_iter().chain(of_task).min();
-        first.filter(|wake| wake.time != Nanos::NEVER && !instance.failed)
+        first
+            .filter(|wake| wake.time != Nanos::NEVER && !instance.failed && !instance.is_disabled())
     }
 
     /// Changes how many instances these scenes wait for. One that is left with none may end.
@@ -187,7 +188,11 @@ impl Queue {
     /// Queues a scene for the next cycle of its flock.
     pub fn schedule_flock(&mut self, state: &mut State, id: SceneId) {
         let Some(scene) = state.scenes.get_mut(&id) else { return };
-        let due = scene.flock.next_cycle().map(|time| (scene.epoch + time).max(state.now));
+        let due = scene
+            .flock
+            .next_cycle()
+            .filter(|_| !scene.disabled)
+            .map(|time| (scene.epoch + time).max(state.now));
         if let Some(time) = due.filter(|_| due != scene.flock_due) {
             self.push(Wake::at(time, Phase::Flock), Sleeper::Scene(id));
         }

@@ -2,6 +2,7 @@
 
 use super::Stage;
 use super::state::{Origin, RunningInstance, stream};
+use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::scene::{Instance, Role};
@@ -15,7 +16,11 @@ impl Stage {
         if !def.role.is_compiled() {
             def.role = Role::Landmark;
         }
-        let (base, mut number) = (def.name.clone(), 1);
+        // A copy of `name#2` asks for that name, and is one more `name`.
+        let numbered =
+            def.name.rsplit_once('#').filter(|(_, number)| number.parse::<u32>().is_ok());
+        let (base, mut number) =
+            (numbered.map_or_else(|| def.name.clone(), |(base, _)| base.into()), 1);
         while self.state.find(SceneId::OPEN, &def.name).is_some() {
             number = self.state.instances.take_number(&base);
             def.name = format_smolstr!("{base}#{number}");
@@ -42,6 +47,22 @@ impl Stage {
         if let Some(instance) = self.state.get_mut(id).filter(|_| frame.is_finite()) {
             instance.frame = (frame != Trs::IDENTITY).then(|| Box::new(frame));
             self.tags.follow(&self.state, id);
+        }
+    }
+
+    /// Notes where the host got an instance's actor or task. Saves hold it, for [`Save::sources`](super::Save::sources).
+    #[doc(hidden)]
+    pub fn set_source(&mut self, id: InstanceId, source: Name) {
+        if let Some(instance) = self.state.get_mut(id) {
+            instance.source = source;
+        }
+    }
+
+    /// The same for a scene's file.
+    #[doc(hidden)]
+    pub fn set_scene_source(&mut self, id: SceneId, source: Name) {
+        if let Some(scene) = self.state.scenes.get_mut(&id) {
+            scene.source = source;
         }
     }
 
@@ -75,6 +96,11 @@ impl Stage {
         if let Some(boid) = instance.boid {
             self.change_boids(instance.scene, |flock, _| flock.despawn(boid));
         }
+        self.release_authors(&instance);
+    }
+
+    /// Lets the tasks whose cells an instance was to play go on as if those had ended.
+    pub(super) fn release_authors(&mut self, instance: &RunningInstance) {
         for layer in instance.body.iter().flat_map(|body| &body.layers) {
             let waiting = layer.queue.iter().filter_map(|entry| entry.owner());
             for owner in waiting.chain(layer.running.as_ref().and_then(|running| running.owner)) {

@@ -2,11 +2,12 @@
 
 use super::Stage;
 use super::sense::{Alone, Host, Obstacles, Senses};
+use crate::diagnostic::unknown;
 use crate::event::{Event, EventKind};
 use crate::expr::Locals;
 use crate::id::{InstanceId, SceneId};
 use crate::motion::Target;
-use crate::motion::body::{Body, Forwarded, LayerEvent, Step};
+use crate::motion::body::{Body, LayerEvent, Step};
 use crate::time::Nanos;
 
 impl Stage {
@@ -34,7 +35,7 @@ impl Stage {
         instance.commit_travel(now);
         let scene = instance.current_scene();
         let frame = *self.state.frame_of(instance);
-        let finder = self.finder();
+        let finder = self.finder().with_bonds(&instance.bonds);
         let here = instance.root.position(now);
         let locate = |target: &Target| Ok(finder.locate(scene, &frame, here, id, target));
         let slide = |from, to, radius| {
@@ -57,10 +58,8 @@ impl Stage {
                 out: &mut effects,
             };
             result = work(body, &mut step);
-            while let (Ok(()), Some(Forwarded { symbol, length })) =
-                (&result, step.out.forwarded.pop())
-            {
-                result = body.send(&symbol, Some(length), 1, &mut step);
+            while let (Ok(()), Some(forwarded)) = (&result, step.out.forwarded.pop()) {
+                result = body.forward(forwarded, &mut step);
             }
             if let Some(task) =
                 instance.task.as_mut().filter(|task| task.awaits_body && body.layers[0].is_free())
@@ -114,6 +113,50 @@ impl Stage {
             body.release_from(None, step);
             Ok(())
         });
+    }
+
+    /// Puts a task in a state of its own machine at once, and cuts what it was doing.
+    #[doc(hidden)]
+    pub fn jump_task(&mut self, id: InstanceId, state: &str) -> Result<(), String> {
+        let now = self.state.now;
+        let Some(instance) = self.state.get_mut(id) else { return Ok(()) };
+        let now = instance.clock.advance(now);
+        let (task, def) =
+            instance.task.as_mut().zip(instance.role.task()).ok_or("it has no task")?;
+        let machine = def.machine();
+        let names = machine.states.iter().map(|state| state.name.as_str());
+        let index = names
+            .clone()
+            .position(|name| name == state)
+            .ok_or_else(|| unknown("task state", state, names))?;
+        let from = task.stack.state(def).clone();
+        let changed = (from != state).then(|| EventKind::TaskChanged {
+            task: machine.name.clone(),
+            from,
+            to: state.into(),
+        });
+        task.stack.0.truncate(1);
+        task.stack.0[0].state = index as u32;
+        task.stack.0[0].doing = None;
+        task.arrived = smallvec::smallvec![now];
+        task.wake_at = now;
+        self.cut_cells_of(id);
+        if let Some(changed) = changed {
+            self.outbox.instance_event(&self.state, id, changed);
+        }
+        self.finish_step(id, Ok(()));
+        Ok(())
+    }
+
+    /// Cuts and drops the cells that a task has written, on whichever bodies play them.
+    pub(super) fn cut_cells_of(&mut self, task: InstanceId) {
+        let bodies = self.state.task_mut(task).map(|task| std::mem::take(&mut task.bodies));
+        for body in bodies.into_iter().flatten() {
+            self.step_body(body, None, |body, step| {
+                body.release_from(Some(task), step);
+                Ok(())
+            });
+        }
     }
 
     /// Ends a change that may have moved an instance: stops it if the change failed, and schedules it.

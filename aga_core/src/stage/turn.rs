@@ -185,7 +185,9 @@ impl Turn<'_> {
                 let end = ChannelEnd { scene: instance.scene, channel: channel.clone(), sends };
                 let others =
                     stage.channels.tasks_at(&end).iter().filter(|other| **other != self.id);
-                let oldest = others.into_iter().find_map(|other| stage.state.get(*other));
+                let oldest = others
+                    .filter_map(|other| stage.state.get(*other))
+                    .find(|other| !other.is_disabled());
                 let Some(other) = oldest.filter(|other| can_answer(other)) else { return Ok(()) };
                 asked.set(Some(other.id));
                 Senses::of(stage.finder(), other, self.host).task_view().map_or(Ok(()), ask)
@@ -244,7 +246,7 @@ impl Turn<'_> {
             .rev()
             .filter(|depth| task.stack.0[*depth].doing.is_some())
             .collect();
-        let old_bodies = std::mem::take(&mut task.bodies);
+
         let params = task.params.clone();
         let frame = &task.stack.0[choice.depth];
         let machine_index = frame.machine;
@@ -262,12 +264,7 @@ impl Turn<'_> {
             task.timers.retain(|timer| timer.event != event.text || transition.held.is_none());
             task.fired.push(event.text.clone());
         }
-        for body in old_bodies {
-            self.stage.step_body(body, None, |body, step| {
-                body.release_from(Some(id), step);
-                Ok(())
-            });
-        }
+        self.stage.cut_cells_of(id);
         for depth in cut_depths {
             self.emit(None, EventKind::TaskEnded { depth });
         }
@@ -316,13 +313,20 @@ impl Turn<'_> {
             let player = match &output.body {
                 None => Some(self.id),
                 Some(name) => {
-                    self.stage.finder().named(scene, name.bound(params)?).map(|other| other.id)
+                    let name = name.bound(params)?;
+                    self.senses()
+                        .and_then(|senses| senses.finder.named(scene, name))
+                        .map(|other| other.id)
                 }
             };
             let now = self.stage.state.now;
-            // A body that is gone, or that a cutscene has borrowed, plays nothing.
+            // A body that is gone or disabled, or that a cutscene has borrowed, plays nothing.
             let player = player.and_then(|id| self.stage.state.get_mut(id));
-            let Some(player) = player.filter(|player| player.loan.is_none()) else { continue };
+            let Some(player) =
+                player.filter(|player| player.loan.is_none() && !player.is_disabled())
+            else {
+                continue;
+            };
             let id = player.id;
             let local = player.clock.advance(now);
             let Some(body) = &mut player.body else { continue };

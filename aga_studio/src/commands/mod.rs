@@ -7,6 +7,7 @@ pub(crate) mod graph;
 pub(crate) mod import;
 pub(crate) mod log;
 pub(crate) mod minimize;
+pub(crate) mod names;
 pub(crate) mod narrate;
 pub(crate) mod new;
 #[cfg(feature = "graphics")]

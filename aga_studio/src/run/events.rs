@@ -4,7 +4,7 @@ use super::{Options, Run, headless_app};
 use crate::failure::{Failure, Outcome};
 use crate::project::Loaded;
 use aga_bevy::events::*;
-use aga_bevy::prelude::{Edge, Op, Value};
+use aga_bevy::prelude::{Edge, IgnoreReason, Op, Value};
 use aga_bevy::{AgaStage, Id};
 use aga_core::time::Nanos;
 use bevy::asset::AssetPath;
@@ -73,6 +73,8 @@ fn observe_events(app: &mut App) {
                     ("layer", event.layer.to_json(&names)),
                     $((stringify!($field), event.$field.to_json(&names)),)*
                 ];
+                // Only a run that resumes has events that are `restored`, so the other lines do without the key.
+                let keys = keys.into_iter().filter(|(key, value)| *key != "restored" || *value == true);
                 log.push(&Json::from_iter(keys));
             });
         )*};
@@ -80,19 +82,20 @@ fn observe_events(app: &mut App) {
     app.init_resource::<EventLog>();
     observe! {
         InstanceReady {}
+        Respawned { id }
         TransitionStarted { from, to, symbol, duration }
         TransitionFinished { from, to, symbol }
         TransitionInterrupted { from, to, symbol }
         StateChanged { from, to }
         TaskChanged { task, from, to }
-        Marker { name, edge }
+        Marker { name, edge, restored }
         SoundCue { path }
         Restyled { op }
-        SymbolIgnored { symbol, state }
+        SymbolIgnored { symbol, state, reason }
         NoRoute { from, to }
         TapeFinished {}
-        JobStarted { job, name, arguments }
-        JobCancelled { job }
+        JobStarted { job, name, arguments, restored }
+        JobCancelled { job, restored }
         SceneLooped {}
         SceneFinished {}
         NeverBroken { name }
@@ -167,6 +170,12 @@ impl EventField for Duration {
         let time = Nanos::from(*self);
         let whole = time.0 / Nanos::ms(1).0;
         if Nanos::ms(whole) == time { Json::from(whole) } else { Json::from(time.as_ms()) }
+    }
+}
+
+impl EventField for IgnoreReason {
+    fn to_json(&self, _: &Names) -> Json {
+        Json::from(format!("{self:?}"))
     }
 }
 

@@ -298,6 +298,29 @@ impl Actor {
         self.layers.iter().enumerate().find_map(|(index, layer)| Some((index, layer.state(name)?)))
     }
 
+    /// As [`Self::find_state`], or else the first state that plays the clip of this name. With `only`, in that layer.
+    pub(crate) fn find_state_or_clip(
+        &self,
+        name: &str,
+        only: Option<&Name>,
+    ) -> Option<(usize, usize)> {
+        let plays_it = |state: &State| {
+            let source = state.playback.as_ref().map(|playback| &playback.source);
+            matches!(source, Some(Source::Clip(clip)) if self.clips[*clip].name == name)
+        };
+        let layers = self
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(_, layer)| only.is_none() || layer.name.as_ref() == only);
+        let first = |fits: &dyn Fn(&State) -> bool| {
+            layers
+                .clone()
+                .find_map(|(index, layer)| Some((index, layer.states.iter().position(fits)?)))
+        };
+        first(&|state| state.name == name).or_else(|| first(&plays_it))
+    }
+
     /// The corners of a box around the body at rest, in its own frame.
     pub fn bounds(&self) -> Option<(Vec3, Vec3)> {
         let mut joints = Vec::new();

@@ -26,6 +26,15 @@ pub struct Look {
 }
 
 impl Look {
+    /// What the first states of an actor's layers change, if they change anything.
+    pub(crate) fn at_start(actor: &Actor) -> Option<Box<Self>> {
+        let mut look: Option<Box<Self>> = None;
+        for op in actor.layers.iter().flat_map(|layer| &layer.states[layer.start].pose.ops) {
+            look.get_or_insert_default().apply(actor, op);
+        }
+        look
+    }
+
     /// The joint of a part, a shape or a joint's own meshes: empty for the root, `None` if it is off the body.
     pub fn mount(&self, actor: &Actor, name: &Name) -> Option<Name> {
         self.mounts.get(name).cloned().unwrap_or_else(|| {

@@ -3,9 +3,10 @@
 use super::layer::{Author, Buffered, Entry, LayerState};
 use super::machine::Body;
 use super::step::Step;
+use super::tally::Outcome;
 use super::transition::Cause;
 use crate::Name;
-use crate::event::EventKind;
+use crate::event::{EventKind, IgnoreReason};
 use crate::expr::{Expression, Locals, Params};
 
 use crate::motion::pose::playhead::PlaybackOwner;
@@ -21,7 +22,7 @@ enum Found {
     Now(Candidates),
     /// Its window opens then.
     Early(Nanos),
-    Nothing,
+    Nothing(IgnoreReason),
 }
 
 /// The first candidate, or one drawn by weight if any has a `PROB`.
@@ -63,13 +64,18 @@ impl Body {
         let layer = &self.layers[step.layer];
         let mut now = Candidates::new();
         let mut early = None;
+        let mut reason = IgnoreReason::NoTransition;
         for (index, transition) in step.def().exits_on(layer.target(), symbol) {
             if !self.holds(&transition.guard, step)? {
+                reason = reason.max(IgnoreReason::Guard);
                 continue;
             }
             match transition.window.map(|window| (layer.entered + window.opens, window)) {
                 Some((opens, window))
-                    if sent < opens - window.buffer || sent > layer.entered + window.closes => {}
+                    if sent < opens - window.buffer || sent > layer.entered + window.closes =>
+                {
+                    reason = IgnoreReason::Window
+                }
                 Some((opens, _)) if step.now < opens => {
                     early = early.or(now.is_empty().then_some(opens))
                 }
@@ -78,7 +84,7 @@ impl Body {
         }
         Ok(match early {
             Some(opens) => Found::Early(opens),
-            None if now.is_empty() => Found::Nothing,
+            None if now.is_empty() => Found::Nothing(reason),
             None => Found::Now(now),
         })
     }
@@ -88,14 +94,14 @@ impl Body {
         let layer = &self.layers[step.layer];
         let wasted = |waiting: &Entry| {
             waiting.sent().is_some_and(|(symbol, sent)| {
-                matches!(self.find(symbol, sent, step), Ok(Found::Nothing))
+                matches!(self.find(symbol, sent, step), Ok(Found::Nothing(_)))
             })
         };
         match entry.sent().map(|(symbol, sent)| self.find(symbol, sent, step)).transpose()? {
             Some(Found::Now(found)) if step.def().transitions[found[0]].interrupt => {
                 let transition = pick(&found, step);
                 self.clear(step);
-                self.take(&entry, Some(transition), step)
+                self.take(&entry, Ok(transition), step)
             }
             Some(Found::Early(opens)) if layer.queue.iter().all(wasted) => {
                 self.buffer(entry, opens, step);
@@ -103,7 +109,7 @@ impl Body {
             }
             // Nothing runs or waits, so it starts now, and the next input of this instant is looked up in its target.
             Some(Found::Now(found)) if layer.running.is_none() && layer.is_free() => {
-                self.take(&entry, Some(pick(&found, step)), step)
+                self.take(&entry, Ok(pick(&found, step)), step)
             }
             _ => {
                 self.layers[step.layer].push(entry, step.now);
@@ -115,64 +121,86 @@ impl Body {
     /// Drops all that waits in the layer.
     pub(crate) fn clear(&mut self, step: &mut Step) {
         let layer = &mut self.layers[step.layer];
-        step.out.released.extend(layer.queue.drain(..).filter_map(|entry| entry.owner()));
-        layer.buffered = None;
         layer.wake_at = step.now;
+        let buffered = layer.buffered.take().map(|buffered| buffered.entry);
+        for entry in layer.queue.drain(..).chain(buffered) {
+            step.out.released.extend(entry.owner());
+            self.tallies.decide(entry.ticket(), Outcome::Unread, step);
+        }
     }
 
     /// Keeps a symbol until its window opens. There is room for one.
     fn buffer(&mut self, entry: Entry, opens: Nanos, step: &mut Step) {
         let layer = &mut self.layers[step.layer];
         if layer.buffered.is_some() {
-            return self.ignore(entry.sent().map(|(symbol, _)| symbol), step);
+            return self.ignore(&entry, IgnoreReason::Window, step);
         }
         layer.buffered = Some(Box::new(Buffered { opens, entry }));
         layer.wake_at = layer.wake_at.min(opens);
     }
 
-    /// Reports a symbol that found no transition, unless it was meant for another layer.
-    pub(super) fn ignore(&self, symbol: Option<&Name>, step: &mut Step) {
-        let Some(symbol) = symbol else { return };
-        if step.layer > 0
-            || step.def().knows(symbol)
-            || !step.actor.layers.iter().any(|layer| layer.knows(symbol))
-        {
-            let state = step.def().states[self.layers[step.layer].target()].name.clone();
-            step.emit(EventKind::SymbolIgnored { symbol: symbol.clone(), state });
+    /// The outcome of a symbol that the layer at work does not take.
+    fn ignored(&self, symbol: &Name, reason: IgnoreReason, step: &Step) -> Outcome {
+        let state = step.def().states[self.layers[step.layer].target()].name.clone();
+        Outcome::Ignored { symbol: symbol.clone(), layer: step.layer, state, reason }
+    }
+
+    /// Drops what the game sent. It is reported unless another layer takes it.
+    pub(super) fn ignore(&mut self, entry: &Entry, reason: IgnoreReason, step: &mut Step) {
+        if let Some((symbol, _)) = entry.sent() {
+            let outcome = self.ignored(symbol, reason, step);
+            self.tallies.decide(entry.ticket(), outcome, step);
         }
     }
 
-    /// Plays a symbol or a cell that the game sent.
+    /// Plays a symbol or a cell that the game sent, given the transition that it has found.
     fn take(
         &mut self,
         entry: &Entry,
-        transition: Option<usize>,
+        transition: Result<usize, IgnoreReason>,
         step: &mut Step,
     ) -> Result<(), String> {
         self.layers[step.layer].playing = true;
         match (entry, transition) {
             (Entry::Cell { cell, .. }, _) => self.play_cell(cell, transition, None, step),
-            (Entry::Symbol { symbol, length, .. }, Some(_)) => {
-                self.begin(transition, Cause { length: *length, ..Cause::sent(Some(symbol)) }, step)
+            (Entry::Symbol { symbol, length, ticket, .. }, Ok(transition)) => {
+                self.tallies.decide(*ticket, Outcome::Taken, step);
+                self.begin(
+                    Some(transition),
+                    Cause { length: *length, ..Cause::sent(Some(symbol)) },
+                    step,
+                )
             }
-            _ => {
-                self.ignore(entry.sent().map(|(symbol, _)| symbol), step);
+            (_, found) => {
+                self.ignore(entry, found.err().unwrap_or(IgnoreReason::NoTransition), step);
                 Ok(())
             }
         }
     }
 
+    /// Plays a cell, with or without a transition, and passes its symbol on to the other layers that know it.
     fn play_cell(
         &mut self,
         cell: &Cell,
-        transition: Option<usize>,
+        transition: Result<usize, IgnoreReason>,
         author: Option<&Author>,
         step: &mut Step,
     ) -> Result<(), String> {
-        if transition.is_none() {
-            self.ignore(cell.symbol.as_ref(), step);
+        let mut cause = Cause::cell(cell, author);
+        if let Some(symbol) = &cell.symbol {
+            let goes_on =
+                step.layer == 0 && step.actor.layers[1..].iter().any(|layer| layer.knows(symbol));
+            let outcome = match transition {
+                Ok(_) => Outcome::Taken,
+                Err(_) if goes_on && !step.def().knows(symbol) => Outcome::Unread,
+                Err(reason) => self.ignored(symbol, reason, step),
+            };
+            match goes_on {
+                true => cause.forwards = Some(outcome),
+                false => outcome.report(step),
+            }
         }
-        self.begin(transition, Cause::cell(cell, author), step)
+        self.begin(transition.ok(), cause, step)
     }
 
     /// Starts the next thing that can start, or notes when to look again.
@@ -228,12 +256,13 @@ impl Body {
                     .map(|(symbol, sent)| self.find(symbol, sent, step))
                     .transpose()?
                 {
-                    Some(Found::Now(found)) => self.take(&entry, Some(pick(&found, step)), step),
+                    Some(Found::Now(found)) => self.take(&entry, Ok(pick(&found, step)), step),
                     Some(Found::Early(opens)) => {
                         self.buffer(entry, opens, step);
                         Ok(())
                     }
-                    _ => self.take(&entry, None, step),
+                    Some(Found::Nothing(reason)) => self.take(&entry, Err(reason), step),
+                    None => self.take(&entry, Err(IgnoreReason::NoTransition), step),
                 };
             }
         };
@@ -256,8 +285,9 @@ impl Body {
                 layer.wake_at = layer.wake_at.min(opens);
                 return Ok(());
             }
-            Some(Found::Now(found)) => Some(pick(&found, step)),
-            _ => None,
+            Some(Found::Now(found)) => Ok(pick(&found, step)),
+            Some(Found::Nothing(reason)) => Err(reason),
+            None => Err(IgnoreReason::NoTransition),
         };
         layer.playing |= author.is_none();
         self.play_cell(&cell, transition, author.as_ref(), step)

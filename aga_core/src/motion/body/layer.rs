@@ -77,6 +77,8 @@ pub(crate) enum Entry {
         sent: Nanos,
         /// The length of the base layer's cell, if that passed the symbol on.
         length: Option<Nanos>,
+        /// Its place among the body's tallies, if other layers have it too.
+        ticket: Option<u32>,
     },
     Cell {
         cell: Box<Cell>,
@@ -161,6 +163,13 @@ impl Entry {
         match self {
             Self::Word { cursor } => cursor.author.as_ref().map(|author| author.task),
             Self::Symbol { .. } | Self::Cell { .. } | Self::Travel { .. } => None,
+        }
+    }
+
+    pub fn ticket(&self) -> Option<u32> {
+        match self {
+            Self::Symbol { ticket, .. } => *ticket,
+            Self::Cell { .. } | Self::Word { .. } | Self::Travel { .. } => None,
         }
     }
 

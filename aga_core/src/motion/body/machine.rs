@@ -4,12 +4,13 @@ use super::appearance::Look;
 use super::layer::{Entry, LayerState};
 use super::reach::Reaches;
 use super::root::Root;
-use super::step::{FlockChange, Step};
+use super::step::{FlockChange, Forwarded, Job, Step};
+use super::tally::{Outcome, Tallies};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};
 use crate::motion::pose::tween::Tween;
-use crate::motion::tape::operation;
+
 use crate::motion::{Actor, Ease, Edge, Frame, LayerWeight, Op};
 use crate::time::Nanos;
 use glam::Vec3;
@@ -29,6 +30,9 @@ pub(crate) struct Body {
     pub held: Vec<Name>,
     /// How many jobs it has begun, which is also the number of the running one.
     pub jobs: u64,
+    /// The latest of them.
+    pub job: Option<Box<Job>>,
+    pub tallies: Tallies,
     /// The clips' root motion up to this instant is already in the root.
     pub travelled: Nanos,
     /// The base layer starts no cell before then: it has a delay, or is sliding to its place in a cutscene.
@@ -54,6 +58,11 @@ pub(crate) struct NextStep {
     pub layer: usize,
 }
 
+/// The layers, from `first` on, that have a transition on a symbol.
+fn layers_that_know(actor: &Actor, symbol: &str, first: usize) -> SmallVec<[usize; 4]> {
+    (first..actor.layers.len()).filter(|index| actor.layers[*index].knows(symbol)).collect()
+}
+
 impl Body {
     /// A body in the first state of each layer.
     pub fn new(actor: &Actor, now: Nanos) -> Self {
@@ -65,9 +74,7 @@ impl Body {
         }
         body.weigh_layers(actor, now);
         body.layers.iter_mut().for_each(|layer| layer.weight[0] = layer.weight[1]);
-        for op in actor.layers.iter().flat_map(|layer| &layer.states[layer.start].pose.ops) {
-            body.look.get_or_insert_default().apply(actor, op);
-        }
+        body.look = Look::at_start(actor);
         body
     }
 
@@ -124,9 +131,11 @@ impl Body {
         Ok(())
     }
 
-    /// The number of the job that the base layer's cell waits for.
-    pub fn running_job(&self) -> Option<u64> {
-        self.layers[0].running.as_ref()?.has_job.then_some(self.jobs)
+    /// The job that the base layer's cell waits for.
+    pub fn running_job(&self) -> Option<&Job> {
+        self.job
+            .as_deref()
+            .filter(|_| self.layers[0].running.as_ref().is_some_and(|cell| cell.has_job))
     }
 
     /// Whether a cell is running or waiting, or a timed transition is on its way.
@@ -212,22 +221,49 @@ impl Body {
         self.weigh_layers(actor, now);
     }
 
-    /// Hands a symbol to every layer from `first` on that knows it, or to the base if none does.
-    pub fn send(
+    /// Hands a symbol to every layer that knows it, or to the base if none does.
+    pub fn send(&mut self, symbol: &Name, step: &mut Step) -> Result<(), String> {
+        let mut layers = layers_that_know(step.actor, symbol, 0);
+        if layers.is_empty() {
+            layers.push(0);
+        }
+        self.offer_to(&layers, symbol, None, Outcome::Unread, step)
+    }
+
+    /// Hands the symbol of one of the base's cells to the other layers that know it.
+    pub fn forward(&mut self, forwarded: Forwarded, step: &mut Step) -> Result<(), String> {
+        let Forwarded { symbol, length, outcome } = forwarded;
+        let layers = layers_that_know(step.actor, &symbol, 1);
+        self.offer_to(&layers, &symbol, Some(length), outcome, step)
+    }
+
+    fn offer_to(
         &mut self,
+        layers: &[usize],
         symbol: &Name,
         length: Option<Nanos>,
-        first: usize,
+        so_far: Outcome,
         step: &mut Step,
     ) -> Result<(), String> {
-        let known = step.actor.layers.iter().any(|layer| layer.knows(symbol));
-        for index in first..self.layers.len() {
-            if step.actor.layers[index].knows(symbol) || (index == 0 && !known) {
-                step.layer = index;
-                self.offer(Entry::Symbol { symbol: symbol.clone(), sent: step.now, length }, step)?;
-            }
+        let ticket = self.tallies.open(layers.len(), so_far);
+        layers.iter().try_for_each(|&layer| {
+            step.layer = layer;
+            self.offer(
+                Entry::Symbol { symbol: symbol.clone(), sent: step.now, length, ticket },
+                step,
+            )
+        })
+    }
+
+    /// Makes an entry that is set aside, and may never be read, count no more among its symbol's layers.
+    pub fn withdraw(&mut self, mut entry: Entry) -> Entry {
+        if let Entry::Symbol { ticket, .. } = &mut entry
+            && let Some(tally) = ticket.take().and_then(|ticket| self.tallies.0.get_mut(&ticket))
+        {
+            tally.undecided = tally.undecided.saturating_sub(1);
         }
-        Ok(())
+        self.tallies.0.retain(|_, tally| tally.undecided > 0);
+        entry
     }
 
     /// Carries out an operation that does not move the root.
@@ -245,16 +281,10 @@ impl Body {
             }
             Op::Join(group) => step.out.flock_change = Some(FlockChange { group: group.clone() }),
             Op::Do(job, arguments) => {
-                let bind = |argument| match operation::argument_param(argument) {
-                    Some(name) => params
-                        .get(name)
-                        .cloned()
-                        .ok_or_else(|| format!("missing parameter `{name}`")),
-                    None => Ok(Value::clone(argument)),
-                };
-                let arguments = arguments.iter().map(bind).collect::<Result<_, _>>()?;
                 self.jobs = self.jobs.wrapping_add(1);
-                step.emit(EventKind::JobStarted { job: self.jobs, name: job.clone(), arguments });
+                let job = Job::new(self.jobs, job, arguments, params)?;
+                step.emit(job.started());
+                self.job = Some(Box::new(job));
             }
             Op::Reach(chain, target) => self.reaches.aim(
                 chain,

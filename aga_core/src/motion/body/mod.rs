@@ -2,14 +2,16 @@
 
 pub(crate) mod appearance;
 mod choose;
+mod jump;
 pub(crate) mod layer;
 mod machine;
 mod marker;
 mod plan;
 pub(crate) mod reach;
 pub(crate) mod root;
-mod step;
+pub(crate) mod step;
+pub(crate) mod tally;
 mod transition;
 
 pub(crate) use machine::{Body, Due};
-pub(crate) use step::{Effects, Forwarded, LayerEvent, Step};
+pub(crate) use step::{Effects, LayerEvent, Step};

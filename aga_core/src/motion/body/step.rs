@@ -1,12 +1,16 @@
 //! What a body is given for one step, and what it hands back to the stage.
 
 use super::root::{Locate, Root, Slide};
+use super::tally::Outcome;
 use crate::Name;
 use crate::event::EventKind;
+use crate::expr::{Params, Value};
 use crate::id::InstanceId;
+use crate::motion::tape::operation;
 use crate::motion::{Actor, Dialect, Layer};
 use crate::time::Nanos;
 use rand_pcg::Pcg32;
+use serde::Serialize;
 
 /// What a step leaves for the stage to do.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +36,57 @@ pub(crate) struct Forwarded {
     pub symbol: Name,
     /// That of the cell.
     pub length: Nanos,
+    /// What the base did with it.
+    pub outcome: Outcome,
+}
+
+/// What a `DO` has asked of the game.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Job {
+    /// The number by which the game ends it.
+    pub number: u64,
+    /// What is asked.
+    pub name: Name,
+    /// Its arguments, with parameters filled in.
+    pub arguments: Vec<Value>,
+}
+
+impl Job {
+    /// The job that a `JobStarted` announces.
+    #[doc(hidden)]
+    pub fn from_parts(number: u64, name: Name, arguments: Vec<Value>) -> Self {
+        Self { number, name, arguments }
+    }
+
+    /// The job of a `DO` as written, for a task with these parameters.
+    pub(crate) fn new(
+        number: u64,
+        name: &Name,
+        written: &[Value],
+        params: &Params,
+    ) -> Result<Self, String> {
+        let bind = |argument| match operation::argument_param(argument) {
+            Some(name) => {
+                params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`"))
+            }
+            None => Ok(Value::clone(argument)),
+        };
+        Ok(Self {
+            number,
+            name: name.clone(),
+            arguments: written.iter().map(bind).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The event that announces it.
+    pub(crate) fn started(&self) -> EventKind {
+        EventKind::JobStarted {
+            job: self.number,
+            name: self.name.clone(),
+            arguments: self.arguments.clone(),
+        }
+    }
 }
 
 /// A `JOIN` or a `LEAVE`.

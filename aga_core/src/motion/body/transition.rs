@@ -3,8 +3,9 @@
 use super::layer::{Author, LayerState, RunningCell};
 use super::machine::Body;
 use super::step::{Forwarded, Step};
+use super::tally::Outcome;
 use crate::Name;
-use crate::event::EventKind;
+use crate::event::{EventKind, IgnoreReason};
 use crate::expr::{Locals, Params, Value};
 
 use crate::id::InstanceId;
@@ -24,11 +25,15 @@ pub(super) struct Cause<'a> {
     pub length: Option<Nanos>,
     pub cell: Option<&'a Cell>,
     pub author: Option<&'a Author>,
+    /// If other layers are to get the cell's symbol, what this one did with it.
+    pub forwards: Option<Outcome>,
+    /// A transition that is in no file, for a game that goes straight to a state.
+    pub jump: Option<&'a Transition>,
 }
 
 impl<'a> Cause<'a> {
     pub fn sent(symbol: Option<&'a Name>) -> Self {
-        Self { symbol, length: None, cell: None, author: None }
+        Self { symbol, length: None, cell: None, author: None, forwards: None, jump: None }
     }
 
     pub fn cell(cell: &'a Cell, author: Option<&'a Author>) -> Self {
@@ -36,7 +41,7 @@ impl<'a> Cause<'a> {
             Length::Fixed(length) => Some(length.max(Nanos::ZERO)),
             Length::Usual | Length::Job => None,
         };
-        Self { symbol: cell.symbol.as_ref(), length, cell: Some(cell), author }
+        Self { length, cell: Some(cell), author, ..Self::sent(cell.symbol.as_ref()) }
     }
 }
 
@@ -204,7 +209,10 @@ impl Body {
         let def = step.def();
         let now = step.now;
         let at = step.layer;
-        let taken = transition.map(|index| (index, &def.transitions[index]));
+        // Only a transition with a clip of its own needs its index, and a jump has none.
+        let taken = transition
+            .map(|index| (index, &def.transitions[index]))
+            .or(cause.jump.map(|jump| (0, jump)));
         let from = self.layers[at].target();
         let to = taken.map_or(from, |(_, transition)| transition.to);
         if let Some((_, transition)) = taken.filter(|(_, transition)| transition.sets_variables()) {
@@ -228,7 +236,7 @@ impl Body {
         let open_ended = cause.cell.is_some_and(|cell| cell.length == Length::Job);
 
         if let Some(buffered) = self.layers[at].buffered.take_if(|_| taken.is_some()) {
-            self.ignore(buffered.entry.sent().map(|(symbol, _)| symbol), step);
+            self.ignore(&buffered.entry, IgnoreReason::Window, step);
         }
         let layer = &mut self.layers[at];
         if taken.is_some() {
@@ -274,12 +282,12 @@ impl Body {
             }
             if self.layers.len() > 1 {
                 self.weigh_layers(actor, now);
-                step.out.forwarded.extend(
-                    cause
-                        .cell
-                        .and(cause.symbol)
-                        .map(|symbol| Forwarded { symbol: symbol.clone(), length }),
-                );
+                let forwarded = cause.symbol.cloned().zip(cause.forwards);
+                step.out.forwarded.extend(forwarded.map(|(symbol, outcome)| Forwarded {
+                    symbol,
+                    length,
+                    outcome,
+                }));
             }
         }
         let written = taken.into_iter().flat_map(|(_, transition)| {

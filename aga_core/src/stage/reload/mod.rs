@@ -4,8 +4,8 @@ mod refit;
 mod relink;
 mod remap;
 
-pub(super) use relink::relink;
-pub(super) use remap::{AutomatonLayout, Layout, RemapCache, Remaps, address};
+pub(super) use relink::{relink, relink_one};
+pub(super) use remap::{AutomatonLayout, Layout, Remap, RemapCache, Remaps, address};
 
 use super::Stage;
 use super::state::{Origin, RunningInstance, State};

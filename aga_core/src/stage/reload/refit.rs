@@ -102,6 +102,10 @@ impl Remap {
         let Some(mut body) = old else { return Body::new(actor, now) };
         body.vars = refit_vars(&body.vars, &self.variables, &actor.variables, misfits);
         let old_layers = std::mem::take(&mut body.layers);
+        if self.layers.indices.0.iter().any(|layer| layer.new.is_none()) {
+            // A layer that is gone will never decide on the symbols that it had.
+            body.tallies.0.clear();
+        }
         body.layers =
             (0..actor.layers.len()).map(|index| body.first_state(actor, index, now)).collect();
         for ((mut layer, remap), mapped) in

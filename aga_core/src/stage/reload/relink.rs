@@ -1,11 +1,11 @@
 //! Finding again the cells that waiting tapes play, after their definitions have changed.
 
-use super::remap::Remaps;
+use super::remap::{Remap, Remaps};
 use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::motion::body::layer::{Cursor, Entry, WordSource};
 use crate::motion::{Actor, Word};
-use crate::stage::state::State;
+use crate::stage::state::{RunningInstance, State};
 use crate::task::Task;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -42,6 +42,22 @@ pub(crate) fn relink(state: &mut State, remaps: &Remaps) {
             links.relink(entry, own.as_ref());
         }
     }
+}
+
+/// The same for one instance whose cells are all its own. `script` is the tape that its scene gives it.
+pub(crate) fn relink_one(
+    instance: &mut RunningInstance,
+    remap: Arc<Remap>,
+    script: Option<&Arc<Word>>,
+) {
+    let links = Links {
+        remaps: &Remaps::from_iter([(instance.id, remap)]),
+        tasks: &instance.role.task().map(|task| (instance.id, task.clone())).into_iter().collect(),
+        is_spawned_by_game: instance.is_spawned_by_game(),
+        actor: instance.role.actor().map(Arc::as_ref),
+    };
+    let layers = instance.body.iter_mut().flat_map(|body| &mut body.layers);
+    layers.flat_map(|layer| &mut layer.queue).for_each(|entry| links.relink(entry, script));
 }
 
 /// Where one instance's cells may come from.

@@ -1,5 +1,6 @@
 //! What a save holds.
 
+use crate::Name;
 use crate::id::SceneId;
 use crate::scene::Role;
 use crate::stage::reload::{Layout, address};
@@ -42,6 +43,30 @@ pub enum RestoreError {
     Misfit(Vec<String>),
 }
 
+/// A scene, or an instance that the game spawned, as a save knows it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SavedSource {
+    /// What it is.
+    pub kind: SourceKind,
+    /// Its own name.
+    pub name: Name,
+    /// The `ID` of its actor or task.
+    pub id: Name,
+    /// Where its host got that, or its file. Empty if the host did not say.
+    pub source: Name,
+}
+
+/// What a [`SavedSource`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SourceKind {
+    /// An instance of an actor.
+    Actor,
+    /// An instance of a task.
+    Task,
+    /// A scene.
+    Scene,
+}
+
 impl Save {
     pub(super) fn of(contents: Contents) -> Self {
         Self { contents, is_intact: true }
@@ -49,12 +74,34 @@ impl Save {
 
     /// The instances that the game had spawned one by one: each one's name, and the `ID` of its actor or task.
     ///
-    /// All of them must exist again, by these names, before the save is restored.
+    /// All of them must exist again, by these names, before [`Stage::restore`](crate::stage::Stage::restore).
     pub fn spawned(&self) -> impl Iterator<Item = (&str, &str)> {
         let instances = self.contents.state.instances.iter();
         instances
             .filter(|instance| instance.is_spawned_by_game() && !instance.role_name.is_empty())
             .map(|instance| (instance.name.as_str(), instance.role_name.as_str()))
+    }
+
+    /// All that a host must have the definitions of, to give them to [`Stage::restored`](crate::stage::Stage::restored).
+    #[doc(hidden)]
+    pub fn sources(&self) -> impl Iterator<Item = SavedSource> {
+        let state = &self.contents.state;
+        let scenes = state.scenes.values().skip(1).map(|scene| SavedSource {
+            kind: SourceKind::Scene,
+            name: scene.name.clone(),
+            id: Name::default(),
+            source: scene.source.clone(),
+        });
+        let spawned = state
+            .instances
+            .iter()
+            .filter(|own| own.is_spawned_by_game() && !own.role_name.is_empty());
+        scenes.chain(spawned.map(|instance| SavedSource {
+            kind: if instance.task.is_some() { SourceKind::Task } else { SourceKind::Actor },
+            name: instance.name.clone(),
+            id: instance.role_name.clone(),
+            source: instance.source.clone(),
+        }))
     }
 
     /// Refuses a save that has been altered, or whose tables or clocks could not have come from a stage.

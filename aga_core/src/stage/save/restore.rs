@@ -1,17 +1,29 @@
 //! Taking a save, and giving a saved state the definitions of a running stage.
 
 use super::contents::{Contents, RestoreError, Save};
+use super::old_jobs::recall_job;
+use crate::Name;
 use crate::flock::Flock;
 use crate::id::SceneId;
 use crate::math::digest_of;
-use crate::scene::Instance;
+use crate::scene::{Instance, Role, Scene};
 use crate::stage::reload::{Definition, RemapCache, Remaps, by_name, relink};
 use crate::stage::state::{Origin, State};
 use crate::stage::{SceneOptions, Stage};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// How many misfits an error lists.
 const LISTED: usize = 20;
+
+/// What a save's scenes, and the instances that its game spawned, are to be, each by its name.
+#[derive(Clone, Debug, Default)]
+pub struct Definitions {
+    /// The file of each scene.
+    pub scenes: FxHashMap<Name, Arc<Scene>>,
+    /// The actor or task of each instance.
+    pub instances: FxHashMap<Name, Role>,
+}
 
 impl Stage {
     /// A digest of the whole state. Two stages that have it in common behave alike. It may differ between releases.
@@ -28,9 +40,19 @@ impl Stage {
     ///
     /// Scenes and instances that the save lacks start afresh. Ids change: find things again by name.
     pub fn restore(&mut self, save: &Save) -> Result<(), RestoreError> {
+        *self = self.restored(save, None)?;
+        Ok(())
+    }
+
+    /// The stage that [`Self::restore`] would make of this one.
+    ///
+    /// With `given`, the definitions are those, and only landmarks that the save lacks stay.
+    #[doc(hidden)]
+    pub fn restored(&self, save: &Save, given: Option<&Definitions>) -> Result<Self, RestoreError> {
         save.check()?;
         let mut restoration = Restoration {
             live: &self.state,
+            given,
             next: Self { explains: self.explains, ..Self::with_state(save.contents.state.clone()) },
             misfits: Vec::new(),
         };
@@ -39,14 +61,14 @@ impl Stage {
         restoration.match_instances(&save.contents)?;
         restoration.start_newcomers();
         restoration.next.outbox.unmute();
-        *self = restoration.next;
-        Ok(())
+        Ok(restoration.next)
     }
 }
 
 /// A stage being built from a save, beside the one that it will replace if all fits.
 struct Restoration<'a> {
     live: &'a State,
+    given: Option<&'a Definitions>,
     next: Stage,
     misfits: Vec<String>,
 }
@@ -74,12 +96,16 @@ impl Restoration<'_> {
             if *id == SceneId::OPEN {
                 continue;
             }
-            let Some(live) = self.live.scenes.values().skip(1).find(|live| live.name == scene.name)
-            else {
+            let live = || self.live.scenes.values().skip(1).find(|live| live.name == scene.name);
+            let def = match self.given {
+                Some(given) => given.scenes.get(&scene.name),
+                None => live().map(|live| &live.def),
+            };
+            let Some(def) = def else {
                 self.misfits.push(format!("the scene `{}` has not been spawned", scene.name));
                 continue;
             };
-            scene.def = live.def.clone();
+            scene.def = def.clone();
             let digest = Flock::digest_of(&scene.def.world);
             if std::mem::replace(&mut scene.world_digest, digest) != digest {
                 scene.flock.refit(state.now - scene.epoch, &scene.def.world);
@@ -105,7 +131,15 @@ impl Restoration<'_> {
             let definition = if instance.is_spawned_by_game() {
                 let live =
                     self.live.find(SceneId::OPEN, &instance.name).and_then(|id| self.live.get(id));
-                live.map(|live| Definition { role: live.role.clone(), written: None })
+                let live = live.map(|live| &live.role);
+                let role = match self.given {
+                    Some(_) if instance.role_name.is_empty() => {
+                        live.filter(|role| matches!(role, Role::Landmark))
+                    }
+                    Some(given) => given.instances.get(&instance.name),
+                    None => live,
+                };
+                role.map(|role| Definition { role: role.clone(), written: None })
             } else {
                 written
                     .get(&instance.scene)
@@ -151,6 +185,7 @@ impl Restoration<'_> {
         }
         relink(&mut self.next.state, &remaps);
         for id in ids {
+            recall_job(&mut self.next.state, id);
             self.next.register(id);
             self.next.schedule(id);
         }
@@ -164,15 +199,20 @@ impl Restoration<'_> {
         for id in next.state.scenes.keys().copied().collect::<Vec<_>>() {
             next.populate(id);
         }
-        for scene in live.scenes.values().skip(1) {
+        for scene in live.scenes.values().skip(1).filter(|_| self.given.is_none()) {
             if next.scenes().all(|saved| *saved.name() != scene.name) {
-                let options =
-                    SceneOptions { name: scene.name.clone(), frame: scene.frame, cast: Vec::new() };
-                next.spawn_scene(scene.def.clone(), options);
+                let options = SceneOptions {
+                    name: scene.name.clone(),
+                    frame: scene.frame,
+                    ..SceneOptions::default()
+                };
+                let id = next.spawn_scene(scene.def.clone(), options);
+                next.set_scene_source(id, scene.source.clone());
             }
         }
         for instance in live.instances_of(SceneId::OPEN).into_iter().filter_map(|id| live.get(id)) {
-            if next.find(SceneId::OPEN, &instance.name).is_none() {
+            let stays = self.given.is_none() || matches!(instance.role, Role::Landmark);
+            if stays && next.find(SceneId::OPEN, &instance.name).is_none() {
                 let def = Instance {
                     place: live.home_root(instance),
                     tags: instance.tags.clone(),
@@ -185,6 +225,7 @@ impl Restoration<'_> {
                 };
                 let id = next.add_instance(SceneId::OPEN, Origin::Game { number: 1 }, &def);
                 next.set_frame(id, *live.home_frame(instance));
+                next.set_source(id, instance.source.clone());
             }
         }
     }

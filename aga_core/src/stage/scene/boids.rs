@@ -58,7 +58,7 @@ impl Stage {
     }
 
     /// Changes a scene's flock, at the scene's present time, in a way that leaves the same boids.
-    pub(super) fn change_flock<T>(
+    pub(in crate::stage) fn change_flock<T>(
         &mut self,
         id: SceneId,
         change: impl FnOnce(&mut Flock, Nanos) -> T,
@@ -199,8 +199,9 @@ impl Stage {
     /// If the instance in a slot is the body of one of this scene's boids, sets the variables that tell it how it flies.
     fn set_flight_variables(&mut self, scene: SceneId, slot: usize) {
         let State { now, instances, scenes, .. } = &mut self.state;
-        let Some(instance) =
-            instances.slots[slot].as_deref_mut().filter(|instance| instance.scene == scene)
+        let Some(instance) = instances.slots[slot]
+            .as_deref_mut()
+            .filter(|instance| instance.scene == scene && !instance.is_disabled())
         else {
             return;
         };
@@ -235,8 +236,9 @@ impl Stage {
 fn locate_outsiders(state: &State, id: SceneId) -> Vec<(Name, Option<Vec3>)> {
     let Some(scene) = state.scenes.get(&id) else { return Vec::new() };
     let position = |name: &Name| {
-        let instance =
-            state.get(state.find(id, name).or_else(|| state.find(SceneId::OPEN, name))?)?;
+        let instance = state
+            .get(state.find(id, name).or_else(|| state.find(SceneId::OPEN, name))?)
+            .filter(|instance| !instance.is_disabled())?;
         Some(scene.frame.unpoint(state.world_root(instance).translation))
     };
     scene.flock.outsiders().into_iter().map(|name| (name.clone(), position(&name))).collect()

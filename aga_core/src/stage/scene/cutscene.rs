@@ -12,7 +12,13 @@ use crate::stage::state::{BeforeLoan, Loan};
 
 impl Stage {
     /// Gives a live character a part. Returns false if it has no body or already has a part.
-    pub(super) fn borrow(&mut self, scene: SceneId, part: &Instance, id: InstanceId) -> bool {
+    pub(super) fn borrow(
+        &mut self,
+        scene: SceneId,
+        part: &Instance,
+        id: InstanceId,
+        drops_input: bool,
+    ) -> bool {
         let free = self.state.get_mut(id).filter(|instance| instance.loan.is_none());
         let Some(body) = free.and_then(|instance| instance.body.as_mut()) else { return false };
         body.held.clear();
@@ -21,6 +27,7 @@ impl Stage {
         let (of_tasks, waiting): (Vec<_>, Vec<_>) =
             body.layers[0].queue.drain(..).partition(|entry| entry.owner().is_some());
         body.layers[0].queue.extend(of_tasks);
+        let waiting = waiting.into_iter().map(|entry| body.withdraw(entry)).collect();
         self.join_flock(id, None);
         self.stop_body(id);
         let Some(in_world) = self.state.get(id).map(|instance| self.state.world_root(instance))
@@ -37,6 +44,7 @@ impl Stage {
                 dialect: part.dialect,
                 waiting,
                 deferred: Vec::new(),
+                drops_input,
                 before: instance.body.clone().map(|body| BeforeLoan {
                     body,
                     clock: instance.clock,
@@ -77,7 +85,9 @@ impl Stage {
         let now = self.state.now;
         for part in &def.instances {
             let player = cast.get(&part.name).and_then(|id| self.state.get(*id));
-            let Some(player) = player.filter(|player| player.current_scene() == scene) else {
+            let Some(player) =
+                player.filter(|player| player.current_scene() == scene && !player.is_disabled())
+            else {
                 continue;
             };
             let id = player.id;

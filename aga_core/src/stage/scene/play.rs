@@ -22,6 +22,8 @@ pub struct SceneOptions {
     pub frame: Trs,
     /// The live characters that its `CAST` names stand for.
     pub cast: Vec<(Name, InstanceId)>,
+    /// Whether the symbols and cells that the game sends those characters are dropped, and not kept for afterwards.
+    pub drops_input: bool,
 }
 
 /// Why a scene goes back to its start.
@@ -57,7 +59,7 @@ impl Stage {
         for part in &def.instances {
             let Some(wanted) = &part.cast else { continue };
             let live = options.cast.iter().find(|(name, _)| name == wanted).map(|(_, live)| *live);
-            if !live.is_some_and(|live| self.borrow(id, part, live))
+            if !live.is_some_and(|live| self.borrow(id, part, live, options.drops_input))
                 && matches!(part.role, Role::Landmark)
             {
                 let message = format!(
@@ -159,7 +161,11 @@ impl Stage {
     pub(in crate::stage) fn loop_or_finish(&mut self, id: SceneId) {
         let now = self.state.now;
         let Some(scene) = self.state.scenes.get_mut(&id) else { return };
-        if scene.busy > 0 || scene.finished || scene.flock.boids().next().is_some() {
+        if scene.busy > 0
+            || scene.finished
+            || scene.disabled
+            || scene.flock.boids().next().is_some()
+        {
             return;
         }
         let def = scene.def.clone();
@@ -198,8 +204,11 @@ impl Stage {
         let seed = self.state.seed;
         for written in &def.instances {
             let found = self.state.find(id, &written.name).and_then(|own| self.state.get(own));
-            // An instance that a cutscene has borrowed is not restarted.
-            let Some(own) = found.filter(|found| found.loan.is_none()).map(|found| found.id) else {
+            // An instance that is disabled, or that a cutscene has borrowed, is not restarted.
+            let Some(own) = found
+                .filter(|found| found.loan.is_none() && !found.is_disabled())
+                .map(|found| found.id)
+            else {
                 continue;
             };
             self.step_body(own, None, report_return_to_start);

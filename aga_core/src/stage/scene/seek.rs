@@ -2,9 +2,9 @@
 
 use super::play::Rewind;
 use crate::event::EventKind;
-use crate::id::{InstanceId, SceneId};
+use crate::id::SceneId;
 use crate::limits;
-use crate::motion::Edge;
+use crate::motion::{Edge, Job};
 use crate::stage::Stage;
 use crate::stage::sense::Host;
 use crate::stage::state::{Inbox, Laps, Origin};
@@ -19,10 +19,12 @@ impl Stage {
     /// that are open at the new time begin.
     pub fn seek(&mut self, id: SceneId, time: Nanos, host: &dyn Host) {
         self.run(self.state.now, Phase::Input, host);
-        if id == SceneId::OPEN {
+        if id == SceneId::OPEN || self.state.scenes.get(&id).is_some_and(|scene| scene.disabled) {
             return;
         }
-        self.report_spans_and_jobs(id, Edge::End, |_, job| Some(EventKind::JobCancelled { job }));
+        self.report_spans_and_jobs(id, Edge::End, |job| EventKind::JobCancelled {
+            job: job.number,
+        });
         let now = self.state.now;
         let time = time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS));
         let Some(scene) = self.state.scenes.get_mut(&id) else { return };
@@ -50,8 +52,8 @@ impl Stage {
         self.populate(id);
         self.run(now, Phase::Input, host);
         self.state.inbox = inbox;
-        let mut jobs = self.outbox.unmute();
-        self.report_spans_and_jobs(id, Edge::Begin, |instance, _| jobs.remove(&instance));
+        self.outbox.unmute();
+        self.report_spans_and_jobs(id, Edge::Begin, Job::started);
     }
 
     /// Reports one edge of each open span of a scene, and what `job_event` gives for each running job.
@@ -59,7 +61,7 @@ impl Stage {
         &mut self,
         scene: SceneId,
         edge: Edge,
-        mut job_event: impl FnMut(InstanceId, u64) -> Option<EventKind>,
+        job_event: impl Fn(&Job) -> EventKind,
     ) {
         let state = &self.state;
         for instance in state.instances_of(scene).into_iter().filter_map(|id| state.get(id)) {
@@ -70,7 +72,7 @@ impl Stage {
                 }
             }
             let job = instance.body.as_ref().and_then(|body| body.running_job());
-            if let Some(event) = job.and_then(|job| job_event(instance.id, job)) {
+            if let Some(event) = job.map(&job_event) {
                 self.outbox.instance_event(state, instance.id, event);
             }
         }

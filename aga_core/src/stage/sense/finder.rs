@@ -6,7 +6,7 @@ use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::motion::{ReachGoals, Scratch, Target};
-use crate::stage::state::{RunningInstance, State, Thing};
+use crate::stage::state::{Bond, RunningInstance, State, Thing};
 use glam::Vec3;
 use std::cell::Cell;
 
@@ -15,6 +15,8 @@ use std::cell::Cell;
 pub(crate) struct Finder<'a> {
     pub state: &'a State,
     pub tags: &'a TagIndex,
+    /// Those of the instance that asks.
+    pub bonds: &'a [Bond],
 }
 
 /// The nearest thing that a search has found so far.
@@ -26,8 +28,20 @@ struct Nearest {
 }
 
 impl<'a> Finder<'a> {
+    /// The same, for an instance that means particular instances by some names.
+    pub fn with_bonds(self, bonds: &'a [Bond]) -> Self {
+        Self { bonds, ..self }
+    }
+
+    fn bond(&self, name: &Name) -> Option<&'a Bond> {
+        self.bonds.iter().rfind(|bond| bond.name == *name)
+    }
+
     /// The instance that a name means in a scene: its own, one that it borrowed, the game's, or another scene's.
     pub fn named(&self, scene: SceneId, name: &Name) -> Option<&'a RunningInstance> {
+        if let Some(bond) = self.bond(name) {
+            return self.state.bonded(bond);
+        }
         let scene = self.state.scenes.get(&scene)?;
         let own = scene.names.get(name).or_else(|| scene.cast.get(name)).copied();
         let id = own.or_else(|| self.state.find(SceneId::OPEN, name)).or_else(|| {
@@ -56,6 +70,9 @@ impl<'a> Finder<'a> {
                 && Some(thing) != own_boid
                 && state.position(thing).is_some_and(|position| test(thing, position))
         };
+        if let Some(bond) = self.bond(name) {
+            return state.bonded(bond).is_some_and(|other| test(Thing::Instance(other.id)));
+        }
         let mut among = |group| self.tags.search(state, &group, center, range, &mut test);
         let flocks =
             || state.scenes.iter().filter(move |(id, _)| scene == SceneId::OPEN || **id == scene);
@@ -108,7 +125,8 @@ impl<'a> Finder<'a> {
 
     /// As [`Self::locate`], in the frame of the asker's root, for an asker whose root is at `here`.
     pub fn locate_for(&self, asker: &RunningInstance, here: Vec3, target: &Target) -> Option<Vec3> {
-        self.locate(asker.current_scene(), self.state.frame_of(asker), here, asker.id, target)
+        let finder = Finder { state: self.state, tags: self.tags, bonds: &asker.bonds };
+        finder.locate(asker.current_scene(), self.state.frame_of(asker), here, asker.id, target)
     }
 
     /// Where `instance.joint` is in the world.
@@ -117,7 +135,8 @@ impl<'a> Finder<'a> {
     /// never end if two hands reached for each other.
     fn locate_joint(&self, scene: SceneId, name: &str) -> Option<Vec3> {
         name.match_indices('.').find_map(|(dot, _)| {
-            let instance = self.named(scene, &name[..dot].into())?;
+            let instance =
+                self.named(scene, &name[..dot].into()).filter(|other| !other.is_disabled())?;
             let (body, actor) = instance.body_and_actor()?;
             let joint = actor.skeleton.find(&name[dot + 1..])?;
             let (now, root) = (instance.clock.local(self.state.now), self.state.root_of(instance));

@@ -25,7 +25,7 @@ impl Reachers {
 
     /// Makes the chains that may reach for an instance remember where their targets are, since it is about to go.
     pub fn remember_targets(&self, state: &mut State, tags: &TagIndex, going: InstanceId) {
-        let finder = Finder { state, tags };
+        let finder = Finder { state, tags, bonds: &[] };
         let Some(going) = state.get(going) else { return };
         let may_mean_it = |target: &Target| matches!(target, Target::Named(name) if name.starts_with(going.name.as_str()) || going.tags.contains(name));
         let mut found = Vec::new();

@@ -55,7 +55,12 @@ fn state_of(instance: &RunningInstance) -> Option<&Name> {
 
 impl<'a> Senses<'a> {
     pub fn of(finder: Finder<'a>, asker: &'a RunningInstance, host: &'a dyn Host) -> Self {
-        Self { finder, scene: asker.scene, asker: Some(asker), host }
+        Self {
+            finder: finder.with_bonds(&asker.bonds),
+            scene: asker.scene,
+            asker: Some(asker),
+            host,
+        }
     }
 
     /// The asker's task, ready to judge its transitions by these senses.

@@ -42,6 +42,30 @@ pub enum Input {
     Speed(f64),
     /// Puts the root here. Its motion goes on from there.
     Place(Trs),
+    /// Goes to a state now, whatever the transitions, and drops what waits in its layer.
+    Play {
+        /// The state, or the clip that a state plays.
+        state: Name,
+        /// The `LAYER` that has it. With none, it is the lowest that does.
+        layer: Option<Name>,
+        /// How far into the state to start. With none, a layer that is already there goes on as it is.
+        from: Option<Nanos>,
+        /// How long the change takes.
+        fade: Nanos,
+    },
+    /// Gives a parameter the name of an instance, and makes it mean that instance and no later one of its name.
+    ParamInstance(Name, InstanceId),
+    /// Has a chain reach for an instance, and no later one of its name.
+    ReachInstance {
+        /// The chain.
+        chain: Name,
+        /// The instance.
+        instance: InstanceId,
+        /// One of its joints, or its root.
+        joint: Option<Name>,
+        /// How long the tip takes to get there.
+        time: Nanos,
+    },
 }
 
 /// When an input is given, to whom, and what it is. [`Stage::later_inputs`](crate::stage::Stage::later_inputs) lends these.

@@ -47,12 +47,18 @@ pub(crate) struct RunningInstance {
     pub touched: bool,
     /// Whether a fault has stopped it.
     pub failed: bool,
+    pub disabled: Option<Box<Disabled>>,
     pub root: Root,
     pub body: Option<Body>,
     pub name: Name,
     /// The `ID` of its actor or task.
     pub role_name: Name,
     pub origin: Origin,
+    /// Where its host got its actor or task, if the host has said.
+    #[serde(skip)]
+    pub source: Name,
+    /// The latest last.
+    pub bonds: Vec<Bond>,
     pub tags: Vec<Name>,
     pub dialect: Dialect,
     pub rng: Pcg32,
@@ -74,6 +80,25 @@ pub(crate) enum Origin {
     },
 }
 
+/// A name by which an instance means one particular other, since the game gave it that instance and not the name.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Bond {
+    /// The parameter or the chain that it was given for.
+    pub key: Name,
+    pub is_chain: bool,
+    pub name: Name,
+    /// The other and its scene. `None` means nobody.
+    pub to: Option<(InstanceId, SceneId)>,
+}
+
+/// What a disabled instance keeps until it is enabled. Its clock is paused meanwhile.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Disabled {
+    pub was_paused: bool,
+    /// The inputs that have come since.
+    pub deferred: Vec<Input>,
+}
+
 /// What a character that a cutscene has borrowed keeps until it is handed back.
 ///
 /// Meanwhile its root is in the cutscene's frame.
@@ -87,6 +112,8 @@ pub(crate) struct Loan {
     pub waiting: Vec<Entry>,
     /// What the game has sent since.
     pub deferred: Vec<Input>,
+    /// Whether that is dropped instead.
+    pub drops_input: bool,
     /// For a seek. A reload or a restore forgets it.
     #[serde(skip)]
     pub before: Option<BeforeLoan>,
@@ -179,6 +206,9 @@ impl RunningInstance {
             dialect: def.dialect,
             rng: rng.clone(),
             failed: false,
+            disabled: None,
+            source: Name::default(),
+            bonds: Vec::new(),
             steps: StepCount::default(),
             awaited_by: [None; 2],
             wake: None,
@@ -231,6 +261,21 @@ impl RunningInstance {
     /// The scene whose names and coordinates its cells use: its own, or a cutscene that has borrowed it.
     pub fn current_scene(&self) -> SceneId {
         self.loan.as_ref().map_or(self.scene, |loan| loan.scene)
+    }
+
+    #[inline]
+    pub fn is_disabled(&self) -> bool {
+        self.disabled.is_some()
+    }
+
+    /// Whether the game has paused it.
+    pub fn is_paused(&self) -> bool {
+        self.disabled.as_ref().map_or(self.clock.paused, |disabled| disabled.was_paused)
+    }
+
+    /// Forgets which instance a parameter or a chain was given.
+    pub fn drop_bond(&mut self, key: &str, is_chain: bool) {
+        self.bonds.retain(|bond| bond.key != key || bond.is_chain != is_chain);
     }
 
     /// Whether the game spawned it on its own.

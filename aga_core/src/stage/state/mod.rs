@@ -11,7 +11,9 @@ mod task;
 pub(super) use clock::{Clock, Reading};
 pub use inbox::Input;
 pub(super) use inbox::{Inbox, TimedInput};
-pub(super) use instance::{BeforeLoan, Loan, Origin, RunningInstance, Start, stream, tags_of};
+pub(super) use instance::{
+    BeforeLoan, Bond, Disabled, Loan, Origin, RunningInstance, Start, stream, tags_of,
+};
 pub(super) use place::Thing;
 pub(super) use scene::{Laps, RunningScene};
 pub(super) use table::{InstanceTable, Numbers};
@@ -72,6 +74,14 @@ impl State {
     /// The instance of a scene that has this name.
     pub fn find(&self, scene: SceneId, name: &str) -> Option<InstanceId> {
         self.scenes.get(&scene)?.names.get(name).copied()
+    }
+
+    /// The instance that a bond means, if it is still there.
+    pub fn bonded(&self, bond: &Bond) -> Option<&RunningInstance> {
+        let (id, scene) = bond.to?;
+        // A seek makes some of a scene's instances anew. Only the open scene gives a name to another character.
+        let remade = || self.get(self.find(scene, &bond.name).filter(|_| scene != SceneId::OPEN)?);
+        self.get(id).or_else(remade)
     }
 
     /// The instances of a scene, oldest first.

@@ -58,11 +58,11 @@ impl State {
         }
     }
 
-    /// Where a thing is in the world.
+    /// Where a thing is in the world, unless it is gone or disabled.
     pub fn position(&self, thing: Thing) -> Option<Vec3> {
         match thing {
             Thing::Instance(id) => {
-                let instance = self.get(id)?;
+                let instance = self.get(id).filter(|instance| !instance.is_disabled())?;
                 let has_root_motion =
                     instance.role.actor().is_some_and(|actor| actor.root_motion.is_some());
                 Some(if instance.boid.is_some() || has_root_motion {
@@ -74,7 +74,10 @@ impl State {
                 })
             }
             Thing::Boid(scene, boid) => {
-                let scene = self.scenes.get(&scene)?;
+                let scene = self
+                    .scenes
+                    .get(&scene)
+                    .filter(|scene| !scene.disabled && !scene.flock.is_disabled(boid))?;
                 let place = scene.flock.placement(boid, self.now - scene.epoch)?;
                 Some(scene.frame.point(place.translation))
             }

@@ -29,6 +29,11 @@ pub(crate) struct RunningScene {
     pub world_digest: u64,
     pub laps: Laps,
     pub finished: bool,
+    /// Whether its own time and its flock stand still.
+    pub disabled: bool,
+    /// Where its host got its file, if the host has said.
+    #[serde(skip)]
+    pub source: Name,
     /// The live characters that play its parts, by the `ID` of the part.
     pub cast: BTreeMap<Name, InstanceId>,
     /// The file's instances that the game has despawned.

@@ -7,7 +7,7 @@ use crate::expr::Value;
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
-use crate::motion::{Frame, Look, ReachGoals, Scratch};
+use crate::motion::{Frame, Job, Look, ReachGoals, Scratch};
 use crate::scene::Role;
 use crate::stage::Stage;
 use crate::stage::sense::{Host, Senses};
@@ -70,7 +70,28 @@ impl<'a> InstanceView<'a> {
 
     /// Whether its clock is paused.
     pub fn is_paused(&self) -> bool {
-        self.instance.clock.paused
+        self.instance.is_paused()
+    }
+
+    /// Whether [`Stage::set_disabled`] has stopped it.
+    pub fn is_disabled(&self) -> bool {
+        self.instance.is_disabled()
+    }
+
+    /// What [`Stage::set_source`] was told.
+    #[doc(hidden)]
+    pub fn source(&self) -> &'a Name {
+        &self.instance.source
+    }
+
+    /// The names by which it means particular instances, each with that instance if it is still there.
+    #[doc(hidden)]
+    pub fn bonds(&self) -> impl Iterator<Item = (&'a Name, Option<InstanceId>)> + use<'a> {
+        let state = &self.stage.state;
+        self.instance
+            .bonds
+            .iter()
+            .map(|bond| (&bond.name, state.bonded(bond).map(|other| other.id)))
     }
 
     /// Where it stands in its parent's frame.
@@ -164,7 +185,15 @@ impl<'a> InstanceView<'a> {
     /// Its body's automata, the base first.
     pub fn layers(&self) -> impl Iterator<Item = LayerView<'a>> + use<'a> {
         let now = self.time();
-        self.instance.layers().map(move |(state, def)| LayerView { def, state, now })
+        let body = self.instance.body_and_actor().into_iter();
+        body.flat_map(move |(body, actor)| {
+            body.layers.iter().zip(&actor.layers).map(move |(state, def)| LayerView {
+                def,
+                actor,
+                state,
+                now,
+            })
+        })
     }
 
     /// Its actor's variables.
@@ -192,6 +221,11 @@ impl<'a> InstanceView<'a> {
 
     /// The number of the job that it waits for.
     pub fn job(&self) -> Option<u64> {
+        self.running_job().map(|job| job.number)
+    }
+
+    /// That job, with its name and arguments.
+    pub fn running_job(&self) -> Option<&'a Job> {
         self.instance.body.as_ref()?.running_job()
     }
 

@@ -1,7 +1,8 @@
 //! Reading one layer of a body.
 
+use crate::Name;
 use crate::motion::body::layer::LayerState;
-use crate::motion::{Layer, Waiting};
+use crate::motion::{Actor, Layer, Waiting};
 use crate::time::Nanos;
 
 /// One automaton of a body as it is now.
@@ -9,11 +10,58 @@ use crate::time::Nanos;
 pub struct LayerView<'a> {
     /// Its definition.
     pub def: &'a Layer,
+    pub(super) actor: &'a Actor,
     pub(super) state: &'a LayerState,
     pub(super) now: Nanos,
 }
 
+/// A clip that shows in a layer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClipView<'a> {
+    /// Its name.
+    pub name: &'a Name,
+    /// Where it has got to, in the clip's own time.
+    pub time: Nanos,
+    /// Its share of the layer's pose, through fades and blends.
+    pub weight: f32,
+    /// Whether it belongs to the latest playback, and is not only fading out.
+    pub is_current: bool,
+}
+
 impl<'a> LayerView<'a> {
+    /// The spans that have begun and not ended.
+    pub fn open_spans(&self) -> &'a [Name] {
+        &self.state.open_spans
+    }
+
+    /// How much it shows over the layers below, from 0 to 1.
+    pub fn weight(&self) -> f32 {
+        if self.def.name.is_none() { 1.0 } else { self.state.weight(self.def, self.now) }
+    }
+
+    /// Calls `visit` with each clip that plays, those of the latest playback first.
+    pub fn for_each_clip(&self, mut visit: impl FnMut(ClipView<'a>)) {
+        // Each playhead fades in over all the older ones, which share what it leaves.
+        let mut left = 1.0;
+        for (age, playhead) in self.state.playheads.iter().rev().enumerate() {
+            let share = left * playhead.fade.at(self.now).clamp(0.0, 1.0);
+            left -= share;
+            if let Some(playback) = playhead.playback(self.def) {
+                let fraction = playhead.fraction(playback, self.now);
+                for (clip, weight) in playback.weights(playhead.blend_at(playback, self.now)) {
+                    let (from, to) = playback.ends(self.actor, clip);
+                    let (name, time) =
+                        (&self.actor.clips[clip].name, from + (to - from).scaled(fraction));
+                    visit(ClipView { name, time, weight: weight * share, is_current: age == 0 });
+                }
+            }
+            if left <= 0.0 {
+                break;
+            }
+        }
+    }
+
     /// The state last arrived in.
     pub fn state(&self) -> usize {
         self.state.state as usize

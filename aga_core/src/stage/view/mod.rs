@@ -6,7 +6,7 @@ mod scene;
 mod task;
 
 pub use instance::{EventError, InstanceView};
-pub use layer::LayerView;
+pub use layer::{ClipView, LayerView};
 pub use scene::SceneView;
 pub use task::TaskView;
 

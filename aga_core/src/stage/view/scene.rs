@@ -29,6 +29,12 @@ impl<'a> SceneView<'a> {
         &self.scene.name
     }
 
+    /// What [`Stage::set_scene_source`](crate::stage::Stage::set_scene_source) was told.
+    #[doc(hidden)]
+    pub fn source(&self) -> &'a Name {
+        &self.scene.source
+    }
+
     /// What it plays.
     pub fn def(&self) -> &'a Arc<Scene> {
         &self.scene.def
@@ -77,6 +83,14 @@ impl<'a> SceneView<'a> {
     /// Its instances, oldest first.
     pub fn instances(&self) -> Vec<InstanceId> {
         self.state.instances_of(self.id)
+    }
+
+    /// Those, and then the characters that it has borrowed and not handed back.
+    #[doc(hidden)]
+    pub fn instances_and_cast(&self) -> Vec<InstanceId> {
+        let has =
+            |id: &InstanceId| self.state.get(*id).is_some_and(|own| own.current_scene() == self.id);
+        self.instances().into_iter().chain(self.scene.cast.values().copied().filter(has)).collect()
     }
 
     /// A number that changes whenever an instance or a boid comes or goes.

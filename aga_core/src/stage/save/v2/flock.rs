@@ -40,6 +40,7 @@ struct_record!(SlotRecord for Slot {
     scale => scale: Vec3,
     from_file => from_file: bool,
     transferred => transferred: bool,
+    #[serde(default)] disabled => disabled: bool,
 });
 
 struct_record!(MotionRecord for Motion {

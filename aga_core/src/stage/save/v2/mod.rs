@@ -28,13 +28,14 @@ use crate::motion::body::layer::{
 };
 use crate::motion::body::reach::{Reach, Reaches};
 use crate::motion::body::root::Root;
+use crate::motion::body::tally::{Outcome, Tallies, Tally};
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
-use crate::motion::{Cell, Dialect, Ease, Look, Target};
+use crate::motion::{Cell, Dialect, Ease, IgnoreReason, Job, Look, Target};
 use crate::stage::reload::{AutomatonLayout, Layout};
 use crate::stage::state::{
-    Clock, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin, Reading, RunningInstance,
-    RunningScene, RunningTask, State, TimedInput, Timer,
+    Bond, Clock, Disabled, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin, Reading,
+    RunningInstance, RunningScene, RunningTask, State, TimedInput, Timer,
 };
 use crate::task::step::{Doing, Frame, Stack};
 use crate::time::Nanos;
@@ -58,19 +59,32 @@ saved_as_they_are!(
     Arc<str>,
     Pcg32,
     BTreeSet<u32>,
-    BTreeSet<Name>
+    BTreeSet<Name>,
+    (InstanceId, SceneId)
 );
 // These are public and a game may store them itself, so their serde form is fixed anyway.
 // A new field of one takes `#[serde(default)]` where it is declared.
 saved_as_they_are!(
-    Nanos, Trs, InstanceId, SceneId, BoidId, Value, Cell, Target, Ease, Dialect, Look
+    Nanos,
+    Trs,
+    InstanceId,
+    SceneId,
+    BoidId,
+    Value,
+    Cell,
+    Target,
+    Ease,
+    Dialect,
+    Look,
+    IgnoreReason
 );
 
 saved_exactly!(Arc<Params>, Input);
 saved_as_their_field!(
     Inbox(VecDeque<TimedInput>),
     Stack(SmallVec<[Frame; 1]>),
-    Reaches(Vec<Reach>)
+    Reaches(Vec<Reach>),
+    Tallies(BTreeMap<u32, Tally>)
 );
 
 struct_record!(ContentsRecord for Contents {
@@ -143,6 +157,8 @@ struct_record!(SceneRecord for RunningScene {
     flock_file_digest => world_digest: u64,
     laps => laps: Laps,
     finished => finished: bool,
+    #[serde(default)] disabled => disabled: bool,
+    #[serde(default)] asset => source: Name,
     cast => cast: BTreeMap<Name, InstanceId>,
     despawned => despawned: BTreeSet<Name>,
     broken_nevers => broken_nevers: BTreeSet<Name>,
@@ -172,7 +188,22 @@ struct_record!(InstanceRecord for RunningInstance {
     task => task: Option<Box<RunningTask>>,
     boid => boid: Option<BoidId>,
     cutscene => loan: Option<Box<Loan>>,
+    #[serde(default)] disabled => disabled: Option<Box<Disabled>>,
+    #[serde(default)] asset => source: Name,
+    #[serde(default)] bonds => bonds: Vec<Bond>,
 } unsaved { role, wake, touched, steps, awaited_by });
+
+struct_record!(DisabledRecord for Disabled {
+    was_paused => was_paused: bool,
+    deferred_inputs => deferred: Vec<Input>,
+});
+
+struct_record!(BondRecord for Bond {
+    given_for => key: Name,
+    is_chain => is_chain: bool,
+    name => name: Name,
+    instance_and_scene => to: Option<(InstanceId, SceneId)>,
+});
 
 enum_record!(OriginRecord for Origin {
     "file" => File,
@@ -198,6 +229,7 @@ struct_record!(LoanRecord for Loan {
     dialect => dialect: Dialect,
     waiting => waiting: Vec<Entry>,
     deferred_inputs => deferred: Vec<Input>,
+    #[serde(default)] drops_input => drops_input: bool,
 } unsaved { before });
 
 struct_record!(TaskRecord for RunningTask {
@@ -278,6 +310,25 @@ struct_record!(BodyRecord for Body {
     jobs_begun => jobs: u64,
     root_motion_counted_to => travelled: Nanos,
     not_before => not_before: Nanos,
+    #[serde(default)] latest_job => job: Option<Box<Job>>,
+    #[serde(default)] shared_symbols => tallies: Tallies,
+});
+
+struct_record!(JobRecord for Job {
+    number => number: u64,
+    name => name: Name,
+    arguments => arguments: Vec<Value>,
+});
+
+struct_record!(TallyRecord for Tally {
+    undecided_layers => undecided: u32,
+    outcome => outcome: Outcome,
+});
+
+enum_record!(OutcomeRecord for Outcome {
+    "unread" => Unread,
+    "ignored" => Ignored { symbol => symbol: Name, layer => layer: usize, state => state: Name, reason => reason: IgnoreReason },
+    "taken" => Taken,
 });
 
 struct_record!(ReachRecord for Reach {
@@ -326,7 +377,7 @@ struct_record!(BufferedRecord for Buffered {
 });
 
 enum_record!(EntryRecord for Entry {
-    "symbol" => Symbol { symbol => symbol: Name, sent_at => sent: Nanos, length => length: Option<Nanos> },
+    "symbol" => Symbol { symbol => symbol: Name, sent_at => sent: Nanos, length => length: Option<Nanos>, #[serde(default)] ticket => ticket: Option<u32> },
     "cell" => Cell { cell => cell: Box<Cell>, sent_at => sent: Nanos },
     "cells" => Word { cursor => cursor: Cursor },
     "travel" => Travel { goal => goal: u32, route_backward => route: Vec<u32> },

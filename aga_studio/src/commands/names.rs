@@ -1,0 +1,23 @@
+//! `aga names`.
+
+use crate::args::Input;
+use crate::failure::Outcome;
+use crate::output::emit;
+use aga_core::report::rust_names;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub(crate) struct Names {
+    #[command(flatten)]
+    input: Input,
+    /// Write here instead of to standard output
+    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
+    output: Option<PathBuf>,
+}
+
+impl Names {
+    pub fn run(self) -> Outcome {
+        let scene = self.input.locate()?.load_scene_or_model()?.scene;
+        emit(self.output.as_deref(), rust_names(&scene).as_bytes())
+    }
+}
