@@ -58,6 +58,7 @@ mod render;
 mod spawn;
 mod update;
 
+mod names;
 mod plugin;
 
 pub use aga_core as core;

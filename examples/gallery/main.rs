@@ -4,6 +4,8 @@
 
 mod backdrop;
 mod blend;
+mod brawl;
+mod clips;
 mod combo;
 mod crowd;
 mod cutscene;
@@ -13,8 +15,10 @@ mod keys;
 mod physics;
 mod player;
 mod reach;
+mod replicate;
 mod rollback;
 mod save;
+mod server;
 mod slope;
 mod sprite;
 mod tail;
@@ -22,12 +26,18 @@ mod travel;
 
 use bevy::prelude::*;
 
-const TOPICS: [(&str, fn(&mut App), &str); 15] = [
+const TOPICS: [(&str, fn(&mut App), &str); 17] = [
+    (
+        "clips",
+        clips::plugin,
+        "a glTF file plays, is cloned and is disabled; a path may follow the name",
+    ),
     ("keys", keys::plugin, "keys drive a character, and gameplay reacts to its states"),
     ("combo", combo::plugin, "a three-hit combo, with windows, buffers and a sword"),
     ("travel", travel::plugin, "name a state, and the actor finds the way"),
     ("save", save::plugin, "save and load in mid-stride"),
-    ("rollback", rollback::plugin, "a bevy_ggrs sync test"),
+    ("rollback", rollback::plugin, "a fight under a bevy_ggrs sync test"),
+    ("replicate", replicate::plugin, "a client joins a running server with bevy_replicon"),
     ("guard", guard::plugin, "a guard sees you, chases and gives up, with the inspector"),
     ("cutscene", cutscene::plugin, "a scene borrows live characters"),
     ("blend", blend::plugin, "a skinned hero, with a walk-run blend and an upper-body layer"),
@@ -49,7 +59,7 @@ fn main() -> AppExit {
     }
     println!("Usage: cargo run --example gallery -- NAME\n");
     for (name, _, about) in TOPICS {
-        println!("  {name:<10}{about}");
+        println!("  {name:<11}{about}");
     }
     wanted.map_or(AppExit::Success, |name| {
         eprintln!("\nThere is no topic named `{name}`.");

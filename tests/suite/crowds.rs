@@ -125,3 +125,44 @@ fn instances_share_their_meshes_and_materials() {
     assert_eq!(game.world().resource::<Assets<Mesh>>().len(), 1);
     assert_eq!(game.world().resource::<Assets<StandardMaterial>>().len(), 1);
 }
+
+/// Two knights under a parent, the second in crowd mode, each with its arm on the way up.
+fn pair_under(game: &mut Game, parent: Entity) -> [Entity; 2] {
+    let pair = [(); 2].map(|()| game.actor(KNIGHT, "KNIGHT"));
+    game.insert(pair[1], CrowdMode);
+    for knight in pair {
+        game.insert(knight, ChildOf(parent));
+        game.tape(knight).append("RAISE,1000,ROTY 90,MOV 1 0 1").unwrap();
+    }
+    game.run(300, &[100]);
+    pair
+}
+
+#[test]
+fn crowd_mode_agrees_with_bevy_under_uneven_scales() {
+    let mut game = Game::new();
+    let outer = game.spawn(Transform::from_scale(Vec3::new(3.0, 1.0, 0.5)));
+    let inner = game.spawn((
+        Transform::from_rotation(Quat::from_rotation_z(0.7)).with_scale(Vec3::new(1.0, 2.0, 1.0)),
+        ChildOf(outer),
+    ));
+    let pair = pair_under(&mut game, inner);
+    for [plain, crowd] in [pair, pair.map(|knight| game.joint(knight, "HAND"))] {
+        let [plain, crowd] =
+            [plain, crowd].map(|entity| game.get::<GlobalTransform>(entity).affine());
+        assert!(plain.abs_diff_eq(crowd, 1e-4), "{plain} {crowd}");
+    }
+}
+
+#[test]
+fn in_crowd_mode_the_joints_below_a_disabled_one_stay_with_their_body() {
+    let mut game = Game::new();
+    let stranger = game.actor(KNIGHT, "KNIGHT");
+    game.insert(stranger, (CrowdMode, Transform::from_xyz(50.0, 0.0, 0.0)));
+    game.tape(stranger).append("RAISE,1000").unwrap();
+    let parent = game.spawn(Transform::default());
+    let pair = pair_under(&mut game, parent);
+    game.set_disabled(game.joint(pair[1], "ARM"), true);
+    game.step(100);
+    assert_at(game.at(game.joint(pair[1], "HAND")), game.at(game.joint(pair[0], "HAND")));
+}

@@ -99,3 +99,21 @@ fn a_character_settles_into_its_first_state_on_the_way_to_its_mark() {
     ];
     assert_eq!(game.heard("state scene ignored"), expected);
 }
+
+#[test]
+fn a_game_can_drop_what_is_pressed_meanwhile() {
+    for by_clearing in [false, true] {
+        let (mut game, hero, scene) = cast();
+        if !by_clearing {
+            game.insert(scene, DropInput);
+        }
+        game.step(100);
+        game.tape(hero).send("LOWER");
+        game.step(100);
+        if by_clearing {
+            game.tape(hero).clear();
+        }
+        game.step(1300);
+        assert_eq!(game.heard("state"), ["500 state IDLE>RAISED"]);
+    }
+}

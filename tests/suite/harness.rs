@@ -1,6 +1,7 @@
 //! A headless game whose frames last exactly as long as a test says.
 
 pub use aga_bevy::prelude::*;
+pub use bevy::ecs::entity_disabling::Disabled;
 pub use bevy::prelude::*;
 pub use std::time::Duration;
 
@@ -34,6 +35,38 @@ pub const WANDER: &str = r#"
   <STATE ID="HERE"><TO STATE="THERE" PROB="2">LEFT;</TO><TO STATE="THERE">RIGHT;</TO></STATE>
   <STATE ID="THERE"><TO STATE="HERE" EVENT="REACH wanderer">WAVE;</TO>
     <TO STATE="HERE">LEFT;</TO><TO STATE="HERE">RIGHT;</TO></STATE>
+</ACTOR2>"#;
+
+/// A fighter with clips, spans and a layer. `Roll` lasts 400 ms and turns `ARM` 1° every 10 ms; `Idle` and `Run` last a second.
+pub const FIGHTER: &str = r#"
+<ACTOR ID="FIGHTER" START="MOVE">
+  <VAR ID="speed" VALUE="0.0"/>
+  <JOINT ID="ARM" Y="1"><JOINT ID="HAND" Y="1"><SPHERE RADIUS="0.1"/></JOINT></JOINT>
+  <ACTION ID="Idle" TIME="1000" EASE="linear"><KEYS JOINT="ARM" DOF="ROTX">0 0; 1000 0;</KEYS></ACTION>
+  <ACTION ID="Run" TIME="1000" EASE="linear"><KEYS JOINT="ARM" DOF="ROTX">0 0; 1000 80;</KEYS></ACTION>
+  <ACTION ID="Roll" TIME="400" EASE="linear"><KEYS JOINT="ARM" DOF="ROTX">0 0; 400 40;</KEYS></ACTION>
+  <STATE ID="MOVE"><BLEND BY="speed" SMOOTH="0">Idle 0; Run 4;</BLEND>
+    <TO STATE="DODGE" SYMBOL="DODGE" TIME="0"/><TO STATE="DODGE" SYMBOL="ATTACK" GUARD="speed lt 2" TIME="0"/></STATE>
+  <STATE ID="DODGE" CLIP="Roll" LOOP="false">
+    <MARKER ID="grunt" AT="20"/><SPAN ID="safe" FROM="50" TO="300"/><MARKER ID="land" AT="350"/>
+    <TO STATE="MOVE" SYMBOL="RISE" WINDOW="300 400" TIME="0"/><TO STATE="MOVE" AFTER="clip" TIME="100"/></STATE>
+  <STATE ID="DEAD" CLIP="Idle"/>
+  <ANY><TO STATE="DEAD" SYMBOL="DIE" TIME="100" INTERRUPT="true"/></ANY>
+  <LAYER ID="UPPER" START="FREE" MASK="HAND">
+    <STATE ID="FREE"><TO STATE="SLASH" SYMBOL="ATTACK" GUARD="speed ge 2 and speed lt 9" TIME="50"/></STATE>
+    <STATE ID="SLASH"><POSE>HAND ROTX 30;</POSE><SPAN ID="blade" FROM="10" TO="200"/><TO STATE="FREE" AFTER="200" TIME="50"/></STATE>
+  </LAYER>
+</ACTOR>
+<ACTOR2 ID="PORTER" START="HOME" ACTOR="FIGHTER">
+  <PARAM ID="TARGET" VALUE="(1, 0, 0)"/>
+  <OUTPUT ID="GO">DODGE,450; _,*,DO goto :TARGET;</OUTPUT>
+  <STATE ID="HOME"><TO STATE="OUT">GO;</TO></STATE>
+  <STATE ID="OUT"><TO STATE="HOME" EVENT="succeeded"/></STATE>
+</ACTOR2>
+<ACTOR2 ID="HUNTER" START="HUNT" ACTOR="FIGHTER">
+  <PARAM ID="PREY"/>
+  <OUTPUT ID="CHASE">_,100,TOWARD :PREY 0.1;</OUTPUT>
+  <STATE ID="HUNT"><TO STATE="HUNT">CHASE;</TO></STATE>
 </ACTOR2>"#;
 
 /// A scene with some of everything: a tape, tasks that sense each other, and a flock.
@@ -127,7 +160,7 @@ fn listen(app: &mut App) {
         TransitionInterrupted(e) => format!("cut {}>{}", e.from, e.to);
         StateChanged(e) => format!("state {}>{}", e.from, e.to);
         TaskChanged(e) => format!("task {}>{}", e.from, e.to);
-        Marker(e) => format!("marker {} {:?}", e.name, e.edge);
+        Marker(e) => format!("marker {} {:?}{}", e.name, e.edge, if e.restored { " restored" } else { "" });
         SoundCue(e) => format!("sound {}", e.path);
         SymbolIgnored(e) => format!("ignored {} in {}", e.symbol, e.state);
         NoRoute(e) => format!("unreachable {}>{}", e.from, e.to);
@@ -154,6 +187,19 @@ pub fn folder(root: &Path, watch: bool) -> AssetPlugin {
     AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() }
 }
 
+/// A folder with `FIGHTER` as `cast.aga`, and `square()` as `square.aga`.
+pub fn files() -> tempfile::TempDir {
+    let root = tempfile::TempDir::new().unwrap();
+    std::fs::write(root.path().join("cast.aga"), FIGHTER).unwrap();
+    std::fs::write(root.path().join("square.aga"), square()).unwrap();
+    root
+}
+
+/// The folder of files that are not part of the project.
+pub fn shared() -> std::path::PathBuf {
+    std::env::var("AGA_SHARED").expect("AGA_SHARED names the folder").into()
+}
+
 /// Updates an app until something that another thread does has happened.
 #[track_caller]
 pub fn wait(app: &mut App, mut done: impl FnMut(&World) -> bool) {
@@ -175,6 +221,10 @@ pub struct Game {
 impl Game {
     pub fn new() -> Self {
         Self::with(AgaPlugin::default(), |_| {})
+    }
+
+    pub fn in_folder(root: &Path) -> Self {
+        Self::build(AgaPlugin::default(), folder(root, false), |_| {})
     }
 
     /// `more` adds to the app before its plugins finish.
@@ -248,6 +298,36 @@ impl Game {
     #[track_caller]
     pub fn task(&mut self, text: &str, id: &str) -> AgaTask {
         AgaTask::new(self.add(compile(text).task(id).unwrap()))
+    }
+
+    pub fn load<A: Asset>(&mut self, path: &str) -> Handle<A> {
+        self.world().resource::<AssetServer>().load(path.to_owned())
+    }
+
+    /// Updates with no time until all that has been spawned or asked for has loaded.
+    #[track_caller]
+    pub fn finish_loading(&mut self) {
+        wait(&mut self.app, |world| world.resource::<aga_bevy::Loading>().is_done());
+    }
+
+    /// A copy of an entity and of all that hangs from it.
+    pub fn clone_tree(&mut self, entity: Entity) -> Entity {
+        self.world()
+            .entity_mut(entity)
+            .clone_and_spawn_with_opt_out(|cloner| _ = cloner.linked_cloning(true))
+    }
+
+    pub fn set_disabled(&mut self, entity: Entity, disabled: bool) {
+        let mut entity = self.world().entity_mut(entity);
+        if disabled {
+            entity.insert(Disabled)
+        } else {
+            entity.remove::<Disabled>()
+        };
+    }
+
+    pub fn has<C: Component>(&self, entity: Entity) -> bool {
+        self.app.world().get::<C>(entity).is_some()
     }
 
     pub fn insert(&mut self, entity: Entity, bundle: impl Bundle) {

@@ -154,3 +154,14 @@ fn an_old_save_may_hold_numbers_that_json_lacks() {
         assert!(matches!(input, aga_core::stage::Input::Speed(speed) if speed.is_nan()));
     }
 }
+
+#[test]
+fn its_job_is_announced_again_with_the_name_and_arguments_that_it_did_not_store() {
+    let mut game = restored(&saves()[0]);
+    let porter = game.find("porter");
+    let job = game.messages::<JobStarted>().into_iter().rfind(|job| job.entity == porter).unwrap();
+    assert_eq!(
+        (job.job, job.name.as_str(), job.arguments, job.restored),
+        (1, "goto", vec![Value::Point(Vec3::X)], true)
+    );
+}

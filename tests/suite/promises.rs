@@ -150,6 +150,7 @@ proptest! {
         second.actor(&actor, "R");
         second.step(77);
         second.stage().restore(&Save::from_json(&bytes).unwrap()).unwrap();
+        second.step(0);
         second.events();
         second.run(END - at, &frames);
         assert_eq!(second.events(), first.events());

@@ -67,18 +67,53 @@ fn a_faulty_edit_leaves_the_last_good_version_running() {
     assert_degrees(game.angle(knight, "ARM"), 90.0);
 }
 
+/// A game that watches a folder, and an actor of it that nothing else has loaded.
+fn watch_actor(root: &TempDir, path: &str) -> (Game, Entity) {
+    let assets = folder(&root.path().canonicalize().unwrap(), true);
+    let mut game = Game::build(AgaPlugin::default(), assets, |_| {});
+    let actor = game.load(path);
+    let entity = game.spawn(AgaActor(actor));
+    wait(&mut game.app, |world| world.get::<AgaInstance>(entity).is_some());
+    // Bevy drops unused handles a frame or two later.
+    game.run(5, &[1]);
+    (game, entity)
+}
+
 #[test]
-fn an_actor_that_was_loaded_by_its_label_reloads_too() {
-    let (mut game, root, _) = start(false);
-    let actor = game.world().resource::<AssetServer>().load("main.aga#KNIGHT");
-    let knight = game.spawn(AgaActor(actor));
-    wait(&mut game.app, |world| world.get::<AgaInstance>(knight).is_some());
+fn an_actor_that_was_loaded_by_its_label_follows_an_included_file() {
+    let root = TempDir::new().unwrap();
+    fs::create_dir(root.path().join("parts")).unwrap();
+    fs::write(root.path().join("main.aga"), MAIN).unwrap();
+    write_knight(&root, KNIGHT);
+    let (mut game, knight) = watch_actor(&root, "main.aga#KNIGHT");
     game.tape(knight).send("SIT");
     game.step(100);
     write_knight(&root, &with_tail());
-    game.world().resource::<AssetServer>().reload("main.aga");
     wait_for_tail(&mut game, knight);
     assert_eq!(game.state(knight), "SITTING");
+    write_knight(&root, KNIGHT);
+    wait(&mut game.app, |world| world.get::<Joints>(knight).unwrap().get("TAIL").is_none());
+}
+
+#[test]
+fn an_actor_follows_its_model_with_or_without_an_aga_file() {
+    let model = |node: &str| {
+        format!(
+            r#"{{"asset":{{"version":"2.0"}},"scenes":[{{"nodes":[0]}}],"nodes":[{{"name":"{node}"}}]}}"#
+        )
+    };
+    for path in ["cat.aga#CAT", "cat.gltf"] {
+        let root = TempDir::new().unwrap();
+        fs::write(
+            root.path().join("cat.aga"),
+            r#"<ACTOR ID="CAT" MODEL="cat.gltf"><STATE ID="S"/></ACTOR>"#,
+        )
+        .unwrap();
+        fs::write(root.path().join("cat.gltf"), model("STUMP")).unwrap();
+        let (mut game, cat) = watch_actor(&root, path);
+        fs::write(root.path().join("cat.gltf"), model("TAIL")).unwrap();
+        wait_for_tail(&mut game, cat);
+    }
 }
 
 #[test]

@@ -1,5 +1,8 @@
 //! Rolling back with bevy_ggrs.
 
+#[path = "../../examples/gallery/brawl.rs"]
+mod brawl;
+
 use crate::harness::*;
 use bevy_ggrs::ggrs::{PlayerType, SessionBuilder};
 use bevy_ggrs::{
@@ -78,4 +81,61 @@ fn a_thousand_frames_with_rollbacks_of_seven_stay_in_sync() {
     let mut straight = play(0);
     assert_eq!(game.stage().digest(), straight.stage().digest());
     assert_same_poses(&game.poses(), &straight.poses());
+}
+
+/// Plays the gallery's fight for 1,000 frames. Its session starts on `AllLoaded`.
+fn fight(check_distance: usize, more: fn(&mut App)) -> Game {
+    let mut game = Game::with(AgaPlugin::new(GgrsSchedule), |app| {
+        let press = |mut commands: Commands, mut presses: Local<u64>| {
+            *presses += 1;
+            let is_down = Dice(presses.pow(3)).below(6) == 0;
+            commands.insert_resource(LocalInputs::<brawl::Config>(
+                [(0, is_down)].into_iter().collect(),
+            ));
+        };
+        app.add_plugins(brawl::plugin)
+            .insert_resource(brawl::CheckDistance(check_distance))
+            .add_systems(ReadInputs, press);
+        more(app);
+    });
+    wait(&mut game.app, |world| world.contains_resource::<Session<brawl::Config>>());
+    for _ in 0..100 {
+        game.frame(Duration::from_nanos(1_000_000_000 / 60) * 10);
+    }
+    assert_eq!(game.world().resource::<brawl::Mismatches>().0, 0);
+    assert_eq!(game.world().resource::<RollbackFrameCount>().0, 1000);
+    game
+}
+
+#[test]
+fn so_do_a_thousand_with_spawns_deaths_and_observers_sends() {
+    let (mut game, mut straight) = (fight(7, |_| {}), fight(0, |_| {}));
+    let kills = game.world().resource::<brawl::Kills>().0;
+    assert!(kills >= 8, "only {kills} died");
+    assert_eq!(game.stage().digest(), straight.stage().digest());
+    assert_same_poses(&game.poses(), &straight.poses());
+    assert_eq!(game.all::<brawl::Enemy>(), game.all::<AgaTask>());
+    assert_eq!(game.all::<aga_bevy::Joint>().len(), straight.all::<aga_bevy::Joint>().len());
+}
+
+#[test]
+fn and_with_a_controller_whose_transforms_and_tapes_are_rolled_back_too() {
+    fight(3, |app| {
+        fn control(
+            mut enemies: Query<(&RootDelta, &mut Transform, &mut Tape)>,
+            frame: Res<RollbackFrameCount>,
+        ) {
+            for (delta, mut transform, mut tape) in &mut enemies {
+                transform.translation += delta.translation * 0.9;
+                transform.rotation = delta.rotation * transform.rotation;
+                if frame.0 % 70 == 0 {
+                    tape.raise("hit");
+                }
+            }
+        }
+        app.register_required_components_with::<brawl::Enemy, RootMotion>(|| RootMotion::Report)
+            .rollback_component_with_clone::<Transform>()
+            .rollback_component_with_clone::<Tape>()
+            .add_systems(GgrsSchedule, control.after(AgaSystems));
+    });
 }

@@ -50,15 +50,46 @@ fn ignored_motion_is_dropped() {
 }
 
 #[test]
-fn a_restore_leaves_alone_a_root_that_the_game_owns() {
-    let (mut game, knight) = walker(RootMotion::Report);
-    game.step(10);
-    game.put(knight, [2.0, 0.0, 0.0]);
-    let save = game.stage().save();
-    game.step(10);
-    game.stage().restore(&save).unwrap();
-    game.step(10);
-    assert_at(game.at(knight), [2.0, 0.0, 0.0]);
+fn a_restore_or_a_rollback_puts_back_a_root_that_the_game_moves() {
+    for motion in [RootMotion::Report, RootMotion::Ignore] {
+        let mut game = Game::with(AgaPlugin::default(), |app| {
+            // The controller adds a wind of its own to what is reported.
+            let control = |time: Res<Time>, mut roots: Query<(&RootDelta, &mut Transform)>| {
+                for (delta, mut transform) in &mut roots {
+                    transform.translation += delta.translation + Vec3::X * time.delta_secs();
+                }
+            };
+            app.add_systems(Update, control.after(AgaSystems));
+        });
+        let knight = game.actor(KNIGHT, "KNIGHT");
+        game.insert(knight, motion);
+        game.tape(knight).append("_,1000,STEP 0 0 2").unwrap();
+        let z = if motion == RootMotion::Report { 2.0 } else { 0.0 };
+        game.run(300, &[100]);
+        let (save, clone) = (game.stage().save(), game.stage().clone());
+        for rolls_back in [false, true] {
+            game.run(500, &[100]);
+            match rolls_back {
+                true => *game.stage() = clone.clone(),
+                false => game.stage().restore(&save).unwrap(),
+            }
+            game.step(100);
+            assert_at(game.at(knight), [0.4, 0.0, 0.4 * z]);
+        }
+    }
+}
+
+#[test]
+fn so_does_a_seek() {
+    let mut game = Game::new();
+    let scene = game
+        .scene(&format!(r#"{KNIGHT}<INSTANCE ID="A" ACTOR="KNIGHT">_,1000,MOV 0 0 2;</INSTANCE>"#));
+    let knight = game.find("A");
+    game.insert(knight, RootMotion::Report);
+    game.player(scene).seek(ms(250));
+    game.step(0);
+    assert_at(game.at(knight), [0.0, 0.0, 0.5]);
+    assert_eq!(game.get::<RootDelta>(knight).translation, Vec3::ZERO);
 }
 
 #[test]

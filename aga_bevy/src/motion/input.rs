@@ -78,7 +78,9 @@ pub(super) fn take_inputs(
     frame_holds: Res<FrameHolds>,
     mut tapes: Tapes,
 ) {
-    stage.core_mut().take_due_inputs();
+    if std::mem::take(&mut stage.keeps_inputs) {
+        stage.core_mut().take_due_inputs();
+    }
     let more = std::mem::take(&mut unsettled.0).into_iter().chain(frame_holds.entities());
     tapes.empty(more, stage.core_mut(), Stage::input, |stage, typos, id, entity, tape| {
         frame_holds.of(entity).iter().for_each(|symbol| tape.hold(symbol.clone()));
@@ -95,5 +97,7 @@ pub(super) fn take_inputs(
 /// Has the stage keep what observers have sent until the next update begins. A snapshot of this one then has it too.
 pub(super) fn keep_observers_inputs(mut stage: ResMut<AgaStage>, mut tapes: Tapes) {
     let keep = |stage: &mut Stage, id, input| stage.input_at(stage.now(), id, input);
+    let before = stage.later_inputs().count();
     tapes.empty(std::iter::empty(), stage.core_mut(), keep, |_, _, _, _, _| {});
+    stage.keeps_inputs |= stage.later_inputs().count() > before;
 }

@@ -6,7 +6,7 @@ mod facing;
 mod goal;
 mod holds;
 mod input;
-mod names;
+
 mod param;
 mod playing;
 mod settings;

@@ -9,8 +9,13 @@ use bevy::prelude::*;
 /// Each tinted mesh has a material of its own, so it is drawn on its own too.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Default)]
+#[require(WasTinted)]
 #[type_path = "aga_bevy"]
 pub struct Tint(pub Color);
+
+/// Stays when the [`Tint`] is removed, until the meshes have their materials back.
+#[derive(Component, Default)]
+pub(super) struct WasTinted;
 
 impl Default for Tint {
     fn default() -> Self {
@@ -38,8 +43,7 @@ pub(super) struct Tinted {
 pub(super) fn tint_meshes(
     mut commands: Commands,
     tinted: Query<(&Visuals, &Tint)>,
-    plain: Query<&Visuals, Without<Tint>>,
-    mut untinted: RemovedComponents<Tint>,
+    plain: Query<(Entity, &Visuals), (With<WasTinted>, Without<Tint>)>,
     children: Query<&Children>,
     mut meshes: Query<
         (&mut MeshMaterial3d<StandardMaterial>, Option<&mut Tinted>),
@@ -48,9 +52,8 @@ pub(super) fn tint_meshes(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     let all = tinted.iter().map(|(visuals, tint)| (visuals, Some(*tint)));
-    for (visuals, tint) in
-        all.chain(plain.iter_many(untinted.read()).map(|visuals| (visuals, None)))
-    {
+    plain.iter().for_each(|(entity, _)| _ = commands.entity(entity).try_remove::<WasTinted>());
+    for (visuals, tint) in all.chain(plain.iter().map(|(_, visuals)| (visuals, None))) {
         // A shape may be a whole glTF scene.
         let shapes = visuals
             .shapes

@@ -18,7 +18,10 @@ pub(crate) use load::PendingLoad;
 pub(crate) use restore::follow_replacement;
 pub(crate) use source::failed_spawns;
 
-use crate::schedule::{AdvanceStep, AgaAdvance, AgaFinish, AgaPrepare, FinishStep, PrepareStep};
+use crate::RootMotion;
+use crate::schedule::{
+    AdvanceStep, AgaAdvance, AgaFinish, AgaPrepare, Cadence, FinishStep, GameSchedule, PrepareStep,
+};
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -35,7 +38,7 @@ pub(crate) fn plugin(app: &mut App) {
         placement::take_parents,
         placement::note_parents,
         automaton::take_automata,
-        placement::take_roots::<false>,
+        placement::take_roots,
         scene::spawn_and_reload,
         // A scene that is a copy has just taken on the copies of its instances.
         automaton::take_automata,
@@ -50,5 +53,12 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(AgaPrepare, scene::take_requests.in_set(PrepareStep::SceneRequests))
         .add_systems(AgaAdvance, late.chain().in_set(AdvanceStep::LateRestore))
         .add_systems(AgaAdvance, scene::follow_scenes.in_set(AdvanceStep::Spawn))
-        .add_systems(AgaFinish, placement::take_roots::<true>.in_set(FinishStep::Roots));
+        .add_systems(AgaFinish, placement::take_observers_roots.in_set(FinishStep::Roots));
+    let controlled = placement::take_controlled_roots.run_if(any_with_component::<RootMotion>);
+    match app.world().resource::<GameSchedule>().cadence {
+        Cadence::EveryFrame => _ = app.add_systems(Last, controlled),
+        Cadence::Fixed => _ = app.add_systems(FixedLast, controlled),
+        // Under a rollback library, the stage must change only in ticks.
+        Cadence::Custom => {}
+    }
 }

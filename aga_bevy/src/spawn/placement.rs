@@ -2,10 +2,10 @@
 
 use crate::place::{to_trs, world_place};
 use crate::rig::place_root;
-use crate::stage::{GameSpawned, InstanceTable, core_mut};
-use crate::{AgaInstance, AgaStage};
+use crate::stage::{GameSpawned, InstanceTable, core_mut, is_replaced, renumber};
+use crate::{AgaInstance, AgaStage, RootMotion};
 use aga_core::math::Trs;
-use aga_core::stage::InstanceId;
+
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 
@@ -55,31 +55,63 @@ pub(super) fn note_parents(
     }
 }
 
-/// Passes on each root whose `Transform` is not what the plugin last wrote or expects.
-///
-/// `LATE` is for the end of an update, when the game has yet to add the motion that has just been reported.
-pub(super) fn take_roots<const LATE: bool>(
-    mut stage: ResMut<AgaStage>,
-    mut table: ResMut<InstanceTable>,
-    changed: Query<(&AgaInstance, &Transform), Changed<Transform>>,
-    all: Query<(&AgaInstance, &Transform)>,
-    mut moved: Local<Vec<(InstanceId, Trs)>>,
+/// Passes on each of these roots whose `Transform` is not what the plugin last wrote or expects.
+fn pass_on<'a>(
+    stage: &mut AgaStage,
+    table: &mut InstanceTable,
+    roots: impl Iterator<Item = (&'a AgaInstance, &'a Transform)>,
 ) {
-    let reported = if LATE { Vec::new() } else { std::mem::take(&mut table.reported) };
-    let reported: Vec<_> = reported.into_iter().filter_map(|id| table.entity(id)).collect();
-    for (instance, transform) in changed.iter().chain(all.iter_many(reported)) {
+    let mut moved = Vec::new();
+    for (instance, transform) in roots {
         let place = to_trs(transform);
-        if let Some(entry) = table
-            .get_mut(instance.id)
-            .filter(|entry| entry.root != place && !(LATE && entry.reports_root))
-        {
+        if let Some(entry) = table.get_mut(instance.id).filter(|entry| entry.root != place) {
             entry.root = place;
             moved.push((instance.id, place));
         }
     }
     // The order of inputs must not depend on the ECS.
     moved.sort_by_key(|(id, _)| *id);
-    for (id, place) in moved.drain(..) {
-        place_root(&mut stage, id, place);
+    for (id, place) in moved {
+        place_root(stage, id, place);
     }
+}
+
+/// As an update begins, passes on the roots that the game has moved, or has not moved as far as was reported.
+pub(super) fn take_roots(
+    mut stage: ResMut<AgaStage>,
+    mut table: ResMut<InstanceTable>,
+    changed: Query<(&AgaInstance, &Transform), Changed<Transform>>,
+    all: Query<(&AgaInstance, &Transform)>,
+) {
+    let reported = std::mem::take(&mut table.reported);
+    let reported: Vec<_> = reported.into_iter().filter_map(|id| table.entity(id)).collect();
+    pass_on(&mut stage, &mut table, changed.iter().chain(all.iter_many(reported)));
+}
+
+/// As an update ends, passes on the roots that observers have moved. A reported motion has yet to be added.
+pub(super) fn take_observers_roots(
+    mut stage: ResMut<AgaStage>,
+    mut table: ResMut<InstanceTable>,
+    changed: Query<((&AgaInstance, &Transform), Option<&RootMotion>), Changed<Transform>>,
+) {
+    let changed = changed.iter().filter(|(_, motion)| *motion != Some(&RootMotion::Report));
+    pass_on(&mut stage, &mut table, changed.map(|(root, _)| root));
+}
+
+/// After the game's controllers have run, passes on where they have put their roots, so that a save has that.
+pub(super) fn take_controlled_roots(
+    world: &mut World,
+    state: &mut SystemState<(
+        ResMut<AgaStage>,
+        ResMut<InstanceTable>,
+        Query<(&AgaInstance, &Transform), (With<RootMotion>, Changed<Transform>)>,
+    )>,
+) {
+    if is_replaced(world) {
+        return;
+    }
+    if let Ok((mut stage, mut table, changed)) = state.get_mut(world) {
+        pass_on(&mut stage, &mut table, changed.iter());
+    }
+    renumber(world);
 }

@@ -44,6 +44,7 @@ pub(crate) struct InstanceEntry {
     pub last_period: i64,
     /// Whether the plugin writes the root's `Transform`.
     pub owns_root: bool,
+    /// Whether the game is told of the root's motion instead.
     pub reports_root: bool,
     pub in_crowd_mode: bool,
     pub has_buffer: bool,

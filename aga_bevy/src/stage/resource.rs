@@ -21,6 +21,8 @@ pub struct AgaStage {
     pub(crate) gone: Vec<Gone>,
     /// A save that the game has asked to load.
     pub(crate) to_load: Option<Arc<Save>>,
+    /// Whether the core keeps inputs from observers, for the start of the next update.
+    pub(crate) keeps_inputs: bool,
     /// Counts changes. A value that the plugin does not expect means that the stage was replaced.
     pub(crate) update: u64,
     pub(crate) paused: bool,
@@ -71,6 +73,7 @@ impl AgaStage {
             roster: Arc::new(Roster::new(Key::new())),
             gone: Vec::new(),
             to_load: None,
+            keeps_inputs: false,
             update: 0,
             paused: false,
             awaits_files: false,

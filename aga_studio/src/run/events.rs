@@ -50,7 +50,10 @@ struct EventLog {
 
 impl EventLog {
     fn push(&mut self, line: &Json) {
-        if !self.stopped {
+        // What a resumed save puts an end to belongs to the start that it replaces, which is not in the log.
+        let is_discarded =
+            line["restored"] == true && (line["event"] == "JobCancelled" || line["edge"] == "End");
+        if !self.stopped && !is_discarded {
             self.lines.push(line.to_string());
             self.stopped = line["event"] == "Fault" && line["stopped"] == true;
         }
@@ -60,7 +63,7 @@ impl EventLog {
 /// The plugin gives each instance and boid a `Name`. The scene's entity has none.
 type Names<'w, 's> = Query<'w, 's, &'static Name>;
 
-/// Adds an observer for every event of `aga_bevy::events`. `tests/suite/events.rs` fails if one is missing.
+/// Adds an observer for every event of `aga_bevy::events` that a scene can give. `tests/suite/events.rs` fails if one is missing.
 fn observe_events(app: &mut App) {
     macro_rules! observe {
         ($($kind:ident { $($field:ident),* })*) => {$(
@@ -82,7 +85,7 @@ fn observe_events(app: &mut App) {
     app.init_resource::<EventLog>();
     observe! {
         InstanceReady {}
-        Respawned { id }
+
         TransitionStarted { from, to, symbol, duration }
         TransitionFinished { from, to, symbol }
         TransitionInterrupted { from, to, symbol }

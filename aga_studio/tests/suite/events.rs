@@ -117,7 +117,7 @@ fn an_ignored_symbol_and_a_refused_input_are_reported_and_the_run_goes_on() {
     let all = events(&s, "--send 10:A:REST --send 20:A:stamna=1 --send 30:A:PUNCH");
     assert_eq!(
         brief(&all, "SymbolIgnored StateChanged"),
-        ["10 A SymbolIgnored null REST READY", "230 A StateChanged null READY JAB"]
+        ["10 A SymbolIgnored null REST READY NoTransition", "230 A StateChanged null READY JAB"]
     );
     let faults = brief(&all, "Fault");
     let [fault] = &faults[..] else { panic!("{faults:?}") };
@@ -141,7 +141,7 @@ fn an_event_names_its_layer() {
         "0 A TransitionStarted null READY JAB PUNCH 200",
         "50 A TransitionStarted EYES OPEN SHUT BLINK 30",
         "80 A StateChanged EYES OPEN SHUT",
-        "90 A SymbolIgnored EYES BLINK SHUT",
+        "90 A SymbolIgnored EYES BLINK SHUT NoTransition",
         "200 A StateChanged null READY JAB",
     ];
     assert_eq!(brief(&all, "TransitionStarted StateChanged SymbolIgnored"), expected);
@@ -234,7 +234,16 @@ fn the_seed_changes_the_events_and_neither_the_step_nor_a_save_does() {
     }
     for cut in [0, 100, 1300, 2222] {
         let mut joined = run(&format!("--until {cut} --save cut.json"));
-        joined.extend(run("--until 3000 --resume cut.json"));
+        let resumed = run("--until 3000 --resume cut.json").into_iter();
+        let (restored, rest): (Vec<_>, Vec<_>) =
+            resumed.partition(|event| event["restored"] == true);
+        // The errand's job runs from the start until the alarm.
+        assert_eq!(
+            restored.iter().any(|event| event["event"] == "JobStarted"),
+            cut == 100,
+            "saved at {cut}"
+        );
+        joined.extend(rest);
         assert_eq!(joined, whole, "saved at {cut}");
     }
 }
@@ -296,7 +305,10 @@ fn declared_events() -> BTreeMap<String, Vec<String>> {
     let (list, after) = rest.split_once("\n}\n").unwrap();
     for line in before.lines().chain(after.lines()) {
         let is_type = ["pub use ", "pub struct "].iter().any(|start| line.starts_with(start));
-        assert!(!is_type || line.contains("AllLoaded"), "is this a new event? {line}");
+        assert!(
+            !is_type || line.contains("AllLoaded") || line.contains("SaveLoaded"),
+            "is this a new event? {line}"
+        );
     }
     let mut declared = vec![("AllLoaded".to_owned(), vec!["failed".to_owned()])];
     for line in list.lines().map(str::trim).filter(|line| !line.starts_with(['/', '#'])) {
@@ -306,6 +318,9 @@ fn declared_events() -> BTreeMap<String, Vec<String>> {
             declared.last_mut().unwrap().1.push(field.to_owned());
         }
     }
+    // Only a game's own load or rollback respawns anything, and `restored` is written only where it is true.
+    declared.retain(|(name, _)| name != "Respawned");
+    declared.iter_mut().for_each(|(_, fields)| fields.retain(|field| field != "restored"));
     declared.into_iter().collect()
 }
 

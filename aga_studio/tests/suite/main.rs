@@ -12,6 +12,7 @@ mod flocks;
 mod inspector;
 mod limits;
 mod manual;
+mod names;
 mod proofs;
 mod reference;
 #[cfg(feature = "graphics")]
