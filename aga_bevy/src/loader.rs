@@ -2,17 +2,42 @@
 
 use crate::asset::{ActorAsset, AgaFile, LoadError, TaskAsset};
 use aga_core::import::{describe_model, is_model, model_sources};
+use aga_core::math::digest;
+use aga_core::scene::Scene;
 use aga_core::source::Sources;
 use aga_core::{compile, limits};
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext, ReflectHandle};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+/// The scene that each path last compiled to, and a digest of all the bytes that it came from.
+///
+/// Bevy loads a file again for each label that is asked for. With the same scene, that reloads no instance, and so
+/// can't put a rollback session out of step.
+#[derive(Default)]
+struct Compiled(Mutex<HashMap<AssetPath<'static>, (u64, Weak<Scene>)>>);
+
+impl Compiled {
+    fn same_or(&self, path: &AssetPath<'static>, digest: u64, new: Arc<Scene>) -> Arc<Scene> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let same =
+            all.get(path).filter(|(old, _)| *old == digest).and_then(|(_, scene)| scene.upgrade());
+        same.unwrap_or_else(|| {
+            all.retain(|_, (_, scene)| scene.strong_count() > 0);
+            all.insert(path.clone(), (digest, Arc::downgrade(&new)));
+            new
+        })
+    }
+}
 
 /// Reads and compiles the file that is being loaded, with all that it names.
 async fn read_file(
     reader: &mut dyn Reader,
     context: &mut LoadContext<'_>,
+    known: &Compiled,
 ) -> Result<AgaFile, LoadError> {
     let main = context.path().path().to_string_lossy().replace('\\', "/");
     let source = context.path().source().clone_owned();
@@ -23,11 +48,13 @@ async fn read_file(
     };
     let mut bytes = Vec::new();
     let read = reader.take(limit as u64 + 1).read_to_end(&mut bytes).await;
+    let mut sum = digest(0, &bytes);
     sources.supply(&main, read.map(|_| bytes).map_err(|error| error.to_string()));
     // The paths that `Sources` asks for never leave the root. Reading them this way reloads this file with them.
     while let requests @ [_, ..] = &sources.missing()[..] {
         for request in requests {
             let bytes = context.read_asset_bytes(beside(&request.path)).await;
+            sum = digest(sum, bytes.as_deref().unwrap_or_default());
             sources.supply(&request.path, bytes.map_err(|error| error.to_string()));
         }
     }
@@ -48,12 +75,12 @@ async fn read_file(
     if !compiled.diagnostics.is_empty() {
         warn!("\n{report}");
     }
-    Ok(AgaFile::from_source(scene, sources, source))
+    Ok(AgaFile::from_source(known.same_or(context.path(), sum, scene), sources, source))
 }
 
 #[derive(TypePath)]
 #[type_path = "aga_bevy::asset"]
-struct Loader;
+struct Loader(Compiled);
 
 impl AssetLoader for Loader {
     type Asset = AgaFile;
@@ -66,7 +93,7 @@ impl AssetLoader for Loader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<AgaFile, LoadError> {
-        let file = read_file(reader, context).await?;
+        let file = read_file(reader, context, &self.0).await?;
         if is_model(&context.path().path().to_string_lossy()) {
             // The labels of a glTF file are Bevy's own.
             return Ok(file);
@@ -96,7 +123,7 @@ impl AssetLoader for Loader {
 /// It claims no ending. Bevy picks it only when an [`ActorAsset`] is asked for, so other loads of a glTF file go on as ever.
 #[derive(TypePath)]
 #[type_path = "aga_bevy::asset"]
-struct ActorLoader;
+struct ActorLoader(Compiled);
 
 impl AssetLoader for ActorLoader {
     type Asset = ActorAsset;
@@ -109,7 +136,7 @@ impl AssetLoader for ActorLoader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<ActorAsset, LoadError> {
-        let file = read_file(reader, context).await?;
+        let file = read_file(reader, context, &self.0).await?;
         let path = context.path();
         match &file.scene().actors[..] {
             [only] => Ok(ActorAsset::new(only.clone(), file.origin.clone())),
@@ -132,5 +159,5 @@ pub(crate) fn plugin(app: &mut App) {
     add::<AgaFile>(app);
     add::<ActorAsset>(app);
     add::<TaskAsset>(app);
-    app.register_asset_loader(Loader).register_asset_loader(ActorLoader);
+    app.register_asset_loader(Loader(default())).register_asset_loader(ActorLoader(default()));
 }

@@ -213,18 +213,11 @@ fn one_that_version_1_stored_plays_on() {
     let mut game = Game::in_folder(root.path());
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("aga_studio/tests/compat/v2/automaton.ron");
-    if !path.exists() {
-        let task = AgaTask::new(game.load("cast.aga#PORTER"));
-        let porter = game.spawn(task);
-        game.finish_loading();
-        game.step(100);
-        std::fs::write(&path, ron::to_string(game.get::<Automaton>(porter)).unwrap()).unwrap();
-    }
-    // A porter, 100 ms into its dodge.
+    // A porter, 100 ms into a dodge that fades in over 450 ms.
     let stored: Automaton = ron::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
     let porter = game.spawn(stored);
     wait(&mut game.app, |world| world.get::<AgaInstance>(porter).is_some());
-    assert_degrees(game.angle(porter, "ARM"), 10.0);
+    assert_degrees(game.angle(porter, "ARM"), 10.0 * 100.0 / 450.0);
     game.step(360);
     assert_eq!(game.get::<TaskState>(porter).job().unwrap().name, "goto");
 }

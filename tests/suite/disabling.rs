@@ -114,7 +114,7 @@ fn a_disabled_scene_plays_on_as_if_no_time_had_passed() {
 #[test]
 fn a_disabled_boid_stays_put_and_scares_nobody() {
     let mut game = Game::new();
-    game.scene(r#"<World><Boid id="hawk" position="(0, 0, 0)" target="(90, 0, 0)"/><Boid id="hen" position="(1, 0, 0)" predatorId="hawk"/></World>"#);
+    game.scene(r#"<World><Boid id="hawk" position="(0, 0, 0)" randomWeight="1"/><Boid id="hen" position="(1, 0, 0)" predatorId="hawk"/></World>"#);
     let hawk = game.find("hawk");
     game.set_disabled(hawk, true);
     game.step(1000);
@@ -123,7 +123,7 @@ fn a_disabled_boid_stays_put_and_scares_nobody() {
     game.step(0);
     assert_at(game.at(hawk), [0.0; 3]);
     game.step(1000);
-    assert!(game.at(hawk).x > 0.1);
+    assert!(game.at(hawk).length() > 0.1);
 }
 
 #[test]

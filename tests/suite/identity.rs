@@ -116,3 +116,72 @@ fn a_stage_from_another_app_goes_by_names() {
     second.step(0);
     assert_degrees(second.angle(other, "ARM"), 10.0);
 }
+
+#[test]
+fn two_parameters_mean_two_namesakes() {
+    let mut game = Game::new();
+    let prey = fighter_at(&mut game, 9.0);
+    let task = game.task(FIGHTER, "HUNTER").with("PREY", prey);
+    let hunter = game.spawn(task);
+    game.step(1000);
+    game.world().despawn(prey);
+    let next = fighter_at(&mut game, -9.0);
+    game.tape(hunter).set_param("FRIEND", next);
+    game.step(500);
+    assert_at(game.at(hunter), [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_new_scene_does_not_take_the_state_of_a_despawned_namesake() {
+    let mut game = Game::new();
+    let old = game.scene(&square());
+    let file = game.get::<AgaScene>(old).0.clone();
+    game.step(500);
+    let then = game.stage().clone();
+    game.world().despawn(old);
+    let new = game.spawn(AgaScene(file));
+    for _ in 0..2 {
+        game.step(100);
+        *game.stage() = then.clone();
+        game.step(0);
+        let (id, stage) = (game.player(new).id().unwrap(), game.stage().clone());
+        assert_eq!(
+            (game.all::<AgaScene>().len(), stage.scene(id).unwrap().name().as_str()),
+            (2, "scene#2")
+        );
+    }
+}
+
+#[test]
+fn a_frame_that_is_played_again_names_its_instances_as_before() {
+    let mut game = Game::new();
+    let actor = fighter_at(&mut game, 0.0);
+    let (actor, task) = (game.get::<AgaActor>(actor).clone(), game.task(FIGHTER, "HUNTER"));
+    // This one is spawned before the snapshot, and begins after it.
+    game.world().spawn(actor);
+    let then = game.stage().clone();
+    let digests = [(); 2].map(|()| {
+        let leader = game.world().spawn(task.clone().with("PREY", "FIGHTER")).id();
+        let follower = game.world().spawn(task.clone().with("PREY", leader)).id();
+        game.step(100);
+        let digest = game.stage().digest();
+        game.world().despawn(leader);
+        game.world().despawn(follower);
+        *game.stage() = then.clone();
+        aga_bevy::follow_stage(game.world());
+        digest
+    });
+    assert_eq!(digests[0], digests[1]);
+}
+
+#[test]
+fn an_actor_that_an_observer_has_removed_is_not_in_that_frames_stage() {
+    let mut game = Game::new();
+    let fighter = fighter_at(&mut game, 0.0);
+    game.app.add_observer(|marker: On<Marker>, mut commands: Commands| {
+        commands.entity(marker.entity).remove::<AgaActor>();
+    });
+    game.tape(fighter).send("DODGE");
+    game.step(300);
+    assert_eq!(game.stage().instances().count(), 0);
+}

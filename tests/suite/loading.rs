@@ -74,3 +74,17 @@ fn with_nothing_to_wait_for_the_clock_runs() {
     game.actor(KNIGHT, "KNIGHT");
     assert_eq!((game.stage().elapsed(), game.messages::<AllLoaded>().len()), (ms(30), 1));
 }
+
+#[test]
+fn asking_for_another_label_of_a_file_reloads_no_instance() {
+    let (mut game, _root) = game_with_files();
+    let actor = load(&mut game, "square.aga#KNIGHT");
+    let knight = game.spawn(AgaActor(actor));
+    game.finish_loading();
+    game.run(5, &[1]);
+    let before = game.get::<Joints>(knight).actor().unwrap().clone();
+    let task = load(&mut game, "square.aga#WANDER");
+    game.spawn(AgaTask::new(task));
+    game.finish_loading();
+    assert!(std::sync::Arc::ptr_eq(&before, game.get::<Joints>(knight).actor().unwrap()));
+}

@@ -68,13 +68,14 @@ fn and_can_despawn_the_entity_or_its_whole_tree() {
             },
         );
     }
-    for despawn in [despawn::<AgaInstance>, despawn::<Joint>, despawn::<Boid>, despawn::<TaskState>]
-    {
-        for whole_tree in [false, true] {
-            let mut game = Game::with(AgaPlugin::default(), |app| despawn(app, whole_tree));
-            go_through_everything(&mut game);
-            assert_eq!(game.stage().instances().count(), game.all::<AgaInstance>().len());
-        }
+    let of_bodies = [despawn::<AgaInstance>, despawn::<TaskState>]
+        .map(|despawn| [(despawn, false), (despawn, true)]);
+    // Bevy itself panics if a parent is despawned while a child is being spawned, so these keep their trees.
+    let of_children = [despawn::<Joint>, despawn::<Boid>].map(|despawn| (despawn, false));
+    for (despawn, whole_tree) in of_bodies.into_iter().flatten().chain(of_children) {
+        let mut game = Game::with(AgaPlugin::default(), |app| despawn(app, whole_tree));
+        go_through_everything(&mut game);
+        assert_eq!(game.stage().instances().count(), game.all::<AgaInstance>().len());
     }
 }
 

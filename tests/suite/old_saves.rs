@@ -162,6 +162,6 @@ fn its_job_is_announced_again_with_the_name_and_arguments_that_it_did_not_store(
     let job = game.messages::<JobStarted>().into_iter().rfind(|job| job.entity == porter).unwrap();
     assert_eq!(
         (job.job, job.name.as_str(), job.arguments, job.restored),
-        (1, "goto", vec![Value::Point(Vec3::X)], true)
+        (1, "fetch", vec![Value::Point(Vec3::X), Value::Int(2)], true)
     );
 }

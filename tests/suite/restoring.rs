@@ -155,3 +155,26 @@ fn an_actor_with_no_file_is_found_by_its_id() {
     let back = game.find("KNIGHT");
     assert_eq!(game.get::<AgaActor>(back).0, actor);
 }
+
+#[test]
+fn a_load_in_a_new_app_keeps_a_child_in_its_place_and_finds_the_games_own_target() {
+    let root = files();
+    let [mut first, mut second] = [(); 2].map(|()| Game::in_folder(root.path()));
+    let [player, _] = [&mut first, &mut second]
+        .map(|game| game.spawn((Name::new("player"), Transform::from_xyz(120.0, 0.0, 0.0))));
+    let room = first.spawn(Transform::from_xyz(100.0, 0.0, 0.0));
+    let hunter = AgaTask::new(first.load("cast.aga#HUNTER")).with("PREY", player);
+    let hunter = first.spawn((hunter, ChildOf(room)));
+    first.finish_loading();
+    first.step(250);
+    assert_eq!(load(&mut second, &first.stage().save()), None);
+    let back = second.all::<AgaTask>()[0];
+    first.step(2000);
+    second.step(2000);
+    assert!(first.at(hunter).x > 102.0);
+    assert_at(second.at(back), first.at(hunter));
+
+    second.world().despawn(back);
+    second.step(0);
+    assert_eq!(second.all::<Transform>().len(), 1, "only the player is left");
+}

@@ -17,12 +17,14 @@ fn an_ignored_symbol_says_why() {
     let mut game = Game::new();
     let fighter = game.actor(FIGHTER, "FIGHTER");
     game.tape(fighter).set("speed", 10.0);
+    let mut found = Vec::new();
     for symbol in ["RISE", "ATTACK", "DODGE", "RISE"] {
         game.tape(fighter).send(symbol);
+        game.step(10);
+        found.extend(ignored(&mut game));
     }
-    game.step(10);
     assert_eq!(
-        ignored(&mut game),
+        found,
         ["RISE None MOVE NoTransition", "ATTACK None MOVE Guard", "RISE None DODGE Window"]
     );
 }

@@ -117,7 +117,10 @@ impl Settings {
         {
             stage.input(id, Input::Set(variable.name.clone(), variable.value()));
         }
-        for parameter in self.parameters.iter().filter(|own| !has.parameters.contains(own)) {
+        let has_task = !has.task_state.is_empty();
+        for parameter in
+            self.parameters.iter().filter(|own| has_task && !has.parameters.contains(own))
+        {
             stage.input(id, Input::Param(parameter.name.clone(), parameter.value()));
         }
         if self.speed != has.speed {
@@ -137,7 +140,7 @@ impl Settings {
             let (layer, state) = (layer.cloned(), state.clone());
             stage.input(id, Input::Play { state, layer, from: None, fade: Nanos::ZERO });
         }
-        match self.task_state.is_empty() || self.task_state == has.task_state {
+        match !has_task || self.task_state.is_empty() || self.task_state == has.task_state {
             true => Ok(()),
             false => stage.jump_task(id, &self.task_state),
         }

@@ -34,8 +34,19 @@ pub struct RootDelta {
     pub rotation: Quat,
 }
 
+/// Whether the stage has a root at `place`, or where it rounded that place to.
+fn is_at(stage: &AgaStage, id: InstanceId, place: &Trs) -> bool {
+    stage.instance(id).map(|view| view.root()).is_some_and(|root| {
+        root == *place || stage.roster.rounded_roots.get(&id) == Some(&(root, *place))
+    })
+}
+
 /// Tells the stage where the game has put a root.
 pub(crate) fn place_root(stage: &mut AgaStage, id: InstanceId, place: Trs) {
+    // Even an idle input leaves a trace in the digest, and a frame that is played again may not give it.
+    if is_at(stage, id, &place) {
+        return;
+    }
     stage.core_mut().input(id, Input::Place(place));
     // After a rollback to this moment, the `Transform` must not be taken for a new move.
     if let Some(rounded) = stage.instance(id).map(|view| view.root()).filter(|root| *root != place)
@@ -68,7 +79,7 @@ pub(super) fn report_root_motion(
             && let Some(entry) = table.get_mut(instance.id()).filter(|entry| entry.root_moved)
             && let Some(view) = stage.instance(instance.id())
             && let (new, old) = (view.root(), entry.root)
-            && new != old
+            && !is_at(&stage, instance.id(), &old)
         {
             if *motion == RootMotion::Report {
                 reported.translation = new.translation - old.translation;

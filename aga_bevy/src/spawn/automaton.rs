@@ -95,7 +95,7 @@ pub(super) fn take_automata(
     world: &mut World,
     changed: &mut QueryState<
         (Entity, &AgaInstance, Ref<Automaton>, &ShownAutomaton),
-        Changed<Automaton>,
+        Or<(Changed<Automaton>, Added<AgaInstance>)>,
     >,
 ) {
     // One that mentions an entity waits for that to begin, if it is going to.

@@ -54,7 +54,8 @@ pub(super) fn bind(
     }
     if view.scene() == SceneId::OPEN {
         let name = Name::new(String::from(view.name().as_str()));
-        add(world, entity, (instance, GameSpawned { frame: *view.frame() }, name));
+        let was_unnamed = world.get::<Name>(entity).is_none();
+        add(world, entity, (instance, GameSpawned { frame: *view.frame(), was_unnamed }, name));
     } else {
         add(world, entity, instance);
     }

@@ -91,7 +91,9 @@ pub(super) fn take_toggles(world: &mut World) {
             core_mut(world).set_scene_disabled(scene, disabled);
         }
         if let Some(&Boid { scene, id, .. }) = world.get(entity) {
-            core_mut(world).set_boid_disabled(scene, id, disabled);
+            // A disabled scene stops its whole flock.
+            let on_its_own = disabled && world.get::<DisabledWithParent>(entity).is_none();
+            core_mut(world).set_boid_disabled(scene, id, on_its_own);
             touch::<Transform>(world, entity);
         }
         instances.extend(

@@ -1,12 +1,14 @@
 //! [`AgaStage::load`]: fetching the files that a save names, and then restoring it.
 
+use super::bind::add;
+use super::instance::spawn_and_reload;
 use super::restore::{Replacement, follow};
 use super::source::{failed_spawns, find_loaded, load_path, role_of};
 use crate::stage::{Key, Member, Notices, Roster, SourceAsset};
-use crate::{AgaFile, AgaStage, Loading};
+use crate::{AgaActor, AgaFile, AgaInstance, AgaStage, AgaTask, Joint, Loading, Sensed};
 use aga_core::scene::Role;
 use aga_core::stage::{Definitions, RestoreError, Save, SavedSource, SceneId, SourceKind, Stage};
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use std::sync::Arc;
 
@@ -79,6 +81,7 @@ pub(super) fn load(world: &mut World) {
 
 fn finish(world: &mut World, pending: &PendingLoad) -> Result<(), RestoreError> {
     let definitions = definitions(world, pending)?;
+    sense_landmarks(world, &pending.save);
     let mut stage = world.resource_mut::<AgaStage>();
     stage.drop_gone();
     let core = stage.restored(&pending.save, Some(&definitions))?;
@@ -86,6 +89,24 @@ fn finish(world: &mut World, pending: &PendingLoad) -> Result<(), RestoreError> 
     stage.replace_core(core, roster);
     follow(world, Replacement::Load);
     Ok(())
+}
+
+/// Makes `Sensed` the game's own entities that the save names. In a new process no task has mentioned them yet.
+fn sense_landmarks(world: &mut World, save: &Save) {
+    let stage = world.resource::<AgaStage>();
+    let missing = save.landmarks().filter(|name| stage.find(SceneId::OPEN, name).is_none());
+    let mut missing: HashSet<_> = missing.collect();
+    let mut plain = world.query_filtered::<(Entity, &Name), (
+        Without<AgaInstance>,
+        Without<AgaActor>,
+        Without<AgaTask>,
+        Without<Joint>,
+    )>();
+    let found = plain.iter(world).filter(|(_, name)| missing.remove(name.as_str()));
+    for entity in found.map(|(entity, _)| entity).collect::<Vec<_>>() {
+        add(world, entity, Sensed::default());
+    }
+    spawn_and_reload(world);
 }
 
 fn definitions(world: &World, pending: &PendingLoad) -> Result<Definitions, RestoreError> {

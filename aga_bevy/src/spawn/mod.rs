@@ -31,6 +31,7 @@ pub(crate) fn plugin(app: &mut App) {
         despawn::take_departures,
         disable::take_toggles,
         automaton::add_sources,
+        respawn::dismiss_stand_ins,
     );
     let spawn = (
         instance::notice_changed_assets,
@@ -53,7 +54,12 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(AgaPrepare, scene::take_requests.in_set(PrepareStep::SceneRequests))
         .add_systems(AgaAdvance, late.chain().in_set(AdvanceStep::LateRestore))
         .add_systems(AgaAdvance, scene::follow_scenes.in_set(AdvanceStep::Spawn))
-        .add_systems(AgaFinish, placement::take_observers_roots.in_set(FinishStep::Roots));
+        .add_systems(
+            AgaFinish,
+            (despawn::take_departures, placement::take_observers_roots)
+                .chain()
+                .in_set(FinishStep::Roots),
+        );
     let controlled = placement::take_controlled_roots.run_if(any_with_component::<RootMotion>);
     match app.world().resource::<GameSchedule>().cadence {
         Cadence::EveryFrame => _ = app.add_systems(Last, controlled),

@@ -5,7 +5,7 @@ use super::source::{asset_of, has_source, insert_source, role_of};
 use crate::place::{to_transform, world_place};
 use crate::stage::{
     Gone, InstanceTable, Key, Member, Notices, PendingSpawns, Roster, SceneEntry, SceneTable,
-    SourceAsset,
+    SourceAsset, Toggled,
 };
 use crate::{AgaFile, AgaInstance, AgaScene, Id, ScenePlayer};
 use aga_core::math::Trs;
@@ -37,6 +37,30 @@ impl Candidates {
         }
         Self { claimants, pending }
     }
+}
+
+/// An instance that has an entity again.
+pub(super) struct Respawn {
+    pub id: InstanceId,
+    pub entity: Entity,
+    /// Whether the entity was there, with a `Transform`.
+    pub had_place: bool,
+}
+
+/// On an entity that stands where the lost parent of a respawned instance stood.
+#[derive(Component, Reflect)]
+#[reflect(Component)]
+#[require(Transform)]
+#[cfg_attr(any(feature = "3d", feature = "2d"), require(Visibility))]
+#[type_path = "aga_bevy"]
+pub(super) struct StandIn;
+
+/// Despawns the stand-ins whose instances are gone, or have another parent.
+pub(super) fn dismiss_stand_ins(
+    mut commands: Commands,
+    idle: Query<Entity, (With<StandIn>, Without<Children>)>,
+) {
+    idle.iter().for_each(|entity| commands.entity(entity).try_despawn());
 }
 
 /// Whether the table has an entity as the instance that it says it is.
@@ -95,9 +119,11 @@ fn respawn_scene(world: &mut World, view: SceneView, member: &mut Member) -> Opt
     player.id = Some(view.id());
     player.has_started = true;
     member.entity = Some(entity);
-    world
-        .resource_mut::<SceneTable>()
-        .insert(view.id(), SceneEntry::new(entity, view.name().clone(), origin));
+    let entry =
+        SceneEntry { key: member.key, ..SceneEntry::new(entity, view.name().clone(), origin) };
+    world.resource_mut::<SceneTable>().insert(view.id(), entry);
+    // The stage may have it as disabled.
+    world.resource_mut::<Toggled>().0.push(entity);
     Some(())
 }
 
@@ -108,7 +134,7 @@ pub(super) fn respawn_instances(
     roster: &mut Roster,
     gone: &mut Vec<Gone>,
     Candidates { claimants, pending }: Candidates,
-) -> Vec<(InstanceId, Entity)> {
+) -> Vec<Respawn> {
     let strays: Vec<_> =
         claimants.into_iter().filter(|(_, entity)| !is_bound(world, *entity)).collect();
     let by_key: HashMap<_, _> = strays.iter().copied().collect();
@@ -122,7 +148,7 @@ pub(super) fn respawn_instances(
         if world.resource::<InstanceTable>().get(view.id()).is_some() {
             continue;
         }
-        let entity = roster.instances.get_mut(&view.id()).and_then(|member| {
+        let respawn = roster.instances.get_mut(&view.id()).and_then(|member| {
             let is_free =
                 |entity: &Entity| world.get_entity(*entity).is_ok() && !is_bound(world, *entity);
             let twins = member
@@ -142,10 +168,12 @@ pub(super) fn respawn_instances(
                 .chain(member.entity)
                 .chain(twins)
                 .find(is_free);
-            respawn_instance(world, view, member, known)
+            let had_place = known.is_some_and(|entity| world.get::<Transform>(entity).is_some());
+            let entity = respawn_instance(world, view, member, known)?;
+            Some(Respawn { id: view.id(), entity, had_place })
         });
-        match entity {
-            Some(entity) => respawned.push((view.id(), entity)),
+        match respawn {
+            Some(respawn) => respawned.push(respawn),
             None => gone.push(Gone::Instance(view.id())),
         }
     }
@@ -170,6 +198,10 @@ fn respawn_instance(
         (Some(entity), _) => entity,
         (None, Some(_)) => {
             let entity = spawn(world, member, view.name(), view.role().name(), &view.root());
+            if *view.frame() != Trs::IDENTITY && world.get::<ChildOf>(entity).is_none() {
+                let parent = world.spawn((StandIn, to_transform(view.frame()))).id();
+                add(world, entity, ChildOf(parent));
+            }
             if view.is_disabled() {
                 add(world, entity, Disabled);
             }

@@ -3,7 +3,7 @@
 use super::bind::{bind, note_end, unbind};
 use super::boid::find_boids_again;
 use super::despawn::discard;
-use super::respawn::{Candidates, respawn_instances, respawn_scenes};
+use super::respawn::{Candidates, Respawn, respawn_instances, respawn_scenes};
 use super::scene_entities::match_entities;
 use super::source::{asset_of, has_source};
 use crate::motion::UnsettledTapes;
@@ -108,9 +108,11 @@ pub(super) fn follow(world: &mut World, how: Replacement) {
     }
     let Matching { stage, mut roster, mut gone, .. } = matching;
     respawn_scenes(world, &stage, &mut roster, &mut gone);
-    for (id, entity) in respawn_instances(world, &stage, &mut roster, &mut gone, candidates) {
+    for Respawn { id, entity, had_place } in
+        respawn_instances(world, &stage, &mut roster, &mut gone, candidates)
+    {
         if let Some(view) = stage.instance(id) {
-            place(world, entity, view, &roster, how);
+            place(world, entity, view, &roster, how, had_place);
         }
     }
     for scene in stage.scenes().filter(|scene| {
@@ -122,7 +124,7 @@ pub(super) fn follow(world: &mut World, how: Replacement) {
         match_entities(world, scene.id(), HashMap::new());
         for view in new.into_iter().filter_map(|id| stage.instance(id)) {
             if let Some(entity) = world.resource::<InstanceTable>().entity(view.id()) {
-                place(world, entity, view, &roster, how);
+                place(world, entity, view, &roster, how, false);
             }
         }
     }
@@ -164,7 +166,7 @@ fn roster_by_name<'a>(
         let asset = SourceAsset::Scene(own.get::<AgaScene>()?.0.clone());
         Some((
             stage.scenes().find(|view| *view.name() == scene.name)?.id(),
-            Member::of(own, Key::new(), Some(asset)),
+            Member::of(own, scene.key, Some(asset)),
         ))
     });
     Roster { instances: instances.collect(), scenes: scenes.collect(), ..Roster::new(own_world) }
@@ -185,13 +187,13 @@ impl Matching {
             if self.despawned_since.contains(&entity) {
                 self.gone.extend(view.map(|view| Gone::Scene(view.id())));
             }
-            // Another entity may have come to have the name, but only one that plays the same file is the same scene.
+            // Another entity may have come to have the name.
             let view = view.filter(|view| {
                 let member = self.roster.scenes.get(&view.id());
-                member.zip(world.get::<AgaScene>(entity)).is_some_and(|(member, own)| {
-                    member.entity == Some(entity)
-                        || member.asset == Some(SourceAsset::Scene(own.0.clone()))
-                })
+                world.get::<AgaScene>(entity).is_some()
+                    && member.is_some_and(|member| {
+                        member.key == scene.key || member.entity == Some(entity)
+                    })
             });
             if let Some(mut player) = world.get_mut::<ScenePlayer>(entity) {
                 player.id = view.map(|view| view.id());
@@ -242,7 +244,16 @@ impl Matching {
             // The game spawned it after that state, so it starts afresh.
             None => {
                 world.resource_mut::<PendingSpawns>().0.push(entity);
+                // It must ask for the name that it first asked for, to be numbered as it was then.
+                let was_unnamed =
+                    world.get::<GameSpawned>(entity).is_some_and(|own| own.was_unnamed)
+                        && world
+                            .get::<Name>(entity)
+                            .is_some_and(|name| name.as_str() == entry.about.name);
                 unbind(world, entry);
+                if was_unnamed && let Ok(mut own) = world.get_entity_mut(entity) {
+                    own.remove::<Name>();
+                }
             }
         }
     }
@@ -270,17 +281,27 @@ impl Matching {
         if let Some(member) = self.roster.instances.get_mut(&id) {
             member.entity = Some(entity);
         }
-        place(world, entity, view, &self.roster, self.how);
+        place(world, entity, view, &self.roster, self.how, true);
     }
 }
 
 /// Brings an entity's root, and the game's knowledge of it, to where the new stage has its instance.
-fn place(world: &mut World, entity: Entity, view: InstanceView, roster: &Roster, how: Replacement) {
+///
+/// `had_place` is false if the entity's `Transform` is new, and so says nothing of what the game wants.
+fn place(
+    world: &mut World,
+    entity: Entity,
+    view: InstanceView,
+    roster: &Roster,
+    how: Replacement,
+    had_place: bool,
+) {
     let rounded =
         roster.rounded_roots.get(&view.id()).filter(|(rounded, _)| *rounded == view.root());
     let root = rounded.map_or(view.root(), |(_, given)| *given);
-    let stays = matches!(view.role(), Role::Landmark)
-        || matches!(how, Replacement::Rollback(at) if was_moved_since(world, entity, view.id(), at));
+    let stays = had_place
+        && (matches!(view.role(), Role::Landmark)
+            || matches!(how, Replacement::Rollback(at) if was_moved_since(world, entity, view.id(), at)));
     if let Some(entry) = world.resource_mut::<InstanceTable>().get_mut(view.id()) {
         entry.root = root;
     }

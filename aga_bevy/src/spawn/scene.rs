@@ -67,7 +67,11 @@ fn enrol(world: &mut World, id: SceneId, entity: Entity) {
     let (path, member) = (asset.path(), Member::of(own, Key::new(), Some(asset)));
     let mut stage = world.resource_mut::<AgaStage>();
     stage.core_mut().set_scene_source(id, path);
+    let key = member.key;
     stage.roster_mut().scenes.insert(id, member);
+    if let Some(entry) = world.resource_mut::<SceneTable>().get_mut(&id) {
+        entry.key = key;
+    }
 }
 
 /// Starts a scene, unless a character of its cast has yet to start.

@@ -20,7 +20,10 @@ pub(super) fn match_entities(world: &mut World, id: SceneId, mut spare: HashMap<
     let entry = world.resource_mut::<SceneTable>().into_inner().get_mut(&id);
     let Some((view, entry)) = stage.scene(id).zip(entry) else { return };
     // An empty entry stays in the table, where the hook of `AgaScene` finds it if an observer despawns the scene.
-    let empty = SceneEntry::new(entry.entity, entry.name.clone(), entry.origin.clone());
+    let empty = SceneEntry {
+        key: entry.key,
+        ..SceneEntry::new(entry.entity, entry.name.clone(), entry.origin.clone())
+    };
     let mut scene = std::mem::replace(entry, empty);
     // An instance that was made anew, as a seek does to a boid's body, keeps the entity of its name.
     for (gone, entity) in scene.instances.drain(..).filter(|(id, _)| stage.instance(*id).is_none())

@@ -58,4 +58,6 @@ fn instance_removed(mut world: DeferredWorld, HookContext { entity, .. }: HookCo
 pub(crate) struct GameSpawned {
     /// Where the stage was last told that its parent stands in the world.
     pub frame: Trs,
+    /// Whether its `Name` is the plugin's, and not the game's.
+    pub was_unnamed: bool,
 }

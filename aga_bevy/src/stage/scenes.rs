@@ -1,5 +1,6 @@
 //! The table of running scenes and their entities.
 
+use super::roster::Key;
 use crate::Id;
 use crate::asset::Origin;
 use aga_core::flock::BoidId;
@@ -22,6 +23,8 @@ pub(crate) struct SceneEntry {
     /// By which it is found again after a restore.
     pub name: Id,
     pub origin: Origin,
+    /// That of its [`Member`](super::Member).
+    pub key: Key,
     /// The scene's [`roster`](aga_core::stage::SceneView::roster) when its entities were last matched to it.
     pub roster: Option<u64>,
     pub instances: Vec<(InstanceId, Entity)>,
@@ -32,6 +35,14 @@ pub(crate) struct SceneEntry {
 impl SceneEntry {
     /// An entry whose instances and boids have yet to be given entities.
     pub fn new(entity: Entity, name: Id, origin: Origin) -> Self {
-        Self { entity, name, origin, roster: None, instances: Vec::new(), boids: HashMap::new() }
+        Self {
+            entity,
+            name,
+            origin,
+            key: default(),
+            roster: None,
+            instances: Vec::new(),
+            boids: HashMap::new(),
+        }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::source::{AgaTask, Sensed, asked_name};
 use crate::motion::{Sent, ShownAutomaton};
-use crate::{AgaActor, AgaInstance, Automaton, Id, Param, Tape};
+use crate::{AgaActor, AgaInstance, AgaStage, Automaton, Id, Param, Tape};
 use aga_core::expr::{Params, Value};
+use aga_core::stage::SceneId;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
@@ -38,8 +39,15 @@ pub(super) fn name_entities(
         (Has<AgaTask>, Has<AgaActor>, Option<&Automaton>, Has<Name>),
         (Without<AgaInstance>, Without<Sensed>, Allow<Disabled>),
     >,
-    mut count: Local<u32>,
+    waiting: Query<&Sensed, (Without<AgaInstance>, Allow<Disabled>)>,
+    stage: Res<AgaStage>,
 ) {
+    // These follow from the stage alone, so a frame that is played again gives the same names.
+    let mut free_names =
+        (1..u32::MAX).map(|number| Id::from(format!("task {number}"))).filter(|name| {
+            stage.find(SceneId::OPEN, name).is_none()
+                && waiting.iter().all(|own| own.name.as_ref() != Some(name))
+        });
     let sent = tapes
         .iter()
         .flat_map(|tape| &tape.inbox)
@@ -59,8 +67,9 @@ pub(super) fn name_entities(
         let Ok((is_task, is_actor, automaton, has_name)) = unnamed.get(entity) else { continue };
         if is_task && !has_name {
             // Another task may need its name before it has started.
-            *count += 1;
-            commands.entity(entity).try_insert_if_new(Sensed::named(format!("task {}", *count)));
+            commands
+                .entity(entity)
+                .try_insert_if_new(Sensed::named(free_names.next().unwrap_or_default()));
         } else if !is_task && !is_actor && automaton.is_none_or(Automaton::is_empty) {
             commands.entity(entity).try_insert_if_new(Sensed::default());
         }

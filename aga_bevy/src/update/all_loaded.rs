@@ -1,5 +1,6 @@
 //! Saying when all that the game has spawned has its files.
 
+use super::send::announce;
 use crate::events::AllLoaded;
 use crate::schedule::{AgaAdvance, AgaPrepare};
 use crate::spawn::{PendingLoad, failed_spawns};
@@ -30,8 +31,7 @@ pub(super) fn report(world: &mut World, begun: bool) {
     let Some(failed) = failed_spawns(world) else { return };
     world.resource_mut::<Loading>().busy = false;
     world.resource_mut::<AgaStage>().awaits_files = false;
-    world.write_message(AllLoaded { failed: failed.clone() });
-    world.trigger(AllLoaded { failed });
+    announce(world, AllLoaded { failed });
 }
 
 /// How long ticks must have stopped for, before the plugin starts what has loaded without them.

@@ -1,6 +1,6 @@
 //! From the stage's events to Bevy's.
 
-use super::send::send;
+use super::send::{announce, send};
 use super::{all_loaded, pairing};
 use crate::AgaInstance;
 use crate::events::*;
@@ -63,8 +63,7 @@ fn report_notices(world: &mut World, notices: Notices, time: std::time::Duration
         // The game must hear of one that comes back disabled, too.
         let event = Respawned { entity, time, layer: None, id };
         if world.get_entity(entity).is_ok() {
-            world.write_message(event.clone());
-            world.trigger(event);
+            announce(world, event);
         }
     }
     for entity in notices.ready {
@@ -88,8 +87,7 @@ fn report_notices(world: &mut World, notices: Notices, time: std::time::Duration
         if let Some(error) = &error {
             warn!("{error}");
         }
-        world.write_message(SaveLoaded { error: error.clone() });
-        world.trigger(SaveLoaded { error });
+        announce(world, SaveLoaded { error });
     }
 }
 

@@ -6,7 +6,7 @@ use crate::stage::{InstanceTable, Leap, Ongoing, OpenSpan, is_disabled};
 use crate::{AgaInstance, AgaStage, Tape};
 use aga_core::motion::{Edge, Job};
 use aga_core::stage::InstanceId;
-use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::prelude::*;
 use std::time::Duration;
 
@@ -64,7 +64,9 @@ impl Corrections {
     }
 
     /// Sends them, and drops what observers put on tapes in answer. The stage holds their answers from the first time.
-    fn send_unanswered(self, world: &mut World, time: Duration) {
+    ///
+    /// Unless the `whole` stage has leapt, it holds only those to the instances that have.
+    fn send_unanswered(self, world: &mut World, time: Duration, whole: bool) {
         if self.markers.is_empty() && self.jobs.is_empty() {
             return;
         }
@@ -72,8 +74,11 @@ impl Corrections {
         let used =
             tapes.iter(world).map(|(entity, tape)| (entity, (tape.inbox.len(), tape.held.len())));
         let used: EntityHashMap<_> = used.filter(|(_, lengths)| *lengths != (0, 0)).collect();
+        let own: EntityHashSet = self.markers.iter().map(|(entity, ..)| *entity).collect();
         self.send(world, time);
-        for (entity, mut tape) in tapes.iter_mut(world) {
+        for (entity, mut tape) in
+            tapes.iter_mut(world).filter(|(entity, _)| whole || own.contains(entity))
+        {
             let (sent, held) = used.get(&entity).copied().unwrap_or_default();
             tape.bypass_change_detection().take_back(sent, held);
         }
@@ -88,6 +93,7 @@ pub(super) fn report_leaps(
     time: Duration,
 ) {
     let (mut unanswered, mut answered) = (Corrections::default(), Corrections::default());
+    let whole = leaps.iter().any(|(_, leap, _)| *leap != Leap::Other);
     for (entity, told) in ended {
         unanswered.add_spans(entity, &told.spans, &[]);
         unanswered.jobs.extend(told.job.map(|job| (entity, Some(job), None)));
@@ -102,7 +108,7 @@ pub(super) fn report_leaps(
             corrections.jobs.push((entity, old.job, truth.job));
         }
     }
-    unanswered.send_unanswered(world, time);
+    unanswered.send_unanswered(world, time, whole);
     answered.send(world, time);
 }
 

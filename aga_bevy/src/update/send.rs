@@ -14,8 +14,19 @@ where
     if is_disabled(world, entity) {
         return;
     }
-    world.write_message(event.clone());
     if world.get_entity(entity).is_ok() {
-        world.trigger(event);
+        announce(world, event);
+    } else {
+        world.write_message(event);
     }
+}
+
+/// Sends any event as a message and to its observers, and carries out their commands before the next.
+pub(super) fn announce<E: Message + Clone + for<'a> Event<Trigger<'a>: Default>>(
+    world: &mut World,
+    event: E,
+) {
+    world.write_message(event.clone());
+    world.trigger(event);
+    world.flush();
 }

@@ -242,7 +242,11 @@ impl Stage {
         let found = self.state.get(other).map(|other| (other.name.clone(), other.scene));
         let Some(instance) = self.state.get_mut(id) else { return Name::default() };
         instance.drop_bond(key, is_chain);
-        let Some((name, scene)) = found else { return Name::default() };
+        let Some((mut name, scene)) = found else { return Name::default() };
+        if instance.bonds.iter().any(|bond| bond.name == name && bond.to != Some((other, scene))) {
+            // The name already means a namesake.
+            name = format_smolstr!("{name}{}{key}", Bond::ALIAS);
+        }
         instance.bonds.push(Bond {
             key: key.clone(),
             is_chain,

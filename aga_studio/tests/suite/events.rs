@@ -240,7 +240,7 @@ fn the_seed_changes_the_events_and_neither_the_step_nor_a_save_does() {
         // The errand's job runs from the start until the alarm.
         assert_eq!(
             restored.iter().any(|event| event["event"] == "JobStarted"),
-            cut == 100,
+            [100, 1300].contains(&cut),
             "saved at {cut}"
         );
         joined.extend(rest);

@@ -5,6 +5,7 @@ use super::step::{LayerEvent, Step};
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
 use serde::Serialize;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// The symbols that some layer has yet to decide on, by the ticket that their entries carry.
@@ -33,10 +34,11 @@ pub(crate) enum Outcome {
 }
 
 impl Outcome {
-    fn rank(&self) -> (bool, Option<IgnoreReason>) {
+    /// The highest is kept. Of layers with the same reason, that is the lowest.
+    fn rank(&self) -> (bool, Option<(IgnoreReason, Reverse<usize>)>) {
         match self {
             Self::Unread => (false, None),
-            Self::Ignored { reason, .. } => (false, Some(*reason)),
+            Self::Ignored { reason, layer, .. } => (false, Some((*reason, Reverse(*layer)))),
             Self::Taken => (true, None),
         }
     }

@@ -82,6 +82,15 @@ impl Save {
             .map(|instance| (instance.name.as_str(), instance.role_name.as_str()))
     }
 
+    /// The names of the game's own things that tasks could sense.
+    #[doc(hidden)]
+    pub fn landmarks(&self) -> impl Iterator<Item = &str> {
+        let instances = self.contents.state.instances.iter();
+        instances
+            .filter(|instance| instance.is_spawned_by_game() && instance.role_name.is_empty())
+            .map(|instance| instance.name.as_str())
+    }
+
     /// All that a host must have the definitions of, to give them to [`Stage::restored`](crate::stage::Stage::restored).
     #[doc(hidden)]
     pub fn sources(&self) -> impl Iterator<Item = SavedSource> {

@@ -91,6 +91,11 @@ pub(crate) struct Bond {
     pub to: Option<(InstanceId, SceneId)>,
 }
 
+impl Bond {
+    /// Stands between the other's name and the key, in the name of a bond to a namesake of another bond's instance.
+    pub const ALIAS: &str = " as ";
+}
+
 /// What a disabled instance keeps until it is enabled. Its clock is paused meanwhile.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Disabled {

@@ -80,7 +80,8 @@ impl State {
     pub fn bonded(&self, bond: &Bond) -> Option<&RunningInstance> {
         let (id, scene) = bond.to?;
         // A seek makes some of a scene's instances anew. Only the open scene gives a name to another character.
-        let remade = || self.get(self.find(scene, &bond.name).filter(|_| scene != SceneId::OPEN)?);
+        let name = bond.name.split(Bond::ALIAS).next()?;
+        let remade = || self.get(self.find(scene, name).filter(|_| scene != SceneId::OPEN)?);
         self.get(id).or_else(remade)
     }
 
