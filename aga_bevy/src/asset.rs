@@ -8,6 +8,7 @@ use aga_core::task::Task;
 use bevy::asset::AssetPath;
 use bevy::asset::io::AssetSourceId;
 use bevy::prelude::*;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -35,6 +36,14 @@ pub struct TaskAsset {
     /// As for an [`ActorAsset`].
     pub(crate) _file: Option<Handle<AgaFile>>,
 }
+
+// A handle lacks these traits, which games may rely on. The ones here are only held, and never used.
+impl Unpin for ActorAsset {}
+impl UnwindSafe for ActorAsset {}
+impl RefUnwindSafe for ActorAsset {}
+impl Unpin for TaskAsset {}
+impl UnwindSafe for TaskAsset {}
+impl RefUnwindSafe for TaskAsset {}
 
 /// Where a definition came from: its text, for messages, and the source of the files that it names.
 #[derive(Clone, Debug, Default)]

@@ -5,6 +5,7 @@ use aga_core::flock::BoidId;
 use aga_core::stage::{InstanceId, RestoreError, Save, SceneId, Stage};
 use bevy::ecs::change_detection::Tick;
 use bevy::prelude::*;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -30,6 +31,10 @@ pub struct AgaStage {
     pub(crate) step: Duration,
     pub(crate) settles: bool,
 }
+
+// The roster's handles lack these traits, which games may rely on. Nothing is changed through a handle.
+impl UnwindSafe for AgaStage {}
+impl RefUnwindSafe for AgaStage {}
 
 impl std::ops::Deref for AgaStage {
     type Target = Stage;
