@@ -97,10 +97,7 @@ proptest! {
 #[test]
 #[ignore = "needs AGA_SHARED"]
 fn a_real_knight_takes_under_400_bytes_and_plays_on() {
-    let mut game = Game::in_folder(&shared());
-    let actor = game.load("cases/knight/knight.aga#KNIGHT");
-    let knight = game.spawn(AgaActor(actor));
-    game.finish_loading();
+    let (mut game, knight) = Game::with_real_knight();
     // A minute in, after a fight, at frames and a pace that are no round numbers.
     game.tape(knight).send("ATTACK");
     game.frame(Duration::from_nanos(61_234_567_891));

@@ -227,6 +227,15 @@ impl Game {
         Self::build(AgaPlugin::default(), folder(root, false), |_| {})
     }
 
+    /// A game in the `shared` folder, and the knight of its cases, who has begun.
+    pub fn with_real_knight() -> (Self, Entity) {
+        let mut game = Self::in_folder(&shared());
+        let actor = game.load("cases/knight/knight.aga#KNIGHT");
+        let knight = game.spawn(AgaActor(actor));
+        game.finish_loading();
+        (game, knight)
+    }
+
     /// `more` adds to the app before its plugins finish.
     pub fn with(plugin: AgaPlugin, more: impl FnOnce(&mut App)) -> Self {
         Self::build(plugin, folder(Path::new("assets"), false), more)

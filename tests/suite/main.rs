@@ -16,6 +16,7 @@ mod identity;
 mod jobs;
 mod joint_writes;
 mod loading;
+mod materials;
 mod meshes;
 mod models;
 mod modifiers;

@@ -1,14 +1,10 @@
 //! A model's meshes beside those of Bevy's own scene of it.
 
 use crate::harness::*;
-use bevy::asset::LoadContext;
+use crate::materials::PlainMaterial;
 use bevy::gltf::convert_coordinates::GltfConvertCoordinates;
-use bevy::gltf::extensions::{
-    ErasedGltfExtensionHandler, GltfExtensionHandler, GltfExtensionHandlers,
-};
-use bevy::gltf::{
-    GltfExtras, GltfLoaderSettings, GltfMaterialExtras, GltfMaterialName, GltfMeshName, GltfPlugin,
-};
+use bevy::gltf::extensions::GltfExtensionHandlers;
+use bevy::gltf::{GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMeshName, GltfPlugin};
 use bevy::mesh::VertexAttributeValues;
 use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use tempfile::TempDir;
@@ -23,27 +19,6 @@ const MODEL: &str = r#"{
   "bufferViews": [{"buffer": 0, "byteLength": 36}],
   "buffers": [{"uri": "flag.bin", "byteLength": 36}]
 }"#;
-
-/// Makes the material grey, in place of Bevy's `PbrPlugin`, which needs a renderer.
-struct GreyCloth;
-
-impl GltfExtensionHandler for GreyCloth {
-    fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
-        Box::new(Self)
-    }
-
-    fn on_root(
-        &mut self,
-        context: &mut LoadContext<'_>,
-        _: &bevy::gltf::gltf::Gltf,
-        _: &GltfLoaderSettings,
-    ) {
-        context.add_labeled_asset(
-            "Material0/std".to_owned(),
-            StandardMaterial::from(Color::linear_rgb(0.5, 0.5, 0.5)),
-        );
-    }
-}
 
 fn game(rotate_meshes: bool) -> (Game, TempDir) {
     let root = TempDir::new().unwrap();
@@ -60,11 +35,12 @@ fn game(rotate_meshes: bool) -> (Game, TempDir) {
             .init_asset::<SkinnedMeshInverseBindposes>()
             .init_asset::<StandardMaterial>()
             .init_asset::<WorldAsset>();
-        app.world()
-            .resource::<GltfExtensionHandlers>()
-            .0
-            .write_blocking()
-            .push(Box::new(GreyCloth));
+        app.world().resource::<GltfExtensionHandlers>().0.write_blocking().push(Box::new(
+            PlainMaterial(
+                GltfAssetLabel::Material { index: 0, is_scale_inverted: false },
+                Color::linear_rgb(0.5, 0.5, 0.5),
+            ),
+        ));
     });
     (game, root)
 }

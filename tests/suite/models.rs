@@ -8,7 +8,7 @@ use bevy::animation::{AnimatedBy, AnimationTargetId};
 use bevy::gltf::{GltfNode, GltfPlugin};
 use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// A file as Bevy loads and plays it, with no renderer.
 struct Reference {
@@ -136,7 +136,7 @@ fn check_sample(root: &Path, file: &str) {
 #[test]
 #[ignore = "needs AGA_SHARED"]
 fn every_clip_of_every_sample_matches_bevys_player() {
-    let root = PathBuf::from(std::env::var_os("AGA_SHARED").unwrap()).join("samples/gltf");
+    let root = shared().join("samples/gltf");
     let root = root.canonicalize().unwrap();
     let files = fs::read_dir(&root).unwrap().map(|entry| entry.unwrap().file_name());
     let files = files.map(|file| file.into_string().unwrap());

@@ -1,12 +1,10 @@
 //! Morph targets, as the `MorphWeights` of a model's node.
 
 use crate::harness::*;
+use crate::materials::PlainMaterial;
 use aga_bevy::Loading;
-use bevy::asset::LoadContext;
-use bevy::gltf::extensions::{
-    ErasedGltfExtensionHandler, GltfExtensionHandler, GltfExtensionHandlers,
-};
-use bevy::gltf::{GltfAssetLabel, GltfLoaderSettings, GltfPlugin};
+use bevy::gltf::extensions::GltfExtensionHandlers;
+use bevy::gltf::{GltfAssetLabel, GltfPlugin};
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use std::fs;
@@ -59,25 +57,6 @@ const ACTORS: &str = r#"
 </ACTOR>
 <ACTOR ID="EDITED_SMILER" EXTENDS="SMILER"><JOINT ID="HAT"/></ACTOR>"#;
 
-/// Gives each glTF file a default material, in place of Bevy's `PbrPlugin`, which needs a renderer.
-struct DefaultMaterial;
-
-impl GltfExtensionHandler for DefaultMaterial {
-    fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
-        Box::new(Self)
-    }
-
-    fn on_root(
-        &mut self,
-        context: &mut LoadContext<'_>,
-        _: &bevy::gltf::gltf::Gltf,
-        _: &GltfLoaderSettings,
-    ) {
-        let label = format!("{}/std", GltfAssetLabel::DefaultMaterial);
-        context.add_labeled_asset(label, StandardMaterial::default());
-    }
-}
-
 /// A game that has compiled `ACTORS`, and has not yet asked Bevy for the model's meshes.
 struct Studio {
     game: Game,
@@ -101,7 +80,10 @@ impl Studio {
                 .init_asset::<StandardMaterial>()
                 .init_asset::<WorldAsset>();
             let handlers = app.world().resource::<GltfExtensionHandlers>();
-            handlers.0.write_blocking().push(Box::new(DefaultMaterial));
+            handlers
+                .0
+                .write_blocking()
+                .push(Box::new(PlainMaterial(GltfAssetLabel::DefaultMaterial, Color::WHITE)));
         });
         let handle: Handle<AgaFile> = game.world().resource::<AssetServer>().load("heads.aga");
         wait(&mut game.app, |world| {

@@ -58,10 +58,7 @@ fn it_comes_only_if_no_layer_takes_it_as_a_symbol_or_as_a_cell() {
 #[test]
 #[ignore = "needs AGA_SHARED"]
 fn a_real_knights_attacks_are_not_ignored_standing_or_running() {
-    let mut game = Game::in_folder(&shared());
-    let actor = game.load("cases/knight/knight.aga#KNIGHT");
-    let knight = game.spawn(AgaActor(actor));
-    game.finish_loading();
+    let (mut game, knight) = Game::with_real_knight();
     for (speed, state) in [(0.0, "ATK1"), (4.0, "SLASH")] {
         game.tape(knight).set("speed", speed);
         game.tape(knight).send("ATTACK");

@@ -1,6 +1,6 @@
 //! What the game has despawned or removed, on its way off the stage.
 
-use super::resource::{AgaStage, CurrentUpdate, Gone};
+use super::resource::{AgaStage, CurrentUpdate, Gone, is_replaced};
 use crate::Id;
 use aga_core::stage::InstanceId;
 use bevy::ecs::entity::EntityHashSet;
@@ -36,17 +36,15 @@ pub(crate) fn note_departure(world: &mut DeferredWorld, departure: Departure) {
 
 /// Tells the stage at once that an entity has gone, so that a snapshot from before the next update knows it too.
 pub(crate) fn note_gone(world: &mut DeferredWorld, entity: Entity, gone: Gone) {
-    let Some((stage, current)) =
-        world.get_resource::<AgaStage>().zip(world.get_resource::<CurrentUpdate>())
-    else {
+    if !world.contains_resource::<AgaStage>() || !world.contains_resource::<CurrentUpdate>() {
         return;
-    };
-    if stage.update != current.number {
+    }
+    if is_replaced(world) {
         world.resource_mut::<Departures>().after_replacement.insert(entity);
         return;
     }
     // A clone from before this is now another stage.
-    let number = current.number + 1;
+    let number = world.resource::<CurrentUpdate>().number + 1;
     world.resource_mut::<CurrentUpdate>().number = number;
     let mut stage = world.resource_mut::<AgaStage>();
     stage.update = number;

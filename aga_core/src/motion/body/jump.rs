@@ -44,7 +44,7 @@ impl LayerState {
         self.arrived = self.arrived - by;
         let own = PlaybackOwner::State(self.target() as u32);
         if let Some(playhead) = self.playheads.last_mut().filter(|playhead| playhead.owner == own) {
-            let cycle = Nanos(playhead.period as i64).0.max(1);
+            let cycle = (playhead.period as i64).max(1);
             // Every cycle after the first opens the same spans, so the markers of two are enough to go through.
             let skipped = Nanos(if by.0 > cycle { cycle + by.0 % cycle } else { by.0 });
             let looping = playhead.playback(step.def()).is_some_and(|playback| playback.looping);

@@ -4,6 +4,7 @@ use crate::Name;
 use crate::id::SceneId;
 use crate::scene::Role;
 use crate::stage::reload::{Layout, address};
+use crate::stage::state::RunningInstance;
 use crate::stage::state::{END_OF_TIME, RunningScene, State};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -76,19 +77,14 @@ impl Save {
     ///
     /// All of them must exist again, by these names, before [`Stage::restore`](crate::stage::Stage::restore).
     pub fn spawned(&self) -> impl Iterator<Item = (&str, &str)> {
-        let instances = self.contents.state.instances.iter();
-        instances
-            .filter(|instance| instance.is_spawned_by_game() && !instance.role_name.is_empty())
+        self.game_instances(false)
             .map(|instance| (instance.name.as_str(), instance.role_name.as_str()))
     }
 
     /// The names of the game's own things that tasks could sense.
     #[doc(hidden)]
     pub fn landmarks(&self) -> impl Iterator<Item = &str> {
-        let instances = self.contents.state.instances.iter();
-        instances
-            .filter(|instance| instance.is_spawned_by_game() && instance.role_name.is_empty())
-            .map(|instance| instance.name.as_str())
+        self.game_instances(true).map(|instance| instance.name.as_str())
     }
 
     /// All that a host must have the definitions of, to give them to [`Stage::restored`](crate::stage::Stage::restored).
@@ -101,16 +97,19 @@ impl Save {
             id: Name::default(),
             source: scene.source.clone(),
         });
-        let spawned = state
-            .instances
-            .iter()
-            .filter(|own| own.is_spawned_by_game() && !own.role_name.is_empty());
-        scenes.chain(spawned.map(|instance| SavedSource {
+        scenes.chain(self.game_instances(false).map(|instance| SavedSource {
             kind: if instance.task.is_some() { SourceKind::Task } else { SourceKind::Actor },
             name: instance.name.clone(),
             id: instance.role_name.clone(),
             source: instance.source.clone(),
         }))
+    }
+
+    /// What the game spawned: its `landmarks`, or else its actors and tasks.
+    fn game_instances(&self, landmarks: bool) -> impl Iterator<Item = &RunningInstance> {
+        let instances = self.contents.state.instances.iter();
+        instances
+            .filter(move |own| own.is_spawned_by_game() && own.role_name.is_empty() == landmarks)
     }
 
     /// Refuses a save that has been altered, or whose tables or clocks could not have come from a stage.

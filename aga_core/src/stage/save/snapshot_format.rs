@@ -207,44 +207,43 @@ impl Snapshot {
             None => instance.name = Name::default(),
         }
         let actor = self.instance.role.actor();
-        let mut record = SnapshotRecord {
-            instance: self.instance.to_record(),
-            later_inputs: self
-                .later
-                .iter()
-                .map(|(time, input)| (*time - age, input.to_record()))
-                .collect(),
-            has_first_look: self.has_first_look,
-            joints_and_morphs: Used::default(),
-            chains: Used::default(),
-            variables: Used::default(),
-            layers: Vec::new(),
-            tasks: AutomatonRecord::of_machines(&instance, &layout),
-        };
+        let mut has_first_look = self.has_first_look;
+        let (mut joints_and_morphs, mut chains, mut variables, mut layers) = Default::default();
         if let Some(body) = &mut instance.body {
             if actor.is_some_and(|actor| body.look == Look::at_start(actor)) {
-                record.has_first_look = true;
+                has_first_look = true;
                 body.look = None;
             }
             body.job = body.running_job().cloned().map(Box::new);
             let tracks = body.layers.iter().flat_map(|layer| &layer.pose_tween.tracks);
-            record.joints_and_morphs =
-                Used::of(&layout.slots, tracks.map(|track| track.slot.into()));
-            record.chains =
-                Used::of(&layout.chains, body.reaches.0.iter().map(|reach| reach.chain));
-            record.variables = Used::of_variables(
+            joints_and_morphs = Used::of(&layout.slots, tracks.map(|track| track.slot.into()));
+            chains = Used::of(&layout.chains, body.reaches.0.iter().map(|reach| reach.chain));
+            variables = Used::of_variables(
                 &layout.variables,
                 &mut body.vars,
                 actor.map(|actor| &actor.variables[..]),
             );
-            record.layers = body
+            layers = body
                 .layers
                 .iter()
                 .zip(&layout.layers)
                 .map(|(layer, names)| AutomatonRecord::of_layer(layer, names))
                 .collect();
         }
-        SnapshotRecord { instance: instance.to_record(), ..record }
+        SnapshotRecord {
+            instance: instance.to_record(),
+            later_inputs: self
+                .later
+                .iter()
+                .map(|(time, input)| (*time - age, input.to_record()))
+                .collect(),
+            has_first_look,
+            joints_and_morphs,
+            chains,
+            variables,
+            layers,
+            tasks: AutomatonRecord::of_machines(&instance, &layout),
+        }
     }
 
     fn from_record(record: SnapshotRecord) -> Result<Self, String> {

@@ -1,0 +1,26 @@
+//! Materials for glTF files, in place of Bevy's `PbrPlugin`, which needs a renderer.
+
+use bevy::asset::LoadContext;
+use bevy::gltf::extensions::{ErasedGltfExtensionHandler, GltfExtensionHandler};
+use bevy::gltf::{GltfAssetLabel, GltfLoaderSettings};
+use bevy::prelude::*;
+
+/// Gives each glTF file a material of this colour, for the material with this label.
+#[derive(Clone)]
+pub struct PlainMaterial(pub GltfAssetLabel, pub Color);
+
+impl GltfExtensionHandler for PlainMaterial {
+    fn dyn_clone(&self) -> Box<dyn ErasedGltfExtensionHandler> {
+        Box::new(self.clone())
+    }
+
+    fn on_root(
+        &mut self,
+        context: &mut LoadContext<'_>,
+        _: &bevy::gltf::gltf::Gltf,
+        _: &GltfLoaderSettings,
+    ) {
+        let material = StandardMaterial { base_color: self.1, ..default() };
+        context.add_labeled_asset(format!("{}/std", self.0), material);
+    }
+}
