@@ -6,6 +6,7 @@ mod automaton;
 mod expression;
 mod extend;
 mod instance;
+mod model;
 mod outline;
 mod output;
 mod playback;

@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::Name;
 use crate::math::{Trs, euler};
-use crate::model::Model;
+
 use crate::motion::{pose::tween::rotation_of, tape::operation};
 use crate::rig::{Color, Geometry, Material, Shape, TriangleMesh};
 use crate::source::{self, Attribute, Element};
@@ -134,29 +134,6 @@ impl Compiler<'_> {
                 .hint("write `#rrggbb`, a name, or three numbers from 0 to 1");
         }
         color
-    }
-
-    /// The glTF file that an attribute names, and its path.
-    pub(super) fn model(&mut self, written: &Attribute) -> Option<(Name, Arc<Model>)> {
-        let (path, sources) = (self.path(written.text(), written.span())?, self.sources);
-        let model = self.models.entry(path.clone()).or_insert_with(|| {
-            let buffer = |uri: &str| {
-                Ok(sources.bytes(&source::resolve(&path, uri).map_err(|why| why.to_string())?)?)
-            };
-            let bytes = sources.bytes(&path)?;
-            let model = Model::read(bytes, buffer)?;
-            for uri in crate::gltf::image_uris(bytes) {
-                self.media.push((
-                    source::resolve(&path, &uri).map_err(|why| why.to_string())?.into(),
-                    written.span(),
-                ));
-            }
-            Ok(Arc::new(model))
-        });
-        let model = model.clone().map_err(|why| {
-            _ = self.d.error(written.span(), format!("the model `{path}` can't be used: {why}"))
-        });
-        Some((path, model.ok()?))
     }
 
     fn mesh(&mut self, element: &Element) -> Option<Geometry> {
