@@ -90,7 +90,7 @@ impl AgaFile {
         sources: Sources,
         source: AssetSourceId<'static>,
     ) -> Self {
-        Self { scene, origin: Origin(Some(Arc::new((sources, source)))) }
+        Self { scene, origin: Origin(Some(Arc::new((sources.without_binaries(), source)))) }
     }
 
     /// What the file describes.

@@ -16,7 +16,8 @@ use std::time::Duration;
 #[derive(Event, Message, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct AllLoaded {
-    /// The scenes, actors and tasks whose file is missing or has errors. Bevy logs why.
+    /// The scenes, actors and tasks whose file is missing or has errors, and the instances with a model that
+    /// can't be drawn. The cause is logged.
     pub failed: Vec<Entity>,
 }
 

@@ -33,6 +33,8 @@ mod gltf;
 pub mod grammar;
 mod id;
 pub mod import;
+#[doc(hidden)]
+pub mod info;
 pub mod limits;
 pub mod math;
 pub mod minimize;
@@ -50,6 +52,8 @@ pub mod task;
 pub mod time;
 pub mod verify;
 
+#[doc(hidden)]
+pub use crate::gltf::mend;
 pub use compile::{Compiled, compile};
 pub use glam;
 pub use name::Name;

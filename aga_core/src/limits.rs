@@ -22,6 +22,8 @@ pub const LAYERS: usize = 16;
 pub const VARIABLES: usize = 1024;
 /// Markers and spans in one state or action.
 pub const MARKERS: usize = 1024;
+/// `FRAME`s in one sprite.
+pub const PACKED_FRAMES: usize = 65_536;
 /// `NEVER`s in one scene.
 pub const NEVERS: usize = 1024;
 /// Instances in one scene, crowds included.

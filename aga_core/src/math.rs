@@ -72,6 +72,19 @@ impl Trs {
         }
     }
 
+    /// Whether the translations, the rotations and the scales differ by no more than two exports of one rig would.
+    pub(crate) fn agrees_with(&self, other: &Self) -> [bool; 3] {
+        let near = |a: Vec3, b: Vec3| a.distance(b) <= 1e-5 * a.length() + 1e-7;
+        let turned = [other.rotation, -other.rotation]
+            .iter()
+            .any(|other| self.rotation.abs_diff_eq(*other, 1e-5));
+        [near(self.translation, other.translation), turned, near(self.scale, other.scale)]
+    }
+
+    pub(crate) fn matrix(&self) -> glam::Mat4 {
+        glam::Mat4::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
+    }
+
     /// Whether every number is finite.
     pub fn is_finite(&self) -> bool {
         self.translation.is_finite() && self.rotation.is_finite() && self.scale.is_finite()
@@ -161,6 +174,30 @@ pub(crate) fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
     }
     let degrees = 2.0 * libm::atan2f(sine, step.w).to_degrees();
     (from * turn(step.xyz() / sine, degrees * weight)).normalize()
+}
+
+/// The least rotation that turns one direction along another. None, if either has no length to speak of.
+pub(crate) fn arc(from: Vec3, to: Vec3) -> Quat {
+    if from.length().min(to.length()) < 1e-5 {
+        return Quat::IDENTITY;
+    }
+    let (from, to) = (from.normalize(), to.normalize());
+    match Some(from + to).filter(|halfway| halfway.length() > 1e-3) {
+        Some(halfway) => Quat::from_vec4(from.cross(halfway).extend(from.dot(halfway))).normalize(),
+        None => Quat::from_vec4(from.any_orthonormal_vector().extend(0.0)),
+    }
+}
+
+/// The rotation about a unit axis that brings one direction nearest to another.
+pub(crate) fn arc_about(axis: Vec3, from: Vec3, to: Vec3) -> Quat {
+    let [from, to] = [from, to].map(|way| way.reject_from_normalized(axis));
+    turn(axis, libm::atan2f(from.cross(to).dot(axis), from.dot(to)).to_degrees())
+}
+
+/// The one of the six directions along X, Y and Z that lies nearest to `way`.
+pub(crate) fn nearest_axis(way: Vec3) -> Vec3 {
+    let axis = way.abs().max_position();
+    Vec3::AXES[axis] * way[axis].signum()
 }
 
 /// The angle about +Y, in degrees, that turns +Z toward `direction`.

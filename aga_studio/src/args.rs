@@ -37,7 +37,7 @@ impl Root {
 #[derive(Args)]
 pub(crate) struct Input {
     /// An AGA2ML file
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
     root: Root,
 }

@@ -15,6 +15,8 @@ pub(crate) enum Command {
     New(new::New),
     /// Report every error and warning in files
     Check(check::Check),
+    /// Describe a model, a motion file or the actors of a scene
+    Info(info::Info),
     /// Show a scene in a window
     Play(Play),
     /// Edit a scene by eye
@@ -41,7 +43,7 @@ pub(crate) enum Command {
     Minimize(minimize::Minimize),
     /// Lay files out in the standard way
     Fmt(fmt::Fmt),
-    /// Make an actor from glTF, BVH, V-ART or point files
+    /// Make an actor from glTF, FBX, BVH, Aseprite, V-ART or point files
     Import(import::Import),
     /// Bake a scene into a glTF file
     Export(export::Export),
@@ -56,6 +58,7 @@ impl Command {
         match self {
             Self::New(command) => command.run(),
             Self::Check(command) => command.run(),
+            Self::Info(command) => command.run(),
             Self::Log(command) => command.run(),
             Self::Pose(command) => command.run(),
             Self::Route(command) => command.run(),

@@ -7,9 +7,12 @@ mod convert;
 #[cfg(feature = "graphics")]
 mod editor;
 mod failure;
+mod fbx;
+mod guard;
 mod output;
 mod project;
 mod run;
+mod stamp;
 #[cfg(feature = "graphics")]
 mod window;
 

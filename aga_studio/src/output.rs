@@ -46,17 +46,6 @@ pub(crate) fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
     write_with(path, |out| Ok(out.write_all(bytes)?))
 }
 
-/// Refuses to write a report or a save where a scene would be, which is a slip that loses the scene.
-pub(crate) fn not_a_scene(text: &str) -> Result<std::path::PathBuf, String> {
-    let is_scene =
-        Path::new(text).extension().is_some_and(|ending| ending.eq_ignore_ascii_case("aga"));
-    if is_scene {
-        Err("this is not written as AGA2ML, so it can't go in a `.aga` file".into())
-    } else {
-        Ok(text.into())
-    }
-}
-
 /// An error of the file system, in plain words.
 pub(crate) fn cause(error: &std::io::Error) -> String {
     match error.kind() {
@@ -65,9 +54,14 @@ pub(crate) fn cause(error: &std::io::Error) -> String {
     }
 }
 
+/// The file that an `-o` names. Without one, or with `-`, the result goes to standard output.
+pub(crate) fn named_file(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != Path::new("-"))
+}
+
 /// Writes to the file if one is given, and otherwise to standard output.
 pub(crate) fn emit(path: Option<&Path>, bytes: &[u8]) -> Outcome {
-    match path.filter(|path| *path != Path::new("-")) {
+    match named_file(path) {
         Some(path) => write_file(path, bytes),
         None => to_stdout(bytes),
     }

@@ -1,6 +1,7 @@
 //! A file on disk, the root that its paths stay inside, and reading and compiling it.
 
 use crate::failure::{Failure, Outcome, tell};
+use crate::guard::Guard;
 use crate::output::folder_of;
 use aga_core::diagnostic::{Diagnostics, nearest};
 use aga_core::import::{describe_model, is_model, model_sources};
@@ -26,6 +27,8 @@ pub(crate) struct Loaded {
     pub project: Project,
     pub sources: Sources,
     pub scene: Arc<Scene>,
+    /// Knows every file that the scene reads.
+    pub guard: Guard,
 }
 
 /// A path with `/` between its parts.
@@ -123,6 +126,16 @@ impl Project {
         compiled
     }
 
+    /// Guards every file that the scene names, whether or not it has errors.
+    pub fn guard(&self, sources: &Sources, compiled: &Compiled) -> Guard {
+        let mut guard = Guard::default();
+        let media = compiled.media.iter().map(|(path, _)| path.as_str());
+        for path in sources.paths().chain(media) {
+            guard.protect(&self.path(path), format!("`{path}`, which the scene uses"));
+        }
+        guard
+    }
+
     /// Prints diagnostics to standard error.
     pub fn show(&self, sources: &Sources, diagnostics: &Diagnostics) {
         if !diagnostics.is_empty() {
@@ -149,10 +162,13 @@ impl Project {
         self.load_from(sources)
     }
 
-    fn load_from(self, sources: Sources) -> Outcome<Loaded> {
+    /// Compiles sources that have been read, and prints their errors and warnings.
+    pub fn load_from(self, sources: Sources) -> Outcome<Loaded> {
         let compiled = self.compile(&sources);
         self.show(&sources, &compiled.diagnostics);
-        Ok(Loaded { scene: compiled.scene.ok_or(Failure::Reported)?, sources, project: self })
+        let guard = self.guard(&sources, &compiled);
+        let scene = compiled.scene.ok_or(Failure::Reported)?;
+        Ok(Loaded { scene, sources, guard, project: self })
     }
 }
 

@@ -7,6 +7,7 @@ mod combo;
 mod crowds;
 mod cutscenes;
 mod disabling;
+mod drawing;
 mod driving;
 mod events;
 mod flocks;

@@ -20,6 +20,20 @@ const SLIME: &str = r#"
     <TO STATE="BLINKING" SYMBOL="BLINK"/></ANY>
 </ACTOR>"#;
 
+/// Frame 1 is trimmed. Frame 2 is the same picture, 4 by 2, lying on its side in the image.
+const PACKED: &str = r#"
+<ACTOR ID="SLIME" START="STILL">
+  <SPRITE FILE="sheet.png">
+    <FRAME WIDTH="8" HEIGHT="6"/>
+    <FRAME X="9" Y="1" WIDTH="4" HEIGHT="2" OFFSET="2 -1.5"/>
+    <FRAME X="14" Y="3" WIDTH="2" HEIGHT="4" OFFSET="2 -1.5" ROTATED="true"/>
+  </SPRITE>
+  <STATE ID="STILL"/><STATE ID="TRIMMED" FRAMES="1"/><STATE ID="ROTATED" FRAMES="2"/>
+  <STATE ID="OPEN" IMAGE="open.png"/>
+  <ANY><TO STATE="TRIMMED" SYMBOL="TRIM"/><TO STATE="ROTATED" SYMBOL="ROTATE"/>
+    <TO STATE="OPEN" SYMBOL="OPEN"/></ANY>
+</ACTOR>"#;
+
 fn write_png(path: &Path, width: u32, height: u32) {
     let image = Image::new_fill(
         Extent3d { width, height, depth_or_array_layers: 1 },
@@ -87,6 +101,14 @@ impl Slime {
     /// Where a point of the picture is in the world.
     fn point(&self, x: f32, y: f32) -> Vec3 {
         self.game.get::<GlobalTransform>(self.picture).transform_point(Vec3::new(x, y, 0.0))
+    }
+
+    /// Where Bevy would draw a point of the image, given in pixels from its top left corner.
+    fn pixel(&self, x: f32, y: f32) -> Vec3 {
+        let sprite = self.sprite();
+        let middle = sprite.rect.unwrap().center();
+        let sign = |flipped: bool| if flipped { -1.0 } else { 1.0 };
+        self.point((x - middle.x) * sign(sprite.flip_x), (middle.y - y) * sign(sprite.flip_y))
     }
 
     /// Whether Bevy would draw it: neither it nor any ancestor is hidden.
@@ -208,4 +230,37 @@ fn an_invisible_sprite_plays_on() {
     assert!(slime.is_drawn());
     // 250 ms after `HOP`, it is at the third of its frames.
     assert_eq!(slime.shown(), sheet_at(0.0, 6.0));
+}
+
+#[test]
+fn a_packed_frame_shows_its_own_rectangle() {
+    let mut slime = Slime::from_text(PACKED);
+    assert_eq!(slime.shown(), sheet_at(0.0, 0.0));
+    slime.send("TRIM", 10);
+    assert_eq!(slime.sprite().rect, Some(Rect::new(9.0, 1.0, 13.0, 3.0)));
+    slime.send("ROTATE", 10);
+    assert_eq!(slime.sprite().rect, Some(Rect::new(14.0, 3.0, 16.0, 7.0)));
+    slime.send("OPEN", 10);
+    assert_eq!(slime.shown(), whole("open.png"));
+    assert_at(slime.point(1.0, 0.0), [101.0, 50.0, 0.0]);
+}
+
+#[test]
+fn trimmed_and_rotated_frames_keep_their_place_under_flips_and_a_matrix() {
+    // The picture's top right corner is (2, 1) from its middle, so (4, -0.5) from the root.
+    // A quarter turn clockwise takes that corner to the bottom right.
+    for (symbol, [x, y]) in [("TRIM", [13.0, 1.0]), ("ROTATE", [16.0, 7.0])] {
+        let mut slime = Slime::from_text(PACKED);
+        slime.send(symbol, 10);
+        for (operations, [right, up]) in [
+            ("FLIP N", [4.0, -0.5]),
+            ("FLIP V", [4.0, 0.5]),
+            ("FLIP H V", [-4.0, 0.5]),
+            ("FLIP H", [-4.0, -0.5]),
+            ("MATRIX 0 2 -3 0", [1.5, -8.0]),
+        ] {
+            slime.perform(operations);
+            assert_at(slime.pixel(x, y), [100.0 + right, 50.0 + up, 0.0]);
+        }
+    }
 }

@@ -30,30 +30,17 @@ pub(super) fn apply_appearance(
             .iter()
             .filter(|(name, _)| look.shown.contains_key(*name) || before.shown.contains_key(*name))
         {
-            // If a shape has the joint's name, the operation meant the shape, and the joint stays visible.
-            _ = show(
-                joint,
-                look.shown.get(name) != Some(&false)
-                    || actor.shapes.iter().any(|shape| shape.name == *name),
-            );
+            _ = show(joint, look.shows_joint(&actor, name));
         }
         for (joint, mesh) in &visuals.meshes {
-            _ = show(
-                *mesh,
-                !look.hidden && look.mounts.get(&actor.skeleton.joints[*joint].name) != Some(&None),
-            );
+            _ = show(*mesh, look.shows_meshes(&actor.skeleton.joints[*joint].name));
         }
         for (shape, &own) in actor.shapes.iter().zip(&visuals.shapes) {
             let Ok((mut visibility, parent, words)) = parts.get_mut(own) else { continue };
-            let part = shape.part.map(|part| &actor.parts[part].name);
-            let mount = match look.mounts.get(&shape.name).or_else(|| look.mounts.get(part?)) {
-                Some(mount) => mount.as_ref().map(|joint| joints.get(joint).unwrap_or(entity)),
-                None if part.is_some() => None,
-                None => Some(shape.joint.map_or(entity, |joint| joints.entities()[joint])),
-            };
-            let shown = look.shown.get(&shape.name).unwrap_or(&shape.visible)
-                & part.and_then(|part| look.shown.get(part)).unwrap_or(&true);
-            visibility.set_if_neq(if shown && mount.is_some() && !look.hidden {
+            let mount = look
+                .shape_mount(&actor, shape)
+                .map(|mount| mount.joint().map_or(entity, |joint| joints.entities()[joint]));
+            visibility.set_if_neq(if mount.is_some() && look.shows_shape(&actor, shape) {
                 Visibility::Inherited
             } else {
                 Visibility::Hidden

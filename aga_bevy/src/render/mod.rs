@@ -3,10 +3,18 @@
 mod appearance;
 mod color;
 #[cfg(feature = "3d")]
+mod fit;
+#[cfg(feature = "3d")]
 mod lod;
 mod media;
 #[cfg(feature = "3d")]
+mod mended;
+#[cfg(feature = "3d")]
+mod mirror;
+#[cfg(feature = "3d")]
 mod model;
+#[cfg(feature = "3d")]
+mod model_file;
 #[cfg(feature = "3d")]
 mod scenery;
 mod shape;
@@ -63,26 +71,48 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(PostUpdate, appearance.in_set(RenderStep::Appearance));
     #[cfg(feature = "3d")]
     if app.world().contains_resource::<Assets<StandardMaterial>>() {
-        let meshes = (
-            solid::spawn_meshes,
-            solid::drop_failed_textures,
-            scenery::spawn_scenery,
-            model::load_ahead,
-            model::spawn_meshes,
-            lod::choose_pose_rates,
-        );
-        // These need none of each other's commands, so they are ordered without waiting for those.
-        let meshes =
-            (meshes.chain_ignore_deferred(), model::write_morph_weights, tint::tint_meshes).chain();
-        let face_camera = speech::face_camera
-            .after(TransformSystems::Propagate)
-            .before(bevy::camera::visibility::VisibilitySystems::CheckVisibility);
-        app.init_resource::<solid::MeshCache>()
-            .add_systems(PostUpdate, (meshes.in_set(RenderStep::Meshes), face_camera));
+        add_3d(app);
     }
     #[cfg(feature = "2d")]
     if app.world().contains_resource::<Assets<TextureAtlasLayout>>() {
         let sprites = (sprite::spawn_sprites, sprite::show_frames).chain();
         app.add_systems(PostUpdate, sprites.in_set(RenderStep::Sprites));
     }
+}
+
+#[cfg(feature = "3d")]
+fn add_3d(app: &mut App) {
+    use bevy::camera::visibility::VisibilitySystems;
+    // These need none of each other's commands, so they are ordered without waiting for those.
+    let shapes = (
+        solid::spawn_meshes,
+        solid::drop_failed_textures,
+        scenery::spawn_scenery,
+        lod::choose_pose_rates,
+    );
+    let models = (
+        model_file::request,
+        model_file::receive,
+        (model::spawn_meshes, model_file::spawn_scenes).chain_ignore_deferred(),
+    );
+    let models = models.chain().run_if(resource_exists::<Assets<Gltf>>);
+    let meshes = (
+        (shapes.chain_ignore_deferred(), models).chain_ignore_deferred(),
+        (fit::fit_meshes, model::write_morph_weights, tint::tint_meshes).chain_ignore_deferred(),
+    );
+    let face_camera = speech::face_camera
+        .after(TransformSystems::Propagate)
+        .before(VisibilitySystems::CheckVisibility);
+    let mirrors = (mirror::update_copies, mirror::follow_mirrors)
+        .chain()
+        .after(speech::face_camera)
+        .after(bevy::asset::AssetEventSystems)
+        .before(bevy::mesh::mark_3d_meshes_as_changed_if_their_assets_changed)
+        .before(VisibilitySystems::CalculateBounds);
+    app.init_asset::<mended::MendedModel>()
+        .register_asset_loader(mended::MendedLoader)
+        .init_resource::<solid::MeshCache>()
+        .init_resource::<mirror::ReversedMeshes>()
+        .add_observer(fit::mark_scene)
+        .add_systems(PostUpdate, (meshes.chain().in_set(RenderStep::Meshes), face_camera, mirrors));
 }

@@ -1,12 +1,12 @@
 //! The meshes, skins and morph targets of a glTF model, tied to the joints by node index.
 
-use super::media::has_settled;
+use super::fit::NewMesh;
+use super::model_file::Model;
 use super::shape::{AwaitingMeshes, Visuals};
 use crate::generated::Generated;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, Joints, Loading};
 use bevy::camera::visibility::DynamicSkinnedMeshBounds;
-use bevy::ecs::entity_disabling::Disabled;
 use bevy::gltf::{
     GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMesh, GltfMeshExtras, GltfMeshName,
     GltfNode, GltfSkin,
@@ -15,10 +15,6 @@ use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-
-/// An instance's glTF file. Holding it keeps the meshes loaded.
-#[derive(Component)]
-pub(super) struct Model(#[expect(dead_code, reason = "it is only held")] Handle<Gltf>);
 
 /// The meshes of an instance's model have been spawned below its joints. It comes again after a reload.
 ///
@@ -33,27 +29,6 @@ pub struct ModelReady {
 /// On an instance whose model has morph targets.
 #[derive(Component)]
 pub(super) struct Morphs;
-
-/// Loads the model of each instance that began disabled, so that it shows as soon as it is enabled.
-pub(super) fn load_ahead(
-    mut commands: Commands,
-    table: Res<InstanceTable>,
-    (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
-    instances: Query<(Entity, &AgaInstance, &Joints), (With<Disabled>, Changed<Joints>)>,
-    files: Option<Res<Assets<Gltf>>>,
-) {
-    for (entity, instance, joints) in instances.iter().filter(|_| files.is_some()) {
-        if let Some((model, entry)) =
-            joints.actor().and_then(|actor| actor.model.as_ref()).zip(table.get(instance.id()))
-        {
-            commands.entity(entity).try_insert(Model(loading.load(
-                &assets,
-                &entry.about.origin,
-                &model.path,
-            )));
-        }
-    }
-}
 
 /// The entity that Bevy's loader has made for each of a file's primitives, in the file's own scenes.
 fn bevys_meshes<'a>(
@@ -84,42 +59,25 @@ fn copy_labels(from: EntityRef, to: &mut EntityCommands) {
     copy::<GltfMaterialExtras>(from, to);
 }
 
-/// Loads the model of each instance whose shapes are new, and spawns its meshes once that has come.
+/// Spawns the meshes of each instance whose shapes are new, once its model has come.
 pub(super) fn spawn_meshes(
     mut commands: Commands,
-    table: Res<InstanceTable>,
     (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
-    mut vertices: ResMut<Assets<Mesh>>,
-    mut instances: Query<(Entity, &AgaInstance, &Joints, &mut Visuals), With<AwaitingMeshes>>,
-    gltf: Option<(
-        Res<Assets<Gltf>>,
-        Res<Assets<GltfNode>>,
-        Res<Assets<GltfMesh>>,
-        Res<Assets<GltfSkin>>,
-    )>,
+    mut instances: Query<(Entity, &Joints, &mut Visuals, Option<&Model>), With<AwaitingMeshes>>,
+    (files, nodes): (Res<Assets<Gltf>>, Res<Assets<GltfNode>>),
+    (meshes, skins): (Res<Assets<GltfMesh>>, Res<Assets<GltfSkin>>),
     scenes: Option<Res<Assets<WorldAsset>>>,
 ) {
-    let Some((files, nodes, meshes, skins)) = gltf else { return };
-    let mut normalized = bevy::platform::collections::HashSet::new();
     let mut labelled = HashMap::new();
-    for (entity, instance, joints, mut visuals) in &mut instances {
+    for (entity, joints, mut visuals, model) in &mut instances {
         let actor = visuals.actor.clone();
-        let Some((model, entry)) = actor.model.as_ref().zip(table.get(instance.id())) else {
-            commands.entity(entity).try_remove::<(Model, AwaitingMeshes, Morphs)>();
+        if actor.model.is_none() {
+            commands.entity(entity).try_remove::<(AwaitingMeshes, Morphs)>();
             continue;
-        };
-        let path = entry.about.origin.path(&model.path);
-        // Asking again for a file that has failed would read it again in every frame.
-        let handle = match assets.get_handle(&path).filter(|_| !visuals.is_changed()) {
-            Some(handle) => handle,
-            None => loading.watch(assets.load(&path)),
-        };
-        commands.entity(entity).try_insert(Model(handle.clone()));
-        let Some(file) = files.get(&handle).filter(|_| has_settled(&assets, handle.id().untyped()))
-        else {
-            continue;
-        };
-        let labels: &HashMap<_, _> = labelled.entry(handle.id()).or_insert_with(|| {
+        }
+        let Some(model) = model else { continue };
+        let Some(file) = files.get(&model.file) else { continue };
+        let labels: &HashMap<_, _> = labelled.entry(model.file.id()).or_insert_with(|| {
             scenes.as_deref().map(|scenes| bevys_meshes(file, scenes)).unwrap_or_default()
         });
         let skeleton = &actor.skeleton;
@@ -157,31 +115,29 @@ pub(super) fn spawn_meshes(
             let morphs = MorphWeights::new(weights, None)
                 .ok()
                 .filter(|weights| !weights.weights().is_empty());
-            let mirrored = skeleton.world_of(&skeleton.rest, index).scale.element_product() < 0.0;
             for primitive in &mesh.primitives {
                 let of_file = primitive
                     .material
                     .as_ref()
                     .and_then(|material| file.materials.iter().position(|other| other == material));
+                // A mirrored node has the plain material too, since its triangles are reversed.
                 let label = of_file.map_or(GltfAssetLabel::DefaultMaterial, |index| {
-                    GltfAssetLabel::Material { index, is_scale_inverted: mirrored }
+                    GltfAssetLabel::Material { index, is_scale_inverted: false }
                 });
-                let material: Handle<StandardMaterial> =
-                    loading.watch(assets.load(path.clone().with_label(format!("{label}/std"))));
+                let material: Handle<StandardMaterial> = loading
+                    .watch(assets.load(model.path.clone().with_label(format!("{label}/std"))));
                 let mut spawned = commands.spawn((
                     Mesh3d(primitive.mesh.clone()),
                     MeshMaterial3d(material),
                     ChildOf(parent),
                     Generated::Other,
+                    NewMesh::default(),
                 ));
                 if let Some(own) = labels.get(&primitive.mesh.id()) {
                     copy_labels(*own, &mut spawned);
                 }
                 if let Some(skin) = &skin {
                     spawned.insert((skin.clone(), DynamicSkinnedMeshBounds));
-                    if normalized.insert(primitive.mesh.id()) {
-                        normalize_weights(&mut vertices, &primitive.mesh);
-                    }
                 }
                 if morphs.is_some() {
                     spawned.insert(MeshMorphWeights::Reference(parent));
@@ -200,18 +156,6 @@ pub(super) fn spawn_meshes(
                 world.trigger(ModelReady { entity });
             }
         });
-    }
-}
-
-/// Some exporters leave a vertex's weights summing to more than 1, which would tear the skin.
-fn normalize_weights(meshes: &mut Assets<Mesh>, handle: &Handle<Mesh>) {
-    let weights =
-        meshes.get(handle).and_then(|mesh| mesh.try_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT).ok());
-    let off = |weights: &[f32; 4]| (weights.iter().sum::<f32>() - 1.0).abs() > 1e-3;
-    if matches!(weights, Some(bevy::mesh::VertexAttributeValues::Float32x4(all)) if all.iter().any(off))
-        && let Some(mut mesh) = meshes.get_mut(handle)
-    {
-        mesh.normalize_joint_weights();
     }
 }
 

@@ -14,7 +14,6 @@ use std::sync::Arc;
 #[derive(Component, Clone, Debug)]
 #[require(Generated)]
 pub(super) struct Shape {
-    #[cfg(feature = "2d")]
     pub instance: Entity,
     pub actor: Arc<Actor>,
     pub index: usize,
@@ -73,7 +72,6 @@ pub(super) fn spawn_shapes(
         };
         let shapes = actor.shapes.iter().enumerate().map(|(index, shape)| {
             let own = Shape {
-                #[cfg(feature = "2d")]
                 instance: entity,
                 actor: actor.clone(),
                 index,

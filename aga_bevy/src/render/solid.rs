@@ -1,6 +1,7 @@
 //! Meshes and materials for shapes, shared by all the instances of an actor.
 
 use super::color::{color, hue};
+use super::mirror::Winding;
 use super::shape::Shape;
 use crate::Loading;
 use aga_core::motion::Actor;
@@ -59,7 +60,7 @@ fn usual_color(shape: &Shape) -> Color {
     )
 }
 
-/// Gives each new shape its mesh and its material, or its glTF scene.
+/// Gives each new shape its mesh and its material.
 pub(super) fn spawn_meshes(
     mut commands: Commands,
     shapes: Query<(Entity, &Shape), Added<Shape>>,
@@ -71,13 +72,6 @@ pub(super) fn spawn_meshes(
     actors.retain(|_, cached| cached.actor.strong_count() > 0);
     for (entity, shape) in &shapes {
         let def = shape.def();
-        if let Geometry::Gltf { path, scene, .. } = &def.geometry {
-            let scene = loading.watch(
-                assets.load(GltfAssetLabel::Scene(*scene).from_asset(shape.origin.path(path))),
-            );
-            commands.entity(entity).try_insert(WorldAssetRoot(scene));
-            continue;
-        }
         let ActorMeshes { shapes: known, .. } =
             actors.entry(Arc::as_ptr(&shape.actor).addr()).or_insert_with(|| ActorMeshes {
                 actor: Arc::downgrade(&shape.actor),
@@ -130,7 +124,11 @@ pub(super) fn spawn_meshes(
             known[shape.index] = Some(Handles { mesh: own_mesh, material });
         }
         if let Some(Handles { mesh, material }) = known[shape.index].clone() {
-            commands.entity(entity).try_insert((Mesh3d(mesh), MeshMaterial3d(material)));
+            commands.entity(entity).try_insert((
+                Mesh3d(mesh),
+                MeshMaterial3d(material),
+                Winding::default(),
+            ));
         }
     }
 }

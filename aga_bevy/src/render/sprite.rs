@@ -5,9 +5,10 @@ use super::shape::Shape;
 use super::tint::Tint;
 use crate::{AgaInstance, AgaStage, Id, Loading};
 use aga_core::motion::Frame;
-use aga_core::rig::Geometry;
+use aga_core::rig::{Geometry, PackedFrame};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+use std::f32::consts::FRAC_PI_2;
 
 /// A shape's sprite hangs two entities below it, since a `Transform` can't shear but two in a row can.
 #[derive(Component)]
@@ -49,6 +50,35 @@ fn factor([a, b, c, d]: [f32; 4]) -> (f32, Vec2, f32) {
         Vec2::new(even.length() + odd.length(), even.length() - odd.length()),
         (spin - skew) / 2.0,
     )
+}
+
+/// What a `Sprite` needs in order to show one frame.
+struct Cutout {
+    /// The part of the image. `None` is all of it.
+    rect: Option<Rect>,
+    /// Whether to mirror it along the image's X and Y.
+    flip: (bool, bool),
+    /// Where it is drawn, before the instance's matrix.
+    place: Transform,
+}
+
+impl Cutout {
+    fn centred(rect: Option<Rect>, flip: (bool, bool)) -> Self {
+        Self { rect, flip, place: Transform::IDENTITY }
+    }
+
+    fn packed(frame: &PackedFrame, (flip_x, flip_y): (bool, bool)) -> Self {
+        let corner = frame.corner.as_vec2();
+        // Bevy mirrors a picture about its own middle, so the offset must be mirrored too.
+        let offset = Vec2::select(BVec2::new(flip_x, flip_y), -frame.offset, frame.offset);
+        let turn = if frame.rotated { FRAC_PI_2 } else { 0.0 };
+        Self {
+            rect: Some(Rect::from_corners(corner, corner + frame.size.as_vec2())),
+            flip: if frame.rotated { (flip_y, flip_x) } else { (flip_x, flip_y) },
+            place: Transform::from_translation(offset.extend(0.0))
+                .with_rotation(Quat::from_rotation_z(turn)),
+        }
+    }
 }
 
 /// Gives each sprite the frame, the flip and the matrix that its instance has now.
@@ -96,12 +126,20 @@ pub(super) fn show_frames(
             Visibility::Hidden
         });
         let Some((handle, image)) = loaded else { continue };
-        let cell = image.size_f32() / Vec2::new(columns as f32, rows as f32);
-        let rect = index
-            .map(|index| Vec2::new((index % columns) as f32, (index / columns) as f32) * cell)
-            .map(|corner| Rect::from_corners(corner, corner + cell));
         let (flip, matrix, order) =
             view.look().map(|look| (look.flip, look.matrix, look.order)).unwrap_or_default();
+        let flip = (flip.0 != (is_first && view.is_sprite_mirrored()), flip.1);
+        let Cutout { rect, flip, place } = match index {
+            None => Cutout::centred(None, flip),
+            Some(index) => match shape.def().frames.get(index as usize) {
+                Some(frame) => Cutout::packed(frame, flip),
+                None => {
+                    let cell = image.size_f32() / Vec2::new(columns as f32, rows as f32);
+                    let corner = UVec2::new(index % columns, index / columns).as_vec2() * cell;
+                    Cutout::centred(Some(Rect::from_corners(corner, corner + cell)), flip)
+                }
+            },
+        };
         if (&sprite.image, sprite.rect, (sprite.flip_x, sprite.flip_y)) != (handle, rect, flip) {
             sprite.image = handle.clone();
             sprite.rect = rect;
@@ -114,7 +152,7 @@ pub(super) fn show_frames(
             rotation: Quat::from_rotation_z(after),
             scale: stretch.extend(1.0),
         });
-        inner.set_if_neq(Transform::from_rotation(Quat::from_rotation_z(before)));
+        inner.set_if_neq(Transform::from_rotation(Quat::from_rotation_z(before)) * place);
     }
 }
 

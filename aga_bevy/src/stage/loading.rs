@@ -3,6 +3,7 @@
 use bevy::ecs::lifecycle::HookContext;
 use bevy::ecs::world::DeferredWorld;
 use bevy::prelude::*;
+use std::collections::BTreeMap;
 
 /// Whether scenes, actors and tasks still wait for their files, or for the models and images that these name.
 #[derive(Resource, Debug, Default)]
@@ -18,16 +19,27 @@ pub struct Loading {
 /// The models and images that bodies need before they can be drawn.
 #[derive(Debug, Default)]
 pub(crate) struct Media {
-    /// Whether an instance has begun that has not yet asked for its own.
+    /// Whether an instance has begun that has not yet asked for its own, or has a scene that is yet to be spawned.
     pub unrequested: bool,
+    /// Whether a shape was given its glTF scene in this frame. Bevy spawns that in the next.
+    #[cfg(any(feature = "3d", feature = "2d"))]
+    pub has_new_scenes: bool,
     /// Those that are on their way.
     pub handles: Vec<UntypedHandle>,
+    /// Why the model of each of these instances can't be drawn.
+    pub failures: BTreeMap<Entity, String>,
 }
 
 impl Loading {
     /// Whether everything has come, or has failed to. It turns false as soon as something is spawned.
     pub fn is_done(&self) -> bool {
         !self.busy
+    }
+
+    /// Each instance that plays, but has a model that Bevy could not load, with the cause.
+    pub fn undrawn(&self) -> impl Iterator<Item = (Entity, &str)> {
+        let failures = self.media.iter().flat_map(|media| &media.failures);
+        failures.map(|(instance, why)| (*instance, why.as_str()))
     }
 }
 

@@ -28,7 +28,9 @@ pub(super) fn report(world: &mut World, begun: bool) {
     {
         return;
     }
-    let Some(failed) = failed_spawns(world) else { return };
+    let Some(mut failed) = failed_spawns(world) else { return };
+    let undrawn = world.resource::<Loading>().undrawn().map(|(instance, _)| instance);
+    failed.extend(undrawn.filter(|instance| world.get_entity(*instance).is_ok()));
     world.resource_mut::<Loading>().busy = false;
     world.resource_mut::<AgaStage>().awaits_files = false;
     announce(world, AllLoaded { failed });

@@ -1,19 +1,18 @@
-//! An actor's clips: those of other files and actors, and the actions that it writes.
+//! `ACTION`: a clip written as keys.
 
-use super::actor::{Cast, Draft};
+use super::actor::Draft;
 use super::{Compiler, Namespace, tagged};
 use crate::Name;
 use crate::diagnostic::ParseError;
 use crate::math::euler;
 use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
-use crate::motion::retarget::Retarget;
+
+use crate::motion::Clip;
 use crate::motion::tape::parse::{Fault, Scanner, Token};
-use crate::motion::{Actor, Clip, ClipMarker};
 use crate::rig::Skeleton;
-use crate::source::{self, Element, Span};
+use crate::source::{self, Element};
 use crate::time::Nanos;
 use glam::Vec3;
-use std::sync::Arc;
 
 /// What one `KEYS` moves.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,131 +24,6 @@ enum KeyedValue {
 }
 
 impl Compiler<'_> {
-    pub(super) fn clips(
-        &mut self,
-        draft: &mut Draft,
-        element: &Element,
-        source: Option<&Actor>,
-        cast: &mut Cast,
-    ) {
-        draft.actor.clip_markers.resize(draft.actor.clips.len(), Vec::new());
-        // Of a model's clips that share a name, the first counts.
-        let of_model = draft.actor.clips.iter().enumerate().rev();
-        draft.clips = of_model.map(|(index, clip)| (clip.name.clone(), index)).collect();
-        let maps = tagged(&element.children, &["MAP"]);
-        for map in &maps {
-            map.check(&mut self.d);
-        }
-        if let Some(source) = source.filter(|_| !draft.blind) {
-            let retarget = self.pairing(&source.skeleton, draft, &maps, element.span);
-            let own = draft.actor.skeleton.clone();
-            add_clips(
-                draft,
-                &retarget,
-                &source.skeleton,
-                source.clips.iter().map(|clip| &**clip),
-                &source.clip_markers,
-                "",
-            );
-            retarget.adopt(&source.skeleton, &mut draft.actor.skeleton);
-            // Limits that this actor writes for its own joints stand.
-            for (joint, before) in draft
-                .actor
-                .skeleton
-                .joints
-                .iter_mut()
-                .zip(own.joints)
-                .filter(|(_, before)| before.limits.is_some())
-            {
-                joint.limits = before.limits;
-            }
-            draft.joints.extend(
-                retarget
-                    .pairs()
-                    .iter()
-                    .map(|&(from, to)| (source.skeleton.joints[from].name.clone(), to)),
-            );
-        } else if let (Some(map), None) = (maps.first(), source) {
-            self.d.error(map.span, "`<MAP>` needs both `EXTENDS` and `MODEL` on its actor");
-        }
-        for clips in tagged(&element.children, &["CLIPS"]) {
-            clips.check(&mut self.d);
-            draft.blind |= self.borrow_clips(draft, clips, cast).is_none();
-        }
-        for (name, action) in
-            Namespace::of("action", tagged(&element.children, &["ACTION"]), &mut self.d).1
-        {
-            let clip = self.action(draft, name, action);
-            let markers = self.clip_markers(draft, action, Some(clip.duration));
-            add_clip(draft, clip, markers);
-        }
-    }
-
-    fn borrow_clips(
-        &mut self,
-        draft: &mut Draft,
-        element: &Element,
-        cast: &mut Cast,
-    ) -> Option<()> {
-        let prefix = element.name("PREFIX").unwrap_or_default();
-        match (element.get("FILE"), element.get("ACTOR")) {
-            (Some(file), None) => {
-                let (_, model) = self.model(file)?;
-                let retarget = self.pairing(&model.skeleton, draft, &[element], element.span);
-                add_clips(draft, &retarget, &model.skeleton, &model.clips, &[], &prefix);
-            }
-            (None, Some(name)) => {
-                let other = self.actor_named(cast, &name.name(), name.span())?;
-                let retarget = self.pairing(&other.skeleton, draft, &[element], element.span);
-                add_clips(
-                    draft,
-                    &retarget,
-                    &other.skeleton,
-                    other.clips.iter().map(|clip| &**clip),
-                    &other.clip_markers,
-                    &prefix,
-                );
-            }
-            _ => {
-                self.d.error(element.span, "`<CLIPS>` takes either `FILE` or `ACTOR`");
-                return None;
-            }
-        }
-        Some(())
-    }
-
-    /// Pairs the joints of `source` with the draft's: as the `source = target;` lines say, and the rest by name.
-    fn pairing(
-        &mut self,
-        source: &Skeleton,
-        draft: &Draft,
-        maps: &[&Element],
-        span: Span,
-    ) -> Retarget {
-        let mut pairs = Vec::new();
-        for map in maps {
-            for (from, to) in self.equations(&map.text, "source = target") {
-                let found = source.find(from.0.trim_matches('"'));
-                if found.is_none() {
-                    self.d.unknown(
-                        from.1,
-                        "joint",
-                        from.0,
-                        source.joints.iter().map(|joint| joint.name.as_str()),
-                    );
-                }
-                pairs.extend(found.zip(self.joint(draft, to.0.trim_matches('"'), to.1)));
-            }
-        }
-        let retarget = Retarget::new(source, &draft.actor.skeleton, &pairs);
-        if retarget.pairs().is_empty() && !draft.blind {
-            self.d
-                .error(span, "no joint of the one skeleton is paired with a joint of the other")
-                .hint("list the pairs as `source = target;`");
-        }
-        retarget
-    }
-
     fn curve(&mut self, element: &Element, default: Curve) -> Curve {
         let Some(written) = element.get("EASE") else { return default };
         written
@@ -159,7 +33,7 @@ impl Compiler<'_> {
             .unwrap_or(default)
     }
 
-    fn action(&mut self, draft: &Draft, name: Name, element: &Element) -> Clip {
+    pub(super) fn action(&mut self, draft: &Draft, name: Name, element: &Element) -> Clip {
         element.check(&mut self.d);
         let default = element.default_text("EASE").parse().unwrap_or(Curve::Linear);
         let (curve, mut tracks, mut last) = (self.curve(element, default), Vec::new(), Nanos::ZERO);
@@ -309,32 +183,4 @@ fn key_curve(words: &[Token]) -> Result<Option<Curve>, Fault> {
     let Some(first) = words.first() else { return Ok(None) };
     let text = words.iter().map(|word| &*word.text).collect::<Vec<_>>().join(" ");
     text.parse().map(Some).map_err(|ParseError(why)| first.fault(why))
-}
-
-/// Adds a clip. One of the same name that came before makes way.
-fn add_clip(draft: &mut Draft, clip: Clip, markers: Vec<ClipMarker>) {
-    let actor = &mut draft.actor;
-    match draft.clips.get(&clip.name) {
-        Some(&index) => (actor.clips[index], actor.clip_markers[index]) = (Arc::new(clip), markers),
-        None => {
-            draft.clips.insert(clip.name.clone(), actor.clips.len());
-            actor.clips.push(Arc::new(clip));
-            actor.clip_markers.push(markers);
-        }
-    }
-}
-
-fn add_clips<'c>(
-    draft: &mut Draft,
-    retarget: &Retarget,
-    source: &Skeleton,
-    clips: impl IntoIterator<Item = &'c Clip>,
-    markers: &[Vec<ClipMarker>],
-    prefix: &str,
-) {
-    for (index, clip) in clips.into_iter().enumerate() {
-        let mut moved = retarget.clip(source, clip, &draft.actor.skeleton);
-        moved.name = smol_str::format_smolstr!("{prefix}{}", clip.name);
-        add_clip(draft, moved, markers.get(index).cloned().unwrap_or_default());
-    }
 }

@@ -2,7 +2,8 @@
 
 use super::extend::Flat;
 use super::{Compiler, Namespace, tagged, tags_of};
-use crate::motion::Actor;
+use crate::motion::{Actor, Clip};
+use crate::rig::{Skeleton, role::Role};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,10 +14,14 @@ use std::sync::Arc;
 #[derive(Default)]
 pub(super) struct Draft {
     pub actor: Actor,
-    /// Each joint's index, by its own name and by that of the joint whose motion it takes.
+    /// Each joint's index, by its own name, its role, and the name of the joint whose motion it takes.
     pub joints: FxHashMap<Name, usize>,
     /// Each clip's index.
     pub clips: FxHashMap<Name, usize>,
+    /// The clips of its model.
+    pub own_clips: Vec<Arc<Clip>>,
+    /// Its `ROOTMOTION`, as written.
+    pub root_motion: Option<Name>,
     pub omitted: FxHashSet<Name>,
     /// A model could not be read, so that unknown joints and clips are no news.
     pub blind: bool,
@@ -131,6 +136,11 @@ impl Compiler<'_> {
         draft.actor.root_motion = element
             .get("ROOTMOTION")
             .and_then(|joint| self.joint(&draft, joint.text(), joint.span()));
+        draft.actor.travel_with_root = draft
+            .actor
+            .root_motion
+            .map(|joint| left_behind(&draft.actor.skeleton, joint))
+            .unwrap_or_default();
         let joints = &draft.actor.skeleton.joints;
         draft.actor.limited =
             (0..joints.len()).filter(|&joint| joints[joint].is_limited()).collect();
@@ -150,6 +160,7 @@ impl Compiler<'_> {
             let layer = self.layer(&mut draft, name, layer);
             draft.actor.layers.push(layer);
         }
+        draft.actor.models_to_mend = self.models_to_mend(&draft.actor);
         draft.actor
     }
 
@@ -161,7 +172,15 @@ impl Compiler<'_> {
                 span,
                 "joint",
                 name,
-                draft.actor.skeleton.joints.iter().map(|joint| joint.name.as_str()),
+                draft.actor.skeleton.joints.iter().map(|joint| joint.name.as_str()).chain(
+                    draft
+                        .actor
+                        .skeleton
+                        .roles
+                        .iter()
+                        .filter_map(|(role, _)| draft.joints.get_key_value(&role.name()))
+                        .map(|(name, _)| name.as_str()),
+                ),
             );
         }
         found
@@ -184,4 +203,15 @@ impl Compiler<'_> {
         }
         found
     }
+}
+
+/// The tops of those parts of a humanoid that do not hang from `root`, though its hips do.
+fn left_behind(skeleton: &Skeleton, root: usize) -> Vec<usize> {
+    let roles = &skeleton.roles;
+    let carries_body = roles.get(Role::Hips).is_some_and(|hips| skeleton.is_under(hips, root));
+    let is_top = |&joint: &usize| {
+        joint != root
+            && !skeleton.ancestors(joint).any(|above| above == root || roles.of(above).is_some())
+    };
+    roles.iter().map(|(_, joint)| joint).filter(|_| carries_body).filter(is_top).collect()
 }

@@ -135,7 +135,10 @@ impl Compiler<'_> {
         {
             let of_rig = |child: &Element| {
                 child.is_shape()
-                    || matches!(child.tag.as_str(), "JOINT" | "ACTION" | "CLIPS" | "MAP")
+                    || matches!(
+                        child.tag.as_str(),
+                        "JOINT" | "HUMANOID" | "ACTION" | "CLIP" | "CLIPS" | "MAP"
+                    )
             };
             let (rig, rest) = element.children.into_iter().partition::<Vec<_>, _>(of_rig);
             rig.iter().for_each(|child| each_id(child, &mut |_, id| _ = omitted.insert(id)));

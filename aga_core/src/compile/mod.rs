@@ -3,6 +3,9 @@
 mod action;
 mod actor;
 mod automaton;
+mod borrow;
+mod clips;
+mod derive;
 mod expression;
 mod extend;
 mod instance;
@@ -18,6 +21,7 @@ mod task;
 mod wiring;
 
 use crate::diagnostic::Diagnostics;
+use crate::gltf::Purpose;
 use crate::grammar::{AGA3D, Version, WORLD};
 use crate::model::Model;
 use crate::motion::{Dialect, Tapes};
@@ -59,6 +63,7 @@ pub fn compile(sources: &Sources) -> Compiled {
         media: Vec::new(),
         models: FxHashMap::default(),
         meshes: FxHashMap::default(),
+        fittings: FxHashMap::default(),
         tapes: Arc::default(),
         dialect: Dialect::Absolute,
         effort: 20_000_000,
@@ -75,8 +80,10 @@ struct Compiler<'a> {
     sources: &'a Sources,
     d: Diagnostics,
     media: Vec<(Name, Span)>,
-    models: FxHashMap<Name, Result<Arc<Model>, String>>,
+    models: FxHashMap<(Name, Purpose), Result<Arc<Model>, String>>,
     meshes: FxHashMap<(Name, Option<Name>), Result<Arc<TriangleMesh>, String>>,
+    /// By the name of the lender.
+    fittings: FxHashMap<Name, Vec<borrow::Fitting>>,
     tapes: Arc<Tapes>,
     dialect: Dialect,
     /// How many more cells may be looked at. Many instances can share one long tape.

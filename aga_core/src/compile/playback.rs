@@ -4,11 +4,13 @@ use super::actor::Draft;
 use super::{Compiler, tagged};
 use crate::grammar::{self, PLAYBACK};
 use crate::limits;
+use crate::motion::clip::frames::FrameRun;
 use crate::motion::tape::parse::Scanner;
-use crate::motion::{Blend, ClipMarker, Edge, Frame, Playback, Source};
+use crate::motion::{Blend, Clip, ClipMarker, Edge, Frame, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;
 use glam::Vec2;
+use std::sync::Arc;
 
 /// The most frames that one `FRAMES` lists.
 const FRAMES: usize = 65_536;
@@ -34,7 +36,7 @@ impl Compiler<'_> {
                 self.frames(draft, element, frames)?,
                 element.number("FPS", &mut self.d).into(),
             ),
-            (None, Some(blend)) => Source::Blend(self.blend(draft, blend)?),
+            (None, Some(blend)) => Source::Blend(self.blend(draft, element, blend)?),
             (None, None) => {
                 if let Some(idle) =
                     PLAYBACK.attributes.iter().find_map(|rule| element.get(rule.key))
@@ -47,41 +49,50 @@ impl Compiler<'_> {
                 return None;
             }
         };
-        let speed = element.number("SPEED", &mut self.d);
-        if speed == 0.0 || (speed < 0.0 && matches!(source, Source::Frames(..))) {
-            self.d
-                .error(element.span, "this `SPEED` plays nothing")
-                .hint("to hold one moment of a clip, give a `RANGE` of no length");
-        }
+        let speed = self.speed(element);
         let range = element.get("RANGE").and_then(|written| {
-            let [from, to] = self.range(written)?.map(|ms| Nanos::from_ms(ms.into()));
             let Source::Clip(clip) = source else {
                 self.d.error(written.key_span, "`RANGE` needs `CLIP`");
                 return None;
             };
-            let length = draft.actor.clips[clip].duration;
-            if from < Nanos::ZERO || to > length + Nanos::ms(1) {
-                self.d.error(
-                    written.span(),
-                    format!("the clip runs from 0 to {} ms", length.as_ms()),
-                );
-            }
-            Some((from, to))
+            self.clip_range(written, draft.actor.clips[clip].duration)
         });
-        let looping = element.flag("LOOP", &mut self.d) && element.tag == "STATE";
+        let loops = |clip: usize| draft.actor.clips[clip].loops;
+        let usually = match &source {
+            Source::Clip(clip) => loops(*clip),
+            Source::Blend(blend) => blend.entries.iter().any(|(clip, _)| loops(*clip)),
+            Source::Frames(..) => true,
+        };
+        let looping =
+            element.written_flag("LOOP", &mut self.d).unwrap_or(usually) && element.tag == "STATE";
         Some(Playback { source, speed: speed.into(), looping, range, sync: element.name("SYNC") })
     }
 
-    fn clip(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
-        let clips = &draft.actor.clips;
-        let found = draft.clips.get(name).copied();
-        if found.is_none() && !draft.blind {
-            self.d.unknown(span, "clip", name, clips.iter().map(|clip| clip.name.as_str()));
+    pub(super) fn speed(&mut self, element: &Element) -> f32 {
+        let speed = element.number("SPEED", &mut self.d);
+        if speed == 0.0 {
+            self.d
+                .error(element.span, "this `SPEED` plays nothing")
+                .hint("to hold one moment of a clip, give a `RANGE` of no length");
         }
-        found
+        speed
     }
 
-    fn frames(
+    /// The `RANGE` of a clip that is `length` long.
+    pub(super) fn clip_range(
+        &mut self,
+        written: &Attribute,
+        length: Nanos,
+    ) -> Option<(Nanos, Nanos)> {
+        let [from, to] = self.range(written)?.map(|ms| Nanos::from_ms(ms.into()));
+        if from < Nanos::ZERO || to > length + Nanos::ms(1) {
+            self.d.error(written.span(), format!("the clip runs from 0 to {} ms", length.as_ms()));
+            return None;
+        }
+        Some((from, to))
+    }
+
+    pub(super) fn frames(
         &mut self,
         draft: &mut Draft,
         element: &Element,
@@ -116,13 +127,19 @@ impl Compiler<'_> {
                 .hint("such as `<SPRITE FILE=\"hero.png\" COLUMNS=\"8\" ROWS=\"2\"/>`");
             return None;
         };
-        for run in written.text().split([' ', ',']).filter(|run| !run.is_empty()) {
+        self.frame_runs(written.text(), written.span(), count)
+    }
+
+    /// The frames that `0 2 8-15` lists, of a sheet that has `count`.
+    fn frame_runs(&mut self, text: &str, span: Span, count: u32) -> Option<Vec<Frame>> {
+        let mut frames = Vec::new();
+        for run in text.split([' ', ',']).filter(|run| !run.is_empty()) {
             let (first, last) = run.split_once('-').unwrap_or((run, run));
             match (first.parse::<u32>(), last.parse::<u32>()) {
                 (Ok(first), Ok(last)) if first.max(last) < count => {
                     if frames.len() + first.abs_diff(last) as usize >= FRAMES {
                         let message = format!("this passes the limit of {FRAMES} frames");
-                        self.d.error(written.span(), message);
+                        self.d.error(span, message);
                         return None;
                     }
                     frames.extend((0..=first.abs_diff(last)).map(|step| {
@@ -131,7 +148,7 @@ impl Compiler<'_> {
                 }
                 _ => {
                     _ = self.d.error(
-                        written.span(),
+                        span,
                         format!(
                             "`{run}` is not a frame or a run of frames from 0 to {}",
                             count - 1
@@ -143,7 +160,25 @@ impl Compiler<'_> {
         Some(frames).filter(|frames| !frames.is_empty())
     }
 
-    fn blend(&mut self, draft: &Draft, element: &Element) -> Option<Blend> {
+    /// The clip that an entry of a blend names. A run of frames, such as `0-3`, becomes a clip at the state's `FPS`.
+    fn entry(
+        &mut self,
+        draft: &mut Draft,
+        state: &Element,
+        name: &str,
+        span: Span,
+    ) -> Option<usize> {
+        let is_run = name.chars().all(|sign| sign.is_ascii_digit() || "- ,".contains(sign));
+        let Some(count) = draft.frames.filter(|_| is_run && !draft.clips.contains_key(name)) else {
+            return self.clip(draft, name, span);
+        };
+        let fps = state.number("FPS", &mut self.d);
+        let run = FrameRun::at_rate(self.frame_runs(name, span, count)?, fps.into());
+        let name = smol_str::format_smolstr!("{name} at {fps}");
+        Some(draft.add_clip(Arc::new(Clip::of_frames(name, run)), Vec::new()))
+    }
+
+    fn blend(&mut self, draft: &mut Draft, state: &Element, element: &Element) -> Option<Blend> {
         element.check(&mut self.d);
         let written = element.given("BY")?;
         let by: Vec<_> = written
@@ -183,7 +218,7 @@ impl Compiler<'_> {
                     );
                 }
                 entries.extend(
-                    self.clip(draft, &name.text, element.text.span_of(name.range.clone()))
+                    self.entry(draft, state, &name.text, element.text.span_of(name.range.clone()))
                         .map(|clip| (clip, place)),
                 );
                 Ok(())

@@ -5,7 +5,10 @@ use super::{Compiler, Namespace, tagged};
 use crate::grammar::PLACE;
 use crate::math::{Trs, bounds, corners, turn};
 use crate::motion::ModelFile;
-use crate::rig::{Dof, Geometry, Joint, Part, ik::Chain};
+
+use crate::rig::{
+    Dof, Geometry, Joint, Part, WRAPPER, humanoid::find_roles, ik::Chain, role::Role,
+};
 use crate::source::{Attribute, Element};
 use crate::{Name, limits};
 use glam::Vec3;
@@ -48,7 +51,7 @@ impl Compiler<'_> {
                 .iter_mut()
                 .for_each(|joint| joint.parent = Some(joint.parent.map_or(0, |parent| parent + 1)));
             skeleton.morphs.iter_mut().for_each(|morph| morph.joint += 1);
-            skeleton.joints.insert(0, Joint::new("#root".into(), None));
+            skeleton.joints.insert(0, Joint::new(WRAPPER.into(), None));
             skeleton.rest.insert(0, whole);
             actor.joint_spans.insert(0, element.span);
         }
@@ -61,7 +64,17 @@ impl Compiler<'_> {
             .map(|(index, joint)| (joint.name.clone(), index))
             .collect();
         let (given, mut taken) = (draft.joints.len(), Taken::default());
+        // A `JOINT` may name one of the model's by its role, and `HUMANOID` may name any `JOINT`. So the first search is quiet.
+        let said = std::mem::take(&mut self.d);
+        self.roles(draft, element);
+        self.d = said;
         self.hang(draft, element, top, None, &mut taken);
+        if model.is_none() || element.children.iter().any(|child| child.tag == "HUMANOID") {
+            self.roles(draft, element);
+        }
+        for (role, joint) in draft.actor.skeleton.roles.iter() {
+            draft.joints.entry(role.name()).or_insert(joint);
+        }
         for part in tagged(&element.children, &["PART"]) {
             part.check(&mut self.d);
             if let Some(name) = part
@@ -81,17 +94,50 @@ impl Compiler<'_> {
         }
         if let Some((_, model, _)) = model {
             let added = actor.skeleton.joints.len() - given;
-            let shifted = model.clips.iter().map(|clip| {
-                clip.shifted(model.skeleton.joints.len(), added)
-                    .shifted(0, usize::from(top.is_some()))
+            let added = if model.skeleton.morphs.is_empty() { 0 } else { added };
+            let shifted = model.clips.iter().map(|clip| match (added, top) {
+                (0, None) => clip.clone(),
+                _ => {
+                    let clip = clip.shifted(model.skeleton.joints.len(), added);
+                    Arc::new(clip.shifted(0, usize::from(top.is_some())))
+                }
             });
-            actor.clips = shifted.map(Arc::new).collect();
+            actor.clips = shifted.collect();
         }
         let sheets = actor.shapes.iter().filter_map(|shape| match shape.geometry {
             Geometry::Sprite { columns, rows, .. } => Some(columns * rows),
             _ => None,
         });
         draft.frames = sheets.max();
+    }
+
+    /// Finds the humanoid roles of the joints so far, with the corrections of `HUMANOID`.
+    fn roles(&mut self, draft: &mut Draft, element: &Element) {
+        let (written, mut given) = (tagged(&element.children, &["HUMANOID"]), Vec::new());
+        for humanoid in &written {
+            humanoid.check(&mut self.d);
+            for (role, joint) in self.equations(&humanoid.text, "role = joint") {
+                let name = joint.0.trim_matches('"');
+                let is_none = name == "none" && !draft.joints.contains_key(name);
+                let joint =
+                    if is_none { Some(None) } else { self.joint(draft, name, joint.1).map(Some) };
+                match Role::named(role.0) {
+                    Some(role) => given.extend(joint.map(|joint| (role, joint))),
+                    None => self.d.unknown(role.1, "role", role.0, Role::names()),
+                }
+            }
+        }
+        let skeleton = &mut draft.actor.skeleton;
+        if skeleton.joints.len() <= limits::JOINTS {
+            skeleton.roles = find_roles(skeleton, &given);
+        }
+        if let Some(humanoid) =
+            written.last().filter(|_| !skeleton.roles.is_humanoid() && !draft.blind)
+        {
+            self.d
+                .warning(humanoid.span, "this is still no humanoid, so clips pair with it by name")
+                .hint("it needs at least `hips`, `leftUpperLeg` and `rightUpperLeg`");
+        }
     }
 
     /// Adds the joints and shapes inside `element` under `parent`.
@@ -139,11 +185,16 @@ impl Compiler<'_> {
             .declare("joint", &name, element.get("ID")?.span(), &mut self.d)
             .then_some(())?;
         let actor = &mut draft.actor;
-        let index = match draft.joints.get(&name) {
-            Some(&index) => {
-                let places = |key: &str| PLACE.attributes.iter().any(|rule| rule.is(key));
-                if let Some(moved) = element.attributes.iter().find(|written| places(&written.key))
-                {
+        let places = |key: &str| PLACE.attributes.iter().any(|rule| rule.is(key));
+        let moved = element.attributes.iter().find(|written| places(&written.key));
+        // One that has a place or a parent of its own is a new joint, even if a role has its name.
+        let is_new =
+            moved.is_some() || parent.is_some_and(|up| actor.skeleton.joints[up].name != WRAPPER);
+        let by_role =
+            Role::named(&name).and_then(|role| actor.skeleton.roles.get(role)).filter(|_| !is_new);
+        let index = match draft.joints.get(&name).copied().or(by_role) {
+            Some(index) => {
+                if let Some(moved) = moved {
                     self.d.error(
                         moved.key_span,
                         format!("`{name}` is a joint of the model, which gives its place"),

@@ -1,13 +1,12 @@
 //! Shapes, and the attributes that place and colour them.
 
-use super::Compiler;
-use crate::Name;
+use super::{Compiler, tagged};
+use crate::limits;
 use crate::math::{Trs, euler};
-
 use crate::motion::{pose::tween::rotation_of, tape::operation};
-use crate::rig::{Color, Geometry, Material, Shape, TriangleMesh};
-use crate::source::{self, Attribute, Element};
-use glam::Vec3;
+use crate::rig::{Color, Geometry, Material, PackedFrame, Shape, TriangleMesh};
+use crate::source::{Attribute, Element};
+use glam::{UVec2, Vec2, Vec3};
 use std::sync::Arc;
 
 const COLORS: [(&str, &str); 23] = [
@@ -155,8 +154,13 @@ impl Compiler<'_> {
         }
         let (path, object, sources) =
             (self.path(file.text(), file.span())?, element.name("OBJECT"), self.sources);
-        let read =
-            || TriangleMesh::from_obj(sources.bytes(&path)?, object.as_deref()).map(Arc::new);
+        let read = || -> Result<Arc<TriangleMesh>, String> {
+            let bytes = sources.bytes(&path)?;
+            match crate::gltf::foreign::not_a_model(&path, bytes) {
+                Some(why) => Err(why),
+                None => TriangleMesh::from_obj(bytes, object.as_deref()).map(Arc::new),
+            }
+        };
         let mesh = self.meshes.entry((path.clone(), object.clone())).or_insert_with(read).clone();
         mesh.map_err(|why| {
             _ = self.d.error(file.span(), format!("the mesh `{path}` can't be used: {why}"))
@@ -165,9 +169,44 @@ impl Compiler<'_> {
         .map(Geometry::Mesh)
     }
 
-    fn sprite(&mut self, element: &Element) -> Geometry {
-        let [columns, rows, frame] =
+    fn packed_frame(&mut self, element: &Element) -> PackedFrame {
+        element.check(&mut self.d);
+        let [x, y, width, height] =
+            ["X", "Y", "WIDTH", "HEIGHT"].map(|key| element.count(key, &mut self.d));
+        let offset = element.get("OFFSET").and_then(|written| {
+            let pair = <[f32; 2]>::try_from(written.numbers(&mut self.d)?).ok();
+            if pair.is_none() {
+                self.d.error(written.span(), "`OFFSET` takes two numbers");
+            }
+            pair
+        });
+        PackedFrame {
+            corner: UVec2::new(x, y),
+            size: UVec2::new(width, height),
+            offset: Vec2::from_array(offset.unwrap_or_else(|| element.default_numbers("OFFSET"))),
+            rotated: element.flag("ROTATED", &mut self.d),
+        }
+    }
+
+    fn packed_frames(&mut self, sprite: &Element) -> Vec<PackedFrame> {
+        let written = tagged(&sprite.children, &["FRAME"]);
+        let written = self.at_most(limits::PACKED_FRAMES, "frames in a sprite", written);
+        written.into_iter().map(|frame| self.packed_frame(frame)).collect()
+    }
+
+    fn sprite(&mut self, element: &Element, packed: &[PackedFrame]) -> Geometry {
+        let [mut columns, mut rows, frame] =
             ["COLUMNS", "ROWS", "FRAME"].map(|key| element.count(key, &mut self.d));
+        if !packed.is_empty() {
+            if columns * rows > 1 {
+                self.d.error(
+                    element.span,
+                    "a sprite has `COLUMNS` and `ROWS` or `<FRAME>`s, not both",
+                );
+            }
+            columns = packed.len() as u32;
+            rows = 1;
+        }
         let image = element.get("FILE").and_then(|file| self.image(file.text(), file.span()));
         if frame >= columns * rows {
             self.d.error(
@@ -180,6 +219,7 @@ impl Compiler<'_> {
 
     pub(super) fn shape(&mut self, element: &Element) -> Shape {
         element.check(&mut self.d);
+        let mut frames = Vec::new();
         let mut size = |key: &str| element.number(key, &mut self.d);
         let geometry = match element.tag.as_str() {
             "BOX" => Geometry::Box(Vec3::from(["SX", "SY", "SZ"].map(size))),
@@ -192,7 +232,10 @@ impl Compiler<'_> {
                 words: element.name("TEXT").unwrap_or_default(),
                 size: size("SIZE"),
             },
-            _ => self.sprite(element),
+            _ => {
+                frames = self.packed_frames(element);
+                self.sprite(element, &frames)
+            }
         };
         let material = Material {
             color: self.color(element, "COLOR"),
@@ -207,6 +250,7 @@ impl Compiler<'_> {
             part: None,
             place: self.place(element),
             geometry,
+            frames,
             material,
             visible: element.flag("VISIBLE", &mut self.d),
             span: element.span,

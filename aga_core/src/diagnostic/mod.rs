@@ -171,7 +171,9 @@ fn shortened(message: String) -> String {
     format!("{}...{}", &message[..head], &message[tail..])
 }
 
-/// The known name that `name` is most likely a slip for, if any is close. Letter case is ignored.
+/// The known name that `name` is most likely a slip for, if any is close.
+///
+/// Letter case is ignored, and so is what an exporter puts first, as in `mixamorig:Hips` or `Armature|Idle`.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.is_empty() || name.len() > NAME_BYTES {
         return None;
@@ -183,8 +185,13 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .into_iter()
         .take(CANDIDATES)
         .filter(|other| other.len() <= 2 * NAME_BYTES)
-        .filter(|other| other.chars().count().abs_diff(length) <= most)
-        .map(|other| (strsim::osa_distance(&name, &other.to_uppercase()), other))
+        .flat_map(|other| {
+            [Some(other), other.rsplit_once([':', '|']).map(|(_, last)| last)]
+                .map(|part| Some((part?, other)))
+        })
+        .flatten()
+        .filter(|(part, _)| part.chars().count().abs_diff(length) <= most)
+        .map(|(part, other)| (strsim::osa_distance(&name, &part.to_uppercase()), other))
         .filter(|&(distance, _)| distance <= most && distance < length)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, other)| other)

@@ -1,11 +1,13 @@
 //! Sampled motion, and the glTF animation that it becomes.
 
 use super::glb::{Glb, unit};
+use super::showing::Showing;
 use crate::math::Trs;
 use crate::rig::Skeleton;
 use glam::{Quat, Vec3};
 use serde_json::{Value, json};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// A stretch of time, in seconds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -130,35 +132,98 @@ impl Motion {
 /// The file's one animation.
 #[derive(Debug, Default)]
 pub(super) struct Animation {
+    /// Its length in seconds.
+    end: f32,
     channels: Vec<Value>,
     samplers: Vec<Value>,
     /// The accessor of each list of times, by its bits. Many channels share one.
     inputs: HashMap<Vec<u32>, usize>,
+    /// The channels that move each node.
+    moves: HashMap<usize, Range<usize>>,
 }
 
 impl Animation {
-    /// Adds the channels that change.
+    pub fn new(end: f32) -> Self {
+        Self { end, ..Self::default() }
+    }
+
+    /// Adds the channels of the node's transform that change.
     pub fn add(&mut self, glb: &mut Glb, node: usize, motion: &Motion) {
-        let channels = [
-            ("translation", 3, &motion.translation),
-            ("rotation", 4, &motion.rotation),
-            ("scale", 3, &motion.scale),
-            ("weights", 1, &motion.weights),
-        ];
-        for (path, width, channel) in
-            channels.into_iter().filter(|(_, _, channel)| !channel.is_constant())
-        {
-            let bits = channel.times.iter().map(|time| time.to_bits()).collect();
-            let input = *self
-                .inputs
-                .entry(bits)
-                .or_insert_with(|| glb.floats(&channel.times, 1, None, true));
-            let output = glb.floats(&channel.values, width, None, false);
-            self.channels.push(
-                json!({ "sampler": self.samplers.len(), "target": { "node": node, "path": path } }),
-            );
-            self.samplers.push(json!({ "input": input, "output": output }));
+        let first = self.channels.len();
+        self.add_linear(glb, node, "translation", 3, &motion.translation);
+        self.add_linear(glb, node, "rotation", 4, &motion.rotation);
+        self.add_linear(glb, node, "scale", 3, &motion.scale);
+        self.moves.insert(node, first..self.channels.len());
+    }
+
+    /// Adds the morph weights of the node's mesh, if they change.
+    pub fn add_weights(&mut self, glb: &mut Glb, node: usize, motion: &Motion) {
+        self.add_linear(glb, node, "weights", 1, &motion.weights);
+    }
+
+    /// Moves a node as another that has been added, by the same keys.
+    pub fn follow(&mut self, node: usize, leader: usize) {
+        for index in self.moves.get(&leader).cloned().unwrap_or_default() {
+            let mut channel = self.channels[index].clone();
+            channel["target"]["node"] = node.into();
+            self.channels.push(channel);
         }
+    }
+
+    /// Adds a still node that is scaled to nothing while it does not show, and gives its index.
+    pub fn gate(
+        &mut self,
+        glb: &mut Glb,
+        name: &str,
+        place: &Trs,
+        parent: usize,
+        showing: &Showing,
+    ) -> usize {
+        let scale = |changes: usize| if showing.after(changes) { place.scale } else { Vec3::ZERO };
+        let node = glb.node(name, &Trs { scale: scale(0), ..*place }, Some(parent));
+        if let Some(&last) = showing.changes.last() {
+            let mut times = vec![0.0];
+            times.extend_from_slice(&showing.changes);
+            // If nothing else moves, this key alone keeps the animation from ending at the last change.
+            if last < self.end {
+                times.push(self.end);
+            }
+            let values: Vec<f32> = (0..times.len())
+                .flat_map(|key| scale(key.min(showing.changes.len())).to_array())
+                .collect();
+            let mut sampler = self.sampler(glb, &times, &values, 3);
+            sampler["interpolation"] = "STEP".into();
+            self.add_channel(node, "scale", sampler);
+        }
+        node
+    }
+
+    fn add_linear(
+        &mut self,
+        glb: &mut Glb,
+        node: usize,
+        path: &str,
+        width: usize,
+        keys: &LinearKeys,
+    ) {
+        if !keys.is_constant() {
+            let sampler = self.sampler(glb, &keys.times, &keys.values, width);
+            self.add_channel(node, path, sampler);
+        }
+    }
+
+    fn sampler(&mut self, glb: &mut Glb, times: &[f32], values: &[f32], width: usize) -> Value {
+        let bits = times.iter().map(|time| time.to_bits()).collect();
+        let input = *self.inputs.entry(bits).or_insert_with(|| glb.floats(times, 1, None, true));
+        let output = glb.floats(values, width, None, false);
+        json!({ "input": input, "output": output })
+    }
+
+    fn add_channel(&mut self, node: usize, path: &str, sampler: Value) {
+        self.channels.push(
+            json!({ "sampler": self.samplers.len(), "target": { "node": node, "path": path } }),
+        );
+        self.samplers.push(sampler);
     }
 
     pub fn finish(self, glb: &mut Glb) {

@@ -6,17 +6,21 @@ use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The buffer view target of vertex attributes.
-pub(super) const VERTICES: u32 = 34962;
+pub const VERTICES: u32 = 34962;
 const INDICES: u32 = 34963;
 const FLOAT: u32 = 5126;
+const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_SHORT: u32 = 5123;
 const UNSIGNED_INT: u32 = 5125;
 
+/// A `.glb` file that is being put together.
 #[derive(Debug, Default)]
-pub(super) struct Glb {
+pub struct Glb {
     /// The top-level arrays. None is empty, which glTF forbids.
     lists: BTreeMap<&'static str, Vec<Value>>,
     binary: Vec<u8>,
+    /// What the file says that it was made by, if that is more than `aga`.
+    pub generator: Option<String>,
     /// The extensions in use.
     pub extensions: BTreeSet<String>,
     /// What was left out, and why.
@@ -36,6 +40,7 @@ impl Glb {
         list.len() - 1
     }
 
+    /// Adds a node, and gives its index.
     pub fn node(&mut self, name: &str, place: &Trs, parent: Option<usize>) -> usize {
         let mut node = json!({ "name": name });
         if place.translation != Vec3::ZERO {
@@ -77,6 +82,11 @@ impl Glb {
         view
     }
 
+    /// The bytes stored so far.
+    pub fn size(&self) -> usize {
+        self.binary.len()
+    }
+
     fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
         let mut view = self.store(bytes);
         if let Some(target) = target {
@@ -95,7 +105,11 @@ impl Glb {
     ) -> usize {
         let bytes: Vec<u8> = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
         let view = self.view(&bytes, target);
-        let kind = if width == 1 { "SCALAR".to_owned() } else { format!("VEC{width}") };
+        let kind = match width {
+            1 => "SCALAR".to_owned(),
+            16 => "MAT4".to_owned(),
+            _ => format!("VEC{width}"),
+        };
         let mut accessor = json!({ "bufferView": view, "componentType": FLOAT, "count": numbers.len() / width, "type": kind });
         if bounded {
             let column = |axis: usize| numbers.iter().copied().skip(axis).step_by(width);
@@ -107,6 +121,13 @@ impl Glb {
         self.push("accessors", accessor)
     }
 
+    /// An accessor of each vertex's four joints.
+    pub fn joints(&mut self, joints: &[[u8; 4]]) -> usize {
+        let view = self.view(joints.as_flattened(), Some(VERTICES));
+        self.push("accessors", json!({ "bufferView": view, "componentType": UNSIGNED_BYTE, "count": joints.len(), "type": "VEC4" }))
+    }
+
+    /// An accessor of a primitive's indices.
     pub fn indices(&mut self, indices: &[u32]) -> usize {
         // The greatest value of a type is reserved.
         let short = indices.iter().all(|&index| index < u32::from(u16::MAX));
@@ -128,8 +149,10 @@ impl Glb {
         Ok(json!({ "bufferView": view, "mimeType": kind }))
     }
 
+    /// The whole file.
     pub fn into_bytes(self) -> Result<Vec<u8>, String> {
-        let mut root = json!({ "asset": { "version": "2.0", "generator": "aga" }, "scene": 0 });
+        let generator = self.generator.as_deref().unwrap_or("aga");
+        let mut root = json!({ "asset": { "version": "2.0", "generator": generator }, "scene": 0 });
         for (key, list) in self.lists {
             root[key] = Value::Array(list);
         }

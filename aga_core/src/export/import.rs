@@ -8,7 +8,7 @@ use crate::gltf::data::Data;
 use crate::gltf::json::{self, Root};
 use crate::math::Trs;
 use serde_json::{Map, Value, json};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// A glTF file. None of its indices has been checked.
 pub(super) struct Import {
@@ -45,16 +45,27 @@ impl Import {
         Ok(Self { path: path.clone(), root, typed, buffers, copied: HashMap::new() })
     }
 
-    /// Copies the meshes and skins of this file's nodes. `nodes` maps a node's index in this file
-    /// to its index in the export.
+    pub fn has_mesh(&self, node: usize) -> bool {
+        !self.root["nodes"][node]["mesh"].is_null()
+    }
+
+    /// The nodes that bend a node's mesh, if it has a skin.
+    pub fn bones(&self, node: usize) -> Option<BTreeSet<usize>> {
+        let skin = as_index(&self.root["nodes"][node]["skin"])?;
+        Some(items(&self.root["skins"][skin]["joints"]).iter().filter_map(as_index).collect())
+    }
+
+    /// Copies the meshes of the nodes in `holders`, with skins that are bound to `nodes`. Both map a
+    /// node's index in this file to an index in the export.
     pub fn copy_meshes(
         &mut self,
         glb: &mut Glb,
+        holders: &BTreeMap<usize, usize>,
         nodes: &BTreeMap<usize, usize>,
         read: &mut Read<'_>,
     ) -> Result<(), String> {
         let mut skins: HashMap<usize, usize> = HashMap::new();
-        for (&own, &node) in nodes {
+        for (&own, &node) in holders {
             let mesh = self.root["nodes"][own]["mesh"].clone();
             let skin = as_index(&self.root["nodes"][own]["skin"]);
             if mesh.is_null() {
@@ -102,7 +113,7 @@ impl Import {
             }
             stack.extend(items(&source["children"]).iter().rev().map(|child| (child, node)));
         }
-        self.copy_meshes(glb, &nodes, read)
+        self.copy_meshes(glb, &nodes, &nodes, read)
     }
 
     /// A skin names nodes, so each instance needs its own.

@@ -1,5 +1,7 @@
 //! Gives each instance the meshes of its actor's model and shapes.
 
+use super::animation::Animation;
+use super::body::BodyNodes;
 use super::files::Read;
 use super::glb::Glb;
 use super::import::Import;
@@ -7,8 +9,8 @@ use super::shapes::{self, Shapes};
 use crate::Name;
 use crate::motion::Actor;
 use crate::rig::{Geometry, Shape};
+use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::collections::{BTreeMap, HashMap};
 
 /// The meshes that are already in the file, so that instances share them.
 #[derive(Default)]
@@ -29,55 +31,69 @@ impl MeshCache {
         }
     }
 
-    /// Adds an actor's model and shapes to an instance. `joints` has the node of each joint.
+    /// Adds what an instance ever shows of its actor's model and shapes.
     pub fn add_actor(
         &mut self,
         glb: &mut Glb,
-        actor: &Actor,
-        top: usize,
-        joints: &[usize],
+        animation: &mut Animation,
+        body: &BodyNodes<'_>,
         read: &mut Read<'_>,
     ) -> Result<(), String> {
+        let actor = body.actor;
         if let Some(model) = &actor.model {
-            let pairs = actor.skeleton.joints.iter().zip(joints);
-            let nodes: BTreeMap<usize, usize> =
-                pairs.filter_map(|(joint, &node)| Some((joint.node?, node))).collect();
-            let done =
-                self.file(&model.path, read).and_then(|file| file.copy_meshes(glb, &nodes, read));
+            let done = self
+                .file(&model.path, read)
+                .and_then(|file| body.add_model(glb, animation, file, read));
             done.map_err(|why| format!("cannot export the model `{}`: {why}", model.path))?;
         }
-        for (index, shape) in actor.shapes.iter().enumerate() {
+        for (index, (shape, places)) in actor.shapes.iter().zip(&body.showings.shapes).enumerate() {
             let left_out = match &shape.geometry {
-                _ if shape.part.is_some() => Some("parts"),
-                _ if !shape.visible => Some("hidden shapes"),
                 Geometry::Text { .. } => Some("texts"),
                 Geometry::Sprite { .. } => Some("sprites"),
-                _ => None,
+                Geometry::Box(_)
+                | Geometry::Sphere(_)
+                | Geometry::Cylinder { .. }
+                | Geometry::Cone { .. }
+                | Geometry::Capsule { .. }
+                | Geometry::Mesh(_)
+                | Geometry::Gltf { .. } => None,
             };
-            if let Some(what) = left_out {
-                glb.notes.insert(format!("the {what} of `{}` are left out", actor.name));
-                continue;
+            // A node cannot change its parent, so each place where the shape shows has its own.
+            let places: Vec<_> = places.iter().filter(|(_, showing)| !showing.is_never()).collect();
+            for &(&mount, showing) in &places {
+                if let Some(what) = left_out {
+                    glb.notes.insert(format!("the {what} of `{}` are left out", actor.name));
+                    continue;
+                }
+                let mut name = shape_name(actor, index);
+                let joint = mount.joint().and_then(|joint| actor.skeleton.joints.get(joint));
+                if let Some(joint) = joint.filter(|_| places.len() > 1) {
+                    name = format!("{name}.{}", joint.name);
+                }
+                let node = animation.gate(glb, &name, &shape.place, body.node(mount), showing);
+                self.add_shape(glb, shape, node, read)?;
             }
-            // Some players find what to animate by name, so a shape must not have a joint's name.
-            let name = if shape.name.is_empty() {
-                format!("shape.{index}")
-            } else {
-                format!("{}.shape", shape.name)
-            };
-            let parent = shape.joint.and_then(|joint| joints.get(joint).copied()).unwrap_or(top);
-            let node = glb.node(&name, &shape.place, Some(parent));
-            if let Geometry::Gltf { path, scene, .. } = &shape.geometry {
-                let done =
-                    self.file(path, read).and_then(|file| file.copy_scene(glb, *scene, node, read));
-                done.map_err(|why| format!("cannot export the mesh `{path}`: {why}"))?;
-                continue;
-            }
-            let known = self.meshes.entry(std::ptr::from_ref(shape));
-            if let Some(mesh) = *known
-                .or_insert_with(|| self.shapes.mesh(glb, &shape.geometry, &shape.material, read))
-            {
-                glb.set(node, "mesh", mesh.into());
-            }
+        }
+        Ok(())
+    }
+
+    fn add_shape(
+        &mut self,
+        glb: &mut Glb,
+        shape: &Shape,
+        node: usize,
+        read: &mut Read<'_>,
+    ) -> Result<(), String> {
+        if let Geometry::Gltf { path, scene, .. } = &shape.geometry {
+            let done =
+                self.file(path, read).and_then(|file| file.copy_scene(glb, *scene, node, read));
+            return done.map_err(|why| format!("cannot export the mesh `{path}`: {why}"));
+        }
+        let known = self.meshes.entry(std::ptr::from_ref(shape));
+        if let Some(mesh) =
+            *known.or_insert_with(|| self.shapes.mesh(glb, &shape.geometry, &shape.material, read))
+        {
+            glb.set(node, "mesh", mesh.into());
         }
         Ok(())
     }
@@ -87,5 +103,17 @@ impl MeshCache {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => new.insert(Import::open(path, read)?),
         })
+    }
+}
+
+/// Some players find what to animate by name, so a shape must not have a joint's name.
+fn shape_name(actor: &Actor, index: usize) -> String {
+    let shape = &actor.shapes[index];
+    if !shape.name.is_empty() {
+        return format!("{}.shape", shape.name);
+    }
+    match shape.part.and_then(|part| actor.parts.get(part)) {
+        Some(part) => format!("{}.shape.{index}", part.name),
+        None => format!("shape.{index}"),
     }
 }

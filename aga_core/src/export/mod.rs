@@ -1,23 +1,28 @@
 //! A scene baked into one `.glb` file, for Blender and other engines.
 
 mod animation;
+mod body;
 mod files;
 mod glb;
 mod import;
 mod meshes;
 mod shapes;
+mod showing;
 #[cfg(test)]
 mod tests;
 mod weights;
 
 use crate::math::Trs;
-use crate::motion::Actor;
+use crate::motion::{Actor, Look, Op};
 use crate::time::Nanos;
 use animation::{Animation, Interval, Motion};
+use body::BodyNodes;
 use files::Read;
-use glb::Glb;
+#[doc(hidden)]
+pub use glb::{Glb, VERTICES};
 use meshes::MeshCache;
 use serde_json::json;
+use showing::Showings;
 use std::sync::Arc;
 
 /// Why a scene could not be written as glTF.
@@ -28,7 +33,8 @@ pub struct ExportError(String);
 /// Poses, gathered frame by frame, on their way to a `.glb` file.
 ///
 /// Each instance becomes a node with its joints under it, and all motion becomes one animation. An
-/// instance is scaled to nothing before its first sample and after its last.
+/// instance is scaled to nothing before its first sample and after its last, and so is a shape or a
+/// mesh while it does not show.
 #[derive(Clone, Debug)]
 pub struct Bake {
     /// Seconds from one sample to the next.
@@ -44,6 +50,7 @@ struct BakedInstance {
     actor: Option<Arc<Actor>>,
     root: Motion,
     joints: Vec<Motion>,
+    showings: Showings,
     /// From its first sample to its last.
     life: Option<Interval>,
     /// Why its samples cannot be written.
@@ -63,6 +70,7 @@ impl Bake {
             actor: actor.cloned(),
             root: Motion::default(),
             joints: actor.map(|actor| Motion::of_joints(&actor.skeleton)).unwrap_or_default(),
+            showings: actor.map(|actor| Showings::new(actor)).unwrap_or_default(),
             life: None,
             fault: None,
         });
@@ -73,7 +81,7 @@ impl Bake {
     ///
     /// A sample that is no later than the instance's last is ignored, as is an unknown index.
     pub fn sample(&mut self, index: usize, time: Nanos, root: &Trs, pose: &[Trs]) {
-        let seconds = time.as_secs().max(0.0) as f32;
+        let seconds = key_time(time);
         let Some(instance) = self.instances.get_mut(index) else { return };
         if instance.life.is_some_and(|life| seconds <= life.end) {
             return;
@@ -96,6 +104,28 @@ impl Bake {
         }
     }
 
+    /// Records what an instance shows from this time on. Its first look holds from the start.
+    ///
+    /// An instance that is given none looks as if no operation had changed it. A time before that
+    /// of the last look counts as that time. An unknown index is ignored.
+    pub fn sample_look(&mut self, index: usize, time: Nanos, look: &Look) {
+        if let Some(BakedInstance { actor: Some(actor), showings, .. }) =
+            self.instances.get_mut(index)
+        {
+            showings.sample(actor, key_time(time), look);
+        }
+    }
+
+    /// Records the operation of a `Restyled` event, which changes an instance's last look at its
+    /// exact time, between two calls of [`sample_look`](Self::sample_look).
+    pub fn restyle(&mut self, index: usize, time: Nanos, op: &Op) {
+        if let Some(BakedInstance { actor: Some(actor), showings, .. }) =
+            self.instances.get_mut(index)
+        {
+            showings.apply(actor, key_time(time), op);
+        }
+    }
+
     /// Writes the file. `read` gives the bytes of a model or an image, by its path from the asset root.
     ///
     /// # Errors
@@ -112,7 +142,7 @@ impl Bake {
         let whole = lives.reduce(Interval::union).unwrap_or_default();
         let mut glb = Glb::default();
         let mut meshes = MeshCache::default();
-        let mut animation = Animation::default();
+        let mut animation = Animation::new(whole.end);
         let mut tops = Vec::new();
         for instance in &self.instances {
             if let Some(fault) = &instance.fault {
@@ -126,20 +156,9 @@ impl Bake {
                 meshes.add_dart(&mut glb, top);
                 continue;
             };
-            let mut nodes: Vec<usize> = Vec::new();
-            for ((joint, rest), motion) in
-                actor.skeleton.joints.iter().zip(&actor.skeleton.rest).zip(&instance.joints)
-            {
-                let parent =
-                    joint.parent.and_then(|parent| nodes.get(parent).copied()).unwrap_or(top);
-                let node = glb.node(&joint.name, &motion.first().unwrap_or(*rest), Some(parent));
-                if let Some(weights) = motion.first_weights() {
-                    glb.set(node, "weights", json!(weights));
-                }
-                animation.add(&mut glb, node, motion);
-                nodes.push(node);
-            }
-            meshes.add_actor(&mut glb, actor, top, &nodes, read)?;
+            let BakedInstance { joints, showings, .. } = instance;
+            let body = BodyNodes::add(&mut glb, &mut animation, actor, joints, showings, top);
+            meshes.add_actor(&mut glb, &mut animation, &body, read)?;
         }
         animation.finish(&mut glb);
         glb.push("scenes", if tops.is_empty() { json!({}) } else { json!({ "nodes": tops }) });
@@ -147,8 +166,14 @@ impl Bake {
         glb.into_bytes()
     }
 
-    /// What [`finish`](Self::finish) had to leave out: text, sprites, loose parts and unreadable images.
+    /// What [`finish`](Self::finish) had to leave out or work around: text, sprites, unreadable
+    /// images, and skinned meshes that come and go.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
+}
+
+/// The seconds of a key.
+fn key_time(time: Nanos) -> f32 {
+    time.as_secs().max(0.0) as f32
 }

@@ -38,6 +38,7 @@ fn arm() -> Arc<Actor> {
         part: None,
         place: Trs::IDENTITY,
         geometry,
+        frames: Vec::new(),
         material: Material {
             color: Some([0.5, 0.0, 1.0, 1.0]),
             texture: texture.map(Into::into),

@@ -1,5 +1,6 @@
 //! Numbers out of a glTF file's buffers, with every range checked.
 
+use super::foreign::not_downloaded;
 use super::json::{Accessor, Root, Sparse, item};
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -134,7 +135,9 @@ impl<'a> Data<'a> {
         for (index, buffer) in root.buffers.iter().enumerate() {
             let bytes: Cow<'a, [u8]> = match buffer.uri.as_deref().map(|uri| (uri, external(uri))) {
                 Some((_, Some(path))) => Cow::Borrowed(
-                    fetch(&path).map_err(|why| format!("cannot read buffer `{path}`: {why}"))?,
+                    fetch(&path)
+                        .and_then(|bytes| not_downloaded(bytes).map_or(Ok(bytes), Err))
+                        .map_err(|why| format!("cannot read buffer `{path}`: {why}"))?,
                 ),
                 Some((uri, None)) => {
                     Cow::Owned(embedded(uri).map_err(|why| format!("buffer {index}: {why}"))?)
@@ -170,6 +173,27 @@ impl<'a> Data<'a> {
         Ok(())
     }
 
+    /// Checks that an accessor's sparse values, if it has any, lie within the buffers.
+    pub fn check_sparse(&self, accessor: &Accessor) -> Result<(), String> {
+        let Some(Sparse { count, indices, values }) = &accessor.sparse else { return Ok(()) };
+        let (component, width) = layout(accessor)?;
+        let index_size = Component::new(indices.component_type)?.size();
+        self.span(indices.buffer_view, indices.byte_offset, *count, index_size)?;
+        self.span(values.buffer_view, values.byte_offset, *count, width * component.size())?;
+        Ok(())
+    }
+
+    /// The bytes of a buffer view.
+    pub fn view(&self, index: usize) -> Result<&[u8], String> {
+        let view = item(&self.root.buffer_views, index, "buffer view")?;
+        let buffer = item(&self.buffers, view.buffer, "buffer")?;
+        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
+        bytes.ok_or_else(|| {
+            let (number, length) = (view.buffer, buffer.len());
+            format!("buffer view {index} runs past the end of buffer {number} ({length} bytes)")
+        })
+    }
+
     /// The bytes of `count` elements of `size` bytes, and the step from each to the next.
     fn span(
         &self,
@@ -179,12 +203,7 @@ impl<'a> Data<'a> {
         size: usize,
     ) -> Result<(&[u8], usize), String> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = item(&self.buffers, view.buffer, "buffer")?;
-        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        let bytes = bytes.ok_or_else(|| {
-            let (number, length) = (view.buffer, buffer.len());
-            format!("buffer view {index} runs past the end of buffer {number} ({length} bytes)")
-        })?;
+        let bytes = self.view(index)?;
         let stride = view.byte_stride.filter(|&stride| stride > 0).unwrap_or(size);
         if stride < size {
             return Err(format!("buffer view {index} has a stride of {stride} for {size} bytes"));
@@ -206,23 +225,61 @@ impl<'a> Data<'a> {
 
     /// Every number of an accessor whose type must be `kind`. All are finite.
     pub fn numbers(&self, index: usize, kind: &str) -> Result<Vec<f32>, String> {
-        let accessor = item(&self.root.accessors, index, "accessor")?;
-        self.read(accessor, kind).map_err(|why| format!("accessor {index}: {why}"))
+        let numbers = self.elements(index, kind, Component::number)?;
+        let Some(at) = numbers.iter().position(|number| !number.is_finite()) else {
+            return Ok(numbers);
+        };
+        let (_, width) = layout(item(&self.root.accessors, index, "accessor")?)?;
+        Err(format!("accessor {index}: element {} is not a finite number", at / width))
     }
 
-    fn read(&self, accessor: &Accessor, kind: &str) -> Result<Vec<f32>, String> {
+    /// As [`Self::numbers`], with 0 for each that is not finite.
+    pub fn mended_numbers(&self, index: usize, kind: &str) -> Result<Vec<f32>, String> {
+        self.elements(index, kind, |component, bytes, normalized| {
+            Some(component.number(bytes, normalized)).filter(|n| n.is_finite()).unwrap_or(0.0)
+        })
+    }
+
+    /// As [`Self::numbers`], for indices, which a float may be too coarse to hold.
+    pub fn integers(&self, index: usize, kind: &str) -> Result<Vec<u32>, String> {
+        self.elements(index, kind, |component, bytes, _| {
+            if matches!(component, Component::F32) {
+                component.number(bytes, false) as u32
+            } else {
+                bits(bytes)
+            }
+        })
+    }
+
+    /// `convert` is given each number's type, its bytes, and whether it is normalized.
+    fn elements<T: Copy + Default>(
+        &self,
+        index: usize,
+        kind: &str,
+        convert: impl Fn(Component, &[u8], bool) -> T,
+    ) -> Result<Vec<T>, String> {
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        self.read(accessor, kind, convert).map_err(|why| format!("accessor {index}: {why}"))
+    }
+
+    fn read<T: Copy + Default>(
+        &self,
+        accessor: &Accessor,
+        kind: &str,
+        convert: impl Fn(Component, &[u8], bool) -> T,
+    ) -> Result<Vec<T>, String> {
         if accessor.kind != kind {
             return Err(format!("its type is {}, where {kind} is needed", accessor.kind));
         }
         let (component, width) = layout(accessor)?;
         self.spend(accessor.count.saturating_mul(width))?;
         let size = width * component.size();
-        let decode = |element: &[u8], out: &mut [f32]| {
+        let decode = |element: &[u8], out: &mut [T]| {
             for (number, bytes) in out.iter_mut().zip(element.chunks_exact(component.size())) {
-                *number = component.number(bytes, accessor.normalized);
+                *number = convert(component, bytes, accessor.normalized);
             }
         };
-        let mut numbers = vec![0.0_f32; accessor.count * width];
+        let mut numbers = vec![T::default(); accessor.count * width];
         if let Some(view) = accessor.buffer_view {
             let (bytes, stride) = self.span(view, accessor.byte_offset, accessor.count, size)?;
             for (element, out) in bytes.chunks(stride).zip(numbers.chunks_exact_mut(width)) {
@@ -246,9 +303,6 @@ impl<'a> Data<'a> {
                 decode(element, &mut numbers[place * width..][..width]);
             }
         }
-        match numbers.iter().position(|number| !number.is_finite()) {
-            Some(at) => Err(format!("element {} is not a finite number", at / width)),
-            None => Ok(numbers),
-        }
+        Ok(numbers)
     }
 }

@@ -1,8 +1,10 @@
 //! The parts of a glTF file that posing needs, as written. No index here has been checked.
 
+use super::{foreign, tidy};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
+use std::borrow::Cow;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -95,6 +97,15 @@ pub(crate) struct Channel {
 pub(crate) struct Target {
     pub node: Option<usize>,
     pub path: String,
+    pub extensions: Option<Value>,
+}
+
+impl Target {
+    /// What it points at, if it uses `KHR_animation_pointer` for something that no joint has.
+    pub fn pointer(&self) -> Option<&str> {
+        let pointer = || self.extensions.as_ref()?["KHR_animation_pointer"]["pointer"].as_str();
+        (self.path == "pointer").then(|| pointer().unwrap_or_default())
+    }
 }
 
 #[derive(Deserialize)]
@@ -159,27 +170,77 @@ pub(crate) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a
     list.get(index).ok_or_else(|| format!("{what} {index} does not exist"))
 }
 
-/// The JSON of a `.gltf` or a `.glb`, and the binary chunk of the latter.
-pub(crate) fn split<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, Option<&[u8]>), String> {
+const VERSION_ONE: &str = "it is glTF 1.0, and only 2.0 can be read: export it again, or convert it \
+    with `gltf-pipeline -i OLD -o NEW.glb`";
+
+/// The JSON of a file as UTF-8, which is borrowed if it is stored so, and the binary chunk of a `.glb`.
+struct Parts<'a> {
+    text: Cow<'a, [u8]>,
+    binary: Option<&'a [u8]>,
+}
+
+fn parts(bytes: &[u8]) -> Result<Parts<'_>, String> {
     let (text, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
-    // The specification forbids these, and Bevy's loader would refuse the meshes.
-    if matches!(
-        text,
-        [0xEF, 0xBB, 0xBF, ..]
-            | [0xFF, 0xFE, ..]
-            | [0xFE, 0xFF, ..]
-            | [b'{', 0, ..]
-            | [0, b'{', ..]
-    ) {
-        return Err("glTF must be UTF-8 with no byte order mark: save it again as that".into());
+    if foreign::head(text).chars().next().is_some_and(|first| first != '{') {
+        return Err(foreign::not_importable(text).unwrap_or_else(|| {
+            "not valid glTF: it is neither JSON nor GLB; export the model as glTF 2.0".into()
+        }));
     }
-    let root = serde_json::from_slice(text).map_err(|error| format!("not valid glTF: {error}"))?;
-    Ok((root, binary))
+    let is_plain = std::str::from_utf8(text)
+        .is_ok_and(|text| !text.starts_with('\u{feff}') && !text.contains('\0'));
+    let text = match is_plain {
+        true => Cow::Borrowed(text),
+        false => Cow::Owned(crate::encoding::decode(text).0.into_bytes()),
+    };
+    Ok(Parts { text, binary })
+}
+
+/// A file in the usual forms: see [`tidy`].
+pub(super) struct Opened<'a> {
+    pub json: Value,
+    pub binary: Option<&'a [u8]>,
+    /// Whether it was written so, in plain UTF-8.
+    pub is_plain: bool,
+}
+
+fn invalid(error: serde_json::Error) -> String {
+    format!("not valid glTF: {error}")
+}
+
+pub(super) fn open(bytes: &[u8]) -> Result<Opened<'_>, String> {
+    let Parts { text, binary } = parts(bytes)?;
+    let mut json: Value = serde_json::from_slice(&text).map_err(invalid)?;
+    let version = &json["asset"]["version"];
+    // Version 1 keeps its nodes by name, and need not say what it is.
+    if version.as_str().is_some_and(|version| version.starts_with('1'))
+        || version.as_f64().is_some_and(|version| version < 2.0)
+        || (version.is_null() && json["nodes"].is_object())
+    {
+        return Err(VERSION_ONE.into());
+    }
+    let is_plain = !tidy::tidy(&mut json) && matches!(text, Cow::Borrowed(_));
+    Ok(Opened { json, binary, is_plain })
+}
+
+/// The JSON of a `.gltf` or a `.glb` in the usual forms, and the binary chunk of the latter.
+pub(crate) fn split<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, Option<&[u8]>), String> {
+    let Opened { json, binary, is_plain } = open(bytes)?;
+    let root = match is_plain {
+        // Then an error has a line and a column.
+        true => serde_json::from_slice(&parts(bytes)?.text),
+        false => serde_json::from_value(json),
+    };
+    Ok((root.map_err(invalid)?, binary))
 }
 
 /// As [`split`], for a file of the version that we read.
 pub(crate) fn parse(bytes: &[u8]) -> Result<(Root, Option<&[u8]>), String> {
-    let (root, binary) = split::<Root>(bytes)?;
+    let Parts { text, binary } = parts(bytes)?;
+    // Most files need no tidying, and are read several times faster without it.
+    let root = match serde_json::from_slice::<Root>(&text) {
+        Ok(root) if is_usual(&root) => root,
+        _ => split::<Root>(bytes)?.0,
+    };
     match root.asset.version.as_str() {
         "" => Err("not valid glTF: it has no `asset.version`".into()),
         version if version.starts_with('2') => Ok((root, binary)),
@@ -187,11 +248,21 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<(Root, Option<&[u8]>), String> {
     }
 }
 
+fn is_usual(root: &Root) -> bool {
+    let mut channels = root.animations.iter().flat_map(|animation| &animation.channels);
+    root.asset.version.starts_with('2')
+        && !root.scenes.is_empty()
+        && channels.all(|channel| channel.target.pointer().is_none())
+}
+
 fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
     let cut = || format!("the GLB file is cut short after {} bytes", bytes.len());
-    let version = word(bytes, 4).ok_or_else(cut)?;
-    if version != 2 {
-        return Err(format!("GLB version {version} is not supported: export it as glTF 2.0"));
+    match word(bytes, 4).ok_or_else(cut)? {
+        1 => return Err(VERSION_ONE.into()),
+        2 => {}
+        other => {
+            return Err(format!("GLB version {other} is not supported: export it as glTF 2.0"));
+        }
     }
     let body = word(bytes, 8).and_then(|length| bytes.get(12..length)).ok_or_else(cut)?;
     let (text, rest) = chunk(body, b"JSON").ok_or("the GLB file's JSON chunk is damaged")?;

@@ -1,7 +1,23 @@
-//! The parts of a glTF file, and the numbers in its buffers.
+//! The parts of a glTF file, the numbers in its buffers, and what can be drawn of it.
 
 pub(crate) mod data;
+pub(crate) mod extensions;
+mod fields;
+mod findings;
+pub(crate) mod foreign;
+mod images;
 pub(crate) mod json;
+pub mod mend;
+mod primitive;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod tidy;
+mod writer;
+
+pub(crate) use extensions::Purpose;
+pub(crate) use findings::Findings;
+pub(crate) use survey::Survey;
 
 use indexmap::IndexSet;
 

@@ -4,7 +4,7 @@ use super::attribute::{
     AttributeRule, attribute, duration, flag, fraction, id, name, names, number,
 };
 use super::body::{CHAIN, JOINT, PART, SHAPES};
-use super::clip::{ACTION, BLEND, CLIPS, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN};
+use super::clip::{ACTION, BLEND, CLIP, CLIPS, HUMANOID, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN};
 use super::common::{
     DESCRIPTION, EXCEPT, GUARD, NODE, PROB, RESTART, SET, START, STATE_DESCRIPTION, TAGS, TARGET,
 };
@@ -48,7 +48,13 @@ pub static ACTOR: ElementRule = ElementRule {
         name("ROOTMOTION", "A joint whose horizontal travel in clips moves the instance instead.")
             .refers(&[NameKind::Joint]),
     ],
-    holds: &[&SHAPES, &[&JOINT, &PART, &VAR, &CHAIN, &ACTION, &CLIPS, &MAP, &STATE, &ANY, &LAYER]],
+    holds: &[
+        &SHAPES,
+        &[
+            &JOINT, &HUMANOID, &PART, &VAR, &CHAIN, &ACTION, &CLIP, &CLIPS, &MAP, &STATE, &ANY,
+            &LAYER,
+        ],
+    ],
     definition: true,
     ..EMPTY
 };

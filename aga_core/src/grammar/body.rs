@@ -161,7 +161,7 @@ static TEXT: ElementRule = ElementRule {
 };
 
 /// Frames along one side of a sprite's sheet.
-const SHEET_SIDE: Range = Range::Clamped(1.0, 4096.0);
+pub(crate) const SHEET_SIDE: Range = Range::Clamped(1.0, 4096.0);
 
 static SPRITE: ElementRule = ElementRule {
     tag: "SPRITE",
@@ -173,5 +173,26 @@ static SPRITE: ElementRule = ElementRule {
         count("FRAME", "The frame that shows at the start.").default("0").shown(),
     ],
     shared: &[&SURFACE, &PLACE],
+    holds: &[&[&FRAME]],
+    ..EMPTY
+};
+
+static FRAME: ElementRule = ElementRule {
+    tag: "FRAME",
+    help: "The next frame of a packed sheet, in place of `COLUMNS` and `ROWS`. Lengths are pixels.",
+    own: &[
+        count("X", "From the image's left edge to its own.").default("0").shown(),
+        count("Y", "From the image's top edge down to its own.").default("0").shown(),
+        count("WIDTH", "Its width in the image.").required(),
+        count("HEIGHT", "Its height in the image.").required(),
+        attribute(
+            "OFFSET",
+            Type::Pair,
+            "`x y`: where its middle is drawn, right of and above the sprite's place.",
+        )
+        .default("0 0"),
+        flag("ROTATED", "Whether it lies in the image turned a quarter clockwise.")
+            .default("false"),
+    ],
     ..EMPTY
 };

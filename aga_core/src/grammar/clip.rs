@@ -11,15 +11,16 @@ pub static PLAYBACK: AttributeGroup = AttributeGroup {
     name: "playback",
     attributes: &[
         name("CLIP", "A clip or an action.").refers(&[NameKind::Clip]),
-        number("SPEED", "A multiple of its own pace; not 0. Below 0 plays a clip backward.")
-            .default("1"),
+        number("SPEED", "A multiple of its own pace; not 0. Below 0 plays backward.").default("1"),
         attribute(
             "RANGE",
             Type::Interval,
             "`from to`, within the clip. Equal times hold one moment.",
         )
         .default_note("all of it"),
-        flag("LOOP", "False holds the end. A transition's clip never loops.").default("true"),
+        flag("LOOP", "False holds the end. A transition's clip never loops.")
+            .default("true")
+            .default_note("what its `CLIP` element says, if that has `LOOP`"),
         name(
             "SYNC",
             "Between states with the same name here, the new clip picks up the old one's phase.",
@@ -41,7 +42,7 @@ pub static PLAYBACK: AttributeGroup = AttributeGroup {
 
 pub(super) static BLEND: ElementRule = ElementRule {
     tag: "BLEND",
-    help: "Mixes clips, in step, by variables: `Walk 1.3; Run 3.4;`.",
+    help: "Mixes clips, in step, by variables: `Walk 1.3; Run 3.4;`. Of runs of frames, it shows the heaviest.",
     own: &[
         names("BY", "One number variable or two.").refers(&[NameKind::Variable]).required(),
         duration("SMOOTH", "How long the mix takes to follow a change.").default("0"),
@@ -117,6 +118,55 @@ static KEYS: ElementRule = ElementRule {
     ..EMPTY
 };
 
+const IGNORE: AttributeRule = names(
+    "IGNORE",
+    "Joints of the other skeleton that, with all below them, may go unpaired without a warning.",
+);
+
+pub(super) static CLIP: ElementRule = ElementRule {
+    tag: "CLIP",
+    help: "Makes a clip from another, or adds to one. The times of its markers are those of the source.",
+    own: &[
+        id(NameKind::Clip, "The clip's name."),
+        name(
+            "SOURCE",
+            "The clip that it is made from. `#2` is the third of the model or the file.",
+        )
+        .refers(&[NameKind::Clip])
+        .default_note("the clip with its `ID`, or the only one of `FILE`")
+        .shown(),
+        attribute(
+            "FILE",
+            Type::File(FileKind::Model),
+            "A glTF file from which the source is retargeted.",
+        ),
+        IGNORE,
+        attribute("FRAMES", Type::Frames, "In place of a source: frames of the actor's `SPRITE`."),
+        attribute("TIMES", Type::Text, "Milliseconds for each frame, or one number for all."),
+        positive("FPS", "Frames a second, without `TIMES`.").default("12"),
+        attribute("RANGE", Type::Interval, "`from to`, within the source.")
+            .default_note("all of it"),
+        number("SPEED", "A multiple of the source's pace; not 0. Below 0 plays backward.")
+            .default("1"),
+        flag("LOOP", "Whether a state that has no `LOOP` repeats it.")
+            .default_note("as the source does"),
+        flag("MIRROR", "Swaps left and right, in its travel and its markers' names too.")
+            .default("false"),
+        name("REFERENCE", "The clip whose first frame an additive layer subtracts from it.")
+            .refers(&[NameKind::Clip])
+            .default_note("the rest pose"),
+    ],
+    holds: &[&[&MARKER, &SPAN]],
+    ..EMPTY
+};
+
+pub(super) static HUMANOID: ElementRule = ElementRule {
+    tag: "HUMANOID",
+    help: "Corrects the humanoid roles that were found: `hips = Pelvis;`, or `jaw = none;`.",
+    text: Content::RolePairs,
+    ..EMPTY
+};
+
 pub(super) static CLIPS: ElementRule = ElementRule {
     tag: "CLIPS",
     help: "Retargets the clips of a file or of an actor. Its text pairs joints: `theirs = ours;`.",
@@ -125,6 +175,7 @@ pub(super) static CLIPS: ElementRule = ElementRule {
         name("ACTOR", "In place of `FILE`: an actor whose clips, actions and markers it takes.")
             .refers(&[NameKind::Actor]),
         name("PREFIX", "Goes before each clip's name."),
+        IGNORE,
     ],
     text: Content::JointPairs,
     ..EMPTY
@@ -133,6 +184,7 @@ pub(super) static CLIPS: ElementRule = ElementRule {
 pub(super) static MAP: ElementRule = ElementRule {
     tag: "MAP",
     help: "With `EXTENDS` and `MODEL`, pairs the base's joints with the model's: `theirs = ours;`.",
+    own: &[IGNORE],
     text: Content::JointPairs,
     ..EMPTY
 };

@@ -53,6 +53,8 @@ pub enum Content {
     BlendEntries,
     /// `theirs = ours;`: a joint of the other skeleton, and one of this actor.
     JointPairs,
+    /// `role = joint;`: a humanoid role, and a joint of this actor or `none`.
+    RolePairs,
 }
 
 /// What the table's rules start from: an element that takes and holds nothing.

@@ -27,6 +27,7 @@ mod version;
 
 pub use actor::ACTOR;
 pub use attribute::{AttributeGroup, AttributeRule, Need};
+pub(crate) use body::SHEET_SIDE;
 pub use body::{SHAPES, SURFACE};
 pub use clip::PLAYBACK;
 pub use common::{PLACE, RADIUS_ALIASES};

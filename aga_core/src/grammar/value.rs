@@ -155,7 +155,7 @@ pub enum NameKind {
     Dof,
     /// A morph target of the joint that is named with it.
     Morph,
-    /// A clip of the actor: an `ACTION`, its model's, or one that `CLIPS` brings.
+    /// A clip of the actor: an `ACTION`, a `CLIP`, its model's, or one that `CLIPS` brings.
     Clip,
     /// A `MARKER` or a `SPAN`.
     Marker,

@@ -1,6 +1,8 @@
 //! The files to import: reading them, decoding them and telling their format.
 
 use super::problem::Problem;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 /// One file to import.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +47,7 @@ pub(super) enum Format {
     Bvh,
     Vart,
     Points,
+    Aseprite,
 }
 
 impl Format {
@@ -54,9 +57,34 @@ impl Format {
             Self::Bvh => "a BVH file",
             Self::Vart => "a V-ART file",
             Self::Points => "a point file",
+            Self::Aseprite => "a sprite sheet",
         }
     }
 }
+
+/// Whether JSON describes a sprite sheet, and not a glTF model.
+fn is_sheet(json: &str) -> bool {
+    #[derive(Deserialize)]
+    struct Keys {
+        frames: Option<IgnoredAny>,
+        asset: Option<IgnoredAny>,
+    }
+    // Damaged JSON has no top level to look at, so there the keys count wherever they stand.
+    json.contains("\"frames\"")
+        && match serde_json::from_str::<Keys>(json) {
+            Ok(keys) => keys.frames.is_some() && keys.asset.is_none(),
+            Err(_) => !json.contains("\"asset\""),
+        }
+}
+
+/// Whether this is a drawing that Aseprite saved: its header has a magic number and a colour depth.
+fn is_drawing(bytes: &[u8]) -> bool {
+    matches!(bytes, [_, _, _, _, 0xE0, 0xA5, _, _, _, _, _, _, 8 | 16 | 32, 0, ..])
+}
+
+const EXPORT_A_SHEET: &str = "this is an Aseprite drawing, not a sheet; in Aseprite choose \
+    File > Export > Export Sprite Sheet, with Output File, JSON Data and Tags, or run \
+    `aseprite -b FILE --sheet sheet.png --data sheet.json --list-tags`, and import the JSON";
 
 /// Tells the format by the file's content. The ending of its name counts only if the file is
 /// damaged, so that the error comes from the reader of the intended format.
@@ -65,19 +93,30 @@ pub(super) fn identify<'a>(input: &Input<'a>) -> Result<(Format, TextFile<'a>), 
     if input.bytes.starts_with(b"glTF") {
         return Ok((Format::Gltf, TextFile { path, text: String::new() }));
     }
+    if let Some(why) = crate::gltf::foreign::not_importable(input.bytes) {
+        return Err(Problem::of(path, why));
+    }
+    if is_drawing(input.bytes) {
+        return Err(Problem::of(path, EXPORT_A_SHEET));
+    }
     let text = crate::encoding::decode(input.bytes).0;
     let ending = path.rsplit_once('.').map(|(_, ending)| ending.to_ascii_lowercase());
     let Some(word) = text.split_whitespace().next() else {
         return Err(Problem::of(path, "the file is empty"));
     };
     let format = match ending.as_deref() {
+        _ if word.starts_with('{') && is_sheet(&text) => Format::Aseprite,
         _ if word.starts_with('{') => Format::Gltf,
         _ if word.starts_with('<') => Format::Vart,
         _ if word.eq_ignore_ascii_case("HIERARCHY") => Format::Bvh,
         Some("glb" | "gltf") => Format::Gltf,
         Some("bvh") => Format::Bvh,
+        Some("ase" | "aseprite") => return Err(Problem::of(path, EXPORT_A_SHEET)),
         _ if text.contains('\0') => {
-            return Err(Problem::of(path, "this is not a glTF, BVH, V-ART or point file"));
+            return Err(Problem::of(
+                path,
+                "this is not a glTF, BVH, Aseprite, V-ART or point file",
+            ));
         }
         _ => Format::Points,
     };

@@ -1,13 +1,16 @@
-//! Turns files of other formats into AGA2ML: glTF, BVH, V-ART scenes and actions, and point files.
+//! Turns files of other formats into AGA2ML: glTF, BVH, Aseprite's sheets, V-ART scenes and
+//! actions, and point files.
 //!
 //! Every result has one actor, and one instance that plays the motion from time 0.
 
+mod aseprite;
 mod bare_model;
 mod body;
 mod bvh;
 mod content;
 mod input;
 mod model;
+mod naming;
 mod output;
 mod points;
 mod problem;
@@ -18,6 +21,7 @@ mod vart;
 #[doc(hidden)]
 pub use bare_model::{describe_model, is_model, model_sources};
 pub use input::{Files, Input};
+pub(crate) use model::is_cycle;
 pub use problem::Problem;
 
 use crate::document::{Document, Tag};
@@ -47,7 +51,7 @@ pub struct Imported {
     pub warnings: Vec<Problem>,
 }
 
-/// Imports a glTF model, a BVH file, a V-ART scene with its actions, or point files.
+/// Imports a glTF model, a BVH file, the JSON of a sprite sheet, a V-ART scene with its actions, or point files.
 ///
 /// # Errors
 /// The first fault that leaves nothing sensible to write.
@@ -74,7 +78,7 @@ pub fn import(
     let mut texts = vec![file];
     for input in others {
         let (other, file) = identify(input)?;
-        if other != format || matches!(format, Format::Gltf | Format::Bvh) {
+        if other != format || !matches!(format, Format::Vart | Format::Points) {
             let message = format!(
                 "{} cannot be imported together with {}, {}; only V-ART files combine, and point files",
                 other.name(),
@@ -96,6 +100,7 @@ pub fn import(
         Format::Bvh => bvh::import(&texts[0], actor, options.tolerance, &mut warnings)?,
         Format::Vart => vart::import(&texts, actor, files, &mut warnings)?,
         Format::Points => points::import(&texts, actor, &mut warnings)?,
+        Format::Aseprite => aseprite::import(&texts[0], actor, files, &mut warnings)?,
     };
     drop(texts);
 
@@ -145,7 +150,7 @@ mod tests {
     proptest! {
         #[test]
         fn noise_never_panics(
-            start in prop::sample::select(vec!["", "HIERARCHY\nROOT a\n{", "<scene>", "<action>", "{"]),
+            start in prop::sample::select(vec!["", "HIERARCHY\nROOT a\n{", "<scene>", "<action>", "{", "{\"frames\":"]),
             rest in "[a-c0-9 ,;/\"<>{}#\r\n.é-]{0,60}",
         ) {
             let _ = run(&[("a", format!("{start}{rest}").as_str())]);

@@ -2,12 +2,17 @@
 
 use super::content::Content;
 use super::input::{Files, Input};
+use super::naming::{idle, loops_by_name};
 use super::output::transition;
 use super::problem::{Problem, Warnings};
 use crate::document::Tag;
 use crate::gltf::{buffer_uris, image_uris};
+use crate::math::heading;
 use crate::model::Model;
-use std::collections::{BTreeMap, HashSet};
+use crate::motion::Clip;
+use crate::motion::stance::{ClipFacts, Stance};
+use glam::Vec3;
+use std::collections::BTreeMap;
 
 /// Milliseconds of cross-fade between two clips.
 const FADE: u32 = 200;
@@ -44,33 +49,72 @@ pub(super) fn import(
         }
     }
 
-    let mut seen = HashSet::new();
-    let mut clips = Vec::new();
+    for note in &model.warnings {
+        warnings.push(Problem::of(path, note.clone()));
+    }
+    let mut clips: Vec<&Clip> = Vec::new();
     for clip in &model.clips {
         let name = clip.name.as_str();
-        if matches!(name, "" | "_") || name.trim() != name || name.contains(char::is_control) {
+        if name == "_" || name.contains(char::is_control) {
             let message = format!("the clip {name:?} gets no state: its name cannot be a symbol");
             warnings.push(Problem::of(path, message));
-        } else if seen.insert(name) {
-            clips.push(name);
         } else {
-            let message = format!("several clips are named `{name}`; only one gets a state");
-            warnings.push(Problem::of(path, message));
+            clips.push(clip);
         }
     }
-
-    let Some(&first) = clips.first() else {
-        let actor = actor.attr("START", "REST").child(Tag::new("STATE").attr("ID", "REST"));
-        return Ok(Content { actor, tape: String::new() });
-    };
-    actor.set("START", first);
-    let mut any = Tag::new("ANY");
-    for &name in &clips {
-        actor.push(Tag::new("STATE").attr("ID", name).attr("CLIP", name));
-        any.push(transition(name, FADE));
+    let stance = Stance::new(&model.skeleton, &model.clips);
+    if model.skeleton.roles.is_humanoid() {
+        let to_common = stance.to_common.rotation;
+        let degrees = heading(to_common * Vec3::Z).round();
+        if (to_common * Vec3::Y).y < 0.99 {
+            warnings.push(Problem::of(
+                path,
+                "this humanoid does not stand along +Y; export it with Y up, or turn its instances",
+            ));
+        } else if degrees != 0.0 {
+            actor.set("ROTY", if degrees == -180.0 { 180.0 } else { degrees });
+        }
     }
     // The tape stays empty: every symbol that a game sends would have to wait for its cell to end.
-    Ok(Content { actor: actor.child(any), tape: String::new() })
+    Ok(Content { actor: with_states(actor, &stance, &clips), tape: String::new() })
+}
+
+/// Whether a clip is meant to repeat. Many a blow ends as it began, so its name counts first.
+pub(crate) fn is_cycle(clip: &Clip, facts: &ClipFacts) -> bool {
+    facts.closes && loops_by_name(&clip.name) != Some(false)
+        || facts.nearly_closes && loops_by_name(&clip.name) == Some(true)
+}
+
+/// Adds a state and a symbol for each clip. It starts in the idle, and goes back there after a clip that ends as it began.
+fn with_states(mut actor: Tag, stance: &Stance, clips: &[&Clip]) -> Tag {
+    let facts: Vec<ClipFacts> = clips.iter().map(|clip| stance.facts(clip)).collect();
+    let names: Vec<&str> = clips.iter().map(|clip| clip.name.as_str()).collect();
+    let idle = idle(&names);
+    let first_cycle = clips
+        .iter()
+        .zip(&facts)
+        .position(|(clip, facts)| is_cycle(clip, facts) && clip.seconds() > 0.0);
+    let Some(start) = idle.or(names.get(first_cycle.unwrap_or(0)).copied()) else {
+        return actor.attr("START", "REST").child(Tag::new("STATE").attr("ID", "REST"));
+    };
+    actor.set("START", start);
+    let mut any = Tag::new("ANY");
+    for (clip, facts) in clips.iter().zip(&facts) {
+        let name = clip.name.as_str();
+        let mut state = Tag::new("STATE").attr("ID", name).attr("CLIP", name);
+        if !is_cycle(clip, facts) {
+            state.set("LOOP", "false");
+            let is_back = facts.closes && facts.travel == Vec3::ZERO && !facts.is_still;
+            if let Some(idle) = idle.filter(|idle| is_back && *idle != name) {
+                state.push(
+                    Tag::new("TO").attr("STATE", idle).attr("AFTER", "clip").attr("TIME", FADE),
+                );
+            }
+        }
+        actor.push(state);
+        any.push(transition(name, FADE));
+    }
+    actor.child(any)
 }
 
 #[cfg(test)]

@@ -52,7 +52,8 @@ impl Mover<'_, '_> {
                 | Content::Condition
                 | Content::Keys
                 | Content::BlendEntries
-                | Content::JointPairs => None,
+                | Content::JointPairs
+                | Content::RolePairs => None,
             };
             self.visit(&mut draft.children);
         }

@@ -31,6 +31,21 @@ pub(super) fn clips(root: &Root, data: &Data, nodes: &Nodes) -> Result<Vec<Clip>
     Ok(clips)
 }
 
+/// A warning, if any channel points at something that no joint has, such as a material's colour.
+pub(super) fn passed_over(root: &Root) -> Option<String> {
+    let channels = root.animations.iter().flat_map(|animation| &animation.channels);
+    let mut pointers = channels.filter_map(|channel| channel.target.pointer());
+    let first = pointers.next()?;
+    let others = match pointers.count() {
+        0 => String::new(),
+        count => format!(" (and {count} more)"),
+    };
+    Some(format!(
+        "the animation of `{first}`{others} is not played: `KHR_animation_pointer` may move only a \
+         node's translation, rotation, scale or weights"
+    ))
+}
+
 fn key_times(data: &Data, accessor: usize) -> Result<Vec<f32>, String> {
     let times = data.numbers(accessor, "SCALAR")?;
     if let Some(key) = times.windows(2).position(|pair| pair[1] < pair[0]) {
@@ -56,7 +71,11 @@ fn read_channel(
         "translation" | "scale" => ("VEC3", 3),
         "rotation" => ("VEC4", 4),
         "weights" => ("SCALAR", 1),
-        "pointer" => return Err("the extension `KHR_animation_pointer` is not supported".into()),
+        // It is not played, but the clip lasts as long as its maker meant.
+        "pointer" => {
+            let sampler = item(&animation.samplers, channel.sampler, "sampler")?;
+            return Ok(key_times(data, sampler.input)?.last().copied().unwrap_or(0.0));
+        }
         _ => return Err(format!("unknown target path `{path}`")),
     };
     let sampler = item(&animation.samplers, channel.sampler, "sampler")?;

@@ -1,5 +1,6 @@
-//! The box around a model's meshes at rest.
+//! The boxes around a model's meshes at rest, and around the vertices of each joint.
 
+use super::bind::{SkinJoint, skin_joints};
 use super::nodes::Nodes;
 use crate::gltf::data::Data;
 use crate::gltf::json::{Accessor, Attributes, Root, item};
@@ -16,68 +17,44 @@ struct Measure<'a> {
     vertices_left: usize,
     min: Vec3,
     max: Vec3,
+    /// Each joint in actor space.
+    world: &'a [Mat4],
+    flesh: Vec<Option<(Vec3, Vec3)>>,
 }
 
-/// The least and greatest corners, in actor space, if there is any vertex.
+/// The least and greatest corners, in actor space, if there is any vertex. Fills in each joint's `art`.
 pub(super) fn measure(
     root: &Root,
     data: &Data,
-    nodes: &Nodes,
+    nodes: &mut Nodes,
 ) -> Result<Option<(Vec3, Vec3)>, String> {
-    let mut world: Vec<Mat4> = Vec::new();
-    for (joint, rest) in nodes.skeleton.joints.iter().zip(&nodes.skeleton.rest) {
-        let local =
-            Mat4::from_scale_rotation_translation(rest.scale, rest.rotation, rest.translation);
-        let placed = joint.parent.map_or(local, |parent| world[parent] * local);
-        world.push(placed);
-    }
-    let (min, max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
-    let mut measure = Measure { root, data, vertices_left: EXACT_VERTICES, min, max };
-    let mut skins: BTreeMap<usize, Vec<Mat4>> = BTreeMap::new();
+    let world = nodes.matrices();
+    let (min, max, flesh) = (Vec3::INFINITY, Vec3::NEG_INFINITY, vec![None; world.len()]);
+    let mut measure =
+        Measure { root, data, vertices_left: EXACT_VERTICES, min, max, world: &world, flesh };
+    let mut skins: BTreeMap<usize, Vec<SkinJoint>> = BTreeMap::new();
     for &(joint, node) in &nodes.meshes {
         let node = &root.nodes[node];
         let Some(mesh) = node.mesh else { continue };
+        nodes.skeleton.joints[joint].art.has_mesh = true;
         if let Some(skin) = node.skin
             && let Entry::Vacant(entry) = skins.entry(skin)
         {
             item(&root.skins, skin, "skin")?;
-            let matrices = skin_matrices(root, data, nodes, &world, skin);
-            entry.insert(matrices.map_err(|why| format!("skin {skin}: {why}"))?);
+            let joints = skin_joints(root, data, nodes, skin);
+            entry.insert(joints.map_err(|why| format!("skin {skin}: {why}"))?);
         }
         let skin = node.skin.and_then(|skin| skins.get(&skin)).map(Vec::as_slice);
         for primitive in &item(&root.meshes, mesh, "mesh")?.primitives {
             measure
-                .primitive(&primitive.attributes, world[joint], skin)
+                .primitive(&primitive.attributes, joint, skin)
                 .map_err(|why| format!("mesh {mesh}: {why}"))?;
         }
     }
+    for (joint, flesh) in nodes.skeleton.joints.iter_mut().zip(measure.flesh) {
+        joint.art.flesh = flesh;
+    }
     Ok(measure.min.is_finite().then_some((measure.min, measure.max)))
-}
-
-/// For each joint of a skin, the matrix from the mesh to actor space.
-fn skin_matrices(
-    root: &Root,
-    data: &Data,
-    nodes: &Nodes,
-    world: &[Mat4],
-    index: usize,
-) -> Result<Vec<Mat4>, String> {
-    let skin = item(&root.skins, index, "skin")?;
-    let mut matrices = Vec::new();
-    for &node in &skin.joints {
-        let joint = *item(&nodes.joints, node, "node")?;
-        matrices.push(world[joint.ok_or_else(|| format!("node {node} is not in the scene"))?]);
-    }
-    if let Some(accessor) = skin.inverse_bind_matrices {
-        let numbers = data.numbers(accessor, "MAT4")?;
-        if numbers.len() / 16 < matrices.len() {
-            return Err("it has fewer inverse bind matrices than joints".into());
-        }
-        for (matrix, inverse) in matrices.iter_mut().zip(numbers.chunks_exact(16)) {
-            *matrix *= Mat4::from_cols_slice(inverse);
-        }
-    }
-    Ok(matrices)
 }
 
 fn declared_box(accessor: &Accessor) -> Option<(Vec3, Vec3)> {
@@ -93,17 +70,27 @@ impl Measure<'_> {
         }
     }
 
+    /// Adds to a joint's flesh a point in its own frame.
+    fn give(&mut self, joint: usize, point: Vec3) {
+        if point.is_finite() {
+            let (low, high) = self.flesh[joint].unwrap_or((point, point));
+            self.flesh[joint] = Some((low.min(point), high.max(point)));
+        }
+    }
+
     fn primitive(
         &mut self,
         attributes: &Attributes,
-        world: Mat4,
-        skin: Option<&[Mat4]>,
+        joint: usize,
+        skin: Option<&[SkinJoint]>,
     ) -> Result<(), String> {
+        let world = self.world[joint];
         let Some(position) = attributes.position else { return Ok(()) };
         self.data.spend(3)?;
         let accessor = item(&self.root.accessors, position, "accessor")?;
         let Some(left) = self.vertices_left.checked_sub(accessor.count) else {
-            let matrix = skin.and_then(|skin| skin.first().copied()).unwrap_or(world);
+            let matrix = (skin.and_then(<[_]>::first))
+                .map_or(world, |first| self.world[first.joint] * first.inverse_bind);
             if let Some((min, max)) = declared_box(accessor) {
                 for corner in 0..8 {
                     let high = BVec3::new(corner & 1 != 0, corner & 2 != 0, corner & 4 != 0);
@@ -120,6 +107,7 @@ impl Measure<'_> {
         else {
             for point in points {
                 self.include(world.transform_point3(point));
+                self.give(joint, point);
             }
             return Ok(());
         };
@@ -134,8 +122,12 @@ impl Measure<'_> {
             let (mut sum, mut total) = (Vec3::ZERO, 0.0_f32);
             for (&joint, &weight) in joints.iter().zip(weights) {
                 if weight > 0.0 {
-                    let matrix = item(skin, joint as usize, "its skin's joint")?;
-                    sum += matrix.transform_point3(point) * weight;
+                    let own = item(skin, joint as usize, "its skin's joint")?;
+                    let local = own.inverse_bind.transform_point3(point);
+                    sum += self.world[own.joint].transform_point3(local) * weight;
+                    if weights.iter().all(|&other| other <= weight) {
+                        self.give(own.joint, local);
+                    }
                     total += weight;
                 }
             }

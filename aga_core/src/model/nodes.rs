@@ -92,6 +92,16 @@ impl Nodes {
         Ok(nodes)
     }
 
+    /// Each joint at rest, in actor space.
+    pub fn matrices(&self) -> Vec<Mat4> {
+        let mut world: Vec<Mat4> = Vec::new();
+        for (joint, rest) in self.skeleton.joints.iter().zip(&self.skeleton.rest) {
+            let placed = joint.parent.map_or(rest.matrix(), |parent| world[parent] * rest.matrix());
+            world.push(placed);
+        }
+        world
+    }
+
     fn add_mesh(&mut self, root: &Root, joint: usize, index: usize) -> Result<(), String> {
         let node = &root.nodes[index];
         let Some(mesh) = node.mesh else { return Ok(()) };
@@ -167,7 +177,7 @@ fn placement(node: &Node) -> Option<Trs> {
 }
 
 /// Splits a matrix as Bevy does, with a mirror on X. A flattened one gets no rotation.
-fn decompose(matrix: Mat4) -> Trs {
+pub(super) fn decompose(matrix: Mat4) -> Trs {
     let m = Mat3::from_mat4(matrix);
     let mirror = if m.determinant() < 0.0 { -1.0 } else { 1.0 };
     let scale = Vec3::new(m.x_axis.length() * mirror, m.y_axis.length(), m.z_axis.length());

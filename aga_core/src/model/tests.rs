@@ -130,7 +130,7 @@ fn faults_are_named() {
         ("/accessors/0/count", json!(3), "out of order at key 2"),
         ("/accessors/2/count", json!(1), "its 2 keys need 2"),
         ("/accessors/2/type", json!("VEC3"), "VEC4 is needed"),
-        ("/asset/version", json!("1.0"), "version 1.0"),
+        ("/asset/version", json!("1.0"), "glTF 1.0"),
     ];
     for (place, value, expected) in cases {
         let mut file = file();
@@ -140,7 +140,7 @@ fn faults_are_named() {
     }
     let mut file = file();
     file["extensionsRequired"] = json!(["KHR_texture_transform", "KHR_draco_mesh_compression"]);
-    assert!(read(&file).unwrap_err().ends_with("extension `KHR_draco_mesh_compression`"));
+    assert!(read(&file).unwrap_err().contains("Draco (`KHR_draco_mesh_compression`)"));
 }
 
 #[test]

@@ -6,19 +6,23 @@ pub mod clip;
 mod ease;
 pub(crate) mod pose;
 pub(crate) mod retarget;
+pub(crate) mod stance;
 pub(crate) mod tape;
 
 pub use crate::event::{Edge, IgnoreReason};
 pub use actor::definition::{
     Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
 };
-pub use actor::playback::{Blend, ClipMarker, Frame, Playback, Source};
+pub use actor::playback::{Blend, ClipMarker, Playback, Source};
 #[doc(hidden)]
 pub use actor::rehearsal::{ForeseenCell, Rehearsal};
 pub use body::appearance::Look;
+#[doc(hidden)]
+pub use body::appearance::Mount;
 pub use body::layer::Waiting;
 pub use body::step::Job;
 pub use clip::Clip;
+pub use clip::frames::Frame;
 pub use ease::Ease;
 pub use pose::evaluate::Scratch;
 #[doc(hidden)]

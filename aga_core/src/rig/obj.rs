@@ -1,6 +1,7 @@
 //! OBJ files, as people and their programs write them.
 
 use super::TriangleMesh;
+use super::polygon::triangulate;
 use crate::source::measure;
 use glam::Vec3;
 use std::collections::HashSet;
@@ -26,6 +27,9 @@ fn tidy(bytes: &[u8]) -> Result<String, String> {
         }
         out.push_str(&word);
         match word.as_str() {
+            "f" if data.clone().next().is_none() => {
+                return Err(format!("line {number}: the face has no corners"));
+            }
             "f" => {
                 for corner in data {
                     let index =
@@ -75,7 +79,7 @@ impl TriangleMesh {
         }
         let options = tobj::LoadOptions {
             single_index: true,
-            triangulate: true,
+            triangulate: false,
             ignore_points: true,
             ignore_lines: true,
         };
@@ -88,7 +92,15 @@ impl TriangleMesh {
             whole.positions.extend(mesh.positions.as_chunks().0);
             whole.normals.extend(mesh.normals.as_chunks().0);
             whole.uvs.extend(mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| [u, 1.0 - v]));
-            whole.indices.extend(mesh.indices.iter().map(|index| first + index));
+            let corners: Vec<u32> = mesh.indices.iter().map(|index| first + index).collect();
+            let mut rest = corners.as_slice();
+            for &count in &mesh.face_arities {
+                let Some((face, later)) = rest.split_at_checked(count as usize) else { break };
+                triangulate(&whole.positions, face, &mut whole.indices)?;
+                rest = later;
+            }
+            // A mesh that has only triangles lists no faces.
+            whole.indices.extend_from_slice(rest);
         }
         if whole.indices.is_empty() {
             let names: Vec<_> =
@@ -138,10 +150,26 @@ mod tests {
     }
 
     #[test]
+    fn faces_of_any_size_mix_in_several_objects() {
+        let ell = "v 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nv 2 0 0\n";
+        let text = format!("{ell}o a\nf 4 5 6\no b\nf 5 6 1\nf 1 2\nf 1 2 3 4 5 6\nf 5 6 1 2\n");
+        let mesh = TriangleMesh::from_obj(text.as_bytes(), None).unwrap();
+        let area = |triangle: &[u32; 3]| {
+            let [a, b, c] = triangle.map(|index| Vec3::from(mesh.positions[index as usize]));
+            (b - a).cross(c - a).length() / 2.0
+        };
+        let total: f32 = mesh.indices.as_chunks::<3>().0.iter().map(area).sum();
+        assert_eq!(total, 2.0 + 1.0 + 3.0 + 1.5);
+    }
+
+    #[test]
     fn a_fault_names_its_line() {
-        for (line, why) in
-            [("f 1 2 5", "no vertex 5"), ("f 1 2 -5", "`-5`"), ("v 1 nan 2", "finite")]
-        {
+        for (line, why) in [
+            ("f 1 2 5", "no vertex 5"),
+            ("f 1 2 -5", "`-5`"),
+            ("v 1 nan 2", "finite"),
+            ("f", "no corners"),
+        ] {
             let error = read(&format!("{CORNERS}{line}"), None).unwrap_err();
             assert!(error.starts_with("line 5: ") && error.contains(why), "{error}");
         }

@@ -3,7 +3,7 @@
 use crate::Name;
 use crate::math::Trs;
 use crate::source::Span;
-use glam::Vec3;
+use glam::{UVec2, Vec2, Vec3};
 use std::sync::Arc;
 
 /// Red, green and blue in sRGB, and alpha, each from 0 to 1.
@@ -23,12 +23,28 @@ pub struct Shape {
     pub place: Trs,
     /// What it is.
     pub geometry: Geometry,
+    /// A sprite's `FRAME`s. It is empty for a sheet that is a grid, and for other shapes.
+    pub frames: Vec<PackedFrame>,
     /// How it looks.
     pub material: Material,
     /// Whether it shows at the start.
     pub visible: bool,
     /// Where it is written.
     pub span: Span,
+}
+
+/// One frame of a sprite whose sheet is not a grid. Lengths are pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PackedFrame {
+    /// Its top left corner in the image, with Y downward.
+    pub corner: UVec2,
+    /// Its width and height as it lies in the image.
+    pub size: UVec2,
+    /// Where its middle is drawn, from the sprite's place, with Y upward.
+    pub offset: Vec2,
+    /// Whether it lies in the image a quarter turn clockwise from how it is drawn.
+    pub rotated: bool,
 }
 
 /// Shapes that are off the body until they are attached.
@@ -87,6 +103,8 @@ pub enum Geometry {
         size: f32,
     },
     /// An image, or one frame of a sheet. A pixel is a unit.
+    ///
+    /// It has `columns * rows` frames. [Packed ones](Shape::frames) count as a single row.
     Sprite {
         /// The image's path from the asset root. Without one, only the states give images.
         image: Option<Name>,

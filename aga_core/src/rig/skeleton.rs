@@ -3,8 +3,12 @@
 use glam::{Quat, Vec3};
 
 use super::limit::Gimbal;
+use super::role::{Role, Roles};
 use crate::Name;
 use crate::math::{Trs, turn};
+
+/// The name of the top joint that carries an actor's `SCALE` and `ROTY`.
+pub(crate) const WRAPPER: &str = "#root";
 
 /// The joints and morph targets of an actor, at rest.
 ///
@@ -19,6 +23,8 @@ pub struct Skeleton {
     pub morphs: Vec<Morph>,
     /// One slot for each joint, in its parent's frame, then one for each morph.
     pub rest: Vec<Trs>,
+    /// Empty unless it is a humanoid.
+    pub(crate) roles: Roles,
 }
 
 /// A morph target of a mesh.
@@ -54,6 +60,18 @@ pub struct Joint {
     pub dofs: Vec<Dof>,
     /// Where the joint lies when every one of `dofs` is at an angle of 0. Unused without `dofs`.
     pub mount: Trs,
+    pub(crate) art: Art,
+}
+
+/// What a model's meshes and skins say of a joint.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Art {
+    /// Where it lay in its parent's frame when the skin was bound.
+    pub bind: Option<Trs>,
+    /// The corners of a box around the vertices that mostly follow it, in its own frame.
+    pub flesh: Option<(Vec3, Vec3)>,
+    /// Whether its node shows a mesh.
+    pub has_mesh: bool,
 }
 
 /// A degree of freedom: a bounded turn about any axis through any point.
@@ -92,6 +110,7 @@ impl Joint {
             limits: None,
             dofs: Vec::new(),
             mount: Trs::IDENTITY,
+            art: Art::default(),
         }
     }
 
@@ -110,9 +129,42 @@ impl Skeleton {
         index
     }
 
-    /// The first joint with exactly this name, by linear search.
+    /// The first joint with exactly this name, or else the one with this humanoid role, such as `leftHand`.
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.joints.iter().position(|joint| joint.name == name)
+        let named = self.joints.iter().position(|joint| joint.name == name);
+        named.or_else(|| self.roles.get(Role::named(name)?))
+    }
+
+    /// The humanoid role of a joint, under VRM's name for it.
+    pub fn role(&self, joint: usize) -> Option<Name> {
+        self.roles.of(joint).map(Role::name)
+    }
+
+    /// The joints above one, from its parent up.
+    pub(crate) fn ancestors(&self, joint: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        std::iter::successors(self.joints[joint].parent, |&above| self.joints[above].parent)
+    }
+
+    /// Whether a joint is `top`, or hangs from it.
+    pub(crate) fn is_under(&self, joint: usize, top: usize) -> bool {
+        joint == top
+            || self.ancestors(joint).take_while(|&above| above >= top).any(|above| above == top)
+    }
+
+    /// The pose in which the skin was bound. Joints of no skin are at rest.
+    pub(crate) fn bind_pose(&self) -> Vec<Trs> {
+        let mut pose = self.rest.clone();
+        for (local, joint) in pose.iter_mut().zip(&self.joints) {
+            *local = joint.art.bind.unwrap_or(*local);
+        }
+        pose
+    }
+
+    /// Each joint of a pose in actor space.
+    pub(crate) fn placed(&self, pose: &[Trs]) -> Vec<Trs> {
+        let mut world = Vec::new();
+        self.world(pose, &Trs::IDENTITY, &mut world);
+        world
     }
 
     /// Replaces the contents of `out` with the placement of each joint, for an actor at `root`.

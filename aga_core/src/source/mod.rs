@@ -68,7 +68,7 @@ impl Kind {
 #[derive(Clone)]
 enum Content {
     Wanted(Kind),
-    /// Never read, and no longer named. It keeps its place so that no [`FileId`] changes.
+    /// Never read and no longer named, or let go of. It keeps its place so that no [`FileId`] changes.
     Unwanted,
     Failed(Kind, String),
     Text(Arc<Document>),
@@ -217,6 +217,20 @@ impl Sources {
             None if self.files.len() >= limits::FILES => Err("the scene reads too many files"),
             _ => Err("it has not been loaded"),
         }
+    }
+
+    /// The same files without the bytes of models, meshes and buffers. It still gives the [`place`](Self::place) of any span.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_binaries(mut self) -> Self {
+        let is_binary = |content: &Content| matches!(content, Content::Binary { .. });
+        if self.files.values().any(is_binary) {
+            for content in Arc::make_mut(&mut self.files).values_mut().filter(|own| is_binary(own))
+            {
+                *content = Content::Unwanted;
+            }
+        }
+        self
     }
 
     /// The path, line and column where a span starts.

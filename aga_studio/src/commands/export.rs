@@ -3,11 +3,13 @@
 use crate::args::{Input, rate};
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::write_file;
-use crate::project::Loaded;
 use crate::run::{Options, Run, frames};
+use aga_bevy::prelude::{AgaInstance, Restyled};
 use aga_core::export::Bake;
-use aga_core::motion::Scratch;
+use aga_core::motion::{Look, Op, Scratch};
 use aga_core::source::Request;
+use aga_core::time::Nanos;
+use bevy::prelude::*;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -25,33 +27,49 @@ pub(crate) struct Export {
     run: Options,
 }
 
-impl Export {
-    /// `knight.aga` often stands beside the `knight.glb` that it was imported from.
-    fn spare_sources(&self, loaded: &Loaded) -> Outcome {
-        let Ok(output) = self.output.canonicalize() else { return Ok(()) };
-        let is_output =
-            |path: &&str| loaded.project.path(path).canonicalize().is_ok_and(|real| real == output);
-        match loaded.sources.paths().find(is_output) {
-            Some(path) => Err(Failure::Usage(format!(
-                "the output would replace `{path}`, which the scene uses"
-            ))),
-            None => Ok(()),
-        }
-    }
+/// An operation that changed what an instance shows.
+struct Change {
+    instance: aga_core::Name,
+    time: Nanos,
+    op: Op,
+}
 
+/// The changes since the last frame, which get keys at their own times.
+#[derive(Resource, Default)]
+struct Changes(Vec<Change>);
+
+fn note_change(event: On<Restyled>, instances: Query<&AgaInstance>, mut changes: ResMut<Changes>) {
+    if let Ok(instance) = instances.get(event.entity) {
+        changes.0.push(Change {
+            instance: instance.name().clone(),
+            time: event.time.into(),
+            op: event.op.clone(),
+        });
+    }
+}
+
+impl Export {
     pub fn run(self) -> Outcome {
         if !self.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("glb")) {
             return Err(Failure::Usage("the output must end in `.glb`".into()));
         }
         let loaded = self.input.load()?;
-        self.spare_sources(&loaded)?;
+        self.run.guard(&loaded)?.check(&self.output)?;
         let (fps, end) =
             (self.fps.unwrap_or(loaded.scene.framerate), Run::length(&loaded, &self.run)?);
-        let (mut run, mut bake, mut nodes) =
-            (Run::headless(&loaded, &self.run)?, Bake::new(fps), HashMap::new());
+        let (mut run, mut bake) = (Run::headless(&loaded, &self.run)?, Bake::new(fps));
+        run.app.init_resource::<Changes>().add_observer(note_change);
+        let mut nodes: HashMap<aga_core::Name, usize> = HashMap::new();
+        let plain = Look::default();
         let (start, mut pose, mut scratch) = (run.now(), Vec::new(), Scratch::default());
         for time in frames(start, end, fps) {
             run.show(time)?;
+            let changes = std::mem::take(&mut run.app.world_mut().resource_mut::<Changes>().0);
+            for change in changes {
+                if let Some(&node) = nodes.get(&change.instance) {
+                    bake.restyle(node, change.time - start, &change.op);
+                }
+            }
             let (stage, Some(scene)) = (run.stage(), run.view()) else { break };
             for view in scene.instances().into_iter().filter_map(|id| stage.instance(id)) {
                 let Some(actor) = view.role().actor().filter(|actor| !actor.name.is_empty()) else {
@@ -63,6 +81,7 @@ impl Export {
                 pose.clone_from(&actor.skeleton.rest);
                 view.pose(&mut pose, &mut scratch);
                 bake.sample(node, time - start, &view.root(), &pose);
+                bake.sample_look(node, time - start, view.look().unwrap_or(&plain));
             }
             let bare =
                 scene.flock().boids().filter(|boid| stage.body_of(scene.id(), *boid).is_none());

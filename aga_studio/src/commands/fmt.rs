@@ -2,7 +2,7 @@
 
 use crate::args::Root;
 use crate::failure::{Failure, Outcome, tell};
-use crate::output::{emit, write_file};
+use crate::output::{emit, named_file, write_file};
 use crate::project::{expand, read_file};
 use aga_core::document::Document;
 use aga_core::limits::TEXT_BYTES;
@@ -29,9 +29,23 @@ impl Fmt {
         if self.output.is_some() && files.len() > 1 {
             return Err(Failure::Usage("`-o` takes one file".into()));
         }
+        if let (Some(output), [file]) = (named_file(self.output.as_deref()), files.as_slice()) {
+            self.check_output(file, output)?;
+        }
         let faulty =
             files.iter().filter(|file| self.format(file).map_err(Failure::report).is_err()).count();
         if faulty == 0 { Ok(()) } else { Err(Failure::Reported) }
+    }
+
+    fn check_output(&self, file: &Path, output: &Path) -> Outcome {
+        // A pipe can be read only once, and a file is laid out even if it is outside the root.
+        match self.root.locate(file) {
+            Ok(project) if file.is_file() => {
+                let sources = project.sources();
+                project.guard(&sources, &project.compile(&sources)).check_rewrite(file, output)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn format(&self, file: &Path) -> Outcome {

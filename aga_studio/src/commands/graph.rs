@@ -3,7 +3,7 @@
 use crate::args::Input;
 use crate::failure::{Failure, Outcome};
 use crate::output::{by_ending, emit};
-use crate::project::unknown;
+use crate::project::{Loaded, unknown};
 use aga_core::report::Graph as Drawing;
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ pub(crate) struct Graph {
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// Write here instead of to standard output
-    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::guard::not_a_scene)]
     output: Option<PathBuf>,
 }
 
@@ -30,7 +30,8 @@ enum Format {
 
 impl Graph {
     pub fn run(self) -> Outcome {
-        let scene = self.input.load()?.scene;
+        let Loaded { scene, guard, .. } = self.input.load()?;
+        guard.check_emitted(self.output.as_deref())?;
         let wanted = |name: &str| self.actor.as_ref().is_none_or(|only| only == name);
         let actors = scene
             .actors

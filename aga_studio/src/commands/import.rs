@@ -1,16 +1,16 @@
 //! `aga import`.
 
-use crate::convert::import_files;
+use crate::convert::{Replace, import_files};
 use crate::failure::{Outcome, tell};
 use aga_core::import::Options;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub(crate) struct Import {
-    /// A glTF or BVH file, a V-ART scene and its actions, or point files
+    /// A glTF or BVH file, FBX files, a sprite sheet's JSON, a V-ART scene and its actions, or point files
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// The AGA2ML file to write
+    /// The AGA2ML file to write. FBX files also become OUT.glb, which can be named here instead
     #[arg(short, long, value_name = "OUT.aga")]
     output: PathBuf,
     /// The ID of the actor [default: from the file's name]
@@ -19,12 +19,17 @@ pub(crate) struct Import {
     /// Drop the BVH keys that change no joint by more than this
     #[arg(long, value_name = "DEGREES")]
     tolerance: Option<f32>,
+    /// Replace files that were written or edited by hand
+    #[arg(long)]
+    force: bool,
 }
 
 impl Import {
     pub fn run(self) -> Outcome {
         let mut options = Options::default();
         (options.name, options.tolerance) = (self.name, self.tolerance);
-        import_files(&self.files, &self.output, &options).map(|notes| notes.iter().for_each(tell))
+        let replace = if self.force { Replace::Edited } else { Replace::Untouched };
+        import_files(&self.files, &self.output, &options, replace)
+            .map(|notes| notes.iter().for_each(tell))
     }
 }

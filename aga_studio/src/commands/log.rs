@@ -33,6 +33,7 @@ impl Log {
             tell("note: JSON has times and no frames, so `--fps` changes nothing");
         }
         let loaded: Loaded = self.input.load()?;
+        self.run.guard(&loaded)?;
         let (fps, mut out) = (
             self.fps.unwrap_or(loaded.scene.framerate),
             std::io::BufWriter::new(std::io::stdout().lock()),

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub(crate) struct Minimize {
     #[command(flatten)]
     input: Input,
-    /// The file to write. What the input includes is written into it
+    /// The file to write. What the input includes is written into it. Name the input to rewrite it in place
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Also drop the actors, states and transitions that this scene never uses
@@ -22,6 +22,7 @@ pub(crate) struct Minimize {
 impl Minimize {
     pub fn run(self) -> Outcome {
         let loaded = self.input.load()?;
+        loaded.guard.check_rewrite(&loaded.project.path(&loaded.project.main), &self.output)?;
         let folder = folder_of(&self.output).canonicalize().map_err(|error| {
             Failure::said(format_args!("can't write `{}`: {error}", self.output.display()))
         })?;

@@ -5,6 +5,7 @@ pub(crate) mod export;
 pub(crate) mod fmt;
 pub(crate) mod graph;
 pub(crate) mod import;
+pub(crate) mod info;
 pub(crate) mod log;
 pub(crate) mod minimize;
 pub(crate) mod names;

@@ -11,13 +11,14 @@ pub(crate) struct Names {
     #[command(flatten)]
     input: Input,
     /// Write here instead of to standard output
-    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::guard::not_a_scene)]
     output: Option<PathBuf>,
 }
 
 impl Names {
     pub fn run(self) -> Outcome {
-        let scene = self.input.locate()?.load_scene_or_model()?.scene;
-        emit(self.output.as_deref(), rust_names(&scene).as_bytes())
+        let loaded = self.input.locate()?.load_scene_or_model()?;
+        loaded.guard.check_emitted(self.output.as_deref())?;
+        emit(self.output.as_deref(), rust_names(&loaded.scene).as_bytes())
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct Narrate {
     #[arg(long, value_name = "ID")]
     instance: Option<String>,
     /// Write here instead of to standard output
-    #[arg(short, long, value_name = "OUT", value_parser = crate::output::not_a_scene)]
+    #[arg(short, long, value_name = "OUT", value_parser = crate::guard::not_a_scene)]
     output: Option<PathBuf>,
     #[command(flatten)]
     run: Options,
@@ -40,6 +40,7 @@ struct Spoken(Vec<Speech>);
 impl Narrate {
     pub fn run(self) -> Outcome {
         let loaded = self.input.load()?;
+        self.run.guard(&loaded)?.check_emitted(self.output.as_deref())?;
         let mut run = Run::headless(&loaded, &self.run)?;
         self.instance.iter().try_for_each(|name| run.require_instance(name))?;
         run.app.init_resource::<Spoken>().add_observer(

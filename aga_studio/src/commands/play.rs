@@ -25,6 +25,7 @@ struct Player {
 
 pub(crate) fn run(command: Play) -> Outcome {
     let loaded = command.input.load()?;
+    command.run.guard(&loaded)?;
     let title = format!("{} - aga play", loaded.project.main);
     let mut app = window::open(
         &loaded.project,

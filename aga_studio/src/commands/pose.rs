@@ -71,7 +71,9 @@ fn describe(world: &World, entity: EntityRef, root: &Transform) -> Map<String, V
 
 impl Pose {
     pub fn run(self) -> Outcome {
-        let mut run = Run::headless(&self.input.load()?, &self.run)?;
+        let loaded = self.input.load()?;
+        self.run.guard(&loaded)?;
+        let mut run = Run::headless(&loaded, &self.run)?;
         match self.at {
             Some(at) => run.show(at).and_then(|()| run.save())?,
             None => run.finish(&mut |_| Ok(())).and_then(|()| run.show(run.now()))?,

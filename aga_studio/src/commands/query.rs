@@ -76,20 +76,17 @@ impl Query {
         let (mut table, mut answers, mut faulty) = (Table::default(), Vec::new(), false);
         for file in &files {
             let name = file.to_string_lossy();
-            let asked =
-                self.root.locate(file).and_then(|project| project.load()).and_then(|loaded| {
-                    match lists {
-                        _ if self
-                            .head
-                            .as_ref()
-                            .is_some_and(|text| !loaded.scene.head.matches(text)) =>
-                        {
-                            Ok(())
-                        }
-                        true => self.list(&loaded, &name, many, &mut answers),
-                        false => self.rows(&loaded, many.then_some(&name), &mut table),
-                    }
-                });
+            let loaded = self.root.locate(file).and_then(|project| project.load());
+            if let Ok(loaded) = &loaded {
+                self.run.guard(loaded)?;
+            }
+            let asked = loaded.and_then(|loaded| match lists {
+                _ if self.head.as_ref().is_some_and(|text| !loaded.scene.head.matches(text)) => {
+                    Ok(())
+                }
+                true => self.list(&loaded, &name, many, &mut answers),
+                false => self.rows(&loaded, many.then_some(&name), &mut table),
+            });
             // One faulty file does not hide what the others hold.
             faulty |= asked.map_err(Failure::report).is_err();
         }

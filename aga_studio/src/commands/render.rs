@@ -62,6 +62,10 @@ impl Product {
     }
 }
 
+fn frame_path(before: &str, after: &str, digits: usize, index: usize) -> PathBuf {
+    format!("{before}{index:0digits$}{after}").into()
+}
+
 fn write_png(path: &Path, pixels: &[u8], (width, height): (u32, u32)) -> Outcome {
     write_with(path, |out| {
         PngEncoder::new(out)
@@ -72,12 +76,25 @@ fn write_png(path: &Path, pixels: &[u8], (width, height): (u32, u32)) -> Outcome
 
 pub(crate) fn run(command: Render) -> Outcome {
     let (product, loaded) = (Product::of(&command.output)?, command.input.load()?);
+    let guard = command.run.guard(&loaded)?;
+    if matches!(product, Product::Still | Product::Gif) {
+        guard.check(&command.output)?;
+    }
     let size = crate::window::size_of(&loaded.scene, command.width, command.height);
     let end = if matches!(product, Product::Still) {
         Nanos::ZERO
     } else {
         Run::length(&loaded, &command.run)?
     };
+    let fps = command.fps.unwrap_or(loaded.scene.framerate);
+    // A GIF counts in hundredths of a second, and players slow down any frame under two.
+    let fps = if matches!(product, Product::Gif) { fps.min(50.0) } else { fps };
+    if let Product::Frames(before, after, digits) = &product {
+        // A run that resumes starts later, and so writes no more frames than these.
+        for index in 0..frames(command.at.unwrap_or_default(), end, fps).count() {
+            guard.check(&frame_path(before, after, *digits, index))?;
+        }
+    }
     let mut studio = Studio::open(&loaded, &command.run, command.debug)?;
     let start = command
         .at
@@ -85,9 +102,6 @@ pub(crate) fn run(command: Render) -> Outcome {
         .unwrap_or(studio.run.now());
     studio.run.show(start)?;
     studio.set_up(size)?;
-    let fps = command.fps.unwrap_or(loaded.scene.framerate);
-    // A GIF counts in hundredths of a second, and players slow down any frame under two.
-    let fps = if matches!(product, Product::Gif) { fps.min(50.0) } else { fps };
     let times = frames(start, end, fps);
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -97,7 +111,7 @@ pub(crate) fn run(command: Render) -> Outcome {
         Product::Still => write_png(&command.output, &studio.shoot(start)?, size)?,
         Product::Frames(before, after, digits) => {
             for (index, time) in shots {
-                let path = PathBuf::from(format!("{before}{index:0digits$}{after}"));
+                let path = frame_path(&before, &after, digits, index);
                 std::fs::create_dir_all(folder_of(&path))?;
                 write_png(&path, &studio.shoot(time)?, size)?;
             }

@@ -5,6 +5,7 @@ use super::dock::{Dock, Panels};
 use super::menu::{self, Command};
 use super::session::{Request, Session};
 use super::source;
+use crate::convert::{Replace, import_files};
 use crate::project::Project;
 use aga_core::document::Tag;
 use aga_core::source::FileId;
@@ -211,8 +212,9 @@ impl Editor {
         if is_main || out.exists() {
             return Err(format!("The import would replace {name}"));
         }
-        let warnings = crate::convert::import_files(&[input.to_owned()], &out, &Default::default())
-            .map_err(|why| why.to_string())?;
+        let warnings =
+            import_files(&[input.to_owned()], &out, &Default::default(), Replace::Untouched)
+                .map_err(|why| why.to_string())?;
         self.session.add("Import", None, &Tag::new("INCLUDE").attr("FILE", &name));
         let notes: String = warnings.iter().map(|warning| format!("; {warning}")).collect();
         self.session.say(format!("Imported into {name}{notes}"));

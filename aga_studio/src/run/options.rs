@@ -2,7 +2,8 @@
 
 use crate::args::milliseconds;
 use crate::failure::{Failure, Outcome, tell};
-use crate::project::{read_file, unknown};
+use crate::guard::Guard;
+use crate::project::{Loaded, read_file, unknown};
 use aga_bevy::prelude::*;
 use aga_core::stage::Input;
 use aga_core::time::Nanos;
@@ -25,7 +26,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "MS:INSTANCE:WORD", value_parser = send)]
     send: Vec<(Nanos, String, String)>,
     /// Write the state at the end
-    #[arg(long, value_name = "FILE", value_parser = crate::output::not_a_scene)]
+    #[arg(long, value_name = "FILE", value_parser = crate::guard::not_a_scene)]
     pub save: Option<PathBuf>,
     /// Go on from a saved state
     #[arg(long, value_name = "FILE")]
@@ -59,6 +60,20 @@ impl Options {
     /// Whether the run goes on from a save, in place of the file's own start.
     pub fn resumes(&self) -> bool {
         self.resume.is_some()
+    }
+
+    /// Refuses a `--save` that would replace a file of the scene, and gives the guard for the run's other outputs.
+    ///
+    /// Only `--save` may replace the file of `--resume`: that is how a run goes on in stages.
+    pub fn guard(&self, loaded: &Loaded) -> Outcome<Guard> {
+        let mut guard = loaded.guard.clone();
+        if let Some(save) = &self.save {
+            guard.check(save)?;
+        }
+        if let Some(resume) = &self.resume {
+            guard.protect(resume, format!("`{}`, which `--resume` reads", resume.display()));
+        }
+        Ok(guard)
     }
 
     pub fn write_save(&self, stage: &AgaStage) -> Outcome {

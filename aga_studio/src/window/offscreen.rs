@@ -60,7 +60,20 @@ impl Studio {
         });
         world.entity_mut(self.run.scene).insert(Staging);
         // A model's meshes are spawned in the frame after it loads, and drawn in those after that.
-        (0..6).try_for_each(|_| self.update_until(|world| world.resource::<Loading>().is_done()))
+        (0..6).try_for_each(|_| self.finish_loading())
+    }
+
+    /// Fails if a model can't be drawn, since the picture would lack it.
+    fn finish_loading(&mut self) -> Outcome {
+        self.update_until(|world| world.resource::<Loading>().is_done())?;
+        self.check_models()
+    }
+
+    fn check_models(&self) -> Outcome {
+        match self.run.app.world().resource::<Loading>().undrawn().next() {
+            Some((_, why)) => Err(Failure::said(why)),
+            None => Ok(()),
+        }
     }
 
     fn update_until(&mut self, done: impl Fn(&World) -> bool) -> Outcome {
@@ -91,6 +104,7 @@ impl Studio {
     pub fn shoot(&mut self, at: Nanos) -> Outcome<Vec<u8>> {
         self.set_drawing(false);
         self.run.show(at)?;
+        self.check_models()?;
         self.set_drawing(true);
         // Morph targets show from the second frame in which their mesh is drawn.
         if self.run.view().is_some_and(|scene| {

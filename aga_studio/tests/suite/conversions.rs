@@ -58,7 +58,7 @@ fn an_export_plays_the_same_when_it_is_imported() {
         r#"<INSTANCE ID="A" ACTOR="ARM" X="1">LIFT,600,MOV 3 0 0; DROP,400</INSTANCE>"#,
     ]);
     s.run("export scene.aga -o baked.glb").ok();
-    s.run("import baked.glb -o scene.aga").ok();
+    s.run("import baked.glb -o scene.aga --force").ok();
     s.pose("--at 400").at("baked_1/TIP", [3., 0.866, 0.5]);
 }
 

@@ -32,6 +32,17 @@ pub fn scene(elements: &[&str]) -> Folder {
     file(&format!("<AGA3D>\n{}\n</AGA3D>\n", elements.join("\n")))
 }
 
+/// A copy of a folder of `tests/cases`.
+pub fn case(name: &str) -> Folder {
+    let folder = file("");
+    for entry in std::fs::read_dir(repository().join("aga_studio/tests/cases").join(name)).unwrap()
+    {
+        let entry = entry.unwrap();
+        folder.write(entry.file_name().to_str().unwrap(), std::fs::read(entry.path()).unwrap());
+    }
+    folder
+}
+
 /// Runs `aga` in a folder. Spaces separate the arguments.
 pub fn run_in(folder: &Path, arguments: &str) -> Ran {
     let output = Command::new(env!("CARGO_BIN_EXE_aga"))

@@ -1,11 +1,12 @@
 //! An actor as compiled: read-only, and shared by its instances.
 
 use super::names::Names;
-use super::playback::{ClipMarker, Frame, Playback, Source};
+use super::playback::{ClipMarker, Playback, Source};
 use crate::Name;
 use crate::expr::{Assignments, Expression, Variable};
 use crate::math::{Trs, bounds, corners};
-use crate::motion::{Clip, Dialect, Ease, Op, Rotation, Tapes};
+use crate::motion::retarget::Pair;
+use crate::motion::{Clip, Dialect, Ease, Frame, Op, Rotation, Tapes};
 use crate::rig::{Part, Shape, Skeleton, ik::Chain};
 use crate::source::Span;
 use crate::time::Nanos;
@@ -30,6 +31,9 @@ pub struct Actor {
     pub joint_spans: Vec<Span>,
     /// The glTF file that its joints come from.
     pub model: Option<ModelFile>,
+    /// The paths of those of its glTF files that must be drawn from a mended copy.
+    #[doc(hidden)]
+    pub models_to_mend: Vec<Name>,
     /// What is drawn at its joints.
     pub shapes: Vec<Shape>,
     /// What can be attached to it.
@@ -56,10 +60,31 @@ pub struct Actor {
     pub file: Name,
     /// Where it is written.
     pub span: Span,
+    /// For each clip that has a `REFERENCE`, the pose that an additive layer subtracts from it.
+    pub(crate) references: Vec<Option<Arc<[Trs]>>>,
+    /// How the clips of other skeletons were fitted to it.
+    pub(crate) borrowings: Vec<Borrowing>,
+    /// Parts of the body that do not hang from `root_motion`, and lose its travel with it.
+    pub(crate) travel_with_root: Vec<usize>,
     /// The joints that have limits or degrees of freedom.
     pub(crate) limited: Vec<usize>,
     /// What its operations may name.
     pub(crate) names: Names,
+}
+
+/// Clips that an actor has taken from a file or from another actor.
+#[derive(Clone, Debug)]
+pub(crate) struct Borrowing {
+    pub lender: Name,
+    /// By the names that they have there.
+    pub clips: Vec<Name>,
+    /// The names of the lender's joints.
+    pub joints: Vec<Name>,
+    pub pairs: Vec<Pair>,
+    /// The lender's joints whose motion has no effect here.
+    pub lost: Vec<usize>,
+    /// This actor's size over the lender's.
+    pub ratio: f32,
 }
 
 /// The glTF file of an actor.

@@ -45,6 +45,7 @@ impl Names {
             add(&shape.name, SHAPE | text, Some(index));
         }
         skeleton.joints.iter().for_each(|joint| add(&joint.name, JOINT, None));
+        skeleton.roles.iter().for_each(|(role, _)| add(&role.name(), JOINT, None));
         chains.iter().for_each(|chain| add(&chain.name, CHAIN, None));
         names
     }
@@ -52,6 +53,12 @@ impl Names {
     /// The index of the first shape with this name.
     pub fn shape(&self, name: &str) -> Option<usize> {
         self.0.get(name)?.first_shape
+    }
+
+    /// The joint's own name, if `name` is no more than its role.
+    pub fn own_name<'a>(&self, skeleton: &'a Skeleton, name: &'a Name) -> &'a Name {
+        let is_joint = self.0.get(name).is_some_and(|named| named.kinds & (SHAPE | PART) == 0);
+        skeleton.find(name).filter(|_| is_joint).map_or(name, |joint| &skeleton.joints[joint].name)
     }
 
     fn find<'a>(

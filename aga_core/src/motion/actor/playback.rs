@@ -3,9 +3,10 @@
 use super::definition::Actor;
 use crate::Name;
 use crate::event::Edge;
+use crate::motion::Frame;
 use crate::time::Nanos;
 use glam::Vec2;
-use serde::{Deserialize, Serialize};
+
 use smallvec::{SmallVec, smallvec};
 
 /// Something that plays over time.
@@ -34,16 +35,6 @@ pub enum Source {
     Blend(Blend),
     /// Sprite frames, and how many a second.
     Frames(Vec<Frame>, f64),
-}
-
-/// What a sprite shows.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Frame {
-    /// A frame of its sheet, counted along the rows.
-    Index(u32),
-    /// An image of its own, by its path from the asset root.
-    Image(Name),
 }
 
 /// Clips placed along one or two variables.
@@ -83,6 +74,25 @@ impl Playback {
             Source::Blend(blend) => blend.across(at),
             Source::Frames(..) => Weights::new(),
         }
+    }
+
+    /// Whether it shows sprite frames, and so moves no joint.
+    pub(crate) fn shows_frames(&self, actor: &Actor) -> bool {
+        match &self.source {
+            Source::Clip(clip) => actor.clips[*clip].frames.is_some(),
+            Source::Blend(blend) => {
+                blend.entries.iter().all(|(clip, _)| actor.clips[*clip].frames.is_some())
+            }
+            Source::Frames(..) => true,
+        }
+    }
+
+    /// The clip with the most weight, with a blend at `at`. Of equals, the first.
+    pub(crate) fn heaviest(&self, at: Vec2) -> Option<usize> {
+        self.weights(at)
+            .into_iter()
+            .reduce(|a, b| if b.1 > a.1 { b } else { a })
+            .map(|(clip, _)| clip)
     }
 
     /// The clip's times at the start and the end of one cycle.

@@ -2,6 +2,7 @@
 
 use crate::Name;
 use crate::motion::{Actor, Op};
+use crate::rig::Shape;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -25,6 +26,26 @@ pub struct Look {
     pub order: f32,
 }
 
+/// What a shape hangs from.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mount {
+    /// The instance itself.
+    Root,
+    /// The joint with this index.
+    Joint(usize),
+}
+
+impl Mount {
+    /// The index of the joint, if it is one.
+    pub fn joint(self) -> Option<usize> {
+        match self {
+            Self::Root => None,
+            Self::Joint(joint) => Some(joint),
+        }
+    }
+}
+
 impl Look {
     /// What the first states of an actor's layers change, if they change anything.
     pub(crate) fn at_start(actor: &Actor) -> Option<Box<Self>> {
@@ -46,15 +67,50 @@ impl Look {
         })
     }
 
+    /// Whether a joint shows. One that does not hides all that hangs from it, and from the joints below it.
+    #[doc(hidden)]
+    pub fn shows_joint(&self, actor: &Actor, joint: &Name) -> bool {
+        // If a shape has the joint's name, the operation meant the shape.
+        self.shown.get(joint) != Some(&false)
+            || actor.shapes.iter().any(|shape| shape.name == *joint)
+    }
+
+    /// Whether the model's meshes at a joint show, as long as the joint does.
+    #[doc(hidden)]
+    pub fn shows_meshes(&self, joint: &Name) -> bool {
+        !self.hidden && self.mounts.get(joint) != Some(&None)
+    }
+
+    /// Whether one of the actor's shapes shows, as long as it is mounted on something that does.
+    #[doc(hidden)]
+    pub fn shows_shape(&self, actor: &Actor, shape: &Shape) -> bool {
+        !self.hidden
+            && self.shown.get(&shape.name).copied().unwrap_or(shape.visible)
+            && part_of(actor, shape).is_none_or(|part| self.shown.get(part) != Some(&false))
+    }
+
+    /// What one of the actor's shapes hangs from, unless it is off the body.
+    #[doc(hidden)]
+    pub fn shape_mount(&self, actor: &Actor, shape: &Shape) -> Option<Mount> {
+        let part = part_of(actor, shape);
+        let joint = match self.mounts.get(&shape.name).or_else(|| self.mounts.get(part?)) {
+            Some(mount) => actor.skeleton.find(mount.as_ref()?),
+            None if part.is_some() => return None,
+            None => shape.joint,
+        };
+        Some(joint.map_or(Mount::Root, Mount::Joint))
+    }
+
     pub(crate) fn apply(&mut self, actor: &Actor, op: &Op) {
+        let own = |name| actor.names.own_name(&actor.skeleton, name).clone();
         match op {
             Op::Text(shape, words) => drop(self.texts.insert(shape.clone(), words.clone())),
-            Op::Show(name, shown) => drop(self.shown.insert(name.clone(), *shown)),
+            Op::Show(name, shown) => drop(self.shown.insert(own(name), *shown)),
             Op::Attach(part, joint) => drop(self.mounts.insert(part.clone(), Some(joint.clone()))),
-            Op::Detach(part) => drop(self.mounts.insert(part.clone(), None)),
+            Op::Detach(part) => drop(self.mounts.insert(own(part), None)),
             Op::Replace(old, part) => {
-                if let Some(joint) = self.mount(actor, old) {
-                    self.mounts.insert(old.clone(), None);
+                if let Some(joint) = self.mount(actor, &own(old)) {
+                    self.mounts.insert(own(old), None);
                     self.mounts.insert(part.clone(), Some(joint));
                 }
             }
@@ -77,4 +133,8 @@ impl Look {
             | Op::Join(_) => {}
         }
     }
+}
+
+fn part_of<'a>(actor: &'a Actor, shape: &Shape) -> Option<&'a Name> {
+    actor.parts.get(shape.part?).map(|part| &part.name)
 }

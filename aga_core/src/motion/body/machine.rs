@@ -317,11 +317,15 @@ impl Body {
         Ok(())
     }
 
-    /// What the highest layer with sprite frames shows.
-    pub fn frame<'a>(&self, actor: &'a Actor, now: Nanos) -> Option<&'a Frame> {
+    /// What the highest layer with sprite frames shows, and whether that is mirrored.
+    pub fn frame<'a>(&self, actor: &'a Actor, now: Nanos) -> Option<(&'a Frame, bool)> {
         let mut shown = self.layers.iter().zip(&actor.layers).enumerate().rev();
         shown.find_map(|(index, (layer, def))| {
-            layer.playheads.last().filter(|_| index == 0 || layer.weight[1] > 0.0)?.frame(def, now)
+            layer
+                .playheads
+                .last()
+                .filter(|_| index == 0 || layer.weight[1] > 0.0)?
+                .frame(actor, def, now)
         })
     }
 }

@@ -33,11 +33,7 @@ impl LayerState {
             return ahead
                 .for_each(|marker| visit(marker, marker.at.0 as f64, self.entered + marker.at));
         };
-        let heaviest = playback
-            .weights(playhead.blend_to)
-            .into_iter()
-            .reduce(|a, b| if b.1 > a.1 { b } else { a })
-            .map(|(clip, _)| clip);
+        let heaviest = playback.heaviest(playhead.blend_to);
         let of_state =
             state.markers.iter().filter(|_| matches!(playhead.owner, PlaybackOwner::State(_)));
         let of_clip = heaviest.into_iter().flat_map(|clip| {
@@ -48,10 +44,11 @@ impl LayerState {
                 _ if clip.is_some() && clip != heaviest => continue,
                 Source::Clip(clip) => playback.ends(actor, *clip),
                 Source::Blend(blend) => playback.ends(actor, clip.unwrap_or(blend.entries[0].0)),
-                Source::Frames(..) => (
-                    Nanos::ZERO,
-                    Nanos((playback.period(actor, Vec2::ZERO) * playback.speed.abs()) as i64),
-                ),
+                Source::Frames(..) => {
+                    let length =
+                        Nanos((playback.period(actor, Vec2::ZERO) * playback.speed.abs()) as i64);
+                    if playback.speed < 0.0 { (length, Nanos::ZERO) } else { (Nanos::ZERO, length) }
+                }
             };
             let fraction =
                 if from == to { 0.0 } else { (marker.at - from).0 as f64 / (to - from).0 as f64 };

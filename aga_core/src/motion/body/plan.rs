@@ -42,8 +42,14 @@ impl<'a> LayerPlanner<'a, '_> {
     fn playback(&mut self, playhead: &Playhead) {
         let Some(playback) = playhead.playback(self.def) else { return };
         let (actor, fraction) = (self.actor, playhead.fraction(playback, self.now));
-        let sample =
-            |clip| PoseStep::Sample { clip, seconds: playback.seconds(actor, clip, fraction) };
+        let is_additive = self.def.additive;
+        let sample = |clip: usize| {
+            let seconds = playback.seconds(actor, clip, fraction);
+            match actor.references.get(clip).filter(|_| is_additive) {
+                Some(Some(reference)) => PoseStep::SampleDifference { clip, seconds, reference },
+                Some(None) | None => PoseStep::Sample { clip, seconds },
+            }
+        };
         if let Source::Clip(clip) = playback.source {
             return self.plan.push(sample(clip));
         }

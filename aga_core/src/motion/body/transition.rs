@@ -11,7 +11,7 @@ use crate::expr::{Locals, Params, Value};
 use crate::id::InstanceId;
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::tween::Tween;
-use crate::motion::{Actor, Cell, Ease, Length, Op, Source, Transition};
+use crate::motion::{Actor, Cell, Ease, Length, Op, Transition};
 use crate::time::Nanos;
 
 /// The most fades that overlap in one layer. Past it the oldest, which barely shows, is dropped.
@@ -80,7 +80,7 @@ impl LayerState {
         let frames = playhead
             .as_ref()
             .and_then(|playhead| playhead.playback(def))
-            .is_some_and(|playback| matches!(playback.source, Source::Frames(..)));
+            .is_some_and(|playback| playback.shows_frames(actor));
         if playhead.is_some() && !frames {
             self.pose_tween.release();
         }

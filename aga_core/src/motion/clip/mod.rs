@@ -1,5 +1,7 @@
 //! Clips: motion over time, from a model's animations or from hand-written actions.
 
+mod derive;
+pub(crate) mod frames;
 mod keys;
 mod sampled;
 mod table;
@@ -15,10 +17,12 @@ use crate::Name;
 use crate::math::Trs;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
+use frames::FrameRun;
 use glam::{Vec3, Vec4};
 use keys::Keyed;
 use sampled::{Property, SampledTrack, Spline};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use table::Table;
 
 /// A track whose value never changes.
@@ -38,6 +42,15 @@ pub struct Clip {
     pub duration: Nanos,
     /// `duration` as it was when the clip was made, in seconds.
     end: f32,
+    /// The time of the keys at which it starts, and their seconds for each of its own.
+    start: f32,
+    pace: f32,
+    /// Whether a state that does not say repeats it.
+    pub(crate) loops: bool,
+    /// The clip whose first frame an additive layer subtracts from it.
+    pub(crate) reference: Option<Name>,
+    /// What a sprite shows meanwhile.
+    pub(crate) frames: Option<Arc<FrameRun>>,
     slots: Vec<usize>,
     constants: Vec<Constant>,
     tables: Vec<Table>,
@@ -97,6 +110,11 @@ impl Clip {
             name,
             duration,
             end: duration.max(Nanos::ZERO).as_secs() as f32,
+            start: 0.0,
+            pace: 1.0,
+            loops: true,
+            reference: None,
+            frames: None,
             slots: slots.into_iter().collect(),
             constants,
             tables: table::bake(moving),
@@ -109,7 +127,7 @@ impl Clip {
     /// The time is clamped to the clip. Nothing is allocated.
     #[inline]
     pub fn sample(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
-        let seconds = self.within(seconds);
+        let seconds = self.key_time(seconds);
         for &Constant { slot, property, value } in &self.constants {
             if let Some(local) = pose.get_mut(slot) {
                 property.write(value, local);
@@ -130,9 +148,51 @@ impl Clip {
         }
     }
 
+    /// A clip that shows sprite frames, and moves nothing.
+    pub(crate) fn of_frames(name: Name, frames: FrameRun) -> Self {
+        let empty = Self::new(name, frames.length(), Vec::new(), &Skeleton::default());
+        Self { frames: Some(Arc::new(frames)), ..empty }
+    }
+
+    pub(crate) fn mirror_frames(&mut self) {
+        if let Some(frames) = &mut self.frames {
+            Arc::make_mut(frames).is_mirrored ^= true;
+        }
+    }
+
+    /// Its length.
+    pub(crate) fn seconds(&self) -> f32 {
+        self.end
+    }
+
+    /// What [`Self::sample`] makes of the rest pose.
+    pub(crate) fn pose(&self, skeleton: &Skeleton, seconds: f32) -> Vec<Trs> {
+        let mut pose = skeleton.rest.clone();
+        self.sample(skeleton, seconds, &mut pose);
+        pose
+    }
+
+    /// The slots that it takes visibly from their rest. Exporters write tracks for all the others too.
+    pub(crate) fn moving_slots(&self, skeleton: &Skeleton) -> Vec<usize> {
+        const LOOKS: usize = 12;
+        let poses: Vec<_> = (0..=LOOKS)
+            .map(|look| self.pose(skeleton, self.end * look as f32 / LOOKS as f32))
+            .collect();
+        let moves = |&slot: &usize| {
+            let rest = &skeleton.rest[slot];
+            poses.iter().any(|pose| {
+                pose[slot].rotation.dot(rest.rotation).abs() < 0.99999
+                    || pose[slot].translation.distance(rest.translation)
+                        > 0.01 * rest.translation.length() + 1e-5
+                    || pose[slot].scale.distance(rest.scale) > 0.01 * rest.scale.length()
+            })
+        };
+        self.slots.iter().copied().filter(moves).collect()
+    }
+
     /// One slot of the pose that [`Self::sample`] makes of the rest pose.
     pub(crate) fn sample_slot(&self, skeleton: &Skeleton, seconds: f32, slot: usize) -> Trs {
-        let seconds = self.within(seconds);
+        let seconds = self.key_time(seconds);
         let mut local = skeleton.rest.get(slot).copied().unwrap_or_default();
         for constant in self.constants.iter().filter(|constant| constant.slot == slot) {
             constant.property.write(constant.value, &mut local);
@@ -173,8 +233,9 @@ impl Clip {
         clip
     }
 
-    /// Rising times, from 0 to the end, between which straight lines follow the clip closely.
-    pub(crate) fn bake_times(&self) -> Vec<f32> {
+    /// Rising times, from 0 to the end, between which straight lines follow the clip closely. No two
+    /// are more than `longest_span` seconds apart, unless the clip is very long.
+    pub(crate) fn bake_times(&self, longest_span: f32) -> Vec<f32> {
         const CURVE_RATE: f32 = 120.0;
         const MOST_CURVE_KEYS: usize = 16_384;
         let even = |spans: usize| {
@@ -186,16 +247,20 @@ impl Clip {
             .chain(self.keyed.iter().flat_map(Keyed::timelines).map(|timeline| (timeline, true)));
         let mut times = vec![0.0, self.end];
         let mut longest = 0;
+        let own_time = |key: &f32| (key - self.start) / self.pace;
+        // A cut clip's times are rounded on their way to the keys, so the nearest number may not be before the jump.
+        let margin = if (self.start, self.pace) == (0.0, 1.0) { 0.0 } else { 1e-4 };
+        let just_before = |key: &f32| own_time(&(key.next_down() - margin));
         for (timeline, may_jump) in timelines {
             let keys = &timeline.times;
             longest = keys.len().max(longest);
-            times.extend_from_slice(keys);
+            times.extend(keys.iter().map(own_time));
             // A jump needs a key just before it.
             if may_jump {
-                times.extend(keys.iter().map(|time| time.next_down()));
+                times.extend(keys.iter().map(just_before));
             } else {
                 let repeats = keys.windows(2).filter(|pair| pair[0] == pair[1]);
-                times.extend(repeats.map(|pair| pair[0].next_down()));
+                times.extend(repeats.map(|pair| just_before(&pair[0])));
             }
         }
         if !(self.splines.is_empty() && self.keyed.is_empty()) {
@@ -204,14 +269,21 @@ impl Clip {
         times.retain(|time| (0.0..=self.end).contains(time));
         times.sort_by(f32::total_cmp);
         times.dedup();
+        let longest_span = longest_span.max(self.end / MOST_CURVE_KEYS as f32);
+        let between = times.windows(2).flat_map(|pair| {
+            let (start, span) = (pair[0], pair[1] - pair[0]);
+            let parts = (span / longest_span - 0.01).ceil().max(1.0) as usize;
+            (0..parts).map(move |part| start + span * part as f32 / parts as f32)
+        });
+        let times: Vec<f32> = between.chain([self.end]).collect();
         // Tracks with unrelated times would give every joint the keys of all of them.
         let most = 4 * longest + 2 * MOST_CURVE_KEYS;
         if times.len() > most { even(most).collect() } else { times }
     }
 
-    /// Clamps a time to the clip. Not-a-number becomes 0.
+    /// The time of the keys at one of its own, which is clamped to it. Not-a-number counts as 0.
     #[inline]
-    fn within(&self, seconds: f32) -> f32 {
-        if seconds > 0.0 { seconds.min(self.end) } else { 0.0 }
+    fn key_time(&self, seconds: f32) -> f32 {
+        if seconds > 0.0 { self.start + seconds.min(self.end) * self.pace } else { self.start }
     }
 }

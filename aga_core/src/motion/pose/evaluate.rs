@@ -4,7 +4,7 @@ use super::plan::{Ground, PoseStep, ReachGoals};
 use super::tween;
 use crate::math::{Trs, slerp};
 use crate::motion::Actor;
-use crate::rig::Skeleton;
+
 use glam::Quat;
 
 /// Room to work in, so that posing allocates nothing. Keep one for each thread.
@@ -33,6 +33,15 @@ pub(crate) fn evaluate(
             PoseStep::Sample { clip, seconds } => {
                 actor.clips[clip].sample(skeleton, seconds, top(stack, result));
             }
+            PoseStep::SampleDifference { clip, seconds, reference } => {
+                let pose = top(stack, result);
+                pose.copy_from_slice(reference);
+                actor.clips[clip].sample(skeleton, seconds, pose);
+                for ((own, reference), rest) in pose.iter_mut().zip(reference).zip(&skeleton.rest) {
+                    let posed = std::mem::replace(own, *rest);
+                    add(own, reference, &posed, 1.0);
+                }
+            }
             PoseStep::Tween { tracks, progress } => {
                 tween::apply(tracks, skeleton, progress, top(stack, result));
             }
@@ -51,7 +60,7 @@ pub(crate) fn evaluate(
                     add(&mut below[slot], &skeleton.rest[slot], &popped[slot], weight);
                 }
             }),
-            PoseStep::RemoveTravel { joint } => remove_travel(skeleton, joint, top(stack, result)),
+            PoseStep::RemoveTravel { joint } => remove_travel(actor, joint, top(stack, result)),
             PoseStep::Limit { joints } => {
                 let pose = top(stack, result);
                 for &joint in joints {
@@ -88,14 +97,21 @@ fn add(onto: &mut Trs, rest: &Trs, own: &Trs, weight: f32) {
 }
 
 /// Puts a joint above or below where it rests, at the height that it has.
-fn remove_travel(skeleton: &Skeleton, joint: usize, pose: &mut [Trs]) {
-    let parent = skeleton.joints[joint]
-        .parent
-        .map(|parent| skeleton.world_of(&skeleton.rest, parent))
-        .unwrap_or_default();
-    let height = parent.point(pose[joint].translation).y;
-    pose[joint].translation =
-        parent.unpoint(parent.point(skeleton.rest[joint].translation).with_y(height));
+fn remove_travel(actor: &Actor, joint: usize, pose: &mut [Trs]) {
+    let skeleton = &actor.skeleton;
+    let frame = |joint: usize| {
+        let parent = skeleton.joints[joint].parent;
+        parent.map(|parent| skeleton.world_of(&skeleton.rest, parent)).unwrap_or_default()
+    };
+    let parent = frame(joint);
+    let away = parent.point(pose[joint].translation);
+    let home = parent.point(skeleton.rest[joint].translation).with_y(away.y);
+    pose[joint].translation = parent.unpoint(home);
+    for &other in &actor.travel_with_root {
+        let parent = frame(other);
+        pose[other].translation =
+            parent.unpoint(parent.point(pose[other].translation) + home - away);
+    }
 }
 
 impl ReachGoals {

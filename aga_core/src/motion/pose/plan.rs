@@ -1,6 +1,7 @@
 //! A pose as a short list of steps. It is flat data: evaluating it needs the actor, and nothing of the stage.
 
 use super::tween::TweenTrack;
+use crate::math::Trs;
 use glam::Vec3;
 use smallvec::SmallVec;
 
@@ -16,6 +17,8 @@ pub(crate) enum PoseStep<'a> {
     Push(Ground),
     /// Writes what a clip animates into the top pose.
     Sample { clip: usize, seconds: f32 },
+    /// Makes the top pose differ from the rest pose as a clip differs from a reference pose.
+    SampleDifference { clip: usize, seconds: f32, reference: &'a [Trs] },
     /// Writes hand-written values into the top pose.
     Tween { tracks: &'a [TweenTrack], progress: f32 },
     /// Pops a pose, and moves the one below it this far toward it.

@@ -143,15 +143,27 @@ impl Playhead {
         played.max(self.fade.end).max(self.blend_since + smooth)
     }
 
-    /// The sprite frame that it shows, if it plays frames.
-    pub fn frame<'a>(&self, layer: &'a Layer, now: Nanos) -> Option<&'a Frame> {
+    /// The sprite frame that it shows, if it plays frames, and whether that is mirrored.
+    pub fn frame<'a>(
+        &self,
+        actor: &'a Actor,
+        layer: &'a Layer,
+        now: Nanos,
+    ) -> Option<(&'a Frame, bool)> {
         let playback = self.playback(layer)?;
-        let Source::Frames(frames, _) = &playback.source else { return None };
-        // The margin keeps a frame that starts at this very instant from rounding down.
-        let index = (self.phase(now) * frames.len() as f64 + 1e-7) as usize;
-        frames
-            .get(if playback.looping { index % frames.len().max(1) } else { index })
-            .or(frames.last())
+        let is_backward = playback.speed < 0.0;
+        if let Source::Frames(frames, _) = &playback.source {
+            // The margin keeps a frame that starts at this very instant from rounding down.
+            let index = (self.phase(now) * frames.len() as f64 + 1e-7) as usize;
+            let last = frames.len().checked_sub(1)?;
+            let index = if playback.looping { index % frames.len() } else { index.min(last) };
+            return Some((&frames[if is_backward { last - index } else { index }], false));
+        }
+        let clip = playback.heaviest(self.blend_at(playback, now))?;
+        let (run, (from, to)) = (actor.clips[clip].frames.as_ref()?, playback.ends(actor, clip));
+        // The margins keep rounding from showing the frame before this instant, or the one after the range.
+        let fraction = self.fraction(playback, now + Nanos(10)).min(1.0 - 1e-6);
+        Some((run.at(from + (to - from).scaled(fraction))?, run.is_mirrored))
     }
 
     /// How far `joint` travels on the level between two instants, in the actor's frame.

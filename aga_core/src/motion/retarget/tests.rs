@@ -1,8 +1,9 @@
 use super::*;
-use crate::math::euler;
-use crate::motion::clip::{Curve, Freedom, Key};
-use crate::rig::Joint;
+use crate::math::{Trs, euler};
+use crate::motion::clip::{Curve, Freedom, Key, Track};
+use crate::rig::{Dof, Joint};
 use crate::time::Nanos;
+use glam::Vec3;
 
 /// Joints given by name, parent, and position and angles in actor space.
 fn build(joints: &[(&str, Option<usize>, [f32; 3], [f32; 3])]) -> Skeleton {
@@ -51,10 +52,9 @@ fn reach(skeleton: &Skeleton) -> Clip {
     Clip::new("reach".into(), Nanos::ms(1000), tracks, skeleton)
 }
 
-fn pose(skeleton: &Skeleton, clip: &Clip, seconds: f32) -> Vec<Trs> {
-    let mut pose = skeleton.rest.clone();
-    clip.sample(skeleton, seconds, &mut pose);
-    pose
+fn between(source: &Skeleton, target: &Skeleton, written: &[(usize, usize)]) -> Retarget {
+    let [source, target] = [source, target].map(|skeleton| Rig { skeleton, clips: &[] });
+    Retarget::new(source, target, written)
 }
 
 #[track_caller]
@@ -65,17 +65,18 @@ fn assert_at(skeleton: &Skeleton, pose: &[Trs], joint: usize, expected: [f32; 3]
 
 #[test]
 fn joints_pair_by_map_then_by_name() {
-    let retarget = Retarget::new(&small(), &large(), &[(3, 5), (99, 0)]);
-    assert_eq!(retarget.pairs(), [(0, 1), (1, 2), (2, 4), (3, 5)]);
+    let retarget = between(&small(), &large(), &[(3, 5), (99, 0)]);
+    let pairs: Vec<_> = retarget.pairs().iter().map(|pair| (pair.from, pair.to)).collect();
+    assert_eq!(pairs, [(0, 1), (1, 2), (2, 4), (3, 5)]);
 }
 
 #[test]
 fn a_clip_plays_on_other_axes_sizes_and_rests() {
     let (source, target) = (small(), large());
-    let clip = Retarget::new(&source, &target, &[(3, 5)]).clip(&source, &reach(&source), &target);
-    assert_at(&target, &pose(&target, &clip, 0.0), 5, [0.0, 2.0, 0.0]);
-    assert_at(&target, &pose(&target, &clip, 1.0), 1, [0.0, 2.0, 2.0]);
-    assert_at(&target, &pose(&target, &clip, 1.0), 5, [0.0, 4.0, 4.0]);
+    let clip = between(&source, &target, &[(3, 5)]).clip(&reach(&source));
+    assert_at(&target, &clip.pose(&target, 0.0), 5, [0.0, 2.0, 0.0]);
+    assert_at(&target, &clip.pose(&target, 1.0), 1, [0.0, 2.0, 2.0]);
+    assert_at(&target, &clip.pose(&target, 1.0), 5, [0.0, 4.0, 4.0]);
     assert_eq!(clip.slots(), [1, 4, 5]);
 }
 
@@ -83,8 +84,8 @@ fn a_clip_plays_on_other_axes_sizes_and_rests() {
 fn an_identical_skeleton_keeps_the_clip_exactly() {
     let skeleton = large();
     let original = reach(&skeleton);
-    let clip = Retarget::new(&skeleton, &skeleton, &[]).clip(&skeleton, &original, &skeleton);
-    assert_eq!(pose(&skeleton, &clip, 0.37), pose(&skeleton, &original, 0.37));
+    let clip = between(&skeleton, &skeleton, &[]).clip(&original);
+    assert_eq!(clip.pose(&skeleton, 0.37), original.pose(&skeleton, 0.37));
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn hand_written_values_move_an_adopted_skeleton_alike() {
     let range = [-90.0, 90.0];
     let dof = Dof { name: "swing".into(), axis: Vec3::X, pivot: Vec3::ZERO, range, rest: 0.5 };
     source.set_dofs(2, vec![dof]);
-    Retarget::new(&source, &target, &[(3, 5)]).adopt(&source, &mut target);
+    between(&source, &target, &[(3, 5)]).adopt(&mut target);
     let mut pose = target.rest.clone();
     assert_at(&target, &pose, 5, [0.0, 2.0, 0.0]);
     pose[1].translation = target.moved(1, Vec3::Z);

@@ -174,6 +174,15 @@ impl<'a> InstanceView<'a> {
 
     /// What its sprites show, if a state has said.
     pub fn sprite(&self) -> Option<&'a Frame> {
+        self.shown_frame().map(|(frame, _)| frame)
+    }
+
+    /// Whether that frame comes from a clip with `MIRROR`.
+    pub fn is_sprite_mirrored(&self) -> bool {
+        self.shown_frame().is_some_and(|(_, is_mirrored)| is_mirrored)
+    }
+
+    fn shown_frame(&self) -> Option<(&'a Frame, bool)> {
         self.instance.body.as_ref()?.frame(self.instance.role.actor()?, self.time())
     }
 

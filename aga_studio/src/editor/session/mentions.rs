@@ -409,6 +409,11 @@ impl<'a> Reader<'a, '_> {
                     self.note(NameKind::Joint, target, own, loss);
                 }
             }
+            Content::RolePairs => {
+                if let Some(joint) = words.get(2) {
+                    self.note(NameKind::Joint, joint, own, loss);
+                }
+            }
             Content::Parameters => {
                 self.note(NameKind::Parameter, first, of_role(actor), loss);
                 if let Some(value) = words.get(2) {

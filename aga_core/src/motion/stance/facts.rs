@@ -1,0 +1,142 @@
+//! What can be measured in a clip: whether it closes, how far it travels, and when each foot is down.
+
+use super::{Foot, Legs, Stance};
+use crate::math::{Trs, bounds};
+use crate::motion::Clip;
+use glam::Vec3;
+use std::ops::Range;
+
+/// Frames a second at which a clip is measured, and the most frames of one clip.
+const RATE: f32 = 60.0;
+const MOST_FRAMES: usize = 3600;
+/// A foot is down within this share of the leg's length from the floor.
+const DOWN: f32 = 0.035;
+/// The most by which the ends of a closed clip differ, as a share of the body's size, apart from a frame's motion.
+const SEAM: f32 = 0.02;
+
+/// Lengths are in the rig's own units, before any `SCALE` of its actor.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ClipFacts {
+    /// Whether its last pose leads into its first, travel apart.
+    pub closes: bool,
+    /// Whether it would with a small jump, as a captured cycle does.
+    pub nearly_closes: bool,
+    /// Whether it holds one pose.
+    pub is_still: bool,
+    /// How far the body gets over the floor, in actor space. A sway is no travel.
+    pub travel: Vec3,
+    /// How fast the body passes over a foot that is down, a second.
+    pub ground_speed: f32,
+    /// For each foot, its joint and the seconds in which it is down.
+    pub contacts: Vec<(usize, Vec<Range<f32>>)>,
+}
+
+impl Stance {
+    pub fn facts(&self, clip: &Clip) -> ClipFacts {
+        let spans = ((clip.seconds() * RATE).round() as usize).clamp(1, MOST_FRAMES);
+        let step = clip.seconds() / spans as f32;
+        let pose = |frame: usize| clip.pose(&self.skeleton, step * frame as f32);
+        let [first, last] = [0, spans].map(|frame| self.placed(&pose(frame)));
+        let moving = clip.slots().first().copied().filter(|&slot| slot < first.len());
+        let place = |world: &[Trs]| match &self.legs {
+            Some(legs) => legs.middle(world),
+            None => moving.map_or(Vec3::ZERO, |joint| world[joint].translation),
+        };
+        let size = bounds(self.reference.iter().map(|joint| joint.translation))
+            .map_or(0.0, |(low, high)| (high - low).max_element())
+            .max(1e-3);
+        let travel = (place(&last) - place(&first)).with_y(0.0);
+        // A rig with no legs that ends elsewhere has simply not come back.
+        let carried = if self.legs.is_some() { travel } else { Vec3::ZERO };
+        let is_body = |joint: usize| {
+            self.legs.as_ref().is_none_or(|legs| self.skeleton.is_under(joint, legs.pelvis))
+        };
+        let gap = |a: &[Trs], b: &[Trs], shift: Vec3| {
+            let gaps = (0..a.len()).filter(|&joint| is_body(joint)).map(|joint| {
+                let turned = 1.0 - a[joint].rotation.dot(b[joint].rotation).powi(2);
+                // A turn counts as it moves a point a twentieth of the body away.
+                (a[joint].translation + shift).distance(b[joint].translation)
+                    + 0.1 * size * turned.max(0.0).sqrt()
+            });
+            gaps.fold(0.0, f32::max)
+        };
+        // Some tools leave out a cycle's last frame, since it repeats the first.
+        let earlier = self.placed(&pose(spans.saturating_sub(2)));
+        let frame = if spans > 8 { gap(&earlier, &last, Vec3::ZERO) } else { 0.0 };
+        let seam = gap(&first, &last, carried);
+        let mut facts = ClipFacts {
+            closes: seam <= SEAM * size + frame.min(0.1 * size),
+            nearly_closes: seam <= 0.25 * size,
+            is_still: [1, 2, 3].iter().all(|quarter| {
+                gap(&first, &self.placed(&pose(spans * quarter / 4)), Vec3::ZERO) < 1e-3 * size
+            }),
+            ..ClipFacts::default()
+        };
+        if travel.length() > 0.05 * size {
+            facts.travel = self.to_common.rotation.conjugate() * travel;
+        }
+        if let Some(legs) = self.legs.as_ref().filter(|_| step > 0.0) {
+            let frames: Vec<Vec<Trs>> =
+                (0..=spans).map(|frame| self.placed(&pose(frame))).collect();
+            let (floors, mut passing) = (floors(legs, &frames, step), Vec::new());
+            for foot in &legs.feet {
+                facts
+                    .contacts
+                    .push((foot.joint, contacts(legs, foot, &frames, &floors, step, &mut passing)));
+            }
+            facts.ground_speed = median(&passing).length();
+        }
+        facts
+    }
+}
+
+/// The floor in each frame: where the lower foot keeps within half a second, if that is near 0. A captured floor is seldom level.
+fn floors(legs: &Legs, frames: &[Vec<Trs>], step: f32) -> Vec<f32> {
+    let lowest = |world: &Vec<Trs>| {
+        legs.feet.iter().map(|foot| foot.sole.lowest(world)).fold(f32::MAX, f32::min)
+    };
+    let (heights, reach): (Vec<f32>, _) =
+        (frames.iter().map(lowest).collect(), (0.5 / step).min(RATE) as usize);
+    let floors = (0..heights.len()).map(|frame| {
+        let near = &heights[frame.saturating_sub(reach)..heights.len().min(frame + reach + 1)];
+        // The very lowest frames are those in which a toe digs in.
+        let mut near = near.to_vec();
+        near.sort_by(f32::total_cmp);
+        Some(near[near.len() / 5]).filter(|level| level.abs() < 0.1 * legs.length).unwrap_or(0.0)
+    });
+    floors.collect()
+}
+
+/// When a foot is down. Adds to `passing` the body's velocity over it in each such frame.
+fn contacts(
+    legs: &Legs,
+    foot: &Foot,
+    frames: &[Vec<Trs>],
+    floors: &[f32],
+    step: f32,
+    passing: &mut Vec<Vec3>,
+) -> Vec<Range<f32>> {
+    let mut down: Vec<Range<usize>> = Vec::new();
+    for (index, pair) in frames.windows(2).enumerate() {
+        if pair.iter().any(|world| foot.sole.lowest(world) - floors[index] > DOWN * legs.length) {
+            continue;
+        }
+        let point = foot.sole.lowest_point(&pair[0]);
+        let behind = |world: &[Trs]| (legs.middle(world) - point.at(world)).with_y(0.0);
+        passing.push((behind(&pair[1]) - behind(&pair[0])) / step);
+        // A lift of two frames is a tremble.
+        match down.last_mut().filter(|last| last.end + 2 >= index) {
+            Some(last) => last.end = index + 1,
+            None => down.push(index..index + 1),
+        }
+    }
+    down.into_iter().map(|frames| frames.start as f32 * step..frames.end as f32 * step).collect()
+}
+
+fn median(vectors: &[Vec3]) -> Vec3 {
+    Vec3::from_array([0, 1, 2].map(|axis| {
+        let mut numbers: Vec<f32> = vectors.iter().map(|vector| vector[axis]).collect();
+        numbers.sort_by(f32::total_cmp);
+        numbers.get(numbers.len() / 2).copied().unwrap_or(0.0)
+    }))
+}

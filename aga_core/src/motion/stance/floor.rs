@@ -1,0 +1,48 @@
+//! Finding the floor under a rig. Motion capture rests with its hips at the origin, and shows the floor only in its clips.
+
+use super::support::Support;
+use crate::math::Trs;
+use crate::motion::Clip;
+use crate::rig::Skeleton;
+use std::sync::Arc;
+
+/// About this many frames of a rig's clips are looked at, from at most `MOST_CLIPS` of them.
+const FRAMES: usize = 240;
+const MOST_CLIPS: usize = 60;
+
+/// Frames from all over the clips, with each joint in actor space.
+pub(super) fn sample_frames(skeleton: &Skeleton, clips: &[Arc<Clip>]) -> Vec<Vec<Trs>> {
+    let clips = clips.iter().step_by(clips.len().div_ceil(MOST_CLIPS).max(1));
+    let each = (FRAMES / clips.len().max(1)).min(FRAMES / 2);
+    let times = clips.flat_map(|clip| {
+        (0..=each).map(move |frame| (clip, clip.seconds() * frame as f32 / each as f32))
+    });
+    times.map(|(clip, seconds)| skeleton.placed(&clip.pose(skeleton, seconds))).collect()
+}
+
+/// Whether feet whose lowest joint is at this height stand on a floor at 0.
+pub(super) fn is_on_origin(lowest: f32, leg: f32) -> bool {
+    (-0.08 * leg..=0.45 * leg).contains(&lowest)
+}
+
+/// The height of the floor, with Y up. `built_on` is the floor of the pose that the rig was built in, if that shows one.
+pub(super) fn level(
+    built_on: Option<f32>,
+    soles: &[Support],
+    leg: f32,
+    frames: &[Vec<Trs>],
+) -> Option<f32> {
+    let lowest =
+        |world: &Vec<Trs>| soles.iter().map(|sole| sole.lowest(world)).fold(f32::MAX, f32::min);
+    let mut heights: Vec<f32> = frames.iter().map(lowest).collect();
+    heights.sort_by(f32::total_cmp);
+    let (Some(&least), Some(&most)) = (heights.first(), heights.last()) else { return built_on };
+    match built_on {
+        // Captured feet often keep a little above or below it.
+        Some(level) => Some(level.max(least).min(most))
+            .filter(|near| (near - level).abs() < 0.1 * leg)
+            .or(built_on),
+        // The very lowest frames are noise.
+        None => Some(heights[heights.len() / 5]),
+    }
+}
