@@ -5,7 +5,7 @@ use aga_core::import::{describe_model, is_model, model_sources};
 use aga_core::math::digest;
 use aga_core::scene::Scene;
 use aga_core::source::Sources;
-use aga_core::{compile, limits};
+use aga_core::{SharedModels, compile_sharing, limits};
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext, ReflectHandle};
 use bevy::platform::collections::HashMap;
@@ -38,6 +38,7 @@ async fn read_file(
     reader: &mut dyn Reader,
     context: &mut LoadContext<'_>,
     known: &Compiled,
+    models: &SharedModels,
 ) -> Result<AgaFile, LoadError> {
     let main = context.path().path().to_string_lossy().replace('\\', "/");
     let source = context.path().source().clone_owned();
@@ -63,7 +64,7 @@ async fn read_file(
             describe_model(&mut sources, &main).map_err(|why| LoadError(why.to_string()))?;
         left_out.iter().for_each(|problem| warn!("{problem}"));
     }
-    let mut compiled = compile(&sources);
+    let mut compiled = compile_sharing(&sources, Some(models));
     let mut absent = Vec::new();
     // A file that depended on itself would make Bevy's watcher loop.
     for (path, _) in compiled.media.iter().filter(|(path, _)| *path != main) {
@@ -80,7 +81,7 @@ async fn read_file(
 
 #[derive(TypePath)]
 #[type_path = "aga_bevy::asset"]
-struct Loader(Compiled);
+struct Loader(Compiled, Arc<SharedModels>);
 
 impl AssetLoader for Loader {
     type Asset = AgaFile;
@@ -93,7 +94,7 @@ impl AssetLoader for Loader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<AgaFile, LoadError> {
-        let file = read_file(reader, context, &self.0).await?;
+        let file = read_file(reader, context, &self.0, &self.1).await?;
         if is_model(&context.path().path().to_string_lossy()) {
             // The labels of a glTF file are Bevy's own.
             return Ok(file);
@@ -123,7 +124,7 @@ impl AssetLoader for Loader {
 /// It claims no ending. Bevy picks it only when an [`ActorAsset`] is asked for, so other loads of a glTF file go on as ever.
 #[derive(TypePath)]
 #[type_path = "aga_bevy::asset"]
-struct ActorLoader(Compiled);
+struct ActorLoader(Compiled, Arc<SharedModels>);
 
 impl AssetLoader for ActorLoader {
     type Asset = ActorAsset;
@@ -136,7 +137,7 @@ impl AssetLoader for ActorLoader {
         _: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<ActorAsset, LoadError> {
-        let file = read_file(reader, context, &self.0).await?;
+        let file = read_file(reader, context, &self.0, &self.1).await?;
         let path = context.path();
         match &file.scene().actors[..] {
             [only] => Ok(ActorAsset::new(only.clone(), file.origin.clone())),
@@ -159,5 +160,7 @@ pub(crate) fn plugin(app: &mut App) {
     add::<AgaFile>(app);
     add::<ActorAsset>(app);
     add::<TaskAsset>(app);
-    app.register_asset_loader(Loader(default())).register_asset_loader(ActorLoader(default()));
+    let models = Arc::<SharedModels>::default();
+    app.register_asset_loader(Loader(default(), models.clone()))
+        .register_asset_loader(ActorLoader(default(), models));
 }

@@ -55,5 +55,7 @@ pub mod verify;
 #[doc(hidden)]
 pub use crate::gltf::mend;
 pub use compile::{Compiled, compile};
+#[doc(hidden)]
+pub use compile::{SharedModels, compile_sharing};
 pub use glam;
 pub use name::Name;

@@ -88,3 +88,21 @@ fn asking_for_another_label_of_a_file_reloads_no_instance() {
     game.finish_loading();
     assert!(std::sync::Arc::ptr_eq(&before, game.get::<Joints>(knight).actor().unwrap()));
 }
+
+#[test]
+fn files_that_name_one_model_share_its_clips() {
+    let (mut game, root) = game_with_files();
+    fs::copy(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/assets/models/hero.glb"),
+        root.path().join("hero.glb"),
+    )
+    .unwrap();
+    fs::write(root.path().join("a.aga"), r#"<ACTOR ID="A" MODEL="hero.glb"/>"#).unwrap();
+    let handles = ["a.aga#A", "hero.glb"].map(|path| load::<ActorAsset>(&mut game, path));
+    let clip = |world: &World, handle: &Handle<ActorAsset>| {
+        Some(world.resource::<Assets<ActorAsset>>().get(handle)?.actor().clips[0].clone())
+    };
+    wait(&mut game.app, |world| handles.iter().all(|handle| clip(world, handle).is_some()));
+    let [a, b] = handles.map(|handle| clip(game.world(), &handle).unwrap());
+    assert!(std::sync::Arc::ptr_eq(&a, &b));
+}

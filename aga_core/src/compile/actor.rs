@@ -18,7 +18,7 @@ pub(super) struct Draft {
     pub joints: FxHashMap<Name, usize>,
     /// Each clip's index.
     pub clips: FxHashMap<Name, usize>,
-    /// The clips of its model.
+    /// The clips of its model, before any is replaced.
     pub own_clips: Vec<Arc<Clip>>,
     /// Its `ROOTMOTION`, as written.
     pub root_motion: Option<Name>,

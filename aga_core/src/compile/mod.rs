@@ -20,6 +20,8 @@ mod tape;
 mod task;
 mod wiring;
 
+pub use model::SharedModels;
+
 use crate::diagnostic::Diagnostics;
 use crate::gltf::Purpose;
 use crate::grammar::{AGA3D, Version, WORLD};
@@ -57,8 +59,14 @@ impl Compiled {
 
 /// Checks a file and all that it includes, and compiles it if it has no errors.
 pub fn compile(sources: &Sources) -> Compiled {
+    compile_sharing(sources, None)
+}
+
+/// As [`compile`], for a host that loads many files.
+pub fn compile_sharing(sources: &Sources, shared: Option<&SharedModels>) -> Compiled {
     let mut compiler = Compiler {
         sources,
+        shared,
         d: Diagnostics::default(),
         media: Vec::new(),
         models: FxHashMap::default(),
@@ -78,6 +86,7 @@ pub fn compile(sources: &Sources) -> Compiled {
 
 struct Compiler<'a> {
     sources: &'a Sources,
+    shared: Option<&'a SharedModels>,
     d: Diagnostics,
     media: Vec<(Name, Span)>,
     models: FxHashMap<(Name, Purpose), Result<Arc<Model>, String>>,

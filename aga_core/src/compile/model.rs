@@ -7,10 +7,35 @@ use crate::model::Model;
 use crate::motion::Actor;
 use crate::rig::Geometry;
 use crate::source::{self, Attribute, Span};
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::hash::{BuildHasher, Hash};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 /// Warnings about one model. A faulty exporter may repeat itself for every material.
 const MOST_WARNINGS: usize = 10;
+
+/// The models of the actors that are still in use, by a digest of their files. With it, scenes share a model's clips.
+#[derive(Debug, Default)]
+pub struct SharedModels(Mutex<HashMap<u64, Weak<Model>>>);
+
+impl SharedModels {
+    /// The lock is held while it reads, so that scenes that load at once share too.
+    fn known_or(
+        &self,
+        files: impl Hash,
+        read: impl FnOnce() -> Result<Arc<Model>, String>,
+    ) -> Result<Arc<Model>, String> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let digest = all.hasher().hash_one(files);
+        if let Some(known) = all.get(&digest).and_then(Weak::upgrade) {
+            return Ok(known);
+        }
+        let model = read()?;
+        all.retain(|_, model| model.strong_count() > 0);
+        all.insert(digest, Arc::downgrade(&model));
+        Ok(model)
+    }
+}
 
 impl Compiler<'_> {
     /// The glTF file that an attribute names, and its path. It is to be drawn.
@@ -70,7 +95,16 @@ impl Compiler<'_> {
         if let Some(why) = foreign::not_a_model(path, bytes) {
             return Err(why);
         }
-        let model = Model::read_for(purpose, bytes, |uri| Ok(sources.bytes(&beside(uri)?)?))?;
+        let buffer = |uri: &str| Ok(sources.bytes(&beside(uri)?)?);
+        let read = || Model::read_for(purpose, bytes, buffer).map(Arc::new);
+        let model = match self.shared {
+            Some(shared) => {
+                let buffers: Vec<Result<&[u8], String>> =
+                    crate::gltf::buffer_uris(bytes).iter().map(|uri| buffer(uri)).collect();
+                shared.known_or((purpose, bytes, buffers), read)?
+            }
+            None => read()?,
+        };
         if purpose == Purpose::Drawing {
             for uri in crate::gltf::image_uris(bytes) {
                 self.media.push((beside(&uri)?.into(), span));
@@ -79,6 +113,6 @@ impl Compiler<'_> {
         for warning in model.warnings.iter().take(MOST_WARNINGS) {
             self.d.warning(span, format!("in the model `{path}`, {warning}"));
         }
-        Ok(Arc::new(model))
+        Ok(model)
     }
 }

@@ -41,6 +41,7 @@ impl Compiler<'_> {
             });
             actor.model = Some(ModelFile { path: path.clone(), scene: model.scene, bounds });
             actor.skeleton = model.skeleton.clone();
+            actor.read_model = Some(model.clone());
             actor.joint_spans = vec![*span; actor.skeleton.joints.len()];
         }
         // A joint of its own carries the scale and the turn, since a clip may overwrite any of the model's.

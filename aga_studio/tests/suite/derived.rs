@@ -68,6 +68,15 @@ fn a_mirror_swaps_travel_joints_and_markers() {
 }
 
 #[test]
+fn joints_whose_names_give_no_side_are_twins_by_their_places() {
+    let s = scene(&[
+        r#"<ACTOR ID="K"><JOINT ID="BODY"><JOINT ID="FL" X="1"><JOINT ID="A" Y="-1"/></JOINT><JOINT ID="FR" X="-1"><JOINT ID="B" Y="-1"/></JOINT></JOINT>
+      <ACTION ID="paw"><KEYS JOINT="A" DOF="Z">0 2</KEYS></ACTION><CLIP ID="paw" MIRROR="true"/><STATE ID="S" CLIP="paw"/></ACTOR><INSTANCE ID="I" ACTOR="K"/>"#,
+    ]);
+    s.pose("--at 0").at("I/A", [1., -1., 0.]).at("I/B", [-1., -1., 2.]);
+}
+
+#[test]
 fn an_additive_layer_subtracts_the_reference() {
     let s = case("additive-reference");
     s.write(

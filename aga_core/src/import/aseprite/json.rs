@@ -124,8 +124,24 @@ impl<'de> Visitor<'de> for Frames {
         while let Some((name, frame)) = hash.next_entry::<String, Frame>()? {
             self.add::<A::Error>(Frame { name, ..frame })?;
         }
+        // A tool that rewrites JSON may sort a hash, and put `hero 10` before `hero 2`.
+        let stem = |frame: &Frame| numbered(&frame.name).map(|(stem, _)| stem.to_owned());
+        if self
+            .0
+            .windows(2)
+            .all(|pair| stem(&pair[0]).is_some() && stem(&pair[0]) == stem(&pair[1]))
+        {
+            self.0.sort_by_key(|frame| numbered(&frame.name).map(|(_, number)| number));
+        }
         Ok(self.0)
     }
+}
+
+/// What comes before the last number in a name, and that number.
+fn numbered(name: &str) -> Option<(&str, u32)> {
+    let name = name.trim_end_matches(|sign: char| !sign.is_ascii_digit());
+    let stem = name.trim_end_matches(|sign: char| sign.is_ascii_digit());
+    Some((stem, name[stem.len()..].parse().ok()?))
 }
 
 /// Reads a sheet, which has at least one frame.
@@ -140,4 +156,22 @@ pub(super) fn read(file: &TextFile) -> Result<Sheet, Problem> {
         return Err(Problem::of(file.path, "the sheet has no frames"));
     }
     Ok(sheet)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hash_whose_keys_were_sorted_is_put_back_in_order() {
+        let frames = [1, 10, 2].map(|x| {
+            format!(r#""hero {x}.ase": {{"frame": {{"x": {x}, "y": 0, "w": 1, "h": 1}}}}"#)
+        });
+        let text = format!(r#"{{"frames": {{{}}}}}"#, frames.join(","));
+        let sheet = read(&TextFile { path: "a.json", text }).unwrap();
+        assert_eq!(
+            sheet.frames.iter().map(|frame| frame.area.x).collect::<Vec<_>>(),
+            [1.0, 2.0, 10.0]
+        );
+    }
 }

@@ -5,6 +5,7 @@ use super::playback::{ClipMarker, Playback, Source};
 use crate::Name;
 use crate::expr::{Assignments, Expression, Variable};
 use crate::math::{Trs, bounds, corners};
+use crate::model::Model;
 use crate::motion::retarget::Pair;
 use crate::motion::{Clip, Dialect, Ease, Frame, Op, Rotation, Tapes};
 use crate::rig::{Part, Shape, Skeleton, ik::Chain};
@@ -62,6 +63,8 @@ pub struct Actor {
     pub span: Span,
     /// For each clip that has a `REFERENCE`, the pose that an additive layer subtracts from it.
     pub(crate) references: Vec<Option<Arc<[Trs]>>>,
+    /// Its model as it was read, which other files share for as long as an actor holds it.
+    pub(crate) read_model: Option<Arc<Model>>,
     /// How the clips of other skeletons were fitted to it.
     pub(crate) borrowings: Vec<Borrowing>,
     /// Parts of the body that do not hang from `root_motion`, and lose its travel with it.

@@ -42,12 +42,13 @@ impl<'a> LayerPlanner<'a, '_> {
     fn playback(&mut self, playhead: &Playhead) {
         let Some(playback) = playhead.playback(self.def) else { return };
         let (actor, fraction) = (self.actor, playhead.fraction(playback, self.now));
-        let is_additive = self.def.additive;
+        let (is_base, is_additive) = (self.def.name.is_none(), self.def.additive);
         let sample = |clip: usize| {
             let seconds = playback.seconds(actor, clip, fraction);
             match actor.references.get(clip).filter(|_| is_additive) {
                 Some(Some(reference)) => PoseStep::SampleDifference { clip, seconds, reference },
-                Some(None) | None => PoseStep::Sample { clip, seconds },
+                Some(None) | None if is_base => PoseStep::Sample { clip, seconds },
+                Some(None) | None => PoseStep::SampleOver { clip, seconds },
             }
         };
         if let Source::Clip(clip) = playback.source {

@@ -1,6 +1,7 @@
 //! Clips that are made from other clips.
 
-use super::{Clip, Interpolation, Track};
+use super::sampled::Property;
+use super::{Clip, Constant, Interpolation, Track};
 use crate::math::Trs;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
@@ -27,6 +28,7 @@ impl Clip {
     /// A clip for `skeleton` with this one's name, length and settings, whose pose at each time comes from `pose`.
     ///
     /// It has tracks for what leaves its rest, and for the rotation or weight of each slot that `is_animated`.
+    /// What holds still in any other slot is its backdrop.
     pub(crate) fn baked(
         &self,
         skeleton: &Skeleton,
@@ -43,6 +45,7 @@ impl Clip {
             }
         }
         let (mut tracks, interpolation) = (Vec::new(), Interpolation::Linear);
+        let mut backdrop = Vec::new();
         let times_of = |count: usize| times[..count].to_vec();
         for (slot, mut samples) in slots.into_iter().enumerate() {
             match (is_animated(slot), slot < skeleton.joints.len()) {
@@ -52,7 +55,8 @@ impl Clip {
                 (true, false) if samples.translations.is_empty() => {
                     samples.translations.push(samples.rest.translation)
                 }
-                _ => {}
+                (true, _) => {}
+                (false, _) => backdrop.extend(samples.take_still(slot)),
             }
             let Samples { rotations, translations, scales, .. } = samples;
             tracks.extend([
@@ -75,6 +79,7 @@ impl Clip {
             loops: self.loops,
             reference: self.reference.clone(),
             frames: self.frames.clone(),
+            backdrop,
             ..Self::new(self.name.clone(), self.duration, tracks, skeleton)
         }
     }
@@ -91,6 +96,32 @@ struct Samples {
 impl Samples {
     fn new(rest: &Trs) -> Self {
         Self { rest: *rest, rotations: Vec::new(), translations: Vec::new(), scales: Vec::new() }
+    }
+
+    /// Empties the lists whose values differ by no more than rounding, and gives those values.
+    fn take_still(&mut self, slot: usize) -> impl Iterator<Item = Constant> + use<> {
+        fn still<T: Copy>(list: &mut Vec<T>, is_same: impl Fn(T, T) -> bool) -> Option<T> {
+            let first = list
+                .first()
+                .copied()
+                .filter(|first| list.iter().all(|value| is_same(*first, *value)))?;
+            list.clear();
+            Some(first)
+        }
+        let is_near = |a: Vec3, b: Vec3| a.distance(b) <= 1e-4 * a.length();
+        let rotation =
+            still(&mut self.rotations, |a, b| a.abs_diff_eq(b, 1e-4) || a.abs_diff_eq(-b, 1e-4));
+        let values = [
+            (Property::Rotation, rotation.map(Into::into)),
+            (
+                Property::Translation,
+                still(&mut self.translations, is_near).map(|value| value.extend(0.0)),
+            ),
+            (Property::Scale, still(&mut self.scales, is_near).map(|value| value.extend(0.0))),
+        ];
+        values
+            .into_iter()
+            .filter_map(move |(property, value)| Some(Constant { slot, property, value: value? }))
     }
 
     fn push(&mut self, frame: usize, local: &Trs) {

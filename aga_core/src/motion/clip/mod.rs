@@ -33,6 +33,17 @@ struct Constant {
     value: Vec4,
 }
 
+impl Constant {
+    #[inline]
+    fn write_all(constants: &[Self], pose: &mut [Trs]) {
+        for &Self { slot, property, value } in constants {
+            if let Some(local) = pose.get_mut(slot) {
+                property.write(value, local);
+            }
+        }
+    }
+}
+
 /// Tracks baked for sampling. Clones share their keys.
 #[derive(Clone, Debug)]
 pub struct Clip {
@@ -53,6 +64,8 @@ pub struct Clip {
     pub(crate) frames: Option<Arc<FrameRun>>,
     slots: Vec<usize>,
     constants: Vec<Constant>,
+    /// How its source rests where it animates nothing. A layer leaves that out, and shows what is below.
+    backdrop: Vec<Constant>,
     tables: Vec<Table>,
     splines: Vec<Spline>,
     keyed: Vec<Keyed>,
@@ -117,6 +130,8 @@ impl Clip {
             frames: None,
             slots: slots.into_iter().collect(),
             constants,
+            backdrop: Vec::new(),
+
             tables: table::bake(moving),
             splines,
             keyed: keyed.into_values().collect(),
@@ -127,12 +142,15 @@ impl Clip {
     /// The time is clamped to the clip. Nothing is allocated.
     #[inline]
     pub fn sample(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
+        Constant::write_all(&self.backdrop, pose);
+        self.sample_over(skeleton, seconds, pose);
+    }
+
+    /// As [`Self::sample`], for a layer.
+    #[inline]
+    pub(crate) fn sample_over(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
         let seconds = self.key_time(seconds);
-        for &Constant { slot, property, value } in &self.constants {
-            if let Some(local) = pose.get_mut(slot) {
-                property.write(value, local);
-            }
-        }
+        Constant::write_all(&self.constants, pose);
         for table in &self.tables {
             table.sample(seconds, pose);
         }
@@ -194,7 +212,9 @@ impl Clip {
     pub(crate) fn sample_slot(&self, skeleton: &Skeleton, seconds: f32, slot: usize) -> Trs {
         let seconds = self.key_time(seconds);
         let mut local = skeleton.rest.get(slot).copied().unwrap_or_default();
-        for constant in self.constants.iter().filter(|constant| constant.slot == slot) {
+        for constant in
+            self.backdrop.iter().chain(&self.constants).filter(|constant| constant.slot == slot)
+        {
             constant.property.write(constant.value, &mut local);
         }
         for table in &self.tables {
@@ -214,6 +234,15 @@ impl Clip {
         &self.slots
     }
 
+    pub(crate) fn animates(&self, slot: usize) -> bool {
+        self.slots.binary_search(&slot).is_ok()
+    }
+
+    /// Every slot that [`Self::sample`] writes.
+    pub(crate) fn written_slots(&self) -> impl Iterator<Item = usize> + '_ {
+        self.slots.iter().copied().chain(self.backdrop.iter().map(|constant| constant.slot))
+    }
+
     /// This clip for a skeleton that has gained `by` slots just before `from_slot`.
     pub(crate) fn shifted(&self, from_slot: usize, by: usize) -> Self {
         self.renumbered(|slot| if slot >= from_slot { slot.saturating_add(by) } else { slot })
@@ -224,7 +253,12 @@ impl Clip {
         let mut clip = self.clone();
         clip.slots
             .iter_mut()
-            .chain(clip.constants.iter_mut().map(|constant| &mut constant.slot))
+            .chain(
+                clip.constants
+                    .iter_mut()
+                    .chain(&mut clip.backdrop)
+                    .map(|constant| &mut constant.slot),
+            )
             .chain(clip.tables.iter_mut().flat_map(Table::slots_mut))
             .chain(clip.splines.iter_mut().map(|spline| &mut spline.slot))
             .chain(clip.keyed.iter_mut().map(|keyed| &mut keyed.slot))

@@ -33,10 +33,13 @@ pub(crate) fn evaluate(
             PoseStep::Sample { clip, seconds } => {
                 actor.clips[clip].sample(skeleton, seconds, top(stack, result));
             }
+            PoseStep::SampleOver { clip, seconds } => {
+                actor.clips[clip].sample_over(skeleton, seconds, top(stack, result));
+            }
             PoseStep::SampleDifference { clip, seconds, reference } => {
                 let pose = top(stack, result);
                 pose.copy_from_slice(reference);
-                actor.clips[clip].sample(skeleton, seconds, pose);
+                actor.clips[clip].sample_over(skeleton, seconds, pose);
                 for ((own, reference), rest) in pose.iter_mut().zip(reference).zip(&skeleton.rest) {
                     let posed = std::mem::replace(own, *rest);
                     add(own, reference, &posed, 1.0);

@@ -17,6 +17,8 @@ pub(crate) enum PoseStep<'a> {
     Push(Ground),
     /// Writes what a clip animates into the top pose.
     Sample { clip: usize, seconds: f32 },
+    /// The same in a layer, where a borrowed clip does not bring the rest pose of its source.
+    SampleOver { clip: usize, seconds: f32 },
     /// Makes the top pose differ from the rest pose as a clip differs from a reference pose.
     SampleDifference { clip: usize, seconds: f32, reference: &'a [Trs] },
     /// Writes hand-written values into the top pose.

@@ -50,8 +50,9 @@ impl Mirror {
             sided.map(|joint| (rest[joint].translation - rest[twins[joint]].translation).abs());
         let across = match skeleton.roles.is_humanoid() {
             true => Vec3::X,
-            false => nearest_axis(apart.sum::<Vec3>()).abs(),
+            false => nearest_axis(apart.sum::<Vec3>() + Vec3::X * 1e-6).abs(),
         };
+        twin_by_place(skeleton, &rest, across, &mut twins);
         let half_turn = Quat::from_vec4(across.extend(0.0));
         let flip = |joint: Option<usize>, twins: &[usize]| match joint {
             None => Flip {
@@ -101,7 +102,7 @@ impl Mirror {
 
     /// `skeleton` is the one that the stance was made from.
     pub fn clip(&self, skeleton: &Skeleton, clip: &Clip) -> Clip {
-        let is_animated = |slot: usize| clip.slots().binary_search(&self.twins[slot]).is_ok();
+        let is_animated = |slot: usize| clip.animates(self.twins[slot]);
         let mut theirs = skeleton.rest.clone();
         let mut mirrored =
             clip.baked(skeleton, &clip.bake_times(f32::MAX), is_animated, |time, ours| {
@@ -161,4 +162,26 @@ fn twins(skeleton: &Skeleton) -> Vec<usize> {
         }
     }
     twins
+}
+
+/// Joins the joints that have no twin yet, and that rest at each other's mirror image below twins.
+fn twin_by_place(skeleton: &Skeleton, rest: &[Trs], across: Vec3, twins: &mut [usize]) {
+    /// A joint is compared with this many of those that hang from its parent's twin.
+    const MOST_SIBLINGS: usize = 64;
+    let mut children = vec![Vec::new(); rest.len()];
+    for (index, joint) in skeleton.joints.iter().enumerate() {
+        let Some(parent) = joint.parent else { continue };
+        let from = |parent: usize, child: usize| rest[child].translation - rest[parent].translation;
+        let (own, other_parent) = (from(parent, index), twins[parent]);
+        let is_image = |other: &usize| {
+            twins[*other] == *other
+                && from(other_parent, *other).distance(own.reflect(across)) <= 0.01 * own.length()
+        };
+        let is_off_centre = other_parent != parent || own.dot(across).abs() > 0.02 * own.length();
+        let twin = children[other_parent].iter().copied().take(MOST_SIBLINGS).find(is_image);
+        if let Some(twin) = twin.filter(|_| is_off_centre && twins[index] == index) {
+            twins.swap(index, twin);
+        }
+        children[parent].push(index);
+    }
 }

@@ -82,7 +82,7 @@ impl Retarget {
     /// A clip of the source, baked for the target. It is kept exactly if the two are built alike in all that it animates.
     pub fn clip(&self, clip: &Clip) -> Clip {
         if let Some(slots) = &self.same_slots
-            && clip.slots().iter().all(|&slot| slots.get(slot).is_some_and(Option::is_some))
+            && clip.written_slots().all(|slot| slots.get(slot).is_some_and(Option::is_some))
         {
             return clip.renumbered(|slot| slots[slot].unwrap_or(slot));
         }
@@ -90,7 +90,7 @@ impl Retarget {
         let mut animated = vec![false; target.skeleton.rest.len()];
         let joints = self.pairs().iter().map(|pair| (pair.from, pair.to));
         for (from, to) in joints.chain(self.morphs.iter().copied()) {
-            animated[to] = clip.slots().binary_search(&from).is_ok();
+            animated[to] = clip.animates(from);
         }
         let morphs: Vec<_> = self.morphs.iter().filter(|(_, to)| animated[*to]).collect();
         // A hung joint goes straight from key to key, while the limb that holds it swings.

@@ -1,6 +1,7 @@
 //! The stance of a rig that is no humanoid.
 
 use super::bones::{Anchor, Bones};
+use super::floor::Footage;
 use super::support::Support;
 use super::{Foot, Legs, Stance, floor, seen_from, unscaled};
 use crate::math::{Trs, bounds};
@@ -72,7 +73,9 @@ impl Stance {
         let frames = floor::sample_frames(&self.skeleton, clips);
         let frames: Vec<_> = frames.iter().map(|frame| seen_from(facing, frame)).collect();
         let built_on = Some(lowest).filter(|lowest| floor::is_on_origin(*lowest, length));
-        let level = floor::level(built_on, &soles, length, &frames).unwrap_or(lowest);
+        let level =
+            floor::level(built_on, &soles, length, Footage { all: &frames, upright: &frames })
+                .unwrap_or(lowest);
         self.to_common.translation = -Vec3::new(home.x, level, home.z);
         let feet = feet.iter().zip(soles).map(|(&joint, sole)| Foot { joint, sole }).collect();
         self.legs = Some(Legs { pelvis, tops: [pelvis; 2], length, ankle: 0.0, feet })

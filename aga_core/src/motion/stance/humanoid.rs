@@ -4,6 +4,7 @@
 //! rig's own clips are asked too.
 
 use super::bones::{Anchor, Bones};
+use super::floor::Footage;
 use super::neutral::Reference;
 use super::posture::{Posture, frame};
 use super::support::Support;
@@ -80,14 +81,33 @@ impl Stance {
         let (left, right) = (left?, right?);
 
         let soles = [left.foot.sole.clone(), right.foot.sole.clone()];
+        let all: Vec<_> =
+            evidence.frames.iter().map(|frame| seen_from(facing, &frame.world)).collect();
         let has_skin = skeleton.joints.iter().any(|joint| joint.art.flesh.is_some());
         let level = (built_on.filter(|_| has_skin))
-            .or_else(|| floor::level(built_on, &soles, evidence.leg, &upright))
+            .or_else(|| {
+                floor::level(
+                    built_on,
+                    &soles,
+                    evidence.leg,
+                    Footage { all: &all, upright: &upright },
+                )
+            })
             .unwrap_or(left.level.min(right.level));
         let home = built.map_or(Vec3::ZERO, |built| facing.conjugate() * built.posture.middle);
         let to_common = Trs { rotation: facing.conjugate(), ..Trs::at(-home.with_y(level)) };
-        let mut neutral = Reference { skeleton: &skeleton, bones: &bones, world: &reference }
-            .neutral([Some(left.rotation), Some(right.rotation)]);
+        let mut known =
+            match [&evidence.rest, &evidence.bind].iter().any(|built| built.posture.stands()) {
+                true => vec![None; reference.len()],
+                false => evidence.usual_trunk(up),
+            };
+        for FlatFoot { foot, rotation, .. } in [&left, &right] {
+            let is_foot =
+                matches!(skeleton.roles.of(foot.joint), Some(Role::Limb(_, _, Segment::End)));
+            known[foot.joint] = Some(*rotation).filter(|_| is_foot);
+        }
+        let mut neutral =
+            Reference { skeleton: &skeleton, bones: &bones, world: &reference }.neutral(&known);
         // Roots and controls have no part in the pose, and count from where they rest.
         let mut in_body = vec![false; neutral.len()];
         skeleton.roles.iter().for_each(|(_, joint)| in_body[joint] = true);
@@ -126,22 +146,51 @@ impl Evidence<'_> {
     /// The axis that is up in the rig's clips.
     fn up(&self) -> Vec3 {
         let feet = Side::BOTH.map(|side| self.foot_points(side)).concat();
-        let is_on_floor = |seen: &Seen, up: Vec3| {
-            seen.posture.is_upright_along(up)
-                && floor::is_on_origin(self.lowest_along(up, &feet, &seen.world), self.leg)
-        };
         let [of_rest, of_bind] = [&self.rest, &self.bind].map(|seen| nearest_axis(seen.posture.up));
-        if self.rest.posture.stands() && is_on_floor(&self.rest, of_rest) {
+        if self.rest.posture.stands()
+            && floor::is_on_origin(self.lowest_along(of_rest, &feet, &self.rest.world), self.leg)
+        {
             return of_rest;
         }
-        let votes = |up: &Vec3| self.frames.iter().filter(|seen| is_on_floor(seen, *up)).count();
-        let voted = [Vec3::Z, of_bind, of_rest, Vec3::Y].into_iter().max_by_key(votes);
+        // A body that lies along Z looks upright along it, so resting on a floor at 0 counts for more.
+        let body: Vec<Anchor> =
+            self.skeleton.roles.iter().map(|(_, joint)| Anchor::of(joint)).collect();
+        let vote = |seen: &Seen, up: Vec3| {
+            let lowest = self.lowest_along(up, &body, &seen.world) / self.leg;
+            let rests =
+                (-0.1..0.2).contains(&lowest) && seen.posture.middle.dot(up) > 0.05 * self.leg;
+            2 * usize::from(rests) + usize::from(seen.posture.is_upright_along(up))
+        };
         let by_build = match (self.rest.posture.stands(), self.bind.posture.stands()) {
             (false, true) => of_bind,
             (true, _) => of_rest,
             (false, false) => Vec3::Y,
         };
-        voted.filter(|up| votes(up) > self.frames.len() / 10).unwrap_or(by_build)
+        let votes = |up: &Vec3| self.frames.iter().map(|seen| vote(seen, *up)).sum::<usize>();
+        [Vec3::Z, Vec3::Y, by_build].into_iter().max_by_key(votes).unwrap_or(by_build)
+    }
+
+    /// The mean rotation of each joint from the spine to the head, over the upright frames, as the body itself sees it.
+    ///
+    /// Nothing in a skeleton's shape shows which way its head looks, and any one frame may have it turned.
+    fn usual_trunk(&self, up: Vec3) -> Vec<Option<Quat>> {
+        let (skeleton, mut sums) = (self.skeleton, vec![None; self.rest.world.len()]);
+        let (Some(hips), Some(head)) =
+            (skeleton.roles.get(Role::Hips), skeleton.roles.get(Role::Head))
+        else {
+            return sums;
+        };
+        let trunk =
+            [head].into_iter().chain(skeleton.ancestors(head).take_while(|&joint| joint > hips));
+        for seen in self.frames.iter().filter(|seen| seen.posture.is_upright_along(up)) {
+            let back = frame(up, seen.posture.left).conjugate();
+            for joint in trunk.clone() {
+                let own = back * seen.world[joint].rotation;
+                sums[joint] =
+                    Some(sums[joint].map_or(own, |sum: Quat| sum + own * sum.dot(own).signum()));
+            }
+        }
+        sums.into_iter().map(|sum| sum.map(Quat::normalize)).collect()
     }
 
     /// The rest or the bind pose, whichever better shows how the rig is meant to stand in its scene.

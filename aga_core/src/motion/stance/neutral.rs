@@ -19,17 +19,20 @@ pub(super) struct Reference<'a> {
 }
 
 impl Reference<'_> {
-    /// The rotation of each joint in the common pose. `flat_feet` has those of the left and the right foot.
-    pub fn neutral(&self, flat_feet: [Option<Quat>; 2]) -> Vec<Quat> {
+    /// The rotation of each joint in the common pose. Those that are `known` stand.
+    pub fn neutral(&self, known: &[Option<Quat>]) -> Vec<Quat> {
         let roles = &self.skeleton.roles;
         // For each joint, the turn that takes it from this pose to the common one.
-        let mut turns: Vec<Option<Quat>> = vec![None; self.world.len()];
-        for (role, joint) in roles.iter() {
+        let mut turns: Vec<Option<Quat>> = known
+            .iter()
+            .zip(self.world)
+            .map(|(known, own)| Some((*known)? * own.rotation.conjugate()))
+            .collect();
+        for (role, joint) in roles.iter().filter(|(_, joint)| known[*joint].is_none()) {
             let above = roles.above(role).and_then(|above| turns[above]).unwrap_or_default();
             turns[joint] = Some(match role {
                 Role::Hips | Role::Spine | Role::Chest | Role::UpperChest => self.trunk(joint),
-                Role::Limb(side, Limb::Leg, Segment::End) => flat_feet[side as usize]
-                    .map_or(above, |flat| flat * self.world[joint].rotation.conjugate()),
+                Role::Limb(_, Limb::Leg, Segment::End) => above,
                 Role::Limb(side, Limb::Arm, Segment::End) => self.hand(side, above),
                 Role::Limb(side, limb, segment) => self.long_bone(side, limb, segment, above),
                 Role::Finger(side, Finger::Thumb, _) => {

@@ -37,10 +37,10 @@ pub(super) fn assign(tree: &Tree, side: Side, roles: &mut Roles) {
     let mut fingers: Vec<(Finger, Vec<usize>)> = (digits.iter())
         .filter_map(|line| Some((tree.meanings[line[0]].finger?, line.clone())))
         .collect();
+    let is_named =
+        |line: &[usize]| tree.meanings[line[0]].place_in(Limb::Arm) == Some(Place::Digit);
     if fingers.len() < digits.len().min(2) {
         // Without names, the thumb starts nearest to the wrist, and the others lie in order from it.
-        let is_named =
-            |line: &[usize]| tree.meanings[line[0]].place_in(Limb::Arm) == Some(Place::Digit);
         let are_many = digits.len() >= 3;
         digits.retain(|line| is_named(line) || are_many && line.len() >= 2);
         let last_of = |line: &[usize]| line[line.len().min(2) - 1];
@@ -48,8 +48,16 @@ pub(super) fn assign(tree: &Tree, side: Side, roles: &mut Roles) {
         if let Some(thumb) = thumb.filter(|_| digits.len() >= 2) {
             let from_thumb = |line: &[usize]| tree.distance(thumb, line[0]);
             digits.sort_by(|a, b| from_thumb(a).total_cmp(&from_thumb(b)));
-            fingers = Finger::ALL.into_iter().zip(digits).collect();
+            fingers = Finger::ALL.into_iter().zip(digits.iter().cloned()).collect();
         }
+    }
+    // Beside a thumb and an index finger, one line that is just called a finger stands for the other three.
+    let is_plain =
+        |line: &&Vec<usize>| is_named(line) && fingers.iter().all(|(_, own)| own != *line);
+    if let [rest] = digits.iter().filter(is_plain).collect::<Vec<_>>()[..]
+        && fingers.iter().all(|(finger, _)| *finger < Finger::Middle)
+    {
+        fingers.push((Finger::Middle, rest.clone()));
     }
     for (finger, line) in fingers {
         for (bone, joint) in line.into_iter().take(3).enumerate() {

@@ -124,8 +124,10 @@ fn segments(tree: &Tree, limb: Limb, line: &[usize]) -> [Option<usize>; 3] {
         let taken: Vec<usize> = choice.into_iter().flatten().collect();
         for bone in taken.windows(2) {
             // A bone may be cut into several joints that share its name.
-            let is_part =
-                |at| place(at) == place(bone[0]) && matches!(place(at), Some(Place::Bone(_)));
+            let is_part = |at| {
+                place(at) == place(bone[0])
+                    && place(at).is_some_and(|place| place != Place::Somewhere)
+            };
             score -= 1.5 * (bone[0] + 1..bone[1]).filter(|&at| !is_part(at)).count() as f32;
         }
         if let [upper, lower, end] = taken[..] {

@@ -58,7 +58,9 @@ fn search(tree: &Tree, is_vouched_for: bool) -> Option<Roles> {
     }
     roles = assign(tree, &legs, arms.as_ref())?;
     let has_head = has_named_legs || roles.get(Role::Head).is_some();
-    (is_vouched_for || has_head && !is_on_all_fours(tree, &roles, up)).then_some(roles)
+    (is_vouched_for
+        || has_head && !is_on_all_fours(tree, &roles, up) && !has_more_legs(tree, &roles))
+    .then_some(roles)
 }
 
 fn assign(tree: &Tree, legs: &Lines, arms: Option<&Lines>) -> Option<Roles> {
@@ -106,9 +108,32 @@ fn is_on_all_fours(tree: &Tree, roles: &Roles, up: Vec3) -> bool {
         });
         ways.sum::<Vec3>().try_normalize()
     };
+    // A long neck may rise from a level back.
+    let between =
+        |limb| roles.uppers(limb).map(|[left, right]| tree.at[left].midpoint(tree.at[right]));
+    let back = between(Limb::Arm)
+        .zip(between(Limb::Leg))
+        .and_then(|(arms, legs)| (arms - legs).try_normalize());
+    let up = back.unwrap_or(up);
     way(Limb::Leg).is_some_and(|legs| {
-        legs.dot(up) > -0.55
-            && legs.dot(up) < 0.55
-            && way(Limb::Arm).is_none_or(|arms| arms.dot(legs) > 0.8)
+        legs.dot(up).abs() < 0.55 && way(Limb::Arm).is_none_or(|arms| arms.dot(legs) > 0.8)
     })
+}
+
+/// Whether bones that are named as a leg's stand well apart from the two legs that were found. A leg's own controls lie on it.
+fn has_more_legs(tree: &Tree, roles: &Roles) -> bool {
+    let Some(tops) = roles.uppers(Limb::Leg) else { return false };
+    let legs = tops.map(|top| tree.line_from(top)).concat();
+    let is_apart = |joint: usize| {
+        tree.is_bone(joint)
+            && tree.meanings[joint].place_in(Limb::Leg).is_some()
+            && legs
+                .iter()
+                .take(32)
+                .all(|&own| tree.distance(own, joint) > 0.4 * tree.reach[tops[0]])
+    };
+    let has_leg_below = |joint: usize| {
+        tree.reach[joint] > 0.4 * tree.reach[tops[0]] && tree.branches(joint).any(is_apart)
+    };
+    tree.joints().any(|joint| is_apart(joint) && has_leg_below(joint))
 }

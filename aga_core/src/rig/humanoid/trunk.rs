@@ -7,7 +7,11 @@ use crate::rig::role::{Limb, Role, Roles, Side};
 /// Gives these roles, or none if nothing rises between the legs.
 pub(super) fn assign(tree: &Tree, roles: &mut Roles) -> Option<()> {
     let [left, right] = roles.uppers(Limb::Leg)?;
-    let shoulders = roles.uppers(Limb::Arm).and_then(|[left, right]| tree.fork_of(left, right));
+    let arms = roles.uppers(Limb::Arm);
+    // Where arms and legs all hang from one root, their fork says nothing of the chest.
+    let shoulders = arms
+        .and_then(|[left, right]| tree.fork_of(left, right))
+        .filter(|&fork| !tree.skeleton.is_under(left, fork) || tree.meanings[fork].part.is_some());
     let mut in_limb = vec![false; tree.at.len()];
     roles.iter().for_each(|(_, joint)| in_limb[joint] = true);
     for joint in tree.joints() {
@@ -25,7 +29,7 @@ pub(super) fn assign(tree: &Tree, roles: &mut Roles) -> Option<()> {
         let above = tree.skeleton.ancestors(joint);
         above.filter(|&above| is(above, Part::Spine) || is(above, Part::Neck)).count() as f32
     };
-    let head = best(all_named(Part::Head).take(64), named_above).or_else(|| {
+    let mut head = best(all_named(Part::Head).take(64), named_above).or_else(|| {
         let chest = shoulders.or(all_named(Part::Spine).next_back())?;
         unnamed_head(tree, chest, &is_central)
     });
@@ -36,13 +40,22 @@ pub(super) fn assign(tree: &Tree, roles: &mut Roles) -> Option<()> {
 
     let hips = hips(tree, &line, [left, right])?;
     line.retain(|&joint| joint > hips && Some(joint) != head);
-    // Some rigs hang the arms from the neck, and some from a joint below the last of the spine.
+    // Some rigs hang the arms from the neck, and some call every joint up to the head a spine.
     let neck = line.iter().position(|&joint| is(joint, Part::Neck)).unwrap_or_else(|| {
-        let carrier = shoulders.filter(|joint| line.contains(joint));
-        let is_neck =
-            |&joint: &usize| carrier.is_some_and(|c| joint > c) && !is(joint, Part::Spine);
+        let between = |pair: [usize; 2]| tree.at[pair[0]].midpoint(tree.at[pair[1]]);
+        let is_high = |joint: usize| {
+            arms.map(between)
+                .is_some_and(|top| (tree.at[joint] - top).dot(top - between([left, right])) > 0.0)
+        };
+        let is_neck = |&joint: &usize| match shoulders {
+            Some(chest) => joint > chest && (is_high(joint) || !is(joint, Part::Spine)),
+            None => is_high(joint),
+        };
         line.iter().position(is_neck).unwrap_or(line.len())
     });
+    if head.is_none() && neck < line.len() {
+        head = line.pop();
+    }
     let (spine, neck) = line.split_at(neck);
     roles.set(Role::Hips, Some(hips));
     roles.set(Role::Spine, spine.first().copied());
@@ -78,6 +91,7 @@ fn hips(tree: &Tree, line: &[usize], [left, right]: [usize; 2]) -> Option<usize>
     (line().rfind(|joint| carries_legs(joint) && is_named(joint) && is_near(joint)))
         .or(line().rfind(carries_legs).filter(is_near))
         .or(line().find(is_named))
+        .or(line().find(is_near).filter(|near| line().filter(|joint| joint > near).count() > 2))
         .or(line().rfind(carries_legs))
         .or(line().next())
 }

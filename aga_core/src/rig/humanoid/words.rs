@@ -101,7 +101,7 @@ const VOCABULARY: &[(Word, &[&str])] = &[
     (Word::Finger(Finger::Middle), &["middle", "mid"]),
     (Word::Finger(Finger::Ring), &["ring"]),
     (Word::Finger(Finger::Little), &["little", "pinky", "pinkie"]),
-    (Word::Palm, &["palm", "metacarpal", "carpal"]),
+    (Word::Palm, &["palm", "metacarpal", "carpal", "in"]),
     (Word::Twist, &["twist", "roll"]),
     (Word::Helper, &["ik", "pole", "target", "ctrl", "control", "mch", "helper", "share"]),
     (Word::Helper, &["end", "nub", "tip", "site", "slot", "socket", "prop", "weapon", "assimp"]),

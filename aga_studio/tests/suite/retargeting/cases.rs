@@ -1,6 +1,7 @@
 //! Small rigs whose right poses follow from arithmetic, and what is said when joints or clips don't pair.
 
-use crate::support::{case, scene};
+use super::measure::compiled;
+use crate::support::{Folder, case, file, scene};
 use serde_json::{Value, json};
 
 #[test]
@@ -124,4 +125,111 @@ fn written_roles_make_a_humanoid_and_stand_for_their_joints() {
         "unknown joint `z`",
         "still no humanoid",
     ]);
+}
+
+/// The body of `retarget-bvh-zero-offset` with a take of two equal frames, which start with these values.
+fn captured(values: &str) -> Folder {
+    let s = case("retarget-bvh-zero-offset");
+    let take = s.read("take.bvh");
+    let row = format!("{values}{}\n", " 0".repeat(51 - values.split(' ').count()));
+    s.write(
+        "take.bvh",
+        format!("{}Frame Time: 1\n{row}{row}", take.split_once("Frame Time").unwrap().0),
+    );
+    s.run("import take.bvh -o take.aga").ok();
+    s
+}
+
+#[test]
+fn a_capture_that_never_stands_on_its_floor_still_has_it_at_0() {
+    // Face down, 12 cm up; and on a platform of 80 cm. The source is in centimetres.
+    captured("0 12 0 0 90")
+        .pose("--at 0")
+        .at("A/Hips", [0., 0.12, 0.])
+        .at("A/FootL", [0.1, 0.12, -1.]);
+    captured("0 180 0").pose("--at 0").at("A/FootL", [0.1, 0.8, 0.]);
+}
+
+#[test]
+fn a_borrowed_clip_in_a_layer_moves_only_what_it_animates() {
+    let s = case("retarget-silent");
+    let nod = r#"<ACTION ID="nod"><KEYS JOINT="Head" DOF="ROTY">0 90; 1000 90</KEYS></ACTION><ACTION ID="m">"#;
+    let layer = r#"<LAYER ID="L"><STATE ID="NOD" CLIP="nod"/></LAYER><STATE ID="GO""#;
+    // The source rests with its legs apart, and the target does not.
+    let text = s
+        .read("scene.aga")
+        .replace(r#"ID="FootR""#, r#"ID="FootR" X="-0.75""#)
+        .replace(r#"ID="FootL""#, r#"ID="FootL" X="0.75""#);
+    s.write(
+        "scene.aga",
+        text.replace(r#"<ACTION ID="m">"#, nod).replace(r#"<STATE ID="GO""#, layer),
+    );
+    s.pose("--at 1000")
+        .at("I/foot.l", [0.7, 0.8, 0.8])
+        .at("I/foot.r", [-0.7, 0., 0.])
+        .faces("I/head", [1., 0., 0.]);
+}
+
+/// The roles of a tree of joints, each written `name x y z` in its parent, and closed by a `)`.
+fn roles(joints: &str) -> String {
+    let words: Vec<&str> = joints.split_whitespace().collect();
+    let (mut text, mut rest) = (String::new(), &words[..]);
+    while let [first, others @ ..] = rest {
+        rest = match (*first, others) {
+            (")", _) => {
+                text += "</JOINT>";
+                others
+            }
+            (name, [x, y, z, others @ ..]) => {
+                text += &format!(r#"<JOINT ID="{name}" X="{x}" Y="{y}" Z="{z}">"#);
+                others
+            }
+            _ => panic!("{first} has no place"),
+        };
+    }
+    let scene = compiled(&file(""), &format!(r#"<ACTOR ID="A">{text}</ACTOR>"#));
+    let skeleton = &scene.actors[0].skeleton;
+    let roles = skeleton
+        .joints
+        .iter()
+        .enumerate()
+        .filter_map(|(index, joint)| Some(format!("{}={}", skeleton.role(index)?, joint.name)));
+    roles.filter(|role| !role.starts_with("right")).collect::<Vec<_>>().join(" ")
+}
+
+/// A left limb and its mirror image. `%` stands for the side, and `+` for the sign of X.
+fn both(limb: &str) -> String {
+    limb.replace('%', "L").replace('+', "") + " " + &limb.replace('%', "R").replace('+', "-")
+}
+
+#[test]
+fn bones_in_several_parts_and_a_spine_that_ends_in_the_head_have_their_roles() {
+    let arms = both(
+        "Shoulder_% +0.2 0.1 0 ShoulderPart1_% +0.15 0 0 Elbow_% +0.15 0 0 ElbowPart1_% +0.14 0 0 Wrist_% +0.14 0 0 ) ) ) ) )",
+    );
+    let legs =
+        both("Hip_% +0.1 0 0 HipPart1_% 0 -0.25 0 Knee_% 0 -0.25 0 Ankle_% 0 -0.45 0 ) ) ) )");
+    let trunk =
+        "spine 0 1 0 spine.001 0 0.15 0 spine.002 0 0.15 0 spine.003 0 0.2 0 spine.004 0 0.1 0 ) )";
+    assert_eq!(
+        roles(&format!("{trunk} {arms} ) ) {legs} )")),
+        "hips=spine spine=spine.001 chest=spine.002 neck=spine.003 head=spine.004 leftUpperArm=Shoulder_L leftLowerArm=Elbow_L \
+         leftHand=Wrist_L leftUpperLeg=Hip_L leftLowerLeg=Knee_L leftFoot=Ankle_L"
+    );
+}
+
+#[test]
+fn a_beast_with_a_long_neck_is_no_humanoid() {
+    let legs = |end: &str| {
+        both(&format!(
+            "{end}UpperLeg.% +0.2 0 0 {end}LowerLeg.% 0 -0.5 0 {end}Foot.% 0 -0.5 0 ) ) )"
+        ))
+    };
+    let (front, back) = (legs("Front"), legs("Back"));
+    assert_eq!(
+        roles(&format!(
+            "Hips 0 1 0 Chest 0 0 1 Neck 0 0.3 0 Head 0 0.9 0.1 ) ) {front} ) {back} )"
+        )),
+        ""
+    );
 }
