@@ -1,11 +1,10 @@
 //! Models that Bevy's loader would refuse, and mirrored bodies.
 
 use crate::harness::*;
-use crate::materials::PlainMaterial;
+use crate::materials::{PlainMaterial, add_gltf};
 use aga_bevy::Loading;
 use bevy::gltf::extensions::GltfExtensionHandlers;
 use bevy::gltf::{GltfAssetLabel, GltfPlugin};
-use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use tempfile::TempDir;
 
 /// A triangle that faces +Z.
@@ -32,13 +31,7 @@ impl Flag {
         std::fs::write(files.path().join("flag.bin"), corners.concat()).unwrap();
         std::fs::write(files.path().join("flag.gltf"), model).unwrap();
         let mut game = Game::build(AgaPlugin::default(), folder(files.path(), false), |app| {
-            app.add_plugins(GltfPlugin::default())
-                .init_asset::<AnimationClip>()
-                .init_asset::<Image>()
-                .init_asset::<Mesh>()
-                .init_asset::<SkinnedMeshInverseBindposes>()
-                .init_asset::<StandardMaterial>()
-                .init_asset::<WorldAsset>();
+            add_gltf(app, GltfPlugin::default());
             let material = PlainMaterial(GltfAssetLabel::DefaultMaterial, Color::WHITE);
             let handlers = app.world().resource::<GltfExtensionHandlers>();
             handlers.0.write_blocking().push(Box::new(material));

@@ -24,3 +24,14 @@ impl GltfExtensionHandler for PlainMaterial {
         context.add_labeled_asset(format!("{}/std", self.0), material);
     }
 }
+
+/// Adds Bevy's glTF loader, and the assets that it makes, to an app with no renderer.
+pub fn add_gltf(app: &mut App, plugin: bevy::gltf::GltfPlugin) {
+    app.add_plugins(plugin)
+        .init_asset::<AnimationClip>()
+        .init_asset::<Image>()
+        .init_asset::<Mesh>()
+        .init_asset::<bevy::mesh::skinning::SkinnedMeshInverseBindposes>()
+        .init_asset::<StandardMaterial>()
+        .init_asset::<WorldAsset>();
+}

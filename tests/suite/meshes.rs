@@ -1,12 +1,11 @@
 //! A model's meshes beside those of Bevy's own scene of it.
 
 use crate::harness::*;
-use crate::materials::PlainMaterial;
+use crate::materials::{PlainMaterial, add_gltf};
 use bevy::gltf::convert_coordinates::GltfConvertCoordinates;
 use bevy::gltf::extensions::GltfExtensionHandlers;
 use bevy::gltf::{GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMeshName, GltfPlugin};
 use bevy::mesh::VertexAttributeValues;
-use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use tempfile::TempDir;
 
 /// A triangle whose second corner is at (1, 0, 0).
@@ -28,13 +27,7 @@ fn game(rotate_meshes: bool) -> (Game, TempDir) {
     let game = Game::build(AgaPlugin::default(), folder(root.path(), false), |app| {
         let convert_coordinates =
             GltfConvertCoordinates { rotate_meshes, rotate_scene_entity: rotate_meshes };
-        app.add_plugins(GltfPlugin { convert_coordinates, ..default() })
-            .init_asset::<AnimationClip>()
-            .init_asset::<Image>()
-            .init_asset::<Mesh>()
-            .init_asset::<SkinnedMeshInverseBindposes>()
-            .init_asset::<StandardMaterial>()
-            .init_asset::<WorldAsset>();
+        add_gltf(app, GltfPlugin { convert_coordinates, ..default() });
         app.world().resource::<GltfExtensionHandlers>().0.write_blocking().push(Box::new(
             PlainMaterial(
                 GltfAssetLabel::Material { index: 0, is_scale_inverted: false },

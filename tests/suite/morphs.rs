@@ -1,12 +1,11 @@
 //! Morph targets, as the `MorphWeights` of a model's node.
 
 use crate::harness::*;
-use crate::materials::PlainMaterial;
+use crate::materials::{PlainMaterial, add_gltf};
 use aga_bevy::Loading;
 use bevy::gltf::extensions::GltfExtensionHandlers;
 use bevy::gltf::{GltfAssetLabel, GltfPlugin};
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
-use bevy::mesh::skinning::SkinnedMeshInverseBindposes;
 use std::fs;
 use tempfile::TempDir;
 
@@ -72,13 +71,7 @@ impl Studio {
         fs::write(files.path().join("head.gltf"), MODEL).unwrap();
         fs::write(files.path().join("heads.aga"), ACTORS).unwrap();
         let mut game = Game::build(AgaPlugin::default(), folder(files.path(), false), |app| {
-            app.add_plugins(GltfPlugin::default())
-                .init_asset::<AnimationClip>()
-                .init_asset::<Image>()
-                .init_asset::<Mesh>()
-                .init_asset::<SkinnedMeshInverseBindposes>()
-                .init_asset::<StandardMaterial>()
-                .init_asset::<WorldAsset>();
+            add_gltf(app, GltfPlugin::default());
             let handlers = app.world().resource::<GltfExtensionHandlers>();
             handlers
                 .0

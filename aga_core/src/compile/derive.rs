@@ -55,7 +55,11 @@ impl Compiler<'_> {
                 element.check(&mut self.d);
                 match self.derive_clip(draft, name, element, &mut mirror) {
                     Some(Marked { clip, markers }) => _ = draft.add_clip(Arc::new(clip), markers),
-                    None => draft.blind = true,
+                    None => {
+                        draft.blind = true;
+                        // Its markers may have faults of their own.
+                        self.clip_markers(draft, element, None);
+                    }
                 }
             }
         }

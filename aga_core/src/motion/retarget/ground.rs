@@ -79,7 +79,11 @@ pub(super) fn shift(theirs: Placed, ours: Placed, contacts: &[Contact], gap_rati
     let goal = (theirs.legs.middle(theirs.world) - Vec3::Y * theirs.legs.ankle) * ratio;
     let shift = goal + Vec3::Y * ours.legs.ankle - ours.legs.middle(ours.world);
 
-    let height = |contact: &Contact| contact.theirs.lowest(theirs.world) / theirs.legs.length;
+    // A thick part that is only partly in the floor rests on it.
+    let height = |Contact { theirs: own, .. }: &Contact| {
+        let centre = own.lowest_point(theirs.world).at(theirs.world).y;
+        own.lowest(theirs.world).max(centre.min(0.0)) / theirs.legs.length
+    };
     let lowest = contacts.iter().map(height).fold(f32::MAX, f32::min);
     let (mut sum, mut total) = (0.0, 0.0);
     for contact in contacts {
@@ -100,9 +104,11 @@ pub(super) fn shift(theirs: Placed, ours: Placed, contacts: &[Contact], gap_rati
             of(part).map(|contact| contact.ours.lowest(ours.world)).fold(f32::MAX, f32::min);
         (-deepest - lift - allowed * ours.legs.length).max(0.0)
     };
-    // A big head must clear the floor in a dive. While the feet are down, they decide.
-    let feet_fly = flight(of(Part::Foot).map(height).fold(f32::MAX, f32::min));
-    let more = too_deep(Part::Foot, FOOT_SINKS).max(too_deep(Part::Trunk, TRUNK_SINKS) * feet_fly);
+    let nearest = |part: Part| of(part).map(height).fold(f32::MAX, f32::min);
+    // Feet stay out of the floor unless the body lies on it, and a big head does unless the feet are down.
+    let for_feet =
+        too_deep(Part::Foot, FOOT_SINKS) * (nearest(Part::Trunk) / TAKE_OFF[0]).clamp(0.0, 1.0);
+    let more = for_feet.max(too_deep(Part::Trunk, TRUNK_SINKS) * flight(nearest(Part::Foot)));
     shift.with_y(lift + more * (1.0 - flight(-lowest)))
 }
 

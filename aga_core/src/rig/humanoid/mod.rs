@@ -123,7 +123,11 @@ fn is_on_all_fours(tree: &Tree, roles: &Roles, up: Vec3) -> bool {
 /// Whether bones that are named as a leg's stand well apart from the two legs that were found. A leg's own controls lie on it.
 fn has_more_legs(tree: &Tree, roles: &Roles) -> bool {
     let Some(tops) = roles.uppers(Limb::Leg) else { return false };
-    let legs = tops.map(|top| tree.line_from(top)).concat();
+    // A foot may hang elsewhere in the tree.
+    let own = roles
+        .iter()
+        .filter(|(role, _)| matches!(role, Role::Limb(_, Limb::Leg, _) | Role::Toes(_)));
+    let legs: Vec<usize> = own.map(|(_, joint)| joint).collect();
     let is_apart = |joint: usize| {
         tree.is_bone(joint)
             && tree.meanings[joint].place_in(Limb::Leg).is_some()

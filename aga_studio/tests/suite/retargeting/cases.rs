@@ -142,11 +142,11 @@ fn captured(values: &str) -> Folder {
 
 #[test]
 fn a_capture_that_never_stands_on_its_floor_still_has_it_at_0() {
-    // Face down, 12 cm up; and on a platform of 80 cm. The source is in centimetres.
-    captured("0 12 0 0 90")
+    // On its back, 12 cm up; and on a platform of 80 cm. The source is in centimetres.
+    captured("0 12 0 0 -90")
         .pose("--at 0")
         .at("A/Hips", [0., 0.12, 0.])
-        .at("A/FootL", [0.1, 0.12, -1.]);
+        .at("A/FootL", [0.1, 0.12, 1.]);
     captured("0 180 0").pose("--at 0").at("A/FootL", [0.1, 0.8, 0.]);
 }
 
