@@ -84,31 +84,33 @@ pub(super) fn shift(theirs: Placed, ours: Placed, contacts: &[Contact], gap_rati
         let centre = own.lowest_point(theirs.world).at(theirs.world).y;
         own.lowest(theirs.world).max(centre.min(0.0)) / theirs.legs.length
     };
+    let of = |part: Part| contacts.iter().filter(move |contact| contact.part == part);
+    let nearest = |part: Part| of(part).map(height).fold(f32::MAX, f32::min);
     let lowest = contacts.iter().map(height).fold(f32::MAX, f32::min);
+    // Once the trunk lies on the floor, the limbs have no say.
+    let is_up = (nearest(Part::Trunk) / TAKE_OFF[0]).clamp(0.0, 1.0);
     let (mut sum, mut total) = (0.0, 0.0);
     for contact in contacts {
         // What sinks into the floor in the source is meant to be on it.
         let height = height(contact) - lowest.min(0.0);
-        let weight = contact.part.weight() * libm::expf((lowest.max(0.0) - height) / NEARNESS);
-        sum += weight
-            * (height * theirs.legs.length * gap_ratio - contact.ours.lowest(ours.world) - shift.y);
+        let say = contact.part.weight() * if contact.part == Part::Trunk { 1.0 } else { is_up };
+        let weight = say * libm::expf((lowest.max(0.0) - height) / NEARNESS);
+        let wanted = height * theirs.legs.length * gap_ratio;
+        sum += weight * (wanted - contact.ours.lowest(ours.world) - shift.y);
         total += weight;
     }
     // In a leap or under water, the hips keep their own arc.
     let rests = 1.0 - flight(lowest.abs());
     let lift = shift.y + if total > 0.0 { rests * sum / total } else { 0.0 };
 
-    let of = |part: Part| contacts.iter().filter(move |contact| contact.part == part);
     let too_deep = |part: Part, allowed: f32| {
         let deepest =
             of(part).map(|contact| contact.ours.lowest(ours.world)).fold(f32::MAX, f32::min);
         (-deepest - lift - allowed * ours.legs.length).max(0.0)
     };
-    let nearest = |part: Part| of(part).map(height).fold(f32::MAX, f32::min);
-    // Feet stay out of the floor unless the body lies on it, and a big head does unless the feet are down.
-    let for_feet =
-        too_deep(Part::Foot, FOOT_SINKS) * (nearest(Part::Trunk) / TAKE_OFF[0]).clamp(0.0, 1.0);
-    let more = for_feet.max(too_deep(Part::Trunk, TRUNK_SINKS) * flight(nearest(Part::Foot)));
+    // A big head must clear the floor in a dive, but not lift a crouching body off its feet.
+    let for_trunk = too_deep(Part::Trunk, TRUNK_SINKS) * flight(nearest(Part::Foot));
+    let more = for_trunk.max(too_deep(Part::Foot, FOOT_SINKS) * is_up);
     shift.with_y(lift + more * (1.0 - flight(-lowest)))
 }
 

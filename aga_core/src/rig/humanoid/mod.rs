@@ -131,10 +131,7 @@ fn has_more_legs(tree: &Tree, roles: &Roles) -> bool {
     let is_apart = |joint: usize| {
         tree.is_bone(joint)
             && tree.meanings[joint].place_in(Limb::Leg).is_some()
-            && legs
-                .iter()
-                .take(32)
-                .all(|&own| tree.distance(own, joint) > 0.4 * tree.reach[tops[0]])
+            && legs.iter().all(|&own| tree.distance(own, joint) > 0.4 * tree.reach[tops[0]])
     };
     let has_leg_below = |joint: usize| {
         tree.reach[joint] > 0.4 * tree.reach[tops[0]] && tree.branches(joint).any(is_apart)
