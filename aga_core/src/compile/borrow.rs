@@ -1,6 +1,7 @@
 //! `CLIPS` and `MAP`: the clips of another skeleton, fitted to this one.
 
 use super::actor::{Cast, Draft};
+use super::shared::Lender;
 use super::{Compiler, tagged};
 use crate::Name;
 use crate::motion::actor::definition::Borrowing;
@@ -8,34 +9,12 @@ use crate::motion::retarget::{Retarget, Rig};
 use crate::motion::{Actor, Clip};
 use crate::rig::Skeleton;
 use crate::source::{Element, Span};
-use rustc_hash::FxHashMap;
+
 use smol_str::format_smolstr;
 use std::sync::Arc;
 
 /// A message lists this many names, and counts the rest.
 const MOST_LISTED: usize = 12;
-/// For each lender, this many of the latest fittings are kept for other actors to share.
-const MOST_KEPT: usize = 8;
-
-/// A file or an actor whose clips are taken.
-#[derive(Clone, Copy)]
-pub(super) struct Lender<'a> {
-    /// A file's path, or an actor's `ID`.
-    pub name: &'a Name,
-    pub rig: Rig<'a>,
-}
-
-/// A lender's clips on one skeleton. Actors with that skeleton share them.
-pub(super) struct Fitting {
-    source: Skeleton,
-    target: Skeleton,
-    written: Vec<(usize, usize)>,
-    root_motion: Option<Name>,
-    retarget: Arc<Retarget>,
-    /// By the address of the lender's clip, which this keeps from being used again.
-    clips: FxHashMap<*const Clip, (Arc<Clip>, Arc<Clip>)>,
-}
-
 /// What [`Compiler::borrow`] gives.
 pub(super) struct Borrowed {
     pub retarget: Arc<Retarget>,
@@ -140,13 +119,10 @@ impl Compiler<'_> {
                 written.extend(from.zip(self.joint(draft, to.0.trim_matches('"'), to.1)));
             }
         }
-        let fitting = self.fitting(draft, lender, written);
+        let target = Rig { skeleton: &draft.actor.skeleton, clips: &draft.own_clips };
+        let fitting = self.fittings.get(lender, target, written, &draft.root_motion);
         let retarget = fitting.retarget.clone();
-        let mut fit = |clip: &Arc<Clip>| {
-            let entry = fitting.clips.entry(Arc::as_ptr(clip));
-            entry.or_insert_with(|| (clip.clone(), Arc::new(retarget.clip(clip)))).1.clone()
-        };
-        let clips = wanted.iter().map(&mut fit).collect();
+        let clips = wanted.iter().map(|clip| fitting.clip(clip)).collect();
 
         let name_of = |joint: usize| &source.joints[joint].name;
         let mut lost = retarget.lost(wanted);
@@ -200,47 +176,5 @@ impl Compiler<'_> {
             );
         }
         found
-    }
-
-    fn fitting(
-        &mut self,
-        draft: &Draft,
-        lender: Lender,
-        written: Vec<(usize, usize)>,
-    ) -> &mut Fitting {
-        let (source, target) = (lender.rig.skeleton, &draft.actor.skeleton);
-        let kept = self.fittings.entry(lender.name.clone()).or_default();
-        let known = kept.iter().position(|kept| {
-            (&kept.written, &kept.root_motion) == (&written, &draft.root_motion)
-                && (&kept.source, &kept.target) == (source, target)
-        });
-        let index = known.unwrap_or_else(|| {
-            let mut retarget = Retarget::new(
-                lender.rig,
-                Rig { skeleton: target, clips: &draft.own_clips },
-                &written,
-            );
-            // An actor that inherits `ROOTMOTION` has it under the name that its base gave the joint.
-            let carrier = draft.root_motion.as_ref().and_then(|name| {
-                let inherited =
-                    || retarget.pairs().iter().find(|pair| source.joints[pair.from].name == *name);
-                target.find(name).or_else(|| inherited().map(|pair| pair.to))
-            });
-            if let Some(joint) = carrier {
-                retarget.give_travel_to(joint, lender.rig);
-            }
-            kept.truncate(MOST_KEPT - 1);
-            let fitting = Fitting {
-                source: source.clone(),
-                target: target.clone(),
-                written,
-                root_motion: draft.root_motion.clone(),
-                retarget: Arc::new(retarget),
-                clips: FxHashMap::default(),
-            };
-            kept.insert(0, fitting);
-            0
-        });
-        &mut kept[index]
     }
 }

@@ -1,7 +1,7 @@
 //! `CLIP`: a clip that is made from another, from a file, or from sprite frames.
 
 use super::actor::Draft;
-use super::borrow::Lender;
+use super::shared::Lender;
 use super::{Compiler, Namespace, tagged};
 use crate::Name;
 use crate::limits;

@@ -15,12 +15,13 @@ mod output;
 mod playback;
 mod rig;
 mod shape;
+mod shared;
 mod staging;
 mod tape;
 mod task;
 mod wiring;
 
-pub use model::SharedModels;
+pub use shared::SharedModels;
 
 use crate::diagnostic::Diagnostics;
 use crate::gltf::Purpose;
@@ -71,7 +72,7 @@ pub fn compile_sharing(sources: &Sources, shared: Option<&SharedModels>) -> Comp
         media: Vec::new(),
         models: FxHashMap::default(),
         meshes: FxHashMap::default(),
-        fittings: FxHashMap::default(),
+        fittings: Default::default(),
         tapes: Arc::default(),
         dialect: Dialect::Absolute,
         effort: 20_000_000,
@@ -91,8 +92,7 @@ struct Compiler<'a> {
     media: Vec<(Name, Span)>,
     models: FxHashMap<(Name, Purpose), Result<Arc<Model>, String>>,
     meshes: FxHashMap<(Name, Option<Name>), Result<Arc<TriangleMesh>, String>>,
-    /// By the name of the lender.
-    fittings: FxHashMap<Name, Vec<borrow::Fitting>>,
+    fittings: shared::Fittings,
     tapes: Arc<Tapes>,
     dialect: Dialect,
     /// How many more cells may be looked at. Many instances can share one long tape.

@@ -7,35 +7,11 @@ use crate::model::Model;
 use crate::motion::Actor;
 use crate::rig::Geometry;
 use crate::source::{self, Attribute, Span};
-use std::collections::HashMap;
-use std::hash::{BuildHasher, Hash};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use std::sync::Arc;
 
 /// Warnings about one model. A faulty exporter may repeat itself for every material.
 const MOST_WARNINGS: usize = 10;
-
-/// The models of the actors that are still in use, by a digest of their files. With it, scenes share a model's clips.
-#[derive(Debug, Default)]
-pub struct SharedModels(Mutex<HashMap<u64, Weak<Model>>>);
-
-impl SharedModels {
-    /// The lock is held while it reads, so that scenes that load at once share too.
-    fn known_or(
-        &self,
-        files: impl Hash,
-        read: impl FnOnce() -> Result<Arc<Model>, String>,
-    ) -> Result<Arc<Model>, String> {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let digest = all.hasher().hash_one(files);
-        if let Some(known) = all.get(&digest).and_then(Weak::upgrade) {
-            return Ok(known);
-        }
-        let model = read()?;
-        all.retain(|_, model| model.strong_count() > 0);
-        all.insert(digest, Arc::downgrade(&model));
-        Ok(model)
-    }
-}
 
 impl Compiler<'_> {
     /// The glTF file that an attribute names, and its path. It is to be drawn.
