@@ -128,7 +128,7 @@ impl ClipInfo {
             length_ms: rounded(clip.duration.as_ms()),
             loops: clip.loops && is_cycle(clip, &facts),
             root_travel: travel.to_array().map(rounded),
-            ground_speed: rounded(facts.ground_speed * wrapper.scale.z.abs()),
+            ground_speed: rounded(facts.ground_velocity.length() * wrapper.scale.z.abs()),
             foot_contacts: contacts.collect(),
         }
     }

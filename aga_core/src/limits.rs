@@ -16,12 +16,24 @@ pub const INCLUDE_DEPTH: usize = 32;
 pub const EXPANSION_BYTES: usize = 8 << 20;
 /// Joints in one actor.
 pub const JOINTS: usize = 4096;
+/// Legs in one `FEET`.
+pub const FEET: usize = 64;
+/// Joints that swing in one actor.
+pub const SPRING_JOINTS: usize = 1024;
+/// `COLLIDER`s in one actor.
+pub const COLLIDERS: usize = 64;
 /// Layers in one actor, the base among them.
 pub const LAYERS: usize = 16;
 /// Variables in one actor or task.
 pub const VARIABLES: usize = 1024;
 /// Markers and spans in one state or action.
 pub const MARKERS: usize = 1024;
+/// `GAIT`s in one actor.
+pub const GAITS: usize = 64;
+/// Legs in one `GAIT`.
+pub const LEGS: usize = 256;
+/// Joints in one leg of a `GAIT`.
+pub const LEG_JOINTS: usize = 16;
 /// `FRAME`s in one sprite.
 pub const PACKED_FRAMES: usize = 65_536;
 /// `NEVER`s in one scene.

@@ -167,13 +167,16 @@ pub fn euler_near(rotation: Quat, near: Vec3) -> Vec3 {
 /// The rotation `weight` of the way along the shortest arc, at constant speed.
 pub(crate) fn slerp(from: Quat, to: Quat, weight: f32) -> Quat {
     let step = from.conjugate() * to;
-    let step = if step.w < 0.0 { -step } else { step };
-    let sine = step.xyz().length();
-    if sine < 1e-5 {
-        return from.lerp(to, weight);
+    (from * part_of(if step.w < 0.0 { -step } else { step }, weight)).normalize()
+}
+
+/// This share of a rotation, the way round that its sign says.
+pub(crate) fn part_of(whole: Quat, share: f32) -> Quat {
+    let sine = whole.xyz().length();
+    if sine < 1e-5 || share == 1.0 {
+        return Quat::IDENTITY.lerp(whole, share);
     }
-    let degrees = 2.0 * libm::atan2f(sine, step.w).to_degrees();
-    (from * turn(step.xyz() / sine, degrees * weight)).normalize()
+    turn(whole.xyz() / sine, 2.0 * libm::atan2f(sine, whole.w).to_degrees() * share)
 }
 
 /// The least rotation that turns one direction along another. None, if either has no length to speak of.
@@ -238,6 +241,13 @@ pub(crate) fn digest_of(value: &impl Serialize) -> u64 {
         }
     }
     postcard::serialize_with_flavor(value, Digest(0)).unwrap_or_default()
+}
+
+/// From four vectors to all their x, y, z and w, or back.
+#[inline]
+pub(crate) fn transposed([a, b, c, d]: [glam::Vec4; 4]) -> [glam::Vec4; 4] {
+    let m = glam::Mat4::from_cols(a, b, c, d).transpose();
+    [m.x_axis, m.y_axis, m.z_axis, m.w_axis]
 }
 
 #[cfg(test)]

@@ -58,6 +58,16 @@ impl Nanos {
             (self - start).0 as f32 / (end - start).0 as f32
         }
     }
+
+    /// The instant halfway to another.
+    pub(crate) fn midpoint(self, other: Self) -> Self {
+        Self(self.0.midpoint(other.0))
+    }
+
+    /// The first multiple of `step` that is later than this.
+    pub(crate) fn next_multiple_of(self, step: Self) -> Self {
+        self + Self(step.0 - self.0.rem_euclid(step.0))
+    }
 }
 
 impl Add for Nanos {

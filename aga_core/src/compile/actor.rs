@@ -1,9 +1,10 @@
 //! `ACTOR`, and the order in which actors that need each other are compiled.
 
 use super::extend::Flat;
+use super::gauge::Gauge;
 use super::{Compiler, Namespace, tagged, tags_of};
+use crate::grammar::{self, Version};
 use crate::motion::{Actor, Clip};
-use crate::rig::{Skeleton, role::Role};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -27,6 +28,18 @@ pub(super) struct Draft {
     pub blind: bool,
     /// How many frames its sprite has, if it has one.
     pub frames: Option<u32>,
+    /// Its `MIX`, if that is written.
+    pub mix: Option<&'static str>,
+    pub gauge: Gauge,
+}
+
+impl Draft {
+    /// The `MIX` of a transition that has none of its own, in a file of this version.
+    pub fn mix_in(&self, version: Version) -> &'static str {
+        self.mix
+            .or_else(|| grammar::ACTOR.attribute("MIX")?.default_in(version))
+            .unwrap_or_default()
+    }
 }
 
 /// The file's actors, compiled when first needed.
@@ -131,16 +144,12 @@ impl Compiler<'_> {
             Draft { actor, omitted: flat.omitted.clone(), blind: orphan, ..Draft::default() };
         self.rig(&mut draft, element);
         self.clips(&mut draft, element, flat.source.as_deref(), cast);
-        self.chains(&mut draft, element);
+        self.springs(&mut draft, element);
         draft.actor.index_names();
-        draft.actor.root_motion = element
-            .get("ROOTMOTION")
-            .and_then(|joint| self.joint(&draft, joint.text(), joint.span()));
-        draft.actor.travel_with_root = draft
-            .actor
-            .root_motion
-            .map(|joint| left_behind(&draft.actor.skeleton, joint))
-            .unwrap_or_default();
+        self.root_motion(&mut draft, element);
+        self.feet(&mut draft, element);
+        draft.mix = element.get("MIX").and_then(|_| element.choice("MIX", &mut self.d));
+        draft.actor.is_inertial = draft.mix_in(element.version) == "inertial";
         let joints = &draft.actor.skeleton.joints;
         draft.actor.limited =
             (0..joints.len()).filter(|&joint| joints[joint].is_limited()).collect();
@@ -203,15 +212,4 @@ impl Compiler<'_> {
         }
         found
     }
-}
-
-/// The tops of those parts of a humanoid that do not hang from `root`, though its hips do.
-fn left_behind(skeleton: &Skeleton, root: usize) -> Vec<usize> {
-    let roles = &skeleton.roles;
-    let carries_body = roles.get(Role::Hips).is_some_and(|hips| skeleton.is_under(hips, root));
-    let is_top = |&joint: &usize| {
-        joint != root
-            && !skeleton.ancestors(joint).any(|above| above == root || roles.of(above).is_some())
-    };
-    roles.iter().map(|(_, joint)| joint).filter(|_| carries_body).filter(is_top).collect()
 }

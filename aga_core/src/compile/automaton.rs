@@ -4,7 +4,9 @@ use super::actor::Draft;
 use super::{Compiler, description_of, tagged};
 use crate::Name;
 use crate::diagnostic::ParseError;
+use crate::motion::actor::definition::ModelSpace;
 use crate::motion::{After, Ease, Layer, LayerWeight, Source, State, Transition, Window};
+use crate::rig::Skeleton;
 use crate::source::Element;
 use crate::time::Nanos;
 use glam::Vec2;
@@ -114,7 +116,8 @@ impl Compiler<'_> {
         element.check(&mut self.d);
         // `EXTENDS` has used it by now, but has not reported a faulty value.
         element.written_flag("MERGE", &mut self.d);
-        let playback = self.playback(draft, element);
+        let mut playback = self.playback(draft, element);
+        self.warps(draft, element, playback.as_mut());
         let length = playback.as_ref().and_then(|playback| match playback.source {
             Source::Clip(clip) => {
                 Some(playback.range.map_or(draft.actor.clips[clip].duration, |(_, to)| to))
@@ -165,6 +168,7 @@ impl Compiler<'_> {
                 .get(key)
                 .and_then(|written| self.own_condition(&written.value, &draft.actor.variables))
         });
+        let mix = element.choice("MIX", &mut self.d).unwrap_or(draft.mix_in(element.version));
         let mut transition = Transition {
             to,
             symbol,
@@ -191,6 +195,7 @@ impl Compiler<'_> {
             from_any,
             span: element.span,
             set: self.assignments(element, &draft.actor.variables, false),
+            is_inertial: mix == "inertial",
             ..Transition::default()
         };
         self.output(draft, &element.text, &mut transition.output);
@@ -259,7 +264,9 @@ impl Compiler<'_> {
             }
             _ => Some(LayerWeight::Fixed(element.number("WEIGHT", &mut self.d))),
         };
+        let in_model = element.choice("SPACE", &mut self.d) == Some("model");
         Layer {
+            model_space: in_model.then(|| model_space(&draft.actor.skeleton, &inside)),
             name: Some(name),
             mask: slots.enumerate().filter(|(_, inside)| *inside).map(|(slot, _)| slot).collect(),
             off,
@@ -269,4 +276,16 @@ impl Compiler<'_> {
             ..automaton
         }
     }
+}
+
+/// `inside` says for each joint whether it is in the layer's mask.
+fn model_space(skeleton: &Skeleton, inside: &[bool]) -> ModelSpace {
+    let is_top = |&joint: &usize| {
+        inside[joint] && skeleton.joints[joint].parent.is_some_and(|up| !inside[up])
+    };
+    let tops: Vec<usize> = (0..inside.len()).filter(is_top).collect();
+    let mut above: Vec<usize> = tops.iter().flat_map(|&top| skeleton.ancestors(top)).collect();
+    above.sort_unstable();
+    above.dedup();
+    ModelSpace { tops, above }
 }

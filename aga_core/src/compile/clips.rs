@@ -1,4 +1,4 @@
-//! An actor's clips, from wherever they come: its model, other files and actors, its actions, and `CLIP`s.
+//! An actor's clips, from wherever they come: its model, other files and actors, its actions, gaits and `CLIP`s.
 
 use super::actor::{Cast, Draft};
 use super::{Compiler, Namespace, tagged};
@@ -36,6 +36,8 @@ impl Compiler<'_> {
         draft.own_clips = draft.actor.clips.clone();
         draft.root_motion = element.name("ROOTMOTION");
         self.take_over(draft, element, base);
+        // A chain may use the joint names that were just taken over, and a gait needs the chains.
+        self.chains(draft, element);
         for clips in tagged(&element.children, &["CLIPS"]) {
             clips.check(&mut self.d);
             draft.blind |= self.borrow_all(draft, clips, cast).is_none();
@@ -47,6 +49,7 @@ impl Compiler<'_> {
             let markers = self.clip_markers(draft, action, Some(clip.duration));
             draft.add_clip(Arc::new(clip), markers);
         }
+        self.gaits(draft, element);
         self.derive_clips(draft, element);
 
         let Draft { actor, clips: by_name, .. } = draft;

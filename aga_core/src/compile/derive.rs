@@ -78,8 +78,7 @@ impl Compiler<'_> {
         let Marked { mut clip, mut markers } = self.source_of(draft, name, element)?;
         if element.flag("MIRROR", &mut self.d) {
             let skeleton = &draft.actor.skeleton;
-            let own =
-                if draft.own_clips.is_empty() { &draft.actor.clips } else { &draft.own_clips };
+            let own = draft.clips_of_its_build();
             clip = mirror
                 .get_or_insert_with(|| Mirror::new(&Stance::new(skeleton, own)))
                 .clip(skeleton, &clip);

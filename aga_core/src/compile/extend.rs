@@ -108,7 +108,8 @@ fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
                         && old.get("SYMBOL").is_some()
                         && exits.iter().any(|new| new.name("SYMBOL") == old.name("SYMBOL"))
                 };
-                base.children.retain(|old| !replaced(old));
+                let has_warps = rest.iter().any(|new| new.tag == "WARP");
+                base.children.retain(|old| !(replaced(old) || has_warps && old.tag == "WARP"));
                 base.children.splice(..0, exits);
                 lay_children(&mut base.children, rest);
             }
@@ -137,7 +138,7 @@ impl Compiler<'_> {
                 child.is_shape()
                     || matches!(
                         child.tag.as_str(),
-                        "JOINT" | "HUMANOID" | "ACTION" | "CLIP" | "CLIPS" | "MAP"
+                        "JOINT" | "HUMANOID" | "ACTION" | "GAIT" | "CLIP" | "CLIPS" | "MAP"
                     )
             };
             let (rig, rest) = element.children.into_iter().partition::<Vec<_>, _>(of_rig);

@@ -39,7 +39,12 @@ impl Compiler<'_> {
         let span = |token: &Token| text.span_of(token.range.clone());
         let path = self.sources.path(text.span().file);
         let moves_joint = rest.first().is_some_and(Token::is_joint_operation);
-        let rule = first.as_operation();
+        let moves_joint_in_2d =
+            rest.len() > 1 && JOINT_OPERATIONS_2D.iter().any(|rule| rest[0].is(rule.word));
+        // What moves the root is no statement, so its word may name a joint: `ARC ROTATE 30`.
+        let rule = first
+            .as_operation()
+            .filter(|rule| rule.usage != Usage::Root || !(moves_joint || moves_joint_in_2d));
         let is_operation = rule.is_some();
         let mut ops = Vec::new();
         if !(draft.joints.contains_key(&*first.text) && (moves_joint || !is_operation))

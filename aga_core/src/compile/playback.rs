@@ -65,7 +65,18 @@ impl Compiler<'_> {
         };
         let looping =
             element.written_flag("LOOP", &mut self.d).unwrap_or(usually) && element.tag == "STATE";
-        Some(Playback { source, speed: speed.into(), looping, range, sync: element.name("SYNC") })
+        let mut playback = Playback {
+            source,
+            speed: speed.into(),
+            looping,
+            range,
+            sync: element.name("SYNC"),
+            axes: self.root_axes(draft, element),
+            warps: Vec::new(),
+            steps: None,
+        };
+        draft.fit(&mut playback);
+        Some(playback)
     }
 
     pub(super) fn speed(&mut self, element: &Element) -> f32 {
@@ -196,31 +207,49 @@ impl Compiler<'_> {
             return None;
         }
         let mut entries: Vec<(usize, Vec2)> = Vec::new();
+        let mut is_measured = false;
+        // The state reports a faulty one itself.
+        let speed = state.number("SPEED", &mut Default::default());
         let (mut scanner, mut any) = (Scanner::new(element.text.as_str(), &[';']), false);
         while let Some(statement) = scanner.statement() {
             any = true;
             let read = statement.and_then(|tokens| {
                 let Some((name, numbers)) = tokens.split_first() else { return Ok(()) };
                 let place = match (numbers, by.len()) {
-                    ([x], 1) => Vec2::new(x.number()?, 0.0),
-                    ([x, y], 2) => Vec2::new(x.number()?, y.number()?),
+                    ([], _) => None,
+                    ([x], 1) => Some(Vec2::new(x.number()?, 0.0)),
+                    ([x, y], 2) => Some(Vec2::new(x.number()?, y.number()?)),
                     _ => {
                         return Err(name.fault(
-                            "an entry of a blend is a clip, then a number for each variable",
+                            "an entry of a blend is a clip, then a number for each variable or none",
                         ));
                     }
                 };
-                if entries.len() == 256
-                    || entries.iter().any(|(_, other)| other.distance_squared(place) < 1e-12)
-                {
+                let span = element.text.span_of(name.range.clone());
+                let Some(clip) = self.entry(draft, state, &name.text, span) else { return Ok(()) };
+                let is_placed = place.is_some();
+                is_measured |= !is_placed;
+                let place = place.unwrap_or_else(|| {
+                    let velocity = draft.ground_velocity(clip) * speed;
+                    // Along one variable, a walk backward has a speed below 0.
+                    let sign = if velocity.y < -velocity.x.abs() { -1.0 } else { 1.0 };
+                    if by.len() == 2 { velocity } else { Vec2::X * velocity.length() * sign }
+                });
+                let taken = entries.iter().find(|(_, other)| other.distance_squared(place) < 1e-12);
+                if let (Some((other, _)), false) = (taken, is_placed) {
+                    let (own, other) = (&name.text, &draft.actor.clips[*other].name);
+                    let speed = place.length();
+                    let message = format!("`{own}` travels at {speed:.2} units a second, which is the place of `{other}`");
+                    return Err(name.fault(message).hint(
+                        "give it a number; a speed is measured from `ROOTMOTION`, a humanoid's feet, or those of `FEET`",
+                    ));
+                }
+                if entries.len() == 256 || taken.is_some() {
                     return Err(
                         name.fault("a blend has up to 256 entries, each at a place of its own")
                     );
                 }
-                entries.extend(
-                    self.entry(draft, state, &name.text, element.text.span_of(name.range.clone()))
-                        .map(|clip| (clip, place)),
-                );
+                entries.push((clip, place));
                 Ok(())
             });
             read.unwrap_or_else(|fault| fault.report(&element.text, &mut self.d));
@@ -230,9 +259,17 @@ impl Compiler<'_> {
                 .error(element.span, "this blend has no clips")
                 .hint("list them as `Walk 1.5; Run 5;`");
         }
-        entries.sort_by(|a, b| a.1.x.total_cmp(&b.1.x));
+        entries.sort_by(|a, b| a.1.x.total_cmp(&b.1.x).then(a.1.y.total_cmp(&b.1.y)));
         let smooth = element.time("SMOOTH", &mut self.d);
-        (!entries.is_empty()).then_some(Blend { by, smooth, entries })
+        (!entries.is_empty()).then_some(Blend {
+            by,
+            smooth,
+            entries,
+            is_measured,
+            paces: Vec::new(),
+            signs: Vec::new(),
+            footsteps: None,
+        })
     }
 
     /// The `MARKER` and `SPAN` children of a state or an action, whose clip is `length` long.

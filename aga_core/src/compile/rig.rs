@@ -7,7 +7,10 @@ use crate::math::{Trs, bounds, corners, turn};
 use crate::motion::ModelFile;
 
 use crate::rig::{
-    Dof, Geometry, Joint, Part, WRAPPER, humanoid::find_roles, ik::Chain, role::Role,
+    Dof, Geometry, Joint, Part, WRAPPER,
+    humanoid::find_roles,
+    ik::{Chain, Orient},
+    role::Role,
 };
 use crate::source::{Attribute, Element};
 use crate::{Name, limits};
@@ -281,7 +284,40 @@ impl Compiler<'_> {
                 .map(|key| element.get(key).and_then(|written| self.direction(written)));
             let joints =
                 self.chain_joints(draft, &name, element, aim.is_some()).unwrap_or_default();
-            draft.actor.chains.push(Chain { name, joints, pole, aim });
+            let (weight, weight_variable) = match element.get("WEIGHT") {
+                Some(written) if written.text().starts_with(char::is_alphabetic) => {
+                    (1.0, self.variable(draft, written.text(), written))
+                }
+                Some(_) | None => (element.number("WEIGHT", &mut self.d), None),
+            };
+            let orient = match element.choice("ORIENT", &mut self.d) {
+                Some("clip") => Orient::Clip,
+                Some("target") => Orient::Target,
+                Some(_) | None => Orient::Parent,
+            };
+            self.warn_of_idle_attributes(element, aim.is_some());
+            draft.actor.chains.push(Chain {
+                name,
+                joints,
+                pole,
+                aim,
+                cone: element.written_number("CONE", &mut self.d),
+                weight,
+                weight_variable,
+                fade: element.time("FADE", &mut self.d),
+                orient,
+                tip_turn: element.point("TIPROT", &mut self.d),
+            });
+        }
+    }
+
+    /// Warns of what is written on a chain that only the other kind of chain reads.
+    fn warn_of_idle_attributes(&mut self, element: &Element, aims: bool) {
+        let (keys, kind): (&[&str], &str) =
+            if aims { (&["ORIENT", "TIPROT"], "with") } else { (&["CONE"], "without") };
+        for written in keys.iter().filter_map(|key| element.get(key)) {
+            let message = format!("`{}` does nothing on a chain {kind} `AIM`", written.key);
+            self.d.warning(written.key_span, message);
         }
     }
 

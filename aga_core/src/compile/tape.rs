@@ -148,7 +148,10 @@ impl Compiler<'_> {
                         }
                     }
                     Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
-                    Op::Face(target) | Op::Toward(target, _) | Op::Reach(_, Some(target)) => {
+                    Op::Face(target)
+                    | Op::Toward(target, _)
+                    | Op::Arc(target)
+                    | Op::Reach(_, Some(target)) => {
                         if let Some(why) =
                             target.bound(params).err().filter(|why| why.starts_with("type"))
                         {

@@ -2,6 +2,7 @@
 
 use super::{Compiler, Namespace};
 use crate::expr::{Expr, Operator, Params, Query, Type, Types, Value};
+use crate::motion::actor::travel::WarpTarget;
 use crate::motion::{Op, Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
@@ -78,6 +79,7 @@ impl Compiler<'_> {
                 .collect(),
             tags: tags.map(Name::as_str).collect(),
         };
+        self.check_warps(scene, &known);
         let mut channels: BTreeMap<Name, [End; 2]> = BTreeMap::new();
         let mut tapes = FxHashSet::default();
         // The members of a crowd are alike, so two of them show every fault.
@@ -214,12 +216,43 @@ impl Compiler<'_> {
         let mut seen = FxHashSet::default();
         for cell in self.cells_to_check(word) {
             for op in &cell.ops {
-                if let Op::Face(target) | Op::Toward(target, _) | Op::Reach(_, Some(target)) = op
+                if let Op::Face(target)
+                | Op::Toward(target, _)
+                | Op::Arc(target)
+                | Op::Reach(_, Some(target)) = op
                     && let Ok(Target::Named(name)) = target.bound(params)
                     && !name.contains('.')
                     && seen.insert(name.clone())
                 {
                     self.instance(&name, known, cell.span, false);
+                }
+            }
+        }
+    }
+
+    /// The same for the targets of `WARP`s, which may also be meant for variables.
+    fn check_warps(&mut self, scene: &Scene, known: &Known) {
+        for actor in &scene.actors {
+            for state in actor.layers.iter().flat_map(|layer| &layer.states) {
+                for warp in state.playback.iter().flat_map(|playback| &playback.warps) {
+                    let WarpTarget::Written(Target::Named(name)) = &warp.target else { continue };
+                    if name.contains('.')
+                        || known.tags.contains(name.as_str())
+                        || self.instance(name, known, state.span, false).is_some()
+                    {
+                        continue;
+                    }
+                    if let Some(near) = self.d.nearest(
+                        name,
+                        actor.variables.iter().map(|variable| variable.name.as_str()),
+                    ) {
+                        let message = format!(
+                            "this state's `WARP` homes on `{name}`, which the game must supply"
+                        );
+                        self.d
+                            .warning(state.span, message)
+                            .hint(format!("did you mean the variable `{near}`?"));
+                    }
                 }
             }
         }

@@ -9,7 +9,11 @@ use super::common::{
     DESCRIPTION, EXCEPT, GUARD, NODE, PROB, RESTART, SET, START, STATE_DESCRIPTION, TAGS, TARGET,
 };
 use super::element::{Content, EMPTY, ElementRule};
+use super::gait::GAIT;
+use super::spring::{COLLIDER, SPRING};
+use super::travel::{FEET, ROOTAXES, WARP};
 use super::value::{FileKind, NameKind, Range, Type};
+use super::version::Version;
 
 /// `ACTOR`.
 pub static ACTOR: ElementRule = ElementRule {
@@ -45,15 +49,18 @@ pub static ACTOR: ElementRule = ElementRule {
             .default("0"),
         TAGS,
         DESCRIPTION,
-        name("ROOTMOTION", "A joint whose horizontal travel in clips moves the instance instead.")
+        name("ROOTMOTION", "A joint whose travel in clips moves the instance instead.")
             .refers(&[NameKind::Joint]),
+        ROOTAXES,
+        MIX.default("fade").default_from(Version::Two, "inertial"),
     ],
     holds: &[
         &SHAPES,
         &[
-            &JOINT, &HUMANOID, &PART, &VAR, &CHAIN, &ACTION, &CLIP, &CLIPS, &MAP, &STATE, &ANY,
-            &LAYER,
+            &JOINT, &HUMANOID, &PART, &VAR, &CHAIN, &ACTION, &GAIT, &CLIP, &CLIPS, &MAP, &FEET,
+            &STATE, &ANY, &LAYER,
         ],
+        &[&SPRING, &COLLIDER],
     ],
     definition: true,
     ..EMPTY
@@ -68,6 +75,12 @@ pub(super) static VAR: ElementRule = ElementRule {
     ],
     ..EMPTY
 };
+
+const MIX: AttributeRule = attribute(
+    "MIX",
+    Type::Choice(&["fade", "inertial"]),
+    "How one clip gives way to the next. `fade` plays and weighs both. `inertial` plays only the new one, and lets the difference die away.",
+);
 
 const MERGE: AttributeRule =
     flag("MERGE", "Adds to the inherited one with this `ID`, instead of replacing it.")
@@ -91,6 +104,12 @@ static LAYER: ElementRule = ElementRule {
             "Whether it replaces the motion below or adds to it.",
         )
         .default("replace"),
+        attribute(
+            "SPACE",
+            Type::Choice(&["local", "model"]),
+            "With `model`, its mask keeps its direction in the actor's axes, however the joints above it turn.",
+        )
+        .default("local"),
         attribute("WEIGHT", Type::NumberOrVariable, "How much it shows: a number or a variable.")
             .range(Range::Between(0.0, 1.0))
             .refers(&[NameKind::Variable])
@@ -108,7 +127,7 @@ static STATE: ElementRule = ElementRule {
     help: "A state of an actor or a layer.",
     own: &[id(NameKind::State, "Its name."), STATE_DESCRIPTION, NODE, MERGE],
     shared: &[&PLAYBACK],
-    holds: &[&[&POSE, &TO, &BLEND, &MARKER, &SPAN]],
+    holds: &[&[&POSE, &TO, &BLEND, &MARKER, &SPAN, &WARP]],
     ..EMPTY
 };
 
@@ -164,6 +183,7 @@ static TO: ElementRule = ElementRule {
         )
         .default("100")
         .default_note("0 in an actor with a sprite, and no limit without a clip of its own"),
+        MIX.default_note("the actor's"),
     ],
     shared: &[&PLAYBACK],
     holds: &[&[&TRANSITION_MARKER]],

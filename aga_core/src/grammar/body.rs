@@ -1,8 +1,8 @@
 //! An actor's body: joints, shapes, parts and chains.
 
 use super::attribute::{
-    AttributeGroup, AttributeRule, amount, attribute, count, flag, fraction, id, name, point,
-    positive,
+    AttributeGroup, AttributeRule, amount, attribute, count, duration, flag, fraction, id, name,
+    number, point, positive,
 };
 use super::common::{PLACE, radius};
 use super::element::{EMPTY, ElementRule};
@@ -62,6 +62,20 @@ pub(super) static CHAIN: ElementRule = ElementRule {
             Type::Direction,
             "Makes it a look-at: this axis of the tip turns to the target.",
         ),
+        number("CONE", "The degrees from where the clip looks, past which a look-at lets go.")
+            .range(Range::Between(0.0, 180.0)),
+        attribute("WEIGHT", Type::NumberOrVariable, "How much it shows: a number or a variable.")
+            .range(Range::Between(0.0, 1.0))
+            .refers(&[NameKind::Variable])
+            .default("1"),
+        duration("FADE", "How long a change of weight takes.").default("200"),
+        attribute(
+            "ORIENT",
+            Type::Choice(&["parent", "clip", "target"]),
+            "Whether the tip turns with its parent, stays as the clip has it, or turns as the target does.",
+        )
+        .default("parent"),
+        point("TIPROT", "Degrees about the tip's own X, Y and Z, on top of that.").default("0 0 0"),
     ],
     ..EMPTY
 };

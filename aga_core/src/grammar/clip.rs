@@ -4,6 +4,7 @@ use super::attribute::{
     AttributeGroup, AttributeRule, attribute, duration, flag, id, name, names, number, positive,
 };
 use super::element::{Content, EMPTY, ElementRule};
+use super::travel::ROOTAXES;
 use super::value::{FileKind, NameKind, Type};
 
 /// What a state or a transition of an actor plays.
@@ -25,6 +26,7 @@ pub static PLAYBACK: AttributeGroup = AttributeGroup {
             "SYNC",
             "Between states with the same name here, the new clip picks up the old one's phase.",
         ),
+        ROOTAXES.default_note("the actor's"),
         attribute(
             "FRAMES",
             Type::Frames,
@@ -42,7 +44,7 @@ pub static PLAYBACK: AttributeGroup = AttributeGroup {
 
 pub(super) static BLEND: ElementRule = ElementRule {
     tag: "BLEND",
-    help: "Mixes clips, in step, by variables: `Walk 1.3; Run 3.4;`. Of runs of frames, it shows the heaviest.",
+    help: "Mixes clips, in step, by variables: `Walk 1.3; Run 3.4;`. An entry with no numbers stands at its ground velocity. Of runs of frames, it shows the heaviest.",
     own: &[
         names("BY", "One number variable or two.").refers(&[NameKind::Variable]).required(),
         duration("SMOOTH", "How long the mix takes to follow a change.").default("0"),

@@ -51,6 +51,8 @@ pub enum Content {
     Keys,
     /// A clip, then a number for each variable: `Walk 1.3;`.
     BlendEntries,
+    /// A chain, and in a gait the phase at which its foot lands: `LEG_R 0.5;`.
+    Legs,
     /// `theirs = ours;`: a joint of the other skeleton, and one of this actor.
     JointPairs,
     /// `role = joint;`: a humanoid role, and a joint of this actor or `none`.

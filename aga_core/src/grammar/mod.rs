@@ -16,12 +16,15 @@ mod clip;
 mod common;
 mod element;
 mod flock;
+mod gait;
 mod lookup;
 mod operation;
 mod scene;
+mod spring;
 mod task;
 #[cfg(test)]
 mod tests;
+mod travel;
 mod value;
 mod version;
 

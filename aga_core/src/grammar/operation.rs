@@ -173,6 +173,10 @@ pub static OPERATIONS: &[OperationRule] = &[
         .takes(&["target d"], "a name or x y z, then a distance")
         .arguments(&[Argument::Target, Argument::Numbers])
         .moves_root(),
+    word("ARC", "Throws the root, to land as the cell ends where the target was as it started.")
+        .takes(&["target"], "a name or x y z")
+        .arguments(&[Argument::Target])
+        .moves_root(),
     word(
         "DO",
         "Asks the game to do something; one in a cell. The game's answer ends the cell. If the cell is cut, or its time runs out first, the job is cancelled.",

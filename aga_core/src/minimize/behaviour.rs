@@ -88,6 +88,8 @@ fn is_plain(exit: &Transition) -> bool {
 /// A number for each transition, shared by those that differ only in symbol and target.
 fn effects(layer: &Layer) -> Vec<usize> {
     let mut known: HashMap<String, usize> = HashMap::new();
+    let has_clips = layer.states.iter().any(|state| state.playback.is_some())
+        || layer.transitions.iter().any(|exit| exit.playback.is_some());
     let number = |exit: &Transition| {
         let effect = text(|out| {
             let [guard, when] =
@@ -98,7 +100,9 @@ fn effects(layer: &Layer) -> Vec<usize> {
                 exit.after, exit.weight, exit.window, exit.set.0
             )?;
             write!(out, "{} {} {}{:?}", exit.time.0, exit.fade.0, exit.interrupt, exit.ease)?;
-            write!(out, "{:?}{:?}", exit.playback, exit.markers)?;
+            // Inertia shows only where there is a clip to mix.
+            let is_inertial = exit.is_inertial && has_clips;
+            write!(out, "{:?}{:?}{is_inertial}", exit.playback, exit.markers)?;
             write_output(out, &exit.output)
         });
         let fresh = known.len();

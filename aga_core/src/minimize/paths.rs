@@ -52,6 +52,7 @@ impl Mover<'_, '_> {
                 | Content::Condition
                 | Content::Keys
                 | Content::BlendEntries
+                | Content::Legs
                 | Content::JointPairs
                 | Content::RolePairs => None,
             };

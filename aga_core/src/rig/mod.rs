@@ -8,6 +8,7 @@ mod polygon;
 pub(crate) mod role;
 mod shape;
 mod skeleton;
+pub(crate) mod spring;
 mod tessellate;
 
 pub(crate) use obj::obj_objects;

@@ -260,8 +260,12 @@ impl Stage {
         refuse_param(&name, &value).map_or(Ok(()), Err)?;
         self.channels.disconnect(&self.state, id);
         let task = self.state.task_mut(id).ok_or("only a task has parameters")?;
+        let changes_way = name == "CLEARANCE";
         Arc::make_mut(&mut task.params).insert(name, value);
         self.channels.connect(&self.state, id, &mut self.outbox);
+        if changes_way {
+            self.step_body(id, None, |_, _| Ok(()));
+        }
         Ok(())
     }
 

@@ -2,9 +2,10 @@
 
 use super::Stage;
 use super::sense::{Alone, Host, Obstacles, Senses};
+use crate::Name;
 use crate::diagnostic::unknown;
 use crate::event::{Event, EventKind};
-use crate::expr::Locals;
+use crate::expr::{Locals, built_in};
 use crate::id::{InstanceId, SceneId};
 use crate::motion::Target;
 use crate::motion::body::{Body, LayerEvent, Step};
@@ -38,12 +39,18 @@ impl Stage {
         let finder = self.finder().with_bonds(&instance.bonds);
         let here = instance.root.position(now);
         let locate = |target: &Target| Ok(finder.locate(scene, &frame, here, id, target));
+        let find = |target: &Target, favourite: Option<&Name>| {
+            finder.spot(scene, &frame, here, id, target, favourite)
+        };
         let slide = |from, to, radius| {
             let start = frame.point(from);
             let goal = frame.point(to);
             let end = Obstacles(finder.state).slide(start, goal, radius);
             if end == goal { to } else { frame.unpoint(end) }
         };
+        let walker =
+            instance.task.as_ref().zip(instance.role.actor().filter(|actor| actor.travels));
+        let clearance = walker.map_or(0.0, |(task, _)| built_in(&task.params, "CLEARANCE") as f32);
         let mut result = Ok(());
         if let (Some(body), Some(actor)) = (&mut instance.body, instance.role.actor()) {
             let mut step = Step {
@@ -54,13 +61,16 @@ impl Stage {
                 rng: &mut instance.rng,
                 dialect: instance.loan.as_ref().map_or(instance.dialect, |loan| loan.dialect),
                 locate: &locate,
+                find: &find,
                 slide: &slide,
+                clearance,
                 out: &mut effects,
             };
             result = work(body, &mut step);
             while let (Ok(()), Some(forwarded)) = (&result, step.out.forwarded.pop()) {
                 result = body.forward(forwarded, &mut step);
             }
+            body.look_ahead(&step);
             if let Some(task) =
                 instance.task.as_mut().filter(|task| task.awaits_body && body.layers[0].is_free())
             {

@@ -37,7 +37,7 @@ impl Wake {
 impl From<Due> for Phase {
     fn from(due: Due) -> Self {
         match due {
-            Due::TransitionMarker | Due::StateMarker | Due::End => Self::CellEnd,
+            Due::Tick | Due::TransitionMarker | Due::StateMarker | Due::End => Self::CellEnd,
             Due::Start | Due::OpeningMarker => Self::CellStart,
         }
     }

@@ -1,7 +1,9 @@
 //! An actor as compiled: read-only, and shared by its instances.
 
+use super::feet::{Feet, Footwork};
 use super::names::Names;
 use super::playback::{ClipMarker, Playback, Source};
+use super::travel::{RootAxes, RootPath};
 use crate::Name;
 use crate::expr::{Assignments, Expression, Variable};
 use crate::math::{Trs, bounds, corners};
@@ -49,7 +51,7 @@ pub struct Actor {
     pub variables: Vec<Variable>,
     /// Its automata. The first is the base, and is always there.
     pub layers: Vec<Layer>,
-    /// The joint whose level travel in clips moves the root.
+    /// The joint whose travel in clips moves the root.
     pub root_motion: Option<usize>,
     /// The tags of all its instances.
     pub tags: Vec<Name>,
@@ -69,8 +71,21 @@ pub struct Actor {
     pub(crate) borrowings: Vec<Borrowing>,
     /// Parts of the body that do not hang from `root_motion`, and lose its travel with it.
     pub(crate) travel_with_root: Vec<usize>,
+    /// With `root_motion`, where each clip takes that joint.
+    pub(crate) root_paths: Vec<RootPath>,
+    /// Its own `ROOTAXES`.
+    pub(crate) root_axes: RootAxes,
+    /// Whether its clips or its warps move the root.
+    pub(crate) travels: bool,
+    /// Whether it mixes by inertia where no transition says.
+    pub(crate) is_inertial: bool,
+    pub(crate) feet: Option<Feet>,
+    /// With `feet`, what they do in each clip. It is empty for a clip that nothing plays.
+    pub(crate) footwork: Vec<Footwork>,
     /// The joints that have limits or degrees of freedom.
     pub(crate) limited: Vec<usize>,
+    /// The joints that swing, and their colliders.
+    pub(crate) springs: crate::rig::spring::Springs,
     /// What its operations may name.
     pub(crate) names: Names,
 }
@@ -132,6 +147,17 @@ pub struct Layer {
     pub(crate) by_symbol: FxHashMap<Name, Vec<usize>>,
     /// Whether any `WHEN` of it interrupts.
     pub(crate) interrupts_itself: bool,
+    /// With `SPACE="model"`.
+    pub(crate) model_space: Option<ModelSpace>,
+}
+
+/// The joints that matter to a layer that mixes its mask in the actor's axes.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ModelSpace {
+    /// The joints of the mask whose parents are not in it.
+    pub tops: Vec<usize>,
+    /// Their ancestors.
+    pub above: Vec<usize>,
 }
 
 /// How much a layer shows, from 0 to 1.
@@ -209,6 +235,8 @@ pub struct Transition {
     /// Where it is written.
     pub span: Span,
     pub(crate) set: Assignments,
+    /// `MIX="inertial"`.
+    pub(crate) is_inertial: bool,
 }
 
 /// The wait of a timed transition.

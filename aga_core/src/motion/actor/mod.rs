@@ -1,8 +1,10 @@
 //! An actor as compiled, and what can be worked out about it without playing it.
 
 pub(crate) mod definition;
+pub(crate) mod feet;
 pub(crate) mod names;
 pub(crate) mod playback;
 pub(crate) mod rehearsal;
 mod route;
 mod tape;
+pub(crate) mod travel;

@@ -91,6 +91,7 @@ impl Names {
             | Op::Turn(_)
             | Op::Face(_)
             | Op::Toward(..)
+            | Op::Arc(_)
             | Op::Ease(_)
             | Op::Play(_)
             | Op::Emit(_)

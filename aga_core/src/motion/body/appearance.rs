@@ -125,6 +125,7 @@ impl Look {
             | Op::Turn(_)
             | Op::Face(_)
             | Op::Toward(..)
+            | Op::Arc(_)
             | Op::Ease(_)
             | Op::Play(_)
             | Op::Emit(_)

@@ -24,13 +24,21 @@ impl Body {
             return Ok(());
         }
         self.clear(step);
-        let jump = Transition { to: state, time: fade, fade, ..Transition::default() };
+        let is_inertial = step.actor.is_inertial;
+        let jump = Transition { to: state, time: fade, fade, is_inertial, ..Transition::default() };
+        // The clip is about to be set forward, so its difference from the old pose is measured after that.
+        let before = (is_inertial && from.is_some() && fade > Nanos::ZERO)
+            .then(|| self.before_cut(step.actor, step.layer, step.now));
         self.begin(None, Cause { jump: Some(&jump), ..Cause::sent(None) }, step)?;
         let layer = &mut self.layers[step.layer];
         layer.playing = true;
         layer.arrived = step.now + fade;
         if let Some(from) = from {
             layer.backdate(from, step);
+        }
+        let is_cut = layer.playheads.last().is_some_and(|last| last.fade.start == step.now);
+        if let Some(before) = before.filter(|_| is_cut) {
+            self.absorb_cut(step.actor, step.layer, &before, step.now, fade);
         }
         Ok(())
     }
@@ -50,6 +58,7 @@ impl LayerState {
             let looping = playhead.playback(step.def()).is_some_and(|playback| playback.looping);
             playhead.anchor = now - if looping { skipped } else { by };
             playhead.phase = 0.0;
+            playhead.first_end = 1.0;
         }
         self.markers_fired_to = self.markers_fired_to.map(|_| 0f64.next_down());
 

@@ -230,6 +230,14 @@ impl LayerState {
         }
     }
 
+    /// Each playhead that counts at an instant, the latest first, with its share. Each takes its part of what the later ones leave.
+    pub fn shares(&self, now: Nanos) -> impl Iterator<Item = (&Playhead, f32)> {
+        self.playheads.iter().rev().scan(1.0, move |left: &mut f32, playhead| {
+            let share = *left * playhead.fade.at(now).clamp(0.0, 1.0);
+            (std::mem::replace(left, *left - share) > 0.0).then_some((playhead, share))
+        })
+    }
+
     /// How much the layer shows, from 0 to 1.
     pub fn weight(&self, layer: &Layer, now: Nanos) -> f32 {
         let u = now.fraction(self.weight_since, self.weight_since + layer.fade);

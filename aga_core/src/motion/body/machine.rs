@@ -1,22 +1,28 @@
 //! An actor under way: its layers, variables and looks, and when it next has something to do.
 
 use super::appearance::Look;
+use super::joining::Joining;
 use super::layer::{Entry, LayerState};
 use super::reach::Reaches;
-use super::root::Root;
 use super::step::{FlockChange, Forwarded, Job, Step};
 use super::tally::{Outcome, Tallies};
+use super::travel::{Bend, TICK};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};
+use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::sides::Side;
 use crate::motion::pose::tween::Tween;
 
-use crate::motion::{Actor, Ease, Edge, Frame, LayerWeight, Op};
+use crate::motion::{Actor, Ease, Edge, Frame, Layer, LayerWeight, Op, Source};
 use crate::time::Nanos;
-use glam::Vec3;
 
 use serde::Serialize;
 use smallvec::SmallVec;
+
+/// The share of a blend's weight that may change hands at once, and the time over which a greater change is taken in.
+const LEAP: f32 = 0.1;
+const LEAP_TIME: Nanos = Nanos::ms(250);
 
 /// The state of one running actor. Its times are on the instance's own clock.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -26,6 +32,9 @@ pub(crate) struct Body {
     pub vars: Vec<Value>,
     pub look: Option<Box<Look>>,
     pub reaches: Reaches,
+    /// Its way to the boid that carries it. Skipped, it leaves the stage's digest alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub joining: Option<Box<Joining>>,
     /// Symbols held down, until the end of the update.
     pub held: Vec<Name>,
     /// How many jobs it has begun, which is also the number of the running one.
@@ -35,6 +44,11 @@ pub(crate) struct Body {
     pub tallies: Tallies,
     /// The clips' root motion up to this instant is already in the root.
     pub travelled: Nanos,
+    pub bend: Option<Box<Bend>>,
+    /// Which way round its mixes go, by mix and then by slot.
+    pub sides: Vec<Side>,
+    /// When it must next step for the sake of those two, even if nothing else happens.
+    pub next_tick: Option<Nanos>,
     /// The base layer starts no cell before then: it has a delay, or is sliding to its place in a cutscene.
     pub not_before: Nanos,
 }
@@ -42,6 +56,8 @@ pub(crate) struct Body {
 /// What a body does at an instant, in the order it does it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Due {
+    /// Nothing but what ends every step.
+    Tick,
     TransitionMarker,
     StateMarker,
     End,
@@ -68,6 +84,7 @@ impl Body {
     pub fn new(actor: &Actor, now: Nanos) -> Self {
         let vars = actor.variables.iter().map(|variable| variable.start.clone()).collect();
         let mut body = Self { vars, travelled: now, ..Self::default() };
+
         for index in 0..actor.layers.len() {
             let layer = body.first_state(actor, index, now);
             body.layers.push(layer);
@@ -96,7 +113,8 @@ impl Body {
     }
 
     pub fn next_step(&self, actor: &Actor) -> Option<NextStep> {
-        let mut first = NextStep { time: Nanos::NEVER, due: Due::TransitionMarker, layer: 0 };
+        let time = self.next_tick.unwrap_or(Nanos::NEVER);
+        let mut first = NextStep { time, due: Due::Tick, layer: 0 };
         for (index, (layer, def)) in self.layers.iter().zip(&actor.layers).enumerate() {
             let mut consider = |time, due| first = first.min(NextStep { time, due, layer: index });
             if let Some(running) = &layer.running {
@@ -116,6 +134,7 @@ impl Body {
     pub fn perform(&mut self, due: Due, step: &mut Step) -> Result<(), String> {
         let layer = &mut self.layers[step.layer];
         match due {
+            Due::Tick => {}
             Due::StateMarker | Due::OpeningMarker => layer.fire_state_markers(step),
             Due::TransitionMarker => {
                 if let (Some((_, name)), Some(running)) =
@@ -161,26 +180,43 @@ impl Body {
         layers.chain(self.reaches.still_from()).max().unwrap_or(Nanos(i64::MIN))
     }
 
-    /// How far the clips have carried the root since that was last put into it.
-    pub fn travel(&self, actor: &Actor, root: &Root, now: Nanos) -> Vec3 {
-        let (Some(joint), Some(playhead)) = (actor.root_motion, self.layers[0].playheads.last())
-        else {
-            return Vec3::ZERO;
-        };
-        let midway = root.at(self.travelled + Nanos((now - self.travelled).0 / 2));
-        midway.rotation * (midway.scale * playhead.travel(actor, joint, self.travelled, now))
+    /// Ends a step: prepares what the pose and the root need until the next one.
+    pub fn look_ahead(&mut self, step: &Step) {
+        let (actor, now) = (step.actor, step.now);
+        let mut next = self.follow_smoothing(actor, now).min(self.note_sides(actor, now));
+        if actor.travels {
+            next = next.min(self.plan_travel(step));
+        }
+        self.next_tick = Some(next).filter(|next| *next != Nanos::NEVER);
     }
 
-    /// Adds the clips' root motion so far to the root. Call it before changing the clips or the root.
-    pub fn commit_travel(&mut self, actor: &Actor, root: &mut Root, now: Nanos) {
-        if actor.root_motion.is_some() {
-            root.shift(self.travel(actor, root, now));
-            self.travelled = now;
+    /// Sets the pace of measured blends that are on their way to their variables. Gives when to do so again.
+    fn follow_smoothing(&mut self, actor: &Actor, now: Nanos) -> Nanos {
+        let mut next = Nanos::NEVER;
+        for (layer, def) in self.layers.iter_mut().zip(&actor.layers) {
+            let own = PlaybackOwner::State(layer.target() as u32);
+            if let Some(playhead) = layer.playheads.last_mut().filter(|last| last.owner == own)
+                && let Some(playback) = playhead.playback(def)
+                && matches!(&playback.source, Source::Blend(blend) if blend.is_measured)
+                && playhead.blend_from != playhead.blend_to
+                && let settles = playhead.blend_settles(playback)
+                && now <= settles
+            {
+                let until = now.next_multiple_of(TICK).min(settles);
+                let at = playhead.blend_at(playback, now.midpoint(until));
+                playhead.set_period(now, playback.period(actor, at));
+                layer.keep_step(def, now);
+                if now < settles {
+                    next = next.min(until);
+                }
+            }
         }
+        next
     }
 
     /// Sends each layer's weight toward what the base's state and the variables ask for.
     pub fn weigh_layers(&mut self, actor: &Actor, now: Nanos) {
+        self.reaches.weigh(actor, &self.vars, now);
         let base = self.layers[0].target();
         for (layer, def) in self.layers.iter_mut().zip(&actor.layers).skip(1) {
             let target = match def.weight {
@@ -200,14 +236,20 @@ impl Body {
 
     /// Lets blends, layer weights and `WHEN` follow the variables.
     pub fn vars_changed(&mut self, actor: &Actor, now: Nanos) {
-        for (layer, def) in self.layers.iter_mut().zip(&actor.layers) {
+        for (index, def) in actor.layers.iter().enumerate() {
+            let before = self.leaps(def, index).then(|| self.before_cut(actor, index, now));
+            let layer = &mut self.layers[index];
             layer.wake_at = now;
             let has_playback = def.states[layer.target()].playback.is_some();
             for playhead in &mut layer.playheads {
-                if let Some(playback) = playhead.playback(def) {
+                // Under a state that plays nothing, the old clips are frozen.
+                if let Some(playback) = playhead.playback(def)
+                    && (has_playback || playhead.period != 0.0)
+                {
                     playhead.steer(actor, playback, &self.vars, now, false);
                 }
             }
+            layer.keep_step(def, now);
             // A blend fires the markers of its heaviest clip. If that has changed, those before this phase must not fire late.
             if let (Some(marked), Some(playhead)) =
                 (&mut layer.markers_fired_to, layer.playheads.last())
@@ -217,8 +259,31 @@ impl Body {
             {
                 *marked = marked.max(playhead.phase.next_down());
             }
+            if let Some(before) = before {
+                self.absorb_cut(actor, index, &before, now, LEAP_TIME);
+            }
         }
         self.weigh_layers(actor, now);
+    }
+
+    /// Whether the variables have just moved a measured blend with no `SMOOTH` so far that its pose would jump.
+    fn leaps(&self, def: &Layer, index: usize) -> bool {
+        let layer = &self.layers[index];
+        let own = PlaybackOwner::State(layer.target() as u32);
+        let Some(playhead) = layer.playheads.last().filter(|last| last.owner == own) else {
+            return false;
+        };
+        playhead.playback(def).is_some_and(|playback| {
+            let Source::Blend(blend) = &playback.source else { return false };
+            blend.is_measured && blend.smooth == Nanos::ZERO && {
+                let [old, new] = [playhead.blend_to, Playhead::wanted(playback, &self.vars)]
+                    .map(|at| playback.weights(at));
+                let kept = old.iter().filter_map(|(entry, was)| {
+                    new.iter().find(|(other, _)| other == entry).map(|(_, is)| is.min(*was))
+                });
+                kept.sum::<f32>() < 1.0 - LEAP
+            }
+        })
     }
 
     /// Hands a symbol to every layer that knows it, or to the base if none does.
@@ -290,8 +355,9 @@ impl Body {
                 chain,
                 target.as_ref().map(|target| target.bound(params)).transpose()?,
                 tween,
+                &self.vars,
                 step,
-            )?,
+            ),
             // The cell that has these has already used them.
             Op::Ease(_)
             | Op::Move(_)
@@ -300,7 +366,8 @@ impl Body {
             | Op::Step(_)
             | Op::Turn(_)
             | Op::Face(_)
-            | Op::Toward(..) => {}
+            | Op::Toward(..)
+            | Op::Arc(_) => {}
             Op::Text(..)
             | Op::Show(..)
             | Op::Attach(..)

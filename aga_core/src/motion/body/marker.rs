@@ -3,10 +3,41 @@
 use super::layer::LayerState;
 use super::step::Step;
 use crate::event::EventKind;
-use crate::motion::pose::playhead::PlaybackOwner;
-use crate::motion::{Actor, ClipMarker, Edge, Layer, Source};
+use crate::motion::actor::feet::FOOTSTEP;
+use crate::motion::actor::playback::{Pace, Steps};
+use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::{Actor, ClipMarker, Edge, Layer, Playback, Source};
 use crate::time::Nanos;
 use glam::Vec2;
+
+/// The playhead's first phase after `fired_to` at which a clip with this pace is at a fraction of its own cycle.
+fn next_pass(
+    playhead: &Playhead,
+    playback: &Playback,
+    pace: Pace,
+    fraction: f64,
+    fired_to: f64,
+) -> Option<f64> {
+    let repeats = playback.looping && playhead.period != 0.0;
+    let cycles = |passed: f64| {
+        let first = if repeats { (passed - fraction).floor().max(0.0) } else { 0.0 };
+        (0..if repeats { 3 } else { 1 }).map(move |more| first + f64::from(more) + fraction)
+    };
+    let steps = match pace {
+        Pace::Shared => Steps::PLAIN,
+        Pace::Travels { steps, .. } => steps,
+        Pace::Own { period } => {
+            // The phase is known only from the anchor on.
+            let since = playhead.time_of(fired_to).max(playhead.anchor) - playhead.fade.start;
+            let times = cycles(since.0 as f64 / period)
+                .map(|cycle| playhead.fade.start + Nanos((cycle * period).round() as i64));
+            let ahead = times.filter(|time| repeats && *time >= playhead.anchor);
+            return ahead.map(|time| playhead.phase(time)).find(|phase| *phase > fired_to);
+        }
+    };
+    let phases = cycles(fired_to / steps.count + steps.first);
+    phases.map(|cycle| (cycle - steps.first) * steps.count).find(|phase| *phase > fired_to)
+}
 
 impl LayerState {
     /// Calls `visit` with each marker of the target state that is still to fire, its next phase, and its time.
@@ -33,15 +64,37 @@ impl LayerState {
             return ahead
                 .for_each(|marker| visit(marker, marker.at.0 as f64, self.entered + marker.at));
         };
+        let mut visit_at = |marker, pace, fraction| {
+            if let Some(phase) = next_pass(playhead, playback, pace, fraction, fired_to) {
+                visit(marker, phase, playhead.time_of(phase));
+            }
+        };
+        let footsteps = match &playback.source {
+            Source::Blend(blend) => blend.footsteps.as_ref(),
+            Source::Clip(_) | Source::Frames(..) => None,
+        };
+        let travels =
+            |(entry, _): &(usize, f32)| matches!(playback.pace(*entry), Pace::Travels { .. });
+        // The feet follow the base, so a layer that plays a walk makes no steps.
+        let is_silent = actor.feet.is_some() && layer.name.is_some();
+        if let Some((marker, fractions)) = footsteps.filter(|_| !is_silent)
+            && playback.weights(playhead.blend_to).iter().any(travels)
+        {
+            fractions.iter().for_each(|fraction| visit_at(marker, Pace::Shared, *fraction));
+        }
         let heaviest = playback.heaviest(playhead.blend_to);
+        let heaviest_clip = heaviest.map(|entry| playback.clip(entry));
         let of_state =
             state.markers.iter().filter(|_| matches!(playhead.owner, PlaybackOwner::State(_)));
-        let of_clip = heaviest.into_iter().flat_map(|clip| {
-            actor.clip_markers[clip].iter().map(move |marker| (marker, Some(clip)))
+        let of_clip = heaviest_clip.into_iter().flat_map(|clip| {
+            let markers = actor.clip_markers[clip].iter();
+            markers
+                .filter(|marker| (footsteps.is_none() && !is_silent) || marker.name != FOOTSTEP)
+                .map(move |marker| (marker, Some(clip)))
         });
         for (marker, clip) in of_state.map(|marker| (marker, marker.clip)).chain(of_clip) {
             let (from, to) = match &playback.source {
-                _ if clip.is_some() && clip != heaviest => continue,
+                _ if clip.is_some() && clip != heaviest_clip => continue,
                 Source::Clip(clip) => playback.ends(actor, *clip),
                 Source::Blend(blend) => playback.ends(actor, clip.unwrap_or(blend.entries[0].0)),
                 Source::Frames(..) => {
@@ -56,15 +109,9 @@ impl LayerState {
             if !(0.0..=1.000_01).contains(&fraction) {
                 continue;
             }
-            let fraction = fraction.min(1.0);
-            let repeats = playback.looping && playhead.period != 0.0;
-            let cycle = if repeats { (fired_to - fraction).floor().max(0.0) } else { 0.0 };
-            let tries = if repeats { &[0.0, 1.0, 2.0][..] } else { &[0.0] };
-            if let Some(phase) =
-                tries.iter().map(|more| cycle + more + fraction).find(|phase| *phase > fired_to)
-            {
-                visit(marker, phase, playhead.time_of(phase));
-            }
+            // A marker that names no clip follows the cycle of the blend.
+            let pace = clip.and(heaviest).map_or(Pace::Shared, |entry| playback.pace(entry));
+            visit_at(marker, pace, fraction.min(1.0));
         }
     }
 

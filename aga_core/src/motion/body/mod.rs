@@ -2,16 +2,22 @@
 
 pub(crate) mod appearance;
 mod choose;
+pub(crate) mod footing;
+pub(crate) mod joining;
 mod jump;
 pub(crate) mod layer;
 mod machine;
 mod marker;
+mod mixing;
 mod plan;
 pub(crate) mod reach;
 pub(crate) mod root;
+pub(crate) mod spot;
 pub(crate) mod step;
 pub(crate) mod tally;
 mod transition;
+pub(crate) mod travel;
+mod warp;
 
 pub(crate) use machine::{Body, Due};
 pub(crate) use step::{Effects, LayerEvent, Step};

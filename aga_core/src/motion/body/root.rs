@@ -7,6 +7,9 @@ use crate::time::Nanos;
 use glam::{Quat, Vec3};
 use serde::Serialize;
 
+/// How fast a thrown root gains downward speed, in units a second each second.
+const GRAVITY: f64 = 9.81;
+
 /// The placement of an instance, and the motion of the cell that last moved it.
 ///
 /// The orientation is `yaw × spin × start.rotation × own`.
@@ -26,6 +29,9 @@ pub(crate) struct Root {
     pub yaw: f32,
     /// Whether this cell's move was given in the actor's own axes, and so turns with it.
     pub steered: bool,
+    /// Whether this cell's move is a free fall, which takes no notice of the tween's curve.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub thrown: bool,
     pub tween: Tween,
 }
 
@@ -45,6 +51,7 @@ impl Root {
             own: TweenTrack::default(),
             yaw: 0.0,
             steered: false,
+            thrown: false,
             tween: Tween::default(),
         }
     }
@@ -61,13 +68,33 @@ impl Root {
     }
 
     pub fn position(&self, now: Nanos) -> Vec3 {
-        between(self.position, self.tween.at(now))
+        if self.thrown {
+            self.in_flight(self.flown(now))
+        } else {
+            between(self.position, self.tween.at(now))
+        }
+    }
+
+    /// The part of the tween's time that has gone, from 0 to 1.
+    fn flown(&self, now: Nanos) -> f32 {
+        now.fraction(self.tween.start, self.tween.end)
+    }
+
+    /// How far a throw is above the straight line between its ends, halfway through.
+    fn rise(&self) -> f32 {
+        let seconds = (self.tween.end - self.tween.start).as_secs();
+        (GRAVITY * seconds * seconds / 8.0) as f32
+    }
+
+    /// Where a thrown root is when this part of its time has gone.
+    fn in_flight(&self, flown: f32) -> Vec3 {
+        between(self.position, flown) + Vec3::Y * (4.0 * self.rise() * flown * (1.0 - flown))
     }
 
     pub fn at(&self, now: Nanos) -> Trs {
         let u = self.tween.at(now);
         Trs {
-            translation: between(self.position, u),
+            translation: if self.thrown { self.position(now) } else { between(self.position, u) },
             rotation: self.orientation(u),
             scale: between(self.scale, u),
         }
@@ -76,6 +103,7 @@ impl Root {
     /// Whether anything changes during the tween.
     pub fn moves(&self) -> bool {
         self.turns()
+            || self.thrown
             || self.position[0] != self.position[1]
             || self.scale[0] != self.scale[1]
             || self.spin.from != self.spin.to
@@ -84,6 +112,13 @@ impl Root {
     /// The corners of a box that holds the position from `now` to `until`.
     pub fn sweep(&self, now: Nanos, until: Nanos) -> (Vec3, Vec3) {
         let (a, b) = (self.position(now), self.position(until));
+        if self.thrown {
+            // It is highest where it stops rising, or else at the nearer end of this time.
+            let climb = self.position[1].y - self.position[0].y;
+            let apex = 0.5 + climb / (8.0 * self.rise());
+            let highest = self.in_flight(apex.max(self.flown(now)).min(self.flown(until)));
+            return (a.min(b), a.max(b).max(highest));
+        }
         let spare = match self.tween.ease {
             _ if now >= self.tween.end => 0.0,
             // These curves may overshoot, but never by more than this.
@@ -104,10 +139,11 @@ impl Root {
         } else {
             self.spin.settle(u);
         }
-        self.position = [between(self.position, u); 2];
+        self.position = [self.position(tween.start); 2];
         self.scale = [between(self.scale, u); 2];
         self.tween = tween;
         self.steered = false;
+        self.thrown = false;
     }
 
     /// Aims the motion that has just started. Turns come first, since moves use the axes that they leave.
@@ -140,6 +176,7 @@ impl Root {
                 (
                     Op::Move(_)
                     | Op::Step(_)
+                    | Op::Arc(_)
                     | Op::Ease(_)
                     | Op::Text(..)
                     | Op::Play(_)
@@ -167,13 +204,23 @@ impl Root {
                 self.steered = true;
             }
         }
+        // A throw lands on its target, whatever other moves the cell has.
+        for op in ops {
+            if let Op::Arc(target) = op
+                && let Some(there) = locate(target)?
+            {
+                self.position[1] = there;
+                self.steered = false;
+                self.thrown = true;
+            }
+        }
         Ok(())
     }
 
-    /// Keeps the motion that has just been aimed this far from obstacles.
+    /// Keeps the motion that has just been aimed this far from obstacles. A throw leaps them.
     pub fn keep_clear(&mut self, clearance: f32, slide: &Slide) {
         let [from, to] = self.position;
-        if clearance > 0.0 && from != to {
+        if clearance > 0.0 && from != to && !self.thrown {
             self.position[1] = slide(from, to, clearance);
         }
     }

@@ -1,6 +1,7 @@
 //! What a body is given for one step, and what it hands back to the stage.
 
 use super::root::{Locate, Root, Slide};
+use super::spot::Find;
 use super::tally::Outcome;
 use crate::Name;
 use crate::event::EventKind;
@@ -106,7 +107,10 @@ pub(crate) struct Step<'a> {
     pub rng: &'a mut Pcg32,
     pub dialect: Dialect,
     pub locate: &'a Locate<'a>,
+    pub find: &'a Find<'a>,
     pub slide: &'a Slide<'a>,
+    /// The `CLEARANCE` of the instance's own task, which its clips' travel keeps.
+    pub clearance: f32,
     pub out: &'a mut Effects,
 }
 

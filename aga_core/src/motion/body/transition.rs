@@ -9,9 +9,10 @@ use crate::event::{EventKind, IgnoreReason};
 use crate::expr::{Locals, Params, Value};
 
 use crate::id::InstanceId;
+use crate::motion::actor::playback::Steps;
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::tween::Tween;
-use crate::motion::{Actor, Cell, Ease, Length, Op, Transition};
+use crate::motion::{Actor, Cell, Ease, Layer, Length, Op, Playback, Transition};
 use crate::time::Nanos;
 
 /// The most fades that overlap in one layer. Past it the oldest, which barely shows, is dropped.
@@ -42,6 +43,14 @@ impl<'a> Cause<'a> {
             Length::Usual | Length::Job => None,
         };
         Self { length, cell: Some(cell), author, ..Self::sent(cell.symbol.as_ref()) }
+    }
+}
+
+/// The steps by which two playbacks keep time with each other, if they do: those of their feet, or of one `SYNC`.
+fn steps_shared(old: &Playback, new: &Playback) -> Option<[Steps; 2]> {
+    match (old.steps, new.steps) {
+        (Some(theirs), Some(ours)) if old.sync == new.sync => Some([theirs, ours]),
+        _ => (old.sync.is_some() && old.sync == new.sync).then_some([Steps::PLAIN; 2]),
     }
 }
 
@@ -154,20 +163,20 @@ impl LayerState {
         let def = &actor.layers[at];
         let now = playhead.fade.start;
         if let Some(playback) = playhead.playback(def) {
-            let before =
-                self.playheads.last().and_then(|before| Some((before, before.playback(def)?)));
-            if let Some((before, was)) =
-                before.filter(|(_, was)| was.sync.is_some() && was.sync == playback.sync)
+            if let Some(before) = self.playheads.last()
+                && let Some(was) = before.playback(def)
+                && let Some([old, new]) = steps_shared(was, playback)
             {
-                playhead.phase = before.fraction(was, now);
+                let stride = ((before.fraction(was, now) - old.first) * old.count).rem_euclid(1.0);
+                playhead.phase = match playback.sync {
+                    Some(_) if old == new => before.fraction(was, now),
+                    Some(_) | None => (stride / new.count + new.first).fract(),
+                };
+                if playback.sync.is_none() {
+                    playhead.first_end += playhead.phase;
+                }
             }
             playhead.steer(actor, playback, vars, now, true);
-            // The clips of the same `SYNC` group that now fade out take the new clip's pace.
-            for old in self.playheads.iter_mut().filter(|old| {
-                old.playback(def).is_some_and(|was| was.sync.is_some() && was.sync == playback.sync)
-            }) {
-                old.set_period(now, playhead.period);
-            }
         }
         self.playheads.retain(|old| old.fade.start < now || old.fade.end <= now);
         if playhead.fade.end <= now {
@@ -179,6 +188,18 @@ impl LayerState {
             self.playheads[0].fade.end = now;
         }
         self.playheads.push(playhead);
+        self.keep_step(def, now);
+    }
+
+    /// Gives the latest playhead's pace to those that fade out in step with it.
+    pub(super) fn keep_step(&mut self, def: &Layer, now: Nanos) {
+        let Some((latest, older)) = self.playheads.split_last_mut() else { return };
+        for old in older {
+            let playbacks = old.playback(def).zip(latest.playback(def));
+            if let Some([theirs, ours]) = playbacks.and_then(|(was, is)| steps_shared(was, is)) {
+                old.set_period(now, latest.period / ours.count * theirs.count);
+            }
+        }
     }
 
     /// Forgets the playheads that a newer one hides.
@@ -220,7 +241,10 @@ impl Body {
                 Locals::of_actor(&self.vars, &def.states[from].name).assigned(&transition.set)?;
             self.vars_changed(actor, now);
         }
-        self.cut(step);
+        let cut = self.cut(step);
+        if taken.is_none() {
+            self.leave_own_clip(cut, step);
+        }
         let ops = cause.cell.map_or(&[][..], |cell| &cell.ops);
         let params = cause.author.map_or(&NO_PARAMS, |author| &author.params);
         let usual = taken.map_or(Nanos::ZERO, |(_, transition)| transition.time);
@@ -238,13 +262,18 @@ impl Body {
         if let Some(buffered) = self.layers[at].buffered.take_if(|_| taken.is_some()) {
             self.ignore(&buffered.entry, IgnoreReason::Window, step);
         }
-        let layer = &mut self.layers[at];
-        if taken.is_some() {
-            layer.close_spans(step);
-            layer.pose_tween.restart(tween);
-            layer.entered = now;
-            layer.enter(actor, at, &self.vars, to, taken);
+        if let Some((_, transition)) = taken {
+            let has_clips = transition.playback.is_some()
+                || def.states[to].playback.is_some()
+                || !self.layers[at].playheads.is_empty();
+            let is_inertial = transition.is_inertial && has_clips && length > Nanos::ZERO;
+            self.change_clips(is_inertial, step, |layer, vars| {
+                layer.pose_tween.restart(tween);
+                layer.entered = now;
+                layer.enter(actor, at, vars, to, taken);
+            });
         }
+        let layer = &mut self.layers[at];
         let fades = taken.is_some_and(|(_, transition)| {
             transition.playback.is_none() && def.states[to].playback.is_some()
         });
@@ -296,10 +325,47 @@ impl Body {
         written.chain(ops).try_for_each(|op| self.apply(op, params, tween, step))
     }
 
-    /// Stops the running cell where it is. The machine goes on from that cell's target.
-    pub(crate) fn cut(&mut self, step: &mut Step) {
-        let layer = &mut self.layers[step.layer];
-        let Some(running) = layer.running.take() else { return };
+    /// Ends the spans of the layer at work, and lets `change` start another playback in it.
+    fn change_clips(
+        &mut self,
+        is_inertial: bool,
+        step: &mut Step,
+        change: impl FnOnce(&mut LayerState, &[Value]),
+    ) {
+        let (actor, at, now) = (step.actor, step.layer, step.now);
+        let before = is_inertial.then(|| self.before_cut(actor, at, now));
+        self.layers[at].close_spans(step);
+        change(&mut self.layers[at], &self.vars);
+        if let (Some(before), Some(new)) = (before, self.layers[at].playheads.last_mut())
+            && new.fade.start == now
+            && new.fade.end > now
+        {
+            // The fade now only weighs the root's travel, which so follows the curve of the pose.
+            new.fade.ease = Ease::Sine;
+            let length = new.fade.end - now;
+            self.absorb_cut(actor, at, &before, now, length);
+        }
+    }
+
+    /// If a transition that is over had a clip of its own, fades from that into its target's.
+    fn leave_own_clip(&mut self, transition: Option<u32>, step: &mut Step) {
+        let (actor, at, def) = (step.actor, step.layer, step.def());
+        let Some(transition) = transition.map(|index| &def.transitions[index as usize]) else {
+            return;
+        };
+        if transition.playback.is_some() && def.states[transition.to].playback.is_some() {
+            let fade = Tween::new(step.now, transition.fade, Ease::Linear);
+            self.change_clips(transition.is_inertial, step, |layer, vars| {
+                let playhead = Playhead::new(PlaybackOwner::State(transition.to as u32), fade);
+                layer.push_playhead(actor, at, vars, playhead);
+                layer.arm_markers(actor, at, transition.to);
+            });
+        }
+    }
+
+    /// Stops the running cell where it is, and gives its transition. The machine goes on from that cell's target.
+    fn cut(&mut self, step: &mut Step) -> Option<u32> {
+        let running = self.layers[step.layer].running.take()?;
         let [from, to] =
             [running.from, running.to].map(|state| step.def().states[state as usize].name.clone());
         step.emit(EventKind::Interrupted { from, to, symbol: running.symbol });
@@ -310,6 +376,7 @@ impl Body {
         if step.layer == 0 {
             step.root.restart(Tween::new(step.now, Nanos::ZERO, Ease::Linear));
         }
+        running.transition
     }
 
     /// Drops the waiting cells of a task, or with `None` of anyone, and cuts the running one.
@@ -325,12 +392,13 @@ impl Body {
         else {
             return;
         };
-        self.cut(step);
+        let cut = self.cut(step);
         // The joints and the clip still move on into the cut cell's target state, and the next cell starts from that state.
         let layer = &mut self.layers[step.layer];
         layer.close_spans(step);
         layer.cut_target = Some(to);
         layer.arrived = step.now;
+        self.leave_own_clip(cut, step);
     }
 
     /// Ends the running cell on time, and arrives in its target state.
@@ -354,20 +422,11 @@ impl Body {
         layer.state = running.to;
         layer.cut_target = None;
         layer.wake_at = now;
-        if let Some(transition) = running.transition.map(|index| &def.transitions[index as usize]) {
+        if running.transition.is_some() {
             layer.arrived = now;
-            if transition.playback.is_some() && def.states[transition.to].playback.is_some() {
-                let fade = Tween::new(now, transition.fade, Ease::Linear);
-                layer.close_spans(step);
-                layer.push_playhead(
-                    step.actor,
-                    step.layer,
-                    &self.vars,
-                    Playhead::new(PlaybackOwner::State(running.to), fade),
-                );
-                layer.arm_markers(step.actor, step.layer, transition.to);
-            }
         }
+        self.leave_own_clip(running.transition, step);
+        let layer = &mut self.layers[step.layer];
         layer.drop_covered(now);
         if layer.queue.is_empty()
             && layer.buffered.is_none()

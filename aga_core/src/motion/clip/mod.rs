@@ -2,6 +2,7 @@
 
 mod derive;
 pub(crate) mod frames;
+pub(crate) mod gait;
 mod keys;
 mod sampled;
 mod table;

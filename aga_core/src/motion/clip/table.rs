@@ -3,8 +3,8 @@
 use super::sampled::{Property, SampledTrack};
 use super::timeline::{KeyPair, Timeline};
 use super::track::Interpolation;
-use crate::math::Trs;
-use glam::{Mat4, Quat, Vec4};
+use crate::math::{Trs, transposed};
+use glam::{Quat, Vec4};
 use indexmap::IndexMap;
 use std::sync::Arc;
 
@@ -195,12 +195,6 @@ impl Table {
 #[inline]
 fn pairs<T>(cells: &[T], width: usize, from: usize, to: usize) -> impl Iterator<Item = (&T, &T)> {
     cells[from * width..][..width].iter().zip(&cells[to * width..][..width])
-}
-
-#[inline]
-fn transposed([a, b, c, d]: [Vec4; 4]) -> [Vec4; 4] {
-    let m = Mat4::from_cols(a, b, c, d).transpose();
-    [m.x_axis, m.y_axis, m.z_axis, m.w_axis]
 }
 
 /// Four unit quaternions, `t` of the way between two neighbouring rows.

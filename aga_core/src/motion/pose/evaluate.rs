@@ -1,9 +1,15 @@
 //! Carrying out a plan. The result depends on the plan and the actor alone.
 
-use super::plan::{Ground, PoseStep, ReachGoals};
+use super::plan::{Ground, PoseStep};
+use super::reach::ReachGoals;
+use super::sides::{Sides, unit};
 use super::tween;
-use crate::math::{Trs, slerp};
+use crate::math::{Trs, part_of};
 use crate::motion::Actor;
+use crate::motion::actor::definition::ModelSpace;
+use crate::motion::actor::playback::Sign;
+use crate::motion::actor::travel::Stride;
+use crate::rig::Skeleton;
 
 use glam::Quat;
 
@@ -20,6 +26,7 @@ pub struct Scratch {
 pub(crate) fn evaluate(
     plan: &[PoseStep],
     actor: &Actor,
+    mut sides: Sides,
     result: &mut [Trs],
     scratch: &mut Scratch,
 ) {
@@ -30,6 +37,11 @@ pub(crate) fn evaluate(
         match *step {
             PoseStep::Push(Ground::Rest) => stack.extend_from_slice(&skeleton.rest),
             PoseStep::Push(Ground::Result) => stack.extend_from_slice(result),
+            PoseStep::Push(Ground::ResultIn(space)) => {
+                stack.extend_from_slice(result);
+                let start = stack.len() - result.len();
+                rest_above(skeleton, space, result, &mut stack[start..]);
+            }
             PoseStep::Sample { clip, seconds } => {
                 actor.clips[clip].sample(skeleton, seconds, top(stack, result));
             }
@@ -42,28 +54,58 @@ pub(crate) fn evaluate(
                 actor.clips[clip].sample_over(skeleton, seconds, pose);
                 for ((own, reference), rest) in pose.iter_mut().zip(reference).zip(&skeleton.rest) {
                     let posed = std::mem::replace(own, *rest);
-                    add(own, reference, &posed, 1.0);
+                    add(
+                        own,
+                        reference,
+                        &posed,
+                        reference.rotation.conjugate() * posed.rotation,
+                        1.0,
+                    );
                 }
             }
-            PoseStep::Tween { tracks, progress } => {
-                tween::apply(tracks, skeleton, progress, top(stack, result));
+            PoseStep::RemoveTravel { joint, travel } => {
+                remove_travel(actor, joint, travel, top(stack, result))
             }
-            PoseStep::Mix { weight } => pop(stack, result, |below, popped| {
-                for (own, other) in below.iter_mut().zip(popped) {
-                    *own = own.blend(other, weight);
+            PoseStep::Weigh { weight, signs, is_odd } => {
+                weigh(skeleton, weight, signs, is_odd, top(stack, result))
+            }
+            PoseStep::Sum { is_last } => pop(stack, result, |below, popped| {
+                for (sum, term) in below.iter_mut().zip(popped) {
+                    let rotation = sum.rotation + term.rotation;
+                    sum.rotation = if is_last { unit(rotation.into()) } else { rotation };
+                    sum.translation += term.translation;
+                    sum.scale += term.scale;
                 }
             }),
-            PoseStep::MixMasked { mask, weight } => pop(stack, result, |below, popped| {
+            PoseStep::Coast { inertia, left } => inertia.apply(left, top(stack, result)),
+            PoseStep::Tween { mix, tracks, progress } => {
+                let blend =
+                    |slot, from: &Trs, to: &Trs, weight| sides.blend(mix, slot, from, to, weight);
+                tween::apply(tracks, skeleton, progress, blend, top(stack, result));
+            }
+            PoseStep::Reorient { space, is_additive } => {
+                let start = stack.len() - result.len();
+                reorient(skeleton, space, is_additive, result, &mut stack[start..]);
+            }
+            PoseStep::Mix { mix, weight } => pop(stack, result, |below, popped| {
+                for (slot, (own, other)) in below.iter_mut().zip(popped).enumerate() {
+                    *own = sides.blend(mix, slot, own, other, weight);
+                }
+            }),
+            PoseStep::MixMasked { mix, mask, weight } => pop(stack, result, |below, popped| {
                 for &slot in mask {
-                    below[slot] = below[slot].blend(&popped[slot], weight);
+                    below[slot] = sides.blend(mix, slot, &below[slot], &popped[slot], weight);
                 }
             }),
-            PoseStep::Add { mask, weight } => pop(stack, result, |below, popped| {
+            PoseStep::Add { mix, mask, weight } => pop(stack, result, |below, popped| {
                 for &slot in mask {
-                    add(&mut below[slot], &skeleton.rest[slot], &popped[slot], weight);
+                    let (rest, own) = (&skeleton.rest[slot], &popped[slot]);
+                    let whole = rest.rotation.conjugate() * own.rotation;
+                    let (whole, share) = sides.choose(mix, slot, Quat::IDENTITY, whole, weight);
+                    add(&mut below[slot], rest, own, part_of(whole, share), weight);
                 }
             }),
-            PoseStep::RemoveTravel { joint } => remove_travel(actor, joint, top(stack, result)),
+            PoseStep::Replace => pop(stack, result, |below, popped| below.copy_from_slice(popped)),
             PoseStep::Limit { joints } => {
                 let pose = top(stack, result);
                 for &joint in joints {
@@ -92,56 +134,75 @@ fn pop(stack: &mut Vec<Trs>, result: &mut [Trs], merge: impl FnOnce(&mut [Trs], 
     stack.truncate(start);
 }
 
-/// Adds to `onto` this much of the difference from `rest` to `own`.
-fn add(onto: &mut Trs, rest: &Trs, own: &Trs, weight: f32) {
+/// Turns `onto` by `turn`, and adds to it this much of the other differences from `rest` to `own`.
+fn add(onto: &mut Trs, rest: &Trs, own: &Trs, turn: Quat, weight: f32) {
     onto.translation += (own.translation - rest.translation) * weight;
-    onto.rotation *= slerp(Quat::IDENTITY, rest.rotation.conjugate() * own.rotation, weight);
+    onto.rotation *= turn;
     onto.scale += (own.scale - rest.scale) * weight;
 }
 
-/// Puts a joint above or below where it rests, at the height that it has.
-fn remove_travel(actor: &Actor, joint: usize, pose: &mut [Trs]) {
-    let skeleton = &actor.skeleton;
-    let frame = |joint: usize| {
-        let parent = skeleton.joints[joint].parent;
-        parent.map(|parent| skeleton.world_of(&skeleton.rest, parent)).unwrap_or_default()
-    };
-    let parent = frame(joint);
-    let away = parent.point(pose[joint].translation);
-    let home = parent.point(skeleton.rest[joint].translation).with_y(away.y);
-    pose[joint].translation = parent.unpoint(home);
-    for &other in &actor.travel_with_root {
-        let parent = frame(other);
-        pose[other].translation =
-            parent.unpoint(parent.point(pose[other].translation) + home - away);
+/// Multiplies a pose by its weight in a blend. A rotation with no sign of its own takes the one nearest to its rest.
+#[inline]
+fn weigh(skeleton: &Skeleton, weight: f32, signs: &[Sign], is_odd: bool, pose: &mut [Trs]) {
+    let mut signs = signs.iter().peekable();
+    for (slot, (local, rest)) in pose.iter_mut().zip(&skeleton.rest).enumerate() {
+        let is_negated = match signs.next_if(|sign| sign.slot == slot) {
+            Some(sign) => sign.is_negated != (is_odd && sign.alternates),
+            None => local.rotation.dot(rest.rotation) < 0.0,
+        };
+        local.rotation *= if is_negated { -weight } else { weight };
+        local.translation *= weight;
+        local.scale *= weight;
     }
 }
 
-impl ReachGoals {
-    /// Whether no chain reaches.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
+/// Where a joint's parent is in the actor's frame.
+fn parent_of(skeleton: &Skeleton, pose: &[Trs], joint: usize) -> Trs {
+    let parent = skeleton.joints[joint].parent;
+    parent.map_or(Trs::IDENTITY, |parent| skeleton.world_of(pose, parent))
+}
 
-    /// Bends the chains of a pose toward their goals. Does nothing if the pose is not one of this actor.
-    pub fn solve(&self, actor: &Actor, pose: &mut [Trs], scratch: &mut Scratch) {
-        if pose.len() != actor.skeleton.rest.len() {
-            return;
+/// Takes a travel back, for the joint that gives root motion and the parts of the body that go with it.
+fn remove_travel(actor: &Actor, joint: usize, travel: Stride, pose: &mut [Trs]) {
+    let back = travel.undone();
+    for &joint in [joint].iter().chain(&actor.travel_with_root) {
+        let (parent, local) = (parent_of(&actor.skeleton, pose, joint), &mut pose[joint]);
+        local.translation = parent.unpoint(back.point(parent.point(local.translation)));
+        if travel.yaw != 0.0 {
+            local.rotation =
+                parent.rotation.conjugate() * back.rotation * parent.rotation * local.rotation;
         }
-        for goal in &self.0 {
-            let Some(chain) = actor.chains.get(goal.chain) else { continue };
-            let solved = &mut scratch.stack;
-            solved.clear();
-            solved.extend_from_slice(pose);
-            chain.solve(&actor.skeleton, solved, goal.point);
-            for &joint in &chain.joints {
-                pose[joint] = if goal.weight == 1.0 {
-                    solved[joint]
-                } else {
-                    pose[joint].blend(&solved[joint], goal.weight)
-                };
-                actor.skeleton.constrain(joint, &mut pose[joint]);
-            }
-        }
+    }
+}
+
+/// See [`Ground::ResultIn`]. `pose` is a copy of `result`.
+fn rest_above(skeleton: &Skeleton, space: &ModelSpace, result: &[Trs], pose: &mut [Trs]) {
+    for &joint in &space.above {
+        pose[joint] = skeleton.rest[joint];
+    }
+    for &top in &space.tops {
+        let [was, is] = [result, pose].map(|pose| parent_of(skeleton, pose, top).rotation);
+        pose[top].rotation = is.conjugate() * was * pose[top].rotation;
+    }
+}
+
+/// See [`PoseStep::Reorient`].
+fn reorient(
+    skeleton: &Skeleton,
+    space: &ModelSpace,
+    is_additive: bool,
+    result: &[Trs],
+    pose: &mut [Trs],
+) {
+    let in_model = |pose: &[Trs], joint| skeleton.world_of(pose, joint).rotation;
+    for &top in &space.tops {
+        let own = in_model(pose, top);
+        pose[top].rotation = if is_additive {
+            let (turn, below) =
+                (own * in_model(&skeleton.rest, top).conjugate(), in_model(result, top));
+            skeleton.rest[top].rotation * below.conjugate() * turn * below
+        } else {
+            parent_of(skeleton, result, top).rotation.conjugate() * own
+        };
     }
 }

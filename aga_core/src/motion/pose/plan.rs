@@ -1,8 +1,13 @@
 //! A pose as a short list of steps. It is flat data: evaluating it needs the actor, and nothing of the stage.
 
+use super::inertia::Inertia;
+use super::sides::MixId;
 use super::tween::TweenTrack;
 use crate::math::Trs;
-use glam::Vec3;
+use crate::motion::Actor;
+use crate::motion::actor::definition::ModelSpace;
+use crate::motion::actor::playback::Sign;
+use crate::motion::actor::travel::{RootAxes, Stride};
 use smallvec::SmallVec;
 
 /// The steps that make a pose before any chain reaches. Only a body with many overlapping fades allocates.
@@ -14,47 +19,70 @@ pub(crate) type Plan<'a> = SmallVec<[PoseStep<'a>; 32]>;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum PoseStep<'a> {
     /// Pushes a copy of a pose.
-    Push(Ground),
+    Push(Ground<'a>),
     /// Writes what a clip animates into the top pose.
     Sample { clip: usize, seconds: f32 },
     /// The same in a layer, where a borrowed clip does not bring the rest pose of its source.
     SampleOver { clip: usize, seconds: f32 },
     /// Makes the top pose differ from the rest pose as a clip differs from a reference pose.
     SampleDifference { clip: usize, seconds: f32, reference: &'a [Trs] },
+    /// Takes this much of a clip's motion out of the top pose, since it goes to the root.
+    RemoveTravel { joint: usize, travel: Stride },
+    /// Makes the top pose a term of a blend's sum. `is_odd` says that its clip is in an odd cycle.
+    Weigh { weight: f32, signs: &'a [Sign], is_odd: bool },
+    /// Pops a term, and adds it to the one below. After the last, that is a pose again.
+    Sum { is_last: bool },
+    /// Adds to the top pose what is left of the difference at a cut.
+    Coast { inertia: &'a Inertia, left: (f32, f32) },
     /// Writes hand-written values into the top pose.
-    Tween { tracks: &'a [TweenTrack], progress: f32 },
+    Tween { mix: MixId, tracks: &'a [TweenTrack], progress: f32 },
+    /// Turns the tops of a mask in the top pose so that they lie in the actor's axes, on the result, as they do there.
+    Reorient { space: &'a ModelSpace, is_additive: bool },
     /// Pops a pose, and moves the one below it this far toward it.
-    Mix { weight: f32 },
+    Mix { mix: MixId, weight: f32 },
     /// As `Mix`, for these slots alone.
-    MixMasked { mask: &'a [usize], weight: f32 },
+    MixMasked { mix: MixId, mask: &'a [usize], weight: f32 },
     /// Pops a pose, and adds this much of its difference from the rest pose to these slots of the one below.
-    Add { mask: &'a [usize], weight: f32 },
-    /// Takes a joint's level travel out of the top pose, since it goes to the root.
-    RemoveTravel { joint: usize },
+    Add { mix: MixId, mask: &'a [usize], weight: f32 },
+    /// Pops a pose, which takes the place of the one below.
+    Replace,
     /// Brings these joints of the top pose within their limits.
     Limit { joints: &'a [usize] },
 }
 
 /// What a pushed pose starts as. It shows wherever a clip has no track.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ground {
+pub(crate) enum Ground<'a> {
     Rest,
     /// The result so far.
     Result,
+    /// The same, with the joints above a mask at rest, and the mask still turned as it was in the actor's axes.
+    ResultIn(&'a ModelSpace),
 }
 
-/// The last steps of a pose: the chains that reach, with their targets already found.
-///
-/// They are kept apart from the plan so that a game can change the pose before them.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct ReachGoals(pub(crate) Vec<ReachGoal>);
-
-/// Where one chain reaches.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct ReachGoal {
-    pub chain: usize,
-    /// In the actor's frame.
-    pub point: Vec3,
-    /// Above 0, and at most 1.
-    pub weight: f32,
+impl PoseStep<'_> {
+    /// Adds the steps that sample a clip, less what goes to the root. A layer's clip is laid `over` what is below.
+    #[inline]
+    pub fn in_place(
+        actor: &Actor,
+        clip: usize,
+        seconds: f32,
+        axes: RootAxes,
+        over: bool,
+        plan: &mut Plan,
+    ) {
+        plan.push(if over {
+            PoseStep::SampleOver { clip, seconds }
+        } else {
+            PoseStep::Sample { clip, seconds }
+        });
+        // A layer's mask may leave out the joints above, and their travel with them.
+        let path = actor.root_paths.get(clip).filter(|path| path.is_own || !over);
+        if let (Some(joint), Some(path)) = (actor.root_motion, path) {
+            let travel = path.at(seconds, axes);
+            if travel != Stride::default() {
+                plan.push(PoseStep::RemoveTravel { joint, travel });
+            }
+        }
+    }
 }

@@ -1,10 +1,13 @@
 //! A playback under way: its phase, its fade and the place of its blend.
 
+use super::inertia::Inertia;
 use super::tween::Tween;
 use crate::expr::Value;
+use crate::motion::actor::playback::Pace;
+use crate::motion::actor::travel::Stride;
 use crate::motion::{Actor, Frame, Layer, Playback, Source};
 use crate::time::Nanos;
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 use serde::Serialize;
 
 /// Whose playback it is.
@@ -22,6 +25,9 @@ pub(crate) struct Playhead {
     pub owner: PlaybackOwner,
     /// How it fades in over the older playheads of its layer.
     pub fade: Tween,
+    /// Whether it hides them at once. They then only carry the root, for as long as the fade lasts.
+    pub is_inertial: bool,
+    pub inertia: Option<Box<Inertia>>,
     /// An instant at which the phase is known.
     pub anchor: Nanos,
     /// Cycles played by then.
@@ -46,6 +52,8 @@ impl Playhead {
         Self {
             owner,
             fade,
+            is_inertial: false,
+            inertia: None,
             anchor: fade.start,
             phase: 0.0,
             period: 0.0,
@@ -78,8 +86,47 @@ impl Playhead {
     /// How far into its cycle it is, from 0 to 1.
     #[inline]
     pub fn fraction(&self, playback: &Playback, now: Nanos) -> f64 {
-        let phase = self.phase(now).max(0.0);
-        if playback.looping { phase - (phase as i64) as f64 } else { phase.min(1.0) }
+        playback.fraction(self.phase(now))
+    }
+
+    /// The cycles that one entry's clip has played.
+    #[inline]
+    pub fn phase_of(&self, playback: &Playback, entry: usize, now: Nanos) -> f64 {
+        match playback.pace(entry) {
+            Pace::Shared => self.phase(now),
+            Pace::Travels { steps, .. } => self.phase(now) / steps.count + steps.first,
+            Pace::Own { period } => (self.own_time(now) - self.fade.start).0 as f64 / period,
+        }
+    }
+
+    /// How many of one entry's cycles play in a nanosecond.
+    pub fn rate_of(&self, playback: &Playback, entry: usize) -> f64 {
+        match playback.pace(entry) {
+            _ if self.period == 0.0 => 0.0,
+            Pace::Shared => 1.0 / self.period,
+            Pace::Travels { steps, .. } => 1.0 / (self.period * steps.count),
+            Pace::Own { period } => 1.0 / period,
+        }
+    }
+
+    /// The time for entries that keep their own pace. They too stand still while the phase does.
+    #[inline]
+    fn own_time(&self, now: Nanos) -> Nanos {
+        if self.period == 0.0 { self.anchor } else { now }
+    }
+
+    /// Whether nothing shows of the older playheads of its layer.
+    #[inline]
+    pub fn hides_older(&self, now: Nanos) -> bool {
+        self.is_inertial || self.fade.end <= now
+    }
+
+    /// When its blend has caught up with the variables.
+    pub fn blend_settles(&self, playback: &Playback) -> Nanos {
+        match &playback.source {
+            Source::Blend(blend) => self.blend_since + blend.smooth,
+            Source::Clip(_) | Source::Frames(..) => self.blend_since,
+        }
     }
 
     /// When it reaches a phase.
@@ -105,6 +152,18 @@ impl Playhead {
         self.period = if period < SHORTEST { 0.0 } else { period.min(1e18) };
     }
 
+    /// Where the variables put a blend.
+    pub fn wanted(playback: &Playback, vars: &[Value]) -> Vec2 {
+        let mut to = Vec2::ZERO;
+        if let Source::Blend(blend) = &playback.source {
+            for (axis, &variable) in blend.by.iter().enumerate() {
+                let value = vars.get(variable).and_then(Value::as_f64);
+                to[axis] = value.unwrap_or(0.0).clamp(-1e9, 1e9) as f32;
+            }
+        }
+        to
+    }
+
     /// Sends the blend toward its variables. The pace follows them at once, so that the phase stays exact.
     pub fn steer(
         &mut self,
@@ -114,33 +173,28 @@ impl Playhead {
         now: Nanos,
         at_once: bool,
     ) {
-        let mut to = Vec2::ZERO;
-        if let Source::Blend(blend) = &playback.source {
-            for (axis, &variable) in blend.by.iter().enumerate() {
-                to[axis] =
-                    vars.get(variable).and_then(Value::as_f64).unwrap_or(0.0).clamp(-1e9, 1e9)
-                        as f32;
-            }
-        }
-        if at_once || (to != self.blend_to && self.period != 0.0) {
+        let to = Self::wanted(playback, vars);
+        if at_once || to != self.blend_to {
             self.blend_from = if at_once { to } else { self.blend_at(playback, now) };
             self.blend_to = to;
             self.blend_since = now;
-            self.set_period(now, playback.period(actor, to));
+            // A transition's clip lasts as long as its cell.
+            if at_once || matches!(self.owner, PlaybackOwner::State(_)) {
+                self.set_period(now, playback.period(actor, to));
+            }
         }
     }
 
     /// The instant from which it no longer changes.
     pub fn still_from(&self, layer: &Layer) -> Nanos {
-        let Some(playback) = self.playback(layer) else { return self.fade.end };
+        let faded = self.inertia.as_ref().map_or(self.fade.end, |left| left.end.max(self.fade.end));
+        let Some(playback) = self.playback(layer) else { return faded };
         let played = match playback.looping {
             _ if self.period == 0.0 => self.anchor,
             true => Nanos::NEVER,
             false => self.time_of(1.0),
         };
-        let smooth =
-            if let Source::Blend(blend) = &playback.source { blend.smooth } else { Nanos::ZERO };
-        played.max(self.fade.end).max(self.blend_since + smooth)
+        played.max(faded).max(self.blend_settles(playback))
     }
 
     /// The sprite frame that it shows, if it plays frames, and whether that is mirrored.
@@ -159,34 +213,48 @@ impl Playhead {
             let index = if playback.looping { index % frames.len() } else { index.min(last) };
             return Some((&frames[if is_backward { last - index } else { index }], false));
         }
-        let clip = playback.heaviest(self.blend_at(playback, now))?;
+        let clip = playback.clip(playback.heaviest(self.blend_at(playback, now))?);
         let (run, (from, to)) = (actor.clips[clip].frames.as_ref()?, playback.ends(actor, clip));
         // The margins keep rounding from showing the frame before this instant, or the one after the range.
         let fraction = self.fraction(playback, now + Nanos(10)).min(1.0 - 1e-6);
         Some((run.at(from + (to - from).scaled(fraction))?, run.is_mirrored))
     }
 
-    /// How far `joint` travels on the level between two instants, in the actor's frame.
-    pub fn travel(&self, actor: &Actor, joint: usize, from: Nanos, to: Nanos) -> Vec3 {
-        let Some(playback) = self.playback(&actor.layers[0]) else { return Vec3::ZERO };
-        let skeleton = &actor.skeleton;
-        let parent = skeleton.joints[joint]
-            .parent
-            .map(|parent| skeleton.world_of(&skeleton.rest, parent))
-            .unwrap_or_default();
-        let cycles = |now| if playback.looping { self.phase(now).floor() } else { 0.0 };
-        let mut sum = Vec3::ZERO;
-        for (clip, weight) in playback.weights(self.blend_to) {
-            let at = |fraction: f64| {
-                actor.clips[clip]
-                    .sample_slot(skeleton, playback.seconds(actor, clip, fraction), joint)
-                    .translation
+    /// Whether it may move the root from now on. It is one of the base layer's.
+    pub fn carries_root(&self, actor: &Actor, now: Nanos) -> bool {
+        let Some(playback) = self.playback(&actor.layers[0]) else { return false };
+        let moves = |(entry, _): &(usize, f32)| {
+            actor
+                .root_paths
+                .get(playback.clip(*entry))
+                .is_some_and(|path| path.moves(playback.axes))
+        };
+        self.period != 0.0
+            && (playback.looping || now < self.time_of(1.0))
+            && (now < self.blend_settles(playback)
+                || playback.weights(self.blend_to).iter().any(moves))
+    }
+
+    /// What it does to the root between two instants, with its blend as it is halfway between them.
+    pub fn stride(&self, actor: &Actor, from: Nanos, to: Nanos) -> Stride {
+        let mut sum = Stride::default();
+        let Some(playback) = self.playback(&actor.layers[0]) else { return sum };
+        for (entry, weight) in playback.weights(self.blend_at(playback, from.midpoint(to))) {
+            let clip = playback.clip(entry);
+            let Some(path) = actor.root_paths.get(clip) else { continue };
+            let at = |fraction| path.at(playback.seconds(actor, clip, fraction), playback.axes);
+            let phases = [from, to].map(|time| self.phase_of(playback, entry, time).max(0.0));
+            let [first, last] = phases.map(|phase| at(playback.fraction(phase)));
+            let seams = if playback.looping { phases[1] as i64 - phases[0] as i64 } else { 0 };
+            let stride = if seams <= 0 {
+                first.to(last)
+            } else {
+                let (start, end) = (at(0.0), at(1.0));
+                first.to(end).then(start.to(end).repeated(seams as u64 - 1)).then(start.to(last))
             };
-            let whole = (at(1.0) - at(0.0)) * (cycles(to) - cycles(from)) as f32;
-            sum += (whole + at(self.fraction(playback, to)) - at(self.fraction(playback, from)))
-                * weight;
+            sum.add(stride, weight);
         }
-        (parent.rotation * (parent.scale * sum)).with_y(0.0)
+        sum
     }
 }
 

@@ -163,7 +163,7 @@ impl TweenTrack {
         self.last_angles = self.to;
     }
 
-    fn apply(&self, skeleton: &Skeleton, u: f32, local: &mut Trs) {
+    fn apply(&self, skeleton: &Skeleton, u: f32, blend: &mut impl Blender, local: &mut Trs) {
         let (slot, weight) = (usize::from(self.slot), self.weight(u));
 
         let mut own = *local;
@@ -176,7 +176,8 @@ impl TweenTrack {
             Form::Dofs => own = Trs { scale: own.scale, ..skeleton.with_dofs(slot, self.value(u)) },
             Form::Weight => own.translation.x = self.value(u).x,
         }
-        *local = if weight == 1.0 { own } else { local.blend(&own, weight) };
+        let is_held = self.on && self.weight == 1.0;
+        *local = if is_held { own } else { blend(slot, local, &own, weight) };
     }
 }
 
@@ -209,6 +210,12 @@ impl PoseTween {
         self.tracks
             .iter()
             .any(|track| track.from != track.to || track.weight != f32::from(u8::from(track.on)))
+    }
+
+    /// Whether any rotation takes over from what is below, or gives way to it.
+    pub fn fades(&self) -> bool {
+        let turns = |track: &&TweenTrack| matches!(track.form.family(), Form::Angles | Form::Dofs);
+        self.tracks.iter().filter(turns).any(|track| track.weight != f32::from(u8::from(track.on)))
     }
 
     /// Sends joints toward these values. With `covers`, a clip or a lower layer shows below, and a new value fades in over it.
@@ -263,12 +270,23 @@ impl PoseTween {
     }
 }
 
+/// Gives the placement of a slot that is some way from one to another.
+pub(super) trait Blender: FnMut(usize, &Trs, &Trs, f32) -> Trs {}
+
+impl<F: FnMut(usize, &Trs, &Trs, f32) -> Trs> Blender for F {}
+
 /// Writes tracks into a pose, `u` of the way through their tween.
 #[inline]
-pub(super) fn apply(tracks: &[TweenTrack], skeleton: &Skeleton, u: f32, pose: &mut [Trs]) {
-    let one_by_one = |tracks: &[TweenTrack], pose: &mut [Trs]| {
+pub(super) fn apply(
+    tracks: &[TweenTrack],
+    skeleton: &Skeleton,
+    u: f32,
+    mut blend: impl Blender,
+    pose: &mut [Trs],
+) {
+    let mut one_by_one = |tracks: &[TweenTrack], pose: &mut [Trs]| {
         for track in tracks {
-            track.apply(skeleton, u, &mut pose[usize::from(track.slot)]);
+            track.apply(skeleton, u, &mut blend, &mut pose[usize::from(track.slot)]);
         }
     };
     // Plain angles are the usual case, and four of them convert at once in the vector unit.

@@ -11,6 +11,9 @@ const RATE: f32 = 60.0;
 const MOST_FRAMES: usize = 3600;
 /// A foot is down within this share of the leg's length from the floor.
 const DOWN: f32 = 0.035;
+/// It may slide by this share of the floor's speed, or this share of the leg's length a second.
+const SLIP: f32 = 0.7;
+const SLOW: f32 = 0.5;
 /// The most by which the ends of a closed clip differ, as a share of the body's size, apart from a frame's motion.
 const SEAM: f32 = 0.02;
 
@@ -25,8 +28,8 @@ pub(crate) struct ClipFacts {
     pub is_still: bool,
     /// How far the body gets over the floor, in actor space. A sway is no travel.
     pub travel: Vec3,
-    /// How fast the body passes over a foot that is down, a second.
-    pub ground_speed: f32,
+    /// How fast the body passes over a foot that is down, a second, in actor space.
+    pub ground_velocity: Vec3,
     /// For each foot, its joint and the seconds in which it is down.
     pub contacts: Vec<(usize, Vec<Range<f32>>)>,
 }
@@ -78,15 +81,27 @@ impl Stance {
         if let Some(legs) = self.legs.as_ref().filter(|_| step > 0.0) {
             let frames: Vec<Vec<Trs>> =
                 (0..=spans).map(|frame| self.placed(&pose(frame))).collect();
-            let (floors, mut passing) = (floors(legs, &frames, step), Vec::new());
-            for foot in &legs.feet {
-                facts
-                    .contacts
-                    .push((foot.joint, contacts(legs, foot, &frames, &floors, step, &mut passing)));
+            let floors = floors(legs, &frames, step);
+            let slides: Vec<_> =
+                legs.feet.iter().map(|foot| slides(legs, foot, &frames, &floors, step)).collect();
+            // In a clip that is made in place, the floor runs like a belt.
+            let belt = belt_under(legs, &slides);
+            for (foot, slides) in legs.feet.iter().zip(&slides) {
+                facts.contacts.push((foot.joint, contacts(legs, slides, belt, step)));
             }
-            facts.ground_speed = median(&passing).length();
+            if facts.contacts.iter().any(|(_, times)| !times.is_empty()) {
+                facts.ground_velocity =
+                    facts.travel / clip.seconds() - self.to_common.rotation.conjugate() * belt;
+            }
         }
         facts
+    }
+
+    /// Where the pelvis and a foot are at one of a clip's times, on the level, in actor space.
+    pub fn pelvis_and_foot(&self, clip: &Clip, foot: usize, seconds: f32) -> [Vec3; 2] {
+        let pose = clip.pose(&self.skeleton, seconds);
+        let pelvis = self.legs.as_ref().map_or(foot, |legs| legs.pelvis);
+        [pelvis, foot].map(|joint| self.skeleton.world_of(&pose, joint).translation.with_y(0.0))
     }
 }
 
@@ -107,29 +122,51 @@ fn floors(legs: &Legs, frames: &[Vec<Trs>], step: f32) -> Vec<f32> {
     floors.collect()
 }
 
-/// When a foot is down. Adds to `passing` the body's velocity over it in each such frame.
-fn contacts(
+/// From each frame to the next, the level velocity of a foot's lowest point, if that is on the floor.
+fn slides(
     legs: &Legs,
     foot: &Foot,
     frames: &[Vec<Trs>],
     floors: &[f32],
     step: f32,
-    passing: &mut Vec<Vec3>,
-) -> Vec<Range<f32>> {
+) -> Vec<Option<Vec3>> {
+    let slide = |(pair, floor): (&[Vec<Trs>], &f32)| {
+        let is_low = pair.iter().all(|world| foot.sole.lowest(world) - floor <= DOWN * legs.length);
+        let point = foot.sole.lowest_point(&pair[0]);
+        is_low.then(|| (point.at(&pair[1]) - point.at(&pair[0])).with_y(0.0) / step)
+    };
+    frames.windows(2).zip(floors).map(slide).collect()
+}
+
+/// Whether a foot that is on the floor goes with it, and is not swinging just above it.
+fn keeps_up(legs: &Legs, slide: Vec3, belt: Vec3) -> bool {
+    slide.distance(belt) < (SLIP * belt.length()).max(SLOW * legs.length)
+}
+
+/// The mean velocity of the feet that bear the body.
+fn belt_under(legs: &Legs, slides: &[Vec<Option<Vec3>>]) -> Vec3 {
+    let all: Vec<Vec3> = slides.iter().flatten().flatten().copied().collect();
+    let usual = median(&all);
+    let bearing: Vec<Vec3> =
+        all.into_iter().filter(|slide| keeps_up(legs, *slide, usual)).collect();
+    if bearing.is_empty() { usual } else { bearing.iter().sum::<Vec3>() / bearing.len() as f32 }
+}
+
+/// When a foot is down.
+fn contacts(legs: &Legs, slides: &[Option<Vec3>], belt: Vec3, step: f32) -> Vec<Range<f32>> {
     let mut down: Vec<Range<usize>> = Vec::new();
-    for (index, pair) in frames.windows(2).enumerate() {
-        if pair.iter().any(|world| foot.sole.lowest(world) - floors[index] > DOWN * legs.length) {
+    for (index, slide) in slides.iter().enumerate() {
+        if !slide.is_some_and(|slide| keeps_up(legs, slide, belt)) {
             continue;
         }
-        let point = foot.sole.lowest_point(&pair[0]);
-        let behind = |world: &[Trs]| (legs.middle(world) - point.at(world)).with_y(0.0);
-        passing.push((behind(&pair[1]) - behind(&pair[0])) / step);
         // A lift of two frames is a tremble.
         match down.last_mut().filter(|last| last.end + 2 >= index) {
             Some(last) => last.end = index + 1,
             None => down.push(index..index + 1),
         }
     }
+    // A foot that turns back just above the floor keeps up with it for a moment.
+    down.retain(|frames| frames.len() > 2 || frames.start == 0 || frames.end == slides.len());
     down.into_iter().map(|frames| frames.start as f32 * step..frames.end as f32 * step).collect()
 }
 

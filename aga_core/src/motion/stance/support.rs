@@ -41,6 +41,11 @@ impl Support {
         Some(Self(blobs.collect())).filter(|flesh| !flesh.0.is_empty())
     }
 
+    /// The centres of its parts. The first of a sole is its heel.
+    pub fn points(&self) -> impl Iterator<Item = Anchor> {
+        self.0.iter().map(|blob| blob.centre)
+    }
+
     /// Its lowest height, with the joints placed so and Y up.
     pub fn lowest(&self, world: &[Trs]) -> f32 {
         self.bottoms(world).map(|(_, height)| height).fold(f32::INFINITY, f32::min)

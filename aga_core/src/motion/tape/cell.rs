@@ -164,6 +164,8 @@ pub enum Op {
     Visible(bool),
     /// `ORDER`: a higher one is drawn in front.
     Order(f32),
+    /// `ARC`: a free fall that lands on the target as the cell ends.
+    Arc(Target),
 }
 
 impl Op {
@@ -171,7 +173,9 @@ impl Op {
     pub(crate) fn moves_root(&self) -> bool {
         use Op::*;
         match self {
-            Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..) => true,
+            Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..) | Arc(_) => {
+                true
+            }
             Ease(_) | Text(..) | Play(_) | Emit(_) | Do(..) | Show(..) | Attach(..) | Detach(_)
             | Replace(..) | Reach(..) | Join(_) | Flip(..) | Matrix(_) | Visible(_) | Order(_) => {
                 false
@@ -190,7 +194,7 @@ impl Op {
             Rotate(Rotation::One(axis, angle)) => *axis < 3 && fine(&[*angle]),
             Rotate(Rotation::Axis(axis, angle)) => axis.is_normalized() && fine(&[*angle]),
             Turn(n) | Order(n) => fine(&[*n]),
-            Face(t) | Reach(_, Some(t)) => target(t),
+            Face(t) | Arc(t) | Reach(_, Some(t)) => target(t),
             Toward(t, n) => target(t) && fine(&[*n]),
             Matrix(numbers) => fine(numbers),
             Do(_, arguments) => arguments.iter().all(Value::is_finite),

@@ -134,6 +134,7 @@ fn worded(
         ("TOWARD", [place @ .., distance]) => {
             target(place)?.zip(Some(distance.number()?)).map(|(place, far)| Op::Toward(place, far))
         }
+        ("ARC", _) => target(arguments)?.map(Op::Arc),
         ("DO", [job, rest @ ..]) => {
             let value = |token: &Token| match token.quoted {
                 true => Ok(Value::Name(token.name())),

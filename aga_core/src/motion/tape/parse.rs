@@ -363,6 +363,7 @@ impl Cell {
             match op {
                 Op::Face(Param(name))
                 | Op::Toward(Param(name), _)
+                | Op::Arc(Param(name))
                 | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
                 Op::Do(_, arguments) => names
                     .extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
@@ -373,6 +374,7 @@ impl Cell {
                 | Op::Turn(_)
                 | Op::Face(_)
                 | Op::Toward(..)
+                | Op::Arc(_)
                 | Op::Ease(_)
                 | Op::Text(..)
                 | Op::Play(_)

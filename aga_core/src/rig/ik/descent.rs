@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use super::link::{Link, Setting};
 use super::request::Request;
+use super::space::{Space, is_uniform};
 use crate::math::Trs;
 
 // Errors are in lengths of the chain, or radians for a look-at.
@@ -32,11 +33,37 @@ pub(super) trait Goal {
 struct Reach {
     tip: Vec3,
     target: Vec3,
+    /// The frame that the links hang from, if one of them has an uneven scale.
+    stretched: Option<Trs>,
+}
+
+impl Reach {
+    /// The error where the links' own frames, which drop shear, are not where the joints are drawn.
+    fn stretched_error(&self, links: &mut [Link], mut frame: Trs) -> Vec3A {
+        let locals: SmallVec<[Trs; 8]> = links.iter().map(Link::local).collect();
+        let end = frame.point(locals.iter().rev().fold(self.tip, |end, local| local.point(end)));
+        let mut space = Space::new(&frame);
+        for (link, local) in links.iter_mut().zip(&locals) {
+            // A joint turns rigidly in its parent's frame alone.
+            let [x, y, z] = [0, 1, 2].map(|index| {
+                let axis = frame.rotation.conjugate() * Vec3::from(link.axes[index]);
+                let lever = space.unpoint(end) - frame.unpoint(link.pivots[index].into());
+                Vec3A::from(space.vector(axis.cross(lever)))
+            });
+            link.effect = Mat3A::from_cols(x, y, z);
+            frame = frame.then(local);
+            space = space.then(local);
+        }
+        Vec3A::from(self.target - end)
+    }
 }
 
 impl Goal for Reach {
     #[inline]
     fn error(&self, links: &mut [Link], last: &Trs) -> Vec3A {
+        if let Some(frame) = self.stretched {
+            return self.stretched_error(links, frame);
+        }
         let end = Vec3A::from(last.point(self.tip));
         for link in links {
             let [x, y, z] = [0, 1, 2].map(|index| link.axes[index].cross(end - link.pivots[index]));
@@ -64,7 +91,9 @@ pub(super) fn reach(request: &Request, pose: &mut [Trs]) {
         search.parent.scale /= length;
         let offset = request.target - root;
         let target = offset / length.max(offset.length() * 1e-3);
-        search.reach(&Reach { tip, target });
+        let is_even = joints.iter().all(|&joint| is_uniform(pose[joint].scale));
+        let stretched = (!is_even).then_some(search.parent);
+        search.reach(&Reach { tip, target, stretched });
     }
     search.write(joints, pose);
 }
@@ -87,7 +116,7 @@ pub(super) struct Search {
 impl Search {
     pub fn new(request: &Request, joints: &[usize], pose: &[Trs]) -> Self {
         let links = joints.iter().map(|&joint| Link::new(request.skeleton, joint, pose[joint]));
-        Self { links: links.collect(), parent: request.parent }
+        Self { links: links.collect(), parent: Trs::IDENTITY }
     }
 
     /// Puts the result in the pose.
@@ -106,7 +135,7 @@ impl Search {
     }
 
     /// Settles from one of the fixed poses, and stays there only if that clearly beats `error`.
-    pub fn retry(&mut self, goal: &impl Goal, round: u32, error: f32) -> f32 {
+    fn retry(&mut self, goal: &impl Goal, round: u32, error: f32) -> f32 {
         if error > MARGIN {
             let before = self.settings();
             self.restart(round);

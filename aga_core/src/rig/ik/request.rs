@@ -6,14 +6,14 @@ use super::super::limit::Gimbal;
 use super::super::skeleton::Skeleton;
 use crate::math::Trs;
 
-/// A chain and its target. Points are in the actor's axes, measured from the root's parent.
+/// A chain and its target. Points are in the frame of the root's parent, so no scale above the chain matters.
 pub(super) struct Request<'a> {
     pub skeleton: &'a Skeleton,
     /// Not empty, and all in the skeleton and the pose.
     pub joints: &'a [usize],
-    /// The rotation and scale of the root's parent, in actor space.
-    pub parent: Trs,
     pub target: Vec3,
+    /// Above 0, and at most 1.
+    pub weight: f32,
 }
 
 impl Request<'_> {

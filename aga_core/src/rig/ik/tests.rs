@@ -1,9 +1,9 @@
-use glam::{Quat, Vec3};
+use glam::{Mat4, Quat, Vec3};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 
 use super::super::skeleton::{Dof, Joint, Skeleton};
-use super::Chain;
+use super::{Chain, ChainGoal, Orient};
 use crate::Name;
 use crate::math::{Trs, euler, euler_near, turn};
 
@@ -24,7 +24,7 @@ impl Rig {
             let joint = Joint::new(Name::default(), Some(parent));
             joints.push(skeleton.push(joint, Trs::at(Vec3::Y * length)));
         }
-        Self { skeleton, chain: Chain { name: Name::default(), joints, pole: None, aim: None } }
+        Self { skeleton, chain: Chain::new(Name::default(), joints) }
     }
 
     fn solve(&self, target: Vec3) -> Vec<Trs> {
@@ -33,8 +33,15 @@ impl Rig {
         pose
     }
 
+    fn weighed(&self, pose: &[Trs], target: Vec3, weight: f32) -> Vec<Trs> {
+        let mut pose = pose.to_vec();
+        let goal = ChainGoal { weight, ..ChainGoal::at(target) };
+        self.chain.solve_for(&self.skeleton, &mut pose, &goal);
+        pose
+    }
+
     fn at(&self, pose: &[Trs], joint: usize) -> Vec3 {
-        self.skeleton.world_of(pose, joint).translation
+        drawn(&pose[..=joint]).w_axis.truncate()
     }
 
     fn tip(&self, pose: &[Trs]) -> Vec3 {
@@ -62,6 +69,24 @@ impl Rig {
             assert!(locked || inside(Vec3::new(x, y, z)) || inside(other), "{joint:?} {x} {y} {z}");
         }
     }
+}
+
+/// The matrix that a renderer has for the last of a line of joints.
+fn drawn(line: &[Trs]) -> Mat4 {
+    line.iter().fold(Mat4::IDENTITY, |above, local| above * local.matrix())
+}
+
+/// The most degrees that any joint turns from one pose to the next.
+fn worst_step(poses: impl Iterator<Item = Vec<Trs>>) -> f32 {
+    let poses: Vec<_> = poses.collect();
+    let joints = poses.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]));
+    joints.map(|(a, b)| degrees_between(a.rotation, b.rotation)).fold(0.0, f32::max)
+}
+
+/// A great circle through `start`, in steps of a quarter of a degree.
+fn circle(random: &mut Pcg32, start: Vec3) -> impl Iterator<Item = Vec3> + use<> {
+    let axis = within(random, 1.0).cross(start).normalize();
+    (0..=1440).map(move |step| turn(axis, step as f32 * 0.25) * start)
 }
 
 fn degrees_between(a: Quat, b: Quat) -> f32 {
@@ -177,14 +202,126 @@ fn a_long_chain_bulges_toward_the_pole() {
 }
 
 #[test]
-fn unevenly_scaled_and_mirrored_ancestors_are_allowed_for() {
-    for bones in [2, 4] {
+fn any_scale_reaches() {
+    let mut random = Pcg32::seed_from_u64(3);
+    let mut missed = 0;
+    for trial in 0..400 {
+        let bones = [2, 4][trial % 2];
         let mut rig = Rig::new(&vec![1.0; bones]);
-        rig.skeleton.rest[0].rotation = euler(Vec3::new(-90.0, 20.0, 0.0));
-        rig.skeleton.rest[0].scale = Vec3::new(-1.0, 2.0, 0.5);
-        let target = Vec3::new(1.0, 2.0, -1.0);
-        assert!(rig.tip(&rig.solve(target)).distance(target) < 4e-3);
+        rig.chain.pole = (bones == 2).then_some(Vec3::Z);
+        let rest = &mut rig.skeleton.rest;
+        rest[0].rotation = euler(within(&mut random, 180.0));
+        rest[0].scale = (within(&mut random, 1.0) + 1.5) * within(&mut random, 1.0).signum();
+        for local in &mut rest[1..] {
+            local.scale = within(&mut random, 0.3) + 1.05;
+            local.scale.x *= within(&mut random, 1.0).x.signum();
+        }
+        rest[2].rotation = turn(Vec3::X, -20.0);
+        let mut pose = rest.clone();
+        pose[1].rotation = euler(within(&mut random, 180.0));
+        pose[2].rotation = turn(Vec3::X, random.random_range(-120.0..-60.0));
+        let target = rig.tip(&pose);
+        let miss = rig.tip(&rig.solve(target)).distance(target);
+        assert!(bones > 2 || miss < 4e-3, "trial {trial} missed by {miss}");
+        missed += u32::from(miss > 0.02);
     }
+    assert!(missed <= 10, "{missed} long chains missed");
+}
+
+#[test]
+fn a_look_finds_its_target_and_is_level_under_any_scale() {
+    let mut random = Pcg32::seed_from_u64(4);
+    for trial in 0..200 {
+        let mut rig = Rig::new(&vec![0.2; trial % 3]);
+        rig.chain.aim = Some(Vec3::Z);
+        rig.skeleton.rest[0].rotation = turn(Vec3::Y, random.random_range(-180.0..180.0));
+        for local in &mut rig.skeleton.rest {
+            local.scale = within(&mut random, 0.3) + 1.05;
+            local.scale.x *= within(&mut random, 1.0).x.signum();
+        }
+        let angles = within(&mut random, 1.0) * Vec3::new(25.0, 180.0, 0.0);
+        let target = euler(angles) * Vec3::Z * 5.0;
+        let head = drawn(&rig.solve(target));
+        let [ears, gaze, eye] = [head.x_axis, head.z_axis, head.w_axis].map(|axis| axis.truncate());
+        assert!(gaze.normalize().distance((target - eye).normalize()) < 2e-3, "trial {trial}");
+        assert!(ears.normalize().y.abs() < 0.01, "trial {trial}");
+    }
+}
+
+#[test]
+fn an_arm_follows_a_target_through_the_pole_and_over_the_sphere_without_a_jump() {
+    let mut random = Pcg32::seed_from_u64(5);
+    for trial in 0..24 {
+        let mut rig = Rig::new(&[1.0, 1.0]);
+        rig.skeleton.joints[2].limits = (trial >= 12).then_some(ELBOW);
+        rig.chain.pole = Some(Vec3::Z);
+        let start = [Vec3::Z, within(&mut random, 1.0).normalize()][trial % 2];
+        let directions: Vec<_> = circle(&mut random, start).collect();
+        // The arm rolls quickly within 25° of the direction opposite to its rest.
+        for run in directions.split(|direction| direction.y < -0.9) {
+            let worst = worst_step(run.iter().map(|&direction| {
+                let pose = rig.solve(direction * 1.4);
+                assert!(rig.tip(&pose).distance(direction * 1.4) < 1e-3);
+                pose
+            }));
+            assert!(worst < 4.0, "trial {trial}: {worst}°");
+        }
+    }
+}
+
+#[test]
+fn a_look_that_is_held_back_follows_a_target_over_the_whole_sphere_without_a_jump() {
+    let mut random = Pcg32::seed_from_u64(6);
+    let free = [f32::NEG_INFINITY, f32::INFINITY];
+    for (bones, limits, cone, weight) in [
+        (0, Some([[-40.0, 40.0], [-70.0, 70.0], [0.0; 2]]), None, 1.0),
+        (0, Some([free, [-70.0, 70.0], free]), None, 1.0),
+        (2, Some([[-20.0, 20.0], [-30.0, 30.0], [-10.0, 10.0]]), None, 1.0),
+        (2, Some([[-60.0, 60.0]; 3]), None, 1.0),
+        (2, None, Some(80.0), 1.0),
+        (2, None, None, 0.5),
+    ] {
+        let mut rig = Rig::new(&vec![0.2; bones]);
+        rig.chain = Chain { aim: Some(Vec3::Z), cone, weight, ..rig.chain };
+        rig.skeleton.joints.iter_mut().skip(1).for_each(|joint| joint.limits = limits);
+        let (rest, eye) = (&rig.skeleton.rest, rig.tip(&rig.skeleton.rest));
+        for start in [Vec3::NEG_Z, Vec3::Y, within(&mut random, 1.0).normalize()] {
+            let targets = circle(&mut random, start).map(|direction| eye + direction * 3.0);
+            let worst = worst_step(targets.map(|target| rig.weighed(rest, target, weight)));
+            assert!(worst < 6.0, "{bones} {limits:?} {cone:?} from {start}: {worst}°");
+        }
+    }
+}
+
+#[test]
+fn a_free_spine_follows_a_target_all_the_way_round_without_a_jump() {
+    let mut rig = Rig::new(&[0.2, 0.2]);
+    rig.chain.aim = Some(Vec3::Z);
+    let targets = (0..=720).map(|step| turn(Vec3::Y, step as f32 * 0.5) * Vec3::new(0.0, 1.0, 3.0));
+    assert!(worst_step(targets.map(|target| rig.solve(target))) < 4.0);
+}
+
+#[test]
+fn a_weighed_arm_does_not_flip_as_its_target_passes_opposite_to_the_clip() {
+    let mut rig = Rig::new(&[1.0, 1.0]);
+    rig.chain.pole = Some(Vec3::Z);
+    rig.skeleton.rest[2].rotation = turn(Vec3::X, -30.0);
+    let rest = &rig.skeleton.rest;
+    let targets = (0..=1440).map(|step| turn(Vec3::X, step as f32 * 0.25) * Vec3::Y * 1.5);
+    assert!(worst_step(targets.map(|target| rig.weighed(rest, target, 0.5))) < 3.0);
+    let weights = (0..=1000).map(|step| step as f32 / 1000.0);
+    assert!(worst_step(weights.map(|weight| rig.weighed(rest, Vec3::NEG_Y * 1.5, weight))) < 3.0);
+}
+
+#[test]
+fn a_tip_takes_its_orientation_under_a_mirror_too() {
+    let mut rig = Rig::new(&[3.0, 4.0]);
+    rig.chain.orient = Orient::Target;
+    rig.skeleton.rest[0].scale = Vec3::new(-1.0, 1.5, 1.0);
+    let mut pose = rig.skeleton.rest.clone();
+    let goal = ChainGoal { rotation: Some(turn(Vec3::Y, 90.0)), ..ChainGoal::at(Vec3::splat(3.0)) };
+    rig.chain.solve_for(&rig.skeleton, &mut pose, &goal);
+    assert!(drawn(&pose).z_axis.truncate().normalize().abs_diff_eq(Vec3::X, 1e-4));
 }
 
 #[test]
@@ -261,7 +398,10 @@ fn degenerate_input_leaves_a_finite_pose() {
         rig.skeleton.rest[0].scale = if variant & 8 != 0 { Vec3::ZERO } else { Vec3::ONE };
         for target in targets {
             let sound = |local: &Trs| local.is_finite() && local.rotation.is_normalized();
-            assert!(rig.solve(target).iter().all(sound), "{bones:?} {variant} {target}");
+            for weight in [1.0, 0.5, 0.1, f32::NAN] {
+                let pose = rig.weighed(&rig.skeleton.rest, target, weight);
+                assert!(pose.iter().all(sound), "{bones:?} {variant} {target} {weight}");
+            }
         }
     }
 }

@@ -1,9 +1,12 @@
 //! The exact answer for two bones: bend the middle joint to the right span, then swing the root.
 
-use glam::{Quat, Vec3};
+use glam::Vec3;
 
 use super::super::limit::{Gimbal, Hinge, angle_about, atan2, wrap};
+use super::curve::{arc, left_of};
+use super::pole::Pole;
 use super::request::Request;
+use super::space::is_uniform;
 use crate::math::{Trs, turn};
 
 /// False if a limit or a degenerate bone stood in the way; the pose is then a start for the descent.
@@ -11,46 +14,79 @@ pub(super) fn solve(
     request: &Request,
     pose: &mut [Trs],
     [root, middle, tip]: [usize; 3],
-    pole: Option<Vec3>,
+    pole: Option<&Pole>,
 ) -> bool {
-    let shoulder = request.parent.then(&pose[root]);
-    let origin = shoulder.translation;
-    let shoulder = Trs { translation: Vec3::ZERO, ..shoulder };
-    let target = request.target - origin;
-    let arm = Arm { shoulder, hand: pose[tip].translation, distance: target.length() };
-    let mut local = pose[middle];
-    let bend = match Gimbal::of(request.skeleton, middle) {
-        Some(gimbal) if gimbal.hinges().iter().filter(|hinge| hinge.moves()).count() == 1 => {
-            arm.bend_hinge(&gimbal, &mut local)
-        }
-        Some(gimbal) => arm.bend_limited(&gimbal, pole, &mut local),
-        None => arm.bend_ball(|| pole, &mut local),
+    // It takes a vector of the root's own frame to that of the request.
+    let shoulder = Trs { translation: Vec3::ZERO, ..pose[root] };
+    let target = request.target - pose[root].translation;
+    let (posed, hand) = (pose[middle], pose[tip].translation);
+    let gimbal = Gimbal::of(request.skeleton, middle);
+    // A straight arm bends as it would at rest, so that no turn of its shoulder can flip that.
+    let outward = pole.map(|pole| {
+        let rest = Trs { rotation: request.skeleton.rest[root].rotation, ..shoulder };
+        rest.unpoint(pole.side(rest.point(posed.translation))).normalize_or_zero()
+    });
+    let bend_to = |distance: f32| {
+        let (arm, mut local) = (Arm { hand, distance }, posed);
+        let bend = arm.bend(gimbal.as_ref(), outward, &mut local)?;
+        local.is_finite().then_some((local, bend))
     };
-    let Some(bend) = bend.filter(|_| local.is_finite()) else {
+    let distance = if is_uniform(shoulder.scale.abs()) {
+        target.length() / shoulder.scale.x.abs()
+    } else {
+        let longest = posed.translation.length() + (posed.scale * hand).length();
+        unstretched(target.length(), longest, |distance| {
+            bend_to(distance).map_or(0.0, |(local, _)| shoulder.point(local.point(hand)).length())
+        })
+    };
+    let Some((local, bend)) = bend_to(distance) else {
         return false;
     };
     pose[middle] = local;
 
-    let hand = shoulder.then(&local).point(arm.hand);
-    let Some(from) = hand.try_normalize() else {
+    let Some(from) = shoulder.point(local.point(hand)).try_normalize() else {
         let unturned = pose[root];
         return request.set(pose, root, unturned) && bend.exact;
     };
     let to = target.normalize_or(from);
-    let mut swing = arc(from, to, bend.axis);
-    if let Some(pole) = pole.filter(|pole| pole.cross(to).length_squared() > 1e-8) {
+    let mut swing = arc(from, to, shoulder.point(bend.axis));
+    if let Some(pole) = pole {
         // A straight arm's elbow points the way it would if it were bent a little.
-        let side = bend.elbow.normalize_or_zero() + from.cross(bend.axis) * 0.01;
-        swing = turn(to, angle_about(to, swing * side, pole)) * swing;
+        let side = |local: &Trs| {
+            let line = local.point(hand).normalize_or_zero();
+            shoulder.point(bend.elbow.normalize_or_zero() + line.cross(bend.axis) * 0.01)
+        };
+        let mut roll = angle_about(to, swing * side(&local), pole.side(to));
+        if request.weight < 1.0 {
+            // The elbow keeps part of the clip's angle from the pole. No move of the target can flip that angle.
+            let line = shoulder.point(posed.point(hand)).normalize_or(from);
+            let astray = angle_about(line, side(&posed), pole.side(line));
+            roll -= astray * left_of(astray, request.weight);
+        }
+        swing = turn(to, roll) * swing;
     }
-    let rotation = (request.parent.rotation.conjugate() * swing * shoulder.rotation).normalize();
-    let local = Trs { rotation, ..pose[root] };
+    let local = Trs { rotation: (swing * shoulder.rotation).normalize(), ..pose[root] };
     request.set(pose, root, local) && bend.exact
 }
 
-/// The two bones, measured from the root joint.
+/// The span, before the root's uneven scale, for which `stretched` gives `wanted`, or comes nearest to it.
+fn unstretched(wanted: f32, longest: f32, stretched: impl Fn(f32) -> f32) -> f32 {
+    let (mut low, mut high) = (0.0, longest);
+    for _ in 0..24 {
+        let middle = (low + high) / 2.0;
+        let span = stretched(middle);
+        // Such an arm may be longest while it is still bent, and must not straighten past there.
+        if span < wanted && stretched(middle * 1.001) >= span {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    high
+}
+
+/// The two bones, in the root joint's own frame.
 struct Arm {
-    shoulder: Trs,
     /// The tip, in the middle joint's frame.
     hand: Vec3,
     /// To the target.
@@ -78,6 +114,22 @@ struct Attempt {
 }
 
 impl Arm {
+    /// Bends the middle joint to span the distance. If the arm is straight, the elbow goes `outward`.
+    fn bend(
+        &self,
+        gimbal: Option<&Gimbal>,
+        outward: Option<Vec3>,
+        local: &mut Trs,
+    ) -> Option<Bend> {
+        match gimbal {
+            Some(gimbal) if gimbal.hinges().iter().filter(|hinge| hinge.moves()).count() == 1 => {
+                self.bend_hinge(gimbal, local)
+            }
+            Some(gimbal) => self.bend_limited(gimbal, outward, local),
+            None => self.bend_ball(|| outward, local),
+        }
+    }
+
     /// The turn about `axis` that makes the arm longest, and how far from there it spans the
     /// distance, both in degrees. None if turning changes nothing.
     fn angles(&self, upper: Vec3, lower: Vec3, axis: Vec3) -> Option<(f32, f32)> {
@@ -96,7 +148,7 @@ impl Arm {
 
     /// Bends in the present plane. If the arm is straight, the elbow goes toward `side`.
     fn bend_ball(&self, side: impl FnOnce() -> Option<Vec3>, local: &mut Trs) -> Option<Bend> {
-        let frame = self.shoulder.then(local);
+        let frame = *local;
         let (upper, lower) = (frame.translation, frame.rotation * (frame.scale * self.hand));
         let along = upper.try_normalize()?;
         let across = |axis: Vec3| (axis.length_squared() > 1e-6).then(|| axis.normalize());
@@ -105,7 +157,7 @@ impl Arm {
             .or_else(|| across((frame.rotation * Vec3::X).reject_from_normalized(along)))
             .unwrap_or_else(|| along.any_orthonormal_vector());
         let (straight, bend) = self.angles(upper, lower, axis)?;
-        let step = turn(self.shoulder.rotation.conjugate() * axis, straight + bend);
+        let step = turn(axis, straight + bend);
         local.rotation = (step * local.rotation).normalize();
         Some(Bend { elbow: upper, axis, exact: true })
     }
@@ -119,9 +171,8 @@ impl Arm {
                 angles[index] = hinge.middle();
             }
             gimbal.place(angles, &mut halfway);
-            let frame = self.shoulder.then(&halfway);
-            let lower = (frame.rotation * (frame.scale * self.hand)).normalize_or_zero();
-            let bent = frame.translation.normalize_or_zero().cross(lower).length() > 0.1;
+            let lower = (halfway.rotation * (halfway.scale * self.hand)).normalize_or_zero();
+            let bent = halfway.translation.normalize_or_zero().cross(lower).length() > 0.1;
             if bent { Some(-lower) } else { pole }
         };
         let bend = self.bend_ball(side, local)?;
@@ -142,10 +193,10 @@ impl Arm {
             axis = undo * axis;
             pivot = later.pivot + undo * (pivot - later.pivot);
         }
-        let frame = self.shoulder.then(local);
+        let frame = *local;
         let axis = frame.rotation * axis;
         let upper = match &gimbal.mount {
-            Some(mount) => self.shoulder.then(&Trs { scale: mount.scale, ..*local }).point(pivot),
+            Some(mount) => Trs { scale: mount.scale, ..frame }.point(pivot),
             None => frame.translation,
         };
         let (straight, bend) = self.angles(upper, frame.point(self.hand) - upper, axis)?;
@@ -164,20 +215,7 @@ impl Arm {
         angles[index] = angle;
         gimbal.place(angles, local);
         // Under uneven scale a pivot does not carry the joint round a circle.
-        let even = |scale: Vec3| {
-            scale.max_element() - scale.min_element() <= 1e-4 * scale.abs().max_element()
-        };
-        let exact = gimbal.mount.is_none_or(|mount| even(self.shoulder.scale) && even(mount.scale));
+        let exact = gimbal.mount.is_none_or(|mount| is_uniform(mount.scale));
         Some(Bend { elbow: upper, axis: axis * side, exact })
     }
-}
-
-/// The shortest turn between two unit vectors; about `axis` if they are opposite.
-fn arc(from: Vec3, to: Vec3, axis: Vec3) -> Quat {
-    let normal = from.cross(to);
-    let axis = if normal.length_squared() > 1e-10 { normal } else { axis };
-    let axis = axis.reject_from_normalized(from).try_normalize();
-    let axis = axis.unwrap_or_else(|| from.any_orthonormal_vector());
-    // The half-angle's sine and cosine are as the difference and the sum of the vectors.
-    Quat::from_vec4((axis * (from - to).length()).extend((from + to).length()).normalize())
 }

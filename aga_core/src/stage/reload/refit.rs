@@ -66,6 +66,9 @@ impl AutomatonRemap {
         });
         layer.pose_tween.tracks.sort_by_key(|track| track.slot);
         layer.playheads.retain(|playhead| {
+            if let Some(inertia) = &mut playhead.inertia {
+                inertia.renumber(|slot| slots.get(slot));
+            }
             let owner = match playhead.owner {
                 PlaybackOwner::State(state) => self.states.get(state).map(PlaybackOwner::State),
                 PlaybackOwner::Transition(transition) => {
@@ -83,7 +86,11 @@ impl AutomatonRemap {
             let period = playhead
                 .playback(def)
                 .map_or(0.0, |playback| playback.period(actor, playhead.blend_to));
-            if playhead.period != 0.0 && playhead.period != period {
+            // A blend that is still being smoothed has its pace set at its next step.
+            let is_settled = playhead
+                .playback(def)
+                .is_none_or(|playback| playhead.blend_settles(playback) <= now);
+            if is_settled && playhead.period != 0.0 && playhead.period != period {
                 playhead.set_period(now, period);
             }
         }
@@ -126,6 +133,11 @@ impl Remap {
         body.reaches.0.retain_mut(|reach| {
             self.chains.get(reach.chain).map(|chain| reach.chain = chain).is_some()
         });
+        body.sides.retain_mut(|side| {
+            let new = self.layers.indices.get(side.mix.layer).zip(self.slots.get(side.slot));
+            new.map(|new| (side.mix.layer, side.slot) = new).is_some()
+        });
+        body.sides.sort_by_key(|side| (side.mix, side.slot));
         body.weigh_layers(actor, now);
         body
     }

@@ -164,6 +164,15 @@ impl Restoration<'_> {
                     }
                     let remap = cache.get(key, || layout.clone(), &role);
                     remap.apply(instance, &role, written, now, &mut self.misfits);
+                    if let Some((body, actor)) =
+                        instance.body.as_mut().zip(role.actor()).filter(|_| self.misfits.is_empty())
+                    {
+                        body.settle_unweighed_travel(
+                            actor,
+                            &mut instance.root,
+                            instance.clock.local(now),
+                        );
+                    }
                     remaps.insert(id, remap);
                 }
                 // A landmark, or a boid's body, may be gone.

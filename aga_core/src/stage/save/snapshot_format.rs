@@ -216,7 +216,12 @@ impl Snapshot {
             }
             body.job = body.running_job().cloned().map(Box::new);
             let tracks = body.layers.iter().flat_map(|layer| &layer.pose_tween.tracks);
-            joints_and_morphs = Used::of(&layout.slots, tracks.map(|track| track.slot.into()));
+            let playheads = body.layers.iter().flat_map(|layer| &layer.playheads);
+            let gaps = playheads
+                .flat_map(|playhead| playhead.inertia.iter().flat_map(|left| left.slots()));
+            let slots = tracks.map(|track| track.slot.into()).chain(gaps);
+            joints_and_morphs =
+                Used::of(&layout.slots, slots.chain(body.sides.iter().map(|side| side.slot)));
             chains = Used::of(&layout.chains, body.reaches.0.iter().map(|reach| reach.chain));
             variables = Used::of_variables(
                 &layout.variables,

@@ -6,6 +6,7 @@ use crate::expr::Value;
 use crate::flock::{BoidId, FED, Flock, FlockError, FlockEvent};
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
+use crate::motion::body::joining::Joining;
 use crate::motion::body::root::Root;
 use crate::scene::Instance;
 use crate::stage::Stage;
@@ -133,22 +134,37 @@ impl Stage {
             && let Some(boid) = instance.boid.take()
         {
             instance.root = Root::new(place);
+            if let Some(body) = &mut instance.body {
+                body.joining = None;
+            }
             self.change_boids(scene, |flock, _| flock.despawn(boid));
         }
         let Some(group) = group else { return };
         match self
             .change_boids(scene, |flock, now| flock.spawn(now, Some(name.clone()), &group, place))
         {
-            Some(Ok(boid)) => {
-                if let Some(instance) = self.state.get_mut(id) {
-                    instance.boid = Some(boid);
-                }
-            }
+            Some(Ok(boid)) => self.hand_to_boid(id, boid, &place),
             Some(Err(why)) => {
                 let refused = EventKind::Refused { message: format!("`{name}` can't join: {why}") };
                 self.outbox.instance_event(&self.state, id, refused);
             }
             None => {}
+        }
+    }
+
+    /// Has a new boid carry an instance that stands at `place`. If the flock has put the boid elsewhere, on its
+    /// plane or out of an obstacle, the instance glides there.
+    fn hand_to_boid(&mut self, id: InstanceId, boid: BoidId, place: &Trs) {
+        let Some(instance) = self.state.get(id) else { return };
+        let joining = self.state.scenes.get(&instance.scene).and_then(|scene| {
+            let carried = scene.flock.placement(boid, self.state.now - scene.epoch)?;
+            let top_speed = scene.flock.status(boid)?.top_speed;
+            Joining::new(place, &carried, top_speed, instance.clock.local(self.state.now))
+        });
+        let Some(instance) = self.state.get_mut(id) else { return };
+        instance.boid = Some(boid);
+        if let Some(body) = &mut instance.body {
+            body.joining = joining.map(Box::new);
         }
     }
 

@@ -5,10 +5,17 @@ use super::tags::{Group, TagIndex};
 use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
+use crate::motion::body::reach::Reach;
+use crate::motion::body::spot::Spot;
 use crate::motion::{ReachGoals, Scratch, Target};
+use crate::rig::ik::{Space, smoothstep};
 use crate::stage::state::{Bond, RunningInstance, State, Thing};
-use glam::Vec3;
+use glam::{Quat, Vec3, Vec4};
+use smallvec::SmallVec;
 use std::cell::Cell;
+
+/// A member of a tag that is this share farther than the nearest no longer draws a chain toward it.
+const RIVALRY: f32 = 0.1;
 
 /// Finds things on a stage by name or by tag.
 #[derive(Clone, Copy, Debug)]
@@ -19,7 +26,7 @@ pub(crate) struct Finder<'a> {
     pub bonds: &'a [Bond],
 }
 
-/// The nearest thing that a search has found so far.
+/// A thing that a search has found, and how far away it is.
 #[derive(Clone, Copy)]
 struct Nearest {
     distance: f32,
@@ -102,15 +109,94 @@ impl<'a> Finder<'a> {
             Target::Named(name) => name,
             Target::Param(_) => return None,
         };
+        let position = match self.nearest(scene, name, asker, frame.point(here), None) {
+            Some(nearest) => nearest.position,
+            None => self.joint_space(scene, name)?.origin,
+        };
+        Some(frame.unpoint(position))
+    }
+
+    /// As [`Self::locate`], for a chain: with the target's orientation, and without a jump when the nearest member
+    /// of a tag changes. `favourite` is the member that the chain has chosen, if it has.
+    pub fn spot(
+        &self,
+        scene: SceneId,
+        frame: &Trs,
+        here: Vec3,
+        asker: InstanceId,
+        target: &Target,
+        favourite: Option<&Name>,
+    ) -> Option<Spot> {
+        let name = match target {
+            Target::Point(point) => {
+                return Some(Spot { point: *point, rotation: None, member: None });
+            }
+            Target::Named(name) => name,
+            Target::Param(_) => return None,
+        };
         let center = frame.point(here);
+        let (position, rotation, member) = match self.nearest(scene, name, asker, center, None) {
+            Some(nearest) => {
+                let (position, rotation) = match favourite {
+                    Some(favourite) => {
+                        let rivals = self.rivals(scene, name, asker, center, nearest.distance);
+                        self.between(&rivals, favourite)?
+                    }
+                    None => (nearest.position, self.rotation_of(nearest.thing)),
+                };
+                let is_member = |own: &&Name| match nearest.thing {
+                    Thing::Instance(_) => self.tags.is_tag(name) && self.bond(name).is_none(),
+                    Thing::Boid(..) => *own != name,
+                };
+                (position, rotation, self.name_of(nearest.thing).filter(is_member).cloned())
+            }
+            None => {
+                let joint = self.joint_space(scene, name)?;
+                (joint.origin, joint.rotation(Quat::IDENTITY), None)
+            }
+        };
+        let rotation = Some(Space::new(frame).unrotation(rotation));
+        Some(Spot { point: frame.unpoint(position), rotation, member })
+    }
+
+    /// As [`Self::spot`], for one of an instance's reaches, in the frame of its root, which is at `here`.
+    pub fn spot_for(&self, asker: &RunningInstance, here: Vec3, reach: &Reach) -> Option<Spot> {
+        let finder = Finder { state: self.state, tags: self.tags, bonds: &asker.bonds };
+        let (scene, frame) = (asker.current_scene(), self.state.frame_of(asker));
+        finder.spot(scene, frame, here, asker.id, &reach.target, reach.favourite.as_ref())
+    }
+
+    /// For a reach at a tag, the member that will be the nearest once `going` has gone.
+    pub fn next_member(
+        &self,
+        asker: &RunningInstance,
+        reach: &Reach,
+        going: InstanceId,
+    ) -> Option<Name> {
+        let (Target::Named(name), Some(_)) = (&reach.target, &reach.favourite) else { return None };
+        let (scene, center) = (asker.current_scene(), self.state.world_root(asker).translation);
+        let next = self.nearest(scene, name, asker.id, center, Some(Thing::Instance(going)))?;
+        self.name_of(next.thing).cloned()
+    }
+
+    /// The nearest thing that a name may mean, but for `except`.
+    fn nearest(
+        &self,
+        scene: SceneId,
+        name: &Name,
+        asker: InstanceId,
+        center: Vec3,
+        except: Option<Thing>,
+    ) -> Option<Nearest> {
         let bound = Cell::new(f32::INFINITY);
         // Most targets are close by, and a short search is quicker.
         let ranges = [Range::Within(4.0), Range::Within(16.0), Range::Shrinking(&bound)];
-        let nearest = ranges.into_iter().find_map(|range| {
+        ranges.into_iter().find_map(|range| {
             let mut best: Option<Nearest> = None;
             self.any_named(scene, name, asker, center, range, &mut |thing, position| {
                 let distance = position.distance(center);
-                if !matches!(range, Range::Within(radius) if distance > radius)
+                if Some(thing) != except
+                    && !matches!(range, Range::Within(radius) if distance > radius)
                     && best.is_none_or(|best| (distance, thing) < (best.distance, best.thing))
                 {
                     best = Some(Nearest { distance, thing, position });
@@ -118,22 +204,87 @@ impl<'a> Finder<'a> {
                 }
                 false
             });
-            best.map(|best| best.position)
+            best
+        })
+    }
+
+    /// All that a name may mean and that may draw a chain, given the distance of the nearest. That one is first.
+    fn rivals(
+        &self,
+        scene: SceneId,
+        name: &Name,
+        asker: InstanceId,
+        center: Vec3,
+        least: f32,
+    ) -> SmallVec<[Nearest; 4]> {
+        let most = least * (1.0 + RIVALRY) * (1.0 + RIVALRY) + 1e-6;
+        let bound = Cell::new(most);
+        let range = if most <= 16.0 { Range::Within(most) } else { Range::Shrinking(&bound) };
+        let mut rivals = SmallVec::<[Nearest; 4]>::new();
+        self.any_named(scene, name, asker, center, range, &mut |thing, position| {
+            let distance = position.distance(center);
+            if distance <= most {
+                rivals.push(Nearest { distance, thing, position });
+            }
+            false
         });
-        nearest.or_else(|| self.locate_joint(scene, name)).map(|position| frame.unpoint(position))
+        // A grid offers things in any order, and some of them twice.
+        rivals.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.thing.cmp(&b.thing)));
+        rivals.dedup_by_key(|rival| rival.thing);
+        rivals
     }
 
-    /// As [`Self::locate`], in the frame of the asker's root, for an asker whose root is at `here`.
-    pub fn locate_for(&self, asker: &RunningInstance, here: Vec3, target: &Target) -> Option<Vec3> {
-        let finder = Finder { state: self.state, tags: self.tags, bonds: &asker.bonds };
-        finder.locate(asker.current_scene(), self.state.frame_of(asker), here, asker.id, target)
+    /// The place and orientation among some rivals that a chain is drawn to.
+    fn between(&self, rivals: &[Nearest], favourite: &Name) -> Option<(Vec3, Quat)> {
+        // With this handicap no other draws the chain while the favourite is the nearest.
+        let score = |rival: &Nearest| {
+            let is_favourite = self.name_of(rival.thing) == Some(favourite);
+            if is_favourite { rival.distance } else { rival.distance * (1.0 + RIVALRY) }
+        };
+        let best = rivals.iter().map(score).fold(f32::INFINITY, f32::min).max(1e-6);
+        let first = rivals.first()?;
+        let leading = self.rotation_of(first.thing);
+        let (mut total, mut offset, mut rotation) = (0.0f32, Vec3::ZERO, Vec4::ZERO);
+        for rival in rivals {
+            let weight = smoothstep(1.0 - (score(rival) / best - 1.0) / RIVALRY);
+            let own = self.rotation_of(rival.thing);
+            total += weight;
+            offset += (rival.position - first.position) * weight;
+            rotation += Vec4::from(own) * weight.copysign(own.dot(leading));
+        }
+        (total > 0.0)
+            .then(|| (first.position + offset / total, Quat::from_vec4(rotation.normalize())))
     }
 
-    /// Where `instance.joint` is in the world.
+    fn name_of(&self, thing: Thing) -> Option<&'a Name> {
+        match thing {
+            Thing::Instance(id) => self.state.get(id).map(|instance| &instance.name),
+            Thing::Boid(scene, boid) => self.state.scenes.get(&scene)?.flock.name(boid),
+        }
+    }
+
+    /// How a thing is turned in the world.
+    fn rotation_of(&self, thing: Thing) -> Quat {
+        let space = match thing {
+            Thing::Instance(id) => self.state.get(id).map(|instance| self.root_space(instance)),
+            Thing::Boid(scene, boid) => self.state.scenes.get(&scene).and_then(|scene| {
+                let place = scene.flock.placement(boid, self.state.now - scene.epoch)?;
+                Some(Space::new(&scene.frame).then(&place))
+            }),
+        };
+        space.map_or(Quat::IDENTITY, |space| space.rotation(Quat::IDENTITY))
+    }
+
+    /// An instance's root in the world.
+    fn root_space(&self, instance: &RunningInstance) -> Space {
+        Space::new(self.state.frame_of(instance)).then(&self.state.root_of(instance))
+    }
+
+    /// The frame of `instance.joint` in the world.
     ///
     /// That instance's own chains reach for where they last found their targets. Looking for those again would
     /// never end if two hands reached for each other.
-    fn locate_joint(&self, scene: SceneId, name: &str) -> Option<Vec3> {
+    fn joint_space(&self, scene: SceneId, name: &str) -> Option<Space> {
         name.match_indices('.').find_map(|(dot, _)| {
             let instance =
                 self.named(scene, &name[..dot].into()).filter(|other| !other.is_disabled())?;
@@ -141,12 +292,11 @@ impl<'a> Finder<'a> {
             let joint = actor.skeleton.find(&name[dot + 1..])?;
             let (now, root) = (instance.clock.local(self.state.now), self.state.root_of(instance));
             let mut goals = ReachGoals::default();
-            body.reaches.plan(now, &mut goals, |reach| root.unpoint(reach.point(now, None)));
+            body.reaches.plan(now, &root, &mut goals, |_| None);
             let (mut pose, mut scratch) = (actor.skeleton.rest.clone(), Scratch::default());
             body.pose_before_ik(actor, now, &mut pose, &mut scratch);
             goals.solve(actor, &mut pose, &mut scratch);
-            let in_model = actor.skeleton.world_of(&pose, joint).translation;
-            Some(self.state.world_root(instance).point(in_model))
+            Some(self.root_space(instance).holding(&Space::of(&actor.skeleton, &pose, Some(joint))))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! The obstacles of every scene as one ground: what they hide, and how walkers slide along them.
 
 use crate::flock::skin;
+use crate::motion::{Ground, GroundHit};
 use crate::stage::state::{RunningScene, State};
 use glam::Vec3;
 
@@ -14,6 +15,10 @@ pub(crate) struct Obstacles<'a>(pub &'a State);
 impl Obstacles<'_> {
     fn scenes(&self) -> impl Iterator<Item = &RunningScene> {
         self.0.scenes.values().filter(|scene| scene.flock.obstacles().next().is_some())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.scenes().next().is_none()
     }
 
     /// Whether any stands between two points.
@@ -56,5 +61,14 @@ impl Obstacles<'_> {
             Some((clear, frame.rotation * (normal / frame.scale).try_normalize()?))
         });
         contacts.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+}
+
+impl Ground for Obstacles<'_> {
+    fn under(&self, from: Vec3, depth: f32) -> Option<GroundHit> {
+        // A line that starts inside an obstacle finds no top of it.
+        let (clear, normal) =
+            self.contact(from, Vec3::NEG_Y * depth, 0.0).filter(|(clear, _)| *clear > 0.0)?;
+        Some(GroundHit { height: from.y - depth * clear, normal })
     }
 }

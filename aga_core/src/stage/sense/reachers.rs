@@ -32,14 +32,15 @@ impl Reachers {
         for instance in self.0.iter().filter_map(|id| state.get(*id)) {
             let reaches = instance.body.iter().flat_map(|body| body.reaches.0.iter().enumerate());
             for (index, reach) in reaches.filter(|(_, reach)| may_mean_it(&reach.target)) {
-                let point =
-                    finder.locate_for(instance, state.root_of(instance).translation, &reach.target);
-                found.extend(point.map(|point| (instance.id, index, point)));
+                let spot = finder.spot_for(instance, state.root_of(instance).translation, reach);
+                let next = finder.next_member(instance, reach, going.id);
+                let now = instance.clock.local(state.now);
+                found.extend(spot.map(|spot| (instance.id, index, now, spot, next)));
             }
         }
-        for (id, index, point) in found {
+        for (id, index, now, spot, next) in found {
             if let Some(body) = state.get_mut(id).and_then(|instance| instance.body.as_mut()) {
-                body.reaches.0[index].found = point;
+                body.reaches.0[index].remember(now, &spot, next);
             }
         }
     }

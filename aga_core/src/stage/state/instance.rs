@@ -354,26 +354,21 @@ impl RunningInstance {
     /// Where the instance stands at one of its own instants, unless a flock carries it.
     #[inline]
     pub fn own_root(&self, now: Nanos) -> Trs {
-        let mut root = self.root.at(now);
-        if let Some((body, actor)) = self.body_and_actor()
-            && actor.root_motion.is_some()
-        {
-            root.translation += body.travel(actor, &self.root, now);
+        match self.body_and_actor().filter(|(_, actor)| actor.travels) {
+            Some((body, actor)) => body.carried(actor, &self.root, now),
+            None => self.root.at(now),
         }
-        root
     }
 
     /// The corners of a box that holds [`Self::own_root`] between two of its own instants.
     pub fn sweep(&self, now: Nanos, until: Nanos) -> (Vec3, Vec3) {
         let (low, high) = self.root.sweep(now, until);
-        let Some((body, actor)) =
-            self.body_and_actor().filter(|(_, actor)| actor.root_motion.is_some())
-        else {
+        let Some((body, actor)) = self.body_and_actor().filter(|(_, actor)| actor.travels) else {
             return (low, high);
         };
         // Twice the farthest of a few samples covers any clip that does not dart out and back between them.
         let samples = (0..=8).map(|eighth| {
-            body.travel(actor, &self.root, now + Nanos((until - now).0 / 8 * eighth)).length()
+            body.travel(actor, &self.root, now + Nanos((until - now).0 / 8 * eighth)).shift.length()
         });
         let reach = samples.fold(0.0, f32::max) * 2.0 + 1.0;
         (low - reach, high + reach)

@@ -39,7 +39,9 @@ impl State {
         let own = instance.own_root(instance.clock.local(self.now));
         let carried = instance.boid.and_then(|boid| {
             let scene = self.scenes.get(&instance.scene)?;
-            scene.flock.placement(boid, self.now - scene.epoch)
+            let place = scene.flock.placement(boid, self.now - scene.epoch)?;
+            let joining = instance.body.as_ref().and_then(|body| body.joining.as_deref());
+            Some(joining.map_or(place, |way| way.place(place, instance.clock.local(self.now))))
         });
         carried.map_or(own, |carried| Trs { scale: own.scale, ..carried })
     }
@@ -63,8 +65,7 @@ impl State {
         match thing {
             Thing::Instance(id) => {
                 let instance = self.get(id).filter(|instance| !instance.is_disabled())?;
-                let has_root_motion =
-                    instance.role.actor().is_some_and(|actor| actor.root_motion.is_some());
+                let has_root_motion = instance.role.actor().is_some_and(|actor| actor.travels);
                 Some(if instance.boid.is_some() || has_root_motion {
                     self.world_root(instance).translation
                 } else {

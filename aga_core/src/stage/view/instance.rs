@@ -116,7 +116,7 @@ impl<'a> InstanceView<'a> {
         let own = if instance.root.moves() { instance.root.tween.end } else { Nanos(i64::MIN) };
         match instance.role.actor() {
             _ if instance.boid.is_some() => Nanos::NEVER,
-            Some(actor) if actor.root_motion.is_some() => own.max(self.pose_still_from()),
+            Some(actor) if actor.travels => own.max(self.pose_still_from()),
             _ => own,
         }
     }
@@ -165,10 +165,8 @@ impl<'a> InstanceView<'a> {
     pub fn find_reach_goals(&self, goals: &mut ReachGoals) {
         let Some(body) = &self.instance.body else { return *goals = ReachGoals::default() };
         let (now, root) = (self.time(), self.stage.state.root_of(self.instance));
-        body.reaches.plan(now, goals, |reach| {
-            let target =
-                self.stage.finder().locate_for(self.instance, root.translation, &reach.target);
-            root.unpoint(reach.point(now, target))
+        body.reaches.plan(now, &root, goals, |reach| {
+            self.stage.finder().spot_for(self.instance, root.translation, reach)
         });
     }
 

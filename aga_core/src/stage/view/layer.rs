@@ -45,11 +45,13 @@ impl<'a> LayerView<'a> {
         // Each playhead fades in over all the older ones, which share what it leaves.
         let mut left = 1.0;
         for (age, playhead) in self.state.playheads.iter().rev().enumerate() {
-            let share = left * playhead.fade.at(self.now).clamp(0.0, 1.0);
+            let faded = if playhead.is_inertial { 1.0 } else { playhead.fade.at(self.now) };
+            let share = left * faded.clamp(0.0, 1.0);
             left -= share;
             if let Some(playback) = playhead.playback(self.def) {
-                let fraction = playhead.fraction(playback, self.now);
-                for (clip, weight) in playback.weights(playhead.blend_at(playback, self.now)) {
+                for (entry, weight) in playback.weights(playhead.blend_at(playback, self.now)) {
+                    let clip = playback.clip(entry);
+                    let fraction = playback.fraction(playhead.phase_of(playback, entry, self.now));
                     let (from, to) = playback.ends(self.actor, clip);
                     let (name, time) =
                         (&self.actor.clips[clip].name, from + (to - from).scaled(fraction));

@@ -2,6 +2,7 @@
 
 mod instance;
 mod layer;
+mod modify;
 mod scene;
 mod task;
 

@@ -23,13 +23,17 @@ use crate::flock::{BoidId, Flock};
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::motion::body::Body;
+use crate::motion::body::joining::Joining;
 use crate::motion::body::layer::{
     Author, Buffered, Cursor, Entry, LayerState, RunningCell, WordSource,
 };
-use crate::motion::body::reach::{Reach, Reaches};
+use crate::motion::body::reach::{Factor, Reach, Reaches};
 use crate::motion::body::root::Root;
 use crate::motion::body::tally::{Outcome, Tallies, Tally};
+use crate::motion::body::travel::Bend;
+use crate::motion::pose::inertia::{Gap, Inertia};
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::sides::{MixId, MixKind, Side};
 use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
 use crate::motion::{Cell, Dialect, Ease, IgnoreReason, Job, Look, Target};
 use crate::stage::reload::{AutomatonLayout, Layout};
@@ -39,7 +43,7 @@ use crate::stage::state::{
 };
 use crate::task::step::{Doing, Frame, Stack};
 use crate::time::Nanos;
-use glam::{Vec2, Vec3};
+use glam::{Quat, Vec2, Vec3, Vec4};
 use rand_pcg::Pcg32;
 use smallvec::SmallVec;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -55,6 +59,8 @@ saved_as_they_are!(
     f64,
     Vec2,
     Vec3,
+    Vec4,
+    Quat,
     Name,
     Arc<str>,
     Pcg32,
@@ -273,6 +279,7 @@ struct_record!(RootRecord for Root {
     yaw => yaw: f32,
     moves_in_own_axes => steered: bool,
     tween => tween: Tween,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] thrown => thrown: bool,
 });
 
 struct_record!(TweenRecord for Tween {
@@ -306,12 +313,41 @@ struct_record!(BodyRecord for Body {
     variables => vars: Vec<Value>,
     appearance => look: Option<Box<Look>>,
     reaches => reaches: Reaches,
+    #[serde(default, skip_serializing_if = "Option::is_none")] joining_flock => joining: Option<Box<Joining>>,
     held_symbols => held: Vec<Name>,
     jobs_begun => jobs: u64,
     root_motion_counted_to => travelled: Nanos,
     not_before => not_before: Nanos,
     #[serde(default)] latest_job => job: Option<Box<Job>>,
     #[serde(default)] shared_symbols => tallies: Tallies,
+    #[serde(default, skip_serializing_if = "Option::is_none")] added_travel => bend: Option<Box<Bend>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")] sides_of_mixes => sides: Vec<Side>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] next_tick => next_tick: Option<Nanos>,
+});
+
+struct_record!(BendRecord for Bend {
+    velocity => velocity: Vec3,
+    degrees_a_second => spin: f32,
+    warped_so_far => warped: Vec3,
+    warp_velocity => warp_velocity: Vec3,
+});
+
+struct_record!(SideRecord for Side {
+    mix => mix: MixId,
+    joint => slot: u32,
+    apart => apart: Quat,
+    #[serde(default, skip_serializing_if = "Option::is_none")] leaning => leaning: Option<[f32; 2]>,
+});
+
+struct_record!(MixIdRecord for MixId {
+    layer => layer: u32,
+    kind => kind: MixKind,
+});
+
+enum_record!(MixKindRecord for MixKind {
+    "fade" => Fade { start => start: Nanos },
+    "pose" => Tween,
+    "layer" => Layer,
 });
 
 struct_record!(JobRecord for Job {
@@ -337,6 +373,20 @@ struct_record!(ReachRecord for Reach {
     last_found_at => found: Vec3,
     previous_point => from: Option<Vec3>,
     weight => weight: [f32; 2],
+    tween => tween: Tween,
+    #[serde(default, skip_serializing_if = "Option::is_none")] rotation => rotations: Option<[Quat; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] chosen_member => favourite: Option<Name>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] variable_weight => factor: Option<Factor>,
+});
+
+struct_record!(FactorRecord for Factor {
+    weight => ends: [f32; 2],
+    tween => tween: Tween,
+});
+
+struct_record!(JoiningRecord for Joining {
+    offset => offset: Vec3,
+    turn => turn: Quat,
     tween => tween: Tween,
 });
 
@@ -410,6 +460,22 @@ struct_record!(PlayheadRecord for Playhead {
     blend_from => blend_from: Vec2,
     blend_to => blend_to: Vec2,
     blend_since => blend_since: Nanos,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_inertial => is_inertial: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")] inertia => inertia: Option<Box<Inertia>>,
+});
+
+struct_record!(InertiaRecord for Inertia {
+    start => start: Nanos,
+    end => end: Nanos,
+    rotations => turns: Vec<Gap>,
+    translations => moves: Vec<Gap>,
+    scales => scales: Vec<Gap>,
+} unsaved { fours });
+
+struct_record!(GapRecord for Gap {
+    joint => slot: u32,
+    value => value: Vec4,
+    velocity => velocity: Vec4,
 });
 
 enum_record!(PlaybackOwnerRecord for PlaybackOwner {

@@ -1,0 +1,18 @@
+//! What feet stand on.
+
+use glam::Vec3;
+
+/// The ground of a game, such as its physics world. Many threads may ask at once.
+pub trait Ground: Sync {
+    /// The first ground straight down from a point in the world, if there is any within `depth`.
+    fn under(&self, from: Vec3, depth: f32) -> Option<GroundHit>;
+}
+
+/// Where a line straight down meets the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GroundHit {
+    /// Its Y in the world.
+    pub height: f32,
+    /// The direction in the world that the surface faces there, a unit long.
+    pub normal: Vec3,
+}
