@@ -42,6 +42,7 @@ mod stage;
 mod rig;
 
 mod motion;
+mod ragdoll;
 
 mod task;
 
@@ -73,11 +74,16 @@ pub use motion::{
 };
 pub use place::to_transform;
 pub use plugin::AgaPlugin;
+pub use ragdoll::Takeover;
+#[cfg(feature = "avian")]
+pub use ragdoll::{Ragdoll, RagdollBodies, RagdollBody};
 #[cfg(feature = "3d")]
 pub use render::{AutoPoseRate, ModelReady};
 #[cfg(any(feature = "3d", feature = "2d"))]
 pub use render::{StageCamera, Staging, Tint};
-pub use rig::{AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion};
+pub use rig::{
+    AgaGroundExt, AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion,
+};
 pub use schedule::AgaSystems;
 pub use stage::{
     AgaAppExt, AgaInstance, AgaScene, AgaStage, Cast, DropInput, Loading, ScenePlayer, Sense,
@@ -87,18 +93,22 @@ pub use update::{AgaHistory, follow_stage};
 
 /// What most games need.
 pub mod prelude {
+    pub use crate::AgaGroundExt;
     pub use crate::events::*;
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Automaton, Boid,
         Cast, CrowdMode, DropInput, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta,
-        RootMotion, ScenePlayer, Sense, Sensed, Tape, TaskAsset, TaskState,
+        RootMotion, ScenePlayer, Sense, Sensed, Takeover, Tape, TaskAsset, TaskState,
     };
     #[cfg(feature = "3d")]
     pub use crate::{AutoPoseRate, ModelReady};
+    #[cfg(feature = "avian")]
+    pub use crate::{Ragdoll, RagdollBodies};
     #[cfg(any(feature = "3d", feature = "2d"))]
     pub use crate::{Staging, Tint};
     pub use aga_core::expr::Value;
+    pub use aga_core::motion::GroundHit;
     pub use aga_core::motion::{Cell, Edge, IgnoreReason, Op, Waiting};
     pub use aga_core::stage::{RestoreError, Save};
 }

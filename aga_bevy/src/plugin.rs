@@ -51,6 +51,7 @@ impl Plugin for AgaPlugin {
             stage::plugin,
             rig::plugin,
             motion::plugin,
+            crate::ragdoll::plugin,
             task::plugin,
             flock::plugin,
             update::plugin,

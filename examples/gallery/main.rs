@@ -14,6 +14,7 @@ mod guard;
 mod keys;
 mod physics;
 mod player;
+mod ragdoll;
 mod reach;
 mod replicate;
 mod rollback;
@@ -26,7 +27,7 @@ mod travel;
 
 use bevy::prelude::*;
 
-const TOPICS: [(&str, fn(&mut App), &str); 17] = [
+const TOPICS: [(&str, fn(&mut App), &str); 18] = [
     (
         "clips",
         clips::plugin,
@@ -42,9 +43,10 @@ const TOPICS: [(&str, fn(&mut App), &str); 17] = [
     ("cutscene", cutscene::plugin, "a scene borrows live characters"),
     ("blend", blend::plugin, "a skinned hero, with a walk-run blend and an upper-body layer"),
     ("physics", physics::plugin, "the same hero jumps under an avian controller"),
+    ("ragdoll", ragdoll::plugin, "he falls as a ragdoll, whole or in part, and gets up"),
     ("sprite", sprite::plugin, "a sprite character"),
     ("reach", reach::plugin, "a hand follows the pointer"),
-    ("slope", slope::plugin, "feet stay planted on a slope"),
+    ("slope", slope::plugin, "feet stay planted on a ramp and on stairs"),
     ("gaze", gaze::plugin, "heads track the player"),
     ("tail", tail::plugin, "a modifier of the game's own makes a tail wag"),
     ("crowd", crowd::plugin, "a crowd and its frame time; a count may follow the name"),

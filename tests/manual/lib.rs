@@ -25,6 +25,13 @@ mod flocks {}
 mod models {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/motion.md")]
+mod motion {}
+
+#[doc = include_str!("../../docs/ragdolls.md")]
+mod ragdolls {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/saving.md")]
 mod saving {}
 

@@ -11,6 +11,7 @@ fn whole_game(schedule: InternedScheduleLabel) -> Game {
             .init_asset::<Mesh>()
             .init_asset::<StandardMaterial>()
             .init_asset::<TextureAtlasLayout>()
+            .set_ground::<Query<&Transform>>(|_, _, _, _| None)
             .add_systems(
                 schedule,
                 (modify.in_set(AgaSystems::ModifyBeforeIk), modify.in_set(AgaSystems::Modify)),

@@ -8,11 +8,11 @@ use bevy_ggrs::{
 
 const FRAME: Duration = Duration::from_nanos(1_000_000_000 / 144);
 
-fn fixed(plugin: AgaPlugin) -> Game {
+pub fn fixed(plugin: AgaPlugin) -> Game {
     Game::with(plugin, |app| _ = app.insert_resource(Time::<Fixed>::from_hz(60.0)))
 }
 
-fn rolling_back() -> Game {
+pub fn rolling_back() -> Game {
     type Config = GgrsConfig<u8>;
     let mut game = Game::with(AgaPlugin::new(GgrsSchedule), |app| {
         let press = |mut commands: Commands| {

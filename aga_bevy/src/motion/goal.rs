@@ -5,6 +5,10 @@ use aga_core::motion::Target;
 use bevy::prelude::*;
 
 /// What [`Tape::reach`](crate::Tape::reach) aims at. It is made from a `Vec3`, a name or an `Entity`.
+///
+/// The tip of a chain with `ORIENT="target"` also takes the goal's rotation, as it changes. A point has none of its
+/// own, and gives the axes of the parent's frame. So to set both a place and a rotation, reach for an entity and
+/// write its `Transform`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Goal {

@@ -13,6 +13,8 @@ use std::sync::Arc;
 /// add up from frame to frame. Change it in [`AgaSystems::Modify`](crate::AgaSystems::Modify), or in
 /// [`ModifyBeforeIk`](crate::AgaSystems::ModifyBeforeIk) if the chains should reach from the changed pose.
 ///
+/// The actor's springs have swung by `Modify`.
+///
 /// Only the picture changes: no task senses it, and no save holds it. Until the asset has loaded it has no
 /// joints.
 ///
@@ -44,10 +46,10 @@ pub struct PoseBuffer {
     /// What the game changes, and what is written.
     #[reflect(ignore)]
     pub(super) current: Vec<Transform>,
-    /// As the clips and tapes give it.
+    /// As the clips, the tapes and the actor's first modifiers give it.
     #[reflect(ignore)]
     pub(super) evaluated: Vec<Transform>,
-    /// As it went into the chains, and as it came out.
+    /// As it went into the chains, and as it came out of them and the springs.
     #[reflect(ignore)]
     pub(super) before_ik: Vec<Transform>,
     #[reflect(ignore)]

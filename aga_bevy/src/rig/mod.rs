@@ -3,6 +3,8 @@
 mod attach;
 mod buffer;
 mod crowd;
+mod frames;
+mod ground;
 mod modify;
 mod options;
 mod pose;
@@ -13,6 +15,7 @@ mod tick_places;
 pub use attach::AttachTo;
 pub use buffer::{JointKey, PoseBuffer};
 pub use crowd::CrowdMode;
+pub use ground::AgaGroundExt;
 pub use options::PoseRate;
 pub use root::{RootDelta, RootMotion};
 pub(crate) use root::{place_root, put_root};
@@ -26,9 +29,13 @@ pub(crate) fn plugin(app: &mut App) {
     let any_buffer = any_with_component::<PoseBuffer>;
     let evaluate = (
         options::take_options,
+        frames::find_frames.run_if(any_modified),
         crowd::find_parents.run_if(any_with_component::<CrowdMode>),
         pose::find_reach_goals.run_if(|table: Res<InstanceTable>| !table.reaching.is_empty()),
         pose::pose_bodies.run_if(any_awake),
+        pose::finish_grounded_bodies
+            .run_if(resource_exists::<ground::GameGround>)
+            .run_if(any_modified),
         modify::fill_buffers.run_if(any_buffer),
     );
     let write = (
@@ -49,6 +56,11 @@ pub(crate) fn plugin(app: &mut App) {
 
     let game = game_schedule(app);
     app.add_systems(AgaAdvance, attach::attach.in_set(AdvanceStep::Attach)).add_systems(game, pose);
+    ground::plugin(app);
+}
+
+fn any_modified(table: Res<InstanceTable>) -> bool {
+    !table.modified.is_empty()
 }
 
 fn any_awake(table: Res<InstanceTable>) -> bool {

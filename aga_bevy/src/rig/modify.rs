@@ -2,6 +2,7 @@
 //!
 //! A buffer is filled in every update, so that the game's systems always find a whole pose. The costly parts, which are
 //! evaluating, solving and writing, happen only when the body's [`PoseRate`](crate::PoseRate) gives it a turn.
+//! The actor's own modifiers run before the game's systems of the same step.
 
 use super::buffer::PoseBuffer;
 use super::pose::{WORKSPACE, for_each_awake};
@@ -49,7 +50,10 @@ pub(super) fn fill_buffers(
             *buffer =
                 PoseBuffer { actor: Some(actor.clone()), filled_for: Some(entity), ..default() };
         }
-        if entry.pose_changed || !is_own || buffer.evaluated_at != entry.pose_progress.at {
+        let modified = entry.modified.as_deref().filter(|modified| !modified.pose.is_empty());
+        if let Some(modified) = modified {
+            store(&modified.pose, &mut buffer.evaluated);
+        } else if entry.pose_changed || !is_own || buffer.evaluated_at != entry.pose_progress.at {
             buffer.evaluated_at = entry.pose_progress.at;
             WORKSPACE.with_borrow_mut(|workspace| {
                 workspace.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
@@ -62,23 +66,25 @@ pub(super) fn fill_buffers(
     });
 }
 
-/// Bends the chains of each buffer toward their goals.
+/// Bends the chains of each buffer toward their goals, and lets its springs swing.
 pub(super) fn solve_chains(
+    stage: Res<AgaStage>,
     table: Res<InstanceTable>,
     mut buffers: Query<(&AgaInstance, &mut PoseBuffer)>,
     _: NonSendMarker,
 ) {
     buffers.par_iter_mut().for_each(|(instance, mut buffer)| {
         let PoseBuffer { actor, current, before_ik, after_ik, .. } = &mut *buffer;
-        let Some((entry, actor)) = table.get(instance.id()).zip(actor.as_ref()) else { return };
+        let running = table.get(instance.id()).zip(stage.instance(instance.id()));
+        let Some((entry, view)) = running.filter(|_| actor.is_some()) else { return };
         before_ik.clone_from(current);
-        if entry.goals.is_empty() {
+        if entry.goals.is_empty() && entry.modified.is_none() {
             return after_ik.clear();
         }
         if entry.has_turn || after_ik.is_empty() {
             WORKSPACE.with_borrow_mut(|workspace| {
                 load(current, &mut workspace.pose);
-                entry.goals.solve(actor, &mut workspace.pose, &mut workspace.scratch);
+                entry.finish_pose(view, workspace);
                 store(&workspace.pose, after_ik);
             });
         }

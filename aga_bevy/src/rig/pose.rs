@@ -1,14 +1,15 @@
 //! Posing the bodies that are awake.
 //!
 //! A body with no [`PoseBuffer`](crate::PoseBuffer) is planned, evaluated and written in one go, while its pose is
-//! still in the processor's cache.
+//! still in the processor's cache. Its actor's modifiers run in the same go, unless the game has given a ground.
 
+use super::ground::GameGround;
 use crate::AgaStage;
 use crate::joints::JointWriter;
 use crate::place::to_transform;
-use crate::stage::{InstanceEntry, InstanceTable, Pace};
+use crate::stage::{CurrentUpdate, InstanceEntry, InstanceTable, Pace};
 use aga_core::math::Trs;
-use aga_core::motion::Scratch;
+use aga_core::motion::{Ground, Scratch};
 use aga_core::rig::Skeleton;
 use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
@@ -57,7 +58,7 @@ impl InstanceEntry {
 
     /// Brings the root up to the stage's time, and decides whether to pose in this update and to stay awake after it.
     #[inline]
-    fn catch_up(&mut self, view: InstanceView, stage_now: Nanos) {
+    fn catch_up(&mut self, view: InstanceView, stage_now: Nanos, frame_length: Nanos) {
         let now = view.time();
         self.root_moved = self.root_progress.is_behind(now);
         if self.root_moved {
@@ -69,7 +70,8 @@ impl InstanceEntry {
         }
         // A game's modifiers may move a body that the stage leaves at rest.
         let is_behind = self.pose_progress.is_behind(now);
-        self.has_turn = (is_behind || self.has_buffer) && self.may_pose(stage_now);
+        let is_stirred = self.modified.is_some() && self.is_stirred(now);
+        self.has_turn = (is_behind || self.has_buffer || is_stirred) && self.may_pose(stage_now);
         self.pose_changed = self.has_turn && is_behind;
         if self.pose_changed {
             self.pose_progress.at = Some(now);
@@ -77,9 +79,90 @@ impl InstanceEntry {
         if let (true, Pace::Every(length)) = (self.has_turn, self.pace) {
             self.last_period = self.period(length, stage_now);
         }
+        let may_swing = self.modified.is_some() && self.ready_modifiers(view, frame_length);
         let will_pose =
-            (self.pose_progress.is_moving() || self.has_buffer) && self.pace != Pace::Never;
+            (self.pose_progress.is_moving() || self.has_buffer || is_stirred || may_swing)
+                && self.pace != Pace::Never;
         self.is_awake = will_pose || self.root_progress.is_moving();
+    }
+
+    /// Whether its modifiers would change a pose that the stage leaves as it is.
+    fn is_stirred(&self, now: Nanos) -> bool {
+        self.modified.as_deref().is_some_and(|modified| {
+            modified.placement != modified.frame.then(&self.root)
+                || (modified.time != now && !modified.memory().is_settled())
+        })
+    }
+
+    /// Tells its modifiers where and when its turn is, if it has one. Gives whether they may be unsettled afterwards.
+    fn ready_modifiers(&mut self, view: InstanceView, frame_length: Nanos) -> bool {
+        let Some(modified) = self.modified.as_deref_mut() else { return false };
+        if !self.has_turn {
+            return !view.is_disabled() && !modified.memory().is_settled();
+        }
+        modified.placement = modified.frame.then(&self.root);
+        modified.time = view.time();
+        // A body that has slept set out no earlier than this.
+        let since = match self.pace {
+            Pace::Every(length) => length.max(frame_length),
+            Pace::EveryUpdate | Pace::Never => frame_length,
+        };
+        modified.memory().rest_until(view.time() - since.scaled(view.speed()));
+        true
+    }
+
+    /// Puts in the workspace the pose of a body with modifiers, as it is before the chains reach.
+    pub(super) fn begin_pose(
+        &self,
+        view: InstanceView,
+        ground: Option<&dyn Ground>,
+        workspace: &mut Workspace,
+    ) {
+        let Some((modified, actor)) = self.modified.as_deref().zip(view.role().actor()) else {
+            return;
+        };
+        let Workspace { pose, scratch, .. } = workspace;
+        pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+        view.pose_before_ik(pose, scratch);
+        view.modify_before_ik(&mut modified.memory(), &modified.placement, ground, pose);
+    }
+
+    /// Bends the chains of the workspace's pose, and then runs the modifiers that come after them.
+    pub(super) fn finish_pose(&self, view: InstanceView, workspace: &mut Workspace) {
+        let Workspace { pose, scratch, .. } = workspace;
+        if let Some(actor) = view.role().actor() {
+            self.goals.solve(actor, pose, scratch);
+        }
+        if let Some(modified) = &self.modified {
+            view.modify(&mut modified.memory(), &modified.placement, pose);
+        }
+    }
+
+    /// Poses and writes a body with modifiers. If it has a `PoseBuffer`, it only keeps the pose for that.
+    fn pose_modified(
+        &mut self,
+        view: InstanceView,
+        writer: &JointWriter,
+        workspace: &mut Workspace,
+    ) {
+        if self.has_turn {
+            let Some(modified) = self.modified.as_deref_mut() else { return };
+            if std::mem::take(&mut modified.is_grounded) {
+                workspace.pose.clone_from(&modified.pose);
+            } else {
+                self.begin_pose(view, None, workspace);
+            }
+        }
+        if !self.has_buffer {
+            if self.has_turn {
+                self.finish_pose(view, workspace);
+            }
+            self.write(view, writer, workspace);
+        } else if self.has_turn
+            && let Some(modified) = &mut self.modified
+        {
+            modified.pose.clone_from(&workspace.pose);
+        }
     }
 
     /// Writes the workspace's pose, if this update gives the body a turn. In crowd mode a moved root carries the joints too.
@@ -145,10 +228,14 @@ pub(super) fn find_reach_goals(stage: Res<AgaStage>, mut table: ResMut<InstanceT
 pub(super) fn pose_bodies(
     stage: Res<AgaStage>,
     mut table: ResMut<InstanceTable>,
+    current: Res<CurrentUpdate>,
+    ground: Option<Res<GameGround>>,
     writer: JointWriter,
     _: NonSendMarker,
 ) {
     let stage: &Stage = &stage;
+    let frame_length = stage.now() - Nanos::from(current.began);
+    let waits_for_ground = ground.is_some();
     for_each_awake(&mut table, |entry, workspace| {
         if !entry.is_awake {
             return;
@@ -157,7 +244,13 @@ pub(super) fn pose_bodies(
             entry.is_awake = false;
             return;
         };
-        entry.catch_up(view, stage.now());
+        entry.catch_up(view, stage.now(), frame_length);
+        if entry.modified.is_some() {
+            if !waits_for_ground {
+                entry.pose_modified(view, &writer, workspace);
+            }
+            return;
+        }
         let actor = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty());
         let Some(actor) = actor.filter(|_| !entry.has_buffer) else { return };
         if entry.has_turn {
@@ -168,6 +261,24 @@ pub(super) fn pose_bodies(
             }
         }
         entry.write(view, &writer, workspace);
+    });
+}
+
+/// Does for the bodies with modifiers what [`pose_bodies`] has left until the game's ground was asked.
+pub(super) fn finish_grounded_bodies(
+    stage: Res<AgaStage>,
+    mut table: ResMut<InstanceTable>,
+    writer: JointWriter,
+    _: NonSendMarker,
+) {
+    let stage: &Stage = &stage;
+    for_each_awake(&mut table, |entry, workspace| {
+        if entry.modified.is_some()
+            && (entry.has_turn || entry.root_moved)
+            && let Some(view) = stage.instance(entry.id)
+        {
+            entry.pose_modified(view, &writer, workspace);
+        }
     });
 }
 

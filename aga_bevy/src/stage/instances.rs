@@ -1,5 +1,6 @@
 //! The table of running instances: each one's entity and joints, and how far these are up to date.
 
+use super::modified::Modified;
 use super::roster::Key;
 use super::told::Ongoing;
 use crate::Id;
@@ -12,6 +13,7 @@ use aga_core::stage::{InstanceId, InstanceView, SceneId};
 use aga_core::time::Nanos;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use std::collections::BTreeSet;
 
 /// Only the instances that are *awake* are posed. One wakes when it takes a step or an input, and goes back to sleep
 /// once its joints and its root have stopped moving.
@@ -23,6 +25,8 @@ pub(crate) struct InstanceTable {
     pub awake: Vec<u32>,
     /// Those of them whose chains reach.
     pub reaching: Vec<u32>,
+    /// The entries whose actors have modifiers, awake or not, and some that have just gone.
+    pub modified: BTreeSet<InstanceId>,
     /// The entries that have been made or moved since their components were last read.
     pub new: Vec<InstanceId>,
     /// Those whose root the stage has moved and the game was only told to, so that the two may differ.
@@ -63,6 +67,8 @@ pub(crate) struct InstanceEntry {
     /// In crowd mode, where its parent is in the world, unless that is the origin.
     pub parent: Option<Box<Affine3A>>,
     pub last_poses: Option<Box<LastPoses>>,
+    /// There if its actor has modifiers.
+    pub modified: Option<Box<Modified>>,
     /// Kept apart, so that posing reads less memory.
     pub about: Box<About>,
 }
@@ -157,6 +163,7 @@ impl InstanceEntry {
             morph_weights: Vec::new(),
             parent: None,
             last_poses: None,
+            modified: None,
             about: Box::new(About {
                 key,
                 scene: view.scene(),
@@ -185,15 +192,24 @@ impl InstanceTable {
     }
 
     /// Adds an entry, asleep. It may have come from another place of the table.
-    pub fn insert(&mut self, entry: InstanceEntry) {
+    pub fn insert(&mut self, mut entry: InstanceEntry) {
         let index = entry.id.index();
         if self.entries.len() <= index {
             self.entries.resize_with(index + 1, || None);
         }
         self.new.push(entry.id);
         let last_poses = self.keeps_poses.then(Box::default);
-        self.entries[index] =
-            Some(InstanceEntry { is_awake: false, is_reaching: false, last_poses, ..entry });
+        let (old, actor) = (entry.modified.take(), entry.about.role.actor());
+        let modified =
+            actor.is_some_and(|actor| actor.has_modifiers()).then(|| Modified::after_leap(old));
+        self.modified.extend(modified.is_some().then_some(entry.id));
+        self.entries[index] = Some(InstanceEntry {
+            is_awake: false,
+            is_reaching: false,
+            last_poses,
+            modified,
+            ..entry
+        });
     }
 
     pub fn remove(&mut self, id: InstanceId) -> Option<InstanceEntry> {

@@ -7,6 +7,7 @@ mod instance;
 mod instances;
 mod loading;
 mod marks;
+mod modified;
 mod notices;
 mod resource;
 mod roster;

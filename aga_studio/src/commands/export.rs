@@ -4,8 +4,9 @@ use crate::args::{Input, rate};
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::write_file;
 use crate::run::{Options, Run, frames};
-use aga_bevy::prelude::{AgaInstance, Restyled};
+use aga_bevy::prelude::{AgaInstance, Joints, Restyled};
 use aga_core::export::Bake;
+use aga_core::math::Trs;
 use aga_core::motion::{Look, Op, Scratch};
 use aga_core::source::Request;
 use aga_core::time::Nanos;
@@ -48,6 +49,15 @@ fn note_change(event: On<Restyled>, instances: Query<&AgaInstance>, mut changes:
     }
 }
 
+/// Copies joints into a pose as the plugin has written them, since it has run their modifiers.
+fn read_joints(world: &World, joints: &Joints, pose: &mut [Trs]) {
+    for (slot, entity) in pose.iter_mut().zip(joints.entities()) {
+        if let Some(&Transform { translation, rotation, scale }) = world.get::<Transform>(*entity) {
+            *slot = Trs { translation, rotation, scale };
+        }
+    }
+}
+
 impl Export {
     pub fn run(self) -> Outcome {
         if !self.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("glb")) {
@@ -62,6 +72,7 @@ impl Export {
         let mut nodes: HashMap<aga_core::Name, usize> = HashMap::new();
         let plain = Look::default();
         let (start, mut pose, mut scratch) = (run.now(), Vec::new(), Scratch::default());
+        let mut bodies = run.app.world_mut().query::<(&AgaInstance, &Joints)>();
         for time in frames(start, end, fps) {
             run.show(time)?;
             let changes = std::mem::take(&mut run.app.world_mut().resource_mut::<Changes>().0);
@@ -71,6 +82,11 @@ impl Export {
                 }
             }
             let (stage, Some(scene)) = (run.stage(), run.view()) else { break };
+            let modified: HashMap<_, _> = bodies
+                .iter(run.app.world())
+                .filter(|(_, joints)| joints.actor().is_some_and(|actor| actor.has_modifiers()))
+                .map(|(instance, joints)| (instance.id(), joints))
+                .collect();
             for view in scene.instances().into_iter().filter_map(|id| stage.instance(id)) {
                 let Some(actor) = view.role().actor().filter(|actor| !actor.name.is_empty()) else {
                     continue;
@@ -80,6 +96,9 @@ impl Export {
                     .or_insert_with(|| bake.add(view.name(), Some(actor)));
                 pose.clone_from(&actor.skeleton.rest);
                 view.pose(&mut pose, &mut scratch);
+                if let Some(joints) = modified.get(&view.id()) {
+                    read_joints(run.app.world(), joints, &mut pose);
+                }
                 bake.sample(node, time - start, &view.root(), &pose);
                 bake.sample_look(node, time - start, view.look().unwrap_or(&plain));
             }

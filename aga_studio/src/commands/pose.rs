@@ -76,7 +76,7 @@ impl Pose {
         let mut run = Run::headless(&loaded, &self.run)?;
         match self.at {
             Some(at) => run.show(at).and_then(|()| run.save())?,
-            None => run.finish(&mut |_| Ok(())).and_then(|()| run.show(run.now()))?,
+            None => run.show_end(&loaded)?,
         }
         let (world, mut out) = (run.app.world(), std::io::BufWriter::new(std::io::stdout().lock()));
         let children = world

@@ -11,6 +11,7 @@ pub(crate) use rows::{frames, is_cell, sorted_rows};
 use crate::failure::{Failure, Outcome, tell};
 use crate::project::{Loaded, unknown};
 use aga_bevy::prelude::*;
+use aga_core::motion::Modifiers;
 use aga_core::stage::SceneView;
 use aga_core::time::Nanos;
 use bevy::app::TaskPoolOptions;
@@ -21,6 +22,8 @@ use bevy::prelude::*;
 const ENDLESS: Nanos = Nanos::ms(60_000);
 /// The most that one update plays, so that few events wait at once. Without `--until`, a run ends on a multiple of it.
 const SLICE: Nanos = Nanos::ms(1000);
+/// How long before a moment the modifiers start to get every step. They have forgotten what is older.
+const REMEMBERED: Nanos = Nanos::ms(60_000);
 
 /// What has gone wrong, or been said, while playing.
 #[derive(Resource, Default)]
@@ -35,6 +38,10 @@ pub(crate) struct Run {
     options: Options,
     /// Where a run with no `--until` stops, as far as is known.
     horizon: Nanos,
+    /// Whether any actor has modifiers, so that a pose depends on the frames before it.
+    has_modifiers: bool,
+    /// Whether an earlier run has told what this one has to say.
+    is_repeat: bool,
 }
 
 /// An app with `AgaPlugin`, and with no window and no renderer.
@@ -100,7 +107,14 @@ impl Run {
             .add(AgaFile::new(loaded.scene.clone(), loaded.sources.clone()));
         let scene = app.world_mut().spawn(AgaScene(file)).id();
         app.update();
-        Self { app, scene, options: options.clone(), horizon: ENDLESS }
+        Self {
+            app,
+            scene,
+            options: options.clone(),
+            horizon: ENDLESS,
+            has_modifiers: loaded.scene.actors.iter().any(|actor| actor.has_modifiers()),
+            is_repeat: false,
+        }
     }
 
     /// Carries out `--resume` and `--send`, and lets the entities follow in an update of no length.
@@ -127,7 +141,9 @@ impl Run {
         self.app.world_mut().resource_mut::<AgaStage>().step(time.into());
         self.app.update();
         let Notes { lines, failed } = std::mem::take(&mut *self.app.world_mut().resource_mut());
-        lines.iter().take(20).for_each(tell);
+        if !self.is_repeat {
+            lines.iter().take(20).for_each(tell);
+        }
         if failed { Err(Failure::Reported) } else { Ok(()) }
     }
 
@@ -163,9 +179,38 @@ impl Run {
     /// Plays up to a moment and through it, to look at it.
     pub fn show(&mut self, at: Nanos) -> Outcome {
         self.refuse_past(at)?;
+        if self.has_modifiers {
+            self.advance(at - REMEMBERED, &mut |_| Ok(()))?;
+            // With a frame on each of the modifiers' steps, the frames between those change nothing.
+            let step = Modifiers::STEP;
+            while self.now() < at {
+                let next = Nanos(self.now().0 / step.0 * step.0) + step;
+                self.update(next.min(at) - self.now())?;
+            }
+        }
         self.advance(at, &mut |_| Ok(()))?;
         self.app.world_mut().resource_mut::<AgaStage>().settle();
         self.update(Nanos::ZERO)
+    }
+
+    /// Plays as [`Self::finish`] does, to look at the last moment.
+    pub fn show_end(&mut self, loaded: &Loaded) -> Outcome {
+        // Modifiers need short frames before the end, and only playing tells when that is. So a second run follows.
+        let repeat = self.has_modifiers.then(|| -> Outcome<Self> {
+            let mut repeat = Self::spawn(headless_app(&self.options), loaded, &self.options);
+            repeat.is_repeat = true;
+            repeat.apply_options()?;
+            Ok(repeat)
+        });
+        let repeat = repeat.transpose()?;
+        self.finish(&mut |_| Ok(()))?;
+        let end = self.now();
+        self.show(end)?;
+        if let Some(repeat) = repeat {
+            *self = repeat;
+            self.show(end)?;
+        }
+        Ok(())
     }
 
     /// Plays to `--until`, or to the scene's end, or to where an endless scene stops. Then saves, if asked to.

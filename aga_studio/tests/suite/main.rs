@@ -11,14 +11,17 @@ mod events;
 mod exports;
 mod fbx;
 mod flocks;
+mod gaits;
 #[cfg(feature = "graphics")]
 mod inspector;
 mod limits;
 mod manual;
 mod model_files;
+mod motion;
 mod names;
 mod outputs;
 mod proofs;
+mod reaching;
 mod reference;
 #[cfg(feature = "graphics")]
 mod render;
@@ -30,6 +33,7 @@ mod rigs;
 mod samples;
 mod schema;
 mod sheets;
+mod springs;
 mod support;
 mod tapes;
 mod tasks;

@@ -400,6 +400,12 @@ impl<'a> Reader<'a, '_> {
             }
             Content::Statements => self.pose_statement(words, &loss),
             Content::BlendEntries => self.note(NameKind::Clip, first, own, loss),
+            Content::Legs => {
+                // In a `GAIT` the other word is a phase.
+                for word in if markup.is("FEET") { words } else { &words[..1] } {
+                    self.note(NameKind::Chain, word, own, loss.clone());
+                }
+            }
             Content::JointPairs => {
                 let base = self.role.and_then(|role| self.found.bases.get(role).copied());
                 if let Some(source) = if markup.is("MAP") { base } else { actor } {
