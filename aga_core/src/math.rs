@@ -81,6 +81,12 @@ impl Trs {
         [near(self.translation, other.translation), turned, near(self.scale, other.scale)]
     }
 
+    /// As a matrix. Products of these stay right under an uneven or mirrored scale.
+    #[inline]
+    pub(crate) fn affine(&self) -> glam::Affine3A {
+        glam::Affine3A::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
+    }
+
     pub(crate) fn matrix(&self) -> glam::Mat4 {
         glam::Mat4::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
     }
@@ -154,8 +160,7 @@ pub fn euler_near(rotation: Quat, near: Vec3) -> Vec3 {
         // Straight up or down, only x ∓ z is fixed: share what is left between them.
         let sign = y.signum();
         let fixed = angle(-m.z_axis.y, m.y_axis.y);
-        let gap = fixed - (near.x - sign * near.z);
-        let gap = gap - (gap / 360.0).round() * 360.0;
+        let gap = short_way(fixed - (near.x - sign * near.z));
         return closest(Vec3::new(near.x + gap / 2.0, y, near.z - sign * gap / 2.0));
     }
     let (x, z) = (angle(m.y_axis.z, m.z_axis.z), angle(m.x_axis.y, m.x_axis.x));
@@ -213,6 +218,22 @@ pub fn corners(low: Vec3, high: Vec3) -> [Vec3; 8] {
     std::array::from_fn(|i| {
         Vec3::select(glam::BVec3::new(i & 1 > 0, i & 2 > 0, i & 4 > 0), high, low)
     })
+}
+
+/// 0 up to 0, 1 from 1 on, and level at both ends.
+pub(crate) fn smoothstep(x: f32) -> f32 {
+    let x = x.clamp(0.0, 1.0);
+    x * x * (3.0 - 2.0 * x)
+}
+
+/// An angle in degrees less the nearest whole number of turns. Half a turn changes its sign.
+pub(crate) fn short_way(degrees: f32) -> f32 {
+    degrees - (degrees / 360.0).round() * 360.0
+}
+
+/// The longest side of a box around some points, or 0 if there are none.
+pub(crate) fn extent(points: impl IntoIterator<Item = Vec3>) -> f32 {
+    bounds(points).map_or(0.0, |(low, high)| (high - low).max_element())
 }
 
 /// The lowest and highest corners of a box around some points.

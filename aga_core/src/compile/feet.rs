@@ -128,8 +128,8 @@ fn feet_of(skeleton: &Skeleton, stance: &Stance, limbs: &[Limbs]) -> Option<Feet
     let soles: Vec<Vec<Anchor>> = legs.feet.iter().map(|foot| outline(foot, world)).collect();
     let ends = limbs.iter().flat_map(|limb| [limb.knee.unwrap_or(limb.hip), limb.ankle.joint]);
     let mut slots: Vec<usize> = (ends.chain(soles.iter().flatten().map(|point| point.joint)))
-        .flat_map(|joint| [joint].into_iter().chain(skeleton.ancestors(joint)))
-        .chain([legs.pelvis].into_iter().chain(skeleton.ancestors(legs.pelvis)))
+        .flat_map(|joint| skeleton.line_from(joint))
+        .chain(skeleton.line_from(legs.pelvis))
         .collect();
     slots.sort_unstable();
     slots.dedup();

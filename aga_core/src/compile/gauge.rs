@@ -1,7 +1,7 @@
 //! Measuring an actor's clips as its states come to play them: how fast each travels, and where its steps fall.
 
 use super::actor::Draft;
-use crate::math::bounds;
+use crate::math::extent;
 use crate::motion::actor::feet::{Contact, FOOTSTEP, Footwork};
 use crate::motion::actor::playback::{Pace, Sign, Steps};
 use crate::motion::actor::travel::RootAxes;
@@ -54,8 +54,7 @@ impl Draft {
         if let Some(path) = self.actor.root_paths.get(clip) {
             let [from, to] = [0.0, seconds].map(|time| path.at(time, RootAxes::default()).shift);
             let joints = skeleton.placed(&skeleton.rest).into_iter().map(|joint| joint.translation);
-            let size = bounds(joints.chain([Vec3::ZERO]))
-                .map_or(0.0, |(low, high)| (high - low).max_element());
+            let size = extent(joints.chain([Vec3::ZERO]));
             if from.distance(to) > LEAST_TRAVEL * size {
                 return (to - from).xz() / seconds;
             }

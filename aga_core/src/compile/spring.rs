@@ -3,10 +3,10 @@
 use super::actor::Draft;
 use super::{Compiler, tagged};
 use crate::limits;
-use crate::math::{bounds, corners};
+use crate::math::{bounds, corners, extent};
 use crate::motion::Actor;
 use crate::motion::modify::springs::collide::Capsule;
-use crate::rig::spring::{Bone, Collider, ColliderEnd, Link, Settings, Springs, affine};
+use crate::rig::spring::{Bone, Collider, ColliderEnd, Link, Settings, Springs};
 use crate::source::{Element, Span};
 use glam::{Affine3A, Vec3};
 
@@ -38,7 +38,7 @@ impl AtRest {
         let mut joints: Vec<Affine3A> = Vec::new();
         for (joint, local) in skeleton.joints.iter().zip(&skeleton.rest) {
             let above = joint.parent.map_or(Affine3A::IDENTITY, |parent| joints[parent]);
-            joints.push(above * affine(local));
+            joints.push(above * local.affine());
         }
         let mut drawn: Vec<Option<(Vec3, Vec3)>> = vec![None; joints.len()];
         let mut draw = |joint: usize, place: Affine3A, (low, high): (Vec3, Vec3)| {
@@ -53,14 +53,13 @@ impl AtRest {
         }
         for shape in &actor.shapes {
             if let Some((joint, own)) = shape.joint.zip(shape.geometry.bounds()) {
-                draw(joint, joints[joint] * affine(&shape.place), own);
+                draw(joint, joints[joint] * shape.place.affine(), own);
             }
         }
 
         let positions = joints.iter().map(|joint| Vec3::from(joint.translation));
         let whole = actor.bounds().into_iter().flat_map(|(low, high)| [low, high]);
-        let size = bounds(positions.chain(whole).chain([Vec3::ZERO]))
-            .map_or(0.0, |(low, high)| (high - low).max_element());
+        let size = extent(positions.chain(whole).chain([Vec3::ZERO]));
         let mut to_children: Vec<Vec<Vec3>> = vec![Vec::new(); joints.len()];
         for (index, joint) in skeleton.joints.iter().enumerate() {
             let Some(parent) = joint.parent else { continue };

@@ -3,7 +3,7 @@
 use glam::{Quat, Vec3};
 
 use super::skeleton::Skeleton;
-use crate::math::{Trs, turn};
+use crate::math::{Trs, short_way, turn};
 
 /// A bounded turn about one axis.
 #[derive(Clone, Copy, Debug)]
@@ -219,7 +219,7 @@ impl Gimbal {
 
 /// The same angle, from −180 to 180 degrees.
 pub(super) fn wrap(degrees: f32) -> f32 {
-    if degrees.abs() <= 180.0 { degrees } else { degrees - (degrees / 360.0).round() * 360.0 }
+    if degrees.abs() <= 180.0 { degrees } else { short_way(degrees) }
 }
 
 /// In degrees.

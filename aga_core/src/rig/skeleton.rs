@@ -140,6 +140,16 @@ impl Skeleton {
         self.roles.of(joint).map(Role::name)
     }
 
+    /// Where the frame that a joint hangs in lies in the actor's.
+    pub(crate) fn frame_above(&self, pose: &[Trs], joint: usize) -> Trs {
+        self.joints[joint].parent.map_or(Trs::IDENTITY, |parent| self.world_of(pose, parent))
+    }
+
+    /// A joint, then the joints above it.
+    pub(crate) fn line_from(&self, joint: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+        std::iter::once(joint).chain(self.ancestors(joint))
+    }
+
     /// The joints above one, from its parent up.
     pub(crate) fn ancestors(&self, joint: usize) -> impl Iterator<Item = usize> + Clone + '_ {
         std::iter::successors(self.joints[joint].parent, |&above| self.joints[above].parent)

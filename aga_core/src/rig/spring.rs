@@ -2,8 +2,7 @@
 //!
 //! Lengths are in the actor's frame unless a field says otherwise.
 
-use crate::math::Trs;
-use glam::{Affine3A, Vec3};
+use glam::Vec3;
 
 /// All the `SPRING`s and `COLLIDER`s of one actor.
 #[derive(Clone, Debug, Default)]
@@ -66,10 +65,4 @@ pub(crate) struct ColliderEnd {
     pub link: usize,
     /// In that joint's own frame.
     pub point: Vec3,
-}
-
-/// A placement as a matrix. Products of these stay right under an uneven or mirrored scale.
-#[inline]
-pub(crate) fn affine(place: &Trs) -> Affine3A {
-    Affine3A::from_scale_rotation_translation(place.scale, place.rotation, place.translation)
 }

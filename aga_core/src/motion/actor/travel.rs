@@ -1,6 +1,6 @@
 //! What clips do to the root: the path of each, the axes that count, and the warps that bend it.
 
-use crate::math::{Trs, turn};
+use crate::math::{Trs, short_way, turn};
 use crate::motion::{Clip, Target};
 use crate::rig::Skeleton;
 use glam::{Vec3, Vec4, Vec4Swizzles};
@@ -81,7 +81,7 @@ pub(crate) struct RootPath {
 
 impl RootPath {
     pub fn new(skeleton: &Skeleton, clip: &Clip, joint: usize) -> Self {
-        let mut line: Vec<usize> = [joint].into_iter().chain(skeleton.ancestors(joint)).collect();
+        let mut line: Vec<usize> = skeleton.line_from(joint).collect();
         line.reverse();
         let placed = |seconds: f32| {
             let locals = line.iter().map(|&joint| clip.sample_slot(skeleton, seconds, joint));
@@ -96,7 +96,7 @@ impl RootPath {
             // A body that is upside down has no heading, and keeps the last one.
             if turned.y * turned.y + turned.w * turned.w > 0.25 {
                 let gap = 2.0 * libm::atan2f(turned.y, turned.w).to_degrees() - yaw;
-                yaw += gap - (gap / 360.0).round() * 360.0;
+                yaw += short_way(gap);
             }
             now.translation.extend(yaw)
         };

@@ -1,6 +1,6 @@
 //! Where an instance stands, and how cells move it.
 
-use crate::math::{Trs, heading, turn};
+use crate::math::{Trs, heading, short_way, turn};
 use crate::motion::pose::tween::{Tween, TweenTrack};
 use crate::motion::{Dialect, Ease, Op, Target};
 use crate::time::Nanos;
@@ -167,7 +167,7 @@ impl Root {
                         continue;
                     };
                     let gap = heading(way) - heading(self.orientation(1.0) * Vec3::Z);
-                    self.yaw += gap - (gap / 360.0).round() * 360.0;
+                    self.yaw += short_way(gap);
                     if let Op::Toward(_, distance) = op {
                         self.position[1] += way.normalize() * distance.min(way.length());
                     }

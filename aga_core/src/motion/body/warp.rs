@@ -6,7 +6,7 @@ use super::machine::Body;
 use super::step::Step;
 use super::travel::{Bend, TICK};
 use crate::expr::Value;
-use crate::math::{heading, turn};
+use crate::math::{heading, short_way, turn};
 use crate::motion::Target;
 use crate::motion::actor::travel::{Warp, WarpTarget};
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
@@ -73,7 +73,7 @@ impl Body {
         let facing = heading(end.rotation * (Vec3::Z * end.scale.z.signum())) + rest_yaw;
         let way = (target - here).with_y(0.0);
         let gap = if way.length() > HERE { heading(way) - facing } else { 0.0 };
-        let mut gap = gap - (gap / 360.0).round() * 360.0;
+        let mut gap = short_way(gap);
         if warp.distance < HERE && gap.abs() > 90.0 && now > during.start.midpoint(during.end) {
             // It is to end on the target itself, and has passed it a little.
             gap = 0.0;

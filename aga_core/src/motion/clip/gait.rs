@@ -216,15 +216,10 @@ fn carriers(skeleton: &Skeleton, legs: &[Leg]) -> Vec<usize> {
 fn lowered(skeleton: &Skeleton, carriers: &[usize], depth: f32) -> Vec<Trs> {
     let mut pose = skeleton.rest.clone();
     for &joint in carriers {
-        let axes = Trs { translation: Vec3::ZERO, ..parent_of(skeleton, &skeleton.rest, joint) };
+        let axes = Trs { translation: Vec3::ZERO, ..skeleton.frame_above(&skeleton.rest, joint) };
         pose[joint].translation -= axes.unpoint(Vec3::Y * depth);
     }
     pose
-}
-
-/// Where the frame that a joint hangs in lies.
-fn parent_of(skeleton: &Skeleton, pose: &[Trs], joint: usize) -> Trs {
-    skeleton.joints[joint].parent.map_or(Trs::IDENTITY, |parent| skeleton.world_of(pose, parent))
 }
 
 /// Makes the keys of one leg.
@@ -283,7 +278,7 @@ impl<'a> LegBaker<'a> {
         leg.chain.solve(skeleton, &mut self.pose, target);
         // The sole stays as it lies at rest, as far as the ankle's limits let it.
         if skeleton.joints[leg.foot].dofs.iter().all(|dof| dof.pivot == Vec3::ZERO) {
-            let shin = parent_of(skeleton, &self.pose, leg.foot).rotation;
+            let shin = skeleton.frame_above(&self.pose, leg.foot).rotation;
             self.pose[leg.foot].rotation =
                 (shin.conjugate() * leg.foot_at_rest.rotation).normalize();
             skeleton.constrain(leg.foot, &mut self.pose[leg.foot]);

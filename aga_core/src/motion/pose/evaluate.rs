@@ -156,17 +156,11 @@ fn weigh(skeleton: &Skeleton, weight: f32, signs: &[Sign], is_odd: bool, pose: &
     }
 }
 
-/// Where a joint's parent is in the actor's frame.
-fn parent_of(skeleton: &Skeleton, pose: &[Trs], joint: usize) -> Trs {
-    let parent = skeleton.joints[joint].parent;
-    parent.map_or(Trs::IDENTITY, |parent| skeleton.world_of(pose, parent))
-}
-
 /// Takes a travel back, for the joint that gives root motion and the parts of the body that go with it.
 fn remove_travel(actor: &Actor, joint: usize, travel: Stride, pose: &mut [Trs]) {
     let back = travel.undone();
     for &joint in [joint].iter().chain(&actor.travel_with_root) {
-        let (parent, local) = (parent_of(&actor.skeleton, pose, joint), &mut pose[joint]);
+        let (parent, local) = (actor.skeleton.frame_above(pose, joint), &mut pose[joint]);
         local.translation = parent.unpoint(back.point(parent.point(local.translation)));
         if travel.yaw != 0.0 {
             local.rotation =
@@ -181,7 +175,7 @@ fn rest_above(skeleton: &Skeleton, space: &ModelSpace, result: &[Trs], pose: &mu
         pose[joint] = skeleton.rest[joint];
     }
     for &top in &space.tops {
-        let [was, is] = [result, pose].map(|pose| parent_of(skeleton, pose, top).rotation);
+        let [was, is] = [result, pose].map(|pose| skeleton.frame_above(pose, top).rotation);
         pose[top].rotation = is.conjugate() * was * pose[top].rotation;
     }
 }
@@ -202,7 +196,7 @@ fn reorient(
                 (own * in_model(&skeleton.rest, top).conjugate(), in_model(result, top));
             skeleton.rest[top].rotation * below.conjugate() * turn * below
         } else {
-            parent_of(skeleton, result, top).rotation.conjugate() * own
+            skeleton.frame_above(result, top).rotation.conjugate() * own
         };
     }
 }

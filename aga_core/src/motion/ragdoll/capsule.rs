@@ -41,8 +41,7 @@ impl<'a> Build<'a> {
         let (skeleton, legs) = (&actor.skeleton, stance.legs.as_ref()?);
         let mut bone_of = vec![None; skeleton.joints.len()];
         for (_, with_role) in skeleton.roles.iter() {
-            let line: Vec<usize> =
-                std::iter::once(with_role).chain(skeleton.ancestors(with_role)).collect();
+            let line: Vec<usize> = skeleton.line_from(with_role).collect();
             if let Some(top) = line.iter().position(|joint| bones.contains(joint)) {
                 for &joint in &line[..=top] {
                     bone_of[joint] = Some(line[top]);

@@ -143,7 +143,7 @@ fn twins(skeleton: &Skeleton) -> Vec<usize> {
     for (role, joint) in skeleton.roles.iter() {
         let Some(twin) = skeleton.roles.get(role.mirrored()) else { continue };
         // The joints between two roles go together too, whatever they are called.
-        let line = |joint: usize| [joint].into_iter().chain(skeleton.ancestors(joint));
+        let line = |joint| skeleton.line_from(joint);
         if line(joint).count() == line(twin).count() {
             for (a, b) in line(joint).zip(line(twin)) {
                 join(&mut twins, a, b);

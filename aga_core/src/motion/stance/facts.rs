@@ -1,7 +1,7 @@
 //! What can be measured in a clip: whether it closes, how far it travels, and when each foot is down.
 
 use super::{Foot, Legs, Stance};
-use crate::math::{Trs, bounds};
+use crate::math::{Trs, extent};
 use crate::motion::Clip;
 use glam::Vec3;
 use std::ops::Range;
@@ -45,9 +45,7 @@ impl Stance {
             Some(legs) => legs.middle(world),
             None => moving.map_or(Vec3::ZERO, |joint| world[joint].translation),
         };
-        let size = bounds(self.reference.iter().map(|joint| joint.translation))
-            .map_or(0.0, |(low, high)| (high - low).max_element())
-            .max(1e-3);
+        let size = extent(self.reference.iter().map(|joint| joint.translation)).max(1e-3);
         let travel = (place(&last) - place(&first)).with_y(0.0);
         // A rig with no legs that ends elsewhere has simply not come back.
         let carried = if self.legs.is_some() { travel } else { Vec3::ZERO };

@@ -1,12 +1,7 @@
 //! Small continuous functions that the solvers share.
 
+use crate::math::smoothstep;
 use glam::{Quat, Vec3};
-
-/// 0 up to 0, 1 from 1 on, and level at both ends.
-pub(crate) fn smoothstep(x: f32) -> f32 {
-    let x = x.clamp(0.0, 1.0);
-    x * x * (3.0 - 2.0 * x)
-}
 
 /// The share that a reach of this weight leaves of an angle between the clip and its goal.
 ///

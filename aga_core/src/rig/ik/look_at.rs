@@ -6,12 +6,11 @@
 use glam::Vec3;
 
 use super::super::limit::{Gimbal, Hinge, angle_about, atan2, wrap};
-use super::curve::smoothstep;
 use super::neck::{Neck, elevation, not_behind, not_overhead};
 use super::point_axis;
 use super::request::Request;
 use super::space::Space;
-use crate::math::{Trs, turn};
+use crate::math::{Trs, smoothstep, turn};
 
 /// The most degrees up or down for a look that does not go round. At 90° a level head would have to spin.
 const STEEPEST: f32 = 75.0;

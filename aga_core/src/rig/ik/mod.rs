@@ -23,7 +23,6 @@ use super::skeleton::Skeleton;
 use crate::Name;
 use crate::math::{Trs, turn};
 use crate::time::Nanos;
-pub(crate) use curve::smoothstep;
 use curve::{left_of, onset};
 use look_at::Look;
 use pole::Pole;

@@ -7,10 +7,9 @@ use glam::Vec3;
 use smallvec::SmallVec;
 
 use super::super::limit::{Gimbal, angle_about, atan2};
-use super::curve::smoothstep;
 use super::request::Request;
 use super::space::Space;
-use crate::math::{Trs, turn};
+use crate::math::{Trs, smoothstep, turn};
 
 /// The passes in which the joints share evenly, and level the head.
 const SHARED_PASSES: usize = 5;

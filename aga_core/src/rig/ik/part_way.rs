@@ -4,11 +4,10 @@
 
 use glam::Vec3;
 
-use super::curve::smoothstep;
 use super::pole::Pole;
 use super::request::Request;
 use super::space::Space;
-use crate::math::Trs;
+use crate::math::{Trs, smoothstep};
 
 /// The point that lies the request's weight of the way from the tip to the target.
 pub(super) fn goal(request: &Request, pose: &[Trs], pole: Option<&Pole>) -> Vec3 {

@@ -10,9 +10,9 @@ use glam::Vec3;
 
 use super::super::limit::angle_about;
 use super::super::skeleton::Skeleton;
-use super::curve::{arc, smoothstep};
+use super::curve::arc;
 use super::space::Space;
-use crate::math::turn;
+use crate::math::{smoothstep, turn};
 
 /// The sine of the angle to the pole's line from which the pole has its full effect.
 const CLEAR: f32 = 0.6;

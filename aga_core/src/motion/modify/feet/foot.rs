@@ -1,8 +1,9 @@
 //! One foot from frame to frame: held while it is down, and steered to its next place while it is in the air.
 
 use super::foothold::Foothold;
-use super::frame::{Frame, ease, ease_between, follow};
+use super::frame::{Frame, ease_between, follow};
 use super::terrain::Spot;
+use crate::math::smoothstep;
 use crate::motion::actor::feet::{Feet, Leg};
 use crate::motion::body::footing::{Cue, FAR};
 use glam::{Quat, Vec3, Vec4};
@@ -147,13 +148,14 @@ impl Foot {
         let hip = world[leg.hip].translation;
         let reach = if leg.knee.is_some() {
             let locked = (hip.distance(ankle) - STRAIGHTEST * leg.length).max(0.0);
-            STRAIGHTEST * leg.length + locked * (1.0 - ease(2.0 * frame.velocity.length() / size))
+            STRAIGHTEST * leg.length
+                + locked * (1.0 - smoothstep(2.0 * frame.velocity.length() / size))
         } else {
             leg.length
         };
         let cue = self.take_cue(cue, ankle, frame);
         let cue = self.leave_in_time(cue, ankle - Vec3::Y * lowest - hip, reach, frame);
-        let air = ease(cue.aloft / RISE).max(ease_between(RAISED, lowest / size));
+        let air = smoothstep(cue.aloft / RISE).max(ease_between(RAISED, lowest / size));
         let most = if frame.is_first { 1.0 } else { 1.6 * frame.seconds / RISE };
         self.air = air.clamp(self.air - most, self.air + most);
         let height = lowest.max(CLEARANCE * size) * self.air;
@@ -188,7 +190,7 @@ impl Foot {
                 + (self.air - was.air).abs() * size;
             self.drift = moved / frame.seconds;
         }
-        let grip = ease(frame.grip);
+        let grip = smoothstep(frame.grip);
         Target {
             ankle: ankle.lerp(ankle_laid + self.shift.with_y(self.ground.height), grip),
             turn: if grip < 1.0 { Quat::IDENTITY.lerp(turn, grip) } else { turn },
@@ -196,7 +198,8 @@ impl Foot {
             highest_lift: self.ground.height + headroom,
             highest_lift_soon: landing_lift + (self.ground.height + headroom - landing_lift) * hold,
             bears: hold,
-            bears_soon: hold.max(ease(1.0 - (cue.until_landing - LEAD - HIPS_LAG) / FORESIGHT)),
+            bears_soon: hold
+                .max(smoothstep(1.0 - (cue.until_landing - LEAD - HIPS_LAG) / FORESIGHT)),
         }
     }
 

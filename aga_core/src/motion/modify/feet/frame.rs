@@ -1,18 +1,13 @@
 //! What the feet of a body share in one frame, and the curves by which they follow it.
 
 use super::terrain::{STEP, Spot, Terrain};
-use crate::math::Trs;
+use crate::math::{Trs, smoothstep};
 use crate::motion::actor::feet::Feet;
 use glam::{Affine3A, Vec3};
 
-/// An S from 0 to 1.
-pub(super) fn ease(u: f32) -> f32 {
-    let u = u.clamp(0.0, 1.0);
-    u * u * (3.0 - 2.0 * u)
-}
-
+/// An S from 0 at `low` to 1 at `high`.
 pub(super) fn ease_between([low, high]: [f32; 2], value: f32) -> f32 {
-    ease((value - low) / (high - low))
+    smoothstep((value - low) / (high - low))
 }
 
 /// The share of a gap that closes in a frame, for something that follows with this lag. It is close to `1 − e^−x`.

@@ -10,14 +10,14 @@ mod frame;
 mod leg;
 mod terrain;
 
-use crate::math::Trs;
+use crate::math::{Trs, smoothstep};
 use crate::motion::Actor;
 use crate::motion::actor::feet::Feet;
 use crate::motion::body::Body;
 use crate::motion::body::footing::Cue;
 use crate::time::Nanos;
 use foot::{Foot, HIPS_LAG, Target};
-use frame::{Frame, ease, follow};
+use frame::{Frame, follow};
 use glam::{Affine3A, Vec3};
 use smallvec::{SmallVec, smallvec};
 use terrain::Terrain;
@@ -94,9 +94,7 @@ impl Stand {
             self.stir();
             return Self::default().apply((body, actor), now, placement, footing, pose);
         }
-        let Trs { scale, rotation, translation } = *placement;
-        let to_world =
-            Affine3A::from_scale_rotation_translation(scale, rotation, translation) * feet.to_actor;
+        let to_world = placement.affine() * feet.to_actor;
         let terrain = Terrain::new(footing, to_world);
         let world = leg::place(feet, pose);
         if !terrain.from_world.is_finite() {
@@ -154,7 +152,7 @@ impl Stand {
         }
         self.carry_hips(&frame, &targets);
 
-        let lift = self.lift * ease(self.grip);
+        let lift = self.lift * smoothstep(self.grip);
         if !(lift.is_finite()
             && targets.iter().all(|target| target.ankle.is_finite() && target.turn.is_finite()))
         {

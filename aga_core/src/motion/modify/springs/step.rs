@@ -7,7 +7,7 @@
 use super::collide::{Capsule, keep_out};
 use crate::math::{Trs, arc};
 use crate::motion::Actor;
-use crate::rig::spring::{Bone, Springs, affine};
+use crate::rig::spring::{Bone, Springs};
 use glam::{Affine3A, Vec3};
 use smallvec::SmallVec;
 
@@ -61,10 +61,10 @@ impl State {
         if old == *placement {
             return;
         }
-        let new_axes = affine(&Trs { translation: Vec3::ZERO, ..*placement });
+        let new_axes = Trs { translation: Vec3::ZERO, ..*placement }.affine();
         // The springs grow and shrink with the body, so a change of scale does not swing them.
         let translation = old.translation - placement.translation;
-        let old_frame = affine(&Trs { translation, rotation: old.rotation, ..*placement });
+        let old_frame = Trs { translation, rotation: old.rotation, ..*placement }.affine();
         let is_whole = new_axes.matrix3.determinant().is_normal();
         let change = is_whole.then(|| new_axes.inverse() * old_frame).filter(|change| {
             change.translation.length() <= LEAP * size
@@ -96,7 +96,7 @@ impl Step<'_> {
         let mut posed: SmallVec<[Affine3A; 16]> = SmallVec::new();
         for (link, local) in springs.links.iter().zip(locals.iter()) {
             let above = link.parent.map_or(Affine3A::IDENTITY, |parent| posed[parent]);
-            posed.push(above * affine(local));
+            posed.push(above * local.affine());
         }
         let capsules = springs.colliders.iter().map(|collider| Capsule {
             ends: collider.ends.map(|end| posed[end.link].transform_point3(end.point)),
@@ -108,7 +108,7 @@ impl Step<'_> {
         for (index, link) in springs.links.iter().enumerate().filter(|(_, link)| link.is_loose) {
             let above = link.parent.map_or(Affine3A::IDENTITY, |parent| swung[parent]);
             let local = &mut locals[index];
-            swung[index] = above * affine(local);
+            swung[index] = above * local.affine();
             let Some(bone) = &link.bone else { continue };
             let before = state.tips[index].take();
             let length = posed[index].transform_vector3(bone.tip).length();
@@ -128,7 +128,7 @@ impl Step<'_> {
                 skeleton.constrain(link.joint, &mut turned);
             }
             local.rotation = turned.rotation;
-            swung[index] = above * affine(local);
+            swung[index] = above * local.affine();
 
             let position = swung[index].transform_point3(bone.tip);
             let velocity = before
