@@ -12,7 +12,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// A compiled file, for an [`AgaScene`](crate::AgaScene). Each `ACTOR` and `ACTOR2` in it is a label.
+/// A compiled file, for an [`AgaScene`](crate::AgaScene). Each `ACTOR` and `TASK` in it is a label.
 #[derive(Asset, TypePath, Clone, Debug)]
 pub struct AgaFile {
     scene: Arc<Scene>,
@@ -28,7 +28,7 @@ pub struct ActorAsset {
     pub(crate) _file: Option<Handle<AgaFile>>,
 }
 
-/// An `ACTOR2`, for an [`AgaTask`](crate::AgaTask).
+/// An `TASK`, for an [`AgaTask`](crate::AgaTask).
 #[derive(Asset, TypePath, Clone, Debug)]
 pub struct TaskAsset {
     task: Arc<Task>,
@@ -103,7 +103,7 @@ impl AgaFile {
         self.scene.actor(name).map(|actor| ActorAsset::new(actor.clone(), self.origin.clone()))
     }
 
-    /// The `ACTOR2` with this `ID`.
+    /// The `TASK` with this `ID`.
     pub fn task(&self, name: &str) -> Option<TaskAsset> {
         self.scene.task(name).map(|task| TaskAsset::new(task.clone(), self.origin.clone()))
     }

@@ -114,8 +114,17 @@ events! {
         name: Id,
         /// Which of those it is.
         edge: Edge,
+        /// Its `DATA`. The end of a span has none.
+        data: aga_core::motion::MarkerData,
         /// Whether it only tells of what a load, a rollback or an [`Automaton`](crate::Automaton) has changed.
         restored: bool,
+    }
+    /// A `CUT` or a `GLIDE` began. An `AgaCamera` follows it.
+    CameraChanged {
+        /// The camera as the operation names it. `None` is `OFF`.
+        camera: Option<Id>,
+        /// How long the view takes to get there.
+        duration: Duration,
     }
     /// A `PLAY`. With the `audio` feature the sound plays too.
     SoundCue {

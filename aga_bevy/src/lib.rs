@@ -77,10 +77,10 @@ pub use plugin::AgaPlugin;
 pub use ragdoll::Takeover;
 #[cfg(feature = "avian")]
 pub use ragdoll::{Ragdoll, RagdollBodies, RagdollBody};
+#[cfg(any(feature = "3d", feature = "2d"))]
+pub use render::{AgaCamera, StageCamera, Staging, Tint};
 #[cfg(feature = "3d")]
 pub use render::{AutoPoseRate, ModelReady};
-#[cfg(any(feature = "3d", feature = "2d"))]
-pub use render::{StageCamera, Staging, Tint};
 pub use rig::{
     AgaGroundExt, AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion,
 };
@@ -101,12 +101,12 @@ pub mod prelude {
         Cast, CrowdMode, DropInput, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta,
         RootMotion, ScenePlayer, Sense, Sensed, Takeover, Tape, TaskAsset, TaskState,
     };
+    #[cfg(any(feature = "3d", feature = "2d"))]
+    pub use crate::{AgaCamera, Staging, Tint};
     #[cfg(feature = "3d")]
     pub use crate::{AutoPoseRate, ModelReady};
     #[cfg(feature = "avian")]
     pub use crate::{Ragdoll, RagdollBodies};
-    #[cfg(any(feature = "3d", feature = "2d"))]
-    pub use crate::{Staging, Tint};
     pub use aga_core::expr::Value;
     pub use aga_core::motion::GroundHit;
     pub use aga_core::motion::{Cell, Edge, IgnoreReason, Op, Waiting};

@@ -5,7 +5,7 @@ use aga_core::import::{describe_model, is_model, model_sources};
 use aga_core::math::digest;
 use aga_core::scene::Scene;
 use aga_core::source::Sources;
-use aga_core::{SharedModels, compile_sharing, limits};
+use aga_core::{CompileOptions, SharedModels, compile_with, limits};
 use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AssetPath, AsyncReadExt, LoadContext, ReflectHandle};
 use bevy::platform::collections::HashMap;
@@ -64,7 +64,8 @@ async fn read_file(
             describe_model(&mut sources, &main).map_err(|why| LoadError(why.to_string()))?;
         left_out.iter().for_each(|problem| warn!("{problem}"));
     }
-    let mut compiled = compile_sharing(&sources, Some(models));
+    let mut compiled =
+        compile_with(&sources, CompileOptions { shared: Some(models), lists_exits: true });
     let mut absent = Vec::new();
     // A file that depended on itself would make Bevy's watcher loop.
     for (path, _) in compiled.media.iter().filter(|(path, _)| *path != main) {

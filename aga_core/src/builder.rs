@@ -173,6 +173,10 @@ macro_rules! automaton {
         pub fn any_except(self, states: &[&str], to: ToBuilder) -> Self {
             self.child(Tag::new("ANY").attr("EXCEPT", names(states)).child(to.finish()))
         }
+        /// Adds a transition out of these states, and all that they hold.
+        pub fn any_only(self, states: &[&str], to: ToBuilder) -> Self {
+            self.child(Tag::new("ANY").attr("ONLY", names(states)).child(to.finish()))
+        }
     };
 }
 
@@ -212,6 +216,24 @@ impl ActorBuilder {
     /// Adds a layer over those before it.
     pub fn layer(self, layer: LayerBuilder) -> Self {
         self.child(layer.tag)
+    }
+    /// Keeps a symbol that no layer can take for this long.
+    pub fn buffer(self, symbol: &str, ms: f64) -> Self {
+        self.child(Tag::new("SYMBOL").attr("ID", symbol).attr("BUFFER", ms))
+    }
+
+    /// Says how the actor starts, as in `HIDE SHIELD`.
+    pub fn pose(self, statements: &str) -> Self {
+        self.child(Tag::new("POSE").text(ended(statements).unwrap_or_default()))
+    }
+
+    /// While a condition holds, plays the second clip of each pair in place of the first.
+    pub fn clip_set(self, when: &str, swaps: &[(&str, &str)]) -> Self {
+        let pairs: Vec<String> = swaps
+            .iter()
+            .map(|(usual, other)| format!("{} = {};", quote(usual), quote(other)))
+            .collect();
+        self.child(Tag::new("CLIPSET").attr("WHEN", when).text(pairs.join(" ")))
     }
 
     /// The file that holds this actor and nothing else.
@@ -271,6 +293,8 @@ impl LayerBuilder {
         additive(adds: bool) => "MODE" = if adds { "add" } else { "replace" };
         /// Sets the layer's weight, from 0 to 1.
         weight(weight: f32) => "WEIGHT" = decimal(weight);
+        /// Multiplies the pace of its clips by an expression of variables.
+        speed_by(expression: &str) => "SPEED" = expression;
     }
 }
 
@@ -374,6 +398,19 @@ impl StateBuilder {
     }
 
     plays!();
+    attributes! {
+        /// Plays at a pace that is an expression of variables.
+        speed_by(expression: &str) => "SPEED" = expression;
+        /// The state that entering this one leads to, if not the first that it holds.
+        start(state: &str) => "START" = state;
+        /// Whether entering it again leads to the state that it was last left in.
+        history(remembers: bool) => "HISTORY" = remembers;
+    }
+
+    /// Adds a state within it, which inherits its transitions and its playback.
+    pub fn state(self, state: Self) -> Self {
+        self.child(state.finish())
+    }
 
     /// Adds joint values, such as `ARM ROTX 30; HEAD ROTY 10;`.
     pub fn pose(mut self, values: &str) -> Self {
@@ -451,6 +488,10 @@ impl ToBuilder {
     /// Fires by itself when the state's clip ends.
     pub fn after_clip(self) -> Self {
         self.attr("AFTER", "clip")
+    }
+    /// Fires once this share of the state's clip has played. 1 is all of it.
+    pub fn after_share(self, share: f32) -> Self {
+        self.attr("AFTER", format!("{}%", decimal(share * 100.0)))
     }
 
     /// Accepts the symbol only between these times in the state.
@@ -550,10 +591,22 @@ mod tests {
         ];
         let joint = JointBuilder::new("J").rotation(one).scale(one).dof(one, one, 0.0, 1.0);
         let to = ToBuilder::new("A").clip("c").speed(1.0).looping(true).when("v").after(1.0);
-        let to = to.after_clip().prob(1.0).interrupt(true).window(0.0, 1.0).buffer(1.0);
+        let to =
+            to.after_share(0.5).after_clip().prob(1.0).interrupt(true).window(0.0, 1.0).buffer(1.0);
         let state = StateBuilder::new("A").clip("c").speed(1.0).looping(true).blend("v", &[]);
-        let layer = |adds| LayerBuilder::new("L").off(&["A"]).additive(adds).weight(1.0);
+        let state = state.speed_by("v").start("B").history(true).state(StateBuilder::new("B"));
+        let layer = |adds| {
+            LayerBuilder::new("L")
+                .speed_by("v")
+                .any_only(&["A"], ToBuilder::new("A"))
+                .off(&["A"])
+                .additive(adds)
+                .weight(1.0)
+        };
         let actor = knight()
+            .buffer("X", 1.0)
+            .pose("HIDE S")
+            .clip_set("v", &[])
             .model("a.glb")
             .joint(shapes.into_iter().fold(joint, JointBuilder::shape))
             .chain("C", "J", "J")

@@ -1,7 +1,8 @@
 //! What a stage reports.
 
 use crate::Name;
-use crate::expr::Value;
+use crate::expr::{Params, Value};
+use std::sync::Arc;
 
 use crate::id::{BoidId, InstanceId, SceneId};
 use crate::motion::Op;
@@ -84,6 +85,8 @@ pub enum EventKind {
         name: Name,
         /// Which of those.
         edge: Edge,
+        /// Its `DATA`. The end of a span has none.
+        data: MarkerData,
     },
     /// A `PLAY`.
     #[non_exhaustive]
@@ -191,6 +194,52 @@ pub enum EventKind {
         /// The state in which it stopped.
         span: Span,
     },
+    /// A `CUT` or a `GLIDE` began.
+    #[non_exhaustive]
+    CameraChanged {
+        /// The camera as the operation names it. `None` is `OFF`.
+        camera: Option<Name>,
+        /// How long the view takes to get there.
+        length: Nanos,
+    },
+}
+
+impl EventKind {
+    /// A marker with no data.
+    pub(crate) fn marker(name: Name, edge: Edge) -> Self {
+        Self::Marker { name, edge, data: MarkerData::default() }
+    }
+
+    /// Whether a body's state, or a variable that it sets by itself, may have changed.
+    pub(crate) fn changes_state(&self) -> bool {
+        matches!(self, Self::Started { .. } | Self::StateChanged { .. })
+    }
+}
+
+/// The `DATA` of a marker or a span: values by name. It is cheap to clone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct MarkerData(pub(crate) Option<Arc<Params>>);
+
+impl MarkerData {
+    /// The value with this name.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.as_ref()?.get(name)
+    }
+
+    /// The value with this name, if it is a number.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.as_f64()
+    }
+
+    /// Every value, in the order of their names.
+    pub fn iter(&self) -> impl Iterator<Item = (&Name, &Value)> {
+        self.0.iter().flat_map(|values| values.iter())
+    }
+
+    /// Whether it has no values.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
 }
 
 /// Why a symbol was not taken. Of several reasons, the one that comes last here is given.

@@ -10,6 +10,9 @@ pub struct InstanceId {
 }
 
 impl InstanceId {
+    /// No instance has it.
+    pub(crate) const NOBODY: Self = Self { serial: u64::MAX, slot: u32::MAX };
+
     /// A small number that no other living instance has, for tables.
     pub fn index(self) -> usize {
         self.slot as usize

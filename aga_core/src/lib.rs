@@ -19,6 +19,7 @@
 //! ```
 
 pub mod builder;
+pub mod chart;
 mod compile;
 pub mod diagnostic;
 pub mod document;
@@ -54,8 +55,8 @@ pub mod verify;
 
 #[doc(hidden)]
 pub use crate::gltf::mend;
-pub use compile::{Compiled, compile};
 #[doc(hidden)]
-pub use compile::{SharedModels, compile_sharing};
+pub use compile::{CompileOptions, SharedModels, compile_with};
+pub use compile::{Compiled, compile};
 pub use glam;
 pub use name::Name;

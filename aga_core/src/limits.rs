@@ -30,6 +30,8 @@ pub const VARIABLES: usize = 1024;
 pub const MARKERS: usize = 1024;
 /// `GAIT`s in one actor.
 pub const GAITS: usize = 64;
+/// `CLIPSET`s in one actor.
+pub const CLIP_SETS: usize = 64;
 /// Legs in one `GAIT`.
 pub const LEGS: usize = 256;
 /// Joints in one leg of a `GAIT`.

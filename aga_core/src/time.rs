@@ -47,6 +47,11 @@ impl Nanos {
         if factor == 1.0 { self } else { Self((self.0 as f64 * factor).round() as i64) }
     }
 
+    /// Whether it is no time at all.
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0 == 0
+    }
+
     /// How far this instant is from `start` to `end`, from 0 to 1. An empty span is complete.
     #[inline]
     pub fn fraction(self, start: Self, end: Self) -> f32 {

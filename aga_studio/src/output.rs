@@ -79,6 +79,49 @@ fn to_stdout(bytes: &[u8]) -> Outcome {
     }
 }
 
+/// Standard output for a command that streams its lines.
+pub(crate) struct Lines {
+    out: std::io::BufWriter<std::io::StdoutLock<'static>>,
+    /// Whether the command has more to do than print, so that it goes on after its reader has left.
+    outlives_reader: bool,
+    has_reader: bool,
+}
+
+impl Lines {
+    pub fn new(outlives_reader: bool) -> Self {
+        Self {
+            out: std::io::BufWriter::new(std::io::stdout().lock()),
+            outlives_reader,
+            has_reader: true,
+        }
+    }
+
+    fn unless_left(
+        &mut self,
+        work: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+    ) -> std::io::Result<()> {
+        match if self.has_reader { work(&mut self.out) } else { Ok(()) } {
+            Err(error)
+                if error.kind() == std::io::ErrorKind::BrokenPipe && self.outlives_reader =>
+            {
+                self.has_reader = false;
+                Ok(())
+            }
+            result => result,
+        }
+    }
+}
+
+impl Write for Lines {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.unless_left(|out| out.write_all(bytes)).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.unless_left(|out| out.flush())
+    }
+}
+
 /// The format that a file's ending names.
 pub(crate) fn by_ending<T: clap::ValueEnum>(path: Option<&Path>) -> Option<T> {
     T::from_str(path?.extension()?.to_str()?, true).ok()

@@ -7,7 +7,7 @@ use aga_core::diagnostic::{Diagnostics, nearest};
 use aga_core::import::{describe_model, is_model, model_sources};
 use aga_core::scene::Scene;
 use aga_core::source::{Request, Sources};
-use aga_core::{Compiled, compile};
+use aga_core::{CompileOptions, Compiled, compile_with};
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -121,7 +121,7 @@ impl Project {
     }
 
     pub fn compile(&self, sources: &Sources) -> Compiled {
-        let mut compiled = compile(sources);
+        let mut compiled = compile_with(sources, CompileOptions::default());
         compiled.check_media(|path| self.path(path).is_file());
         compiled
     }

@@ -12,6 +12,9 @@ pub struct LayerState {
     name: Option<Id>,
     state: Id,
     target: Id,
+    /// The states that hold either of those two.
+    #[reflect(default)]
+    parents: Vec<Id>,
     spans: Vec<Id>,
     weight: f32,
     clips: Vec<ClipState>,
@@ -48,6 +51,13 @@ impl LayerState {
         &self.target
     }
 
+    /// Whether it has arrived in this state or is on its way there. A parent stands for all that it holds.
+    pub fn is_in(&self, state: &str) -> bool {
+        self.state == state
+            || self.target == state
+            || self.parents.iter().any(|parent| parent == state)
+    }
+
     /// The spans that have begun and not ended.
     pub fn spans(&self) -> &[Id] {
         &self.spans
@@ -73,6 +83,7 @@ impl LayerState {
         let name = |state: usize| &layer.def.states[state].name;
         (&self.name, &self.state, &self.target, &self.spans[..])
             == (&layer.def.name, name(layer.state()), name(layer.target()), layer.open_spans())
+            && self.parents.iter().eq(layer.parents())
     }
 
     pub(super) fn show(&mut self, layer: LayerView) {
@@ -80,6 +91,8 @@ impl LayerState {
         self.state = layer.def.states[layer.state()].name.clone();
         self.target = layer.def.states[layer.target()].name.clone();
         layer.open_spans().clone_into(&mut self.spans);
+        self.parents.clear();
+        self.parents.extend(layer.parents().cloned());
     }
 
     pub(super) fn show_clips(&mut self, layer: LayerView) {

@@ -46,9 +46,11 @@ impl ActorState {
     }
 
     /// Whether any layer has arrived in this state or is on its way there. During a transition, both its ends hold.
+    ///
+    /// A parent stands for all that it holds.
     pub fn is_in(&self, state: impl Into<Id>) -> bool {
         let state = state.into();
-        self.playing.iter().any(|layer| state == layer.current() || state == layer.target())
+        self.playing.iter().any(|layer| layer.is_in(&state))
     }
 
     /// The spans that have begun and not ended, in every layer.

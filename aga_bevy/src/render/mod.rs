@@ -2,6 +2,7 @@
 
 mod appearance;
 mod color;
+mod directed;
 #[cfg(feature = "3d")]
 mod fit;
 #[cfg(feature = "3d")]
@@ -26,6 +27,7 @@ mod sprite;
 mod staging;
 mod tint;
 
+pub use directed::AgaCamera;
 #[cfg(feature = "3d")]
 pub use lod::AutoPoseRate;
 #[cfg(feature = "3d")]
@@ -48,6 +50,14 @@ enum RenderStep {
 }
 
 pub(crate) fn plugin(app: &mut App) {
+    app.add_systems(First, directed::undo_shots).add_systems(
+        PostUpdate,
+        directed::lay_shots
+            .after(AgaSystems)
+            .after(RenderStep::Appearance)
+            .before(TransformSystems::Propagate)
+            .before(bevy::camera::CameraUpdateSystems),
+    );
     // With no renderer there are no images, and nothing to draw.
     if !app.world().contains_resource::<Assets<Image>>() {
         return;

@@ -84,6 +84,7 @@ fn spawn_camera(commands: &mut Commands, scene: Entity, def: &Scene, framing: &F
     let mut camera = commands.spawn((
         Name::new("camera"),
         Generated::Other,
+        super::AgaCamera::of(scene),
         StageCamera { focus: view.look_at, radius: framing.radius },
         ChildOf(scene),
     ));

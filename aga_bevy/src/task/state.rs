@@ -14,6 +14,9 @@ use std::sync::Arc;
 pub struct TaskState {
     state: Id,
     target: Id,
+    /// The states that hold either of those two.
+    #[reflect(default)]
+    parents: Vec<Id>,
     finished: bool,
     sight: f32,
     fov: f32,
@@ -25,12 +28,10 @@ pub struct TaskState {
 
 impl TaskState {
     pub(crate) fn of(task: TaskView, job: Option<&Job>) -> Self {
-        let target = task.machines().next().and_then(|(machine, _, transition)| {
-            Some(&machine.states[machine.transitions[transition?].to].name)
-        });
         Self {
             state: task.state().clone(),
-            target: target.unwrap_or(task.state()).clone(),
+            target: task.target().clone(),
+            parents: task.parents().cloned().collect(),
             finished: task.is_finished(),
             sight: task.built_in("SIGHT") as f32,
             fov: task.built_in("FOV") as f32,
@@ -50,9 +51,12 @@ impl TaskState {
     }
 
     /// Whether it has arrived in this state or is on its way there. During a transition, both its ends hold.
+    ///
+    /// A parent stands for all that it holds.
     pub fn is_in(&self, state: impl Into<Id>) -> bool {
         let state = state.into();
-        !state.is_empty() && (self.state == state || self.target == state)
+        !state.is_empty()
+            && (self.state == state || self.target == state || self.parents.contains(&state))
     }
 
     /// The job that its body waits for. End it with [`Tape::end_job`](crate::Tape::end_job).

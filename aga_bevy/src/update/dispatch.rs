@@ -125,7 +125,7 @@ fn dispatch(
         }
         EventKind::StateChanged { from, to, .. } => send!(StateChanged, from, to),
         EventKind::TaskChanged { task, from, to, .. } => send!(TaskChanged, task, from, to),
-        EventKind::Marker { name, edge, .. } => {
+        EventKind::Marker { name, edge, data, .. } => {
             if edge != Edge::Moment {
                 let span = OpenSpan { layer: layer.clone(), name: name.clone() };
                 let open = &mut pairing::told(world, entity, instance?)?.spans;
@@ -135,9 +135,12 @@ fn dispatch(
                     _ => return None,
                 }
             }
-            send!(Marker, name, edge, restored: false)
+            send!(Marker, name, edge, data, restored: false)
         }
         EventKind::Sound { file, .. } => send!(SoundCue, path: origin.path(&file)),
+        EventKind::CameraChanged { camera, length, .. } => {
+            send!(CameraChanged, camera, duration: length.into())
+        }
         EventKind::Restyled { op, .. } => send!(Restyled, op),
         EventKind::SymbolIgnored { symbol, state, reason, .. } => {
             send!(SymbolIgnored, symbol, state, reason)

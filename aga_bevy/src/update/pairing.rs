@@ -37,7 +37,12 @@ impl Corrections {
 
     fn send(self, world: &mut World, time: Duration) {
         for (entity, OpenSpan { layer, name }, edge) in self.markers {
-            send(world, Marker { entity, time, layer, name, edge, restored: true });
+            let instance = world.get::<AgaInstance>(entity).filter(|_| edge == Edge::Begin);
+            let view =
+                instance.and_then(|instance| world.resource::<AgaStage>().instance(instance.id()));
+            let own = view.and_then(|view| view.layers().find(|own| own.def.name == layer));
+            let data = own.map(|own| own.span_data(&name)).unwrap_or_default();
+            send(world, Marker { entity, time, layer, name, edge, data, restored: true });
         }
         for (entity, old, new) in self.jobs {
             if let Some(old) = old {

@@ -2,13 +2,14 @@
 
 use super::extend::Flat;
 use super::gauge::Gauge;
+use super::variant::Swaps;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::grammar::{self, Version};
 use crate::motion::{Actor, Clip};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::borrow::Cow;
+
 use std::sync::Arc;
 
 /// An actor while it is being compiled.
@@ -31,6 +32,10 @@ pub(super) struct Draft {
     /// Its `MIX`, if that is written.
     pub mix: Option<&'static str>,
     pub gauge: Gauge,
+    /// For each of the actor's `CLIPSET`s.
+    pub swaps: Vec<Swaps>,
+    /// Whether the layer that is being compiled has a `SPEED`.
+    pub layer_has_speed: bool,
 }
 
 impl Draft {
@@ -111,15 +116,9 @@ impl Compiler<'_> {
         let orphan = matches!(base, Some(None));
         let flat = match base.flatten() {
             Some((flat, compiled)) => self.extend(flat, compiled, element),
-            None => Flat {
-                element: Cow::Borrowed(element),
-                omitted: FxHashSet::default(),
-                source: None,
-            },
+            None => Flat::plain(element),
         };
-        if let (Some(omit), None) = (element.get("OMIT"), element.get("EXTENDS")) {
-            self.d.error(omit.key_span, "`OMIT` needs `EXTENDS`");
-        }
+        self.check_omit(element);
         let actor = Arc::new(self.actor(cast, name, &flat, orphan));
         cast.heights.extend(cast.open.pop().map(|height| (name.clone(), height)));
         cast.done.insert(name.clone(), Some((flat, actor.clone())));
@@ -145,7 +144,8 @@ impl Compiler<'_> {
         self.rig(&mut draft, element);
         self.clips(&mut draft, element, flat.source.as_deref(), cast);
         self.springs(&mut draft, element);
-        draft.actor.index_names();
+        self.actor_cameras(&mut draft, element);
+        self.clip_sets(&mut draft, element);
         self.root_motion(&mut draft, element);
         self.feet(&mut draft, element);
         draft.mix = element.get("MIX").and_then(|_| element.choice("MIX", &mut self.d));
@@ -153,6 +153,14 @@ impl Compiler<'_> {
         let joints = &draft.actor.skeleton.joints;
         draft.actor.limited =
             (0..joints.len()).filter(|&joint| joints[joint].is_limited()).collect();
+
+        draft.actor.fires_in_cells = element.choice("AUTO", &mut self.d) == Some("always");
+        let mut pose = Default::default();
+        for written in tagged(&element.children, &["POSE"]) {
+            written.check(&mut self.d);
+            self.output(&draft, &written.text, &mut pose);
+        }
+        draft.actor.pose = pose;
 
         let base = self.automaton(&mut draft, element);
         draft.actor.layers.push(base);
@@ -169,6 +177,10 @@ impl Compiler<'_> {
             let layer = self.layer(&mut draft, name, layer);
             draft.actor.layers.push(layer);
         }
+        self.symbols(&mut draft, element);
+        let states = draft.actor.layers.iter().flat_map(|layer| &layer.states);
+        let mut markers = states.map(|state| &state.markers).chain(&draft.actor.clip_markers);
+        draft.actor.has_markers = markers.any(|markers| !markers.is_empty());
         draft.actor.models_to_mend = self.models_to_mend(&draft.actor);
         draft.actor
     }

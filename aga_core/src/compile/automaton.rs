@@ -1,16 +1,26 @@
 //! An actor's automata: its base and its layers.
 
 use super::actor::Draft;
-use super::{Compiler, description_of, tagged};
+use super::{Compiler, Namespace, tagged};
 use crate::Name;
+use crate::chart::Origin;
 use crate::diagnostic::ParseError;
+use crate::expr::BASE;
 use crate::motion::actor::definition::ModelSpace;
-use crate::motion::{After, Ease, Layer, LayerWeight, Source, State, Transition, Window};
+use crate::motion::{Actor, After, Ease, Edge, Layer, LayerWeight, Playback, Transition, Window};
 use crate::rig::Skeleton;
-use crate::source::Element;
+use crate::source::{self, Attribute, Element};
 use crate::time::Nanos;
 use glam::Vec2;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The greatest `AFTER` that is written as a share: a thousand cycles.
+const MOST_PERCENT: f64 = 100_000.0;
+
+/// Whether a `WINDOW` is the name of a span, and not two times.
+fn names_span(window: &Attribute) -> bool {
+    window.text().starts_with(|first: char| first.is_alphabetic() || first == '_')
+}
 
 impl Compiler<'_> {
     pub(super) fn automaton(&mut self, draft: &mut Draft, element: &Element) -> Layer {
@@ -18,11 +28,10 @@ impl Compiler<'_> {
             draft.blind && element.get("EXTENDS").is_some() && element.get("MODEL").is_none();
         let outline =
             self.outline(element, "SYMBOL", &|name| orphan || draft.omitted.contains(name));
-        let mut states: Vec<_> = outline
-            .states
-            .into_iter()
-            .map(|(name, state, exits)| State { exits, ..self.state(draft, name, state) })
-            .collect();
+        let mut states: Vec<_> =
+            (0..outline.states.len()).map(|index| self.state(draft, &outline, index)).collect();
+        let lists = states.iter_mut().map(|state| &mut state.exits);
+        self.list_exits(&outline.chart, outline.transitions.len(), lists);
         let transitions: Vec<_> = outline
             .transitions
             .into_iter()
@@ -36,12 +45,8 @@ impl Compiler<'_> {
         }
         let mut alphabet: Vec<_> = by_symbol.keys().cloned().collect();
         alphabet.sort();
-        if transitions.iter().any(Transition::is_automatic) {
-            for state in &mut states {
-                let exits = state.exits.iter().copied();
-                state.automatic = exits.filter(|&exit| transitions[exit].is_automatic()).collect();
-            }
-        }
+        let automatic = (0..transitions.len()).filter(|index| transitions[*index].is_automatic());
+        let automatic = automatic.collect();
         let written = states
             .iter()
             .map(|state| &state.pose)
@@ -50,7 +55,11 @@ impl Compiler<'_> {
             .flat_map(|output| &output.joints)
             .map(|(slot, value)| (slot, std::mem::discriminant(value)))
             .collect();
+        let varies = |playback: &Playback| !playback.variants.is_empty();
         let layer = Layer {
+            has_variants: states.iter().filter_map(|state| state.playback.as_ref()).any(varies),
+            automatic,
+            chart: outline.chart,
             tracks: channels.len(),
             interrupts_itself: transitions.iter().any(|exit| exit.interrupt && exit.when.is_some()),
             by_symbol,
@@ -60,32 +69,53 @@ impl Compiler<'_> {
             alphabet,
             ..Layer::default()
         };
-        (0..layer.states.len()).for_each(|state| self.check_exits(&layer, state, draft.blind));
+        if !draft.blind && !self.d.has_errors() {
+            self.check_needs_of_exits(&draft.actor, &layer);
+        }
+        (0..layer.states.len()).for_each(|state| self.warn_of_shadowed(&layer, state));
         layer
     }
 
-    fn check_exits(&mut self, layer: &Layer, state: usize, blind: bool) {
-        let own = layer.exits(state).take_while(|(_, transition)| !transition.from_any);
-        if own.clone().next().is_none() {
-            return;
-        }
-        let (name, mut sure) = (&layer.states[state].name, FxHashSet::default());
-        let drawn: FxHashSet<_> = layer
-            .exits(state)
-            .filter(|(_, t)| t.weight.is_some())
-            .map(|(_, t)| &t.symbol)
+    /// Reports each transition that waits for a clip or a span that none of its states has.
+    fn check_needs_of_exits(&mut self, actor: &Actor, layer: &Layer) {
+        let of_clips = actor.clip_markers.iter().flatten();
+        let markers = layer.states.iter().flat_map(|state| &state.markers).chain(of_clips);
+        let spans: FxHashSet<&str> = markers
+            .filter(|marker| marker.edge == Edge::Begin)
+            .map(|marker| marker.name.as_str())
             .collect();
-        for (_, transition) in own {
-            if transition.after == Some(After::Clip)
-                && layer.states[state].playback.is_none()
-                && !blind
-                && !self.d.has_errors()
+        for (index, transition) in layer.transitions.iter().enumerate() {
+            if let Some(span) =
+                transition.window_span.as_deref().filter(|span| !spans.contains(span))
             {
+                self.d.unknown(transition.span, "span", span, spans.iter().copied());
+            }
+            if let Some(Origin::State(owner)) = layer.chart.origin(index)
+                && transition.after.and_then(After::cycles).is_some()
+                && layer.states[layer.chart.within(owner)]
+                    .iter()
+                    .all(|state| state.playback.is_none())
+            {
+                let name = &layer.states[owner].name;
+                let what = if transition.after == Some(After::Clip) {
+                    "`AFTER=\"clip\"`"
+                } else {
+                    "this `AFTER`"
+                };
                 self.d.error(
                     transition.span,
-                    format!("`AFTER=\"clip\"` waits for a clip, but the state `{name}` plays none"),
+                    format!("{what} waits for a clip, but the state `{name}` plays none"),
                 );
             }
+        }
+    }
+
+    fn warn_of_shadowed(&mut self, layer: &Layer, state: usize) {
+        let own = &layer.transitions[layer.chart.own(state)];
+        let (name, mut sure) = (&layer.states[state].name, FxHashSet::default());
+        let drawn: FxHashSet<_> =
+            own.iter().filter(|t| t.weight.is_some()).map(|t| &t.symbol).collect();
+        for transition in own {
             let Some(symbol) =
                 transition.symbol.as_ref().filter(|_| !drawn.contains(&transition.symbol))
             else {
@@ -102,43 +132,6 @@ impl Compiler<'_> {
                 sure.insert(symbol);
             }
         }
-    }
-
-    fn state(&mut self, draft: &mut Draft, name: Name, element: Option<&Element>) -> State {
-        let Some(element) = element else {
-            return State {
-                description: name.clone(),
-                name,
-                span: draft.actor.span,
-                ..State::default()
-            };
-        };
-        element.check(&mut self.d);
-        // `EXTENDS` has used it by now, but has not reported a faulty value.
-        element.written_flag("MERGE", &mut self.d);
-        let mut playback = self.playback(draft, element);
-        self.warps(draft, element, playback.as_mut());
-        let length = playback.as_ref().and_then(|playback| match playback.source {
-            Source::Clip(clip) => {
-                Some(playback.range.map_or(draft.actor.clips[clip].duration, |(_, to)| to))
-            }
-            Source::Frames(ref frames, fps) => Some(Nanos::from_secs(frames.len() as f64 / fps)),
-            _ => None,
-        });
-        let markers = self.clip_markers(draft, element, length);
-        let mut state = State {
-            description: description_of(element, &name),
-            name,
-            playback,
-            markers,
-            span: element.span,
-            ..State::default()
-        };
-        for pose in tagged(&element.children, &["POSE"]) {
-            pose.check(&mut self.d);
-            self.output(draft, &pose.text, &mut state.pose);
-        }
-        state
     }
 
     fn transition(
@@ -174,18 +167,16 @@ impl Compiler<'_> {
             symbol,
             guard,
             when,
-            after: element.get("AFTER").and_then(|after| {
-                if after.text().eq_ignore_ascii_case("clip") {
-                    Some(After::Clip)
-                } else {
-                    after.time(&mut self.d).map(After::Time)
-                }
-            }),
+            after: element.get("AFTER").and_then(|after| self.after(after)),
             weight: self.weight(element),
             time: element.written_time("TIME", &mut self.d).unwrap_or(usual),
             ease: self.ease(element),
             interrupt: element.flag("INTERRUPT", &mut self.d),
             window: self.window(element),
+            window_span: element
+                .get("WINDOW")
+                .filter(|window| names_span(window))
+                .map(Attribute::name),
             fade: element.written_time("FADE", &mut self.d).unwrap_or(match playback {
                 None => Nanos::NEVER,
                 Some(_) if draft.frames.is_some() => Nanos::ZERO,
@@ -199,13 +190,30 @@ impl Compiler<'_> {
             ..Transition::default()
         };
         self.output(draft, &element.text, &mut transition.output);
+        let mut markers = Vec::new();
         for marker in tagged(&element.children, &["MARKER"]) {
             marker.check(&mut self.d);
             let at = marker.given("AT").and_then(|_| marker.written_f64("AT", &mut self.d));
-            transition.markers.extend(at.zip(marker.name("ID")));
+            let cue = self.cue(draft, marker);
+            markers.extend(at.zip(marker.name("ID")).map(|marker| (marker, cue)));
         }
-        transition.markers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        markers.sort_by(|((a, _), _), ((b, _), _)| a.total_cmp(b));
+        (transition.markers, transition.cues) = markers.into_iter().unzip();
         transition
+    }
+
+    fn after(&mut self, written: &Attribute) -> Option<After> {
+        let Some(percent) = written.text().strip_suffix('%') else {
+            return match written.text().eq_ignore_ascii_case("clip") {
+                true => Some(After::Clip),
+                false => written.time(&mut self.d).map(After::Time),
+            };
+        };
+        let share = source::number(percent).and_then(|percent| match percent {
+            0.0..=MOST_PERCENT => Ok(After::Share((percent * 1e4).round() as u32)),
+            _ => Err(format!("a share of the clip is from 0% to {MOST_PERCENT}%")),
+        });
+        share.map_err(|why| _ = self.d.error(written.span(), why)).ok()
     }
 
     fn ease(&mut self, element: &Element) -> Ease {
@@ -223,7 +231,8 @@ impl Compiler<'_> {
             self.d.error(buffer.key_span, "`BUFFER` needs `WINDOW`");
         }
         let written = element.get("WINDOW")?;
-        let [opens, closes] = self.range(written)?.map(|ms| Nanos::from_ms(ms.into()));
+        let times = if names_span(written) { [0.0; 2] } else { self.range(written)? };
+        let [opens, closes] = times.map(|ms| Nanos::from_ms(ms.into()));
         if opens < Nanos::ZERO || element.get("SYMBOL").is_none() {
             self.d
                 .error(written.span(), "a `WINDOW` belongs to a `SYMBOL`, and opens at 0 or later");
@@ -233,6 +242,9 @@ impl Compiler<'_> {
 
     pub(super) fn layer(&mut self, draft: &mut Draft, name: Name, element: &Element) -> Layer {
         element.check(&mut self.d);
+        let speed = element.get("SPEED").filter(|speed| source::number(speed.text()) != Ok(1.0));
+        let speed = speed.and_then(|speed| self.own_number(&speed.value, &draft.actor.variables));
+        draft.layer_has_speed = speed.is_some();
         let automaton = self.automaton(draft, element);
         let skeleton = &draft.actor.skeleton;
         let mut inside = vec![element.get("MASK").is_none(); skeleton.joints.len()];
@@ -247,7 +259,7 @@ impl Compiler<'_> {
         let (base, mut off) = (&draft.actor.layers[0], Vec::new());
         for (state, span) in element.get("OFF").map(|off| off.names()).unwrap_or_default() {
             match base.state(&state) {
-                Some(index) => off.push(index),
+                Some(index) => off.extend(base.chart.within(index)),
                 None if draft.omitted.contains(&state) => {}
                 None => self.d.unknown(
                     span,
@@ -258,6 +270,7 @@ impl Compiler<'_> {
             }
         }
         off.sort_unstable();
+        off.dedup();
         let weight = match element.get("WEIGHT") {
             Some(written) if written.text().starts_with(char::is_alphabetic) => {
                 self.variable(draft, written.text(), written).map(LayerWeight::Variable)
@@ -265,7 +278,8 @@ impl Compiler<'_> {
             _ => Some(LayerWeight::Fixed(element.number("WEIGHT", &mut self.d))),
         };
         let in_model = element.choice("SPACE", &mut self.d) == Some("model");
-        Layer {
+        let mut layer = Layer {
+            speed,
             model_space: in_model.then(|| model_space(&draft.actor.skeleton, &inside)),
             name: Some(name),
             mask: slots.enumerate().filter(|(_, inside)| *inside).map(|(slot, _)| slot).collect(),
@@ -274,6 +288,31 @@ impl Compiler<'_> {
             weight: weight.unwrap_or_default(),
             fade: element.time("FADE", &mut self.d),
             ..automaton
+        };
+        let reads_base = draft.actor.expressions_of(&layer).any(|(tree, _)| tree.asks_about(BASE));
+        layer.reads_base = reads_base;
+        layer
+    }
+
+    /// Reads an actor's `SYMBOL`s, once its layers are known.
+    pub(super) fn symbols(&mut self, draft: &mut Draft, actor: &Element) {
+        let written = tagged(&actor.children, &["SYMBOL"]);
+        for (name, element) in Namespace::of("symbol", written, &mut self.d).1 {
+            element.check(&mut self.d);
+            let layers = &draft.actor.layers;
+            if !draft.blind
+                && draft.omitted.is_empty()
+                && !layers.iter().any(|layer| layer.knows(&name))
+            {
+                let known = layers.iter().flat_map(|layer| &layer.alphabet).map(Name::as_str);
+                let near = self.d.nearest(&name, known);
+                let warning =
+                    self.d.warning(element.span, format!("no transition has the symbol `{name}`"));
+                if let Some(near) = near {
+                    warning.hint(format!("did you mean `{near}`?"));
+                }
+            }
+            draft.actor.buffers.insert(name, element.time("BUFFER", &mut self.d));
         }
     }
 }

@@ -38,6 +38,7 @@ impl Compiler<'_> {
         self.take_over(draft, element, base);
         // A chain may use the joint names that were just taken over, and a gait needs the chains.
         self.chains(draft, element);
+        draft.actor.index_names();
         for clips in tagged(&element.children, &["CLIPS"]) {
             clips.check(&mut self.d);
             draft.blind |= self.borrow_all(draft, clips, cast).is_none();

@@ -235,7 +235,8 @@ fn cut_markers(
                     continue;
                 };
                 let (first, last) = if speed < 0.0 { (end, marker) } else { (marker, end) };
-                cut.extend([moved(first, Edge::Begin), moved(last, Edge::End)]);
+                let begin = ClipMarker { cue: marker.cue.clone(), ..moved(first, Edge::Begin) };
+                cut.extend([begin, moved(last, Edge::End)]);
             }
             Edge::Moment | Edge::End => {}
         }

@@ -128,7 +128,7 @@ impl Compiler<'_> {
         Some(Expression { text: written.into(), tree })
     }
 
-    /// A condition of an actor, which reads only its own variables.
+    /// A condition of an actor, which reads only its own variables and states.
     pub(super) fn own_condition(
         &mut self,
         text: &Text,
@@ -138,13 +138,27 @@ impl Compiler<'_> {
             .inspect(|condition| self.keep_inside(&condition.tree, text.span()))
     }
 
+    /// The same for an expression that gives a number.
+    pub(super) fn own_number(&mut self, text: &Text, variables: &[Variable]) -> Option<Expression> {
+        let tree = self.parse(text, 0, variables)?;
+        self.expect(&alone(variables), &tree, Type::Float, text.span())?;
+        self.keep_inside(&tree, text.span());
+        Some(Expression { text: text.as_str().trim().into(), tree })
+    }
+
     fn keep_inside(&mut self, tree: &Expr, span: Span) {
-        tree.walk(&mut |part| {
-            if matches!(part, Expr::Ask(..) | Expr::Param(_)) {
+        tree.walk(&mut |part| match part.question_about(expr::BASE) {
+            Some(Query::Var(name)) => {
+                self.d
+                    .error(span, "the base has no variables of its own")
+                    .hint(format!("all layers share the actor's, so write `{name}`"));
+            }
+            None if matches!(part, Expr::Ask(..) | Expr::Param(_)) => {
                 self.d
                     .error(span, "an actor reads only its own variables")
-                    .hint("senses, parameters and other instances are for an `ACTOR2`");
+                    .hint("senses, parameters and other instances are for a `TASK`");
             }
+            Some(_) | None => {}
         });
     }
 

@@ -1,14 +1,14 @@
-//! `EXTENDS`: one actor's elements laid over another's.
+//! `EXTENDS`: the elements of one actor or task laid over those of another.
 
-use super::Compiler;
-use crate::Name;
+use super::{Compiler, Namespace};
 use crate::motion::Actor;
 use crate::source::Element;
+use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use std::sync::Arc;
 
-/// An actor's element with all that it inherits written in.
+/// An actor's or a task's element with all that it inherits written in.
 #[derive(Clone)]
 pub(super) struct Flat<'e> {
     pub element: Cow<'e, Element>,
@@ -16,6 +16,13 @@ pub(super) struct Flat<'e> {
     pub omitted: FxHashSet<Name>,
     /// The actor whose motion is carried over to this one's model.
     pub source: Option<Arc<Actor>>,
+}
+
+impl<'e> Flat<'e> {
+    /// Of an element that extends nothing.
+    pub fn plain(element: &'e Element) -> Self {
+        Self { element: Cow::Borrowed(element), omitted: FxHashSet::default(), source: None }
+    }
 }
 
 /// Elements replace each other if they have the same `ID` and are of the same kind.
@@ -85,35 +92,63 @@ fn lay_rig(base: &mut Element, lifted: &mut FxHashMap<(Name, Name), Element>) {
     }
 }
 
+/// Notes the path of indices to each element with an id among `children`, and to each state within those.
+fn find_places(
+    children: &[Element],
+    path: &[usize],
+    places: &mut FxHashMap<(Name, Name), Vec<usize>>,
+) {
+    for (index, child) in children.iter().enumerate() {
+        if let Some(key) = key(child).filter(|_| path.is_empty() || child.tag == "STATE") {
+            let path = [path, &[index]].concat();
+            if child.tag == "STATE" {
+                find_places(&child.children, &path, places);
+            }
+            places.insert(key, path);
+        }
+    }
+}
+
+/// The element at the end of a path, unless one on the way has been replaced by another that lacks it.
+fn at_place<'c>(
+    children: &'c mut [Element],
+    path: &[usize],
+    own: &Element,
+) -> Option<&'c mut Element> {
+    let (first, rest) = path.split_first()?;
+    let found = rest
+        .iter()
+        .try_fold(children.get_mut(*first)?, |holder, index| holder.children.get_mut(*index))?;
+    (key(found) == key(own)).then_some(found)
+}
+
 /// Adds `own` to `children`. One with a known id takes that one's place, or with `MERGE` adds to it.
 fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
-    let mut places: FxHashMap<_, _> = children
-        .iter()
-        .enumerate()
-        .filter_map(|(index, child)| Some((key(child)?, index)))
-        .collect();
-    // An actor's own `ANY` is tried before those that it inherits.
+    let mut places = FxHashMap::default();
+    find_places(children, &[], &mut places);
+    // Its own `ANY` is tried before those that it inherits.
     let (any, rest): (Vec<_>, Vec<_>) = own.into_iter().partition(|child| child.tag == "ANY");
     for child in rest {
         let merges =
             child.rule.attribute("MERGE").is_some() && child.flag("MERGE", &mut Default::default());
-        match key(&child).and_then(|key| places.remove(&key)) {
-            Some(index) if merges => {
-                let base = &mut children[index];
+        let path = key(&child).and_then(|key| places.remove(&key));
+        match path.and_then(|path| at_place(children, &path, &child)) {
+            Some(base) if merges => {
                 overlay(base, &child);
                 let (exits, rest) =
                     child.children.into_iter().partition::<Vec<_>, _>(|child| child.tag == "TO");
+                let trigger = |exit: &Element| exit.name("SYMBOL").or_else(|| exit.name("EVENT"));
                 let replaced = |old: &Element| {
                     old.tag == "TO"
-                        && old.get("SYMBOL").is_some()
-                        && exits.iter().any(|new| new.name("SYMBOL") == old.name("SYMBOL"))
+                        && trigger(old).is_some()
+                        && exits.iter().any(|new| trigger(new) == trigger(old))
                 };
                 let has_warps = rest.iter().any(|new| new.tag == "WARP");
                 base.children.retain(|old| !(replaced(old) || has_warps && old.tag == "WARP"));
                 base.children.splice(..0, exits);
                 lay_children(&mut base.children, rest);
             }
-            Some(index) => children[index] = child,
+            Some(base) => *base = child,
             None => children.push(child),
         }
     }
@@ -129,10 +164,9 @@ impl Compiler<'_> {
     ) -> Flat<'e> {
         let (mut element, mut omitted, mut source) =
             (base.element.clone().into_owned(), base.omitted.clone(), base.source.clone());
-        let has =
-            |element: &Element, tag: &str| element.children.iter().any(|child| child.tag == tag);
         if own.get("MODEL").is_some()
-            && (has(own, "MAP") || (element.get("MODEL").is_none() && has(&element, "JOINT")))
+            && (own.has_child("MAP")
+                || (element.get("MODEL").is_none() && element.has_child("JOINT")))
         {
             let of_rig = |child: &Element| {
                 child.is_shape()
@@ -147,23 +181,7 @@ impl Compiler<'_> {
             element.attributes.retain(|attribute| !matches!(&*attribute.key, "SCALE" | "ROTY"));
             (element.children, source) = (rest, Some(compiled.clone()));
         }
-        let mut ids = FxHashSet::default();
-        element.children.iter().for_each(|child| each_id(child, &mut |_, id| _ = ids.insert(id)));
-        let mut unwanted = FxHashSet::default();
-        for (name, span) in own.get("OMIT").map(|omit| omit.names()).unwrap_or_default() {
-            if !ids.contains(&name) {
-                self.d.unknown(span, "joint, shape or state", &name, ids.iter().map(Name::as_str));
-            }
-            unwanted.insert(name);
-        }
-        let names = |child: &Element, key: &str| {
-            child.name(key).is_some_and(|name| unwanted.contains(&name))
-        };
-        remove(
-            &mut element,
-            &|child| names(child, "ID") || (child.tag == "TO" && names(child, "STATE")),
-            &mut omitted,
-        );
+        self.omit(&mut element, own, &mut omitted);
 
         let (mut own_copy, mut known, mut shapes) =
             (own.clone(), FxHashSet::default(), FxHashSet::default());
@@ -191,6 +209,111 @@ impl Compiler<'_> {
         overlay(&mut element, own);
         lay_children(&mut element.children, own_copy.children);
         Flat { element: Cow::Owned(element), omitted, source }
+    }
+
+    /// Takes out of an inherited element what the `OMIT` of `own` names.
+    fn omit(&mut self, element: &mut Element, own: &Element, omitted: &mut FxHashSet<Name>) {
+        let what =
+            if own.is_task() { "state, output or variable" } else { "joint, shape or state" };
+        let mut ids = FxHashSet::default();
+        element.children.iter().for_each(|child| each_id(child, &mut |_, id| _ = ids.insert(id)));
+        let mut unwanted = FxHashSet::default();
+        for (name, span) in own.get("OMIT").map(|omit| omit.names()).unwrap_or_default() {
+            if !ids.contains(&name) {
+                self.d.unknown(span, what, &name, ids.iter().map(Name::as_str));
+            }
+            unwanted.insert(name);
+        }
+        let names = |child: &Element, key: &str, ids: &FxHashSet<Name>| {
+            child.name(key).is_some_and(|name| ids.contains(&name))
+        };
+        let mut lost = unwanted.clone();
+        note_states_within(element, &unwanted, false, &mut lost);
+        remove(
+            element,
+            &|child| {
+                names(child, "ID", &unwanted) || (child.tag == "TO" && names(child, "STATE", &lost))
+            },
+            omitted,
+        );
+
+        forget_lost_starts(element, omitted);
+    }
+
+    /// Each task with all that it inherits written in. `names` numbers them.
+    pub(super) fn flat_tasks<'e>(
+        &mut self,
+        elements: &[(Name, &'e Element)],
+        names: &Namespace,
+    ) -> Vec<Flat<'e>> {
+        let mut bases = Vec::new();
+        for (_, element) in elements {
+            let base = element.get("EXTENDS");
+            bases.push(
+                base.and_then(|base| names.find("task", base.text(), base.span(), &mut self.d)),
+            );
+            self.check_omit(element);
+        }
+        let mut flats = Vec::new();
+        for (index, (name, element)) in elements.iter().enumerate() {
+            let line = std::iter::successors(Some(index), |task| bases[*task]);
+            let mut line: Vec<usize> = line.take(limits::INCLUDE_DEPTH + 1).collect();
+            if line.len() > limits::INCLUDE_DEPTH {
+                let message = match line[1..].contains(&index) {
+                    true => format!("the task `{name}` is part of a cycle: it extends itself"),
+                    false => format!(
+                        "tasks extend one another past the limit of {} deep",
+                        limits::INCLUDE_DEPTH
+                    ),
+                };
+                self.d.error(element.span, message);
+                line.truncate(1);
+            }
+            let mut line = line.into_iter().rev().map(|task| elements[task].1);
+            let mut flat = Flat::plain(line.next().unwrap_or(element));
+            for own in line {
+                let element = flat.element.to_mut();
+                self.omit(element, own, &mut flat.omitted);
+                element.attributes.retain(|attribute| attribute.key != "DESCRIPTION");
+                overlay(element, own);
+                lay_children(&mut element.children, own.children.clone());
+            }
+            flats.push(flat);
+        }
+        flats
+    }
+
+    pub(super) fn check_omit(&mut self, element: &Element) {
+        if let (Some(omit), None) = (element.get("OMIT"), element.get("EXTENDS")) {
+            self.d.error(omit.key_span, "`OMIT` needs `EXTENDS`");
+        }
+    }
+}
+
+/// Adds to `lost` each state that an unwanted state holds.
+fn note_states_within(
+    element: &Element,
+    unwanted: &FxHashSet<Name>,
+    is_within: bool,
+    lost: &mut FxHashSet<Name>,
+) {
+    for child in &element.children {
+        let id = child.name("ID").filter(|_| child.tag == "STATE");
+        let goes = id.as_ref().is_some_and(|id| is_within || unwanted.contains(id));
+        lost.extend(id.filter(|_| goes));
+        note_states_within(child, unwanted, goes, lost);
+    }
+}
+
+/// A parent whose `START` was left out starts in its first state.
+fn forget_lost_starts(element: &mut Element, omitted: &FxHashSet<Name>) {
+    for child in &mut element.children {
+        if child.tag == "STATE" {
+            child
+                .attributes
+                .retain(|start| start.key != "START" || !omitted.contains(start.text()));
+        }
+        forget_lost_starts(child, omitted);
     }
 }
 

@@ -213,7 +213,13 @@ impl Draft {
 }
 
 fn footstep(at: Nanos) -> ClipMarker {
-    ClipMarker { name: FOOTSTEP.into(), at, edge: Edge::Moment, clip: None }
+    ClipMarker {
+        name: FOOTSTEP.into(),
+        at,
+        edge: Edge::Moment,
+        clip: None,
+        cue: Default::default(),
+    }
 }
 
 /// The fractions of a playback's cycle at which each foot lands in a clip.

@@ -17,6 +17,9 @@ use std::sync::Arc;
 /// The key is the actor, the text, and whether it plays from the first state.
 type Shared<'e> = FxHashMap<(Option<Name>, &'e str, bool), Arc<Word>>;
 
+/// Each task on each `BODY`, by their names, so that such instances share one definition.
+type Embodied = FxHashMap<(Name, Name), Arc<Task>>;
+
 impl Compiler<'_> {
     pub(super) fn instances(&mut self, elements: Vec<&Element>, scene: &mut Scene) {
         let all = scene
@@ -27,6 +30,7 @@ impl Compiler<'_> {
             .chain(scene.tasks.iter().cloned().map(Role::Task));
         let roles: FxHashMap<_, _> = all.map(|role| (role.name(), role)).collect();
         let (mut names, mut shared) = (Namespace::default(), Shared::default());
+        let mut embodied = Embodied::default();
         for element in elements {
             let name = element.name("ID");
             let mut instance = Instance {
@@ -41,9 +45,20 @@ impl Compiler<'_> {
                 instance.role.task().map_or(self.dialect, |task| task.machine().dialect),
             );
             element.check(&mut self.d);
-            if element.tag == "INSTANCE" {
+            self.give_body(element, &mut instance.role, &roles, &mut embodied);
+            if element.tag == "INSTANCE" && instance.role.task().is_none() {
                 self.script(element, &mut instance, scene, &mut shared);
             } else {
+                for idle in
+                    ["CAST", "ALIGN", "SETTLE"].into_iter().filter_map(|key| element.get(key))
+                {
+                    if element.tag == "INSTANCE" {
+                        self.d.error(
+                            idle.key_span,
+                            format!("`{}` is for an instance of an actor, not of a task", idle.key),
+                        );
+                    }
+                }
                 instance.params = self.params(element, instance.role.task());
             }
             let Some(name) = name else { continue };
@@ -83,24 +98,50 @@ impl Compiler<'_> {
         } else {
             element.given("ACTOR")
         }?;
-        let (name, wants_task) = (written.text(), element.tag != "INSTANCE");
+        let name = written.text();
         match roles.get(name) {
-            Some(role) if role.task().is_some() == wants_task => return Some(role.clone()),
-            Some(_) if wants_task => {
-                _ = self.d.error(
-                    written.span(),
-                    format!("`{name}` is an `ACTOR`, but `<{}>` needs an `ACTOR2`", element.tag),
-                )
+            Some(role) if role.task().is_some() || element.tag == "INSTANCE" => {
+                return Some(role.clone());
             }
             Some(_) => {
-                _ = self
-                    .d
-                    .error(written.span(), format!("`{name}` is an `ACTOR2`"))
-                    .hint("its instances are written `<INSTANCE2>`")
+                let message =
+                    format!("`{name}` is an `ACTOR`, but `<{}>` needs a `TASK`", element.tag);
+                self.d.error(written.span(), message);
             }
             None => self.d.unknown(written.span(), "actor", name, roles.keys().map(Name::as_str)),
         }
         None
+    }
+
+    /// Reads an instance's `BODY`.
+    fn give_body(
+        &mut self,
+        element: &Element,
+        role: &mut Role,
+        roles: &FxHashMap<Name, Role>,
+        embodied: &mut Embodied,
+    ) {
+        let Some(written) = element.get("BODY") else { return };
+        match (&*role, roles.get(written.text())) {
+            (Role::Task(task), Some(Role::Actor(actor))) => {
+                let known = embodied.entry((role.name(), actor.name.clone()));
+                *role = Role::Task(
+                    known.or_insert_with(|| Arc::new(task.with_body(actor.clone()))).clone(),
+                );
+            }
+            (Role::Task(_), _) => {
+                let actors = roles.iter().filter(|(_, role)| role.task().is_none());
+                self.d.unknown(
+                    written.span(),
+                    "actor",
+                    written.text(),
+                    actors.map(|(name, _)| name.as_str()),
+                );
+            }
+            (Role::Actor(_) | Role::Landmark, _) => {
+                self.d.error(written.key_span, "`BODY` is for an instance of a task");
+            }
+        }
     }
 
     fn script<'e>(

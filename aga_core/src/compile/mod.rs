@@ -4,6 +4,7 @@ mod action;
 mod actor;
 mod automaton;
 mod borrow;
+mod camera;
 mod clips;
 mod derive;
 mod expression;
@@ -12,6 +13,8 @@ mod feet;
 mod gait;
 mod gauge;
 mod instance;
+mod labels;
+mod marker;
 mod model;
 mod outline;
 mod output;
@@ -21,16 +24,18 @@ mod shape;
 mod shared;
 mod spring;
 mod staging;
+mod state;
 mod tape;
 mod task;
 mod travel;
+mod variant;
 mod wiring;
 
 pub use shared::SharedModels;
 
 use crate::diagnostic::Diagnostics;
 use crate::gltf::Purpose;
-use crate::grammar::{AGA3D, Version, WORLD};
+use crate::grammar::{self, AGA3D, Version, WORLD};
 use crate::model::Model;
 use crate::motion::{Dialect, Tapes};
 use crate::rig::TriangleMesh;
@@ -65,14 +70,25 @@ impl Compiled {
 
 /// Checks a file and all that it includes, and compiles it if it has no errors.
 pub fn compile(sources: &Sources) -> Compiled {
-    compile_sharing(sources, None)
+    compile_with(sources, CompileOptions { shared: None, lists_exits: true })
 }
 
-/// As [`compile`], for a host that loads many files.
-pub fn compile_sharing(sources: &Sources, shared: Option<&SharedModels>) -> Compiled {
+/// What a host of our own asks of [`compile_with`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CompileOptions<'a> {
+    /// For a host that loads many files.
+    pub shared: Option<&'a SharedModels>,
+    /// Whether each state's `exits` lists the transitions that it shares, as other people's programs may expect.
+    pub lists_exits: bool,
+}
+
+/// As [`compile`], with options.
+pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
     let mut compiler = Compiler {
         sources,
-        shared,
+        options,
+        inherited: 0,
+        cuts: Vec::new(),
         d: Diagnostics::default(),
         media: Vec::new(),
         models: FxHashMap::default(),
@@ -92,7 +108,11 @@ pub fn compile_sharing(sources: &Sources, shared: Option<&SharedModels>) -> Comp
 
 struct Compiler<'a> {
     sources: &'a Sources,
-    shared: Option<&'a SharedModels>,
+    options: CompileOptions<'a>,
+    /// How many elements nested states have, with those that they inherit.
+    inherited: usize,
+    /// The camera of each `CUT` and `GLIDE`, to be checked once all cameras are known.
+    cuts: Vec<(Name, Span)>,
     d: Diagnostics,
     media: Vec<(Name, Span)>,
     models: FxHashMap<(Name, Purpose), Result<Arc<Model>, String>>,
@@ -132,14 +152,18 @@ impl Namespace {
         d: &mut Diagnostics,
     ) -> (Self, Vec<(Name, &'e Element)>) {
         let mut names = Self::default();
-        let named = elements.into_iter().filter_map(|element| {
-            let name = element.id(d)?;
-            names
-                .declare(what, &name, element.get("ID").map_or(element.span, Attribute::span), d)
-                .then_some((name, element))
-        });
+        let named = elements
+            .into_iter()
+            .filter_map(|element| Some((names.declare_id(what, element, d)?, element)));
         let named = named.collect();
         (names, named)
+    }
+
+    /// Adds an element's `ID`, and gives it if it is present and new.
+    fn declare_id(&mut self, what: &str, element: &Element, d: &mut Diagnostics) -> Option<Name> {
+        let name = element.id(d)?;
+        let span = element.get("ID").map_or(element.span, Attribute::span);
+        self.declare(what, &name, span, d).then_some(name)
     }
 
     fn get(&self, name: &str) -> Option<usize> {
@@ -166,6 +190,17 @@ impl Compiler<'_> {
                 .error(Span::default(), "the file has no elements")
                 .hint("a scene starts with `<AGA3D>`");
         }
+        if let Some(parent) = grammar::holder_of(top.iter().map(|element| element.tag.as_str())) {
+            let (tag, file) = (parent.tag, self.sources.path(source::FileId(0)));
+            let file = file.rsplit('/').next().unwrap_or(file);
+            self.d
+                .error(
+                    top[0].span,
+                    format!("this file is only a fragment: its elements belong in `<{tag}>`"),
+                )
+                .hint(format!("check or play a file that has `<INCLUDE FILE=\"{file}\"/>` there"));
+            return scene;
+        }
         let mut children = Vec::new();
         for (index, element) in top.iter().enumerate() {
             if element.tag != "AGA3D" {
@@ -180,9 +215,10 @@ impl Compiler<'_> {
         }
         let all = |tags: &[&str]| tagged(children.iter().copied(), tags);
         self.check_scene_children(&children);
-        self.staging(&all(&["HEAD", "CAMERA", "LIGHT", "BACKGROUND"]), &mut scene);
+        self.staging(&all(&["HEAD", "LIGHT", "BACKGROUND"]), &mut scene);
+        self.scene_cameras(all(&["CAMERA"]), &mut scene);
         self.tapes(all(&["TAPE"]));
-        let (_, roles) = Namespace::of("actor", all(&["ACTOR", "ACTOR2"]), &mut self.d);
+        let (_, roles) = Namespace::of("actor", all(&["ACTOR", "TASK", "ACTOR2"]), &mut self.d);
         let (actors, tasks): (Vec<_>, Vec<_>) =
             roles.into_iter().partition(|(_, element)| element.tag == "ACTOR");
         scene.actors = self.actors(&actors);
@@ -205,7 +241,10 @@ impl Compiler<'_> {
             .collect();
         scene.world = flock::compile(&world, &named, &mut self.d);
         self.instances(all(&["INSTANCE", "INSTANCE2", "CROWD"]), &mut scene);
+        self.check_bodies(&tasks, &scene);
         self.wiring(all(&["NEVER"]), &mut scene);
+        self.check_labels(&scene);
+        self.check_cuts(&scene);
         scene
     }
 

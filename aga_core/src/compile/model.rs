@@ -73,7 +73,7 @@ impl Compiler<'_> {
         }
         let buffer = |uri: &str| Ok(sources.bytes(&beside(uri)?)?);
         let read = || Model::read_for(purpose, bytes, buffer).map(Arc::new);
-        let model = match self.shared {
+        let model = match self.options.shared {
             Some(shared) => {
                 let buffers: Vec<Result<&[u8], String>> =
                     crate::gltf::buffer_uris(bytes).iter().map(|uri| buffer(uri)).collect();

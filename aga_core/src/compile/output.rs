@@ -47,6 +47,9 @@ impl Compiler<'_> {
             .filter(|rule| rule.usage != Usage::Root || !(moves_joint || moves_joint_in_2d));
         let is_operation = rule.is_some();
         let mut ops = Vec::new();
+        // `CUT` and `GLIDE` take one word, so more make this a joint with that name.
+        let moves_joint =
+            moves_joint || (moves_joint_in_2d && (first.is("CUT") || first.is("GLIDE")));
         if !(draft.joints.contains_key(&*first.text) && (moves_joint || !is_operation))
             && (is_operation || !moves_joint && rest.len() < 2)
         {
@@ -131,6 +134,8 @@ impl Compiler<'_> {
     pub(super) fn check_op(&mut self, actor: Option<&Actor>, op: &Op, span: Span) {
         if let Op::Play(file) = op {
             self.media.push((file.clone(), span));
+        } else if let Op::Cut(Some(camera)) | Op::Glide(Some(camera)) = op {
+            self.cuts.push((camera.clone(), span));
         } else if let Some(Err(unknown)) = actor.map(|actor| actor.names.check_op(op)) {
             self.d.unknown(span, unknown.what, unknown.name, unknown.known);
         }

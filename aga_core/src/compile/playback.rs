@@ -1,12 +1,13 @@
-//! What a state or a transition plays, and its markers.
+//! What a state or a transition plays.
 
 use super::actor::Draft;
+use super::state::SOURCES;
+use super::variant::Swaps;
 use super::{Compiler, tagged};
 use crate::grammar::{self, PLAYBACK};
-use crate::limits;
 use crate::motion::clip::frames::FrameRun;
 use crate::motion::tape::parse::Scanner;
-use crate::motion::{Blend, Clip, ClipMarker, Edge, Frame, Playback, Source};
+use crate::motion::{Blend, Clip, Frame, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;
 use glam::Vec2;
@@ -16,12 +17,16 @@ use std::sync::Arc;
 const FRAMES: usize = 65_536;
 
 impl Compiler<'_> {
-    pub(super) fn playback(&mut self, draft: &mut Draft, element: &Element) -> Option<Playback> {
+    /// One form of what an element plays: at this speed, and with these clips swapped.
+    pub(super) fn playback_with(
+        &mut self,
+        draft: &mut Draft,
+        element: &Element,
+        speed: f32,
+        swaps: &Swaps,
+    ) -> Option<Playback> {
         let blends = tagged(&element.children, &["BLEND"]);
-        let given: Vec<_> = ["CLIP", "FRAMES", "IMAGE", "IMAGES"]
-            .iter()
-            .filter_map(|key| element.get(key))
-            .collect();
+        let given: Vec<_> = SOURCES.iter().filter_map(|key| element.get(key)).collect();
         if given.len() + blends.len() > 1 {
             self.d.error(
                 element.span,
@@ -30,13 +35,14 @@ impl Compiler<'_> {
         }
         let source = match (given.first(), blends.first()) {
             (Some(clip), _) if clip.key == "CLIP" => {
-                Source::Clip(self.clip(draft, clip.text(), clip.span())?)
+                let clip = self.clip(draft, clip.text(), clip.span())?;
+                Source::Clip(swaps.get(&clip).copied().unwrap_or(clip))
             }
             (Some(frames), _) => Source::Frames(
                 self.frames(draft, element, frames)?,
                 element.number("FPS", &mut self.d).into(),
             ),
-            (None, Some(blend)) => Source::Blend(self.blend(draft, element, blend)?),
+            (None, Some(blend)) => Source::Blend(self.blend(draft, element, blend, swaps)?),
             (None, None) => {
                 if let Some(idle) =
                     PLAYBACK.attributes.iter().find_map(|rule| element.get(rule.key))
@@ -46,10 +52,10 @@ impl Compiler<'_> {
                         format!("`{}` does nothing, since nothing plays here", idle.key),
                     );
                 }
+                self.warps(draft, element, None);
                 return None;
             }
         };
-        let speed = self.speed(element);
         let range = element.get("RANGE").and_then(|written| {
             let Source::Clip(clip) = source else {
                 self.d.error(written.key_span, "`RANGE` needs `CLIP`");
@@ -74,8 +80,11 @@ impl Compiler<'_> {
             axes: self.root_axes(draft, element),
             warps: Vec::new(),
             steps: None,
+            rate: None,
+            variants: Vec::new(),
         };
         draft.fit(&mut playback);
+        self.warps(draft, element, Some(&mut playback));
         Some(playback)
     }
 
@@ -189,7 +198,13 @@ impl Compiler<'_> {
         Some(draft.add_clip(Arc::new(Clip::of_frames(name, run)), Vec::new()))
     }
 
-    fn blend(&mut self, draft: &mut Draft, state: &Element, element: &Element) -> Option<Blend> {
+    fn blend(
+        &mut self,
+        draft: &mut Draft,
+        state: &Element,
+        element: &Element,
+        swaps: &Swaps,
+    ) -> Option<Blend> {
         element.check(&mut self.d);
         let written = element.given("BY")?;
         let by: Vec<_> = written
@@ -227,7 +242,8 @@ impl Compiler<'_> {
                 };
                 let span = element.text.span_of(name.range.clone());
                 let Some(clip) = self.entry(draft, state, &name.text, span) else { return Ok(()) };
-                let is_placed = place.is_some();
+                let clip = swaps.get(&clip).copied().unwrap_or(clip);
+let is_placed = place.is_some();
                 is_measured |= !is_placed;
                 let place = place.unwrap_or_else(|| {
                     let velocity = draft.ground_velocity(clip) * speed;
@@ -270,52 +286,5 @@ impl Compiler<'_> {
             signs: Vec::new(),
             footsteps: None,
         })
-    }
-
-    /// The `MARKER` and `SPAN` children of a state or an action, whose clip is `length` long.
-    pub(super) fn clip_markers(
-        &mut self,
-        draft: &Draft,
-        element: &Element,
-        length: Option<Nanos>,
-    ) -> Vec<ClipMarker> {
-        let mut markers = Vec::new();
-        let written = tagged(&element.children, &["MARKER", "SPAN"]);
-        for child in self.at_most(limits::MARKERS, "markers in a state or an action", written) {
-            let edges: &[_] = if child.tag == "SPAN" {
-                &[("FROM", Edge::Begin), ("TO", Edge::End)]
-            } else {
-                &[("AT", Edge::Moment)]
-            };
-            child.check(&mut self.d);
-            let name = child.name("ID").unwrap_or_default();
-            let clip =
-                child.get("CLIP").and_then(|clip| self.clip(draft, clip.text(), clip.span()));
-            let mut before = None;
-            for &(key, edge) in edges {
-                let Some((written, at)) = child
-                    .given(key)
-                    .and_then(|written| Some((written, written.time(&mut self.d)?)))
-                else {
-                    continue;
-                };
-                if before.replace(at).is_some_and(|before| before >= at) {
-                    self.d.error(written.span(), "a span must end after it begins");
-                }
-                let late = length.filter(|length| at > *length + Nanos::ms(1));
-                if let Some(length) = late.filter(|_| edge != Edge::End) {
-                    self.d.warning(
-                        written.span(),
-                        format!("`{name}` never fires: the clip ends at {} ms", length.as_ms()),
-                    );
-                }
-                // A span ends with its clip at the latest.
-                let at = length
-                    .filter(|_| late.is_none() || edge == Edge::End)
-                    .map_or(at, |length| at.min(length));
-                markers.push(ClipMarker { name: name.clone(), at, edge, clip });
-            }
-        }
-        markers
     }
 }

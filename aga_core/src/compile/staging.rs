@@ -1,7 +1,7 @@
-//! What surrounds the actors: the head, the camera, the lights and the background.
+//! What surrounds the actors: the head, the lights and the background.
 
 use super::Compiler;
-use crate::scene::{Background, Camera, Light, LightKind, Scene};
+use crate::scene::{Background, Light, LightKind, Scene};
 use crate::source::Element;
 use glam::Vec3;
 
@@ -11,7 +11,7 @@ impl Compiler<'_> {
             element.check(&mut self.d);
             match element.tag.as_str() {
                 "HEAD" => self.head(element, scene),
-                "CAMERA" => scene.camera = Some(self.camera(element)),
+
                 "LIGHT" => scene.lights.push(self.light(element)),
                 _ => {
                     scene.background = Background {
@@ -35,21 +35,6 @@ impl Compiler<'_> {
             let words = child.text.as_str().split_whitespace().collect::<Vec<_>>().join(" ");
             *field = if field.is_empty() { words } else { format!("{field}; {words}") };
         }
-    }
-
-    fn camera(&mut self, element: &Element) -> Camera {
-        let (position, look_at) = (self.position(element), element.point("LOOKAT", &mut self.d));
-        if position == look_at {
-            self.d.error(element.span, "the camera stands at the point that it looks at");
-        }
-        // Read in two steps, so that too wide an angle gets a message of its own.
-        let written = element.get("FOV").and_then(|fov| fov.positive(&mut self.d));
-        let fov = written.unwrap_or_else(|| element.default_number("FOV") as f32);
-        let most = element.range("FOV").most();
-        if f64::from(fov) >= most {
-            self.d.error(element.span, format!("a camera's `FOV` must be under {most} degrees"));
-        }
-        Camera { position, look_at, fov }
     }
 
     fn light(&mut self, element: &Element) -> Light {

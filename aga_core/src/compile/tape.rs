@@ -179,7 +179,9 @@ impl Compiler<'_> {
     /// Follows a tape from the first state, and warns of each symbol that is sure to find no transition.
     pub(super) fn rehearse(&mut self, word: &Word, actor: &Actor) {
         let base = &actor.layers[0];
-        if word.is_empty() || base.interrupts_itself {
+        let moves_itself =
+            base.interrupts_itself || (actor.fires_in_cells && !base.automatic.is_empty());
+        if word.is_empty() || moves_itself || !actor.buffers.is_empty() {
             return;
         }
         let mut rehearsal = Rehearsal::of_every_way(actor, base, base.start);

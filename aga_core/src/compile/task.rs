@@ -1,10 +1,12 @@
-//! `ACTOR2`.
+//! `TASK`.
 
+use super::extend::Flat;
 use super::{Compiler, Namespace, description_of, tagged, tags_of};
 use crate::Name;
 use crate::expr::{BUILT_IN, refuse_param};
-use crate::expr::{Expr, Variable};
+use crate::expr::{Expr, SELF, Variable};
 use crate::motion::{Actor, tape::parse::Scanner};
+use crate::scene::Scene;
 use crate::source::{Attribute, Element, Span};
 use crate::task::{Machine, Output, Reference, State, Talk, Task, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -45,17 +47,16 @@ impl Compiler<'_> {
             elements.iter().map(|(_, element)| *element).collect(),
             &mut self.d,
         );
-        let machines: Arc<[Machine]> =
-            elements.iter().map(|(name, element)| self.machine(name, element, &names)).collect();
+        let flats = self.flat_tasks(elements, &names);
+        let machines: Arc<[Machine]> = elements
+            .iter()
+            .zip(&flats)
+            .map(|((name, _), flat)| self.machine(name, flat, &names))
+            .collect();
         let actors: FxHashMap<_, _> =
             actors.iter().map(|actor| (actor.name.as_str(), actor)).collect();
-        let called: FxHashSet<_> = machines
-            .iter()
-            .flat_map(|machine| &machine.transitions)
-            .filter_map(|transition| transition.call)
-            .collect();
         let mut tasks = Vec::new();
-        for (index, (_, element)) in elements.iter().enumerate() {
+        for (index, Flat { element, .. }) in flats.iter().enumerate() {
             let written = element.get("ACTOR");
             let actor =
                 written.and_then(|name| actors.get(name.text())).map(|actor| Arc::clone(actor));
@@ -84,18 +85,6 @@ impl Compiler<'_> {
                 .flat_map(|machine| &machine.outputs)
                 .filter(|output| output.body.is_none())
             {
-                // Without a body of its own, a task is a director, or is only called by tasks that have one.
-                let own_cells = output.word.written().iter().any(|cell| cell.symbol.is_some());
-                if written.is_none() && own_cells && !called.contains(&index) {
-                    let message = format!(
-                        "`{}` has no body to play the symbols of `{}`",
-                        task.machine().name,
-                        output.name
-                    );
-                    self.d
-                        .error(output.span, message)
-                        .hint("give the task an `ACTOR`, or the output a `BODY`");
-                }
                 self.check_word(
                     &output.word,
                     task.actor.as_deref().filter(|actor| !actor.name.is_empty()),
@@ -107,7 +96,53 @@ impl Compiler<'_> {
         tasks
     }
 
-    fn machine(&mut self, name: &Name, element: &Element, tasks: &Namespace) -> Machine {
+    /// Reports each task that needs a body and is given none.
+    pub(super) fn check_bodies(&mut self, elements: &[(Name, &Element)], scene: &Scene) {
+        let machines = scene.tasks.iter().map(|task| task.machine());
+        let called: FxHashSet<_> = machines
+            .flat_map(|machine| &machine.transitions)
+            .filter_map(|transition| transition.call)
+            .collect();
+        let extended: FxHashSet<_> =
+            elements.iter().filter_map(|(_, task)| task.name("EXTENDS")).collect();
+        let has_body =
+            |task: &Task| task.actor.as_ref().is_some_and(|actor| !actor.name.is_empty());
+        let of_instances = scene.instances.iter().filter_map(|instance| instance.role.task());
+        let of_boids = scene.world.bodies().filter_map(|(name, _)| scene.task(&name));
+        let uses: FxHashSet<_> =
+            of_instances.chain(of_boids).map(|task| (task.index, has_body(task))).collect();
+        for (task, (name, element)) in scene.tasks.iter().zip(elements) {
+            if has_body(task) || element.get("ACTOR").is_some() || called.contains(&task.index) {
+                continue;
+            }
+            let has_symbols = |output: &&Output| {
+                output.body.is_none()
+                    && output.word.written().iter().any(|cell| cell.symbol.is_some())
+            };
+            let output = task.used().flat_map(|machine| &machine.outputs).find(has_symbols);
+            let (span, message) = match output {
+                Some(output) => (
+                    output.span,
+                    format!("`{name}` has no body to play the symbols of `{}`", output.name),
+                ),
+                None if task.reads_self() && scene.instances.iter().all(|own| own.name != SELF) => {
+                    (element.span, format!("`{name}` reads `self`, but has no body"))
+                }
+                None => continue,
+            };
+            let hint = "give the task an `ACTOR`, or its instances or outputs a `BODY`";
+            if uses.contains(&(task.index, false)) && output.is_some() {
+                self.d.error(span, message).hint(hint);
+            } else if uses.contains(&(task.index, false))
+                || !(uses.contains(&(task.index, true)) || extended.contains(name))
+            {
+                self.d.warning(span, message).hint(hint);
+            }
+        }
+    }
+
+    fn machine(&mut self, name: &Name, flat: &Flat, tasks: &Namespace) -> Machine {
+        let element = &*flat.element;
         element.check(&mut self.d);
         let variables = self.variables(element);
         let (output_names, outputs) =
@@ -122,27 +157,26 @@ impl Compiler<'_> {
             }
         });
         let outputs = outputs.collect();
-        let outline = self.outline(element, "EVENT", &|_| false);
-        let states = outline.states.into_iter().map(|(name, state, exits)| {
-            let Some(state) = state else {
-                return State {
-                    description: name.clone(),
-                    name,
-                    exits,
-                    end: false,
-                    span: element.span,
-                };
+        let outline = self.outline(element, "EVENT", &|name| flat.omitted.contains(name));
+        let states = outline.states.iter().enumerate().map(|(index, (name, own))| {
+            let Some(own) = own else {
+                let (name, description) = (name.clone(), name.clone());
+                return State { name, description, span: element.span, ..State::default() };
             };
-            state.check(&mut self.d);
+            own.check(&mut self.d);
+            own.written_flag("MERGE", &mut self.d);
+            let end = outline.line(index).find_map(|state| state.written_flag("END", &mut self.d));
             State {
-                description: description_of(state, &name),
-                name,
-                end: state.flag("END", &mut self.d),
-                exits,
-                span: state.span,
+                description: description_of(own, name),
+                name: name.clone(),
+                end: end.unwrap_or_default(),
+                exits: Vec::new(),
+                span: own.span,
             }
         });
-        let states = states.collect();
+        let mut states: Vec<State> = states.collect();
+        let lists = states.iter_mut().map(|state| &mut state.exits);
+        self.list_exits(&outline.chart, outline.transitions.len(), lists);
         let transitions = outline.transitions.into_iter();
         let transitions = transitions.map(|(written, to, from_any)| Transition {
             to,
@@ -155,6 +189,8 @@ impl Compiler<'_> {
             description: element.name("DESCRIPTION").unwrap_or_default(),
             states,
             start: outline.start,
+            chart: outline.chart,
+            skips_refused: element.choice("REFUSED", &mut self.d) == Some("skip"),
             variables,
             outputs,
             tags: tags_of(element),
@@ -163,6 +199,11 @@ impl Compiler<'_> {
             ..Machine::default()
         };
         machine.needs = needs(&machine);
+        machine.reads_self = machine
+            .transitions
+            .iter()
+            .flat_map(Transition::expressions)
+            .any(|tree| tree.asks_about(SELF));
         self.defaults(&mut machine, element);
         machine
     }
@@ -269,6 +310,7 @@ impl Compiler<'_> {
 fn stand_in<'m>(machines: impl Iterator<Item = &'m Machine>) -> Option<Arc<Actor>> {
     let plays = machines.flat_map(|machine| &machine.outputs).any(|output| output.body.is_none());
     let layer = crate::motion::Layer {
+        chart: crate::chart::Chart::single(&"_".into()),
         states: vec![crate::motion::State {
             name: "_".into(),
             description: "_".into(),

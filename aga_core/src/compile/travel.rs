@@ -42,7 +42,7 @@ impl Compiler<'_> {
                 _ => self.d.unknown(span, "axis", &word, ["x", "y", "z", "yaw", "none"]),
             }
         }
-        let has_warp = element.children.iter().any(|child| child.tag == "WARP");
+        let has_warp = element.has_child("WARP");
         if draft.root_motion.is_none() && !has_warp {
             self.d.warning(
                 written.key_span,

@@ -1,12 +1,12 @@
 //! What joins instances to one another: channels, the names in expressions, driven bodies and `NEVER`.
 
 use super::{Compiler, Namespace};
-use crate::expr::{Expr, Operator, Params, Query, Type, Types, Value};
+use crate::expr::{Expr, Operator, Params, Query, SELF, Type, Types, Value};
 use crate::motion::actor::travel::WarpTarget;
 use crate::motion::{Op, Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
-use crate::task::Task;
+use crate::task::{Task, Transition};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -16,14 +16,16 @@ use std::sync::Arc;
 struct Known<'a> {
     instances: FxHashMap<&'a str, &'a Instance>,
     tags: FxHashSet<&'a str>,
+    /// Boids, whose bodies are instances with their names.
+    boids: FxHashSet<Name>,
 }
 
 /// One side of a channel.
 #[derive(Default)]
 struct End<'a> {
     instances: Vec<&'a Instance>,
-    /// Each message's type, whether a variable stores it, and its place.
-    messages: Vec<(Type, bool, Span)>,
+    /// Each message's type, its label if it is just that, and its place.
+    messages: Vec<(Type, Option<Name>, Span)>,
 }
 
 fn states_of(role: &Role) -> Vec<&str> {
@@ -78,6 +80,11 @@ impl Compiler<'_> {
                 .map(|instance| (instance.name.as_str(), instance))
                 .collect(),
             tags: tags.map(Name::as_str).collect(),
+            boids: if scene.tasks.is_empty() {
+                FxHashSet::default()
+            } else {
+                scene.world.boids().collect()
+            },
         };
         self.check_warps(scene, &known);
         let mut channels: BTreeMap<Name, [End; 2]> = BTreeMap::new();
@@ -124,6 +131,7 @@ impl Compiler<'_> {
                     part,
                     Expr::Param(_)
                         | Expr::OwnState
+                        | Expr::OwnIn(_)
                         | Expr::Ask(Query::See | Query::Reach | Query::Event(_), _)
                 ) {
                     self.d.error(
@@ -143,6 +151,16 @@ impl Compiler<'_> {
         scene.nevers = compiled;
     }
 
+    /// Checks the types of a task's conditions and assignments, with all that is known of other instances.
+    pub(super) fn check_types(&mut self, types: &Types, transition: &Transition) {
+        for condition in [&transition.guard, &transition.event].into_iter().flatten() {
+            self.expect(types, &condition.tree, Type::Bool, transition.span);
+        }
+        for (index, tree) in &transition.set.0 {
+            self.expect(types, tree, Type::of(&types.variables[*index].start), transition.span);
+        }
+    }
+
     fn wire<'a>(
         &mut self,
         instance: &'a Instance,
@@ -160,12 +178,7 @@ impl Compiler<'_> {
             };
             for transition in &machine.transitions {
                 let span = transition.span;
-                for condition in [&transition.guard, &transition.event].into_iter().flatten() {
-                    self.expect(&types, &condition.tree, Type::Bool, span);
-                }
-                for (index, tree) in &transition.set.0 {
-                    self.expect(&types, tree, Type::of(&machine.variables[*index].start), span);
-                }
+                self.check_types(&types, transition);
                 transition
                     .expressions()
                     .for_each(|tree| self.check_names(tree, &types, known, span, false));
@@ -178,7 +191,10 @@ impl Compiler<'_> {
                 }
                 end.messages.push((
                     types.of(&talk.message).unwrap_or(Type::Open),
-                    matches!(talk.message, Expr::Var(_)),
+                    match &talk.message {
+                        Expr::Const(Value::Name(label)) => Some(label.clone()),
+                        _ => None,
+                    },
                     span,
                 ));
             }
@@ -190,8 +206,10 @@ impl Compiler<'_> {
                 {
                     None => task.actor.as_ref(),
                     Some(body) => {
-                        let found =
-                            body.and_then(|name| self.instance(name, known, output.span, false));
+                        let found = body.and_then(|name| {
+                            self.warn_of_tag(name, "`BODY`", known, output.span);
+                            self.instance(name, known, output.span, false)
+                        });
                         if let Some(found) = found
                             .filter(|found| found.role.actor().is_none() && found.cast.is_none())
                         {
@@ -221,13 +239,52 @@ impl Compiler<'_> {
                 | Op::Arc(target)
                 | Op::Reach(_, Some(target)) = op
                     && let Ok(Target::Named(name)) = target.bound(params)
-                    && !name.contains('.')
                     && seen.insert(name.clone())
                 {
-                    self.instance(&name, known, cell.span, false);
+                    self.check_target(&name, known, cell.span);
                 }
             }
         }
+    }
+
+    fn check_target(&mut self, name: &str, known: &Known, span: Span) {
+        if !name.contains('.') {
+            self.instance(name, known, span, false);
+        }
+        let splits = || name.match_indices('.').map(|(dot, _)| (&name[..dot], &name[dot + 1..]));
+        let with_joint = |(owner, joint)| Some((known.instances.get(owner)?.role.actor()?, joint));
+        if known.instances.contains_key(name) || known.boids.contains(name) {
+            return;
+        }
+        match splits().filter_map(with_joint).next_back() {
+            Some((actor, joint)) if actor.skeleton.find(joint).is_none() => {
+                let joints = actor.skeleton.joints.iter().map(|joint| joint.name.as_str());
+                let near = self.d.nearest(joint, joints);
+                let message =
+                    format!("`{name}` names nothing: `{}` has no joint `{joint}`", actor.name);
+                let warning = self.d.warning(span, message);
+                if let Some(near) = near {
+                    warning.hint(format!("did you mean `{near}`?"));
+                }
+            }
+            Some(_) => {}
+            None => {
+                if let Some((owner, _)) = splits().next_back() {
+                    self.warn_of_tag(owner, "a joint", known, span);
+                }
+            }
+        }
+    }
+
+    /// Warns if a name is only a tag, where `what` needs one instance. Returns whether it did.
+    fn warn_of_tag(&mut self, name: &str, what: &str, known: &Known, span: Span) -> bool {
+        let is_tag = known.tags.contains(name) && !known.instances.contains_key(name);
+        if is_tag {
+            self.d
+                .warning(span, format!("`{name}` is a tag, but {what} needs one instance"))
+                .hint("only senses and targets pick the nearest member of a tag");
+        }
+        is_tag
     }
 
     /// The same for the targets of `WARP`s, which may also be meant for variables.
@@ -272,7 +329,9 @@ impl Compiler<'_> {
         must_exist: bool,
     ) -> Option<&'a Instance> {
         let found = known.instances.get(name).copied();
-        if found.is_none() && must_exist {
+        if found.is_none() && must_exist && known.tags.contains(name) {
+            self.d.error(span, format!("`{name}` is a tag, but one instance is needed here"));
+        } else if found.is_none() && must_exist {
             self.d.unknown(span, "instance", name, known.instances.keys().copied());
         } else if found.is_none()
             && !known.tags.contains(name)
@@ -319,6 +378,25 @@ impl Compiler<'_> {
             else {
                 return;
             };
+            let needs_one = !matches!(query, Query::See | Query::Reach);
+            if needs_one && !must_exist && !known.instances.contains_key(who.as_str()) {
+                if who.eq_ignore_ascii_case(SELF)
+                    || known.boids.contains(&who)
+                    || self.warn_of_tag(&who, "reading a state or a variable", known, span)
+                {
+                    return;
+                }
+                if let Query::Var(name) = query {
+                    let near = self.d.nearest(&who, known.instances.keys().copied());
+                    let message =
+                        format!("nothing in the file is named `{who}`, so the game must supply it");
+                    let stop = format!("until it does, reading `{who}.{name}` stops the instance");
+                    self.d.warning(span, message).hint(near.map_or(stop.clone(), |near| {
+                        format!("did you mean `{near}`? Otherwise, {stop}")
+                    }));
+                    return;
+                }
+            }
             let Some(instance) = self
                 .instance(&who, known, span, must_exist)
                 .filter(|instance| !matches!(instance.role, Role::Landmark))
@@ -375,6 +453,23 @@ impl Compiler<'_> {
                     );
                 }
                 _ => {}
+            }
+        }
+        let labels: Option<Vec<&str>> =
+            sender.messages.iter().map(|(_, label, _)| label.as_deref()).collect();
+        if let Some(labels) = labels.filter(|labels| !labels.is_empty()) {
+            let sent: FxHashSet<&str> = labels.iter().copied().collect();
+            for (_, wanted, span) in &receiver.messages {
+                if let Some(wanted) = wanted.as_deref().filter(|wanted| !sent.contains(wanted)) {
+                    let near = self.d.nearest(wanted, labels.iter().copied());
+                    let warning = self.d.warning(
+                        *span,
+                        format!("`{wanted}` is never sent on the channel `{name}`"),
+                    );
+                    if let Some(near) = near {
+                        warning.hint(format!("did you mean `{near}`?"));
+                    }
+                }
             }
         }
         for (sent, _, span) in &sender.messages {

@@ -41,9 +41,8 @@ impl Types<'_> {
     /// The value of an expression that reads only constants and known parameters.
     pub fn constant(&self, expr: &Expr) -> Option<Value> {
         let mut fixed = true;
-        expr.walk(&mut |part| fixed &= !matches!(part, Expr::OwnState));
-        let state = Name::default();
-        let none = Locals::of_actor(&[], &state);
+        expr.walk(&mut |part| fixed &= !matches!(part, Expr::OwnState | Expr::OwnIn(_)));
+        let none = Locals::of_scene(&super::eval::NoWorld);
         Locals { params: self.params.unwrap_or(none.params), ..none }
             .eval(expr)
             .ok()
@@ -60,6 +59,7 @@ impl Types<'_> {
                 self.params.and_then(|params| params.get(name)).map_or(Type::Open, Type::of)
             }
             Expr::OwnState => Type::Name,
+            Expr::OwnIn(_) => Type::Bool,
             Expr::Not(inner) => self.expect(inner, Type::Bool).map(|_| Type::Bool)?,
             Expr::All(parts) | Expr::Any(parts) => {
                 parts.iter().try_for_each(|part| self.expect(part, Type::Bool).map(drop))?;

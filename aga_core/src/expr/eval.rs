@@ -2,6 +2,7 @@
 
 use super::{Assignments, Expr, Operator, Params, Query, Type, Value};
 use crate::Name;
+use crate::chart::Chart;
 use std::cmp::Ordering;
 
 /// Whatever lies outside the machine that asks.
@@ -9,8 +10,8 @@ pub(crate) trait World {
     fn answer(&self, query: &Query, about: Option<&Value>) -> Result<Value, String>;
 }
 
-/// What an actor's expressions see: they are checked to ask nothing.
-struct NoWorld;
+/// For an expression that asks nothing.
+pub(super) struct NoWorld;
 
 impl World for NoWorld {
     fn answer(&self, _: &Query, _: Option<&Value>) -> Result<Value, String> {
@@ -25,19 +26,17 @@ static NO_PARAMS: Params = Params::new();
 pub(crate) struct Locals<'a> {
     pub vars: &'a [Value],
     pub params: &'a Params,
+    /// The machine's own state, which is an innermost one of `chart`.
     pub state: &'a Name,
+    pub chart: Option<&'a Chart>,
     pub world: &'a dyn World,
 }
 
 impl<'a> Locals<'a> {
-    pub fn of_actor(vars: &'a [Value], state: &'a Name) -> Self {
-        Self { vars, params: &NO_PARAMS, state, world: &NoWorld }
-    }
-
     /// For an expression that belongs to no machine.
     pub fn of_scene(world: &'a dyn World) -> Self {
         static NONE: Name = Name::new_inline("");
-        Self { vars: &[], params: &NO_PARAMS, state: &NONE, world }
+        Self { vars: &[], params: &NO_PARAMS, state: &NONE, chart: None, world }
     }
 
     pub fn holds(&self, expr: &Expr) -> Result<bool, String> {
@@ -71,6 +70,12 @@ impl<'a> Locals<'a> {
                 self.params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`"))
             }
             Expr::OwnState => Ok(Value::Name(self.state.clone())),
+            Expr::OwnIn(outer) => {
+                let is_in = |chart: &Chart| {
+                    chart.find(self.state).is_some_and(|own| chart.is_in(own, outer))
+                };
+                Ok(self.chart.is_some_and(is_in).into())
+            }
             Expr::Not(_) | Expr::All(_) | Expr::Any(_) => self.holds(expr).map(Value::Bool),
             Expr::Binary(operator, pair) => {
                 apply(*operator, self.eval(&pair[0])?, self.eval(&pair[1])?)

@@ -12,7 +12,7 @@ pub(crate) use eval::{Locals, World};
 pub(crate) use params::{BUILT_IN, built_in, refuse_param};
 pub(crate) use parse::{parse, parse_assignments};
 pub use tree::Expression;
-pub(crate) use tree::{Assignments, Expr, Operator, Query};
+pub(crate) use tree::{Assignments, BASE, Expr, Operator, Query, SELF};
 pub(crate) use value::Type;
 pub use value::{Params, Value, Variable};
 
@@ -24,7 +24,7 @@ mod tests {
     fn run(text: &str) -> Result<Value, String> {
         let variables = [Variable { name: "n".into(), start: Value::Int(7) }];
         let tree = parse(text, &variables).map_err(|(_, message)| message)?;
-        Locals::of_actor(&[Value::Int(7)], &"S".into()).eval(&tree)
+        Locals { vars: &[Value::Int(7)], ..Locals::of_scene(&eval::NoWorld) }.eval(&tree)
     }
 
     #[test]

@@ -205,6 +205,7 @@ impl<'a> Parser<'a> {
         let query = match (member, &subject) {
             (Some(member), _) if member.eq_ignore_ascii_case("state") => Query::State,
             (Some(member), _) => Query::Var(member.into()),
+            (_, Expr::OwnState) if self.eat("in") => return self.name().map(Expr::OwnIn),
             _ if self.eat("in") => Query::In(self.name()?),
             (_, Expr::Const(Value::Name(sense))) if has_argument => {
                 return Ok(Expr::Ask(Query::Event(sense.clone()), Some(Box::new(self.subject()?))));

@@ -3,6 +3,11 @@
 use super::Value;
 use crate::Name;
 
+/// In an actor, the word for its base layer.
+pub(crate) const BASE: &str = "base";
+/// In a task, the word for its body, unless an instance has this name.
+pub(crate) const SELF: &str = "self";
+
 /// A checked expression.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -22,6 +27,8 @@ pub(crate) enum Expr {
     Var(usize),
     Param(Name),
     OwnState,
+    /// `state in S`.
+    OwnIn(Name),
     Not(Box<Expr>),
     All(Vec<Expr>),
     Any(Vec<Expr>),
@@ -71,8 +78,26 @@ impl Expr {
             | Self::Var(_)
             | Self::Param(_)
             | Self::OwnState
+            | Self::OwnIn(_)
             | Self::Ask(_, None) => {}
         }
+    }
+
+    /// If this is `X in S`, `X.state` or `X.variable`, and `X` is this word of the language: the question.
+    pub(crate) fn question_about(&self, word: &str) -> Option<&Query> {
+        let Self::Ask(query @ (Query::In(_) | Query::State | Query::Var(_)), Some(about)) = self
+        else {
+            return None;
+        };
+        matches!(&**about, Self::Const(Value::Name(name)) if name.eq_ignore_ascii_case(word))
+            .then_some(query)
+    }
+
+    /// Whether any part of it is a [question about](Self::question_about) this word.
+    pub(crate) fn asks_about(&self, word: &str) -> bool {
+        let mut asks = false;
+        self.walk(&mut |part| asks |= part.question_about(word).is_some());
+        asks
     }
 
     /// Where true or false is needed, turns a bare name into a query for the event of that name.

@@ -4,9 +4,13 @@ use super::attribute::{
     AttributeRule, attribute, duration, flag, fraction, id, name, names, number,
 };
 use super::body::{CHAIN, JOINT, PART, SHAPES};
-use super::clip::{ACTION, BLEND, CLIP, CLIPS, HUMANOID, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN};
+use super::camera::CAMERA;
+use super::clip::{
+    ACTION, BLEND, CLIP, CLIPS, CLIPSET, DATA, HUMANOID, MAP, MARKER, MARKER_ID, PLAYBACK, SPAN,
+};
 use super::common::{
-    DESCRIPTION, EXCEPT, GUARD, NODE, PROB, RESTART, SET, START, STATE_DESCRIPTION, TAGS, TARGET,
+    DESCRIPTION, EXCEPT, GUARD, HISTORY, MERGE, NODE, ONLY, PARENT_START, PROB, RESTART, SET,
+    START, STATE_DESCRIPTION, TAGS, TARGET,
 };
 use super::element::{Content, EMPTY, ElementRule};
 use super::gait::GAIT;
@@ -32,8 +36,7 @@ pub static ACTOR: ElementRule = ElementRule {
             NameKind::Clip,
             NameKind::Marker,
             NameKind::State,
-            NameKind::Layer,
-            NameKind::Variable,
+            NameKind::Layer, NameKind::Variable, NameKind::Camera, NameKind::ClipSet, NameKind::Symbol,
         ]),
         attribute(
             "MODEL",
@@ -53,6 +56,13 @@ pub static ACTOR: ElementRule = ElementRule {
             .refers(&[NameKind::Joint]),
         ROOTAXES,
         MIX.default("fade").default_from(Version::Two, "inertial"),
+attribute(
+            "AUTO",
+            Type::Choice(&["idle", "always"]),
+            "When `WHEN` and `AFTER` fire: only while the tape is empty, or also during a cell with no symbol, which goes on.",
+        )
+        .default("idle")
+        .default_from(Version::Two, "always"),
     ],
     holds: &[
         &SHAPES,
@@ -60,7 +70,7 @@ pub static ACTOR: ElementRule = ElementRule {
             &JOINT, &HUMANOID, &PART, &VAR, &CHAIN, &ACTION, &GAIT, &CLIP, &CLIPS, &MAP, &FEET,
             &STATE, &ANY, &LAYER,
         ],
-        &[&SPRING, &COLLIDER],
+        &[&SPRING, &COLLIDER, &SYMBOL, &POSE, &CLIPSET, &CAMERA],
     ],
     definition: true,
     ..EMPTY
@@ -82,9 +92,15 @@ const MIX: AttributeRule = attribute(
     "How one clip gives way to the next. `fade` plays and weighs both. `inertial` plays only the new one, and lets the difference die away.",
 );
 
-const MERGE: AttributeRule =
-    flag("MERGE", "Adds to the inherited one with this `ID`, instead of replacing it.")
-        .default("false");
+static SYMBOL: ElementRule = ElementRule {
+    tag: "SYMBOL",
+    help: "Settings of one symbol, for all the actor's layers.",
+    own: &[
+        id(NameKind::Symbol, "The symbol."),
+        duration("BUFFER", "How long it is kept when no layer can take it.").default("0").shown(),
+    ],
+    ..EMPTY
+};
 
 static LAYER: ElementRule = ElementRule {
     tag: "LAYER",
@@ -96,7 +112,7 @@ static LAYER: ElementRule = ElementRule {
             .refers(&[NameKind::Joint])
             .default_note("every joint")
             .shown(),
-        names("OFF", "States of the base in which its weight goes to 0.")
+        names("OFF", "States of the base in which its weight goes to 0, and it fires no marker.")
             .refers(&[NameKind::BaseState]),
         attribute(
             "MODE",
@@ -115,6 +131,7 @@ static LAYER: ElementRule = ElementRule {
             .refers(&[NameKind::Variable])
             .default("1"),
         duration("FADE", "How long a change of weight takes.").default("200"),
+attribute("SPEED", Type::Formula, "Multiplies the pace of its states' clips.").default("1"),
         MERGE,
     ],
     holds: &[&[&STATE, &ANY]],
@@ -125,15 +142,15 @@ static STATE: ElementRule = ElementRule {
     tag: "STATE",
     context: "actor",
     help: "A state of an actor or a layer.",
-    own: &[id(NameKind::State, "Its name."), STATE_DESCRIPTION, NODE, MERGE],
+    own: &[id(NameKind::State, "Its name."), STATE_DESCRIPTION, PARENT_START, HISTORY, NODE, MERGE],
     shared: &[&PLAYBACK],
-    holds: &[&[&POSE, &TO, &BLEND, &MARKER, &SPAN, &WARP]],
+    holds: &[&[&POSE, &TO, &BLEND, &MARKER, &SPAN, &WARP, &STATE]],
     ..EMPTY
 };
 
 static POSE: ElementRule = ElementRule {
     tag: "POSE",
-    help: "Joint statements that every transition into the state carries out before its own.",
+    help: "Joint statements that every transition into the state carries out before its own. Directly in an actor: how the actor starts.",
     text: Content::Statements,
     ..EMPTY
 };
@@ -141,8 +158,8 @@ static POSE: ElementRule = ElementRule {
 static ANY: ElementRule = ElementRule {
     tag: "ANY",
     context: "actor",
-    help: "Transitions out of every state that has none of its own for the symbol.",
-    own: &[EXCEPT],
+    help: "Transitions out of many states, which are tried after all others.",
+    own: &[ONLY, EXCEPT],
     holds: &[&[&TO]],
     ..EMPTY
 };
@@ -159,7 +176,7 @@ static TO: ElementRule = ElementRule {
         attribute(
             "AFTER",
             Type::Wait,
-            "Takes it this long after the state was reached. `clip`: once the state's clip has played through.",
+            "Takes it this long after the state was reached. `clip`: once the state's clip has played through. `80%`: once that share of it has.",
         )
         .range(Range::AtLeast(0.0))
         .shown(),
@@ -172,9 +189,9 @@ static TO: ElementRule = ElementRule {
         RESTART,
         attribute(
             "WINDOW",
-            Type::Interval,
-            "`from to`: when the symbol is accepted, measured from when the transition into this state began.",
-        ),
+            Type::Window,
+            "When the symbol is accepted: `from to`, measured from when the transition into the state began, or while the span with this name is open.",
+        ).refers(&[NameKind::Marker]),
         duration("BUFFER", "With `WINDOW`: how long before it the symbol may come.").default("0"),
         SET,
         duration(
@@ -194,7 +211,8 @@ static TO: ElementRule = ElementRule {
 static TRANSITION_MARKER: ElementRule = ElementRule {
     tag: "MARKER",
     context: "transition",
-    help: "A moment of a transition, which is reported.",
-    own: &[MARKER_ID, fraction("AT", "A fraction of the transition.").required()],
+    help: "A moment of a transition, which is reported. Its text is operations to carry out then.",
+    own: &[MARKER_ID, fraction("AT", "A fraction of the transition.").required(), DATA],
+    text: Content::Statements,
     ..EMPTY
 };

@@ -4,6 +4,7 @@ use super::attribute::{
     AttributeGroup, AttributeRule, amount, attribute, count, duration, flag, fraction, id, name,
     number, point, positive,
 };
+use super::camera::CAMERA;
 use super::common::{PLACE, radius};
 use super::element::{EMPTY, ElementRule};
 use super::value::{FileKind, NameKind, Range, Type};
@@ -18,7 +19,7 @@ pub(super) static JOINT: ElementRule = ElementRule {
         attribute("LIMITZ", Type::Interval, "The least and most degrees from rest about Z."),
     ],
     shared: &[&PLACE],
-    holds: &[&SHAPES, &[&JOINT, &DOF]],
+    holds: &[&SHAPES, &[&JOINT, &DOF, &CAMERA]],
     ..EMPTY
 };
 

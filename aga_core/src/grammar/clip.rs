@@ -12,7 +12,7 @@ pub static PLAYBACK: AttributeGroup = AttributeGroup {
     name: "playback",
     attributes: &[
         name("CLIP", "A clip or an action.").refers(&[NameKind::Clip]),
-        number("SPEED", "A multiple of its own pace; not 0. Below 0 plays backward.").default("1"),
+        attribute("SPEED", Type::Formula, "A multiple of its own pace. Below 0 plays backward. A state's may be an expression, which holds the clip while it is 0.").default("1"),
         attribute(
             "RANGE",
             Type::Interval,
@@ -56,12 +56,16 @@ pub(super) static BLEND: ElementRule = ElementRule {
 pub(super) const MARKER_ID: AttributeRule = id(NameKind::Marker, "The name that the game gets.");
 
 const MARKER_CLIP: AttributeRule =
-    name("CLIP", "In a blend, the clip whose time it follows.").refers(&[NameKind::Clip]);
+    name("CLIP", "It counts only while this clip plays, or is the heaviest of the blend.")
+        .refers(&[NameKind::Clip]);
+
+pub(super) const DATA: AttributeRule =
+    attribute("DATA", Type::Data, "Values that the game gets with it: `damage = 12; side = left`.");
 
 pub(super) static MARKER: ElementRule = ElementRule {
     tag: "MARKER",
     context: "clip",
-    help: "A moment of a clip, which is reported on every pass.",
+    help: "A moment of a clip, which is reported on every pass. Its text is operations to carry out then.",
     own: &[
         MARKER_ID,
         MARKER_CLIP,
@@ -70,7 +74,9 @@ pub(super) static MARKER: ElementRule = ElementRule {
             "A time of the clip. With no clip: since the transition into the state began.",
         )
         .required(),
+        DATA,
     ],
+    text: Content::Statements,
     ..EMPTY
 };
 
@@ -82,6 +88,7 @@ pub(super) static SPAN: ElementRule = ElementRule {
         MARKER_CLIP,
         duration("FROM", "The time of the clip at which it begins.").required(),
         duration("TO", "The later time at which it ends.").required(),
+        DATA,
     ],
     ..EMPTY
 };
@@ -159,6 +166,18 @@ pub(super) static CLIP: ElementRule = ElementRule {
             .default_note("the rest pose"),
     ],
     holds: &[&[&MARKER, &SPAN]],
+    ..EMPTY
+};
+
+pub(super) static CLIPSET: ElementRule = ElementRule {
+    tag: "CLIPSET",
+    help: "Plays other clips in place of the usual ones while a condition holds: `Slash = HeavySlash;`.",
+    own: &[
+        name("ID", "Its name, for `EXTENDS` and `OMIT`.").declares(NameKind::ClipSet),
+        attribute("WHEN", Type::Condition, "The condition.").required(),
+        duration("FADE", "How long a looping clip takes to give way to the other.").default("200"),
+    ],
+    text: Content::ClipPairs,
     ..EMPTY
 };
 

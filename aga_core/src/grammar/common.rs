@@ -63,6 +63,26 @@ pub(super) const NODE: AttributeRule =
 pub(super) const EXCEPT: AttributeRule =
     names("EXCEPT", "The states to leave out.").refers(&[NameKind::State]).shown();
 
+pub(super) const ONLY: AttributeRule = names("ONLY", "The states that it applies in.")
+    .refers(&[NameKind::State])
+    .default_note("all")
+    .shown();
+
+pub(super) const PARENT_START: AttributeRule =
+    name("START", "In a parent: the state that entering it leads to.")
+        .refers(&[NameKind::State])
+        .default_note("the first that it holds");
+
+pub(super) const HISTORY: AttributeRule = flag(
+    "HISTORY",
+    "In a parent: entering it again leads to the innermost state that it was last left in.",
+)
+.default("false");
+
+pub(super) const MERGE: AttributeRule =
+    flag("MERGE", "Adds to the inherited one with this `ID`, instead of replacing it.")
+        .default("false");
+
 pub(super) const TARGET: AttributeRule =
     name("STATE", "The state that it leads to.").refers(&[NameKind::State]).required();
 

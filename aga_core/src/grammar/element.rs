@@ -55,6 +55,8 @@ pub enum Content {
     Legs,
     /// `theirs = ours;`: a joint of the other skeleton, and one of this actor.
     JointPairs,
+    /// `usual = instead;`: two clips of this actor.
+    ClipPairs,
     /// `role = joint;`: a humanoid role, and a joint of this actor or `none`.
     RolePairs,
 }

@@ -43,3 +43,9 @@ pub fn element_at<'a>(path: impl IntoIterator<Item = &'a str>) -> &'static Eleme
     }
     rule
 }
+
+/// The first element that could hold all of these tags, if a scene can't. Such elements are a fragment for `INCLUDE`.
+pub fn holder_of<'a>(tags: impl Iterator<Item = &'a str> + Clone) -> Option<&'static ElementRule> {
+    let holds_all = |rule: &&ElementRule| tags.clone().all(|tag| rule.child(tag).is_some());
+    elements().iter().copied().find(holds_all).filter(|rule| **rule != AGA3D)
+}

@@ -12,6 +12,7 @@
 mod actor;
 mod attribute;
 mod body;
+mod camera;
 mod clip;
 mod common;
 mod element;
@@ -36,12 +37,12 @@ pub use clip::PLAYBACK;
 pub use common::{PLACE, RADIUS_ALIASES};
 pub use element::{Content, ElementRule};
 pub use flock::{BOID, GROUP, STEERING, WORLD};
-pub use lookup::{UNKNOWN, element, element_at, elements};
+pub use lookup::{UNKNOWN, element, element_at, elements, holder_of};
 pub use operation::{
     Argument, JOINT_OPERATIONS, JOINT_OPERATIONS_2D, OPERATIONS, OperationRule, Usage,
     joint_operation, operation,
 };
 pub use scene::{AGA3D, INCLUDE, XML};
-pub use task::TASK;
+pub use task::{TASK, TASKS};
 pub use value::{FileKind, NameKind, Range, Type};
 pub use version::Version;

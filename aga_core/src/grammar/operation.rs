@@ -206,7 +206,13 @@ pub static OPERATIONS: &[OperationRule] = &[
     word("IK", "Reaches for the target, or lets go, over the cell.")
         .takes(&["chain target", "chain OFF"], "a chain, then a name, x y z or OFF")
         .arguments(&[Argument::Name(&[NameKind::Chain]), Argument::Target]),
-    word("JOIN", "Hands the root to a flock.")
+    word("CUT", "Switches to a camera. `OFF` goes back to the viewer's own.")
+        .takes(&["camera", "OFF"], "a camera, or OFF")
+        .arguments(&[Argument::Name(&[NameKind::Camera])]),
+    word("GLIDE", "As `CUT`, but gets there over the cell.")
+        .takes(&["camera", "OFF"], "a camera, or OFF")
+        .arguments(&[Argument::Name(&[NameKind::Camera])]),
+word("JOIN", "Hands the root to a flock.")
         .takes(&["group"], "a group")
         .arguments(&[Argument::Name(&[NameKind::Group])]),
     word("LEAVE", "Takes the root back from its flock."),

@@ -3,13 +3,14 @@
 use super::actor::ACTOR;
 use super::attribute::{
     AttributeGroup, AttributeRule, amount, attribute, count, duration, flag, id, name, number,
-    point, positive,
+    positive,
 };
+use super::camera::CAMERA;
 use super::common::{MOTION, PLACE, TAGS, X, Y, Z, radius};
 use super::element::{Content, EMPTY, ElementRule};
 use super::flock::{BOID, FRIENDS, GROUP, OBSTACLE, PATH, WORLD};
-use super::task::TASK;
-use super::value::{FileKind, NameKind, Range, Type};
+use super::task::{ACTOR2, TASK};
+use super::value::{FileKind, NameKind, Type};
 
 /// `AGA3D`, from which every other element but `INCLUDE` can be reached.
 pub static AGA3D: ElementRule = ElementRule {
@@ -35,6 +36,7 @@ pub static AGA3D: ElementRule = ElementRule {
             &HEAD,
             &ACTOR,
             &TASK,
+            &ACTOR2,
             &INSTANCE,
             &INSTANCE2,
             &CROWD,
@@ -91,12 +93,19 @@ static SUBJECT: ElementRule =
 const INSTANCE_ID: AttributeRule = id(NameKind::Instance, "Its name.");
 const INSTANCE_MOTION: AttributeRule = MOTION.default_note("its task's, else that of `AGA3D`");
 
+const BODY: AttributeRule = name("BODY", "For a task: the actor that it drives.")
+    .refers(&[NameKind::Actor])
+    .default_note("the task's `ACTOR`");
+
 static INSTANCE: ElementRule = ElementRule {
     tag: "INSTANCE",
-    help: "An instance of an actor. Its text is its tape.",
+    help: "An instance of an actor, whose text is its tape, or of a task, whose text gives parameters: `NAME=value;`.",
     own: &[
         INSTANCE_ID,
-        name("ACTOR", "Its actor.").refers(&[NameKind::Actor]).required_unless("CAST"),
+        name("ACTOR", "Its actor or task.")
+            .refers(&[NameKind::Actor, NameKind::Task])
+            .required_unless("CAST"),
+        BODY,
         INSTANCE_MOTION,
         TAGS,
         name(
@@ -115,10 +124,11 @@ static INSTANCE: ElementRule = ElementRule {
 
 static INSTANCE2: ElementRule = ElementRule {
     tag: "INSTANCE2",
-    help: "An instance of a task. Its text gives parameters: `NAME=value;`.",
+    help: "The thesis's name for an `INSTANCE` of a task.",
     own: &[
         INSTANCE_ID,
         name("ACTOR", "Its task.").refers(&[NameKind::Task]).required(),
+        BODY,
         INSTANCE_MOTION,
         TAGS,
     ],
@@ -136,6 +146,7 @@ static CROWD: ElementRule = ElementRule {
             "Its members are named `ID.0`, `ID.1` and so on, and have this tag.",
         ),
         name("ACTOR", "The task of each member.").refers(&[NameKind::Task]).required(),
+        BODY,
         INSTANCE_MOTION,
         TAGS,
         count("COUNT", "How many members it has.").required(),
@@ -162,22 +173,6 @@ static NEVER: ElementRule = ElementRule {
     help: "Its text is a condition that must stay false.",
     own: &[name("ID", "Its name in reports.").declares(NameKind::Never).default_note("its text")],
     text: Content::Condition,
-    ..EMPTY
-};
-
-static CAMERA: ElementRule = ElementRule {
-    tag: "CAMERA",
-    help: "Where the scene is seen from. Without it the scene is framed automatically.",
-    own: &[
-        X,
-        Y,
-        Z,
-        point("LOOKAT", "The point that it looks at.").default("0 0 0").shown(),
-        number("FOV", "Its vertical angle of view.")
-            .range(Range::PositiveBelow(180.0))
-            .default("40"),
-    ],
-    single: true,
     ..EMPTY
 };
 

@@ -1,24 +1,42 @@
 //! Tasks.
 
 use super::actor::VAR;
-use super::attribute::{attribute, duration, flag, id, name};
+use super::attribute::{attribute, duration, flag, id, name, names};
 use super::common::{
-    DESCRIPTION, EXCEPT, GUARD, MOTION, NODE, PROB, RESTART, SET, START, STATE_DESCRIPTION, TAGS,
-    TARGET,
+    DESCRIPTION, EXCEPT, GUARD, HISTORY, MERGE, MOTION, NODE, ONLY, PARENT_START, PROB, RESTART,
+    SET, START, STATE_DESCRIPTION, TAGS, TARGET,
 };
 use super::element::{Content, EMPTY, ElementRule};
 use super::value::{NameKind, Type};
+use super::version::Version;
 
-/// `ACTOR2`.
+/// The two tags of a task.
+pub static TASKS: [&ElementRule; 2] = [&TASK, &ACTOR2];
+
+/// `TASK`.
 pub static TASK: ElementRule = ElementRule {
-    tag: "ACTOR2",
+    tag: "TASK",
     help: "A task: an automaton that writes the tape of a body as it goes.",
     own: &[
         id(NameKind::Task, "Its name, which is also its asset label: `file.aga#ID`."),
         START,
-        name("ACTOR", "Its body. A task without one is a director.")
+        name("ACTOR", "Its body, unless an instance gives another. A task with none is a director.")
             .refers(&[NameKind::Actor])
             .shown(),
+        name("EXTENDS", "A task that it starts as a copy of.").refers(&[NameKind::Task]),
+        names("OMIT", "With `EXTENDS`: the ids of what to leave out of that task.").refers(&[
+            NameKind::State,
+            NameKind::Output,
+            NameKind::Variable,
+            NameKind::Parameter,
+        ]),
+        attribute(
+            "REFUSED",
+            Type::Choice(&["play", "skip"]),
+            "What a cell does if the body refuses its symbol: runs its operations, or only takes its time and raises `refused`.",
+        )
+        .default("play")
+        .default_from(Version::Two, "skip"),
         MOTION.default_note("that of `AGA3D`"),
         TAGS,
         DESCRIPTION,
@@ -27,6 +45,9 @@ pub static TASK: ElementRule = ElementRule {
     definition: true,
     ..EMPTY
 };
+
+pub(super) static ACTOR2: ElementRule =
+    ElementRule { tag: "ACTOR2", help: "The thesis's name for `TASK`.", ..TASK };
 
 static PARAM: ElementRule = ElementRule {
     tag: "PARAM",
@@ -61,17 +82,20 @@ static STATE: ElementRule = ElementRule {
         id(NameKind::State, "Its name."),
         STATE_DESCRIPTION,
         flag("END", "Staying here for good is no deadlock.").default("false").shown(),
+        PARENT_START,
+        HISTORY,
         NODE,
+        MERGE,
     ],
-    holds: &[&[&TO]],
+    holds: &[&[&TO, &STATE]],
     ..EMPTY
 };
 
 static ANY: ElementRule = ElementRule {
     tag: "ANY",
     context: "task",
-    help: "Transitions out of every state that has none of its own for the event.",
-    own: &[EXCEPT],
+    help: "Transitions out of many states.",
+    own: &[ONLY, EXCEPT],
     holds: &[&[&TO]],
     ..EMPTY
 };

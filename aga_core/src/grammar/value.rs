@@ -9,10 +9,16 @@ pub enum Type {
     Count,
     /// Milliseconds, from 0 up.
     Duration,
-    /// A duration, or `clip` for the end of the state's clip.
+    /// A duration, a share of the state's clip such as `80%`, or `clip` for its end.
     Wait,
     /// A number, or the name of a variable.
     NumberOrVariable,
+    /// A number, or an expression of variables that gives one.
+    Formula,
+    /// An interval, or the name of a span.
+    Window,
+    /// `name = value; name = value`.
+    Data,
     /// `true` or `false`.
     Flag,
     /// Two numbers.
@@ -127,7 +133,7 @@ impl Range {
 pub enum NameKind {
     /// An `ACTOR`. Actors and tasks share one set of names.
     Actor,
-    /// An `ACTOR2`.
+    /// A `TASK`.
     Task,
     /// An `INSTANCE`, an `INSTANCE2` or a `CROWD`.
     Instance,
@@ -163,6 +169,12 @@ pub enum NameKind {
     State,
     /// A state of the actor's base, named from a layer.
     BaseState,
+    /// A `CAMERA` of the scene or of an actor.
+    Camera,
+    /// A `CLIPSET` of the actor.
+    ClipSet,
+    /// A symbol that a `SYMBOL` element describes.
+    Symbol,
     /// A `LAYER` of the actor.
     Layer,
     /// A `VAR` of the actor or the task.

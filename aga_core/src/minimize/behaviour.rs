@@ -2,17 +2,19 @@
 
 use super::refine::{Edge, refine};
 use crate::Name;
+use crate::chart::Origin;
 use crate::grammar::{Version, element_at};
 use crate::motion::{Actor, Ease, Layer, Output, State, Transition};
 use crate::source;
 use crate::time::Nanos;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::{self, Write};
 use std::sync::LazyLock;
 
 /// A class for each state of a layer. No tape can tell two states of a class apart.
 ///
-/// Only the `used` transitions count, and a state whose name is `seen` is in a class of its own.
+/// Only the `used` transitions count, and a state whose name is `seen` is in a class of its own. So is a parent.
+/// Shared transitions are not followed from each state: two states are alike only if they share the same ones.
 pub(super) fn classes(
     actor: &Actor,
     index: usize,
@@ -25,17 +27,18 @@ pub(super) fn classes(
     let mut labels: HashMap<(Option<&Name>, usize), usize> = HashMap::new();
     let mut looks: HashMap<(String, Vec<[usize; 2]>), usize> = HashMap::new();
     let (mut initial, mut edges) = (Vec::new(), Vec::new());
+    let sharing = Sharing::of(layer, used);
     for (from, state) in layer.states.iter().enumerate() {
+        let own = layer.chart.own(from).filter(|index| used[*index]);
         let mut exits: Vec<(usize, &Transition)> =
-            layer.exits(from).filter(|&(index, _)| used[index]).collect();
+            own.map(|index| (index, &layer.transitions[index])).collect();
         // Order matters only among transitions that can compete.
         if exits.iter().all(|(_, exit)| {
             exit.symbol.is_none() || (!exit.is_automatic() && exit.window.is_none())
         }) {
             exits.sort_by(|a, b| a.1.symbol.cmp(&b.1.symbol));
         }
-        let timeless = is_bare(state)
-            && exits.iter().all(|(_, exit)| exit.after.is_none() && exit.window.is_none());
+        let timeless = sharing.is_timeless[from];
         let mut counts: HashMap<Option<&Name>, usize> = HashMap::new();
         let mut shown = Vec::new();
         for &(index, exit) in &exits {
@@ -44,14 +47,19 @@ pub(super) fn classes(
             let label = *labels.entry((exit.symbol.as_ref(), *rank)).or_insert(fresh);
             edges.push(Edge { from, label, to: exit.to });
             // Staying by a plain transition, where coming back restarts nothing, is what a missing symbol does.
-            if !(timeless && *rank == 0 && is_plain(exit)) {
+            if !(timeless && *rank == 0 && is_plain(exit))
+                || sharing.symbols.contains(&exit.symbol)
+                || exit.symbol.as_ref().is_some_and(|symbol| actor.buffers.contains_key(symbol))
+                || layer.chart.is_parent(exit.to)
+            {
                 shown.push([label, effects[index]]);
             }
             *rank += 1;
         }
         let off = above.iter().map(|layer| layer.off.binary_search(&from).is_ok());
         let look = text(|out| {
-            let name = seen(&state.name).then_some(&state.name);
+            let name = (layer.chart.is_parent(from) || seen(&state.name)).then_some(&state.name);
+            write!(out, "{:?}{:?}", layer.chart.parent(from), sharing.marks[from])?;
             write!(out, "{:?}{name:?}{:?}{:?}", state.description, state.playback, state.markers)?;
             out.extend(off.map(|off| if off { '1' } else { '0' }));
             write_output(out, &state.pose)
@@ -60,6 +68,52 @@ pub(super) fn classes(
         initial.push(*looks.entry((look, shown)).or_insert(fresh));
     }
     refine(&initial, &edges)
+}
+
+/// What the shared transitions of a layer mean for its states.
+struct Sharing<'a> {
+    /// Their symbols. A state's own transition on one of these is never the same as having none.
+    symbols: HashSet<&'a Option<Name>>,
+    /// Whether entering each state again restarts nothing.
+    is_timeless: Vec<bool>,
+    /// For each state, where it differs from the usual: an `ANY` that has it or lacks it, and a transition that spares it.
+    marks: Vec<Vec<Origin>>,
+}
+
+impl<'a> Sharing<'a> {
+    fn of(layer: &'a Layer, used: &[bool]) -> Self {
+        let (chart, count) = (&layer.chart, layer.states.len());
+        let is_timed = |index: &usize| {
+            let exit = &layer.transitions[*index];
+            used[*index] && (exit.after.is_some() || exit.window.is_some())
+        };
+        let shared: Vec<usize> =
+            (0..used.len()).filter(|index| used[*index] && chart.is_shared(*index)).collect();
+        let shares_timed = shared.iter().any(is_timed);
+        let is_timeless = |(index, state)| {
+            is_bare(state) && !shares_timed && !chart.own(index).any(|own| is_timed(&own))
+        };
+        let is_timeless: Vec<bool> = layer.states.iter().enumerate().map(is_timeless).collect();
+        let mut marks = vec![Vec::new(); count];
+        for (any, states) in chart.any_states().enumerate() {
+            let is_most = 2 * states.runs().map(|run| run.len()).sum::<usize>() > count;
+            let unusual = if is_most { states.others(count) } else { states.clone() };
+            unusual.iter().for_each(|state| marks[state].push(Origin::Any(any)));
+        }
+        for &index in shared.iter().filter(|index| layer.transitions[**index].from_any) {
+            let exit = &layer.transitions[index];
+            let is_alone =
+                exit.symbol.as_ref().is_some_and(|symbol| layer.by_symbol[symbol].len() == 1);
+            // Its target lacks it, which shows unless it does no more than lead there.
+            if !(chart.spared_by(index).is_empty()
+                || (is_alone && is_plain(exit) && is_timeless[exit.to]))
+            {
+                marks[exit.to].push(Origin::State(exit.to));
+            }
+        }
+        let symbols = shared.iter().map(|index| &layer.transitions[*index].symbol).collect();
+        Self { symbols, is_timeless, marks }
+    }
 }
 
 fn is_bare(state: &State) -> bool {
@@ -103,6 +157,7 @@ fn effects(layer: &Layer) -> Vec<usize> {
             // Inertia shows only where there is a clip to mix.
             let is_inertial = exit.is_inertial && has_clips;
             write!(out, "{:?}{:?}{is_inertial}", exit.playback, exit.markers)?;
+            write!(out, "{:?}{:?}", exit.cues, exit.window_span)?;
             write_output(out, &exit.output)
         });
         let fresh = known.len();

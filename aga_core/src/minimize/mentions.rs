@@ -33,11 +33,8 @@ impl<'a> Mentions<'a> {
             conditions.chain(values).for_each(|tree| mentions.read(tree, None));
         }
         for actor in &scene.actors {
-            for exit in actor.layers.iter().flat_map(|layer| &layer.transitions) {
-                let conditions =
-                    exit.when.iter().chain(&exit.guard).map(|condition| &condition.tree);
-                let values = exit.set.0.iter().map(|(_, value)| value);
-                conditions.chain(values).for_each(|tree| mentions.read(tree, Some(&actor.name)));
+            for (tree, _) in actor.layers.iter().flat_map(|layer| actor.expressions_of(layer)) {
+                mentions.read(tree, Some(&actor.name));
             }
         }
         mentions
@@ -62,7 +59,7 @@ impl<'a> Mentions<'a> {
             _ => None,
         };
         tree.walk(&mut |part: &'a Expr| match part {
-            Expr::Ask(Query::In(name), _) => {
+            Expr::Ask(Query::In(name), _) | Expr::OwnIn(name) => {
                 self.names.insert(name);
             }
             Expr::Binary(Operator::Equal | Operator::Unequal, pair) => {

@@ -54,6 +54,7 @@ impl Mover<'_, '_> {
                 | Content::BlendEntries
                 | Content::Legs
                 | Content::JointPairs
+                | Content::ClipPairs
                 | Content::RolePairs => None,
             };
             self.visit(&mut draft.children);

@@ -4,6 +4,7 @@ use super::behaviour::classes;
 use super::draft::Draft;
 use super::mentions::Mentions;
 use crate::Name;
+use crate::chart::Origin;
 use crate::document::quote;
 use crate::grammar::{NameKind, Type};
 use crate::motion::Actor;
@@ -46,16 +47,22 @@ impl<'a> Plan<'a> {
             })
             .collect();
 
-        let mut live = anchored.clone();
-        let mut stack: Vec<usize> = (0..count).filter(|&state| live[state]).collect();
-        while let Some(from) = stack.pop() {
-            for (_, exit) in layer.exits(from).filter(|&(at, _)| used[at]) {
-                // `ANY` skips its own target, so another target would change which states have it.
-                anchored[exit.to] |= exit.from_any;
-                if !std::mem::replace(&mut live[exit.to], true) {
-                    stack.push(exit.to);
-                }
+        let chart = &layer.chart;
+        let live = loop {
+            let starts =
+                (0..count).filter(|&state| anchored[state]).map(|state| chart.entry(state));
+            let live = chart.reachable_through(starts, |index| used[index]);
+            // A parent stays as long as any of its states does, and so does the state in which it is entered.
+            let parents = (0..count).filter(|&state| live[state] && chart.is_parent(state));
+            let entries: Vec<usize> = parents.map(|parent| chart.entry(parent)).collect();
+            entries.iter().for_each(|&entry| anchored[entry] = true);
+            if entries.iter().all(|&entry| live[entry]) {
+                break live;
             }
+        };
+        for (exit, &used) in layer.transitions.iter().zip(used) {
+            // `ANY` skips its own target, so another target would change which states have it.
+            anchored[exit.to] |= exit.from_any && used && live[exit.to];
         }
 
         let class = classes(actor, index, used, |name| mentions.sees(actor, name));
@@ -68,12 +75,10 @@ impl<'a> Plan<'a> {
         }
 
         let mut gone = HashMap::new();
-        let mut kept: Vec<bool> = (layer.transitions.iter().zip(used))
-            .map(|(exit, &used)| used && exit.from_any && live[exit.to])
-            .collect();
+        let mut kept = vec![false; used.len()];
         for (at, state) in layer.states.iter().enumerate() {
             if anchored[at] || chosen[class[at]] == Some(at) {
-                state.exits.iter().for_each(|&exit| kept[exit] = used[exit]);
+                chart.own(at).for_each(|exit| kept[exit] = used[exit]);
             } else {
                 let heir = chosen[class[at]]
                     .filter(|_| live[at])
@@ -81,22 +86,33 @@ impl<'a> Plan<'a> {
                 gone.insert(state.name.as_str(), heir);
             }
         }
+        let is_left = |state: usize| !gone.contains_key(layer.states[state].name.as_str());
+        let applies: Vec<bool> =
+            chart.any_states().map(|states| states.iter().any(is_left)).collect();
+        let (mut unused, mut needed) = (HashSet::new(), HashSet::new());
+        for (index, exit) in layer.transitions.iter().enumerate() {
+            let mut is_needed = used[index];
+            if let Some(Origin::Any(any)) = chart.origin(index) {
+                is_needed &= applies[any];
+                kept[index] = is_needed;
+            }
+            // An entity can put one `TO` in many places.
+            if is_needed { &mut needed } else { &mut unused }.insert(exit.span);
+        }
         Self {
             layer: layer.name.as_deref(),
-            unused: layer
-                .transitions
-                .iter()
-                .zip(used)
-                .filter(|(_, used)| !**used)
-                .map(|(exit, _)| exit.span)
-                .collect(),
+            unused: &unused - &needed,
             states: count - gone.len(),
-            transitions: kept.into_iter().filter(|&kept| kept).count(),
+            transitions: kept
+                .iter()
+                .zip(&layer.transitions)
+                .filter(|(kept, exit)| **kept && live[exit.to])
+                .count(),
             gone,
         }
     }
 
-    /// Changes the `STATE` and `ANY` children of an `ACTOR` or a `LAYER`.
+    /// Changes the `STATE` and `ANY` children of an `ACTOR`, a `LAYER` or a parent.
     fn rewrite(&self, automaton: &mut Draft<'_>) {
         for child in
             automaton.children.iter_mut().filter(|child| child.is("STATE") || child.is("ANY"))
@@ -106,7 +122,9 @@ impl<'a> Plan<'a> {
             if child.removed {
                 continue;
             }
-            self.prune(child, NameKind::State);
+
+            let applies_nowhere = self.prune(child, NameKind::State).contains(&"ONLY");
+            self.rewrite(child);
             for exit in child.children.iter_mut().filter(|exit| exit.is("TO")) {
                 exit.removed = self.unused.contains(&exit.element.span);
                 for key in exit.element.rule.referring(Type::Name, NameKind::State) {
@@ -117,12 +135,16 @@ impl<'a> Plan<'a> {
                     }
                 }
             }
-            child.removed = child.is("ANY") && child.children.iter().all(|exit| exit.removed);
+            child.removed = child.is("ANY")
+                && (applies_nowhere || child.children.iter().all(|exit| exit.removed));
         }
     }
 
     /// Takes the states that go out of an element's lists of states. Their heirs behave as they did, listed or not.
-    fn prune(&self, draft: &mut Draft<'_>, kind: NameKind) {
+    ///
+    /// Gives the keys of the lists that this has emptied.
+    fn prune(&self, draft: &mut Draft<'_>, kind: NameKind) -> Vec<&'static str> {
+        let mut emptied = Vec::new();
         for key in draft.element.rule.referring(Type::Names, kind) {
             let Some(names) = draft.element.get(key).map(|list| list.names()) else { continue };
             let left: Vec<String> = names
@@ -132,8 +154,10 @@ impl<'a> Plan<'a> {
                 .collect();
             if left.len() < names.len() {
                 draft.set(key, (!left.is_empty()).then(|| left.join(" ")));
+                emptied.extend(left.is_empty().then_some(key));
             }
         }
+        emptied
     }
 }
 

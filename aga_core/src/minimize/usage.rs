@@ -18,7 +18,7 @@ pub(super) fn drop_definitions(scene: &Scene, definitions: &mut [&mut Draft<'_>]
     let mut unclaimed: HashMap<Name, Vec<usize>> = HashMap::new();
     for (index, draft) in definitions.iter_mut().enumerate() {
         let name = match (draft.element.tag.as_str(), draft.get("ID")) {
-            ("ACTOR" | "ACTOR2", Some(id)) => Name::from(id),
+            ("ACTOR" | "TASK" | "ACTOR2", Some(id)) => Name::from(id),
             ("TAPE", Some(id)) if !id.contains(';') => Name::from(format!("@{id}")),
             _ => {
                 references(draft.element, &mut wanted);
@@ -141,22 +141,24 @@ impl<'a> Usage<'a> {
             .map(|exit| exit.is_automatic() || exit.symbol.as_ref().is_none_or(sent))
             .collect();
 
-        let certain = layer.transitions.iter().all(|exit| {
-            !exit.is_automatic()
-                && exit.guard.is_none()
-                && exit.weight.is_none()
-                && exit.window.is_none()
-        });
+        let certain = actor.buffers.is_empty()
+            && layer.transitions.iter().all(|exit| {
+                !exit.is_automatic()
+                    && exit.guard.is_none()
+                    && exit.weight.is_none()
+                    && exit.window.is_none()
+            });
         let cells: u64 = input.tapes.iter().map(|tape| tape.len()).sum();
         if certain && !driven && !input.symbols.open && cells <= self.budget {
             self.budget -= cells;
             let taken = follow(actor, layer, &input.tapes);
-            // Dropping a state's own transition would hand its symbol to `ANY`.
+            // Dropping a state's own transition would hand its symbol to a parent or to `ANY`.
             let shared: HashSet<_> = layer
                 .transitions
                 .iter()
-                .filter(|exit| exit.from_any)
-                .map(|exit| &exit.symbol)
+                .enumerate()
+                .filter(|(index, _)| layer.chart.is_shared(*index))
+                .map(|(_, exit)| &exit.symbol)
                 .collect();
             for (used, exit) in used.iter_mut().zip(&layer.transitions) {
                 *used &= taken.contains(&exit.span) || shared.contains(&exit.symbol);

@@ -11,7 +11,8 @@ pub(crate) mod retarget;
 pub(crate) mod stance;
 pub(crate) mod tape;
 
-pub use crate::event::{Edge, IgnoreReason};
+pub use crate::event::{Edge, IgnoreReason, MarkerData};
+pub use actor::camera::NamedCamera;
 pub use actor::definition::{
     Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
 };

@@ -3,9 +3,10 @@
 use super::graph::trigger;
 use super::one_line;
 use crate::Name;
+use crate::chart::History;
 use crate::motion::Actor;
 use serde_json::{Value, json};
-use std::collections::VecDeque;
+
 use std::fmt;
 
 /// Longer words are written as one step from another state, so that a long chain prints in linear space.
@@ -19,6 +20,17 @@ pub struct Abilities {
     pub actor: Name,
     /// Its states, layer by layer, in the file's order.
     pub states: Vec<Ability>,
+    /// The steps of all the ways that were found.
+    ways: Vec<Step>,
+}
+
+/// One step of a way.
+#[derive(Clone, Debug)]
+struct Step {
+    /// The state that it leaves, and what is sent there.
+    from: Name,
+    sent: Name,
+    before: Option<usize>,
 }
 
 /// One state of an actor.
@@ -33,61 +45,69 @@ pub struct Ability {
     pub description: Name,
     /// The fewest transitions that lead here from the start. `None` if it is unreachable.
     pub steps: Option<usize>,
-    /// Whether no transition leads from here to another state.
+    /// Whether no transition leads out of it.
     pub dead_end: bool,
-    /// The state before it on that way, and what is sent there.
-    via: Option<(usize, Name)>,
+    /// The state that holds it.
+    pub parent: Option<Name>,
+    /// The last step of that way.
+    via: Option<usize>,
 }
 
 /// Finds the shortest way to every state, supposing that each guard can come true.
 pub fn abilities(actor: &Actor) -> Abilities {
-    let mut states: Vec<Ability> = Vec::new();
+    let mut all = Abilities { actor: actor.name.clone(), states: Vec::new(), ways: Vec::new() };
     for layer in &actor.layers {
-        let first = states.len();
-        states.extend(layer.states.iter().enumerate().map(|(index, state)| Ability {
-            layer: layer.name.clone(),
-            state: state.name.clone(),
-            description: state.description.clone(),
-            steps: (index == layer.start).then_some(0),
-            dead_end: layer.exits(index).all(|(_, exit)| exit.to == index),
-            via: None,
-        }));
-        let mut queue = VecDeque::from([(layer.start, 0)]);
-        while let Some((from, steps)) = queue.pop_front() {
-            for (_, exit) in layer.exits(from) {
-                if let Some(next) =
-                    states.get_mut(first + exit.to).filter(|next| next.steps.is_none())
-                {
-                    let sent = exit
-                        .symbol
-                        .clone()
-                        .unwrap_or_else(|| format!("({})", trigger(exit)).into());
-                    next.steps = Some(steps + 1);
-                    next.via = Some((first + from, sent));
-                    queue.push_back((exit.to, steps + 1));
-                }
-            }
+        let layer = layer.charted();
+        let chart = &layer.chart;
+        let found = chart.search(layer.start, &History::default(), None, |_, _| Some(false));
+        let visits: Vec<_> = found.visits().collect();
+        // The first visit is the start, and has no step.
+        let first = all.ways.len();
+        let step_to = |visit: usize| visit.checked_sub(1).map(|step| first + step);
+        for (before, exit) in visits.iter().filter_map(|(.., via)| *via) {
+            let exit = &layer.transitions[exit];
+            let sent = exit.symbol.clone().unwrap_or_else(|| format!("({})", trigger(exit)).into());
+            let from = layer.states[visits[before].0].name.clone();
+            all.ways.push(Step { from, sent, before: step_to(before) });
+        }
+        for (index, state) in layer.states.iter().enumerate() {
+            let inner = chart.within(index).filter(|state| !chart.is_parent(*state));
+            let visit = inner.clone().filter_map(|state| found.visit_to(state)).min();
+            let leads_out = |state: usize| {
+                layer
+                    .exits(state)
+                    .any(|(_, exit)| !chart.within(index).contains(&chart.entry(exit.to)))
+            };
+            all.states.push(Ability {
+                layer: layer.name.clone(),
+                state: state.name.clone(),
+                description: state.description.clone(),
+                steps: visit.map(|visit| visits[visit].1),
+                dead_end: !inner.clone().any(leads_out),
+                parent: chart.parent(index).map(|parent| layer.states[parent].name.clone()),
+                via: visit.and_then(step_to),
+            });
         }
     }
-    Abilities { actor: actor.name.clone(), states }
+    all
 }
 
 impl Abilities {
     /// The symbols that lead from the start to a state. A transition that fires by itself shows
     /// its cause in brackets.
     pub fn word<'a>(&'a self, state: &'a Ability) -> Option<Vec<&'a str>> {
-        let way = std::iter::successors(state.via.as_ref(), |(before, _)| {
-            self.states.get(*before)?.via.as_ref()
-        });
-        let mut word: Vec<&str> = way.take(state.steps?).map(|(_, sent)| sent.as_str()).collect();
+        let way = std::iter::successors(state.via, |step| self.ways.get(*step)?.before);
+        let mut word: Vec<&str> = way
+            .take(state.steps?)
+            .filter_map(|step| Some(self.ways.get(step)?.sent.as_str()))
+            .collect();
         word.reverse();
         Some(word)
     }
 
     /// The state before, and the last symbol.
     fn last_step<'a>(&'a self, state: &'a Ability) -> Option<(&'a str, &'a str)> {
-        let (before, sent) = state.via.as_ref()?;
-        Some((self.states.get(*before)?.state.as_str(), sent.as_str()))
+        self.ways.get(state.via?).map(|step| (step.from.as_str(), step.sent.as_str()))
     }
 
     /// An object for each state. `word` is null past 32 steps, where `from` and `symbol` give the last.
@@ -99,6 +119,7 @@ impl Abilities {
                 "actor": self.actor.as_str(),
                 "layer": state.layer.as_deref(),
                 "state": state.state.as_str(),
+                "parent": state.parent.as_deref(),
                 "description": state.description.as_str(),
                 "reachable": state.steps.is_some(),
                 "dead_end": state.dead_end,

@@ -2,10 +2,14 @@
 
 use super::one_line;
 use crate::Name;
-use crate::motion::{self, Actor, After, Layer};
+use crate::chart::{Chart, Origin, StateSet};
+use crate::motion::{self, Actor, Layer};
 use crate::task::{self, Machine, Task};
 
-/// Automata to draw. Transitions of `ANY` are dashed.
+/// The most states that the node of an `ANY` names.
+const NAMED: usize = 8;
+
+/// Automata to draw. A parent is a box round its states, and each `ANY` is one node whose arrows are dashed.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     automata: Vec<Automaton>,
@@ -15,24 +19,29 @@ pub struct Graph {
 struct Automaton {
     title: String,
     start: usize,
+    chart: Chart,
     /// The `ID` and the description of each state.
     states: Vec<(Name, Name)>,
-    arrows: Vec<Arrow>,
+    /// The target and the label of each transition.
+    arrows: Vec<(usize, String)>,
 }
 
-#[derive(Clone, Debug)]
-struct Arrow {
-    from: usize,
-    to: usize,
-    label: String,
-    dashed: bool,
+/// One step of a walk through the states, in the order written.
+enum Mark {
+    Open(usize),
+    State(usize),
+    Close,
 }
 
 impl Graph {
     /// The base of an actor, and each of its layers.
     pub fn of_actor(actor: &Actor) -> Self {
         Self {
-            automata: actor.layers.iter().map(|layer| Automaton::of_layer(actor, layer)).collect(),
+            automata: actor
+                .layers
+                .iter()
+                .map(|layer| Automaton::of_layer(actor, &layer.charted()))
+                .collect(),
         }
     }
 
@@ -48,23 +57,57 @@ impl Graph {
 
     /// The graph in Graphviz's language.
     pub fn dot(&self) -> String {
-        let mut out =
-            String::from("digraph {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n");
+        let mut out = String::from(
+            "digraph {\n  rankdir=LR;\n  compound=true;\n  node [shape=box, style=rounded];\n",
+        );
         for (a, automaton) in self.automata.iter().enumerate() {
-            out += &format!(
-                "  subgraph cluster_{a} {{\n    label=\"{}\";\n",
-                dot_text(&automaton.title)
-            );
+            let Automaton { title, start, chart, states, .. } = automaton;
+            out += &format!("  subgraph cluster_{a} {{\n    label=\"{}\";\n", dot_text(title));
             out += &format!("    start{a} [shape=point, label=\"\"];\n");
-            for (s, state) in automaton.states.iter().enumerate() {
-                out +=
-                    &format!("    s{a}_{s} [label=\"{}\"];\n", state_label(state, "\\n", dot_text));
+            let label = |s: usize| state_label(&states[s], "\\n", dot_text);
+            for mark in automaton.marks() {
+                out += &match mark {
+                    // An arrow can't end at a cluster, so each has a point that stands for its entry.
+                    Mark::Open(s) => format!(
+                        "    subgraph cluster_{a}_{s} {{\n    label=\"{}\";\n    style=rounded;\n    s{a}_{s} [{}];\n",
+                        label(s),
+                        if chart.has_history(s) {
+                            "shape=circle, label=\"H\""
+                        } else {
+                            "shape=point, label=\"\""
+                        },
+                    ),
+                    Mark::State(s) => format!("    s{a}_{s} [label=\"{}\"];\n", label(s)),
+                    Mark::Close => "    }\n".to_owned(),
+                };
             }
-            out += &format!("    start{a} -> s{a}_{};\n", automaton.start);
-            for Arrow { from, to, label, dashed } in &automaton.arrows {
-                let style = if *dashed { ", style=dashed" } else { "" };
+            for (any, label) in automaton.any_labels().enumerate() {
+                out +=
+                    &format!("    any{a}_{any} [label=\"{}\", style=dashed];\n", dot_text(&label));
+            }
+            out += &format!("    start{a} -> s{a}_{start};\n");
+            for parent in automaton.parents() {
+                out += &format!("    s{a}_{parent} -> s{a}_{};\n", chart.entry(parent));
+            }
+            for (from, to, label) in automaton.arrows() {
+                let is_outside = |parent: usize, state: usize| {
+                    chart.is_parent(parent) && !chart.within(parent).contains(&state)
+                };
+                let mut style = match from {
+                    Origin::Any(_) => ", style=dashed".to_owned(),
+                    Origin::State(from) if is_outside(from, to) => {
+                        format!(", ltail=cluster_{a}_{from}")
+                    }
+                    Origin::State(_) => String::new(),
+                };
+                if chart.is_parent(to)
+                    && !matches!(from, Origin::State(from) if !is_outside(to, from))
+                {
+                    style += &format!(", lhead=cluster_{a}_{to}");
+                }
                 out += &format!(
-                    "    s{a}_{from} -> s{a}_{to} [label=\"{}\"{style}];\n",
+                    "    {} -> s{a}_{to} [label=\"{}\"{style}];\n",
+                    node(a, from),
                     dot_text(label)
                 );
             }
@@ -77,19 +120,37 @@ impl Graph {
     pub fn mermaid(&self) -> String {
         let mut out = String::from("flowchart LR\n");
         for (a, automaton) in self.automata.iter().enumerate() {
-            out += &format!("  subgraph a{a} [\"{}\"]\n", mermaid_text(&automaton.title));
-            for (s, state) in automaton.states.iter().enumerate() {
-                out += &format!("    s{a}_{s}(\"{}\")\n", state_label(state, "<br>", mermaid_text));
+            let Automaton { title, start, chart, states, .. } = automaton;
+            out += &format!("  subgraph a{a} [\"{}\"]\n", mermaid_text(title));
+            for mark in automaton.marks() {
+                out += &match mark {
+                    Mark::Open(s) => format!(
+                        "    subgraph s{a}_{s} [\"{}\"]\n    start{a}_{s}((\"{}\"))\n",
+                        state_label(&states[s], " / ", mermaid_text),
+                        if chart.has_history(s) { "H" } else { " " },
+                    ),
+                    Mark::State(s) => format!(
+                        "    s{a}_{s}(\"{}\")\n",
+                        state_label(&states[s], "<br>", mermaid_text)
+                    ),
+                    Mark::Close => "    end\n".to_owned(),
+                };
             }
-            out += &format!("    start{a}((\" \")) --> s{a}_{}\n", automaton.start);
-            for Arrow { from, to, label, dashed } in &automaton.arrows {
-                let line = if *dashed { "-.->" } else { "-->" };
+            for (any, label) in automaton.any_labels().enumerate() {
+                out += &format!("    any{a}_{any}{{{{\"{}\"}}}}\n", mermaid_text(&label));
+            }
+            out += &format!("    start{a}((\" \")) --> s{a}_{start}\n");
+            for parent in automaton.parents() {
+                out += &format!("    start{a}_{parent} --> s{a}_{}\n", chart.entry(parent));
+            }
+            for (from, to, label) in automaton.arrows() {
+                let line = if matches!(from, Origin::Any(_)) { "-.->" } else { "-->" };
                 let label = if label.is_empty() {
                     String::new()
                 } else {
                     format!("|\"{}\"|", mermaid_text(label))
                 };
-                out += &format!("    s{a}_{from} {line}{label} s{a}_{to}\n");
+                out += &format!("    {} {line}{label} s{a}_{to}\n", node(a, from));
             }
             out += "  end\n";
         }
@@ -97,50 +158,104 @@ impl Graph {
     }
 }
 
+/// The id of the node that an arrow of automaton `a` leaves.
+fn node(a: usize, origin: Origin) -> String {
+    match origin {
+        Origin::State(state) => format!("s{a}_{state}"),
+        Origin::Any(any) => format!("any{a}_{any}"),
+    }
+}
+
 impl Automaton {
     fn of_layer(actor: &Actor, layer: &Layer) -> Self {
-        let arrows = (0..layer.states.len()).flat_map(|from| {
-            layer.exits(from).map(move |(_, exit)| Arrow {
-                from,
-                to: exit.to,
-                label: trigger(exit),
-                dashed: exit.from_any,
-            })
-        });
         Self {
             title: layer
                 .name
                 .as_ref()
                 .map_or_else(|| actor.name.to_string(), |name| format!("{} / {name}", actor.name)),
             start: layer.start,
+            chart: layer.chart.clone(),
             states: layer
                 .states
                 .iter()
                 .map(|state| (state.name.clone(), state.description.clone()))
                 .collect(),
-            arrows: arrows.collect(),
+            arrows: layer.transitions.iter().map(|exit| (exit.to, trigger(exit))).collect(),
         }
     }
 
     fn of_machine(task: &Task, machine: &Machine) -> Self {
-        let arrows = (0..machine.states.len()).flat_map(|from| {
-            machine.exits(from).map(move |(_, exit)| Arrow {
-                from,
-                to: exit.to,
-                label: task_label(task, machine, exit),
-                dashed: exit.from_any,
-            })
-        });
         Self {
             title: machine.name.to_string(),
             start: machine.start,
+            chart: machine.chart.clone(),
             states: machine
                 .states
                 .iter()
                 .map(|state| (state.name.clone(), state.description.clone()))
                 .collect(),
-            arrows: arrows.collect(),
+            arrows: machine
+                .transitions
+                .iter()
+                .map(|exit| (exit.to, task_label(task, machine, exit)))
+                .collect(),
         }
+    }
+
+    fn parents(&self) -> impl Iterator<Item = usize> {
+        (0..self.states.len()).filter(|state| self.chart.is_parent(*state))
+    }
+
+    fn marks(&self) -> impl Iterator<Item = Mark> {
+        (0..self.states.len()).flat_map(move |state| {
+            let is_parent = self.chart.is_parent(state);
+            let closed = self
+                .chart
+                .line(state)
+                .skip(1)
+                .take_while(move |outer| self.chart.within(*outer).end == state + 1);
+            std::iter::once(if is_parent { Mark::Open(state) } else { Mark::State(state) })
+                .chain(closed.map(|_| Mark::Close))
+        })
+    }
+
+    fn arrows(&self) -> impl Iterator<Item = (Origin, usize, &str)> {
+        let arrows = self.arrows.iter().enumerate();
+        arrows.filter_map(|(index, (to, label))| {
+            Some((self.chart.origin(index)?, *to, label.as_str()))
+        })
+    }
+
+    /// What the node of each `ANY` says: its states, or those that it leaves out if they are fewer.
+    fn any_labels(&self) -> impl Iterator<Item = String> {
+        self.chart.any_states().map(|states| {
+            let (only, except) =
+                (self.outermost(states), self.outermost(&states.others(self.states.len())));
+            let (words, mut names) = match except.len() {
+                0 => return "any state".to_owned(),
+                count if count <= only.len() || only.is_empty() => ("any but", except),
+                _ => ("any of", only),
+            };
+            if names.len() > NAMED {
+                names[NAMED] = "...";
+            }
+            format!("{words} {}", names.join(", "))
+        })
+    }
+
+    /// The first few names that stand for a set of states, with a parent's in place of all that it holds.
+    fn outermost(&self, states: &StateSet) -> Vec<&str> {
+        let mut names = Vec::new();
+        for run in states.runs() {
+            let mut state = run.start;
+            while state < run.end && names.len() <= NAMED {
+                let end = self.chart.within(state).end;
+                let is_whole = end <= run.end;
+                names.extend(is_whole.then(|| self.states[state].0.as_str()));
+                state = if is_whole { end } else { state + 1 };
+            }
+        }
+        names
     }
 }
 
@@ -149,13 +264,12 @@ pub(super) fn trigger(exit: &motion::Transition) -> String {
     let parts = [
         exit.symbol.as_ref().map(Name::to_string),
         exit.when.as_ref().map(|when| format!("when {}", when.text)),
-        exit.after.map(|after| match after {
-            After::Time(time) => format!("after {} ms", time.as_ms()),
-            After::Clip => "after the clip".to_owned(),
-        }),
+        exit.after.map(|after| after.to_string()),
         exit.guard.as_ref().map(|guard| format!("[{}]", guard.text)),
-        exit.window
-            .map(|window| format!("from {} to {} ms", window.opens.as_ms(), window.closes.as_ms())),
+        exit.window.map(|window| match &exit.window_span {
+            Some(span) => format!("during {span}"),
+            None => format!("from {} to {} ms", window.opens.as_ms(), window.closes.as_ms()),
+        }),
         exit.weight.map(|weight| format!("p={weight}")),
         exit.interrupt.then(|| "interrupts".to_owned()),
     ];

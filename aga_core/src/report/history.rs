@@ -2,6 +2,8 @@
 
 use super::{Kind, Row};
 use crate::Name;
+use crate::chart::Chart;
+use crate::scene::Role;
 use crate::stage::{Event, EventKind, InstanceId, Stage};
 use crate::time::Nanos;
 use rustc_hash::FxHashMap;
@@ -48,8 +50,21 @@ impl History {
                 (Ok(event.layer.clone()), Kind::Motion, symbol.clone(), *length)
             }
             EventKind::TaskStarted { depth, .. } => (Err(*depth), Kind::Task, None, None),
-            EventKind::Finished { .. } | EventKind::Interrupted { .. } => {
-                return self.end(&(id, Ok(event.layer.clone())), time);
+            EventKind::Finished { from, to, symbol }
+            | EventKind::Interrupted { from, to, symbol } => {
+                // A transition that begins during a cell ends that cell's row, and may outlast the cell.
+                let machine = (id, Ok(event.layer.clone()));
+                let row = self
+                    .running
+                    .get(&machine)
+                    .and_then(|index| self.rows.get(index.checked_sub(self.gone)? as usize));
+                let is_other = |row: &Row| {
+                    from == to && (&row.from, &row.to, &row.symbol) != (from, to, symbol)
+                };
+                if !row.is_some_and(|(row, _)| is_other(row)) {
+                    self.end(&machine, time);
+                }
+                return;
             }
             EventKind::TaskEnded { depth } => return self.end(&(id, Err(*depth)), time),
             _ => return,
@@ -67,6 +82,7 @@ impl History {
             layer: event.layer.clone(),
             from: from.clone(),
             to: to.clone(),
+            parents: parents_of(view.role(), kind, event.layer.as_ref(), to),
             symbol,
             start: time,
             duration: length.unwrap_or_default(),
@@ -116,4 +132,23 @@ impl History {
         self.gone += 1;
         Some(row)
     }
+}
+
+/// The states that hold one of a layer, or of a task or one that it calls.
+fn parents_of(role: &Role, kind: Kind, layer: Option<&Name>, state: &str) -> Vec<Name> {
+    fn names<'a>(chart: &Chart, state: &str, name: impl Fn(usize) -> &'a Name) -> Vec<Name> {
+        let line = chart.find(state).into_iter().flat_map(|state| chart.line(state));
+        line.skip(1).map(name).cloned().collect()
+    }
+    let found = match kind {
+        Kind::Motion => role.actor().and_then(|actor| {
+            let own = actor.layers.iter().find(|own| own.name.as_ref() == layer)?;
+            Some(names(&own.chart, state, |index| &own.states[index].name))
+        }),
+        Kind::Task => role.task().and_then(|task| {
+            let own = task.used().find(|own| layer.is_none_or(|called| own.name == *called))?;
+            Some(names(&own.chart, state, |index| &own.states[index].name))
+        }),
+    };
+    found.unwrap_or_default()
 }

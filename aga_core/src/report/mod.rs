@@ -11,6 +11,7 @@ mod history;
 mod names;
 mod narrate;
 mod passage;
+mod phrase;
 mod query;
 mod row;
 mod table;

@@ -2,6 +2,7 @@
 
 use super::frames::{rounded, seconds};
 use super::passage::{Passage, stories};
+use super::phrase::{predicate, predicate_of_cycle, quoted};
 use super::{Row, one_line};
 use crate::Name;
 use crate::time::Nanos;
@@ -36,7 +37,7 @@ struct Clause {
 
 /// Tells what each instance does, in a paragraph of English with a line for each sentence.
 ///
-/// The authors' descriptions are quoted as they are, since they may be in any language. Touching
+/// A description that reads as English, such as `walking`, becomes part of the sentence, and any other is quoted. Touching
 /// rows with one description are told once, and so is a cycle such as a walk.
 pub fn narrate(rows: &[Row], speech: &[Speech]) -> String {
     let mut instances: IndexMap<&str, Vec<Clause>> = IndexMap::new();
@@ -60,34 +61,53 @@ fn paragraph(name: &str, mut clauses: Vec<Clause>) -> String {
     clauses.sort_by_key(|clause| clause.start);
     let runs = clauses.chunk_by(|a, b| a.end == b.start);
     let mut out = String::new();
-    for sentence in runs.flat_map(|run| run.chunks(CLAUSES_IN_A_SENTENCE)) {
-        out += &match sentence.first().map_or(0, |first| rounded(first.start)) {
-            0 => "At the start".to_owned(),
-            time => format!("At {} s", seconds(time)),
-        };
-        let texts: Vec<&str> = sentence.iter().map(|clause| clause.text.as_str()).collect();
-        out += &format!(", {} {}.\n", one_line(name), texts.join(", then "));
+    for run in runs {
+        for (index, sentence) in run.chunks(CLAUSES_IN_A_SENTENCE).enumerate() {
+            out += &match rounded(sentence[0].start) {
+                _ if index > 0 => "After that".to_owned(),
+                0 => "At first".to_owned(),
+                time => format!("At {}", in_seconds(time)),
+            };
+            let texts: Vec<&str> = sentence.iter().map(|clause| clause.text.as_str()).collect();
+            let told = match texts.split_last() {
+                Some((last, most)) if !most.is_empty() => {
+                    format!("{}, and then {last}", most.join(", "))
+                }
+                _ => texts.concat(),
+            };
+            // What is said may end the sentence itself.
+            let stop = if [".”", "!”", "?”"].iter().any(|end| told.ends_with(end)) {
+                ""
+            } else {
+                "."
+            };
+            out += &format!(", {} {told}{stop}\n", one_line(name));
+        }
     }
     out
 }
 
 fn clause(passage: &Passage<'_>) -> Clause {
-    let pace = passage.pace.map(|pace| format!(" {pace}")).unwrap_or_default();
-    let again = if passage.again { " again" } else { "" };
-    let names: Vec<String> = passage.descriptions.iter().copied().map(quoted).collect();
-    let mut text = match names.as_slice() {
-        [only] if passage.step.is_none() => format!("stays in {only}"),
-        [only] => format!("goes{pace} into {only}{again}"),
-        [most @ .., last] => format!("cycles{pace} through {} and {last}{again}", most.join(", ")),
-        [] => String::new(),
+    let mut text = match passage.descriptions[..] {
+        [only] => predicate(only, passage.moves),
+        _ => predicate_of_cycle(&passage.descriptions),
     };
-    let length = rounded(passage.end - passage.start);
-    if length > 0 && passage.end != Nanos::NEVER {
-        text += &format!(" for {} s", seconds(length));
+    if passage.again && passage.moves {
+        text += " again";
     }
+    let length = rounded(passage.end - passage.start);
+    let length = (length > 0 && passage.end != Nanos::NEVER).then(|| in_seconds(length));
+    text += &match (passage.pace, length) {
+        (Some(pace), Some(length)) => format!(" {pace} ({length})"),
+        (None, Some(length)) => format!(" for {length}"),
+        (_, None) => String::new(),
+    };
     Clause { start: passage.start, end: passage.end, text }
 }
 
-fn quoted(text: &str) -> String {
-    format!("“{}”", one_line(text))
+/// "1 second", "2.5 seconds".
+fn in_seconds(time: i128) -> String {
+    let number = seconds(time);
+    let number = number.strip_suffix(".0").unwrap_or(&number);
+    format!("{number} {}", if number == "1" { "second" } else { "seconds" })
 }

@@ -2,10 +2,12 @@
 
 use super::{Kind, Row};
 use crate::time::Nanos;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 
 /// The most descriptions in one turn of a cycle.
 const LONGEST_CYCLE: usize = 8;
+/// A passage is quick or slow if its length differs from the usual by this factor.
+const UNUSUAL: f64 = 1.25;
 
 /// A stretch with one description, or one that goes round a cycle of them.
 #[derive(Debug)]
@@ -14,9 +16,9 @@ pub(super) struct Passage<'a> {
     pub descriptions: Vec<&'a str>,
     pub start: Nanos,
     pub end: Nanos,
-    /// How long a change of state took, or the mean over a cycle. `None` if the state stayed.
-    pub step: Option<Nanos>,
-    /// "quickly" or "slowly", beside the instance's other passages of this sort.
+    /// Whether the state changes in it.
+    pub moves: bool,
+    /// "quickly" or "slowly", by its length beside those of the instance's other passages.
     pub pace: Option<&'static str>,
     /// Whether the instance has done this before.
     pub again: bool,
@@ -113,34 +115,31 @@ fn passage<'a>(beats: &[Beat<'a>]) -> Option<Passage<'a>> {
             descriptions.push(beat.words());
         }
     }
-    let step = match beats.len() {
-        1 => (first.from != first.to).then_some(first.duration),
-        count => Some(Nanos((end - first.start).0 / count as i64)),
-    };
-    Some(Passage { descriptions, start: first.start, end, step, pace: None, again: false })
+    let moves = beats.len() > 1 || first.from != first.to;
+    Some(Passage { descriptions, start: first.start, end, moves, pace: None, again: false })
 }
 
-/// Marks the passages that repeat an earlier one, and those far from the median pace of their sort.
+/// Marks the passages that repeat an earlier one, and those that are much shorter or longer than the median.
+///
+/// As in table 5.4 of the thesis, the pace goes by the whole passage: a fall and the lying there are one.
 fn compare(passages: &mut [Passage<'_>]) {
-    let mut sorts: HashMap<Vec<&str>, Vec<usize>> = HashMap::new();
-    for (index, passage) in passages.iter().enumerate() {
+    let length = |passage: &Passage| {
+        Some(passage.end - passage.start)
+            .filter(|length| passage.moves && *length > Nanos::ZERO && passage.end != Nanos::NEVER)
+    };
+    let mut lengths: Vec<Nanos> = passages.iter().filter_map(length).collect();
+    lengths.sort_unstable();
+    // Of two, neither is the usual one.
+    let usual = lengths.get(lengths.len() / 2).copied().filter(|_| lengths.len() > 2);
+    let mut seen = HashSet::new();
+    for passage in passages {
         let mut sort = passage.descriptions.clone();
         sort.sort_unstable();
-        sorts.entry(sort).or_default().push(index);
-    }
-    for members in sorts.into_values() {
-        let mut steps: Vec<Nanos> =
-            members.iter().filter_map(|&index| passages[index].step).collect();
-        steps.sort_unstable();
-        let usual = steps.get(steps.len() / 2).copied();
-        for (count, index) in members.into_iter().enumerate() {
-            let passage = &mut passages[index];
-            passage.again = count > 0;
-            passage.pace = match passage.step.zip(usual) {
-                Some((step, usual)) if step.scaled(1.4) < usual => Some("quickly"),
-                Some((step, usual)) if step > usual.scaled(1.4) => Some("slowly"),
-                _ => None,
-            };
-        }
+        passage.again = !seen.insert(sort);
+        passage.pace = match length(passage).zip(usual) {
+            Some((own, usual)) if own.scaled(UNUSUAL) < usual => Some("quickly"),
+            Some((own, usual)) if own > usual.scaled(UNUSUAL) => Some("slowly"),
+            _ => None,
+        };
     }
 }

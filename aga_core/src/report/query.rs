@@ -14,7 +14,7 @@ pub struct Query {
     pub instance: Option<Name>,
     /// Only rows whose description holds this text, in any letter case.
     pub description: Option<Name>,
-    /// Only rows that lead to this state.
+    /// Only rows that lead to this state, or to one that it holds.
     pub state: Option<Name>,
     /// Only rows that run at this instant. A row holds its start, but not its end.
     pub at: Option<Nanos>,
@@ -58,7 +58,7 @@ impl Query {
         let text = self.description.as_deref().map(str::to_lowercase);
         let chosen = rows.into_iter().filter(|row| {
             self.instance.as_ref().is_none_or(|id| row.instance == *id)
-                && self.state.as_ref().is_none_or(|id| row.to == *id)
+                && self.state.as_ref().is_none_or(|id| row.to == *id || row.parents.contains(id))
                 && text.as_deref().is_none_or(|text| row.description.to_lowercase().contains(text))
         });
         let runs = |row: &Row| {
@@ -82,6 +82,7 @@ fn merged<'a>(rows: impl Iterator<Item = &'a Row>) -> Vec<Row> {
             Some(last) if last.end() == row.start && last.description == row.description => {
                 last.duration = last.duration + row.duration;
                 last.to = row.to.clone();
+                last.parents.clone_from(&row.parents);
             }
             _ => {
                 latest.insert(machine, out.len());

@@ -37,6 +37,8 @@ pub struct Row {
     pub from: Name,
     /// The state after, to which the whole row is credited.
     pub to: Name,
+    /// The states that hold that one, from the inside out.
+    pub parents: Vec<Name>,
     /// The cell's symbol. `None` is `_`.
     pub symbol: Option<Name>,
     /// When it began.

@@ -130,8 +130,8 @@ fn abilities_give_words_dead_ends_and_lost_states() {
 #[test]
 fn a_walk_is_told_once() {
     let rows = story(&[("RSLSR", 100), ("FF", 500), ("SRSLSRSLS", 200), ("F", 500)]);
-    let expected = "At the start, W cycles quickly through “R”, “S” and “L” for 0.5 s, then goes into “F” for 1.0 s, \
-        then cycles through “S”, “R” and “L” again for 1.8 s.\nAt 3.3 s, W goes into “F” again for 0.5 s.\n";
+    let expected = "At first, W alternates between “R”, “S” and “L” quickly (0.5 seconds), does “F” for 1 second, \
+        and then alternates between “S”, “R” and “L” again slowly (1.8 seconds).\nAfter that, W does “F” again quickly (0.5 seconds).\n";
     assert_eq!(narrate(&rows, &[]), expected);
 }
 
@@ -144,7 +144,7 @@ fn words_stay_until_they_are_cleared() {
     };
     let speech = [say(500, "Hi"), say(3_661_001, "")];
     assert_eq!(srt(&[], &speech), "1\n00:00:00,500 --> 01:01:01,001\nW: “Hi”\n\n");
-    assert_eq!(narrate(&[], &speech), "At 0.5 s, W says “Hi”.\n");
+    assert_eq!(narrate(&[], &speech), "At 0.5 seconds, W says “Hi”.\n");
 }
 
 #[test]

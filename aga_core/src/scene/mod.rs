@@ -3,7 +3,7 @@
 use crate::Name;
 use crate::expr::{Expression, Params};
 use crate::math::Trs;
-use crate::motion::{Actor, Dialect, Tapes, Word};
+use crate::motion::{Actor, Dialect, NamedCamera, Tapes, Word};
 use crate::rig::Color;
 use crate::source::Span;
 use crate::task::Task;
@@ -37,8 +37,10 @@ pub struct Scene {
     pub nevers: Vec<Never>,
     /// Its boids, paths and obstacles.
     pub world: crate::flock::World,
-    /// Its camera.
+    /// The camera that it starts with.
     pub camera: Option<Camera>,
+    /// All its own cameras, that one first.
+    pub cameras: Vec<NamedCamera>,
     /// Its lights.
     pub lights: Vec<Light>,
     /// What lies behind and under it.
@@ -143,7 +145,7 @@ impl Role {
     }
 }
 
-/// An `INSTANCE`, an `INSTANCE2`, or one member of a `CROWD`.
+/// An `INSTANCE`, or one member of a `CROWD`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Instance {

@@ -46,6 +46,14 @@ impl Element {
     pub(crate) fn is_shape(&self) -> bool {
         grammar::SHAPES.contains(&self.rule)
     }
+    /// Whether it is a `TASK`, by either of its tags.
+    pub(crate) fn is_task(&self) -> bool {
+        grammar::TASKS.contains(&self.rule)
+    }
+
+    pub(crate) fn has_child(&self, tag: &str) -> bool {
+        self.children.iter().any(|child| child.tag == tag)
+    }
 
     /// The attribute with this key.
     pub(crate) fn get(&self, key: &str) -> Option<&Attribute> {

@@ -363,7 +363,7 @@ impl<'a, 'd> Expander<'a, 'd> {
         };
         root.check_root(self.d);
         for child in &mut out.children[first..] {
-            if matches!(&*child.tag, "INSTANCE" | "ACTOR2") && child.get("MOTION").is_none() {
+            if (child.tag == "INSTANCE" || child.is_task()) && child.get("MOTION").is_none() {
                 child.attributes.extend(root.get("MOTION").cloned());
             }
         }

@@ -127,7 +127,7 @@ impl Stage {
             Input::EndJob(job, succeeded) => {
                 let body =
                     instance.body.as_mut().filter(|body| job.is_none_or(|job| body.jobs == job));
-                let running = body.and_then(|body| body.layers[0].running.as_mut());
+                let running = body.and_then(|body| body.layers[0].cell_mut());
                 // The job may have been cancelled before the game's answer came. That is no error.
                 let Some(running) = running.filter(|running| running.has_job) else {
                     return Ok(());
@@ -145,6 +145,7 @@ impl Stage {
             }
             Input::Clear => {
                 return self.step_input(id, |body, step| {
+                    body.kept.clear();
                     for layer in 0..body.layers.len() {
                         step.layer = layer;
                         body.clear(step);

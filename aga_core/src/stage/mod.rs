@@ -4,6 +4,7 @@
 //! its [`Event`]s and poses. The stage is plain data: cloning it is a snapshot.
 
 // The parts that a stage owns. None of them knows `Stage`.
+mod camera;
 mod channels;
 mod outbox;
 mod queue;
@@ -32,7 +33,7 @@ pub use save::{Definitions, SavedSource, Snapshot, SourceKind};
 pub use save::{RestoreError, SAVE_VERSION, Save};
 pub use scene::SceneOptions;
 pub use sense::{Alone, Host, Sensing};
-pub use state::{Decision, Input};
+pub use state::{Decision, Input, Viewpoint};
 pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskView};
 
 use crate::motion::body::Effects;

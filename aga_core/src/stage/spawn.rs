@@ -103,7 +103,7 @@ impl Stage {
     pub(super) fn release_authors(&mut self, instance: &RunningInstance) {
         for layer in instance.body.iter().flat_map(|body| &body.layers) {
             let waiting = layer.queue.iter().filter_map(|entry| entry.owner());
-            for owner in waiting.chain(layer.running.as_ref().and_then(|running| running.owner)) {
+            for owner in waiting.chain(layer.cell().and_then(|cell| cell.owner)) {
                 if let Some(task) = self.state.task_mut(owner) {
                     task.cell_ended = true;
                     self.schedule(owner);

@@ -2,6 +2,7 @@
 
 use super::Stage;
 use super::sense::{Alone, Host, Obstacles, Senses};
+use super::state::Input;
 use crate::Name;
 use crate::diagnostic::unknown;
 use crate::event::{Event, EventKind};
@@ -66,11 +67,18 @@ impl Stage {
                 clearance,
                 out: &mut effects,
             };
-            result = work(body, &mut step);
+            result = body.come_to_life(&mut step).and_then(|()| work(body, &mut step));
             while let (Ok(()), Some(forwarded)) = (&result, step.out.forwarded.pop()) {
                 result = body.forward(forwarded, &mut step);
             }
+            result = result.and_then(|()| body.follow_step(&mut step));
             body.look_ahead(&step);
+            if let Some((task, def)) = instance.task.as_mut().zip(instance.role.task())
+                && effects.events.iter().any(|event| event.kind.changes_state())
+                && def.reads_self()
+            {
+                task.wake_at = now;
+            }
             if let Some(task) =
                 instance.task.as_mut().filter(|task| task.awaits_body && body.layers[0].is_free())
             {
@@ -104,8 +112,18 @@ impl Stage {
             }
         }
         let flock_change = effects.flock_change.take();
+        let camera_changes = std::mem::take(&mut effects.camera_changes);
+        let refused = std::mem::take(&mut effects.refused);
         effects.forwarded.clear();
+        effects.kept.clear();
         self.effects = effects;
+        for change in camera_changes {
+            self.change_camera(id, change);
+        }
+        for task in refused {
+            // Only a task writes such cells, so this can't fail.
+            _ = self.carry_out(task, Input::Raise("refused".into()));
+        }
         if let Some(change) = flock_change {
             self.join_flock(id, change.group);
         }
@@ -119,6 +137,7 @@ impl Stage {
     pub(super) fn stop_body(&mut self, id: InstanceId) {
         self.step_body(id, None, |body, step| {
             body.not_before = step.now;
+            body.kept.clear();
             body.clear(step);
             body.release_from(None, step);
             Ok(())
@@ -134,17 +153,15 @@ impl Stage {
         let (task, def) =
             instance.task.as_mut().zip(instance.role.task()).ok_or("it has no task")?;
         let machine = def.machine();
-        let names = machine.states.iter().map(|state| state.name.as_str());
-        let index = names
-            .clone()
-            .position(|name| name == state)
-            .ok_or_else(|| unknown("task state", state, names))?;
-        let from = task.stack.state(def).clone();
-        let changed = (from != state).then(|| EventKind::TaskChanged {
-            task: machine.name.clone(),
-            from,
-            to: state.into(),
-        });
+        let index = machine
+            .chart
+            .find(state)
+            .ok_or_else(|| unknown("task state", state, machine.chart.names()))?;
+        let frame = &mut task.stack.0[0];
+        let index = machine.chart.go(frame.target(), index, &mut frame.history);
+        let (from, to) = (task.stack.state(def).clone(), machine.states[index].name.clone());
+        let changed =
+            (from != to).then(|| EventKind::TaskChanged { task: machine.name.clone(), from, to });
         task.stack.0.truncate(1);
         task.stack.0[0].state = index as u32;
         task.stack.0[0].doing = None;

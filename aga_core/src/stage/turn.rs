@@ -254,6 +254,7 @@ impl Turn<'_> {
         let from = frame.target();
         let transition = &machine.transitions[choice.transition];
         task.stack.begin(&def, choice, vars);
+        let to = &machine.states[task.stack.top().target()];
         task.arrived.truncate(choice.depth + 1);
         task.raised.clear();
         task.awaits_body = false;
@@ -268,7 +269,7 @@ impl Turn<'_> {
         for depth in cut_depths {
             self.emit(None, EventKind::TaskEnded { depth });
         }
-        let to = &machine.states[transition.to];
+
         let started = EventKind::TaskStarted {
             depth: choice.depth,
             from: machine.states[from].name.clone(),
@@ -331,7 +332,11 @@ impl Turn<'_> {
             let local = player.clock.advance(now);
             let Some(body) = &mut player.body else { continue };
             let source = WordSource::Output { machine: machine_index, output: index as u32 };
-            let author = Author { task: self.id, params: params.clone() };
+            let author = Author {
+                task: self.id,
+                params: params.clone(),
+                skips_refused: machine.skips_refused,
+            };
             body.layers[0].push(Entry::word(source, output.word.clone(), Some(author)), local);
             if !bodies.contains(&id) {
                 bodies.push(id);

@@ -37,8 +37,12 @@ impl Wake {
 impl From<Due> for Phase {
     fn from(due: Due) -> Self {
         match due {
-            Due::Tick | Due::TransitionMarker | Due::StateMarker | Due::End => Self::CellEnd,
-            Due::Start | Due::OpeningMarker => Self::CellStart,
+            Due::Tick
+            | Due::TransitionMarker
+            | Due::StateMarker
+            | Due::End
+            | Due::BackgroundEnd => Self::CellEnd,
+            Due::Start | Due::Kept | Due::OpeningMarker => Self::CellStart,
         }
     }
 }

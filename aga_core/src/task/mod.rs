@@ -5,6 +5,7 @@ pub(crate) mod step;
 pub use step::Verdict;
 
 use crate::Name;
+use crate::chart::Chart;
 use crate::expr::{Assignments, Expr, Expression, Params, Value, Variable};
 use crate::motion::{Actor, Dialect, Word};
 use crate::source::Span;
@@ -12,7 +13,7 @@ use crate::time::Nanos;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// An `ACTOR2`, with its body and every machine that it may call.
+/// A `TASK`, with its body and every machine that it may call.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Task {
@@ -26,7 +27,7 @@ pub struct Task {
     pub uses: Vec<usize>,
 }
 
-/// The automaton of an `ACTOR2`.
+/// The automaton of a `TASK`.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Machine {
@@ -38,7 +39,9 @@ pub struct Machine {
     pub states: Vec<State>,
     /// Its transitions.
     pub transitions: Vec<Transition>,
-    /// The first state.
+    /// Which states hold which, and where each transition applies.
+    pub chart: Chart,
+    /// The first state. It is an innermost one.
     pub start: usize,
     /// Its variables.
     pub variables: Vec<Variable>,
@@ -54,6 +57,10 @@ pub struct Machine {
     pub dialect: Dialect,
     /// Where it is written.
     pub span: Span,
+    /// `REFUSED="skip"`.
+    pub(crate) skips_refused: bool,
+    /// Whether any of its expressions reads `self`.
+    pub(crate) reads_self: bool,
 }
 
 /// A state of a task.
@@ -66,7 +73,8 @@ pub struct State {
     pub description: Name,
     /// Whether waiting here forever is intended.
     pub end: bool,
-    /// Its transitions: its own, then those of `ANY`.
+    /// Its transitions: its own, its parents', then those of `ANY`. [`Machine::exits`] gives the same, whatever the
+    /// automaton's size: this list leaves out the shared ones if they would come to over ten million entries in all.
     pub exits: Vec<usize>,
     /// Where it is written.
     pub span: Span,
@@ -115,7 +123,7 @@ impl Reference {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Transition {
-    /// The state that it leads to.
+    /// The state that it leads to, which may be a parent.
     pub to: usize,
     /// Its `PROB`.
     pub weight: f64,
@@ -159,8 +167,7 @@ pub struct Talk {
 impl Machine {
     /// The transitions out of a state, with their indices.
     pub fn exits(&self, state: usize) -> impl Iterator<Item = (usize, &Transition)> + Clone {
-        let exits = self.states.get(state).map_or(&[][..], |state| &state.exits);
-        exits.iter().map(|&index| (index, &self.transitions[index]))
+        self.chart.exits(state).map(|index| (index, &self.transitions[index]))
     }
 
     /// Whether any of its transitions asks `SEE`.
@@ -187,6 +194,17 @@ impl Task {
     /// Its own automaton and those that it calls.
     pub fn used(&self) -> impl Iterator<Item = &Machine> {
         self.uses.iter().map(|&index| &self.machines[index])
+    }
+
+    /// The same task, for another body.
+    #[must_use]
+    pub fn with_body(&self, actor: Arc<Actor>) -> Self {
+        Self { actor: Some(actor), ..self.clone() }
+    }
+
+    /// Whether it must look again whenever its body's state or variables change.
+    pub(crate) fn reads_self(&self) -> bool {
+        self.used().any(|machine| machine.reads_self)
     }
 
     /// `params`, with defaults for what it leaves out.

@@ -2,6 +2,7 @@
 
 use super::{Machine, Task, Transition};
 use crate::Name;
+use crate::chart::{History, Level};
 use crate::expr::{Expr, Expression, Locals, Params, Type, Value, World};
 use crate::limits;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,7 @@ pub(crate) struct Frame {
     pub state: u32,
     pub vars: Vec<Value>,
     pub doing: Option<Doing>,
+    pub history: History,
 }
 
 /// A transition under way.
@@ -80,7 +82,7 @@ pub enum Verdict {
     TooEarly,
     /// Its partner was busy, or had no match.
     NoPartner,
-    /// Another had an event that held.
+    /// Another had an event that held, or was written in a state further in.
     Outranked,
 }
 
@@ -92,7 +94,13 @@ impl Frame {
     pub fn new(task: &Task, index: usize) -> Self {
         let machine = &task.machines[index];
         let vars = machine.variables.iter().map(|variable| variable.start.clone()).collect();
-        Self { machine: index as u32, state: machine.start as u32, vars, doing: None }
+        Self {
+            machine: index as u32,
+            state: machine.start as u32,
+            vars,
+            doing: None,
+            history: History::default(),
+        }
     }
 
     pub fn machine<'a>(&self, task: &'a Task) -> &'a Machine {
@@ -135,7 +143,7 @@ impl Stack {
         self.0.iter().any(|frame| {
             let ends = frame.doing.into_iter().flat_map(|doing| [doing.from, doing.to]);
             ends.chain([frame.state])
-                .any(|state| frame.machine(task).states[state as usize].name == *name)
+                .any(|state| frame.machine(task).chart.is_in(state as usize, name))
         })
     }
 
@@ -147,7 +155,9 @@ impl Stack {
     pub fn begin(&mut self, task: &Task, choice: &Choice, vars: Option<Vec<Value>>) {
         self.0.truncate(choice.depth + 1);
         let frame = &mut self.0[choice.depth];
-        let to = frame.machine(task).transitions[choice.transition].to as u32;
+        let machine = frame.machine(task);
+        let to = machine.transitions[choice.transition].to;
+        let to = machine.chart.go(frame.target(), to, &mut frame.history) as u32;
         frame.doing = Some(Doing {
             from: frame.target() as u32,
             to,
@@ -196,8 +206,23 @@ impl Stack {
 impl<'a> View<'a> {
     fn locals(&self, depth: usize) -> Locals<'a> {
         let frame = &self.stack.0[depth];
-        let state = &frame.machine(self.task).states[frame.target()].name;
-        Locals { vars: &frame.vars, params: self.params, state, world: self.context }
+        let machine = frame.machine(self.task);
+        Locals {
+            vars: &frame.vars,
+            params: self.params,
+            state: &machine.states[frame.target()].name,
+            chart: Some(&machine.chart),
+            world: self.context,
+        }
+    }
+
+    /// Of the transitions that can be taken, only those of the highest rank are drawn from.
+    pub fn rank(&self, depth: usize, index: usize) -> (bool, Level) {
+        let frame = &self.stack.0[depth];
+        let machine = frame.machine(self.task);
+        let transition = &machine.transitions[index];
+        let has_cause = transition.event.is_some() || transition.talk.is_some();
+        (has_cause, machine.chart.level(frame.target(), index))
     }
 
     pub fn transition(&self, choice: &Choice) -> &'a Transition {
@@ -235,6 +260,28 @@ impl<'a> View<'a> {
         })
     }
 
+    /// Judges one transition by itself, whatever its rivals.
+    #[inline]
+    pub fn try_one(
+        &self,
+        depth: usize,
+        index: usize,
+        partner: &Partner,
+    ) -> Result<(Verdict, Candidate), String> {
+        let transition = &self.stack.0[depth].machine(self.task).transitions[index];
+        let mut verdict = self.judge(depth, transition)?;
+        let mut replies = Vec::new();
+        if let (Verdict::Candidate, Some(talk)) = (verdict, &transition.talk) {
+            let channel = talk.channel.bound(self.params)?;
+            partner(channel, !talk.sends, &mut |other| {
+                other.replies(self, depth, talk, channel, &mut replies)
+            })?;
+            verdict = if replies.is_empty() { Verdict::NoPartner } else { verdict };
+        }
+        let own = Choice { depth, transition: index, weight: transition.weight, message: None };
+        Ok((verdict, Candidate { own, replies }))
+    }
+
     /// The transitions of one frame that the draw is among. `note` hears the verdict on each that `wanted` lets through.
     pub fn candidates(
         &self,
@@ -244,37 +291,21 @@ impl<'a> View<'a> {
         note: &mut dyn FnMut(usize, Verdict),
     ) -> Result<Candidates, String> {
         let frame = &self.stack.0[depth];
-        let (mut found, mut ranked) = (Candidates::new(), false);
-        for (index, transition) in
+        let (mut found, mut highest) = (Candidates::new(), None);
+        for (index, _) in
             frame.machine(self.task).exits(frame.target()).filter(|(index, t)| wanted(*index, t))
         {
-            let mut verdict = self.judge(depth, transition)?;
-            let mut replies = Vec::new();
-            if let (Verdict::Candidate, Some(talk)) = (verdict, &transition.talk) {
-                let channel = talk.channel.bound(self.params)?;
-                partner(channel, !talk.sends, &mut |other| {
-                    other.replies(self, depth, talk, channel, &mut replies)
-                })?;
-                verdict = if replies.is_empty() { Verdict::NoPartner } else { verdict };
-            }
-            let ranks = transition.event.is_some() || transition.talk.is_some();
-            if verdict == Verdict::Candidate && ranked && !ranks {
+            let (mut verdict, candidate) = self.try_one(depth, index, partner)?;
+            let rank = (verdict == Verdict::Candidate).then(|| self.rank(depth, index));
+            if verdict == Verdict::Candidate && rank < highest {
                 verdict = Verdict::Outranked;
             } else if verdict == Verdict::Candidate {
-                if ranks && !std::mem::replace(&mut ranked, true) {
+                if std::mem::replace(&mut highest, rank) < rank {
                     found
                         .drain(..)
                         .for_each(|candidate| note(candidate.own.transition, Verdict::Outranked));
                 }
-                found.push(Candidate {
-                    own: Choice {
-                        depth,
-                        transition: index,
-                        weight: transition.weight,
-                        message: None,
-                    },
-                    replies,
-                });
+                found.push(candidate);
             }
             note(index, verdict);
         }
@@ -298,7 +329,11 @@ impl<'a> View<'a> {
             else {
                 continue;
             };
-            if talk.channel.bound(self.params)? != channel
+            let is_outranked = out.first().is_some_and(|(first, _)| {
+                self.rank(depth, first.transition) > self.rank(depth, index)
+            });
+            if is_outranked
+                || talk.channel.bound(self.params)? != channel
                 || self.judge(depth, transition)? != Verdict::Candidate
             {
                 continue;

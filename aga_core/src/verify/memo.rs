@@ -1,7 +1,7 @@
 //! Remembers a machine's steps by the few local states that they were worked out from.
 
 use super::model::{Model, Move, Situation, Stop};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 /// Past this many branches the memory starts afresh.
@@ -78,12 +78,9 @@ impl Memo {
             Some(range) => range,
             None => {
                 let (found, reads) = observe(model, row, |situation| situation.steps(machine))?;
-                let mut moves = Vec::new();
-                for step in found.iter().map(|found| model.intern_step(found)) {
-                    if !moves.contains(&step) {
-                        moves.push(step);
-                    }
-                }
+                let mut seen = FxHashSet::default();
+                let steps = found.iter().map(|found| model.intern_step(found));
+                let moves: Vec<Move> = steps.filter(|step| seen.insert(*step)).collect();
                 self.learn(machine, row, reads, &moves)
             }
         };

@@ -1,13 +1,13 @@
 //! The steps that the machines can take from one state.
 
 use crate::Name;
-use crate::expr::{Locals, Params, Query, Value, World};
+use crate::expr::{Locals, Params, Query, SELF, Value, World};
 use crate::scene::{Instance, Scene};
 use crate::task::step::{Choice, Context, Stack, View};
-use crate::task::{Task, Transition};
-use indexmap::IndexSet;
+use crate::task::{Task, Transition, Verdict};
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
 /// The most combinations of outside answers that one step may depend on.
@@ -42,7 +42,7 @@ pub(super) struct Model<'a> {
 }
 
 /// A step of one machine, or a rendezvous of two.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Move {
     /// A machine, and its local state afterwards.
     pub own: (u32, u32),
@@ -76,7 +76,9 @@ pub(super) struct Situation<'a> {
     /// The machines whose states were read, in order.
     pub reads: RefCell<Vec<usize>>,
     /// The questions asked so far. Their answers are kept while the next combination is tried.
-    answers: RefCell<Vec<(Option<usize>, String, bool)>>,
+    answers: RefCell<IndexMap<(Option<usize>, String), bool, FxBuildHasher>>,
+    /// How many of them the present combination has come to.
+    asked: Cell<usize>,
     unknown: RefCell<Option<String>>,
 }
 
@@ -124,13 +126,14 @@ impl<'a> Model<'a> {
     }
 
     pub fn situation(&'a self, row: &'a [u32]) -> Situation<'a> {
-        let (reads, answers, unknown) = Default::default();
+        let (reads, answers, asked, unknown) = Default::default();
         Situation {
             model: self,
             row,
             stacks: vec![OnceCell::new(); row.len().div_ceil(PAGE)],
             reads,
             answers,
+            asked,
             unknown,
         }
     }
@@ -170,28 +173,24 @@ impl<'a> Situation<'a> {
     /// An answer from outside: false at first, and true when its turn comes.
     fn free(&self, asker: Option<usize>, question: String) -> bool {
         let mut answers = self.answers.borrow_mut();
-        answers
-            .iter()
-            .find(|(who, asked, _)| (*who, asked) == (asker, &question))
-            .map(|(.., answer)| *answer)
-            .unwrap_or_else(|| {
-                answers.push((asker, question, false));
-                false
-            })
+        let entry = answers.entry((asker, question));
+        self.asked.set(self.asked.get().max(entry.index() + 1));
+        *entry.or_insert(false)
     }
 
     /// Runs `work` for every combination of the outside answers that it asks for.
     fn every_way(&self, mut work: impl FnMut() -> Result<(), Stop>) -> Result<(), Stop> {
         for _ in 0..ANSWERS {
+            self.asked.set(0);
             let result = work();
             self.unknown.take().map_or(result, |why| Err(Stop::Unknown(why)))?;
             let mut answers = self.answers.borrow_mut();
-            let Some(last_false) = answers.iter().rposition(|(.., answer)| !answer) else {
+            let Some(last_false) = answers.values().rposition(|answer| !answer) else {
                 answers.clear();
                 return Ok(());
             };
             answers.truncate(last_false + 1);
-            answers[last_false].2 = true;
+            answers[last_false] = true;
         }
         Err(Stop::Unknown("one choice depends on too many senses and events".into()))
     }
@@ -203,7 +202,7 @@ impl<'a> Situation<'a> {
                     Ok(false) => Ok(()),
                     Ok(true) => {
                         let answers = self.answers.borrow();
-                        let given = answers.iter().map(|(_, question, answer)| {
+                        let given = answers.iter().map(|((_, question), answer)| {
                             if *answer { question.clone() } else { format!("not ({question})") }
                         });
                         Err(Stop::Never(never.name.clone(), given.collect()))
@@ -225,16 +224,40 @@ impl<'a> Situation<'a> {
             found.push(Found { sides: vec![(machine, None, after)], given: Vec::new() });
         }
         // An outer machine's interrupt may have fired already, so it never shuts out an inner one's steps.
-        for depth in 0..self.stack(machine).0.len() {
-            self.every_way(|| self.choose(machine, depth, &mut found).map_err(fault))?;
+        for (depth, frame) in self.stack(machine).0.iter().enumerate() {
+            let asker = Asker(self, Some(machine));
+            let (view, is_running) = (self.view(machine, &asker), frame.doing.is_some());
+            // Among interrupts, those that have fired already are passed over, so weight 0 may be all that is left.
+            let standing = |(index, transition): (usize, &Transition)| {
+                ((view.rank(depth, index), is_running || transition.weight > 0.0), index)
+            };
+            let exits = frame.machine(participant.task).exits(frame.target());
+            let exits: Vec<_> =
+                exits.filter(|(_, exit)| !is_running || exit.interrupt).map(standing).collect();
+            let mut ranked = exits.clone();
+            ranked.sort_by_key(|(standing, _)| std::cmp::Reverse(*standing));
+            let rivals: Vec<usize> = ranked.iter().map(|(_, index)| *index).collect();
+            for (own, index) in exits {
+                let rivals = &rivals[..ranked.partition_point(|(other, _)| *other > own)];
+                self.every_way(|| {
+                    self.choose(machine, depth, index, rivals, &mut found).map_err(fault)
+                })?;
+            }
         }
         Ok(found)
     }
 
-    fn choose(&self, machine: usize, depth: usize, found: &mut Vec<Found>) -> Result<(), String> {
+    /// Adds the steps that take one transition, if it can be taken and none of the rivals that outrank it can.
+    fn choose(
+        &self,
+        machine: usize,
+        depth: usize,
+        index: usize,
+        rivals: &[usize],
+        found: &mut Vec<Found>,
+    ) -> Result<(), String> {
         let asker = Asker(self, Some(machine));
         let view = self.view(machine, &asker);
-        let interrupting = view.stack.0[depth].doing.is_some();
         let partner_on = |channel: &Name, sends| {
             self.model
                 .channels
@@ -250,43 +273,34 @@ impl<'a> Situation<'a> {
                 _ => Ok(()),
             }
         };
-        let candidates = view.candidates(
-            depth,
-            &|_, transition| !interrupting || transition.interrupt,
-            &partner,
-            &mut |_, _| (),
-        )?;
-        // Among interrupts, those that have fired already are passed over, so weight 0 may be all that is left.
-        let weighty =
-            !interrupting && candidates.iter().any(|candidate| candidate.own.weight > 0.0);
-        for candidate in
-            candidates.into_iter().filter(|candidate| candidate.own.weight > 0.0 || !weighty)
-        {
-            let talk = view.transition(&candidate.own).talk.as_ref();
-            let other = talk
-                .and_then(|talk| partner_on(talk.channel.bound(view.params).ok()?, !talk.sends));
-            let weighty = candidate.replies.iter().any(|(choice, _)| choice.weight > 0.0);
-            let mut sides = Vec::new();
-            for (reply, message) in
-                candidate.replies.into_iter().filter(|(choice, _)| choice.weight > 0.0 || !weighty)
-            {
-                let own = self.after(machine, Choice { message, ..candidate.own.clone() })?;
-                sides.push(
-                    std::iter::once(Ok(own))
-                        .chain(other.map(|other| self.after(other, reply)))
-                        .collect::<Result<_, _>>()?,
-                );
+        let (Verdict::Candidate, candidate) = view.try_one(depth, index, &partner)? else {
+            return Ok(());
+        };
+        let talk = view.transition(&candidate.own).talk.as_ref();
+        let other =
+            talk.and_then(|talk| partner_on(talk.channel.bound(view.params).ok()?, !talk.sends));
+        let weighty = candidate.replies.iter().any(|(choice, _)| choice.weight > 0.0);
+        let replies =
+            candidate.replies.into_iter().filter(|(choice, _)| choice.weight > 0.0 || !weighty);
+        let with_reply = |(reply, message)| {
+            let own = self.after(machine, Choice { message, ..candidate.own.clone() });
+            std::iter::once(own).chain(other.map(|other| self.after(other, reply))).collect()
+        };
+        let mut sides: Vec<Result<Vec<_>, String>> = replies.map(with_reply).collect();
+        sides.extend(talk.is_none().then(|| Ok(vec![self.after(machine, candidate.own.clone())?])));
+        let own_answers = self.asked.get();
+        for &rival in rivals {
+            if view.try_one(depth, rival, &partner)?.0 == Verdict::Candidate {
+                return Ok(());
             }
-            if talk.is_none() {
-                sides.push(vec![self.after(machine, candidate.own)?]);
-            }
-            let given: Vec<_> = self
-                .answers
-                .borrow()
-                .iter()
-                .map(|(_, question, answer)| (question.clone(), *answer))
-                .collect();
-            found.extend(sides.into_iter().map(|sides| Found { sides, given: given.clone() }));
+        }
+        let mut answers = self.answers.borrow_mut();
+        let given: Vec<_> =
+            answers.iter().map(|((_, question), answer)| (question.clone(), *answer)).collect();
+        // One way past the rivals is enough, so their other answers need not be tried.
+        answers.truncate(own_answers);
+        for sides in sides {
+            found.push(Found { sides: sides?, given: given.clone() });
         }
         Ok(())
     }
@@ -339,11 +353,17 @@ impl World for Asker<'_> {
         let Self(situation, asker) = *self;
         let model = situation.model;
         let own = asker.map_or("", |asker| model.machines[asker].name);
-        let whom = about.map(Value::to_string).unwrap_or_default();
-        let (instance, machine) = model
-            .names
-            .get(&Name::new(&whom))
-            .map_or((None, None), |(instance, machine)| (Some(*instance), *machine));
+        let mut whom = about.map(Value::to_string).unwrap_or_default();
+        let named = |name: &str| model.names.get(&Name::new(name)).copied();
+        let (instance, machine) = match named(&whom) {
+            Some((instance, machine)) => (Some(instance), machine),
+            // The body's states and variables are outside the machines.
+            None if whom.eq_ignore_ascii_case(SELF) && !matches!(query, Query::Event(_)) => {
+                whom = format!("the body of {own}");
+                (named(own).map(|(instance, _)| instance), None)
+            }
+            None => (None, None),
+        };
         let task = machine.map(|machine| (situation.stack(machine), model.machines[machine].task));
         let actor = instance.and_then(|instance| instance.role.actor());
         let free = |question| Some(Value::Bool(situation.free(asker, question)));
@@ -371,10 +391,13 @@ impl World for Asker<'_> {
                     .states
                     .iter()
                     .zip(actor.layers[0].reachable())
-                    .filter(|(_, reached)| *reached);
+                    .enumerate()
+                    .filter(|(index, (_, reached))| {
+                        *reached && !actor.layers[0].chart.is_parent(*index)
+                    });
                 self.among(
                     &format!("the state of {whom}"),
-                    reachable.map(|(state, _)| Value::Name(state.name.clone())),
+                    reachable.map(|(_, (state, _))| Value::Name(state.name.clone())),
                 )
             }),
             (Query::Var(name), _) => {

@@ -100,8 +100,11 @@ fn side(
         (None, true) => "starts to go",
         (None, false) => "goes",
     };
-    let mut text =
-        format!("{name} {verb} from {} to {}", here.name, def.states[transition.to].name);
+    let mut text = format!(
+        "{name} {verb} from {} to {}",
+        here.name,
+        def.states[def.chart.go(frame.target(), transition.to, &mut frame.history.clone())].name
+    );
     if let Some(talk) = &transition.talk {
         text += &format!(" and {} `{}`", if talk.sends { "sends" } else { "receives" }, talk.text);
     }

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub(crate) struct Graph {
     #[command(flatten)]
     input: Input,
-    /// The ID of an ACTOR or an ACTOR2 [default: all of them]
+    /// The ID of an ACTOR or a TASK [default: all of them]
     actor: Option<String>,
     /// [default: mermaid if OUT ends in .mmd, or else dot]
     #[arg(long, value_enum)]

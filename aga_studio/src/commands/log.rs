@@ -2,6 +2,7 @@
 
 use crate::args::{Input, rate};
 use crate::failure::{Outcome, tell};
+use crate::output::Lines;
 use crate::project::Loaded;
 use crate::run::{Options, Run, event_lines, is_cell, sorted_rows};
 use std::io::Write;
@@ -34,10 +35,8 @@ impl Log {
         }
         let loaded: Loaded = self.input.load()?;
         self.run.guard(&loaded)?;
-        let (fps, mut out) = (
-            self.fps.unwrap_or(loaded.scene.framerate),
-            std::io::BufWriter::new(std::io::stdout().lock()),
-        );
+        let (fps, mut out) =
+            (self.fps.unwrap_or(loaded.scene.framerate), Lines::new(self.run.save.is_some()));
         let played = match self.format {
             Format::Json => sorted_rows(
                 &mut Run::headless(&loaded, &self.run)?,

@@ -56,7 +56,7 @@ fn rows_of(session: &Session) -> Vec<Row> {
         keys.truncate(depth);
         let key = Id::new((keys.last(), &title, &kind));
         keys.push(key);
-        let open = is_any(markup, &["AGA3D", "WORLD", "ACTOR", "ACTOR2", "JOINT"]);
+        let open = is_any(markup, &["AGA3D", "WORLD", "ACTOR", "TASK", "ACTOR2", "JOINT"]);
         let opens = markup.elements().next().map(|_| open);
         Row { span: span_of(file, markup), depth, title, kind, key, opens }
     });
@@ -125,7 +125,7 @@ fn buttons(ui: &mut egui::Ui, session: &mut Session) {
             session.add("Add actor", None, &tag);
         }
         if button(ui, "Add task", true).clicked() {
-            let mut tag = Tag::new("ACTOR2").attr("ID", session.fresh_name("TASK"));
+            let mut tag = Tag::new("TASK").attr("ID", session.fresh_name("TASK"));
             if let Some(actor) = &actor {
                 tag.set("ACTOR", &actor.name);
             }
@@ -162,9 +162,8 @@ fn buttons(ui: &mut egui::Ui, session: &mut Session) {
 /// Adds an instance of the selected actor or task, to the right of the others.
 fn add_instance(session: &mut Session) {
     let Some((scene, role)) = session.scene().zip(session.selection.role.as_ref()) else { return };
-    let mut tag = Tag::new(if scene.task(role).is_some() { "INSTANCE2" } else { "INSTANCE" })
-        .attr("ID", session.fresh_name("INSTANCE"))
-        .attr("ACTOR", role);
+    let mut tag =
+        Tag::new("INSTANCE").attr("ID", session.fresh_name("INSTANCE")).attr("ACTOR", role);
     let size = session.actor().and_then(|actor| actor.bounds());
     let step = size.map_or(1.0, |(low, high)| (high.x - low.x).ceil().max(1.0));
     let places = scene.instances.iter().map(|instance| instance.place.translation.x);

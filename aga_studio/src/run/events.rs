@@ -76,8 +76,12 @@ fn observe_events(app: &mut App) {
                     ("layer", event.layer.to_json(&names)),
                     $((stringify!($field), event.$field.to_json(&names)),)*
                 ];
-                // Only a run that resumes has events that are `restored`, so the other lines do without the key.
-                let keys = keys.into_iter().filter(|(key, value)| *key != "restored" || *value == true);
+                // Few events are `restored` or have `data`, so the other lines do without those keys.
+                let keys = keys.into_iter().filter(|(key, value)| match *key {
+                    "restored" => *value == true,
+                    "data" => *value != json!({}),
+                    _ => true,
+                });
                 log.push(&Json::from_iter(keys));
             });
         )*};
@@ -91,7 +95,8 @@ fn observe_events(app: &mut App) {
         TransitionInterrupted { from, to, symbol }
         StateChanged { from, to }
         TaskChanged { task, from, to }
-        Marker { name, edge, restored }
+        Marker { name, edge, data, restored }
+        CameraChanged { camera, duration }
         SoundCue { path }
         Restyled { op }
         SymbolIgnored { symbol, state, reason }
@@ -179,6 +184,12 @@ impl EventField for Duration {
 impl EventField for IgnoreReason {
     fn to_json(&self, _: &Names) -> Json {
         Json::from(format!("{self:?}"))
+    }
+}
+
+impl EventField for aga_core::motion::MarkerData {
+    fn to_json(&self, names: &Names) -> Json {
+        self.iter().map(|(name, value)| (name.as_str(), value.to_json(names))).collect()
     }
 }
 

@@ -100,8 +100,13 @@ pub(crate) fn begin(world: &mut World, scene: Entity, options: &Options) -> Outc
         .into_iter()
         .filter_map(|child| Some((world.get::<AgaInstance>(child)?.name().clone(), child)))
         .collect();
-    // A save keeps what was sent for later, so that giving the same `--send` again does not double it.
-    let mut kept: Vec<_> = world.resource::<AgaStage>().later_inputs().cloned().collect();
+    // A save keeps what was sent, for later or at its very instant, so that giving the same `--send` again does not double it.
+    let stage = world.resource::<AgaStage>();
+    let taken_just_now = stage.scenes().flat_map(|scene| {
+        let own = scene.past_inputs().iter().filter(move |(time, ..)| *time == scene.time());
+        own.map(|(_, id, input)| (stage.now(), *id, input.clone()))
+    });
+    let mut kept: Vec<_> = stage.later_inputs().cloned().chain(taken_just_now).collect();
     for (time, name, word) in &options.send {
         let stage = world.resource::<AgaStage>();
         let found = stage

@@ -285,17 +285,33 @@ fn a_wrong_flag_prints_no_event() {
 }
 
 #[test]
-fn a_closed_pipe_stops_a_long_run_quietly() {
+fn a_closed_pipe_stops_a_long_run_quietly_unless_it_has_a_save_to_write() {
     let s = scene(&[BOXER, DICE]);
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let mut aga = std::process::Command::new(env!("CARGO_BIN_EXE_aga"));
-    aga.current_dir(s.path(""))
-        .args(LOG.split(' '))
-        .args(["--until", "600000", "--save", "end.json"]);
-    let ran = aga.stdout(writer).output().unwrap();
-    assert_eq!((ran.status.code(), String::from_utf8(ran.stderr).unwrap().as_str()), (Some(0), ""));
-    assert!(!s.path("end.json").exists(), "it played to the end before it wrote anything");
+    let run = |arguments: &str| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut aga = std::process::Command::new(env!("CARGO_BIN_EXE_aga"));
+        let ran =
+            aga.current_dir(s.path("")).args(arguments.split(' ')).stdout(writer).output().unwrap();
+        assert_eq!(
+            (ran.status.code(), String::from_utf8(ran.stderr).unwrap().as_str()),
+            (Some(0), "")
+        );
+    };
+    // A year would take hours to play.
+    run(&format!("{LOG} --until 30000000000"));
+    s.run("log scene.aga --until 60000 --save whole.json").ok();
+    for command in [
+        LOG,
+        "log scene.aga",
+        "log scene.aga --format json",
+        "query scene.aga",
+        "narrate scene.aga",
+    ] {
+        run(&format!("{command} --until 60000 --save end.json"));
+        assert_eq!(s.read("end.json"), s.read("whole.json"), "{command}");
+        fs::remove_file(s.path("end.json")).unwrap();
+    }
 }
 
 /// Each event of `aga_bevy/src/events.rs`, with its own fields.
@@ -318,9 +334,11 @@ fn declared_events() -> BTreeMap<String, Vec<String>> {
             declared.last_mut().unwrap().1.push(field.to_owned());
         }
     }
-    // Only a game's own load or rollback respawns anything, and `restored` is written only where it is true.
+    // Only a game's own load or rollback respawns anything, and `restored` and `data` are written only where they say something.
     declared.retain(|(name, _)| name != "Respawned");
-    declared.iter_mut().for_each(|(_, fields)| fields.retain(|field| field != "restored"));
+    declared
+        .iter_mut()
+        .for_each(|(_, fields)| fields.retain(|field| field != "restored" && field != "data"));
     declared.into_iter().collect()
 }
 
@@ -342,7 +360,7 @@ fn events_of_a_hopeless_travel() -> Vec<Value> {
 #[test]
 fn the_log_and_the_manual_have_every_event_with_all_its_fields() {
     let looping = file(&format!(
-        r#"<AGA3D LOOP="2">{BOXER}<INSTANCE ID="A" ACTOR="BOXER">PUNCH,200,HIDE GLOVE,PLAY bell.wav; PUNCH,10;</INSTANCE></AGA3D>"#
+        r#"<AGA3D LOOP="2">{BOXER}<INSTANCE ID="A" ACTOR="BOXER">PUNCH,200,HIDE GLOVE,PLAY bell.wav; PUNCH,10,CUT ring;</INSTANCE><CAMERA ID="ring" Z="3"/></AGA3D>"#
     ));
     looping.write("bell.wav", "");
     let all = [

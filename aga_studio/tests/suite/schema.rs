@@ -92,7 +92,8 @@ fn the_schema_and_the_parser_accept_the_same_names_in_each_element() {
             names_of(&parts, "xs:attribute"),
             "the attributes of {open}<{tag}>"
         );
-        let (open, close) = (format!("{open}<{tag} ID='x'>"), format!("</{tag}>{close}"));
+        let (open, close) =
+            (format!("{open}<{tag} ID='x{}'>", open.len()), format!("</{tag}>{close}"));
         assert_eq!(
             accepted(&format!("{open}{every_tag}{close}"), &tags),
             names_of(&parts, "xs:element"),

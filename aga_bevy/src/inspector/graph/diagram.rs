@@ -1,7 +1,8 @@
 //! An automaton as boxes and arrows, with no places yet.
 
 use aga_core::Name;
-use aga_core::motion::{self, After, Layer};
+use aga_core::chart::{Chart, Origin};
+use aga_core::motion::{self, Layer};
 use aga_core::task::{self, Machine};
 use bevy_egui::egui::Pos2;
 
@@ -23,6 +24,8 @@ pub struct Node {
     pub name: Name,
     /// The index of its state. "any state" has none.
     pub state: Option<usize>,
+    /// The node of the state that holds it.
+    pub parent: Option<usize>,
     /// Whether the automaton starts here.
     pub start: bool,
     /// Where its centre is, if that is not left to the automatic layout.
@@ -47,46 +50,54 @@ impl Diagram {
     /// The diagram of one automaton of an actor.
     pub fn of_layer(layer: &Layer) -> Self {
         Self::of(
-            layer.states.iter().map(|state| (&state.name, &state.exits[..])),
+            &layer.chart,
+            layer.states.iter().map(|state| &state.name),
             layer.start,
-            layer.transitions.iter().map(|it| (it.to, it.from_any, motion_label(it))),
+            layer.transitions.iter().map(|it| (it.to, motion_label(it))),
         )
     }
 
     /// The diagram of a task's automaton.
     pub fn of_machine(machine: &Machine) -> Self {
         Self::of(
-            machine.states.iter().map(|state| (&state.name, &state.exits[..])),
+            &machine.chart,
+            machine.states.iter().map(|state| &state.name),
             machine.start,
-            machine.transitions.iter().map(|it| (it.to, it.from_any, task_label(machine, it))),
+            machine.transitions.iter().map(|it| (it.to, task_label(machine, it))),
         )
     }
 
     fn of<'a>(
-        states: impl Iterator<Item = (&'a Name, &'a [usize])>,
+        chart: &Chart,
+        states: impl Iterator<Item = &'a Name>,
         start: usize,
-        transitions: impl ExactSizeIterator<Item = (usize, bool, String)>,
+        transitions: impl Iterator<Item = (usize, String)>,
     ) -> Self {
-        let (mut nodes, mut owners) = (Vec::new(), vec![None; transitions.len()]);
-        for (index, (name, exits)) in states.enumerate() {
-            let (name, state) = (name.clone(), Some(index));
-            nodes.push(Node { name, state, start: index == start, pinned: None });
-            for &exit in exits {
-                if let Some(owner) = owners.get_mut(exit) {
-                    *owner = state;
-                }
-            }
-        }
+        let node = |(index, name): (usize, &Name)| Node {
+            name: name.clone(),
+            state: Some(index),
+            parent: chart.parent(index),
+            start: index == start,
+            pinned: None,
+        };
+        let mut nodes: Vec<Node> = states.enumerate().map(node).collect();
         let any = nodes.len();
-        let edges: Vec<Edge> = transitions
-            .zip(owners)
-            .enumerate()
-            .filter_map(|(transition, ((to, from_any, label), owner))| {
-                Some(Edge { from: if from_any { any } else { owner? }, to, transition, label })
-            })
-            .collect();
+        let edge = |(transition, (to, label))| {
+            let from = match chart.origin(transition)? {
+                Origin::State(state) => state,
+                Origin::Any(_) => any,
+            };
+            Some(Edge { from, to, transition, label })
+        };
+        let edges: Vec<Edge> = transitions.enumerate().filter_map(edge).collect();
         if edges.iter().any(|edge| edge.from == any) {
-            nodes.push(Node { name: "any state".into(), state: None, start: false, pinned: None });
+            nodes.push(Node {
+                name: "any state".into(),
+                state: None,
+                parent: None,
+                start: false,
+                pinned: None,
+            });
         }
         Self { nodes, edges }
     }
@@ -106,10 +117,7 @@ fn motion_label(transition: &motion::Transition) -> String {
     join([
         transition.symbol.as_ref().map(Name::to_string),
         transition.when.as_ref().map(|when| format!("when {}", when.text)),
-        transition.after.map(|after| match after {
-            After::Time(time) => format!("after {} ms", time.as_ms()),
-            _ => "after the clip".to_owned(),
-        }),
+        transition.after.map(|after| after.to_string()),
         transition.guard.as_ref().map(|guard| format!("[{}]", guard.text)),
     ])
 }
@@ -138,6 +146,7 @@ impl Diagram {
         let node = |index: usize| Node {
             name: format!("S{index}").into(),
             state: Some(index),
+            parent: None,
             start: index == 0,
             pinned: None,
         };

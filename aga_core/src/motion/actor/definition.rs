@@ -2,12 +2,16 @@
 
 use super::feet::{Feet, Footwork};
 use super::names::Names;
+use super::playback::Cue;
 use super::playback::{ClipMarker, Playback, Source};
 use super::travel::{RootAxes, RootPath};
+use super::variant::ClipSet;
 use crate::Name;
-use crate::expr::{Assignments, Expression, Variable};
+use crate::chart::Chart;
+use crate::expr::{Assignments, Expr, Expression, Variable};
 use crate::math::{Trs, bounds, corners};
 use crate::model::Model;
+use crate::motion::actor::camera::NamedCamera;
 use crate::motion::retarget::Pair;
 use crate::motion::{Clip, Dialect, Ease, Frame, Op, Rotation, Tapes};
 use crate::rig::{Part, Shape, Skeleton, ik::Chain};
@@ -16,9 +20,6 @@ use crate::time::Nanos;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-/// Up to this many exits are quicker to look through than to look up.
-const FEW_EXITS: usize = 8;
 
 /// A body, and the automata whose transitions move it.
 #[derive(Clone, Debug, Default)]
@@ -63,6 +64,17 @@ pub struct Actor {
     pub file: Name,
     /// Where it is written.
     pub span: Span,
+    /// Its own `POSE`: how it starts.
+    pub pose: Output,
+    /// The cameras that it carries.
+    pub cameras: Vec<NamedCamera>,
+    /// The `BUFFER` of each symbol that has one.
+    pub(crate) buffers: FxHashMap<Name, Nanos>,
+    pub(crate) clip_sets: Vec<ClipSet>,
+    /// `AUTO="always"`.
+    pub(crate) fires_in_cells: bool,
+    /// Whether any of its clips or states has a marker.
+    pub(crate) has_markers: bool,
     /// For each clip that has a `REFERENCE`, the pose that an additive layer subtracts from it.
     pub(crate) references: Vec<Option<Arc<[Trs]>>>,
     /// Its model as it was read, which other files share for as long as an actor holds it.
@@ -123,11 +135,13 @@ pub struct ModelFile {
 pub struct Layer {
     /// Its `ID`. The base has none.
     pub name: Option<Name>,
-    /// Its states.
+    /// Its states, each parent before those that it holds.
     pub states: Vec<State>,
-    /// Its transitions. One of `ANY` is shared by the states that have it.
+    /// Its transitions. One of a parent or of `ANY` is shared by the states that have it.
     pub transitions: Vec<Transition>,
-    /// The first state.
+    /// Which states hold which, and where each transition applies.
+    pub chart: Chart,
+    /// The first state. It is an innermost one.
     pub start: usize,
     /// Its symbols, sorted.
     pub alphabet: Vec<Name>,
@@ -145,6 +159,14 @@ pub struct Layer {
     pub(crate) tracks: usize,
     /// The transitions of each symbol, in order.
     pub(crate) by_symbol: FxHashMap<Name, Vec<usize>>,
+    /// The transitions that fire by themselves, in order.
+    pub(crate) automatic: Vec<usize>,
+    /// Its `SPEED`.
+    pub(crate) speed: Option<Expression>,
+    /// Whether variables can change the clips of its states, or their pace.
+    pub(crate) has_variants: bool,
+    /// Whether any of its expressions reads the base's state.
+    pub(crate) reads_base: bool,
     /// Whether any `WHEN` of it interrupts.
     pub(crate) interrupts_itself: bool,
     /// With `SPACE="model"`.
@@ -190,19 +212,18 @@ pub struct State {
     pub playback: Option<Playback>,
     /// The moments in it that are reported.
     pub markers: Vec<ClipMarker>,
-    /// Its transitions, in the order they are tried: its own, then those of `ANY`.
+    /// Its transitions, in the order they are tried. [`Layer::exits`] gives the same, whatever the automaton's size:
+    /// this list leaves out the shared ones if they would come to over ten million entries in all.
     pub exits: Vec<usize>,
     /// Where it is written.
     pub span: Span,
-    /// Those of its exits that fire by themselves.
-    pub(crate) automatic: Vec<usize>,
 }
 
 /// A transition of an actor.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Transition {
-    /// The state that it leads to.
+    /// The state that it leads to, which may be a parent.
     pub to: usize,
     /// The symbol that fires it.
     pub symbol: Option<Name>,
@@ -222,6 +243,8 @@ pub struct Transition {
     pub interrupt: bool,
     /// When its symbol is accepted.
     pub window: Option<Window>,
+    /// The span during which it is, in place of the window's own times.
+    pub window_span: Option<Name>,
     /// What it does.
     pub output: Output,
     /// A clip of its own.
@@ -235,6 +258,8 @@ pub struct Transition {
     /// Where it is written.
     pub span: Span,
     pub(crate) set: Assignments,
+    /// What each of `markers` carries.
+    pub(crate) cues: Vec<Cue>,
     /// `MIX="inertial"`.
     pub(crate) is_inertial: bool,
 }
@@ -247,6 +272,8 @@ pub enum After {
     Time(Nanos),
     /// Until the state's clip has played once.
     Clip,
+    /// Until this many millionths of it have played.
+    Share(u32),
 }
 
 /// When a symbol is accepted, counted from the start of the transition into the state.
@@ -289,6 +316,28 @@ pub enum JointValue {
     Free,
 }
 
+impl After {
+    /// How many cycles of the clip it waits for, unless it is a time.
+    pub fn cycles(self) -> Option<f64> {
+        match self {
+            Self::Time(_) => None,
+            Self::Clip => Some(1.0),
+            Self::Share(millionths) => Some(f64::from(millionths) / 1e6),
+        }
+    }
+}
+
+impl std::fmt::Display for After {
+    /// As a graph says it: `after 200 ms`.
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Time(time) => write!(f, "after {} ms", time.as_ms()),
+            Self::Clip => write!(f, "after the clip"),
+            Self::Share(millionths) => write!(f, "after {}%", f64::from(*millionths) / 1e4),
+        }
+    }
+}
+
 impl Transition {
     /// Whether it fires without a symbol.
     pub(crate) fn is_automatic(&self) -> bool {
@@ -299,18 +348,34 @@ impl Transition {
     pub(crate) fn sets_variables(&self) -> bool {
         !self.set.0.is_empty()
     }
+
+    /// Every expression in it.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let conditions = self.when.iter().chain(&self.guard).map(|condition| &condition.tree);
+        conditions.chain(self.set.0.iter().map(|(_, value)| value))
+    }
 }
 
 impl Layer {
     /// The index of a state.
     pub fn state(&self, name: &str) -> Option<usize> {
-        self.states.iter().position(|state| state.name == name)
+        match self.is_made_by_hand() {
+            true => self.states.iter().position(|state| state.name == name),
+            false => self.chart.find(name),
+        }
     }
 
     /// The transitions out of a state, with their indices, in the order they are tried.
     pub fn exits(&self, state: usize) -> impl Iterator<Item = (usize, &Transition)> + Clone {
-        let exits = self.states.get(state).map_or(&[][..], |state| &state.exits);
-        exits.iter().map(|&index| (index, &self.transitions[index]))
+        let listed = self
+            .states
+            .get(state)
+            .filter(|_| self.is_made_by_hand())
+            .map_or(&[][..], |state| &state.exits);
+        self.chart
+            .exits(state)
+            .chain(listed.iter().copied())
+            .map(|index| (index, &self.transitions[index]))
     }
 
     /// Those of [`Self::exits`] that have this symbol.
@@ -319,17 +384,25 @@ impl Layer {
         state: usize,
         symbol: &Name,
     ) -> impl Iterator<Item = (usize, &Transition)> + Clone {
-        let exits = &self.states[state].exits[..];
-        let with_symbol = (exits.len() > FEW_EXITS)
-            .then(|| self.by_symbol.get(symbol).map_or(&[][..], Vec::as_slice))
-            .filter(|with_symbol| with_symbol.len() < exits.len());
-        let candidates =
-            with_symbol.unwrap_or(exits).iter().map(|&index| (index, &self.transitions[index]));
-        // Transitions are numbered in the order they are tried, so both lists are sorted.
-        candidates.filter(move |(index, transition)| match with_symbol {
-            Some(_) => exits.binary_search(index).is_ok(),
-            None => transition.symbol.as_ref() == Some(symbol),
-        })
+        let with_symbol = self.by_symbol.get(symbol).map_or(&[][..], Vec::as_slice);
+        self.chart.exits_among(state, with_symbol).map(|index| (index, &self.transitions[index]))
+    }
+
+    /// Those of [`Self::exits`] that fire by themselves.
+    pub(crate) fn automatic_exits(&self, state: usize) -> impl Iterator<Item = usize> {
+        self.chart.exits_among(state, &self.automatic)
+    }
+
+    /// Every expression in it, and where that is written.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = (&Expr, Span)> {
+        let of_transitions = (self.transitions.iter())
+            .flat_map(|transition| transition.expressions().map(|tree| (tree, transition.span)));
+        let rates = self.states.iter().flat_map(|state| {
+            let own = state.playback.as_ref().and_then(|playback| playback.rate.as_ref());
+            own.map(|rate| (&rate.tree, state.span))
+        });
+        let speed = self.speed.as_ref().map(|speed| (&speed.tree, self.states[self.start].span));
+        of_transitions.chain(rates).chain(speed)
     }
 
     /// Whether any transition has this symbol.
@@ -347,6 +420,14 @@ impl Actor {
     /// The index of a variable.
     pub fn variable(&self, name: &str) -> Option<usize> {
         self.variables.iter().position(|variable| variable.name == name)
+    }
+
+    /// Every expression of one of its layers, those of the actor's `CLIPSET`s among them.
+    pub(crate) fn expressions_of<'a>(
+        &'a self,
+        layer: &'a Layer,
+    ) -> impl Iterator<Item = (&'a Expr, Span)> {
+        layer.expressions().chain(self.clip_sets.iter().map(|set| (&set.when.tree, set.span)))
     }
 
     /// The layer and index of a state. The lowest layer that has the name wins.

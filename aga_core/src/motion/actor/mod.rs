@@ -1,5 +1,7 @@
 //! An actor as compiled, and what can be worked out about it without playing it.
 
+mod by_hand;
+pub(crate) mod camera;
 pub(crate) mod definition;
 pub(crate) mod feet;
 pub(crate) mod names;
@@ -8,3 +10,4 @@ pub(crate) mod rehearsal;
 mod route;
 mod tape;
 pub(crate) mod travel;
+pub(crate) mod variant;

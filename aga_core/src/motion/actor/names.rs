@@ -97,6 +97,8 @@ impl Names {
             | Op::Emit(_)
             | Op::Do(..)
             | Op::Join(_)
+            | Op::Cut(_)
+            | Op::Glide(_)
             | Op::Flip(..)
             | Op::Matrix(_)
             | Op::Visible(_)

@@ -2,9 +2,11 @@
 
 use super::definition::Actor;
 use super::travel::{RootAxes, Warp};
+use super::variant::Variant;
 use crate::Name;
-use crate::event::Edge;
-use crate::motion::Frame;
+use crate::event::{Edge, MarkerData};
+use crate::expr::Expression;
+use crate::motion::{Frame, Op};
 use crate::time::Nanos;
 use glam::Vec2;
 
@@ -30,6 +32,9 @@ pub struct Playback {
     pub(crate) warps: Vec<Warp>,
     /// With `FEET`, how a playback that walks keeps step with others.
     pub(crate) steps: Option<Steps>,
+    /// A `SPEED` of variables. `speed` is then 1.
+    pub(crate) rate: Option<Expression>,
+    pub(crate) variants: Vec<(Variant, Playback)>,
 }
 
 /// What a [`Playback`] plays.
@@ -108,8 +113,16 @@ pub struct ClipMarker {
     pub at: Nanos,
     /// Whether it stands alone or bounds a span.
     pub edge: Edge,
-    /// In a blend, the clip that it belongs to.
+    /// The clip that must play, or be the heaviest of the blend, for it to count.
     pub clip: Option<usize>,
+    pub(crate) cue: Cue,
+}
+
+/// What a marker carries beside its name.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Cue {
+    pub ops: Vec<Op>,
+    pub data: MarkerData,
 }
 
 /// The most that a blend hurries its clips to keep up with its variables.

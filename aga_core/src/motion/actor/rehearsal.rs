@@ -4,6 +4,7 @@
 
 use super::definition::{Actor, Layer};
 use crate::Name;
+use crate::chart::History;
 use crate::motion::Length;
 use crate::time::Nanos;
 use smallvec::{SmallVec, smallvec};
@@ -15,6 +16,7 @@ pub struct Rehearsal<'a> {
     layer: &'a Layer,
     /// Where it is if each symbol takes its first transition.
     likely: usize,
+    history: History,
     /// Where else guards, windows and draws could have led, sorted. Empty unless that is asked for.
     possible: SmallVec<[usize; 4]>,
 }
@@ -33,7 +35,13 @@ pub struct ForeseenCell {
 impl<'a> Rehearsal<'a> {
     /// Starts in a state of one of the actor's layers.
     pub fn new(actor: &'a Actor, layer: &'a Layer, state: usize) -> Self {
-        Self { actor, layer, likely: state, possible: SmallVec::new() }
+        Self {
+            actor,
+            layer,
+            likely: layer.chart.entry(state),
+            history: History::default(),
+            possible: SmallVec::new(),
+        }
     }
 
     /// As [`Self::new`], and also follows every other way that the cells could go.
@@ -63,7 +71,7 @@ impl<'a> Rehearsal<'a> {
                 .unwrap_or_default(),
         };
         if let Some((_, transition)) = first {
-            self.likely = transition.to;
+            self.likely = layer.chart.go(self.likely, transition.to, &mut self.history);
         }
         let is_wasted = symbol.is_some_and(|symbol| !self.spread(symbol) && first.is_none());
         ForeseenCell { transition: first.map(|(index, _)| index), length, is_wasted }
@@ -77,7 +85,7 @@ impl<'a> Rehearsal<'a> {
             for (_, transition) in self.layer.exits_on(state, symbol) {
                 found = true;
                 may_stay &= transition.guard.is_some() || transition.window.is_some();
-                self.possible.push(transition.to);
+                self.possible.extend(self.layer.chart.entries(transition.to));
             }
             if may_stay {
                 self.possible.push(state);

@@ -47,10 +47,11 @@ impl Mount {
 }
 
 impl Look {
-    /// What the first states of an actor's layers change, if they change anything.
+    /// What an actor's `POSE` and the first states of its layers change, if they change anything.
     pub(crate) fn at_start(actor: &Actor) -> Option<Box<Self>> {
         let mut look: Option<Box<Self>> = None;
-        for op in actor.layers.iter().flat_map(|layer| &layer.states[layer.start].pose.ops) {
+        let of_states = actor.layers.iter().flat_map(|layer| &layer.states[layer.start].pose.ops);
+        for op in actor.pose.ops.iter().chain(of_states) {
             look.get_or_insert_default().apply(actor, op);
         }
         look
@@ -131,7 +132,9 @@ impl Look {
             | Op::Emit(_)
             | Op::Do(..)
             | Op::Reach(..)
-            | Op::Join(_) => {}
+            | Op::Join(_)
+            | Op::Cut(_)
+            | Op::Glide(_) => {}
         }
     }
 }

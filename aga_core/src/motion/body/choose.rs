@@ -6,27 +6,30 @@ use super::step::Step;
 use super::tally::Outcome;
 use super::transition::Cause;
 use crate::Name;
-use crate::event::{EventKind, IgnoreReason};
-use crate::expr::{Expression, Locals, Params};
+use crate::event::IgnoreReason;
+use crate::expr::{Expression, Params};
 
-use crate::motion::pose::playhead::PlaybackOwner;
-use crate::motion::{After, Cell, Layer, Transition};
+use crate::motion::{After, Cell, Length, Transition};
 use crate::random::draw;
 use crate::time::Nanos;
 use smallvec::SmallVec;
 
-type Candidates = SmallVec<[usize; 4]>;
+pub(super) type Candidates = SmallVec<[usize; 4]>;
 
 /// What a symbol finds in the target state.
-enum Found {
+pub(super) enum Found {
     Now(Candidates),
     /// Its window opens then.
     Early(Nanos),
-    Nothing(IgnoreReason),
+    Nothing {
+        reason: IgnoreReason,
+        /// When a window for it next opens.
+        opens: Nanos,
+    },
 }
 
 /// The first candidate, or one drawn by weight if any has a `PROB`.
-fn pick(candidates: &[usize], step: &mut Step) -> usize {
+pub(super) fn pick(candidates: &[usize], step: &mut Step) -> usize {
     let transitions = &step.def().transitions;
     if candidates.iter().all(|&index| transitions[index].weight.is_none()) {
         return candidates[0];
@@ -37,15 +40,12 @@ fn pick(candidates: &[usize], step: &mut Step) -> usize {
 
 impl LayerState {
     /// When the wait of a timed transition is over.
-    fn due(&self, transition: &Transition) -> Nanos {
-        match (transition.after, self.playheads.last()) {
+    pub(super) fn due(&self, transition: &Transition) -> Nanos {
+        match (transition.after, transition.after.and_then(After::cycles).zip(self.own_playhead()))
+        {
             (Some(After::Time(wait)), _) => self.arrived + wait,
-            (Some(After::Clip), Some(playhead))
-                if playhead.owner == PlaybackOwner::State(self.target() as u32) =>
-            {
-                playhead.time_of(playhead.first_end)
-            }
-            _ => self.arrived,
+            (_, Some((cycles, playhead))) => playhead.time_of(playhead.first_end + (cycles - 1.0)),
+            (_, None) => self.arrived,
         }
     }
 }
@@ -53,28 +53,32 @@ impl LayerState {
 impl Body {
     fn holds(&self, condition: &Option<Expression>, step: &Step) -> Result<bool, String> {
         let Some(condition) = condition else { return Ok(true) };
-        let state = &step.def().states[self.layers[step.layer].target()].name;
-        Locals::of_actor(&self.vars, state)
-            .holds(&condition.tree)
-            .map_err(|why| format!("in `{}`: {why}", condition.text))
+        let state = self.layers[step.layer].target();
+        self.reading(step.actor, step.layer, state, |locals| condition.holds(locals))
     }
 
-    /// Looks a symbol up. A window judges it by the time it was sent.
-    fn find(&self, symbol: &Name, sent: Nanos, step: &Step) -> Result<Found, String> {
-        let layer = &self.layers[step.layer];
-        let mut now = Candidates::new();
-        let mut early = None;
-        let mut reason = IgnoreReason::NoTransition;
-        for (index, transition) in step.def().exits_on(layer.target(), symbol) {
+    /// Looks a symbol up, from the innermost state outward. A window judges it by the time it was sent.
+    pub(super) fn find(&self, symbol: &Name, sent: Nanos, step: &Step) -> Result<Found, String> {
+        let (layer, def) = (&self.layers[step.layer], step.def());
+        let (mut now, mut early) = (Candidates::new(), None);
+        let (mut reason, mut next_opening) = (IgnoreReason::NoTransition, Nanos::NEVER);
+        let (state, mut level) = (layer.target(), None);
+        for (index, transition) in def.exits_on(state, symbol) {
+            let outer = std::mem::replace(&mut level, def.chart.level(state, index)) != level;
+            if outer && (early.is_some() || !now.is_empty()) {
+                break;
+            }
             if !self.holds(&transition.guard, step)? {
                 reason = reason.max(IgnoreReason::Guard);
                 continue;
             }
-            match transition.window.map(|window| (layer.entered + window.opens, window)) {
-                Some((opens, window))
-                    if sent < opens - window.buffer || sent > layer.entered + window.closes =>
-                {
-                    reason = IgnoreReason::Window
+            let buffer = transition.window.map_or(Nanos::ZERO, |window| window.buffer);
+            match layer.window(step.actor, def, transition, sent) {
+                Some((opens, closes)) if sent < opens - buffer || sent > closes => {
+                    reason = IgnoreReason::Window;
+                    if opens > step.now {
+                        next_opening = next_opening.min(opens);
+                    }
                 }
                 Some((opens, _)) if step.now < opens => {
                     early = early.or(now.is_empty().then_some(opens))
@@ -84,9 +88,24 @@ impl Body {
         }
         Ok(match early {
             Some(opens) => Found::Early(opens),
-            None if now.is_empty() => Found::Nothing(reason),
+            None if now.is_empty() => Found::Nothing { reason, opens: next_opening },
             None => Found::Now(now),
         })
+    }
+
+    /// Whether no layer has a transition for a symbol now, and none is already in a state that it leads to.
+    fn refuses(&self, symbol: &Name, step: &mut Step) -> Result<bool, String> {
+        let (at, mut is_refused) = (step.layer, true);
+        for (index, (layer, def)) in self.layers.iter().zip(&step.actor.layers).enumerate() {
+            step.layer = index;
+            let leads_here = |index: &usize| {
+                def.chart.within(def.transitions[*index].to).contains(&layer.target())
+            };
+            is_refused &= matches!(self.find(symbol, step.now, step)?, Found::Nothing { .. })
+                && !def.by_symbol.get(symbol).is_some_and(|all| all.iter().any(leads_here));
+        }
+        step.layer = at;
+        Ok(is_refused)
     }
 
     /// Takes what the game sent: at once if it interrupts, and otherwise in its turn.
@@ -94,7 +113,7 @@ impl Body {
         let layer = &self.layers[step.layer];
         let wasted = |waiting: &Entry| {
             waiting.sent().is_some_and(|(symbol, sent)| {
-                matches!(self.find(symbol, sent, step), Ok(Found::Nothing(_)))
+                matches!(self.find(symbol, sent, step), Ok(Found::Nothing { .. }))
             })
         };
         match entry.sent().map(|(symbol, sent)| self.find(symbol, sent, step)).transpose()? {
@@ -140,15 +159,21 @@ impl Body {
     }
 
     /// The outcome of a symbol that the layer at work does not take.
-    fn ignored(&self, symbol: &Name, reason: IgnoreReason, step: &Step) -> Outcome {
+    fn ignored(
+        &self,
+        symbol: &Name,
+        sent: Option<Nanos>,
+        reason: IgnoreReason,
+        step: &Step,
+    ) -> Outcome {
         let state = step.def().states[self.layers[step.layer].target()].name.clone();
-        Outcome::Ignored { symbol: symbol.clone(), layer: step.layer, state, reason }
+        Outcome::Ignored { symbol: symbol.clone(), layer: step.layer, state, reason, sent }
     }
 
     /// Drops what the game sent. It is reported unless another layer takes it.
     pub(super) fn ignore(&mut self, entry: &Entry, reason: IgnoreReason, step: &mut Step) {
-        if let Some((symbol, _)) = entry.sent() {
-            let outcome = self.ignored(symbol, reason, step);
+        if let Some((symbol, sent)) = entry.sent() {
+            let outcome = self.ignored(symbol, Some(sent), reason, step);
             self.tallies.decide(entry.ticket(), outcome, step);
         }
     }
@@ -193,7 +218,9 @@ impl Body {
             let outcome = match transition {
                 Ok(_) => Outcome::Taken,
                 Err(_) if goes_on && !step.def().knows(symbol) => Outcome::Unread,
-                Err(reason) => self.ignored(symbol, reason, step),
+                Err(reason) => {
+                    self.ignored(symbol, author.is_none().then_some(step.now), reason, step)
+                }
             };
             match goes_on {
                 true => cause.forwards = Some(outcome),
@@ -229,12 +256,14 @@ impl Body {
             return Ok(());
         }
         let layer = &mut self.layers[at];
-        // Cells that a file or the game wrote wait for a cross-fade to end. Symbols and a task's cells do not.
-        let scripted = matches!(layer.queue.front(), Some(Entry::Word { .. }));
-        if layer.is_open()
-            && !(scripted && layer.running.is_some() && layer.queue[0].owner().is_none())
-            && let Some(entry) = layer.queue.pop_front()
-        {
+        let may_start = match (layer.queue.front(), layer.cell()) {
+            // A tape keeps its times, whatever has begun aside from it.
+            (Some(Entry::Word { .. } | Entry::Cell { .. }), Some(cell)) if cell.is_aside => true,
+            // Cells that a file or the game wrote wait for a cross-fade to end. Symbols and a task's cells do not.
+            (Some(entry @ Entry::Word { .. }), Some(_)) if entry.owner().is_none() => false,
+            _ => layer.is_open(),
+        };
+        if may_start && let Some(entry) = layer.queue.pop_front() {
             self.start_entry(entry, step)?;
         } else if !self.start_held(step)? {
             self.start_by_itself(false, step)?;
@@ -261,7 +290,7 @@ impl Body {
                         self.buffer(entry, opens, step);
                         Ok(())
                     }
-                    Some(Found::Nothing(reason)) => self.take(&entry, Err(reason), step),
+                    Some(Found::Nothing { reason, .. }) => self.take(&entry, Err(reason), step),
                     None => self.take(&entry, Err(IgnoreReason::NoTransition), step),
                 };
             }
@@ -273,7 +302,8 @@ impl Body {
             self.layers[at].wake_at = now;
             return Ok(());
         };
-        let cell = cell.bound(author.as_ref().map_or(&Params::new(), |author| &author.params))?;
+        let mut cell =
+            cell.bound(author.as_ref().map_or(&Params::new(), |author| &author.params))?;
         let found = cell.symbol.as_ref().map(|symbol| self.find(symbol, now, step)).transpose()?;
         let layer = &mut self.layers[at];
         cursor.next += u64::from(!matches!(found, Some(Found::Early(_))));
@@ -286,10 +316,22 @@ impl Body {
                 return Ok(());
             }
             Some(Found::Now(found)) => Ok(pick(&found, step)),
-            Some(Found::Nothing(reason)) => Err(reason),
+            Some(Found::Nothing { reason, .. }) => Err(reason),
             None => Err(IgnoreReason::NoTransition),
         };
         layer.playing |= author.is_none();
+        if let Some((author, symbol)) = author.as_ref().zip(cell.symbol.as_ref())
+            && author.skips_refused
+            && transition.is_err()
+            && self.refuses(symbol, step)?
+        {
+            let skipped = cell.to_mut();
+            skipped.ops.clear();
+            if skipped.length == Length::Job {
+                skipped.length = Length::Usual;
+            }
+            step.out.refused.push(author.task);
+        }
         self.play_cell(&cell, transition, author.as_ref(), step)
     }
 
@@ -324,19 +366,25 @@ impl Body {
     /// Fires a `WHEN` or an `AFTER` that is due: either those that interrupt, or all.
     fn start_by_itself(&mut self, interrupting: bool, step: &mut Step) -> Result<bool, String> {
         let layer = &self.layers[step.layer];
+        let def = step.def();
+        let is_aside =
+            !interrupting && layer.buffered.is_none() && layer.can_step_aside(step.actor);
+        let running = layer.running.as_ref().filter(|running| !(is_aside && running.is_blank()));
         // A `WHEN` does not interrupt a cell at the instant that the cell began.
-        let fresh = layer.running.as_ref().is_some_and(|running| running.start == step.now);
-        if fresh || !(interrupting || layer.is_free()) {
+        let fresh = running.is_some_and(|running| running.start == step.now);
+        if def.automatic.is_empty() || fresh || !(interrupting || is_aside || layer.is_free()) {
             return Ok(false);
         }
         let mut found = Candidates::new();
         let mut later = Nanos::NEVER;
-        for &index in &step.def().states[layer.target()].automatic {
-            let transition = &step.def().transitions[index];
+        let level = |index: usize| def.chart.level(layer.target(), index);
+        for index in def.automatic_exits(layer.target()) {
+            if found.first().is_some_and(|first| level(*first) != level(index)) {
+                break;
+            }
+            let transition = &def.transitions[index];
             let timed = transition.after.is_some();
-            if (timed && layer.running.is_some())
-                || (interrupting && (timed || !transition.interrupt))
-            {
+            if (timed && running.is_some()) || (interrupting && (timed || !transition.interrupt)) {
                 continue;
             }
             if self.holds(&transition.when, step)? && self.holds(&transition.guard, step)? {
@@ -355,82 +403,7 @@ impl Body {
             self.clear(step);
         }
         step.out.automatic += 1;
-        self.begin(Some(pick(&found, step)), Cause::sent(None), step).map(|()| true)
-    }
-
-    /// When a traveller could take a transition out of `state`, if at all. Only the first step has a known time.
-    fn passable(&self, state: usize, transition: &Transition, step: &Step) -> Option<Nanos> {
-        let layer = &self.layers[step.layer];
-        let here = state == layer.target();
-        let locals = Locals::of_actor(&self.vars, &step.def().states[state].name);
-        let holds = |condition: &Option<Expression>| {
-            condition.as_ref().is_none_or(|c| locals.holds(&c.tree) == Ok(true))
-        };
-        match (&transition.symbol, transition.window) {
-            _ if !holds(&transition.guard) => None,
-            (Some(_), Some(window)) if here => {
-                (step.now <= layer.entered + window.closes).then_some(layer.entered + window.opens)
-            }
-            (Some(_), _) => Some(step.now),
-            (None, _) => holds(&transition.when).then(|| layer.due(transition)),
-        }
-    }
-
-    /// Takes the next step toward `goal`, and plans anew if the old plan no longer fits.
-    fn travel_on(&mut self, goal: u32, mut plan: Vec<u32>, step: &mut Step) -> Result<(), String> {
-        let (def, at): (&Layer, _) = (step.def(), step.layer);
-        let here = self.layers[at].target();
-        let due = |index: u32| {
-            let (_, transition) = def.exits(here).find(|(exit, _)| *exit == index as usize)?;
-            self.passable(here, transition, step)
-        };
-        // Only the first transition of a route may cut a cross-fade. Each later one waits for the fade before it.
-        let fading = self.layers[at].running.is_some();
-        let first = plan.is_empty();
-        if plan.last().and_then(|&next| due(next)).is_none() {
-            let route = def.route_where(
-                here,
-                goal as usize,
-                |state, transition| self.passable(state, transition, step).is_some(),
-                true,
-            );
-            if route.is_none() {
-                let [from, to] = [here, goal as usize].map(|state| def.states[state].name.clone());
-                step.emit(EventKind::NoRoute { from, to });
-            }
-            plan = route.unwrap_or_default().into_iter().rev().map(|index| index as u32).collect();
-        }
-        let Some(&next) = plan.last() else {
-            self.layers[at].wake_at = step.now;
-            return Ok(());
-        };
-        let transition = &def.transitions[next as usize];
-        let due = self.passable(here, transition, step).unwrap_or(step.now);
-        let layer = &mut self.layers[at];
-        layer.playing = true;
-        if fading && (!first || transition.symbol.is_none()) || due > step.now {
-            if !fading {
-                layer.wake_at = layer.wake_at.min(due);
-            }
-            layer.queue.push_front(Entry::Travel { goal, route: plan });
-            return Ok(());
-        }
-        plan.pop();
-        let taken = match transition
-            .symbol
-            .as_ref()
-            .map(|symbol| self.find(symbol, step.now, step))
-            .transpose()?
-        {
-            Some(Found::Now(found)) => pick(&found, step),
-            _ => next as usize,
-        };
-        if def.transitions[taken].to != goal as usize {
-            // If a draw took another transition, add a step that no state has, which forces a new plan.
-            plan.extend((taken != next as usize).then_some(u32::MAX));
-            self.layers[at].queue.push_front(Entry::Travel { goal, route: plan });
-        }
-        step.out.automatic += 1;
-        self.begin(Some(taken), Cause::sent(transition.symbol.as_ref()), step)
+        self.begin(Some(pick(&found, step)), Cause { is_aside, ..Cause::sent(None) }, step)
+            .map(|()| true)
     }
 }

@@ -4,7 +4,7 @@ use super::layer::LayerState;
 use super::machine::Body;
 use super::step::Step;
 use super::transition::Cause;
-use crate::event::{Edge, EventKind};
+
 use crate::motion::Transition;
 use crate::motion::pose::playhead::PlaybackOwner;
 use crate::time::Nanos;
@@ -20,7 +20,9 @@ impl Body {
         fade: Nanos,
         step: &mut Step,
     ) -> Result<(), String> {
-        if from.is_none() && self.layers[step.layer].target() == state {
+        if from.is_none()
+            && step.def().chart.within(state).contains(&self.layers[step.layer].target())
+        {
             return Ok(());
         }
         self.clear(step);
@@ -45,32 +47,24 @@ impl Body {
 }
 
 impl LayerState {
-    /// Makes the state that has just been entered this much older. The spans that are open by then begin.
-    fn backdate(&mut self, by: Nanos, step: &mut Step) {
+    /// Makes the state that has just been entered this much older. The markers before then do not fire.
+    fn backdate(&mut self, by: Nanos, step: &Step) {
         let now = step.now;
         self.entered = now - by;
         self.arrived = self.arrived - by;
         let own = PlaybackOwner::State(self.target() as u32);
         if let Some(playhead) = self.playheads.last_mut().filter(|playhead| playhead.owner == own) {
             let cycle = (playhead.period as i64).max(1);
-            // Every cycle after the first opens the same spans, so the markers of two are enough to go through.
+            // All cycles after the first are alike.
             let skipped = Nanos(if by.0 > cycle { cycle + by.0 % cycle } else { by.0 });
             let looping = playhead.playback(step.def()).is_some_and(|playback| playback.looping);
             playhead.anchor = now - if looping { skipped } else { by };
             playhead.phase = 0.0;
             playhead.first_end = 1.0;
         }
-        self.markers_fired_to = self.markers_fired_to.map(|_| 0f64.next_down());
-
-        let reported = step.out.events.len();
-        step.now = now - Nanos(1);
-        while self.next_state_marker(step.actor, step.def()).is_some_and(|(time, _)| time < now) {
-            self.fire_state_markers(step);
-        }
-        step.now = now;
-        step.out.events.truncate(reported);
-        for name in &self.open_spans {
-            step.emit(EventKind::Marker { name: name.clone(), edge: Edge::Begin });
-        }
+        let passed = self
+            .marker_phase(step.def(), now - Nanos(1))
+            .min(self.marker_phase(step.def(), now).next_down());
+        self.markers_fired_to = self.markers_fired_to.map(|_| passed);
     }
 }

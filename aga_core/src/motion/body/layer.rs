@@ -1,10 +1,14 @@
 //! One automaton under way: its state, its running cell and what waits.
 
 use crate::Name;
+use crate::chart::History;
 use crate::expr::Params;
 use crate::id::InstanceId;
+use crate::motion::Actor;
+use crate::motion::pose::playhead::PlaybackOwner;
 use crate::motion::pose::playhead::Playhead;
 use crate::motion::pose::tween::PoseTween;
+use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Layer, Word};
 use crate::time::Nanos;
 use serde::Serialize;
@@ -18,6 +22,11 @@ pub(crate) struct LayerState {
     /// The state last reported.
     pub state: u32,
     pub running: Option<RunningCell>,
+    /// A cell with no transition, once a transition has begun aside from it. `running` is then for such transitions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub background: Option<Box<RunningCell>>,
+    #[serde(skip_serializing_if = "History::is_empty")]
+    pub history: History,
     /// The target of a cell that was cut, until the next cell ends.
     pub cut_target: Option<u32>,
     /// What waits on the tape.
@@ -65,8 +74,18 @@ pub(crate) struct RunningCell {
     /// Whether it is only a cross-fade that the game started. The next symbol does not wait for one.
     pub is_fade: bool,
     pub has_job: bool,
+    /// Whether it began during a cell with no transition. The tape does not wait for it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_aside: bool,
     /// The task whose cell this is.
     pub owner: Option<InstanceId>,
+}
+
+impl RunningCell {
+    /// Whether it takes no transition: it is `_`, or its symbol found none.
+    pub fn is_blank(&self) -> bool {
+        self.transition.is_none() && self.from == self.to && !self.is_fade && !self.is_aside
+    }
 }
 
 /// Something that waits on a tape.
@@ -103,6 +122,9 @@ pub(crate) struct Cursor {
     pub word: Arc<Word>,
     /// How many of its cells have begun.
     pub next: u64,
+    /// What a save knows of the cells around that place, until `word` is found again.
+    #[serde(skip)]
+    pub bookmark: Option<Box<Bookmark>>,
     pub author: Option<Author>,
 }
 
@@ -112,6 +134,9 @@ pub(crate) struct Author {
     pub task: InstanceId,
     /// Its parameters at that time.
     pub params: Arc<Params>,
+    /// Whether it has `REFUSED="skip"`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub skips_refused: bool,
 }
 
 /// Where a run of cells is written.
@@ -145,7 +170,7 @@ pub enum Waiting {
 impl Entry {
     /// A run of cells, from its start.
     pub fn word(source: WordSource, word: Arc<Word>, author: Option<Author>) -> Self {
-        Self::Word { cursor: Cursor { source, word, next: 0, author } }
+        Self::Word { cursor: Cursor { source, word, next: 0, bookmark: None, author } }
     }
 
     /// The way to a state, yet to be planned.
@@ -202,9 +227,44 @@ impl LayerState {
             as usize
     }
 
+    /// Whether it is in a state or a parent, entering it or leaving it.
+    pub fn is_in(&self, def: &Layer, name: &str) -> bool {
+        let from = self.running.as_ref().map_or(self.state, |running| running.from);
+        [self.state as usize, from as usize, self.target()]
+            .into_iter()
+            .any(|state| def.chart.is_in(state, name))
+    }
+
+    /// The playhead of the target state, once that plays.
+    pub fn own_playhead(&self) -> Option<&Playhead> {
+        self.playheads
+            .last()
+            .filter(|last| last.owner == PlaybackOwner::State(self.target() as u32))
+    }
+
+    /// The cell that the tape is playing, which has the job and the owner if there are any.
+    pub fn cell(&self) -> Option<&RunningCell> {
+        self.background.as_deref().or(self.running.as_ref())
+    }
+
+    pub fn cell_mut(&mut self) -> Option<&mut RunningCell> {
+        self.background.as_deref_mut().or(self.running.as_mut())
+    }
+
+    pub fn has_blank_cell(&self) -> bool {
+        self.cell().is_some_and(RunningCell::is_blank)
+    }
+
+    /// Whether a transition could begin now beside a cell that goes on: `AUTO="always"`.
+    pub fn can_step_aside(&self, actor: &Actor) -> bool {
+        actor.fires_in_cells
+            && self.has_blank_cell()
+            && self.running.as_ref().is_none_or(|running| running.is_blank() || running.is_fade)
+    }
+
     /// Whether a new cell could start now without an interrupt.
     pub fn is_open(&self) -> bool {
-        self.running.as_ref().is_none_or(|running| running.is_fade)
+        self.cell().is_none_or(|running| running.is_fade)
     }
 
     /// Whether the tape has nothing left to play.
@@ -214,7 +274,7 @@ impl LayerState {
 
     /// Whether a cell of this task is running or waiting.
     pub fn serves(&self, task: InstanceId) -> bool {
-        self.running.as_ref().is_some_and(|running| running.owner == Some(task))
+        self.cell().is_some_and(|running| running.owner == Some(task))
             || self.queue.iter().any(|entry| entry.owner() == Some(task))
     }
 
@@ -225,7 +285,9 @@ impl LayerState {
             self.queue.reserve_exact(1);
         }
         self.queue.push_back(entry);
-        if self.is_open() && self.queue.len() == 1 {
+        if (self.is_open() || self.cell().is_some_and(|cell| cell.is_aside))
+            && self.queue.len() == 1
+        {
             self.wake_at = now;
         }
     }

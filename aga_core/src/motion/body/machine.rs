@@ -2,9 +2,10 @@
 
 use super::appearance::Look;
 use super::joining::Joining;
+use super::kept::Kept;
 use super::layer::{Entry, LayerState};
 use super::reach::Reaches;
-use super::step::{FlockChange, Forwarded, Job, Step};
+use super::step::{CameraChange, FlockChange, Forwarded, Job, Step};
 use super::tally::{Outcome, Tallies};
 use super::travel::{Bend, TICK};
 use crate::Name;
@@ -37,6 +38,12 @@ pub(crate) struct Body {
     pub joining: Option<Box<Joining>>,
     /// Symbols held down, until the end of the update.
     pub held: Vec<Name>,
+    /// Symbols that wait out their `BUFFER`, the oldest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub kept: Vec<Kept>,
+    /// Whether the actor's `POSE` has operations that wait for the first step.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_new: bool,
     /// How many jobs it has begun, which is also the number of the running one.
     pub jobs: u64,
     /// The latest of them.
@@ -61,8 +68,11 @@ pub(crate) enum Due {
     TransitionMarker,
     StateMarker,
     End,
-    /// This and the next come after the inputs of their instant.
+    /// The end of a cell that a transition has run beside.
+    BackgroundEnd,
+    /// This and the rest come after the inputs of their instant.
     Start,
+    Kept,
     OpeningMarker,
 }
 
@@ -83,7 +93,8 @@ impl Body {
     /// A body in the first state of each layer.
     pub fn new(actor: &Actor, now: Nanos) -> Self {
         let vars = actor.variables.iter().map(|variable| variable.start.clone()).collect();
-        let mut body = Self { vars, travelled: now, ..Self::default() };
+        let mut body =
+            Self { vars, travelled: now, is_new: !actor.pose.ops.is_empty(), ..Self::default() };
 
         for index in 0..actor.layers.len() {
             let layer = body.first_state(actor, index, now);
@@ -108,7 +119,16 @@ impl Body {
         layer.pose_tween.tween = Tween::new(now, Nanos::ZERO, Ease::Linear);
         // Made now, the tracks lie beside the rest of the instance, and posing reads memory in order.
         layer.pose_tween.tracks.reserve_exact(def.tracks);
-        layer.enter(actor, index, &self.vars, def.start, None);
+        // A fault in a `SPEED` is reported by the first step.
+        let first = &def.states[def.start];
+        let manner = self.manner(actor, index, def.start, first.playback.as_ref());
+        layer.enter(actor, index, &self.vars, def.start, manner.unwrap_or_default(), None);
+        if index == 0 && !actor.pose.joints.is_empty() {
+            let covers = !layer.playheads.is_empty();
+            for pose in [&actor.pose, &first.pose] {
+                layer.pose_tween.write(&actor.skeleton, &pose.joints, covers);
+            }
+        }
         layer
     }
 
@@ -120,7 +140,10 @@ impl Body {
             if let Some(running) = &layer.running {
                 consider(running.end, Due::End);
             }
-            if let Some((time, _)) = layer.next_transition_marker(def) {
+            if let Some(background) = &layer.background {
+                consider(background.end, Due::BackgroundEnd);
+            }
+            if let Some(time) = layer.next_transition_marker(def) {
                 consider(time, Due::TransitionMarker);
             }
             if let Some((time, opening)) = layer.next_state_marker(actor, def) {
@@ -128,40 +151,36 @@ impl Body {
             }
             consider(layer.wake_at, Due::Start);
         }
+        for kept in &self.kept {
+            first = first.min(NextStep { time: kept.retry_at, due: Due::Kept, layer: 0 });
+        }
         (first.time != Nanos::NEVER).then_some(first)
     }
 
     pub fn perform(&mut self, due: Due, step: &mut Step) -> Result<(), String> {
-        let layer = &mut self.layers[step.layer];
         match due {
             Due::Tick => {}
-            Due::StateMarker | Due::OpeningMarker => layer.fire_state_markers(step),
-            Due::TransitionMarker => {
-                if let (Some((_, name)), Some(running)) =
-                    (layer.next_transition_marker(step.def()), &mut layer.running)
-                {
-                    running.markers_fired += 1;
-                    step.emit(EventKind::Marker { name: name.clone(), edge: Edge::Moment });
-                }
-            }
+            Due::StateMarker | Due::OpeningMarker => self.fire_state_markers(step)?,
+            Due::TransitionMarker => self.fire_transition_marker(step)?,
             Due::End => self.end(step),
+            Due::BackgroundEnd => self.end_background(step),
             Due::Start => self.start(step)?,
+            Due::Kept => self.retry_kept(step)?,
         }
         Ok(())
     }
 
     /// The job that the base layer's cell waits for.
     pub fn running_job(&self) -> Option<&Job> {
-        self.job
-            .as_deref()
-            .filter(|_| self.layers[0].running.as_ref().is_some_and(|cell| cell.has_job))
+        self.job.as_deref().filter(|_| self.layers[0].cell().is_some_and(|cell| cell.has_job))
     }
 
     /// Whether a cell is running or waiting, or a timed transition is on its way.
     pub fn is_busy(&self) -> bool {
-        self.layers.iter().any(|layer| {
-            layer.running.is_some() || !layer.queue.is_empty() || layer.wake_at != Nanos::NEVER
-        })
+        !self.kept.is_empty()
+            || self.layers.iter().any(|layer| {
+                layer.cell().is_some() || !layer.queue.is_empty() || layer.wake_at != Nanos::NEVER
+            })
     }
 
     /// The instant from which the pose no longer changes, as things stand.
@@ -178,6 +197,41 @@ impl Body {
                 .chain(weight)
         });
         layers.chain(self.reaches.still_from()).max().unwrap_or(Nanos(i64::MIN))
+    }
+
+    /// Before the body's first step: carries out those operations of the actor's `POSE` that are more than looks.
+    pub fn come_to_life(&mut self, step: &mut Step) -> Result<(), String> {
+        if !std::mem::take(&mut self.is_new) {
+            return Ok(());
+        }
+        let tween = Tween::new(step.now, Nanos::ZERO, Ease::Linear);
+        let mut ops = step.actor.pose.ops.iter().filter(|op| !op.changes_looks());
+        ops.try_for_each(|op| self.apply(op, &Params::new(), tween, step))
+    }
+
+    /// After a step: lets clips, spans and kept symbols follow what it has changed.
+    pub fn follow_step(&mut self, step: &mut Step) -> Result<(), String> {
+        for (index, def) in step.actor.layers.iter().enumerate() {
+            step.layer = index;
+            if def.has_variants
+                || self.layers[index].playheads.last().is_some_and(|last| !last.manner.is_usual())
+            {
+                self.follow_manner(step)?;
+            }
+            if step.actor.has_markers || !self.layers[index].open_spans.is_empty() {
+                self.settle_spans(step);
+            }
+        }
+        self.watch_kept(step)
+    }
+
+    /// Lets the layers that read the base's state look again.
+    pub(super) fn base_changed(&mut self, step: &Step) {
+        let readers =
+            self.layers.iter_mut().zip(&step.actor.layers).filter(|(_, def)| def.reads_base);
+        for (layer, _) in readers.filter(|_| step.layer == 0) {
+            layer.wake_at = step.now;
+        }
     }
 
     /// Ends a step: prepares what the pose and the root need until the next one.
@@ -204,7 +258,7 @@ impl Body {
             {
                 let until = now.next_multiple_of(TICK).min(settles);
                 let at = playhead.blend_at(playback, now.midpoint(until));
-                playhead.set_period(now, playback.period(actor, at));
+                playhead.set_period(now, playhead.period_at(actor, playback, at));
                 layer.keep_step(def, now);
                 if now < settles {
                     next = next.min(until);
@@ -268,11 +322,7 @@ impl Body {
 
     /// Whether the variables have just moved a measured blend with no `SMOOTH` so far that its pose would jump.
     fn leaps(&self, def: &Layer, index: usize) -> bool {
-        let layer = &self.layers[index];
-        let own = PlaybackOwner::State(layer.target() as u32);
-        let Some(playhead) = layer.playheads.last().filter(|last| last.owner == own) else {
-            return false;
-        };
+        let Some(playhead) = self.layers[index].own_playhead() else { return false };
         playhead.playback(def).is_some_and(|playback| {
             let Source::Blend(blend) = &playback.source else { return false };
             blend.is_measured && blend.smooth == Nanos::ZERO && {
@@ -340,9 +390,13 @@ impl Body {
         step: &mut Step,
     ) -> Result<(), String> {
         match op {
+            Op::Play(_) | Op::Emit(_) if self.is_silent(step) => {}
             Op::Play(file) => step.emit(EventKind::Sound { file: file.clone() }),
-            Op::Emit(name) => {
-                step.emit(EventKind::Marker { name: name.clone(), edge: Edge::Moment })
+            Op::Emit(name) => step.emit(EventKind::marker(name.clone(), Edge::Moment)),
+            Op::Cut(camera) | Op::Glide(camera) => {
+                let end = if matches!(op, Op::Cut(_)) { tween.start } else { tween.end };
+                let change = CameraChange { camera: camera.clone(), tween: Tween { end, ..tween } };
+                step.out.camera_changes.push(change);
             }
             Op::Join(group) => step.out.flock_change = Some(FlockChange { group: group.clone() }),
             Op::Do(job, arguments) => {

@@ -1,173 +1,154 @@
-//! When markers fire.
+//! Firing markers, and keeping the open spans true.
 
 use super::layer::LayerState;
+use super::machine::Body;
+use super::schedule::{Pass, Upcoming};
 use super::step::Step;
+use crate::Name;
 use crate::event::EventKind;
-use crate::motion::actor::feet::FOOTSTEP;
-use crate::motion::actor::playback::{Pace, Steps};
-use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
-use crate::motion::{Actor, ClipMarker, Edge, Layer, Playback, Source};
+use crate::expr::Params;
+use crate::motion::actor::playback::Cue;
+use crate::motion::pose::tween::Tween;
+use crate::motion::{Actor, ClipMarker, Ease, Edge, Layer, MarkerData};
 use crate::time::Nanos;
-use glam::Vec2;
+use smallvec::SmallVec;
 
-/// The playhead's first phase after `fired_to` at which a clip with this pace is at a fraction of its own cycle.
-fn next_pass(
-    playhead: &Playhead,
-    playback: &Playback,
-    pace: Pace,
-    fraction: f64,
-    fired_to: f64,
-) -> Option<f64> {
-    let repeats = playback.looping && playhead.period != 0.0;
-    let cycles = |passed: f64| {
-        let first = if repeats { (passed - fraction).floor().max(0.0) } else { 0.0 };
-        (0..if repeats { 3 } else { 1 }).map(move |more| first + f64::from(more) + fraction)
-    };
-    let steps = match pace {
-        Pace::Shared => Steps::PLAIN,
-        Pace::Travels { steps, .. } => steps,
-        Pace::Own { period } => {
-            // The phase is known only from the anchor on.
-            let since = playhead.time_of(fired_to).max(playhead.anchor) - playhead.fade.start;
-            let times = cycles(since.0 as f64 / period)
-                .map(|cycle| playhead.fade.start + Nanos((cycle * period).round() as i64));
-            let ahead = times.filter(|time| repeats && *time >= playhead.anchor);
-            return ahead.map(|time| playhead.phase(time)).find(|phase| *phase > fired_to);
-        }
-    };
-    let phases = cycles(fired_to / steps.count + steps.first);
-    phases.map(|cycle| (cycle - steps.first) * steps.count).find(|phase| *phase > fired_to)
-}
+/// How long an `IK` or a `GLIDE` in a marker takes, since no cell gives it a length.
+const OPERATION_TIME: Nanos = Nanos::ms(200);
 
 impl LayerState {
-    /// Calls `visit` with each marker of the target state that is still to fire, its next phase, and its time.
-    fn upcoming<'a>(
-        &self,
-        actor: &'a Actor,
-        layer: &'a Layer,
-        mut visit: impl FnMut(&'a ClipMarker, f64, Nanos),
-    ) {
-        let Some(fired_to) = self.markers_fired_to else { return };
-        let state = &layer.states[self.target()];
-        let own = |owner| match owner {
-            PlaybackOwner::State(index) => index as usize == self.target(),
-            PlaybackOwner::Transition(_) => self.running.is_some(),
-            PlaybackOwner::Nothing => false,
-        };
-        let playing = self
-            .playheads
-            .last()
-            .filter(|playhead| own(playhead.owner))
-            .and_then(|playhead| Some((playhead, playhead.playback(layer)?)));
-        let Some((playhead, playback)) = playing else {
-            let ahead = state.markers.iter().filter(|marker| marker.at.0 as f64 > fired_to);
-            return ahead
-                .for_each(|marker| visit(marker, marker.at.0 as f64, self.entered + marker.at));
-        };
-        let mut visit_at = |marker, pace, fraction| {
-            if let Some(phase) = next_pass(playhead, playback, pace, fraction, fired_to) {
-                visit(marker, phase, playhead.time_of(phase));
-            }
-        };
-        let footsteps = match &playback.source {
-            Source::Blend(blend) => blend.footsteps.as_ref(),
-            Source::Clip(_) | Source::Frames(..) => None,
-        };
-        let travels =
-            |(entry, _): &(usize, f32)| matches!(playback.pace(*entry), Pace::Travels { .. });
-        // The feet follow the base, so a layer that plays a walk makes no steps.
-        let is_silent = actor.feet.is_some() && layer.name.is_some();
-        if let Some((marker, fractions)) = footsteps.filter(|_| !is_silent)
-            && playback.weights(playhead.blend_to).iter().any(travels)
-        {
-            fractions.iter().for_each(|fraction| visit_at(marker, Pace::Shared, *fraction));
-        }
-        let heaviest = playback.heaviest(playhead.blend_to);
-        let heaviest_clip = heaviest.map(|entry| playback.clip(entry));
-        let of_state =
-            state.markers.iter().filter(|_| matches!(playhead.owner, PlaybackOwner::State(_)));
-        let of_clip = heaviest_clip.into_iter().flat_map(|clip| {
-            let markers = actor.clip_markers[clip].iter();
-            markers
-                .filter(|marker| (footsteps.is_none() && !is_silent) || marker.name != FOOTSTEP)
-                .map(move |marker| (marker, Some(clip)))
-        });
-        for (marker, clip) in of_state.map(|marker| (marker, marker.clip)).chain(of_clip) {
-            let (from, to) = match &playback.source {
-                _ if clip.is_some() && clip != heaviest_clip => continue,
-                Source::Clip(clip) => playback.ends(actor, *clip),
-                Source::Blend(blend) => playback.ends(actor, clip.unwrap_or(blend.entries[0].0)),
-                Source::Frames(..) => {
-                    let length =
-                        Nanos((playback.period(actor, Vec2::ZERO) * playback.speed.abs()) as i64);
-                    if playback.speed < 0.0 { (length, Nanos::ZERO) } else { (Nanos::ZERO, length) }
-                }
-            };
-            let fraction =
-                if from == to { 0.0 } else { (marker.at - from).0 as f64 / (to - from).0 as f64 };
-            // A clip's length is a 32-bit number of seconds, so its written end may lie a little past it.
-            if !(0.0..=1.000_01).contains(&fraction) {
-                continue;
-            }
-            // A marker that names no clip follows the cycle of the blend.
-            let pace = clip.and(heaviest).map_or(Pace::Shared, |entry| playback.pace(entry));
-            visit_at(marker, pace, fraction.min(1.0));
-        }
-    }
-
     /// When the next marker of the state fires, and whether that is as a cycle begins.
     pub(super) fn next_state_marker(&self, actor: &Actor, layer: &Layer) -> Option<(Nanos, bool)> {
         let mut next: Option<(Nanos, bool)> = None;
-        self.upcoming(actor, layer, |marker, _, time| {
-            let found = (time, marker.at == Nanos::ZERO);
-            next = Some(next.map_or(found, |next| next.min(found)));
+        self.upcoming(actor, layer, self.markers_fired_to?, |upcoming| {
+            for Pass { time, is_opening, .. } in upcoming.passes() {
+                next = Some(next.map_or((time, is_opening), |next| next.min((time, is_opening))));
+            }
         });
         next
     }
 
-    /// Fires those of the state's markers that are due first.
-    pub(super) fn fire_state_markers(&mut self, step: &mut Step) {
-        let mut due: smallvec::SmallVec<[(f64, &ClipMarker); 4]> = Default::default();
-        self.upcoming(step.actor, step.def(), |marker, phase, time| {
-            due.extend((time <= step.now).then_some((phase, marker)))
-        });
-        let Some(first) = due.iter().map(|(phase, _)| *phase).reduce(f64::min) else { return };
-        self.markers_fired_to = Some(first);
-        // Where a span ends and begins again at one instant, its end goes first. A span that is not open gives no end.
-        due.sort_by_key(|(_, marker)| {
-            !(marker.edge == Edge::End && self.open_spans.contains(&marker.name))
-        });
-        for (_, marker) in due.into_iter().filter(|(phase, _)| *phase == first) {
-            let open = self.open_spans.iter().position(|name| *name == marker.name);
-            match (marker.edge, open) {
-                (Edge::Moment, _) => {}
-                (Edge::Begin, None) => self.open_spans.push(marker.name.clone()),
-                (Edge::End, Some(index)) => drop(self.open_spans.remove(index)),
-                _ => continue,
-            }
-            step.emit(EventKind::Marker { name: marker.name.clone(), edge: marker.edge });
+    /// The beginning of each span that the state is in the middle of.
+    fn spans_under_way<'a>(
+        &self,
+        actor: &'a Actor,
+        layer: &'a Layer,
+    ) -> SmallVec<[&'a ClipMarker; 2]> {
+        let mut spans = SmallVec::new();
+        if let Some(fired_to) = self.markers_fired_to {
+            self.upcoming(actor, layer, fired_to, |upcoming| {
+                spans.extend(upcoming.is_under_way().then_some(upcoming.marker));
+            });
+        }
+        spans
+    }
+
+    /// The `DATA` of an open span.
+    pub(crate) fn span_data(&self, actor: &Actor, layer: &Layer, name: &str) -> MarkerData {
+        let span = self.spans_under_way(actor, layer).into_iter().find(|span| span.name == name);
+        span.map(|span| span.cue.data.clone()).unwrap_or_default()
+    }
+
+    fn begin_span(&mut self, span: &ClipMarker, step: &mut Step) {
+        if !self.open_spans.contains(&span.name) {
+            self.open_spans.push(span.name.clone());
+            let (name, data) = (span.name.clone(), span.cue.data.clone());
+            step.emit(EventKind::Marker { name, edge: Edge::Begin, data });
+        }
+    }
+
+    fn end_spans(&mut self, step: &mut Step, ends: impl Fn(&Name) -> bool) {
+        for name in self.open_spans.extract_if(.., |name| ends(name)) {
+            step.emit(EventKind::marker(name, Edge::End));
         }
     }
 
     /// Ends every span that has begun, and fires no more of the state's markers.
     pub(crate) fn close_spans(&mut self, step: &mut Step) {
         self.markers_fired_to = None;
-        for name in self.open_spans.drain(..) {
-            step.emit(EventKind::Marker { name, edge: Edge::End });
-        }
+        self.end_spans(step, |_| true);
     }
 
-    /// When the next marker of the running transition fires, and its name.
-    pub(super) fn next_transition_marker<'a>(
-        &self,
-        layer: &'a Layer,
-    ) -> Option<(Nanos, &'a crate::Name)> {
+    /// When the next marker of the running transition fires.
+    pub(super) fn next_transition_marker(&self, layer: &Layer) -> Option<Nanos> {
         let running = self.running.as_ref()?;
-        let (fraction, name) = layer.transitions[running.transition? as usize]
+        let (fraction, _) = layer.transitions[running.transition? as usize]
             .markers
             .get(running.markers_fired as usize)?;
         let end =
             if running.has_job { self.pose_tween.tween.end.min(running.end) } else { running.end };
-        Some((running.start + (end - running.start).scaled(*fraction), name))
+        Some(running.start + (end - running.start).scaled(*fraction))
+    }
+}
+
+impl Body {
+    /// Whether the base has turned the layer at work `OFF`.
+    pub(super) fn is_silent(&self, step: &Step) -> bool {
+        step.def().off.binary_search(&self.layers[0].target()).is_ok()
+    }
+
+    /// Reports a marker, and carries out its operations.
+    fn fire(&mut self, name: &Name, cue: &Cue, step: &mut Step) -> Result<(), String> {
+        if self.is_silent(step) {
+            return Ok(());
+        }
+        let (actor, data) = (step.actor, cue.data.clone());
+        step.emit(EventKind::Marker { name: name.clone(), edge: Edge::Moment, data });
+        let tween = Tween::new(step.now, OPERATION_TIME, Ease::Sine);
+        // A clip that was borrowed from another actor may name parts that this one lacks.
+        let mut ops = cue.ops.iter().filter(|op| actor.names.check_op(op).is_ok());
+        ops.try_for_each(|op| self.apply(op, &Params::new(), tween, step))
+    }
+
+    pub(super) fn fire_transition_marker(&mut self, step: &mut Step) -> Result<(), String> {
+        let Some(running) = &mut self.layers[step.layer].running else { return Ok(()) };
+        let Some(index) = running.transition else { return Ok(()) };
+        let transition = &step.def().transitions[index as usize];
+        let mut markers = transition.markers.iter().zip(&transition.cues);
+        let next = markers.nth(running.markers_fired as usize);
+        running.markers_fired += 1;
+        next.map_or(Ok(()), |((_, name), cue)| self.fire(name, cue, step))
+    }
+
+    /// Fires those of the state's markers that are due first.
+    pub(super) fn fire_state_markers(&mut self, step: &mut Step) -> Result<(), String> {
+        let is_silent = self.is_silent(step);
+        let layer = &mut self.layers[step.layer];
+        let Some(fired_to) = layer.markers_fired_to else { return Ok(()) };
+        let mut all = SmallVec::<[Upcoming; 8]>::new();
+        layer.upcoming(step.actor, step.def(), fired_to, |upcoming| all.push(upcoming));
+        let due = all.iter().flat_map(Upcoming::passes).filter(|pass| pass.time <= step.now);
+        let Some(first) = due.map(|pass| pass.phase).reduce(f64::min) else { return Ok(()) };
+        layer.markers_fired_to = Some(first);
+        let is_first = |pass: Option<Pass>| pass.is_some_and(|pass| pass.phase == first);
+        // Where a span ends and begins again at one instant, its end goes first. Spans of one name that overlap are one.
+        layer.end_spans(step, |name| {
+            let mut own =
+                all.iter().filter(|span| span.marker.name == *name && span.is_under_way());
+            own.all(|span| is_first(span.end))
+        });
+        for Upcoming { marker, .. } in all.iter().filter(|upcoming| is_first(upcoming.begin)) {
+            match marker.edge {
+                Edge::Moment => self.fire(&marker.name, &marker.cue, step)?,
+                Edge::Begin if !is_silent => self.layers[step.layer].begin_span(marker, step),
+                Edge::Begin | Edge::End => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Opens just the spans that the layer at work is in the middle of.
+    ///
+    /// That is news when it has skipped their edges: it has begun partway, its blend has another heaviest clip, it has
+    /// turned round, or it has been turned on or `OFF`.
+    pub(super) fn settle_spans(&mut self, step: &mut Step) {
+        let is_silent = self.is_silent(step);
+        let layer = &mut self.layers[step.layer];
+        let mut spans = layer.spans_under_way(step.actor, step.def());
+        spans.retain(|_| !is_silent);
+        layer.end_spans(step, |name| spans.iter().all(|span| span.name != *name));
+        for span in spans {
+            layer.begin_span(span, step);
+        }
     }
 }

@@ -188,6 +188,8 @@ impl Root {
                     | Op::Replace(..)
                     | Op::Reach(..)
                     | Op::Join(_)
+                    | Op::Cut(_)
+                    | Op::Glide(_)
                     | Op::Flip(..)
                     | Op::Matrix(_)
                     | Op::Visible(_)

@@ -1,5 +1,6 @@
 //! What a body is given for one step, and what it hands back to the stage.
 
+use super::kept::Kept;
 use super::root::{Locate, Root, Slide};
 use super::spot::Find;
 use super::tally::Outcome;
@@ -7,6 +8,7 @@ use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};
 use crate::id::InstanceId;
+use crate::motion::pose::tween::Tween;
 use crate::motion::tape::operation;
 use crate::motion::{Actor, Dialect, Layer};
 use crate::time::Nanos;
@@ -21,6 +23,11 @@ pub(crate) struct Effects {
     pub released: Vec<InstanceId>,
     pub forwarded: Vec<Forwarded>,
     pub flock_change: Option<FlockChange>,
+    pub camera_changes: Vec<CameraChange>,
+    /// Refused symbols that have a `BUFFER`.
+    pub kept: Vec<Kept>,
+    /// The tasks that are to hear `refused`.
+    pub refused: Vec<InstanceId>,
     /// Transitions that started by themselves.
     pub automatic: u32,
 }
@@ -95,6 +102,14 @@ impl Job {
 pub(crate) struct FlockChange {
     /// `None` leaves.
     pub group: Option<Name>,
+}
+
+/// A `CUT` or a `GLIDE`.
+#[derive(Clone, Debug)]
+pub(crate) struct CameraChange {
+    /// `None` is `OFF`.
+    pub camera: Option<Name>,
+    pub tween: Tween,
 }
 
 /// All that one step of a body reads and writes, apart from the body.

@@ -1,9 +1,11 @@
 //! What becomes of a symbol that goes to several layers. Each decides in its own time, and the symbol is reported as
 //! ignored only once all have, and none has taken it.
 
+use super::kept::Kept;
 use super::step::{LayerEvent, Step};
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
+use crate::time::Nanos;
 use serde::Serialize;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -29,6 +31,9 @@ pub(crate) enum Outcome {
         layer: usize,
         state: Name,
         reason: IgnoreReason,
+        /// When it was sent, unless a task wrote it. A `BUFFER` counts from then.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        sent: Option<Nanos>,
     },
     Taken,
 }
@@ -43,9 +48,25 @@ impl Outcome {
         }
     }
 
-    /// Tells the game, if the symbol was ignored.
+    /// If the symbol was ignored, keeps it for the rest of its `BUFFER`, or else tells the game.
     pub fn report(self, step: &mut Step) {
-        if let Self::Ignored { symbol, layer, state, reason } = self {
+        if let Self::Ignored { symbol, sent: Some(sent), .. } = &self
+            && let Some(until) = step.actor.buffers.get(symbol).map(|buffer| *sent + *buffer)
+            && step.now < until
+        {
+            return step.out.kept.push(Kept {
+                symbol: symbol.clone(),
+                until,
+                retry_at: until,
+                refusal: self,
+            });
+        }
+        self.announce(step);
+    }
+
+    /// Tells the game, if the symbol was ignored.
+    pub fn announce(self, step: &mut Step) {
+        if let Self::Ignored { symbol, layer, state, reason, .. } = self {
             // A reload may have taken the layer away since.
             let layer = if layer < step.actor.layers.len() { layer } else { 0 };
             let kind = EventKind::SymbolIgnored { symbol, state, reason };

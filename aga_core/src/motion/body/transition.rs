@@ -6,11 +6,11 @@ use super::step::{Forwarded, Step};
 use super::tally::Outcome;
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
-use crate::expr::{Locals, Params, Value};
+use crate::expr::{Params, Value};
 
 use crate::id::InstanceId;
 use crate::motion::actor::playback::Steps;
-use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::playhead::{Manner, PlaybackOwner, Playhead};
 use crate::motion::pose::tween::Tween;
 use crate::motion::{Actor, Cell, Ease, Layer, Length, Op, Playback, Transition};
 use crate::time::Nanos;
@@ -30,11 +30,21 @@ pub(super) struct Cause<'a> {
     pub forwards: Option<Outcome>,
     /// A transition that is in no file, for a game that goes straight to a state.
     pub jump: Option<&'a Transition>,
+    /// Whether it begins beside a cell with no transition, which goes on.
+    pub is_aside: bool,
 }
 
 impl<'a> Cause<'a> {
     pub fn sent(symbol: Option<&'a Name>) -> Self {
-        Self { symbol, length: None, cell: None, author: None, forwards: None, jump: None }
+        Self {
+            symbol,
+            length: None,
+            cell: None,
+            author: None,
+            forwards: None,
+            jump: None,
+            is_aside: false,
+        }
     }
 
     pub fn cell(cell: &'a Cell, author: Option<&'a Author>) -> Self {
@@ -62,6 +72,7 @@ impl LayerState {
         at: usize,
         vars: &[Value],
         state: usize,
+        manner: Manner,
         by: Option<(usize, &Transition)>,
     ) {
         let def = &actor.layers[at];
@@ -72,17 +83,19 @@ impl LayerState {
         let playhead = match by {
             Some((index, transition)) if transition.playback.is_some() => Some(Playhead::new(
                 PlaybackOwner::Transition(index as u32),
+                manner,
                 Tween::new(tween.start, transition.fade.min(length), Ease::Linear),
             )),
             _ if target.playback.is_some() => {
                 let fade = by.map_or(length, |(_, transition)| transition.fade.min(length));
                 Some(Playhead::new(
                     PlaybackOwner::State(state as u32),
+                    manner,
                     Tween::new(tween.start, fade, tween.ease),
                 ))
             }
             _ if at > 0 && target.pose.joints.is_empty() && written.is_empty() => {
-                Some(Playhead::new(PlaybackOwner::Nothing, tween))
+                Some(Playhead::new(PlaybackOwner::Nothing, Manner::USUAL, tween))
             }
             _ => None,
         };
@@ -117,19 +130,14 @@ impl LayerState {
     pub(crate) fn resume(&mut self, actor: &Actor, at: usize, vars: &[Value], now: Nanos) {
         let target = self.target();
         let state = &actor.layers[at].states[target];
-        if state.playback.is_some()
-            && self.running.is_none()
-            && self
-                .playheads
-                .last()
-                .is_none_or(|playhead| playhead.owner != PlaybackOwner::State(target as u32))
-        {
+        if state.playback.is_some() && self.running.is_none() && self.own_playhead().is_none() {
             self.push_playhead(
                 actor,
                 at,
                 vars,
                 Playhead::new(
                     PlaybackOwner::State(target as u32),
+                    Manner::USUAL,
                     Tween::new(now, Nanos::ZERO, Ease::Linear),
                 ),
             );
@@ -138,24 +146,19 @@ impl LayerState {
             && self.cut_target.is_none()
             && !state.markers.is_empty()
         {
-            let playhead = self.playheads.last().filter(|_| state.playback.is_some());
-            self.markers_fired_to = Some(
-                playhead.map_or((now - self.entered).0 as f64, |playhead| playhead.phase(now)),
-            );
+            self.markers_fired_to = Some(self.marker_phase(&actor.layers[at], now));
         }
     }
 
     /// Lets the markers of a state fire, from its clip's present phase on.
     fn arm_markers(&mut self, actor: &Actor, at: usize, state: usize) {
         let state = &actor.layers[at].states[state];
-        let any = !state.markers.is_empty()
-            || actor.clip_markers.iter().any(|markers| !markers.is_empty());
         let phase = self
             .playheads
             .last()
             .filter(|_| state.playback.is_some())
             .map_or(0.0, |playhead| playhead.phase);
-        self.markers_fired_to = any.then(|| phase.next_down());
+        self.markers_fired_to = actor.has_markers.then(|| phase.next_down());
     }
 
     /// Starts a playback, which fades in over those that are playing.
@@ -235,15 +238,26 @@ impl Body {
             .map(|index| (index, &def.transitions[index]))
             .or(cause.jump.map(|jump| (0, jump)));
         let from = self.layers[at].target();
-        let to = taken.map_or(from, |(_, transition)| transition.to);
+        let to = taken.map_or(from, |(_, transition)| {
+            def.chart.go(from, transition.to, &mut self.layers[at].history)
+        });
         if let Some((_, transition)) = taken.filter(|(_, transition)| transition.sets_variables()) {
-            self.vars =
-                Locals::of_actor(&self.vars, &def.states[from].name).assigned(&transition.set)?;
+            self.vars = self.reading(actor, at, from, |locals| locals.assigned(&transition.set))?;
             self.vars_changed(actor, now);
         }
-        let cut = self.cut(step);
-        if taken.is_none() {
-            self.leave_own_clip(cut, step);
+        let layer = &mut self.layers[at];
+        // A cell with no transition leaves alone one that began aside from the cell before.
+        let is_background = taken.is_none() && layer.cell().is_some_and(|cell| cell.is_aside);
+        if cause.is_aside {
+            if let Some(blank) = layer.running.take_if(|running| running.is_blank()) {
+                layer.background = Some(Box::new(blank));
+            }
+            self.cut_running(step);
+        } else if !is_background {
+            let cut = self.cut(step);
+            if taken.is_none() {
+                self.leave_own_clip(cut, step);
+            }
         }
         let ops = cause.cell.map_or(&[][..], |cell| &cell.ops);
         let params = cause.author.map_or(&NO_PARAMS, |author| &author.params);
@@ -267,17 +281,20 @@ impl Body {
                 || def.states[to].playback.is_some()
                 || !self.layers[at].playheads.is_empty();
             let is_inertial = transition.is_inertial && has_clips && length > Nanos::ZERO;
+            let playback = transition.playback.as_ref().or(def.states[to].playback.as_ref());
+            let manner = self.manner(actor, at, to, playback)?;
             self.change_clips(is_inertial, step, |layer, vars| {
                 layer.pose_tween.restart(tween);
                 layer.entered = now;
-                layer.enter(actor, at, vars, to, taken);
+                layer.enter(actor, at, vars, to, manner, taken);
             });
         }
         let layer = &mut self.layers[at];
         let fades = taken.is_some_and(|(_, transition)| {
             transition.playback.is_none() && def.states[to].playback.is_some()
         });
-        layer.running = Some(RunningCell {
+        let cell = RunningCell {
+            is_aside: cause.is_aside,
             from: from as u32,
             to: to as u32,
             transition: transition.map(|index| index as u32),
@@ -288,8 +305,14 @@ impl Body {
             is_fade: fades && cause.cell.is_none(),
             has_job: ops.iter().any(|op| matches!(op, Op::Do(..))),
             owner: cause.author.map(|author| author.task),
-        });
-        if layer.is_open() && !layer.queue.is_empty() {
+        };
+        if is_background {
+            layer.background = Some(Box::new(cell));
+        } else {
+            layer.running = Some(cell);
+        }
+        let may_go_on = layer.can_step_aside(actor) && def.automatic_exits(to).next().is_some();
+        if may_go_on || (layer.is_open() && !layer.queue.is_empty()) {
             layer.wake_at = now;
         }
         let root = step.root.at(now);
@@ -311,6 +334,7 @@ impl Body {
             }
             if self.layers.len() > 1 {
                 self.weigh_layers(actor, now);
+                self.base_changed(step);
                 let forwarded = cause.symbol.cloned().zip(cause.forwards);
                 step.out.forwarded.extend(forwarded.map(|(symbol, outcome)| Forwarded {
                     symbol,
@@ -353,30 +377,59 @@ impl Body {
         let Some(transition) = transition.map(|index| &def.transitions[index as usize]) else {
             return;
         };
-        if transition.playback.is_some() && def.states[transition.to].playback.is_some() {
+        let state = self.layers[at].target();
+        if let Some(playback) =
+            def.states[state].playback.as_ref().filter(|_| transition.playback.is_some())
+        {
             let fade = Tween::new(step.now, transition.fade, Ease::Linear);
+            // A fault in a `SPEED` is reported as the step ends.
+            let manner = self.manner(actor, at, state, Some(playback)).unwrap_or_default();
             self.change_clips(transition.is_inertial, step, |layer, vars| {
-                let playhead = Playhead::new(PlaybackOwner::State(transition.to as u32), fade);
+                let playhead = Playhead::new(PlaybackOwner::State(state as u32), manner, fade);
                 layer.push_playhead(actor, at, vars, playhead);
-                layer.arm_markers(actor, at, transition.to);
+                layer.arm_markers(actor, at, state);
             });
         }
     }
 
-    /// Stops the running cell where it is, and gives its transition. The machine goes on from that cell's target.
+    /// Stops all that the layer is playing, and gives the transition that was running.
     fn cut(&mut self, step: &mut Step) -> Option<u32> {
+        let transition = self.cut_running(step);
+        if let Some(background) = self.layers[step.layer].background.take() {
+            self.report_cut(*background, step);
+        }
+        transition
+    }
+
+    /// Stops the running cell where it is, and gives its transition. The machine goes on from that cell's target.
+    fn cut_running(&mut self, step: &mut Step) -> Option<u32> {
         let running = self.layers[step.layer].running.take()?;
+        let transition = running.transition;
+        self.report_cut(running, step);
+        transition
+    }
+
+    fn report_cut(&self, cell: RunningCell, step: &mut Step) {
         let [from, to] =
-            [running.from, running.to].map(|state| step.def().states[state as usize].name.clone());
-        step.emit(EventKind::Interrupted { from, to, symbol: running.symbol });
-        step.out.released.extend(running.owner);
-        if running.has_job {
+            [cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone());
+        step.emit(EventKind::Interrupted { from, to, symbol: cell.symbol });
+        step.out.released.extend(cell.owner);
+        if cell.has_job {
             step.emit(EventKind::JobCancelled { job: self.jobs });
         }
-        if step.layer == 0 {
+        if step.layer == 0 && !cell.is_aside {
             step.root.restart(Tween::new(step.now, Nanos::ZERO, Ease::Linear));
         }
-        running.transition
+    }
+
+    fn report_end(&self, cell: RunningCell, step: &mut Step) {
+        if cell.has_job {
+            step.emit(EventKind::JobCancelled { job: self.jobs });
+        }
+        let [from, to] =
+            [cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone());
+        step.emit(EventKind::Finished { from, to, symbol: cell.symbol });
+        step.out.released.extend(cell.owner);
     }
 
     /// Drops the waiting cells of a task, or with `None` of anyone, and cuts the running one.
@@ -384,14 +437,14 @@ impl Body {
         let layer = &mut self.layers[step.layer];
         layer.queue.retain(|entry| task.is_some() && entry.owner() != task);
         layer.wake_at = step.now;
-        let Some(to) = layer
-            .running
-            .as_ref()
-            .filter(|running| task.is_none() || running.owner == task)
-            .map(|running| running.to)
-        else {
+        if layer.cell().is_none_or(|cell| task.is_some() && cell.owner != task) {
             return;
-        };
+        }
+        if let Some(background) = layer.background.take() {
+            // The transition beside it is the actor's own, and goes on.
+            return self.report_cut(*background, step);
+        }
+        let to = layer.target() as u32;
         let cut = self.cut(step);
         // The joints and the clip still move on into the cut cell's target state, and the next cell starts from that state.
         let layer = &mut self.layers[step.layer];
@@ -399,43 +452,48 @@ impl Body {
         layer.cut_target = Some(to);
         layer.arrived = step.now;
         self.leave_own_clip(cut, step);
+        self.base_changed(step);
+    }
+
+    /// Ends on time a cell that a transition runs beside.
+    pub(super) fn end_background(&mut self, step: &mut Step) {
+        if let Some(cell) = self.layers[step.layer].background.take() {
+            self.report_end(*cell, step);
+            self.layers[step.layer].wake_at = step.now;
+            self.layers[step.layer].report_finish(step);
+        }
     }
 
     /// Ends the running cell on time, and arrives in its target state.
     pub(super) fn end(&mut self, step: &mut Step) {
         let def = step.def();
         let now = step.now;
+        let Some(running) = self.layers[step.layer].running.take() else { return };
+        let (to, transition) = (running.to, running.transition);
+        self.report_end(running, step);
         let layer = &mut self.layers[step.layer];
-        let Some(running) = layer.running.take() else { return };
-        let name = |state: u32| def.states[state as usize].name.clone();
-        if running.has_job {
-            step.emit(EventKind::JobCancelled { job: self.jobs });
+        if layer.state != to {
+            let [from, to] = [layer.state, to].map(|state| def.states[state as usize].name.clone());
+            step.emit(EventKind::StateChanged { from, to });
         }
-        step.emit(EventKind::Finished {
-            from: name(running.from),
-            to: name(running.to),
-            symbol: running.symbol,
-        });
-        if layer.state != running.to {
-            step.emit(EventKind::StateChanged { from: name(layer.state), to: name(running.to) });
-        }
-        layer.state = running.to;
+        layer.state = to;
         layer.cut_target = None;
+
         layer.wake_at = now;
-        if running.transition.is_some() {
+        if transition.is_some() {
             layer.arrived = now;
         }
-        self.leave_own_clip(running.transition, step);
+        self.leave_own_clip(transition, step);
         let layer = &mut self.layers[step.layer];
         layer.drop_covered(now);
         if layer.queue.is_empty()
             && layer.buffered.is_none()
             && self.held.is_empty()
-            && def.states[layer.target()].automatic.is_empty()
+            && def.automatic_exits(layer.target()).next().is_none()
         {
             layer.wake_at = Nanos::NEVER;
         }
-        step.out.released.extend(running.owner);
         layer.report_finish(step);
+        self.base_changed(step);
     }
 }

@@ -9,7 +9,7 @@ use crate::expr::Value;
 use crate::math::{heading, short_way, turn};
 use crate::motion::Target;
 use crate::motion::actor::travel::{Warp, WarpTarget};
-use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::playhead::Playhead;
 use crate::time::Nanos;
 use glam::Vec3;
 use std::ops::Range;
@@ -23,9 +23,7 @@ impl Body {
     /// The warp that is under way or comes next, with its playhead and its times.
     fn next_warp<'a>(&'a self, step: &Step<'a>) -> Option<(&'a Warp, &'a Playhead, Range<Nanos>)> {
         let (base, def) = (&self.layers[0], &step.actor.layers[0]);
-        let own = PlaybackOwner::State(base.target() as u32);
-        let playhead =
-            base.playheads.last().filter(|own_| own_.owner == own && own_.period > 0.0)?;
+        let playhead = base.own_playhead().filter(|playhead| playhead.period > 0.0)?;
         let playback = playhead.playback(def)?;
         let first = if playback.looping { playhead.phase(step.now).floor() } else { 0.0 };
         let cycles = [first, first + 1.0].into_iter().take(1 + usize::from(playback.looping));

@@ -5,6 +5,7 @@ use super::tween::Tween;
 use crate::expr::Value;
 use crate::motion::actor::playback::Pace;
 use crate::motion::actor::travel::Stride;
+use crate::motion::actor::variant::Variant;
 use crate::motion::{Actor, Frame, Layer, Playback, Source};
 use crate::time::Nanos;
 use glam::Vec2;
@@ -42,15 +43,45 @@ pub(crate) struct Playhead {
     pub blend_to: Vec2,
     /// When they last changed.
     pub blend_since: Nanos,
+    #[serde(skip_serializing_if = "Manner::is_usual")]
+    pub manner: Manner,
+    /// How far the clock of the entries that keep their own pace had fallen behind by `anchor`.
+    #[serde(skip_serializing_if = "Nanos::is_zero")]
+    pub lag: Nanos,
+}
+
+/// How the variables have a playback played.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Manner {
+    pub variant: Variant,
+    /// A multiple of its pace, from 0 up.
+    pub rate: f64,
+}
+
+impl Manner {
+    /// As it is written.
+    pub const USUAL: Self = Self { variant: Variant::USUAL, rate: 1.0 };
+
+    pub fn is_usual(&self) -> bool {
+        *self == Self::USUAL
+    }
+}
+
+impl Default for Manner {
+    fn default() -> Self {
+        Self::USUAL
+    }
 }
 
 /// Cycles shorter than this many nanoseconds stand still.
 const SHORTEST: f64 = 100_000.0;
 
 impl Playhead {
-    pub fn new(owner: PlaybackOwner, fade: Tween) -> Self {
+    pub fn new(owner: PlaybackOwner, manner: Manner, fade: Tween) -> Self {
         Self {
             owner,
+            manner,
+            lag: Nanos::ZERO,
             fade,
             is_inertial: false,
             inertia: None,
@@ -65,13 +96,48 @@ impl Playhead {
     }
 
     pub fn playback<'a>(&self, layer: &'a Layer) -> Option<&'a Playback> {
-        match self.owner {
-            PlaybackOwner::State(state) => layer.states.get(state as usize)?.playback.as_ref(),
+        let usual = match self.owner {
+            PlaybackOwner::State(state) => &layer.states.get(state as usize)?.playback,
             PlaybackOwner::Transition(transition) => {
-                layer.transitions.get(transition as usize)?.playback.as_ref()
+                &layer.transitions.get(transition as usize)?.playback
             }
-            PlaybackOwner::Nothing => None,
+            PlaybackOwner::Nothing => &None,
+        };
+        // An edit may have taken its variant away.
+        usual.as_ref().map(|usual| usual.variant(self.manner.variant).unwrap_or(usual))
+    }
+
+    /// Whether a `SPEED` of 0 holds it where it is.
+    #[inline]
+    pub fn is_held(&self) -> bool {
+        self.manner.rate == 0.0
+    }
+
+    /// Nanoseconds in one cycle at its rate, with a blend at `at`.
+    pub fn period_at(&self, actor: &Actor, playback: &Playback, at: Vec2) -> f64 {
+        if self.is_held() { 0.0 } else { playback.period(actor, at) / self.manner.rate }
+    }
+
+    /// Plays on in another manner, from the same moment of the clip. One that `is_new` starts as if it always had.
+    pub fn change_manner(
+        &mut self,
+        actor: &Actor,
+        usual: &Playback,
+        new: Manner,
+        now: Nanos,
+        is_new: bool,
+    ) {
+        self.set_period(now, 0.0);
+        if new.variant.is_reversed != self.manner.variant.is_reversed && !is_new {
+            let mirrored = 1.0 - usual.fraction(self.phase);
+            if usual.looping {
+                self.first_end += mirrored - self.phase;
+            }
+            self.phase = mirrored;
         }
+        self.manner = new;
+        let playback = usual.variant(new.variant).unwrap_or(usual);
+        self.set_period(now, self.period_at(actor, playback, self.blend_to));
     }
 
     #[inline]
@@ -95,7 +161,7 @@ impl Playhead {
         match playback.pace(entry) {
             Pace::Shared => self.phase(now),
             Pace::Travels { steps, .. } => self.phase(now) / steps.count + steps.first,
-            Pace::Own { period } => (self.own_time(now) - self.fade.start).0 as f64 / period,
+            Pace::Own { period } => self.own_time(now).0 as f64 / period,
         }
     }
 
@@ -105,14 +171,24 @@ impl Playhead {
             _ if self.period == 0.0 => 0.0,
             Pace::Shared => 1.0 / self.period,
             Pace::Travels { steps, .. } => 1.0 / (self.period * steps.count),
-            Pace::Own { period } => 1.0 / period,
+            Pace::Own { period } => self.manner.rate / period,
         }
     }
 
-    /// The time for entries that keep their own pace. They too stand still while the phase does.
+    /// How long the entries that keep their own pace have played. They too stand still while the phase does.
     #[inline]
-    fn own_time(&self, now: Nanos) -> Nanos {
-        if self.period == 0.0 { self.anchor } else { now }
+    pub fn own_time(&self, now: Nanos) -> Nanos {
+        let since = if self.period == 0.0 {
+            Nanos::ZERO
+        } else {
+            (now - self.anchor).scaled(self.manner.rate)
+        };
+        self.anchor - self.fade.start - self.lag + since
+    }
+
+    /// The instant at which [`Self::own_time`] reaches a time. It must not be held.
+    pub fn when_own_time_is(&self, time: Nanos) -> Nanos {
+        self.anchor + (time - self.own_time(self.anchor)).scaled(1.0 / self.manner.rate)
     }
 
     /// Whether nothing shows of the older playheads of its layer.
@@ -131,6 +207,9 @@ impl Playhead {
 
     /// When it reaches a phase.
     pub fn time_of(&self, phase: f64) -> Nanos {
+        if self.is_held() && phase > self.phase {
+            return Nanos::NEVER;
+        }
         self.anchor + Nanos(((phase - self.phase) * self.period).round() as i64)
     }
 
@@ -148,6 +227,7 @@ impl Playhead {
     /// Changes the pace from now on, and keeps the phase.
     pub fn set_period(&mut self, now: Nanos, period: f64) {
         self.phase = self.phase(now);
+        self.lag = self.lag + (now - self.anchor) - (now - self.anchor).scaled(self.manner.rate);
         self.anchor = now;
         self.period = if period < SHORTEST { 0.0 } else { period.min(1e18) };
     }
@@ -180,7 +260,7 @@ impl Playhead {
             self.blend_since = now;
             // A transition's clip lasts as long as its cell.
             if at_once || matches!(self.owner, PlaybackOwner::State(_)) {
-                self.set_period(now, playback.period(actor, to));
+                self.set_period(now, self.period_at(actor, playback, to));
             }
         }
     }

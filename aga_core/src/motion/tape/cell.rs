@@ -166,6 +166,10 @@ pub enum Op {
     Order(f32),
     /// `ARC`: a free fall that lands on the target as the cell ends.
     Arc(Target),
+    /// `CUT` to a camera, or with `OFF` back to the viewer's own.
+    Cut(Option<Name>),
+    /// `GLIDE`: the same over the cell.
+    Glide(Option<Name>),
 }
 
 impl Op {
@@ -177,10 +181,26 @@ impl Op {
                 true
             }
             Ease(_) | Text(..) | Play(_) | Emit(_) | Do(..) | Show(..) | Attach(..) | Detach(_)
-            | Replace(..) | Reach(..) | Join(_) | Flip(..) | Matrix(_) | Visible(_) | Order(_) => {
-                false
-            }
+            | Replace(..) | Reach(..) | Join(_) | Flip(..) | Matrix(_) | Visible(_) | Order(_)
+            | Cut(_) | Glide(_) => false,
         }
+    }
+
+    /// Whether all that the operation does is kept in a body's [`Look`](crate::motion::Look).
+    pub(crate) fn changes_looks(&self) -> bool {
+        use Op::*;
+        matches!(
+            self,
+            Text(..)
+                | Show(..)
+                | Attach(..)
+                | Detach(_)
+                | Replace(..)
+                | Flip(..)
+                | Matrix(_)
+                | Visible(_)
+                | Order(_)
+        )
     }
 
     /// Whether its numbers are ones that a file could hold. A game can build others.
@@ -209,6 +229,8 @@ impl Op {
             | Join(_)
             | Flip(..)
             | Visible(_)
+            | Cut(_)
+            | Glide(_)
             | Reach(_, None) => true,
         }
     }

@@ -1,5 +1,6 @@
 //! Tapes: their cells, and the text that they are written in. Nothing here knows an actor.
 
+pub(crate) mod bookmark;
 pub(crate) mod cell;
 pub(crate) mod cells;
 pub(crate) mod operation;

@@ -49,6 +49,9 @@ fn numeric(word: &str, arguments: &[Token], ops: &mut Vec<Op>) -> Result<Option<
     let numbers = arguments.iter().map(|token| {
         token.number().map_err(|fault| match token.text.starts_with(char::is_alphabetic) {
             true => fault.hint("if a new cell or joint starts here, a `;` is missing before it"),
+            false if token.text.contains(',') => {
+                fault.hint("numbers go between spaces, not commas")
+            }
             false => fault,
         })
     });
@@ -153,6 +156,8 @@ fn worded(
         ("IK", [chain, place @ ..]) => {
             target(place)?.map(|place| Op::Reach(chain.name(), Some(place)))
         }
+        ("CUT", [camera]) => Some(Op::Cut((!camera.is("OFF")).then(|| camera.name()))),
+        ("GLIDE", [camera]) => Some(Op::Glide((!camera.is("OFF")).then(|| camera.name()))),
         ("JOIN", [group]) => Some(Op::Join(Some(group.name()))),
         ("LEAVE", []) => Some(Op::Join(None)),
         ("FLIP", [_, ..]) => {

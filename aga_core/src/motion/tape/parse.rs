@@ -266,9 +266,39 @@ fn param_in<'t>(token: &'t Token) -> Option<&'t str> {
     token.param().filter(|name| !name.contains(' '))
 }
 
+/// The fault of an operation whose numbers are written with commas between, as in `MOV 0,0,1`.
+fn commas_between_numbers(operations: &[Field]) -> Option<Fault> {
+    let is_number = |token: &Token| token.text.trim_matches(['(', ')']).parse::<f64>().is_ok();
+    let is_lone_number = |field: &&Field| matches!(&field[..], [only] if is_number(only));
+    operations.iter().enumerate().find_map(|(index, field)| {
+        let (word, first) = (field.first()?, field.last().filter(|last| is_number(last))?);
+        let rest: Vec<&Token> =
+            operations[index + 1..].iter().take_while(is_lone_number).flatten().collect();
+        // One comma with no space may be a decimal one.
+        let last =
+            rest.last().filter(|last| rest.len() > 1 || last.range.start > first.range.end + 1)?;
+        let words: Vec<&str> = field
+            .iter()
+            .chain(rest.iter().copied())
+            .map(|token| token.text.trim_matches(['(', ')']))
+            .collect();
+        Some(Fault {
+            range: first.range.start..last.range.end,
+            message: format!(
+                "commas separate the fields of a cell, so the numbers of `{}` go between spaces",
+                word.text
+            ),
+            hint: Some(format!("write `{}`", words.join(" "))),
+        })
+    })
+}
+
 fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault> {
     let whole = |message: &str| Fault { range: range.clone(), message: message.into(), hint: None };
     let form = "a cell is `SYMBOL,MILLISECONDS[,OPERATION]...;`";
+    if let Some(fault) = commas_between_numbers(fields.get(2..).unwrap_or_default()) {
+        return Err(fault);
+    }
     for pair in fields.get(1..).unwrap_or_default().windows(2) {
         if let (Some(before), Some(after)) = (pair[0].last(), pair[1].first())
             && before.range.end + 1 == after.range.start
@@ -385,6 +415,8 @@ impl Cell {
                 | Op::Replace(..)
                 | Op::Reach(..)
                 | Op::Join(_)
+                | Op::Cut(_)
+                | Op::Glide(_)
                 | Op::Flip(..)
                 | Op::Matrix(_)
                 | Op::Visible(_)

@@ -49,13 +49,22 @@ impl AutomatonRemap {
         def: &Layer,
         now: Nanos,
     ) -> Result<(), String> {
-        let target = self.states.need("state", layer.target() as u32)?;
-        layer.state = self.states.get(layer.state).unwrap_or(target);
+        // A state that has become a parent is entered.
+        let innermost = |state: u32| def.chart.entry(state as usize) as u32;
+        let find = |state: u32| self.states.get(state).map(innermost);
+        let target = innermost(self.states.need("state", layer.target() as u32)?);
+        layer.state = find(layer.state).unwrap_or(target);
         layer.cut_target = layer.cut_target.map(|_| target);
+        layer.history.renumber(&def.chart, |state| self.states.get(state));
         if let Some(running) = &mut layer.running {
-            running.from = self.states.get(running.from).unwrap_or(layer.state);
+            running.from = find(running.from).unwrap_or(layer.state);
             running.to = target;
             running.transition = running.transition.and_then(|index| self.transitions.get(index));
+        }
+        if let Some(blank) = &mut layer.background {
+            blank.from = find(blank.from).unwrap_or(layer.state);
+            blank.to = blank.from;
+            blank.transition = None;
         }
         layer.queue = self.refit_queue(std::mem::take(&mut layer.queue)).collect();
         layer.pose_tween.tracks.retain_mut(|track| {
@@ -70,7 +79,7 @@ impl AutomatonRemap {
                 inertia.renumber(|slot| slots.get(slot));
             }
             let owner = match playhead.owner {
-                PlaybackOwner::State(state) => self.states.get(state).map(PlaybackOwner::State),
+                PlaybackOwner::State(state) => find(state).map(PlaybackOwner::State),
                 PlaybackOwner::Transition(transition) => {
                     self.transitions.get(transition).map(PlaybackOwner::Transition)
                 }
@@ -85,7 +94,7 @@ impl AutomatonRemap {
         {
             let period = playhead
                 .playback(def)
-                .map_or(0.0, |playback| playback.period(actor, playhead.blend_to));
+                .map_or(0.0, |playback| playhead.period_at(actor, playback, playhead.blend_to));
             // A blend that is still being smoothed has its pace set at its next step.
             let is_settled = playhead
                 .playback(def)
@@ -152,10 +161,14 @@ impl Remap {
             let remap =
                 self.machines.each.get(frame.machine as usize).ok_or("its task is damaged")?;
             frame.machine = self.machines.indices.need("task", frame.machine)?;
-            let target = remap.states.need("task state", frame.target() as u32)?;
-            frame.state = remap.states.get(frame.state).unwrap_or(target);
+            let chart = &frame.machine(task).chart;
+            let innermost = |state: u32| chart.entry(state as usize) as u32;
+            let find = |state: u32| remap.states.get(state).map(innermost);
+            let target = innermost(remap.states.need("task state", frame.target() as u32)?);
+            frame.state = find(frame.state).unwrap_or(target);
+            frame.history.renumber(chart, |state| remap.states.get(state));
             if let Some(doing) = &mut frame.doing {
-                doing.from = remap.states.get(doing.from).unwrap_or(frame.state);
+                doing.from = find(doing.from).unwrap_or(frame.state);
                 doing.to = target;
                 doing.transition = doing.transition.and_then(|index| remap.transitions.get(index));
             }

@@ -11,7 +11,10 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Points every waiting cursor at its cells in the present definitions, now that `remaps` have been applied.
-pub(crate) fn relink(state: &mut State, remaps: &Remaps) {
+///
+/// Gives a line for each instance whose place in its cells could not be found again. It goes on at the same count.
+pub(crate) fn relink(state: &mut State, remaps: &Remaps) -> Vec<String> {
+    let mut misfits = Vec::new();
     let scripts: FxHashMap<(SceneId, &Name), _> = (state.scenes.iter())
         .flat_map(|(id, scene)| {
             scene.def.instances.iter().map(move |def| ((*id, &def.name), &def.tape))
@@ -35,13 +38,21 @@ pub(crate) fn relink(state: &mut State, remaps: &Remaps) {
             None => own.clone(),
         };
         let layers = instance.body.iter_mut().flat_map(|body| &mut body.layers);
+        let mut is_found = true;
         for entry in layers.flat_map(|layer| &mut layer.queue) {
-            links.relink(entry, playing.as_ref());
+            is_found &= links.relink(entry, playing.as_ref());
         }
         for entry in instance.loan.iter_mut().flat_map(|loan| &mut loan.waiting) {
-            links.relink(entry, own.as_ref());
+            is_found &= links.relink(entry, own.as_ref());
+        }
+        if !is_found {
+            misfits.push(format!(
+                "the tape of `{}` has changed too much to go on from the same place",
+                instance.name
+            ));
         }
     }
+    misfits
 }
 
 /// The same for one instance whose cells are all its own. `script` is the tape that its scene gives it.
@@ -57,7 +68,7 @@ pub(crate) fn relink_one(
         actor: instance.role.actor().map(Arc::as_ref),
     };
     let layers = instance.body.iter_mut().flat_map(|body| &mut body.layers);
-    layers.flat_map(|layer| &mut layer.queue).for_each(|entry| links.relink(entry, script));
+    layers.flat_map(|layer| &mut layer.queue).for_each(|entry| _ = links.relink(entry, script));
 }
 
 /// Where one instance's cells may come from.
@@ -71,15 +82,19 @@ struct Links<'a> {
 
 impl Links<'_> {
     /// `script` is the tape that a file gives the instance. Cells that are gone become an empty word.
-    fn relink(&self, entry: &mut Entry, script: Option<&Arc<Word>>) {
+    ///
+    /// Returns false if the cells are there, but not the place in them.
+    fn relink(&self, entry: &mut Entry, script: Option<&Arc<Word>>) -> bool {
         let author = entry.owner();
-        let Entry::Word { cursor: Cursor { source, word, .. } } = entry else { return };
+        let Entry::Word { cursor: Cursor { source, word, next, bookmark, .. } } = entry else {
+            return true;
+        };
         let found = match source {
             // The tape that the game spawned it with is in no file, so it stays.
             WordSource::Script
                 if self.is_spawned_by_game && script.is_none() && !word.is_empty() =>
             {
-                return;
+                return true;
             }
             WordSource::Script => script.cloned(),
             WordSource::Text { text } => Word::parse(text, self.actor).ok().map(Arc::new),
@@ -88,7 +103,7 @@ impl Links<'_> {
                 let remap = author.and_then(|author| self.remaps.get(&author));
                 match (task, remap) {
                     // Its task has not changed.
-                    (Some(_), None) => return,
+                    (Some(_), None) => return true,
                     (Some(task), Some(remap)) => {
                         let outputs =
                             remap.machines.each.get(*machine as usize).map(|own| &own.outputs);
@@ -107,6 +122,13 @@ impl Links<'_> {
                 }
             }
         };
-        *word = found.unwrap_or_default();
+        let old = std::mem::replace(word, found.unwrap_or_default());
+        let is_edited = !old.is_empty() && !Arc::ptr_eq(&old, word);
+        let mark =
+            bookmark.take().map(|mark| *mark).or_else(|| is_edited.then(|| old.bookmark(*next)));
+        let place =
+            mark.filter(|_| !word.is_empty()).map_or(Some(*next), |mark| word.find(&mark, *next));
+        *next = place.unwrap_or(*next);
+        place.is_some()
     }
 }

@@ -1,6 +1,7 @@
 //! Translating the indices in an instance's state from one version of its definition to another, by name.
 
 use crate::Name;
+use crate::chart::Chart;
 use crate::expr::Variable;
 use crate::id::InstanceId;
 use crate::math::digest;
@@ -40,30 +41,25 @@ fn variable_names(variables: &[Variable]) -> Names {
 }
 
 impl AutomatonLayout {
-    /// `transitions` gives each one's target and trigger, and `exits` each state's.
+    /// `transitions` gives each one's target and trigger.
     fn new<'a>(
         name: Name,
-        states: impl Iterator<Item = (&'a Name, &'a Vec<usize>)>,
+        chart: &Chart,
+        states: impl Iterator<Item = &'a Name>,
         transitions: Vec<(usize, &str)>,
     ) -> Self {
-        let (states, exits): (Names, Vec<_>) =
-            states.map(|(name, exits)| (name.clone(), exits)).unzip();
-        let (mut keys, mut seen) = (vec![Name::default(); transitions.len()], FxHashMap::default());
-        for (from, &index) in states
-            .iter()
-            .zip(exits)
-            .flat_map(|(from, exits)| exits.iter().map(move |index| (from, index)))
-        {
-            if keys[index].is_empty() {
-                let (to, trigger) = transitions[index];
-                let key = [from.as_str(), &states[to], trigger]
-                    .iter()
-                    .fold(0, |key, part| digest(key, part.as_bytes()));
-                let count: &mut u64 = seen.entry(key).or_default();
-                *count += 1;
-                keys[index] = format_smolstr!("{:x}", key.wrapping_add(*count));
-            }
-        }
+        let states: Names = states.cloned().collect();
+        let mut seen = FxHashMap::default();
+        let key_of = |(index, (to, trigger)): (usize, (usize, &str))| {
+            let Some(from) = chart.first_source(index) else { return Name::default() };
+            let key = [states[from].as_str(), &states[to], trigger]
+                .iter()
+                .fold(0, |key, part| digest(key, part.as_bytes()));
+            let count: &mut u64 = seen.entry(key).or_default();
+            *count += 1;
+            format_smolstr!("{:x}", key.wrapping_add(*count))
+        };
+        let keys = transitions.into_iter().enumerate().map(key_of).collect();
         Self { name, states, transitions: keys, ..Self::default() }
     }
 }
@@ -86,9 +82,10 @@ impl Layout {
                     .iter()
                     .map(|t| (t.to, t.symbol.as_deref().unwrap_or("")))
                     .collect();
-                let states = layer.states.iter().map(|state| (&state.name, &state.exits));
+                let states = layer.states.iter().map(|state| &state.name);
                 layout.layers.push(AutomatonLayout::new(
                     layer.name.clone().unwrap_or_default(),
+                    &layer.chart,
                     states,
                     transitions,
                 ));
@@ -107,7 +104,8 @@ impl Layout {
                     outputs: machine.outputs.iter().map(|output| output.name.clone()).collect(),
                     ..AutomatonLayout::new(
                         machine.name.clone(),
-                        machine.states.iter().map(|state| (&state.name, &state.exits)),
+                        &machine.chart,
+                        machine.states.iter().map(|state| &state.name),
                         transitions,
                     )
                 };

@@ -192,7 +192,8 @@ impl Restoration<'_> {
         for id in dropped {
             self.next.remove_instance(id);
         }
-        relink(&mut self.next.state, &remaps);
+        self.misfits = relink(&mut self.next.state, &remaps);
+        self.fail_if_misfits()?;
         for id in ids {
             recall_job(&mut self.next.state, id);
             self.next.register(id);

@@ -115,7 +115,7 @@ impl RunningInstance {
                     .as_mut()
                     .is_none_or(|author| std::mem::replace(&mut author.task, id) == old)
             });
-            if let Some(running) = &mut layer.running {
+            if let Some(running) = layer.cell_mut() {
                 running.owner = (running.owner == Some(old)).then_some(id);
             }
         }

@@ -90,6 +90,8 @@ impl AutomatonRecord {
     fn of_layer(layer: &LayerState, layout: &AutomatonLayout) -> Self {
         let (mut states, mut transitions) = (vec![layer.state], Vec::new());
         states.extend(layer.cut_target);
+        states.extend(layer.history.states());
+        states.extend(layer.background.iter().map(|blank| blank.from));
         if let Some(running) = &layer.running {
             states.extend([running.from, running.to]);
             transitions.extend(running.transition);
@@ -134,7 +136,7 @@ impl AutomatonRecord {
             let doings = own.clone().filter_map(|frame| frame.doing);
             let states = own
                 .clone()
-                .map(|frame| frame.state)
+                .flat_map(|frame| frame.history.states().chain([frame.state]))
                 .chain(doings.clone().flat_map(|doing| [doing.from, doing.to]));
             let record = Self {
                 name: names.name.clone(),

@@ -197,7 +197,8 @@ impl Stage {
 
     /// Puts the file's instances, and the characters that it has borrowed, back at their start.
     pub(super) fn rewind(&mut self, id: SceneId, why: Rewind) {
-        let Some(scene) = self.state.scenes.get(&id) else { return };
+        let Some(scene) = self.state.scenes.get_mut(&id) else { return };
+        scene.shot = None;
         let def = scene.def.clone();
         let scene_name = scene.name.clone();
         let now = self.state.now;

@@ -67,7 +67,10 @@ impl Stage {
         for instance in state.instances_of(scene).into_iter().filter_map(|id| state.get(id)) {
             for (layer, def) in instance.layers() {
                 for name in &layer.open_spans {
-                    let marker = EventKind::Marker { name: name.clone(), edge };
+                    let actor = instance.role.actor().filter(|_| edge == Edge::Begin);
+                    let data =
+                        actor.map(|actor| layer.span_data(actor, def, name)).unwrap_or_default();
+                    let marker = EventKind::Marker { name: name.clone(), edge, data };
                     self.outbox.layer_event(state, instance.id, def.name.clone(), marker);
                 }
             }

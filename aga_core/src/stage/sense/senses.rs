@@ -5,7 +5,7 @@ use super::grid::Range;
 use super::host::{Host, Sensing};
 use super::obstacles::Obstacles;
 use crate::Name;
-use crate::expr::{Query, Value, World, built_in};
+use crate::expr::{Query, SELF, Value, World, built_in};
 use crate::id::SceneId;
 use crate::math::Trs;
 use crate::motion::Target;
@@ -38,11 +38,24 @@ fn is_in(instance: &RunningInstance, name: &Name) -> bool {
     if let Some((task, def)) = instance.task_and_def() {
         return task.stack.is_in(def, name);
     }
-    instance.layers().any(|(layer, def)| {
-        let from = layer.running.as_ref().map_or(layer.state, |running| running.from);
-        let states = [layer.state as usize, from as usize, layer.target()];
-        states.iter().any(|state| def.states[*state].name == *name)
-    })
+    instance.layers().any(|(layer, def)| layer.is_in(def, name))
+}
+
+/// `self in S`, `self.state` and `self.variable`.
+fn of_body(instance: &RunningInstance, query: &Query) -> Result<Value, String> {
+    let (body, actor) = instance.body_and_actor().ok_or("it reads `self`, but has no body")?;
+    match query {
+        Query::In(state) => {
+            Ok(instance.layers().any(|(layer, def)| layer.is_in(def, state)).into())
+        }
+        Query::Var(name) => {
+            let value = actor.variable(name).and_then(|index| body.vars.get(index));
+            value.cloned().ok_or_else(|| format!("its body has no variable `{name}`"))
+        }
+        Query::State | Query::See | Query::Reach | Query::Event(_) => {
+            Ok(Value::Name(actor.layers[0].states[body.layers[0].state as usize].name.clone()))
+        }
+    }
 }
 
 /// `X.state`: the state that an instance's task, or else its base layer, last arrived in.
@@ -159,6 +172,11 @@ impl World for Senses<'_> {
                 self.perceives(asker, *query == Query::See, about).map(Value::Bool)
             }
             (Query::Event(name), Some(asker), _) => Ok(self.hears(asker, name, about).into()),
+            (_, Some(asker), Some(Value::Name(who)))
+                if who.eq_ignore_ascii_case(SELF) && other().is_none() =>
+            {
+                of_body(asker, query)
+            }
             (Query::In(state), ..) => Ok(other().is_some_and(|other| is_in(other, state)).into()),
             (Query::State, ..) => {
                 Ok(Value::Name(other().and_then(state_of).cloned().unwrap_or_default()))

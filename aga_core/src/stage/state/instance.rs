@@ -315,6 +315,11 @@ impl RunningInstance {
         {
             body.commit_travel(actor, &mut self.root, now);
             body.vars_changed(actor, now);
+            if let Some(task) =
+                self.task.as_mut().filter(|_| self.role.task().is_some_and(|def| def.reads_self()))
+            {
+                task.wake_at = now;
+            }
         }
         if let (Some(task), Some(def)) = (&mut self.task, self.role.task()) {
             let mut changed = false;

@@ -5,6 +5,7 @@ mod inbox;
 mod instance;
 mod place;
 mod scene;
+mod shot;
 mod table;
 mod task;
 
@@ -16,6 +17,8 @@ pub(super) use instance::{
 };
 pub(super) use place::Thing;
 pub(super) use scene::{Laps, RunningScene};
+pub use shot::Viewpoint;
+pub(crate) use shot::{CameraId, Shot};
 pub(super) use table::{InstanceTable, Numbers};
 pub use task::Decision;
 pub(super) use task::{RunningTask, Timer};

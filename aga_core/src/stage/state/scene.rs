@@ -1,6 +1,7 @@
 //! One running scene.
 
 use super::inbox::{Input, TimedInput};
+use super::shot::Shot;
 use crate::Name;
 use crate::flock::Flock;
 use crate::id::InstanceId;
@@ -42,6 +43,8 @@ pub(crate) struct RunningScene {
     pub broken_nevers: BTreeSet<Name>,
     /// What the game has given its instances, at the scene's own times.
     pub journal: Vec<TimedInput>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shot: Option<Box<Shot>>,
     #[serde(skip)]
     pub names: FxHashMap<Name, InstanceId>,
     /// How many instances have yet to finish before it can end.

@@ -236,6 +236,11 @@ impl<'a> InstanceView<'a> {
         self.instance.body.as_ref()?.running_job()
     }
 
+    /// The symbols that wait out their `BUFFER`, the oldest first.
+    pub fn kept(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
+        self.instance.body.iter().flat_map(|body| &body.kept).map(|kept| &kept.symbol)
+    }
+
     /// The symbols that are held down.
     pub fn held(&self) -> &'a [Name] {
         self.instance.body.as_ref().map_or(&[], |body| &body.held)

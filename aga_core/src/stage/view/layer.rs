@@ -2,7 +2,7 @@
 
 use crate::Name;
 use crate::motion::body::layer::LayerState;
-use crate::motion::{Actor, Layer, Waiting};
+use crate::motion::{Actor, Layer, MarkerData, Waiting};
 use crate::time::Nanos;
 
 /// One automaton of a body as it is now.
@@ -33,6 +33,11 @@ impl<'a> LayerView<'a> {
     /// The spans that have begun and not ended.
     pub fn open_spans(&self) -> &'a [Name] {
         &self.state.open_spans
+    }
+
+    /// The `DATA` of one of its open spans.
+    pub fn span_data(&self, span: &str) -> MarkerData {
+        self.state.span_data(self.actor, self.def, span)
     }
 
     /// How much it shows over the layers below, from 0 to 1.
@@ -74,9 +79,16 @@ impl<'a> LayerView<'a> {
         self.state.target()
     }
 
+    /// The states that hold [`Self::state`] or [`Self::target`].
+    pub fn parents(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
+        let def = self.def;
+        def.chart.parents_of_both(self.state(), self.target()).map(|state| &def.states[state].name)
+    }
+
     /// How far the running cell is, from 0 to 1, if one is running.
     pub fn progress(&self) -> Option<f32> {
-        self.state.running.as_ref().map(|running| self.now.fraction(running.start, running.end))
+        let running = self.state.running.as_ref().or(self.state.cell())?;
+        Some(self.now.fraction(running.start, running.end))
     }
 
     /// The running transition. A `_` cell has none.

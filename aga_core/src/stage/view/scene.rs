@@ -6,6 +6,7 @@ use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::motion::body::layer::Entry;
 use crate::scene::Scene;
+use crate::stage::state::Input;
 use crate::stage::state::{RunningScene, State};
 use crate::time::Nanos;
 use std::sync::Arc;
@@ -66,13 +67,19 @@ impl<'a> SceneView<'a> {
         let mut layers =
             instances.filter_map(|instance| instance.body.as_ref()).map(|body| &body.layers[0]);
         self.scene.def.loops != 0
-            && layers.any(|layer| match &layer.running {
+            && layers.any(|layer| match layer.cell() {
                 Some(running) if running.end == Nanos::NEVER => false,
                 running => {
                     (running.is_some() && layer.playing)
                         || layer.queue.iter().any(Entry::is_scripted)
                 }
             })
+    }
+
+    /// The first inputs that the game gave its instances, each with its time since the scene's start.
+    #[doc(hidden)]
+    pub fn past_inputs(&self) -> &'a [(Nanos, InstanceId, Input)] {
+        &self.scene.journal
     }
 
     /// Its boids, paths and obstacles, in its own coordinates and time.

@@ -32,6 +32,18 @@ impl<'a> TaskView<'a> {
         self.task.stack.state(self.def)
     }
 
+    /// The innermost state that its own machine's running transition leads to, or else the present one.
+    pub fn target(&self) -> &'a Name {
+        &self.def.machine().states[self.task.stack.0[0].target()].name
+    }
+
+    /// The states that hold [`Self::state`] or [`Self::target`].
+    pub fn parents(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
+        let (machine, frame) = (self.def.machine(), &self.task.stack.0[0]);
+        let parents = machine.chart.parents_of_both(frame.state as usize, frame.target());
+        parents.map(|state| &machine.states[state].name)
+    }
+
     /// Whether it has arrived in a state with no way out.
     pub fn is_finished(&self) -> bool {
         self.task.stack.is_finished(self.def)

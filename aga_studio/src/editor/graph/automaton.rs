@@ -16,7 +16,7 @@ pub(super) struct Automaton {
     /// The name and place of each state. One that is only implied has the place of its actor.
     pub states: Vec<(Name, Span)>,
     pub transitions: Vec<Span>,
-    /// The `ACTOR`, `LAYER` or `ACTOR2` that takes new states.
+    /// The `ACTOR`, `LAYER` or `TASK` that takes new states.
     pub owner: Option<Span>,
 }
 

@@ -74,7 +74,10 @@ pub(super) fn connect(
     }
     let owner = automaton.owner?;
     let (document, markup) = session.element(owner)?;
-    let edit = match markup.elements().find(|any| any.is("ANY") && any.get("EXCEPT").is_none()) {
+    let edit = match markup
+        .elements()
+        .find(|any| any.is("ANY") && any.get("EXCEPT").or(any.get("ONLY")).is_none())
+    {
         Some(any) => document.append_child(any, &tag),
         None => document.append_child(markup, &Tag::new("ANY").child(tag)),
     };

@@ -313,7 +313,8 @@ fn choose(
 fn names(session: &Session, element: Span, kind: NameKind) -> Vec<String> {
     let among: Vec<_> = if kind == NameKind::State {
         let around = session.ancestors(element);
-        let owner = around.into_iter().rev().find(|m| is_any(m, &["ACTOR", "ACTOR2", "LAYER"]));
+        let owner =
+            around.into_iter().rev().find(|m| is_any(m, &["ACTOR", "TASK", "ACTOR2", "LAYER"]));
         owner.into_iter().flat_map(|owner| owner.elements()).collect()
     } else {
         session.elements().into_iter().map(|(_, _, markup)| markup).collect()

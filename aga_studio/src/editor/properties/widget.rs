@@ -50,7 +50,7 @@ impl Widget {
             Type::Number if rule.key.starts_with("ROT") => number(0.5, 1),
             Type::Number if is_above(5.0) => number(0.2, 2),
             Type::Number if rule.range.most() <= 1.0 => number(0.005, 3),
-            Type::Number | Type::Scale => number(0.01, 3),
+            Type::Number | Type::Formula | Type::Scale => number(0.01, 3),
             Type::Count if is_above(100.0) => number(1.0, 0),
             Type::Count => number(0.1, 0),
             Type::Duration => number(5.0, 0),
@@ -69,6 +69,8 @@ impl Widget {
             | Type::Names
             | Type::CommaNames
             | Type::Wait
+            | Type::Window
+            | Type::Data
             | Type::NumberOrVariable
             | Type::Pair
             | Type::Interval

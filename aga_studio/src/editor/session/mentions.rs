@@ -10,7 +10,7 @@ use aga_core::grammar::{
     self, Argument, AttributeRule, Content, ElementRule, NameKind, Need, OperationRule, Type,
 };
 use aga_core::source::FileId;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 /// One kind that stands for all those whose names must differ from this kind's.
@@ -32,19 +32,24 @@ fn namespace(kind: NameKind) -> Option<NameKind> {
         | NameKind::Layer
         | NameKind::Variable
         | NameKind::Parameter
+        | NameKind::Camera
+        | NameKind::ClipSet
         | NameKind::Output => Some(kind),
-        NameKind::Never | NameKind::Obstacle | NameKind::Morph => None,
+        NameKind::Symbol | NameKind::Never | NameKind::Obstacle | NameKind::Morph => None,
     }
 }
 
 /// Whether the names of a namespace belong to the whole scene, and not to one actor or task.
 fn is_global(namespace: NameKind) -> bool {
-    matches!(namespace, NameKind::Actor | NameKind::Instance | NameKind::Tape | NameKind::Path)
+    matches!(
+        namespace,
+        NameKind::Actor | NameKind::Instance | NameKind::Tape | NameKind::Path | NameKind::Camera
+    )
 }
 
 /// The rule of an attribute, from any element with this tag if `element` has none.
 ///
-/// A file that is included inside a task has no `ACTOR2` of its own to tell which `TO` it means.
+/// A file that is included inside a task has no `TASK` of its own to tell which `TO` it means.
 fn attribute_rule(element: &ElementRule, key: &str) -> Option<&'static AttributeRule> {
     element.attribute(key).or_else(|| {
         let mut namesakes = grammar::elements().iter().filter(|other| other.tag == element.tag);
@@ -92,10 +97,11 @@ pub(super) struct Mention<'a> {
 #[derive(Default)]
 pub(super) struct Mentions<'a> {
     pub all: Vec<Mention<'a>>,
-    /// The actor that each actor extends.
+    /// What each actor or task extends.
     bases: HashMap<&'a str, &'a str>,
     /// The actor of each task.
     bodies: HashMap<&'a str, &'a str>,
+    tasks: HashSet<&'a str>,
     /// The actor or the task of each instance.
     roles: HashMap<&'a str, &'a str>,
     /// For each name of a shape or a part, the actors that declare it.
@@ -110,6 +116,8 @@ impl<'a> Mentions<'a> {
             let (table, key) = if kind == Some(NameKind::Actor) {
                 (&mut found.bases, "EXTENDS")
             } else if kind == Some(NameKind::Task) {
+                found.tasks.extend(id_of(markup));
+                found.bases.extend(id_of(markup).zip(markup.get("EXTENDS").map(str::trim)));
                 (&mut found.bodies, "ACTOR")
             } else if kind == Some(NameKind::Instance) {
                 (&mut found.roles, "ACTOR")
@@ -129,7 +137,7 @@ impl<'a> Mentions<'a> {
                 file,
                 markup,
                 rule: grammar::element_at(path.iter().map(|outer| outer.name.as_str())),
-                role: around(&["ACTOR", "ACTOR2"]).and_then(id_of),
+                role: around(&["ACTOR", "TASK", "ACTOR2"]).and_then(id_of),
                 layer: around(&["LAYER"]).and_then(id_of).unwrap_or(""),
                 joint: around(&["JOINT"]).and_then(id_of),
             };
@@ -240,7 +248,9 @@ impl<'a> Reader<'a, '_> {
             return self.note(kind, &whole, self.scope(rule, kind), Loss::Declaration);
         }
         match rule.value {
-            Type::Condition | Type::Assignments | Type::Message => self.expression(range),
+            Type::Condition | Type::Assignments | Type::Message | Type::Formula => {
+                self.expression(range)
+            }
             Type::NameOrParameter if whole.text.starts_with(':') => self.expression(range),
             Type::Names => self.list(rule, attribute),
             Type::CommaNames if whole.text.contains(',') => self.list(rule, attribute),
@@ -249,6 +259,7 @@ impl<'a> Reader<'a, '_> {
             | Type::CommaNames
             | Type::NumberOrVariable
             | Type::Literal
+            | Type::Window
             | Type::Track => self.value(rule, &whole, &self.loss(rule, attribute)),
             Type::Property => {
                 for three in split(self.text, range, in_expressions).windows(3) {
@@ -274,6 +285,7 @@ impl<'a> Reader<'a, '_> {
             | Type::Text
             | Type::File(_)
             | Type::Files(_)
+            | Type::Data
             | Type::Frames => {}
         }
     }
@@ -304,10 +316,11 @@ impl<'a> Reader<'a, '_> {
     /// What goes when all that an attribute names is deleted.
     fn loss(&self, rule: &AttributeRule, attribute: &'a MarkupAttribute) -> Loss<'a> {
         let markup = self.markup;
-        // These two have no purpose without the attribute, though the grammar lets it be left out.
-        let is_purpose =
-            markup.is("CLIPS") || markup.is("ATTRIBUTE") && markup.attributes.len() == 1;
-        if rule.is("START") {
+        // These have no purpose without the attribute, though the grammar lets it be left out.
+        let is_purpose = rule.is("ONLY")
+            || markup.is("CLIPS")
+            || markup.is("ATTRIBUTE") && markup.attributes.len() == 1;
+        if rule.is("START") && !markup.is("STATE") {
             Loss::Start
         } else if rule.need != Need::Optional || is_purpose {
             Loss::Element
@@ -338,7 +351,12 @@ impl<'a> Reader<'a, '_> {
         for (index, word) in words.iter().enumerate() {
             let back = |steps: usize| index.checked_sub(steps).and_then(|index| words.get(index));
             let follows = |signs: &[&str]| back(1).is_some_and(|before| before.is(signs));
-            let other = |steps| of_role(back(steps).and_then(|w| self.found.role_of(&w.text)));
+            let other = |steps| match back(steps) {
+                Some(who) if who.is(&["self"]) => of_role(self.found.body(self.role)),
+                Some(who) if who.is(&["base"]) => Scope { within: Some(""), ..own },
+                Some(who) if who.is(&["state"]) => own,
+                who => of_role(who.and_then(|who| self.found.role_of(&who.text))),
+            };
             // In `X.state == S`, the operator is one sign or two.
             let compared = [2, 3].into_iter().find(|&steps| {
                 follows(&["="]) && back(steps).is_some_and(|before| before.is(&["state"]))
@@ -392,7 +410,14 @@ impl<'a> Reader<'a, '_> {
         let (markup, own, loss) = (self.markup, of_role(self.role), Loss::Text(range));
         let Some(first) = words.first() else { return };
         let actor = markup.get("ACTOR").map(str::trim);
-        match self.rule.text {
+        let is_of_task =
+            markup.is("INSTANCE") && actor.is_some_and(|role| self.found.tasks.contains(role));
+        match if is_of_task { Content::Parameters } else { self.rule.text } {
+            Content::ClipPairs => {
+                for clip in words.first().into_iter().chain(words.get(2)) {
+                    self.note(NameKind::Clip, clip, own, loss.clone());
+                }
+            }
             Content::Outputs => {
                 for word in words {
                     self.note(NameKind::Output, word, own, loss.clone());

@@ -139,7 +139,7 @@ impl Session {
             }
             edits.extend(self.sources.document(file).map(|d| (file, d.remove(markup))));
             // What a role declares goes with it, and must not take namesakes out of shared tapes.
-            if !is_any(markup, &["ACTOR", "ACTOR2"]) {
+            if !is_any(markup, &["ACTOR", "TASK", "ACTOR2"]) {
                 pending.extend(markup.elements().map(|child| (file, child)));
             }
             let Some(&own) = declared.get(&(file, markup.range.start)) else { continue };

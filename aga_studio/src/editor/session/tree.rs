@@ -83,7 +83,7 @@ impl Session {
         for markup in self.ancestors(span) {
             selection.element = Some(span_of(span.file, markup));
             let id = id_of(markup).map(Name::new);
-            if is_any(markup, &["ACTOR", "ACTOR2"]) {
+            if is_any(markup, &["ACTOR", "TASK", "ACTOR2"]) {
                 if selection.role != id {
                     selection.instance = None;
                 }

@@ -167,7 +167,9 @@ impl Row {
             shelf: shelf.clone(),
             known: HashMap::new(),
         };
-        let written = session.element(instance.span).filter(|(_, markup)| markup.is("INSTANCE"));
+        let written = session
+            .element(instance.span)
+            .filter(|(_, markup)| markup.is("INSTANCE") && instance.role.task().is_none());
         if let Some(((document, markup), word)) = written.zip(instance.tape.as_ref()) {
             let text = Statements::of(document, markup);
             for (item, range) in items(&text, instance.span.file, word, scene) {

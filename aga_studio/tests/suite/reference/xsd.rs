@@ -30,8 +30,8 @@ fn patterns() -> [Pattern; 7] {
         pattern("numbers", "Numbers, such as `1 2 3` or `(1, 2, 3)`.", numbers.to_owned()),
         pattern(
             "wait",
-            "Milliseconds, or `clip` for the end of the clip.",
-            format!(r"[cC][lL][iI][pP]|\+?{digits}"),
+            "Milliseconds, a percentage of the clip, or `clip` for its end.",
+            format!(r"[cC][lL][iI][pP]|\+?{digits}%?"),
         ),
         pattern(
             "ease",
@@ -84,6 +84,9 @@ fn value_of(rule: &AttributeRule) -> Value {
         | Type::Assignments
         | Type::Message
         | Type::Frames
+        | Type::Formula
+        | Type::Window
+        | Type::Data
         | Type::Track
         | Type::Property => "xs:string",
     })

@@ -18,12 +18,15 @@ use super::record::{
     struct_record,
 };
 use crate::Name;
+use crate::chart::History;
 use crate::expr::{Params, Value};
 use crate::flock::{BoidId, Flock};
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
+use crate::motion::actor::variant::Variant;
 use crate::motion::body::Body;
 use crate::motion::body::joining::Joining;
+use crate::motion::body::kept::Kept;
 use crate::motion::body::layer::{
     Author, Buffered, Cursor, Entry, LayerState, RunningCell, WordSource,
 };
@@ -32,14 +35,15 @@ use crate::motion::body::root::Root;
 use crate::motion::body::tally::{Outcome, Tallies, Tally};
 use crate::motion::body::travel::Bend;
 use crate::motion::pose::inertia::{Gap, Inertia};
-use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
+use crate::motion::pose::playhead::{Manner, PlaybackOwner, Playhead};
 use crate::motion::pose::sides::{MixId, MixKind, Side};
 use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
+use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Dialect, Ease, IgnoreReason, Job, Look, Target};
 use crate::stage::reload::{AutomatonLayout, Layout};
 use crate::stage::state::{
-    Bond, Clock, Disabled, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin, Reading,
-    RunningInstance, RunningScene, RunningTask, State, TimedInput, Timer,
+    Bond, CameraId, Clock, Disabled, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin,
+    Reading, RunningInstance, RunningScene, RunningTask, Shot, State, TimedInput, Timer, Viewpoint,
 };
 use crate::task::step::{Doing, Frame, Stack};
 use crate::time::Nanos;
@@ -66,7 +70,8 @@ saved_as_they_are!(
     Pcg32,
     BTreeSet<u32>,
     BTreeSet<Name>,
-    (InstanceId, SceneId)
+    (InstanceId, SceneId),
+    History
 );
 // These are public and a game may store them itself, so their serde form is fixed anyway.
 // A new field of one takes `#[serde(default)]` where it is declared.
@@ -169,7 +174,26 @@ struct_record!(SceneRecord for RunningScene {
     despawned => despawned: BTreeSet<Name>,
     broken_nevers => broken_nevers: BTreeSet<Name>,
     past_inputs => journal: Vec<TimedInput>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] shot => shot: Option<Box<Shot>>,
 } unsaved { def, names, busy, roster, flock_due });
+
+struct_record!(ShotRecord for Shot {
+    camera => camera: Option<CameraId>,
+    from => from: Viewpoint,
+    tween => tween: Tween,
+});
+
+struct_record!(CameraIdRecord for CameraId {
+    instance => owner: Option<InstanceId>,
+    name => name: Name,
+});
+
+struct_record!(ViewpointRecord for Viewpoint {
+    position => position: Vec3,
+    rotation => rotation: Quat,
+    degrees_of_view => fov: f32,
+    weight => weight: f32,
+});
 
 struct_record!(LapsRecord for Laps {
     count => count: u32,
@@ -262,6 +286,7 @@ struct_record!(FrameRecord for Frame {
     state => state: u32,
     variables => vars: Vec<Value>,
     running => doing: Option<Doing>,
+    #[serde(default, skip_serializing_if = "History::is_empty")] parents_left_in => history: History,
 });
 
 struct_record!(DoingRecord for Doing {
@@ -315,6 +340,8 @@ struct_record!(BodyRecord for Body {
     reaches => reaches: Reaches,
     #[serde(default, skip_serializing_if = "Option::is_none")] joining_flock => joining: Option<Box<Joining>>,
     held_symbols => held: Vec<Name>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")] kept_symbols => kept: Vec<Kept>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_new => is_new: bool,
     jobs_begun => jobs: u64,
     root_motion_counted_to => travelled: Nanos,
     not_before => not_before: Nanos,
@@ -323,6 +350,13 @@ struct_record!(BodyRecord for Body {
     #[serde(default, skip_serializing_if = "Option::is_none")] added_travel => bend: Option<Box<Bend>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")] sides_of_mixes => sides: Vec<Side>,
     #[serde(default, skip_serializing_if = "Option::is_none")] next_tick => next_tick: Option<Nanos>,
+});
+
+struct_record!(KeptRecord for Kept {
+    symbol => symbol: Name,
+    until => until: Nanos,
+    retry_at => retry_at: Nanos,
+    refusal => refusal: Outcome,
 });
 
 struct_record!(BendRecord for Bend {
@@ -363,7 +397,7 @@ struct_record!(TallyRecord for Tally {
 
 enum_record!(OutcomeRecord for Outcome {
     "unread" => Unread,
-    "ignored" => Ignored { symbol => symbol: Name, layer => layer: usize, state => state: Name, reason => reason: IgnoreReason },
+    "ignored" => Ignored { symbol => symbol: Name, layer => layer: usize, state => state: Name, reason => reason: IgnoreReason, #[serde(default)] sent_at => sent: Option<Nanos> },
     "taken" => Taken,
 });
 
@@ -393,6 +427,8 @@ struct_record!(JoiningRecord for Joining {
 struct_record!(LayerRecord for LayerState {
     state => state: u32,
     running => running: Option<RunningCell>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] cell_in_background => background: Option<Box<RunningCell>>,
+    #[serde(default, skip_serializing_if = "History::is_empty")] parents_left_in => history: History,
     cut_cell_target => cut_target: Option<u32>,
     waiting => queue: VecDeque<Entry>,
     buffered => buffered: Option<Box<Buffered>>,
@@ -418,6 +454,7 @@ struct_record!(RunningCellRecord for RunningCell {
     markers_fired => markers_fired: u32,
     is_fade => is_fade: bool,
     has_job => has_job: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_aside => is_aside: bool,
     written_by => owner: Option<InstanceId>,
 });
 
@@ -433,15 +470,46 @@ enum_record!(EntryRecord for Entry {
     "travel" => Travel { goal => goal: u32, route_backward => route: Vec<u32> },
 });
 
-struct_record!(CursorRecord for Cursor {
-    source => source: WordSource,
-    next_cell => next: u64,
-    written_by => author: Option<Author>,
-} unsaved { word });
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct CursorRecord {
+    source: Record<WordSource>,
+    next_cell: u64,
+    written_by: Record<Option<Author>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cells_around: Option<Box<Bookmark>>,
+}
+
+impl Saved for Cursor {
+    type Record = CursorRecord;
+
+    fn to_record(&self) -> CursorRecord {
+        let Self { source, word, next, bookmark, author } = self;
+        let has_place = *next > 0 && !word.is_empty();
+        CursorRecord {
+            source: source.to_record(),
+            next_cell: *next,
+            written_by: author.to_record(),
+            cells_around: has_place
+                .then(|| Box::new(word.bookmark(*next)))
+                .or_else(|| bookmark.clone()),
+        }
+    }
+
+    fn from_record(record: CursorRecord) -> Self {
+        Self {
+            source: Saved::from_record(record.source),
+            word: Arc::default(),
+            next: record.next_cell,
+            bookmark: record.cells_around,
+            author: Saved::from_record(record.written_by),
+        }
+    }
+}
 
 struct_record!(AuthorRecord for Author {
     task => task: InstanceId,
     parameters => params: Arc<Params>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")] skips_refused => skips_refused: bool,
 });
 
 enum_record!(WordSourceRecord for WordSource {
@@ -460,8 +528,32 @@ struct_record!(PlayheadRecord for Playhead {
     blend_from => blend_from: Vec2,
     blend_to => blend_to: Vec2,
     blend_since => blend_since: Nanos,
+    #[serde(default, skip_serializing_if = "MannerRecord::is_usual")] manner => manner: Manner,
+    #[serde(default, skip_serializing_if = "Nanos::is_zero")] own_pace_lag => lag: Nanos,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_inertial => is_inertial: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")] inertia => inertia: Option<Box<Inertia>>,
+});
+
+struct_record!(MannerRecord for Manner {
+    variant => variant: Variant,
+    rate => rate: f64,
+});
+
+impl Default for MannerRecord {
+    fn default() -> Self {
+        Manner::USUAL.to_record()
+    }
+}
+
+impl MannerRecord {
+    fn is_usual(&self) -> bool {
+        self.rate == 1.0 && self.variant.clip_set == Variant::USUAL.set && !self.variant.is_reversed
+    }
+}
+
+struct_record!(VariantRecord for Variant {
+    clip_set => set: u32,
+    is_reversed => is_reversed: bool,
 });
 
 struct_record!(InertiaRecord for Inertia {

@@ -1,0 +1,60 @@
+//! What an actor's expressions read: its variables, the layer's own state, and the base's.
+
+use super::layer::LayerState;
+use super::machine::Body;
+use crate::expr::{Expression, Locals, Params, Query, Value, World};
+use crate::motion::{Actor, Layer};
+
+static NO_PARAMS: Params = Params::new();
+
+/// Answers `base in S` and `base.state`.
+struct Base<'a>(Option<&'a LayerState>, &'a Layer);
+
+impl World for Base<'_> {
+    fn answer(&self, query: &Query, _: Option<&Value>) -> Result<Value, String> {
+        let Self(layer, def) = *self;
+        // While a body is being made, its base is about to be in its first state.
+        let first = LayerState { state: def.start as u32, ..LayerState::default() };
+        let layer = layer.unwrap_or(&first);
+        match query {
+            Query::In(state) => Ok(layer.is_in(def, state).into()),
+            Query::State => Ok(Value::Name(def.states[layer.state as usize].name.clone())),
+            Query::See | Query::Reach | Query::Event(_) | Query::Var(_) => {
+                Err("only a task can sense the scene".into())
+            }
+        }
+    }
+}
+
+impl Body {
+    /// Lets `work` evaluate expressions as they are in one state of one layer.
+    pub(super) fn reading<T>(
+        &self,
+        actor: &Actor,
+        layer: usize,
+        state: usize,
+        work: impl FnOnce(Locals) -> T,
+    ) -> T {
+        let def = &actor.layers[layer];
+        work(Locals {
+            vars: &self.vars,
+            params: &NO_PARAMS,
+            state: &def.states[state].name,
+            chart: Some(&def.chart),
+            world: &Base(self.layers.first(), &actor.layers[0]),
+        })
+    }
+}
+
+impl Expression {
+    /// Whether it holds. An error quotes it.
+    pub(super) fn holds(&self, locals: Locals) -> Result<bool, String> {
+        locals.holds(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))
+    }
+
+    /// The number that it gives. An error quotes it.
+    pub(super) fn number(&self, locals: Locals) -> Result<f64, String> {
+        let value = locals.eval(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))?;
+        Ok(value.as_f64().unwrap_or_default())
+    }
+}
