@@ -28,7 +28,7 @@ pub struct ActorAsset {
     pub(crate) _file: Option<Handle<AgaFile>>,
 }
 
-/// An `TASK`, for an [`AgaTask`](crate::AgaTask).
+/// A `TASK`, for an [`AgaTask`](crate::AgaTask).
 #[derive(Asset, TypePath, Clone, Debug)]
 pub struct TaskAsset {
     task: Arc<Task>,

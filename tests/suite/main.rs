@@ -18,6 +18,7 @@ mod identity;
 mod jobs;
 mod joint_writes;
 mod loading;
+mod machines;
 mod materials;
 mod meshes;
 mod models;

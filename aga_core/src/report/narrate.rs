@@ -68,13 +68,14 @@ fn paragraph(name: &str, mut clauses: Vec<Clause>) -> String {
                 0 => "At first".to_owned(),
                 time => format!("At {}", in_seconds(time)),
             };
-            let texts: Vec<&str> = sentence.iter().map(|clause| clause.text.as_str()).collect();
-            let told = match texts.split_last() {
-                Some((last, most)) if !most.is_empty() => {
-                    format!("{}, and then {last}", most.join(", "))
-                }
-                _ => texts.concat(),
-            };
+            let mut told = sentence[0].text.clone();
+            for (index, pair) in sentence.windows(2).enumerate() {
+                told += if index + 2 == sentence.len() { ", and then " } else { ", then " };
+                // "is walking, and then running"
+                let shared =
+                    pair[1].text.strip_prefix("is ").filter(|_| pair[0].text.starts_with("is "));
+                told += shared.unwrap_or(&pair[1].text);
+            }
             // What is said may end the sentence itself.
             let stop = if [".”", "!”", "?”"].iter().any(|end| told.ends_with(end)) {
                 ""
@@ -92,16 +93,14 @@ fn clause(passage: &Passage<'_>) -> Clause {
         [only] => predicate(only, passage.moves),
         _ => predicate_of_cycle(&passage.descriptions),
     };
+    text.extend(passage.pace.map(|pace| format!(" {pace}")));
     if passage.again && passage.moves {
         text += " again";
     }
     let length = rounded(passage.end - passage.start);
-    let length = (length > 0 && passage.end != Nanos::NEVER).then(|| in_seconds(length));
-    text += &match (passage.pace, length) {
-        (Some(pace), Some(length)) => format!(" {pace} ({length})"),
-        (None, Some(length)) => format!(" for {length}"),
-        (_, None) => String::new(),
-    };
+    if length > 0 && passage.end != Nanos::NEVER {
+        text += &format!(" for {}", in_seconds(length));
+    }
     Clause { start: passage.start, end: passage.end, text }
 }
 

@@ -1,5 +1,6 @@
 //! Rows gathered into the stretches that a storyteller would name.
 
+use super::phrase::has_pace;
 use super::{Kind, Row};
 use crate::time::Nanos;
 use std::collections::{BTreeMap, HashSet};
@@ -124,8 +125,12 @@ fn passage<'a>(beats: &[Beat<'a>]) -> Option<Passage<'a>> {
 /// As in table 5.4 of the thesis, the pace goes by the whole passage: a fall and the lying there are one.
 fn compare(passages: &mut [Passage<'_>]) {
     let length = |passage: &Passage| {
-        Some(passage.end - passage.start)
-            .filter(|length| passage.moves && *length > Nanos::ZERO && passage.end != Nanos::NEVER)
+        Some(passage.end - passage.start).filter(|length| {
+            passage.moves
+                && passage.descriptions.iter().any(|text| has_pace(text))
+                && *length > Nanos::ZERO
+                && passage.end != Nanos::NEVER
+        })
     };
     let mut lengths: Vec<Nanos> = passages.iter().filter_map(length).collect();
     lengths.sort_unstable();

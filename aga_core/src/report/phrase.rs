@@ -11,6 +11,12 @@ const AFTER_IS: [&str; 22] = [
     "ready", "dead", "alive", "asleep", "awake", "open", "shut", "hurt", "hit",
 ];
 
+/// First words in "ing" that say how someone is, and not what they do.
+const POSTURES: [&str; 10] = [
+    "standing", "sitting", "lying", "kneeling", "waiting", "resting", "sleeping", "hiding",
+    "idling", "holding",
+];
+
 /// How a description fits after a subject.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -28,7 +34,7 @@ fn read(description: &str) -> (String, Form) {
     let plain = if is_id { text.replace('_', " ").to_lowercase() } else { text.clone() };
     let (first, rest) = plain.split_at(plain.find(' ').unwrap_or(plain.len()));
     let first = first.to_lowercase();
-    let ends = |ending: &str| first.len() > ending.len() + 2 && first.ends_with(ending);
+    let ends = |ending: &str| first.len() > ending.len() + 1 && first.ends_with(ending);
     let form = match first.as_str() {
         _ if !first.bytes().all(|letter| letter.is_ascii_lowercase()) => Form::Unknown,
         // Alone, an article is only a letter.
@@ -48,6 +54,17 @@ fn read(description: &str) -> (String, Form) {
         _ => Form::Unknown,
     };
     (if form == Form::Unknown { quoted(&text) } else { first + rest }, form)
+}
+
+/// Whether a description may be of something that is done quickly or slowly. Standing and being dead are not.
+pub(super) fn has_pace(description: &str) -> bool {
+    let (words, form) = read(description);
+    let first = words.split(' ').next().unwrap_or_default();
+    match form {
+        Form::AfterIs => first.ends_with("ing") && !POSTURES.contains(&first),
+        Form::Verb => !matches!(first, "is" | "has"),
+        Form::Unknown => true,
+    }
 }
 
 pub(super) fn quoted(text: &str) -> String {

@@ -130,8 +130,19 @@ fn abilities_give_words_dead_ends_and_lost_states() {
 #[test]
 fn a_walk_is_told_once() {
     let rows = story(&[("RSLSR", 100), ("FF", 500), ("SRSLSRSLS", 200), ("F", 500)]);
-    let expected = "At first, W alternates between “R”, “S” and “L” quickly (0.5 seconds), does “F” for 1 second, \
-        and then alternates between “S”, “R” and “L” again slowly (1.8 seconds).\nAfter that, W does “F” again quickly (0.5 seconds).\n";
+    let expected = "At first, W alternates between “R”, “S” and “L” quickly for 0.5 seconds, then does “F” for 1 second, \
+        and then alternates between “S”, “R” and “L” slowly again for 1.8 seconds.\n\
+        After that, W does “F” quickly again for 0.5 seconds.\n";
+    assert_eq!(narrate(&rows, &[]), expected);
+}
+
+#[test]
+fn english_descriptions_become_the_sentence() {
+    let told = ["WALKING", "lying on the ground", "waves", "Knocked down"];
+    let rows: Vec<Row> =
+        told.iter().zip(0..).map(|(text, at)| row("W", 1000 * at, 1000, text)).collect();
+    let expected = "At first, W is walking for 1 second, then lying on the ground for 1 second, and then waves for 1 second.\n\
+        After that, W is knocked down for 1 second.\n";
     assert_eq!(narrate(&rows, &[]), expected);
 }
 

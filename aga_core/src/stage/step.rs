@@ -67,12 +67,7 @@ impl Stage {
                 clearance,
                 out: &mut effects,
             };
-            result = body.come_to_life(&mut step).and_then(|()| work(body, &mut step));
-            while let (Ok(()), Some(forwarded)) = (&result, step.out.forwarded.pop()) {
-                result = body.forward(forwarded, &mut step);
-            }
-            result = result.and_then(|()| body.follow_step(&mut step));
-            body.look_ahead(&step);
+            result = body.take_step(&mut step, work);
             if let Some((task, def)) = instance.task.as_mut().zip(instance.role.task())
                 && effects.events.iter().any(|event| event.kind.changes_state())
                 && def.reads_self()

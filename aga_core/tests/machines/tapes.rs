@@ -2,7 +2,9 @@
 
 use crate::play::{Dice, Play, RIG, compile};
 use aga_core::glam::Vec3;
-use aga_core::stage::{EventKind, Input};
+use aga_core::motion::Frame;
+use aga_core::stage::{Alone, EventKind, Input};
+use aga_core::time::Nanos;
 
 const ATTACK: &str = r#"<STATE ID="IDLE"><TO STATE="ATTACK" SYMBOL="ATTACK"/></STATE>
   <STATE ID="ATTACK" CLIP="One" LOOP="false"><TO STATE="IDLE" AFTER="clip" TIME="200"/></STATE>"#;
@@ -120,4 +122,18 @@ fn an_edited_tape_goes_on_after_the_cell_that_was_playing() {
 #[test]
 fn a_save_is_refused_if_nothing_is_left_of_its_tape() {
     assert!(edited("xxxx", "yzyzyzy").unwrap_err().contains("the tape of `I`"));
+}
+
+#[test]
+fn an_update_that_ends_as_a_run_of_frames_does_shows_what_follows() {
+    for (exit, tape) in [(r#"AFTER="clip""#, ""), (r#"SYMBOL="GO""#, "_,300; GO;")] {
+        let mut play = Play::new(&format!(
+            r#"<ACTOR ID="M"><SPRITE COLUMNS="8"/><STATE ID="S" FRAMES="0-2" FPS="10"><TO STATE="E" {exit}/></STATE>
+            <STATE ID="E" FRAMES="7"/></ACTOR><INSTANCE ID="A" ACTOR="M">{tape}</INSTANCE>"#
+        ));
+        for (ms, frame) in [(299, 2), (300, 7), (301, 7)] {
+            play.stage.advance(Nanos::ms(ms), &Alone);
+            assert_eq!(play.view().sprite(), Some(&Frame::Index(frame)), "at {ms}");
+        }
+    }
 }

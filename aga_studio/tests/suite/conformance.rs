@@ -61,3 +61,18 @@ fn the_chairs_legs_splay_outward() {
         assert!(cosine > 0.999, "{leg}: {cosine}");
     }
 }
+
+#[test]
+#[ignore = "needs AGA_SHARED"]
+fn walkers_story_has_the_paces_of_table_5_4() {
+    let told = run("narrate accidents.aga --instance WALKER").says(&[
+        "“Andando” quickly for",
+        "“Caiu no chao” for 2.6 seconds",
+        "“Andando” again for 2.3 seconds",
+        "“Caiu no chao” slowly again for 3 seconds",
+        "“Andando” again for 2.6 seconds",
+        "“Tomou pau” quickly for",
+        "“Caiu no chao” quickly again for 1.2 seconds",
+    ]);
+    told.omits("Parado");
+}

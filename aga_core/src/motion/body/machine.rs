@@ -199,8 +199,23 @@ impl Body {
         layers.chain(self.reaches.still_from()).max().unwrap_or(Nanos(i64::MIN))
     }
 
+    /// Lets `work` change the body, and does all that comes before and after any such change.
+    pub fn take_step(
+        &mut self,
+        step: &mut Step,
+        work: impl FnOnce(&mut Self, &mut Step) -> Result<(), String>,
+    ) -> Result<(), String> {
+        let mut result = self.come_to_life(step).and_then(|()| work(self, step));
+        while let (Ok(()), Some(forwarded)) = (&result, step.out.forwarded.pop()) {
+            result = self.forward(forwarded, step);
+        }
+        result = result.and_then(|()| self.follow_step(step));
+        self.look_ahead(step);
+        result
+    }
+
     /// Before the body's first step: carries out those operations of the actor's `POSE` that are more than looks.
-    pub fn come_to_life(&mut self, step: &mut Step) -> Result<(), String> {
+    fn come_to_life(&mut self, step: &mut Step) -> Result<(), String> {
         if !std::mem::take(&mut self.is_new) {
             return Ok(());
         }
@@ -210,7 +225,7 @@ impl Body {
     }
 
     /// After a step: lets clips, spans and kept symbols follow what it has changed.
-    pub fn follow_step(&mut self, step: &mut Step) -> Result<(), String> {
+    fn follow_step(&mut self, step: &mut Step) -> Result<(), String> {
         for (index, def) in step.actor.layers.iter().enumerate() {
             step.layer = index;
             if def.has_variants
@@ -235,7 +250,7 @@ impl Body {
     }
 
     /// Ends a step: prepares what the pose and the root need until the next one.
-    pub fn look_ahead(&mut self, step: &Step) {
+    fn look_ahead(&mut self, step: &Step) {
         let (actor, now) = (step.actor, step.now);
         let mut next = self.follow_smoothing(actor, now).min(self.note_sides(actor, now));
         if actor.travels {
@@ -346,7 +361,7 @@ impl Body {
     }
 
     /// Hands the symbol of one of the base's cells to the other layers that know it.
-    pub fn forward(&mut self, forwarded: Forwarded, step: &mut Step) -> Result<(), String> {
+    fn forward(&mut self, forwarded: Forwarded, step: &mut Step) -> Result<(), String> {
         let Forwarded { symbol, length, outcome } = forwarded;
         let layers = layers_that_know(step.actor, &symbol, 1);
         self.offer_to(&layers, &symbol, Some(length), outcome, step)

@@ -3,6 +3,7 @@
 pub(crate) mod appearance;
 mod choose;
 pub(crate) mod footing;
+mod foresee;
 pub(crate) mod joining;
 mod jump;
 pub(crate) mod kept;

@@ -181,7 +181,11 @@ impl<'a> InstanceView<'a> {
     }
 
     fn shown_frame(&self) -> Option<(&'a Frame, bool)> {
-        self.instance.body.as_ref()?.frame(self.instance.role.actor()?, self.time())
+        let (instance, now) = (self.instance, self.time());
+        let (body, actor) = instance.body_and_actor()?;
+        let foreseen =
+            (!instance.failed).then(|| body.foreseen(actor, &instance.root, &instance.rng, now));
+        foreseen.flatten().as_ref().unwrap_or(body).frame(actor, now)
     }
 
     /// What operations have changed in its looks, if any have.
