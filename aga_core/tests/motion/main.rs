@@ -10,4 +10,5 @@ mod no_pop;
 mod play;
 mod roots;
 mod springs;
+mod variables;
 mod warps;

@@ -30,6 +30,10 @@ const FARTHEST: f32 = 0.8;
 const LONGEST_STEP: f32 = 0.5;
 /// No leg is stretched beyond this unless its clip has it stand so. Nearer to straight, the knee would snap.
 const STRAIGHTEST: f32 = 0.98;
+/// A knee that stands out this far shows for certain which way it bends.
+const BENT: f32 = 0.15;
+/// The farthest that a foot of a body at rest is steered in a second.
+const QUICKEST: f32 = 6.0;
 
 /// The same two limits for its twist, in radians.
 const STRAY_TWIST: f32 = 0.45;
@@ -56,6 +60,8 @@ pub(super) struct Target {
     pub turn: Quat,
     /// The longest that its leg may be, from hip to ankle.
     pub reach: f32,
+    /// The way that its knee was last seen to bend, in the frame of the hip.
+    pub knee_way: Option<Vec3>,
     /// The most that the hips can be raised, if the leg is to get there.
     pub highest_lift: f32,
     /// The same once it has landed.
@@ -90,6 +96,8 @@ pub(super) struct Foot {
     /// Where the points of its sole were then, and how fast the ankle then moved from its clips' place.
     pivots: [Vec3; 3],
     drift: f32,
+    /// See [`Target::knee_way`].
+    knee_way: Option<Vec3>,
 }
 
 impl Foot {
@@ -107,6 +115,7 @@ impl Foot {
             passed: Vec3::ZERO,
             pivots: [Vec3::ZERO; 3],
             drift: 0.0,
+            knee_way: None,
         }
     }
 
@@ -153,6 +162,12 @@ impl Foot {
         } else {
             leg.length
         };
+        if let Some(knee) = leg.knee {
+            let out = (world[knee].translation - hip).reject_from(ankle - hip);
+            if out.length_squared() > (BENT * leg.length).powi(2) {
+                self.knee_way = Some(world[leg.hip].rotation.conjugate() * out);
+            }
+        }
         let cue = self.take_cue(cue, ankle, frame);
         let cue = self.leave_in_time(cue, ankle - Vec3::Y * lowest - hip, reach, frame);
         let air = smoothstep(cue.aloft / RISE).max(ease_between(RAISED, lowest / size));
@@ -195,6 +210,7 @@ impl Foot {
             ankle: ankle.lerp(ankle_laid + self.shift.with_y(self.ground.height), grip),
             turn: if grip < 1.0 { Quat::IDENTITY.lerp(turn, grip) } else { turn },
             reach,
+            knee_way: self.knee_way,
             highest_lift: self.ground.height + headroom,
             highest_lift_soon: landing_lift + (self.ground.height + headroom - landing_lift) * hold,
             bears: hold,
@@ -263,7 +279,9 @@ impl Foot {
             level = foothold.place.y - ahead.y;
         }
         let share = free * (2.0 * frame.seconds / until_held.max(LEAD)).min(1.0);
-        self.shift += (gain + self.nudge - self.shift) * share;
+        // The landing can come all at once, as when a clip turns round. The foot then falls short.
+        let most = (QUICKEST * leg.length + 4.0 * frame.velocity.length()) * frame.seconds;
+        self.shift += ((gain + self.nudge - self.shift) * share).clamp_length_max(most);
         self.twist -= self.twist * share;
         // A foot that swings past its place before it comes down would kick the next step.
         if let Some(foothold) = self.foothold.filter(|foothold| foothold.is_below_step) {

@@ -41,7 +41,7 @@ pub(super) fn pose_legs(
     pose[feet.joints[feet.pelvis].slot].translation =
         parent(feet.pelvis).unpoint(world[feet.pelvis].translation + raised);
     for (leg, target) in feet.legs.iter().zip(targets) {
-        let (upper, lower, ankle) = bend(leg, world, target.ankle - raised, target.reach);
+        let (upper, lower, ankle) = bend(leg, world, target.ankle - raised, target);
         // Each joint is given a turn in rig space, under a parent that has had another.
         let mut turn = |joint: usize, own: Quat, above: Quat| {
             let rotation =
@@ -69,7 +69,7 @@ fn between(from: Vec3, to: Vec3, lengths: f32) -> Quat {
 }
 
 /// The turns of the upper and the lower leg that bring the ankle nearest to `goal`, and where that is.
-fn bend(leg: &Leg, world: &[Trs], goal: Vec3, reach: f32) -> (Quat, Quat, Vec3) {
+fn bend(leg: &Leg, world: &[Trs], goal: Vec3, target: &Target) -> (Quat, Quat, Vec3) {
     let hip = &world[leg.hip];
     let (whole, wanted) =
         (world[leg.foot].point(leg.ankle) - hip.translation, goal - hip.translation);
@@ -86,12 +86,14 @@ fn bend(leg: &Leg, world: &[Trs], goal: Vec3, reach: f32) -> (Quat, Quat, Vec3) 
     let (upper, lower) = (thigh.length_squared(), shin.length_squared());
     let (a, b) = (upper.sqrt(), lower.sqrt());
     let length =
-        distance.min(reach).min(a + b).max((a - b).abs().max(FOLDED * leg.length).min(span));
+        distance.min(target.reach).min(a + b).max((a - b).abs().max(FOLDED * leg.length).min(span));
     let mut out = thigh.reject_from_normalized(along);
-    let doubt = STRAIGHT * leg.length - out.length();
-    if doubt > 0.0 {
-        out += (hip.rotation * leg.bend).reject_from_normalized(along) * doubt;
-    }
+    let way = (hip.rotation * target.knee_way.unwrap_or(leg.bend))
+        .reject_from_normalized(along)
+        .normalize_or_zero();
+    // A cut can swing a knee a little past straight. Bending it on from there would fold it backward.
+    let stands_out = if target.knee_way.is_some() { out.dot(way) } else { out.length() };
+    out += way * (STRAIGHT * leg.length - stands_out).max(0.0);
     let down = (upper - lower + length * length) / (2.0 * length);
     let new_thigh = along * down + out.normalize_or_zero() * (upper - down * down).max(0.0).sqrt();
     (
