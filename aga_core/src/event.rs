@@ -59,6 +59,8 @@ pub enum EventKind {
         to: Name,
         /// Its symbol.
         symbol: Option<Name>,
+        /// Whether the layer goes on with something that ran beside it, as `AUTO="always"` allows.
+        has_rest: bool,
     },
     /// A cell was cut.
     #[non_exhaustive]
@@ -69,6 +71,8 @@ pub enum EventKind {
         to: Name,
         /// Its symbol.
         symbol: Option<Name>,
+        /// Whether the layer goes on with something that ran beside it, as `AUTO="always"` allows.
+        has_rest: bool,
     },
     /// A layer arrived in another state.
     #[non_exhaustive]

@@ -195,6 +195,16 @@ pub(crate) fn unknown<'a>(
     Failure::Said(aga_core::diagnostic::unknown(what, name, known))
 }
 
+/// The failure for a name that is not one of a scene's actors.
+pub(crate) fn no_actor(name: &str, scene: &Scene) -> Failure {
+    match scene.task(name) {
+        Some(_) => Failure::said(format_args!(
+            "`{name}` is a task, and this needs an actor; `aga graph` shows a task"
+        )),
+        None => unknown("actor", name, scene.actors.iter().map(|actor| actor.name.as_str())),
+    }
+}
+
 /// The files that paths name. A folder stands for every `.aga` file below it, in order.
 pub(crate) fn expand(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
     let mut files = Vec::new();

@@ -30,6 +30,9 @@ COMMANDS = {
     "narrate": "narrate a.aga",
     "narrate-vtt": "narrate a.aga --format vtt",
     "graph": "graph a.aga",
+    "graph-mermaid": "graph a.aga --format mermaid",
+    "info": "info a.aga",
+    "names": "names a.aga",
     "minimize": "minimize a.aga -o out.aga",
     "minimize-unused": "minimize a.aga -o out.aga --drop-unused",
     "export": "export a.aga -o out.glb",
@@ -45,6 +48,11 @@ COMMANDS = {
 }
 # What must run first, unmeasured. The first render fills the driver's cache of shaders.
 AFTER = {"resume": "save", "render": "render"}
+# Every command that reads an actor.
+OF_AN_ACTOR = (
+    "check fmt info names log pose route verify query query-actor narrate graph graph-mermaid"
+    " minimize minimize-unused export-100ms save resume"
+).split()
 # Shapes that are meant to give errors.
 FAULTY = {scenes.errors, scenes.one_bad_line}
 
@@ -68,7 +76,10 @@ SIZES: dict[Shape, dict[str, int]] = {
     scenes.transitions: {"check": 6000, "graph": 6000, "minimize": 4000},
     scenes.symbols: {"check": 500, "log": 350, "minimize-unused": 450},
     scenes.any_exits: {"check": 6000, "graph": 4000},
-    scenes.any_states: {"check": 300, "route": 300, "graph": 80, "minimize": 100},
+    scenes.any_states: dict.fromkeys(OF_AN_ACTOR, 300),
+    scenes.any_played: dict.fromkeys(OF_AN_ACTOR, 300),
+    scenes.any_nested: dict.fromkeys(OF_AN_ACTOR, 300),
+    scenes.any_task: dict.fromkeys(["check", "graph", "log-2s", "minimize", "verify"], 300),
     scenes.any_and_own: {"check": 300},
     scenes.cells: {
         "check": 20_000,

@@ -206,7 +206,24 @@ CASES = [
     Refusal("variables", "1024", lambda: scenes.variables(1025)),
     Refusal("markers", "1024", lambda: scenes.markers(1025)),
     Refusal("nevers", "1024", lambda: scenes.nevers(1025)),
-    Refusal("any", "10000000", lambda: scenes.any_states(3163)),
+    Refusal("clip-sets", "64", lambda: scene(actor('<CLIPSET WHEN="true"/>' * 65))),
+    Refusal(
+        "inherited",
+        "500000",
+        lambda: scene(
+            actor(
+                '<STATE ID="P">',
+                each(1000, '<MARKER ID="m{i}" AT="1"/>'),
+                each(20_000, '<STATE ID="S{i}"/>'),
+                "</STATE>",
+            )
+        ),
+    ),
+    Refusal(
+        "task-extends-depth",
+        "limit of 32",
+        lambda: chain(33, '<TASK ID="A{i}" EXTENDS="A{j}"/>', '<TASK ID="A{i}"/>'),
+    ),
     Refusal("blend-clips", "256", lambda: blend(257, "v0", "{i}")),
     Refusal("blend-variables", "two", lambda: blend(3, "v0 v1 v2", "{i} 0 0")),
     Refusal(

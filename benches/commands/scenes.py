@@ -64,6 +64,30 @@ def any_states(n: int) -> Files:
     return scene(actor(each(n, '<STATE ID="S{i}"/>'), f"<ANY>{exits}</ANY>"), instance())
 
 
+def any_played(n: int) -> Files:
+    """The same with states that are all alike, a way back from each, and a tape that visits each."""
+    alike = each(n, '<STATE ID="S{i}" DESCRIPTION="d"><TO STATE="S0" AFTER="500"/></STATE>')
+    exits = each(n, '<TO STATE="S{i}" SYMBOL="W{i}"/>')
+    return scene(actor(alike, f"<ANY>{exits}</ANY>"), instance(each(n, "W{j},10;")))
+
+
+def any_nested(n: int) -> Files:
+    """The same in parents of ten, which have history and a way out."""
+    inner = "".join(f'<STATE ID="S{{i}}{k}"/>' for k in range(10))
+    parent = f'<STATE ID="S{{i}}x" HISTORY="true"><TO STATE="S{{j}}x" SYMBOL="ON"/>{inner}</STATE>'
+    parents = each(n // 10, parent).replace('ID="S0', 'ID="S').replace('ID="Sx"', 'ID="S0x"')
+    exits = each(n, '<TO STATE="S{i}" SYMBOL="W{i}"/>')
+    return scene(actor(parents, f"<ANY>{exits}</ANY>"), instance(each(n, "W{j},10;")))
+
+
+def any_task(n: int) -> Files:
+    """A task with an `ANY` exit to each state, on an event of its own."""
+    exits = each(n, '<TO STATE="S{i}" EVENT="e{i}"/>')
+    return scene(
+        task(each(n, '<STATE ID="S{i}"/>'), f"<ANY>{exits}</ANY>"), '<INSTANCE ID="I" ACTOR="T"/>'
+    )
+
+
 def any_and_own(n: int) -> Files:
     own, shared = (each(n, f'<TO STATE="B" SYMBOL="{word}{{i}}"/>') for word in "VW")
     return scene(actor(f'<STATE ID="S">{own}</STATE><STATE ID="B"/><ANY>{shared}</ANY>'))

@@ -24,9 +24,9 @@ pub struct AgaCamera {
 #[derive(Clone, Copy, Debug)]
 struct OwnView {
     transform: Transform,
-    /// In radians, unless the camera is orthographic.
-    fov: Option<f32>,
-    /// What was written in its place. Anything else is the game's doing.
+    /// Its angle of view and the one written in its place, unless the camera is orthographic.
+    fov: Option<[f32; 2]>,
+    /// What was written in place of `transform`. Anything else is the game's doing.
     written: Transform,
 }
 
@@ -43,11 +43,14 @@ impl AgaCamera {
 
     /// Gives the camera back what the game had set.
     fn undo(&self, transform: &mut Mut<Transform>, projection: &mut Mut<Projection>) {
-        if let Some(own) = self.own.filter(|own| own.written == **transform) {
+        let Some(own) = self.own else { return };
+        if own.written == **transform {
             **transform = own.transform;
-            if let (Some(fov), Projection::Perspective(lens)) = (own.fov, &mut **projection) {
-                lens.fov = fov;
-            }
+        }
+        if let (Some([fov, written]), Projection::Perspective(lens)) = (own.fov, &mut **projection)
+            && lens.fov == written
+        {
+            lens.fov = fov;
         }
     }
 }
@@ -96,7 +99,7 @@ pub(super) fn lay_shots(
         let fov = if let Projection::Perspective(lens) = &mut *projection {
             transform.rotation = own.rotation.slerp(shot.rotation, view.weight);
             let fov = lens.fov.lerp(view.fov.to_radians(), view.weight);
-            Some(std::mem::replace(&mut lens.fov, fov))
+            Some([std::mem::replace(&mut lens.fov, fov), fov])
         } else {
             // A flat scene is seen square on, and its camera's depth only orders sprites.
             transform.translation.z = own.translation.z;

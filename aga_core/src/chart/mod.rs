@@ -26,6 +26,8 @@ pub struct Chart {
     /// Each state's own in turn, and then those of each `ANY`.
     links: Vec<Link>,
     groups: Vec<Group>,
+    /// The states in which an `ANY` with `ONLY` applies.
+    listed: StateSet,
     /// Each state that stands alone, with the trigger of each of its own transitions.
     hiding: FxHashSet<(usize, Name)>,
 }
@@ -103,6 +105,11 @@ impl Chart {
     pub(crate) fn add_any(&mut self, states: StateSet) -> Origin {
         self.groups.push(Group { links: 0..0, states });
         Origin::Any(self.groups.len() - 1)
+    }
+
+    /// Says where the `ANY`s with `ONLY` apply, before any transition is added.
+    pub(crate) fn set_listed(&mut self, states: StateSet) {
+        self.listed = states;
     }
 
     /// `trigger` is its `SYMBOL` or its `EVENT`.
@@ -270,9 +277,11 @@ impl Chart {
             && !self.links[transition].trigger.as_ref().is_some_and(is_hidden)
     }
 
-    /// Whether a state neither holds nor is held. `ANY` counts as part of such a state, and not as a level below it.
+    /// Whether a state neither holds nor is held, and is in no `ONLY`.
+    ///
+    /// `ANY` counts as part of such a state, and not as a level below it.
     fn stands_alone(&self, state: usize) -> bool {
-        self.parent(state).is_none() && !self.is_parent(state)
+        self.parent(state).is_none() && !self.is_parent(state) && !self.listed.contains(state)
     }
 
     /// The level of one of a state's exits. An inner state has a higher index than those that hold it.

@@ -178,6 +178,7 @@ impl Compiler<'_> {
             draft.actor.layers.push(layer);
         }
         self.symbols(&mut draft, element);
+        self.warn_of_late_markers();
         let states = draft.actor.layers.iter().flat_map(|layer| &layer.states);
         let mut markers = states.map(|state| &state.markers).chain(&draft.actor.clip_markers);
         draft.actor.has_markers = markers.any(|markers| !markers.is_empty());

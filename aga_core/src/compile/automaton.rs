@@ -28,8 +28,7 @@ impl Compiler<'_> {
             draft.blind && element.get("EXTENDS").is_some() && element.get("MODEL").is_none();
         let outline =
             self.outline(element, "SYMBOL", &|name| orphan || draft.omitted.contains(name));
-        let mut states: Vec<_> =
-            (0..outline.states.len()).map(|index| self.state(draft, &outline, index)).collect();
+        let mut states = self.states(draft, &outline);
         let lists = states.iter_mut().map(|state| &mut state.exits);
         self.list_exits(&outline.chart, outline.transitions.len(), lists);
         let transitions: Vec<_> = outline

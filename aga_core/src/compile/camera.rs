@@ -13,6 +13,8 @@ impl Compiler<'_> {
         element.check(&mut self.d);
         let (position, look_at) = (self.position(element), element.point("LOOKAT", &mut self.d));
         let (name, target) = (element.name("ID").unwrap_or_default(), element.name("TARGET"));
+        self.camera_targets
+            .extend(element.get("TARGET").map(|target| (target.name(), target.span())));
         if position == look_at && target.is_none() {
             self.d.error(element.span, "the camera stands at the point that it looks at");
         }

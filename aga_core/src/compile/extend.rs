@@ -132,7 +132,9 @@ fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
         let merges =
             child.rule.attribute("MERGE").is_some() && child.flag("MERGE", &mut Default::default());
         let path = key(&child).and_then(|key| places.remove(&key));
-        match path.and_then(|path| at_place(children, &path, &child)) {
+        let path = path.unwrap_or_default();
+        let mut moved = FxHashMap::default();
+        match at_place(children, &path, &child) {
             Some(base) if merges => {
                 overlay(base, &child);
                 let (exits, rest) =
@@ -147,9 +149,14 @@ fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
                 base.children.retain(|old| !(replaced(old) || has_warps && old.tag == "WARP"));
                 base.children.splice(..0, exits);
                 lay_children(&mut base.children, rest);
+                find_places(&base.children, &path, &mut moved);
             }
             Some(base) => *base = child,
             None => children.push(child),
+        }
+        // The states within a merged parent now stand after its new transitions.
+        for (key, path) in moved {
+            places.entry(key).and_modify(|place| *place = path);
         }
     }
     children.splice(..0, any);

@@ -6,9 +6,9 @@ use crate::chart::Chart;
 use crate::expr::{
     Assignments, BASE, Expr, Operator, Params, Query, SELF, Type, Types, Value, Variable,
 };
-use crate::motion::Actor;
+use crate::motion::{Actor, Layer};
 use crate::scene::{Instance, Role, Scene};
-use crate::source::Span;
+use crate::source::{Element, Span};
 use crate::task::{Machine, Task, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -136,8 +136,19 @@ impl<'a> Scope<'a> {
     }
 }
 
+/// The layer whose states a condition of the whole actor names, or else the base.
+fn layer_meant<'a>(actor: &'a Actor, condition: &Expr) -> &'a Layer {
+    let mut found = None;
+    condition.walk(&mut |part| {
+        if let Expr::OwnIn(name) | Expr::Const(Value::Name(name)) = part {
+            found = found.or(actor.find_state(name));
+        }
+    });
+    &actor.layers[found.map_or(0, |(layer, _)| layer)]
+}
+
 impl Compiler<'_> {
-    pub(super) fn check_labels(&mut self, scene: &Scene) {
+    pub(super) fn check_labels(&mut self, tasks: &[(Name, &Element)], scene: &Scene) {
         if self.d.has_errors() {
             return;
         }
@@ -150,16 +161,30 @@ impl Compiler<'_> {
             self.check_expression(&never.condition.tree, of_scene, never.span);
         }
         for actor in &scene.actors {
-            for layer in &actor.layers {
+            let of_layers = actor
+                .layers
+                .iter()
+                .flat_map(|layer| layer.expressions().map(move |found| (layer, found)));
+            let of_sets = actor
+                .clip_sets
+                .iter()
+                .map(|set| (layer_meant(actor, &set.when.tree), (&set.when.tree, set.span)));
+            for (layer, (tree, span)) in of_layers.chain(of_sets) {
                 let own = Some((actor.name.as_str(), &actor.variables[..], &layer.chart));
-                let scope = Scope { own, body: Some((BASE, actor)), ..of_scene };
-                for (tree, span) in actor.expressions_of(layer) {
-                    self.check_expression(tree, scope, span);
-                }
+                self.check_expression(
+                    tree,
+                    Scope { own, body: Some((BASE, actor)), ..of_scene },
+                    span,
+                );
             }
         }
+        // In an `ACTOR2` of version 1, `self` may be a name that the game supplies.
+        let is_old =
+            |element: &Element| element.tag == "ACTOR2" && element.version == Default::default();
+        let old: FxHashSet<&Name> =
+            tasks.iter().filter(|(_, element)| is_old(element)).map(|(name, _)| name).collect();
         for task in &scene.tasks {
-            self.check_task(task, of_scene);
+            self.check_task(task, of_scene, &old);
         }
         // The members of a crowd are alike, and so are instances with no parameters.
         let mut seen: FxHashSet<_> = scene.tasks.iter().map(Arc::as_ptr).collect();
@@ -167,12 +192,13 @@ impl Compiler<'_> {
             if let Some(task) = instance.role.task()
                 && (seen.insert(Arc::as_ptr(task)) || !instance.params.is_empty())
             {
-                self.check_task(task, Scope { params: Some(&instance.params), ..of_scene });
+                self.check_task(task, Scope { params: Some(&instance.params), ..of_scene }, &old);
             }
         }
     }
 
-    fn check_task(&mut self, task: &Task, scope: Scope) {
+    /// The machines that are named in `lenient` get only warnings.
+    fn check_task(&mut self, task: &Task, scope: Scope, lenient: &FxHashSet<&Name>) {
         let actor = task.actor.as_deref().filter(|actor| !actor.name.is_empty());
         let actor = actor.filter(|_| !scope.instances.contains_key(SELF));
         let type_of = |who: &Value, name: &Name| {
@@ -182,6 +208,7 @@ impl Compiler<'_> {
             variable.map_or(Type::Open, |variable| Type::of(&variable.start))
         };
         for machine in task.used() {
+            self.d.is_lenient = lenient.contains(&machine.name);
             let own = Some((machine.name.as_str(), &machine.variables[..], &machine.chart));
             let scope = Scope { own, body: actor.map(|actor| (SELF, actor)), ..scope };
             let types = Types { variables: &machine.variables, params: None, foreign: &type_of };
@@ -194,6 +221,7 @@ impl Compiler<'_> {
                 }
             }
         }
+        self.d.is_lenient = false;
     }
 
     fn check_expression(&mut self, tree: &Expr, scope: Scope, span: Span) {

@@ -33,6 +33,18 @@ impl Compiler<'_> {
         Cue { ops: output.ops, data: MarkerData((!data.is_empty()).then(|| Arc::new(data))) }
     }
 
+    /// Warns of each marker so far that lies past its clip. One of a parent does if it is past those of all its states.
+    pub(super) fn warn_of_late_markers(&mut self) {
+        for (span, (name, longest)) in std::mem::take(&mut self.marker_clips) {
+            if let Some(length) = longest {
+                self.d.warning(
+                    span,
+                    format!("`{name}` never fires: the clip ends at {} ms", length.as_ms()),
+                );
+            }
+        }
+    }
+
     /// The `MARKER` and `SPAN` children of a state or an action, whose clip is `length` long. A span gives its beginning, and then its end.
     pub(super) fn clip_markers(
         &mut self,
@@ -64,11 +76,10 @@ impl Compiler<'_> {
                     self.d.error(written.span(), "a span must end after it begins");
                 }
                 let late = length.filter(|length| at > *length + Nanos::ms(1));
-                if let Some(length) = late.filter(|_| edge != Edge::End) {
-                    self.d.warning(
-                        written.span(),
-                        format!("`{name}` never fires: the clip ends at {} ms", length.as_ms()),
-                    );
+                if edge != Edge::End {
+                    let (_, longest) =
+                        self.marker_clips.entry(written.span()).or_insert((name.clone(), late));
+                    *longest = longest.zip(late).map(|(longest, own)| longest.max(own));
                 }
                 // A span ends with its clip at the latest.
                 let at = length

@@ -41,7 +41,9 @@ use crate::motion::{Dialect, Tapes};
 use crate::rig::TriangleMesh;
 use crate::scene::Scene;
 use crate::source::{self, Attribute, Element, Sources, Span};
+use crate::time::Nanos;
 use crate::{Name, flock};
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -89,6 +91,8 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
         options,
         inherited: 0,
         cuts: Vec::new(),
+        marker_clips: IndexMap::new(),
+        camera_targets: Vec::new(),
         d: Diagnostics::default(),
         media: Vec::new(),
         models: FxHashMap::default(),
@@ -109,10 +113,14 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
 struct Compiler<'a> {
     sources: &'a Sources,
     options: CompileOptions<'a>,
-    /// How many elements nested states have, with those that they inherit.
+    /// How many elements states have inherited from their parents.
     inherited: usize,
     /// The camera of each `CUT` and `GLIDE`, to be checked once all cameras are known.
     cuts: Vec<(Name, Span)>,
+    /// Each marker's name, and while it lies past all the clips that it is for, the length of the longest.
+    marker_clips: IndexMap<Span, (Name, Option<Nanos>)>,
+    /// The `TARGET` of each camera, to be checked with the instances.
+    camera_targets: Vec<(Name, Span)>,
     d: Diagnostics,
     media: Vec<(Name, Span)>,
     models: FxHashMap<(Name, Purpose), Result<Arc<Model>, String>>,
@@ -190,12 +198,17 @@ impl Compiler<'_> {
                 .error(Span::default(), "the file has no elements")
                 .hint("a scene starts with `<AGA3D>`");
         }
-        if let Some(parent) = grammar::holder_of(top.iter().map(|element| element.tag.as_str())) {
+        let content = match top {
+            [root] if root.tag == "AGA3D" => &root.children[..],
+            _ => top,
+        };
+        if let Some(parent) = grammar::holder_of(content.iter().map(|element| element.tag.as_str()))
+        {
             let (tag, file) = (parent.tag, self.sources.path(source::FileId(0)));
             let file = file.rsplit('/').next().unwrap_or(file);
             self.d
                 .error(
-                    top[0].span,
+                    content[0].span,
                     format!("this file is only a fragment: its elements belong in `<{tag}>`"),
                 )
                 .hint(format!("check or play a file that has `<INCLUDE FILE=\"{file}\"/>` there"));
@@ -243,7 +256,7 @@ impl Compiler<'_> {
         self.instances(all(&["INSTANCE", "INSTANCE2", "CROWD"]), &mut scene);
         self.check_bodies(&tasks, &scene);
         self.wiring(all(&["NEVER"]), &mut scene);
-        self.check_labels(&scene);
+        self.check_labels(&tasks, &scene);
         self.check_cuts(&scene);
         scene
     }
@@ -324,9 +337,4 @@ fn tags_of(element: &Element) -> Vec<Name> {
         .into_iter()
         .map(|(tag, _)| tag)
         .collect()
-}
-
-/// The `DESCRIPTION` of a state, or else its `ID`.
-fn description_of(element: &Element, name: &Name) -> Name {
-    element.name("DESCRIPTION").unwrap_or_else(|| name.clone())
 }

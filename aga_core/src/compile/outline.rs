@@ -21,6 +21,12 @@ impl<'e> Outline<'e> {
     pub fn line(&self, state: usize) -> impl Iterator<Item = &'e Element> {
         self.chart.line(state).filter_map(|state| self.states[state].1)
     }
+
+    /// The `DESCRIPTION` of a state or of the nearest that holds it, or else its `ID`.
+    pub fn description(&self, state: usize) -> Name {
+        let written = self.line(state).find_map(|element| element.name("DESCRIPTION"));
+        written.unwrap_or_else(|| self.states[state].0.clone())
+    }
 }
 
 /// Finds states by name, and reports those that are unknown.
@@ -60,11 +66,17 @@ impl Compiler<'_> {
                 holders.push((Origin::State(index), *state));
             }
         }
+        let mut listed = Vec::new();
         for any in tagged(&element.children, &["ANY"]) {
             any.check(&mut self.d);
             let states = self.states_of_any(&outline, any, &names);
+            if any.get("ONLY").is_some() {
+                listed.extend(states.runs());
+                self.warn_of_idle_any(&outline.chart, any, &states);
+            }
             holders.push((outline.chart.add_any(states), any));
         }
+        outline.chart.set_listed(listed.into_iter().collect());
         for (origin, holder) in holders {
             let from_any = matches!(origin, Origin::Any(_));
             for to in tagged(&holder.children, &["TO"]) {
@@ -156,6 +168,31 @@ impl Compiler<'_> {
         let outside = only.map(|only| only.others(count));
         let left_out: StateSet = outside.iter().chain(&except).flat_map(StateSet::runs).collect();
         left_out.others(count)
+    }
+
+    /// Warns of an `ANY` with `ONLY`, or of a transition of it, that applies in no state.
+    fn warn_of_idle_any(&mut self, chart: &Chart, any: &Element, states: &StateSet) {
+        let Some((first, last)) = states.runs().next().zip(states.runs().last()) else {
+            if let Some(except) = any.get("EXCEPT").filter(|_| !self.d.has_errors()) {
+                self.d.warning(
+                    except.span(),
+                    "this `ANY` applies nowhere: `EXCEPT` leaves nothing of `ONLY`",
+                );
+            }
+            return;
+        };
+        for to in tagged(&any.children, &["TO"]) {
+            let Some(name) = to.name("STATE") else { continue };
+            let spared = chart.find(&name).map_or(0..0, |target| chart.within(target));
+            if spared.contains(&first.start)
+                && last.end <= spared.end
+                && !to.flag("RESTART", &mut self.d)
+            {
+                self.d
+                    .warning(to.span, format!("this transition is never taken: `ONLY` leaves no state outside its target `{name}`"))
+                    .hint("add `RESTART=\"true\"` to take it from within");
+            }
+        }
     }
 
     fn warn_of_unreachable(&mut self, outline: &Outline) {

@@ -2,19 +2,33 @@
 
 use super::actor::Draft;
 use super::outline::Outline;
-use super::{Compiler, description_of, tagged};
+use super::{Compiler, tagged};
 use crate::grammar::PLAYBACK;
 use crate::limits;
 use crate::motion::{Actor, Playback, Source, State};
 use crate::source::Element;
 use crate::time::Nanos;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 
 /// The attributes that say what plays. A state may hold a `BLEND` instead.
 pub(super) const SOURCES: [&str; 4] = ["CLIP", "FRAMES", "IMAGE", "IMAGES"];
 
+/// Toward the limit of what states inherit, this much text counts as one more element.
+const BYTES_AN_ELEMENT: usize = 16;
+
 fn has_source(state: &Element) -> bool {
     SOURCES.iter().any(|key| state.get(key).is_some()) || state.has_child("BLEND")
+}
+
+/// A state's element without its transitions and its states: all that others can inherit from it.
+fn estate(state: &Element) -> Element {
+    let kept = state.children.iter().filter(|child| !matches!(child.tag.as_str(), "TO" | "STATE"));
+    Element {
+        attributes: state.attributes.clone(),
+        children: kept.cloned().collect(),
+        ..Element::empty(state.rule, state.version, state.span)
+    }
 }
 
 /// A state's element without its transitions, and with what it inherits written in. `line` runs from it outward.
@@ -36,10 +50,9 @@ fn inherited(line: &[&Element]) -> Element {
                 whole.attributes.push(attribute.clone());
             }
         }
-        let is_new = |marker: &Element| {
-            let inner = whole.children.iter().filter(|inner| inner.rule.declares().is_some());
-            inner.map(|inner| inner.name("ID")).all(|id| id != marker.name("ID"))
-        };
+        let inner: FxHashSet<_> =
+            whole.children.iter().filter_map(|inner| inner.name("ID")).collect();
+        let is_new = |marker: &Element| marker.name("ID").is_none_or(|id| !inner.contains(&id));
         let kept = state.children.iter().filter(|child| match child.tag.as_str() {
             "POSE" => true,
             "BLEND" => source == Some(depth),
@@ -68,7 +81,38 @@ fn marker_limit(actor: &Actor, playback: &Playback) -> Option<Nanos> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn state(&mut self, draft: &mut Draft, outline: &Outline, index: usize) -> State {
+    pub(super) fn states(&mut self, draft: &mut Draft, outline: &Outline) -> Vec<State> {
+        let (chart, all) = (&outline.chart, 0..outline.states.len());
+        let parents = all.clone().filter(|state| chart.is_parent(*state));
+        let mut estates: FxHashMap<usize, Element> = parents
+            .filter_map(|parent| Some((parent, estate(outline.states[parent].1?))))
+            .collect();
+        for parent in all.clone().filter(|state| estates.contains_key(state)) {
+            let sizes = estates[&parent]
+                .children
+                .iter()
+                .map(|child| 1 + child.text.as_str().len() / BYTES_AN_ELEMENT);
+            self.inherited += sizes.sum::<usize>() * (chart.within(parent).len() - 1);
+            if self.inherited > limits::ELEMENTS {
+                let message =
+                    format!("states inherit past the limit of {} elements", limits::ELEMENTS);
+                self.d.error(estates[&parent].span, message);
+                break;
+            }
+        }
+        if self.inherited > limits::ELEMENTS {
+            estates.clear();
+        }
+        all.map(|index| self.state(draft, outline, &estates, index)).collect()
+    }
+
+    fn state(
+        &mut self,
+        draft: &mut Draft,
+        outline: &Outline,
+        estates: &FxHashMap<usize, Element>,
+        index: usize,
+    ) -> State {
         let (name, own) = &outline.states[index];
         let mut state = State {
             name: name.clone(),
@@ -80,24 +124,15 @@ impl Compiler<'_> {
         own.check(&mut self.d);
         // `EXTENDS` has used it by now, but has not reported a faulty value.
         own.written_flag("MERGE", &mut self.d);
-        state.description = description_of(own, name);
+        state.description = outline.description(index);
         state.span = own.span;
         if outline.chart.is_parent(index) {
             return state;
         }
-        let element = match outline.chart.parent(index) {
-            None => Cow::Borrowed(own),
-            Some(_) if self.inherited > limits::ELEMENTS => return state,
-            Some(_) => Cow::Owned(inherited(&outline.line(index).collect::<Vec<_>>())),
-        };
-        if let Cow::Owned(whole) = &element {
-            self.inherited += whole.children.len();
-            if self.inherited > limits::ELEMENTS {
-                let message =
-                    format!("states inherit past the limit of {} elements", limits::ELEMENTS);
-                self.d.error(own.span, message);
-            }
-        }
+        let parents = outline.chart.line(index).filter_map(|parent| estates.get(&parent));
+        let line: Vec<&Element> = std::iter::once(own).chain(parents).collect();
+        let element =
+            if line.len() == 1 { Cow::Borrowed(own) } else { Cow::Owned(inherited(&line)) };
         state.playback = self.playback(draft, &element);
         let length =
             state.playback.as_ref().and_then(|playback| marker_limit(&draft.actor, playback));

@@ -1,7 +1,7 @@
 //! `TASK`.
 
 use super::extend::Flat;
-use super::{Compiler, Namespace, description_of, tagged, tags_of};
+use super::{Compiler, Namespace, tagged, tags_of};
 use crate::Name;
 use crate::expr::{BUILT_IN, refuse_param};
 use crate::expr::{Expr, SELF, Variable};
@@ -167,7 +167,7 @@ impl Compiler<'_> {
             own.written_flag("MERGE", &mut self.d);
             let end = outline.line(index).find_map(|state| state.written_flag("END", &mut self.d));
             State {
-                description: description_of(own, name),
+                description: outline.description(index),
                 name: name.clone(),
                 end: end.unwrap_or_default(),
                 exits: Vec::new(),

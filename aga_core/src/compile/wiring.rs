@@ -87,6 +87,9 @@ impl Compiler<'_> {
             },
         };
         self.check_warps(scene, &known);
+        for (name, span) in std::mem::take(&mut self.camera_targets) {
+            self.check_target(&name, &known, span);
+        }
         let mut channels: BTreeMap<Name, [End; 2]> = BTreeMap::new();
         let mut tapes = FxHashSet::default();
         // The members of a crowd are alike, so two of them show every fault.

@@ -65,12 +65,15 @@ pub struct Diagnostics {
     dropped: Option<Box<Diagnostic>>,
     pub(crate) overflowed: bool,
     candidates_tried: usize,
+    /// While it is set, errors are reported as warnings. That is for checks that are newer than what they check.
+    pub(crate) is_lenient: bool,
 }
 
 impl Diagnostics {
     /// Reports an error.
     pub(crate) fn error(&mut self, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        self.report(Severity::Error, span, message.into())
+        let severity = if self.is_lenient { Severity::Warning } else { Severity::Error };
+        self.report(severity, span, message.into())
     }
 
     /// Reports a warning.
@@ -86,11 +89,12 @@ impl Diagnostics {
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) {
-        let before = self.errors.len();
+        let before = self.seen.len();
         self.error(span, format!("unknown {what} `{name}`"));
-        if self.errors.len() > before
+        if self.seen.len() > before
             && let Some(suggestion) = self.nearest(name, known)
-            && let Some(error) = self.errors.last_mut()
+            && let Some(error) =
+                if self.is_lenient { &mut self.warnings } else { &mut self.errors }.last_mut()
         {
             error.hint(format!("did you mean `{suggestion}`?"));
         }

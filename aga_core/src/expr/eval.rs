@@ -19,7 +19,7 @@ impl World for NoWorld {
     }
 }
 
-static NO_PARAMS: Params = Params::new();
+pub(crate) static NO_PARAMS: Params = Params::new();
 
 /// All that an expression can read.
 #[derive(Clone, Copy)]

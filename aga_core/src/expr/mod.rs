@@ -8,7 +8,7 @@ mod tree;
 mod value;
 
 pub(crate) use check::{Mistake, Types};
-pub(crate) use eval::{Locals, World};
+pub(crate) use eval::{Locals, NO_PARAMS, World};
 pub(crate) use params::{BUILT_IN, built_in, refuse_param};
 pub(crate) use parse::{parse, parse_assignments};
 pub use tree::Expression;

@@ -1,4 +1,4 @@
-//! The state names that expressions depend on.
+//! The states and symbols that other parts of a scene depend on.
 
 use crate::Name;
 use crate::expr::{Expr, Operator, Query, Value};
@@ -14,6 +14,10 @@ pub(super) struct Mentions<'a> {
     all_seen: bool,
     /// The actors that do so with their own `state`.
     self_aware: HashSet<&'a Name>,
+    /// The symbols of tasks with `REFUSED="skip"`.
+    skippable: HashSet<&'a Name>,
+    /// Whether a parameter may add any other.
+    all_skippable: bool,
 }
 
 impl<'a> Mentions<'a> {
@@ -32,6 +36,13 @@ impl<'a> Mentions<'a> {
                 .chain(exit.talk.iter().map(|talk| &talk.message));
             conditions.chain(values).for_each(|tree| mentions.read(tree, None));
         }
+        for machine in scene.tasks.iter().map(|task| task.machine()).filter(|own| own.skips_refused)
+        {
+            for cell in machine.outputs.iter().flat_map(|output| output.word.written()) {
+                mentions.skippable.extend(&cell.symbol);
+                mentions.all_skippable |= cell.template.is_some();
+            }
+        }
         for actor in &scene.actors {
             for (tree, _) in actor.layers.iter().flat_map(|layer| actor.expressions_of(layer)) {
                 mentions.read(tree, Some(&actor.name));
@@ -43,6 +54,11 @@ impl<'a> Mentions<'a> {
     /// Whether an expression spells this name, so that the state must go on existing.
     pub fn names(&self, state: &Name) -> bool {
         self.names.contains(state)
+    }
+
+    /// Whether a task may skip a cell with this symbol. That depends on every transition that has it, taken or not.
+    pub fn may_skip(&self, symbol: &Name) -> bool {
+        self.all_skippable || self.skippable.contains(symbol)
     }
 
     /// Whether an expression may tell a state from all others by its name.

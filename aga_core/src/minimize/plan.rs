@@ -40,10 +40,20 @@ impl<'a> Plan<'a> {
             .flat_map(|layer| &layer.states)
             .map(|state| &state.name)
             .collect();
+        let mut deciding = HashSet::new();
+        for (index, exit) in layer.transitions.iter().enumerate() {
+            if exit.symbol.as_ref().is_some_and(|symbol| mentions.may_skip(symbol)) {
+                let ends = layer.chart.first_source(index).into_iter().chain([exit.to]);
+                deciding.extend(ends.map(|state| &layer.states[state].name));
+            }
+        }
         // These stay even beside an equal state.
         let mut anchored: Vec<bool> = (layer.states.iter().enumerate())
             .map(|(at, state)| {
-                at == layer.start || inherited.contains(&state.name) || mentions.names(&state.name)
+                at == layer.start
+                    || inherited.contains(&state.name)
+                    || mentions.names(&state.name)
+                    || deciding.contains(&state.name)
             })
             .collect();
 
@@ -65,7 +75,9 @@ impl<'a> Plan<'a> {
             anchored[exit.to] |= exit.from_any && used && live[exit.to];
         }
 
-        let class = classes(actor, index, used, |name| mentions.sees(actor, name));
+        let class = classes(actor, index, used, |name| {
+            mentions.sees(actor, name) || deciding.contains(name)
+        });
         let mut chosen: Vec<Option<usize>> = vec![None; count];
         for state in (0..count)
             .filter(|&state| anchored[state])
@@ -114,6 +126,7 @@ impl<'a> Plan<'a> {
 
     /// Changes the `STATE` and `ANY` children of an `ACTOR`, a `LAYER` or a parent.
     fn rewrite(&self, automaton: &mut Draft<'_>) {
+        let has_several = automaton.children.iter().filter(|child| child.is("ANY")).count() > 1;
         for child in
             automaton.children.iter_mut().filter(|child| child.is("STATE") || child.is("ANY"))
         {
@@ -135,8 +148,10 @@ impl<'a> Plan<'a> {
                     }
                 }
             }
-            child.removed = child.is("ANY")
-                && (applies_nowhere || child.children.iter().all(|exit| exit.removed));
+            // Even with no transition, an `ONLY` puts the other `ANY`s last in its states.
+            let orders_others = has_several && child.get("ONLY").is_some();
+            let is_empty = child.children.iter().all(|exit| exit.removed);
+            child.removed = child.is("ANY") && (applies_nowhere || (is_empty && !orders_others));
         }
     }
 

@@ -58,7 +58,7 @@ impl Graph {
     /// The graph in Graphviz's language.
     pub fn dot(&self) -> String {
         let mut out = String::from(
-            "digraph {\n  rankdir=LR;\n  compound=true;\n  node [shape=box, style=rounded];\n",
+            "digraph {\n  rankdir=LR;\n  compound=true;\n  newrank=true;\n  node [shape=box, style=rounded];\n",
         );
         for (a, automaton) in self.automata.iter().enumerate() {
             let Automaton { title, start, chart, states, .. } = automaton;

@@ -50,21 +50,10 @@ impl History {
                 (Ok(event.layer.clone()), Kind::Motion, symbol.clone(), *length)
             }
             EventKind::TaskStarted { depth, .. } => (Err(*depth), Kind::Task, None, None),
-            EventKind::Finished { from, to, symbol }
-            | EventKind::Interrupted { from, to, symbol } => {
-                // A transition that begins during a cell ends that cell's row, and may outlast the cell.
-                let machine = (id, Ok(event.layer.clone()));
-                let row = self
-                    .running
-                    .get(&machine)
-                    .and_then(|index| self.rows.get(index.checked_sub(self.gone)? as usize));
-                let is_other = |row: &Row| {
-                    from == to && (&row.from, &row.to, &row.symbol) != (from, to, symbol)
-                };
-                if !row.is_some_and(|(row, _)| is_other(row)) {
-                    self.end(&machine, time);
-                }
-                return;
+            // Where a transition and a cell run side by side, the latest row lasts until both are over.
+            EventKind::Finished { has_rest: false, .. }
+            | EventKind::Interrupted { has_rest: false, .. } => {
+                return self.end(&(id, Ok(event.layer.clone())), time);
             }
             EventKind::TaskEnded { depth } => return self.end(&(id, Err(*depth)), time),
             _ => return,

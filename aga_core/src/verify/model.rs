@@ -409,7 +409,17 @@ impl World for Asker<'_> {
                 })
             }
         };
-        answer.ok_or_else(|| situation.unknown.borrow_mut().insert(format!("an expression reads `{whom}`, which is outside the machines and can hold anything")).clone())
+        answer.ok_or_else(|| {
+            let about = about.map(Value::to_string).unwrap_or_default();
+            let read = match query {
+                Query::Var(name) => format!("{about}.{name}"),
+                Query::See | Query::Reach | Query::Event(_) | Query::In(_) | Query::State => about,
+            };
+            let why = format!(
+                "an expression reads `{read}`, which is outside the machines and can hold anything"
+            );
+            situation.unknown.borrow_mut().insert(why).clone()
+        })
     }
 }
 

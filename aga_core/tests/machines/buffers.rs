@@ -56,3 +56,14 @@ fn clearing_the_tape_drops_it() {
     play.stage.input(play.id, Input::Clear);
     assert_eq!(play.until(800).moves(), "0:ROLL 500:IDLE");
 }
+
+#[test]
+fn it_does_not_outlast_its_time_behind_a_cell() {
+    let states = r#"<SYMBOL ID="ATTACK" BUFFER="200"/><STATE ID="DOWN"><TO STATE="UP" SYMBOL="RISE"/></STATE>
+      <STATE ID="UP"><TO STATE="DOWN" SYMBOL="ATTACK"/></STATE>"#;
+    let mut play = Play::taped(states, "ATTACK,100; RISE,3000; _,0,EMIT done;");
+    assert_eq!(
+        (play.until(4000).ignored(), play.markers()),
+        ("200:ATTACK".into(), "3100:done".into())
+    );
+}

@@ -60,6 +60,7 @@ fn a_name_that_would_stop_the_instance_is_reported() {
     says(&task("self.hp", ""), &["type error"]);
     says(&task("self in ALIV", ""), &["error", "did you mean `ALIVE`?"]);
     says(&guarded("base in IDEL", ""), &["error", "did you mean `IDLE`?"]);
+    says(&format!(r#"{BODY}<CAMERA Z="1" TARGET="BOB.HADN"/>"#), &["did you mean `HAND`?"]);
     says(&task("true", r#"<OUTPUT ID="O">_,9,FACE BOB.HADN;</OUTPUT>"#), &["did you mean `HAND`?"]);
 }
 
@@ -75,9 +76,11 @@ fn a_tag_is_no_instance() {
 
 #[test]
 fn a_fragment_is_called_one() {
-    for (text, holder) in
-        [(r#"<STATE ID="A"/><ANY/>"#, "`<ACTOR>`"), (r#"<OUTPUT ID="O"/>"#, "`<TASK>`")]
-    {
+    for (text, holder) in [
+        (r#"<STATE ID="A"/><ANY/>"#, "`<ACTOR>`"),
+        (r#"<AGA3D VERSION="2"><STATE ID="A"/></AGA3D>"#, "`<ACTOR>`"),
+        (r#"<OUTPUT ID="O"/>"#, "`<TASK>`"),
+    ] {
         says(text, &["only a fragment", holder, "INCLUDE"]);
         assert!(!diagnostics(text).contains("unknown element"));
     }
@@ -90,6 +93,7 @@ fn commas_between_numbers_get_the_right_spelling() {
         ("STEP 0, -1.5, 1", "STEP 0 -1.5 1"),
         ("FACE (1,2,3)", "FACE 1 2 3"),
         ("TRANSLATE 1, 2", "TRANSLATE 1 2"),
+        ("TOWARD 0,0,1 2", "TOWARD 0 0 1 2"),
     ] {
         says(
             &format!(r#"<ACTOR ID="A"/><INSTANCE ID="I" ACTOR="A">_,100,{written};</INSTANCE>"#),
@@ -106,6 +110,11 @@ fn faults_in_the_syntax_of_large_machines_name_their_cause() {
         (r#"<STATE ID="P" START="Q"><STATE ID="S"/></STATE><STATE ID="Q"/>"#, "does not hold"),
         (r#"<STATE ID="S" HISTORY="true"/>"#, "holds no others"),
         (r#"<STATE ID="S"/><STATE ID="LOST"><STATE ID="T"/></STATE>"#, "`LOST` is unreachable"),
+        (
+            r#"<STATE ID="P"><STATE ID="S"/></STATE><ANY ONLY="S"><TO STATE="P" SYMBOL="GO"/></ANY>"#,
+            "RESTART",
+        ),
+        (r#"<STATE ID="P"><STATE ID="S"/></STATE><ANY ONLY="S" EXCEPT="P"/>"#, "applies nowhere"),
         (r#"<STATE ID="IDLE"/><ANY ONLY="IDEL"/>"#, "did you mean `IDLE`?"),
         (r#"<STATE ID="P"><TO STATE="P" AFTER="50%"/><STATE ID="S"/></STATE>"#, "plays none"),
         (r#"<STATE ID="S" CLIP="One"><TO STATE="S" AFTER="-5%"/></STATE>"#, "from 0%"),
@@ -135,4 +144,34 @@ fn faults_in_the_syntax_of_large_machines_name_their_cause() {
         r#"<TASK ID="T"><OUTPUT ID="O">GO,9;</OUTPUT></TASK><INSTANCE ID="I" ACTOR="T"/>"#,
         &["error", "has no body"],
     );
+}
+
+#[test]
+fn an_old_task_that_names_self_still_loads() {
+    let old = task("self in ALIV and self.hpp gt 0", "").replace("TASK", "ACTOR2");
+    says(&old, &["warning", "did you mean `ALIVE`?", "did you mean `hp`?"]);
+    assert!(!diagnostics(&old).contains("error"));
+}
+
+#[test]
+fn a_parents_marker_needs_only_one_clip_that_reaches_it() {
+    let parent = |at: u32| {
+        actor(&format!(
+            r#"<STATE ID="P"><MARKER ID="m" AT="{at}"/><STATE ID="A" CLIP="One"><TO STATE="B" SYMBOL="GO"/></STATE><STATE ID="B" CLIP="Two"/></STATE>"#
+        ))
+    };
+    says(&parent(1500), &[]);
+    says(&parent(2500), &["`m` never fires: the clip ends at 2000 ms"]);
+}
+
+#[test]
+fn a_set_of_clips_may_name_the_states_of_any_layer() {
+    let named = |state: &str| {
+        actor(&format!(
+            r#"<CLIPSET WHEN="state in {state}">One = Two;</CLIPSET><STATE ID="LEGS" CLIP="One"/><LAYER ID="L"><STATE ID="ARMS" CLIP="One"/></LAYER>"#
+        ))
+    };
+    says(&named("LEGS"), &[]);
+    says(&named("ARMS"), &[]);
+    says(&named("LEG"), &["did you mean `LEGS`?"]);
 }

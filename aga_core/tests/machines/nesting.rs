@@ -171,3 +171,37 @@ fn an_actors_own_pose_is_how_it_starts() {
     assert_eq!(play.slide_at(0), 3.0);
     assert_eq!(play.until(1000).markers(), "0:born");
 }
+
+#[test]
+fn a_parent_and_then_its_state_can_both_be_merged() {
+    let more = r#"<STATE ID="WORK" MERGE="true"><TO STATE="REST" SYMBOL="A"/></STATE><STATE ID="WALK" MERGE="true"><TO STATE="DIG" SYMBOL="B"/></STATE>"#;
+    let scene = compile(&format!(
+        r#"<ACTOR ID="A">{WORK}</ACTOR><ACTOR ID="B" EXTENDS="A">{more}</ACTOR>"#
+    ));
+    let layer = &scene.actor("B").unwrap().layers[0];
+    let symbols =
+        layer.exits(layer.state("WALK").unwrap()).filter_map(|(_, exit)| exit.symbol.as_deref());
+    assert_eq!(symbols.collect::<Vec<_>>(), ["B", "A", "BREAK"]);
+}
+
+#[test]
+fn any_comes_last_in_a_state_that_only_names() {
+    for (only, moves) in [(r#"ONLY="I""#, "0:Y"), ("", "")] {
+        let states = format!(
+            r#"<STATE ID="I"><TO STATE="X" SYMBOL="GO" GUARD="false"/></STATE><STATE ID="X"/><STATE ID="Y"/>
+            <ANY {only}><TO STATE="Y" SYMBOL="GO"/></ANY>"#
+        );
+        assert_eq!(Play::actor(&states).given("0:GO").until(10).moves(), moves);
+    }
+}
+
+#[test]
+fn a_state_with_no_description_has_its_parents() {
+    let states = r#"<STATE ID="P" DESCRIPTION="attacking"><STATE ID="A"/><STATE ID="B" DESCRIPTION="kicking"/></STATE><STATE ID="C"/>"#;
+    let told = Play::actor(states).view().role().actor().unwrap().layers[0]
+        .states
+        .iter()
+        .map(|state| state.description.to_string())
+        .collect::<Vec<_>>();
+    assert_eq!(told, ["attacking", "attacking", "kicking", "C"]);
+}

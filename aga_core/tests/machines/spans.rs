@@ -1,6 +1,6 @@
 //! Markers and spans where a clip's time is not plain, and what markers carry.
 
-use crate::play::{Dice, Play};
+use crate::play::{Dice, Play, RIG};
 use aga_core::motion::Edge;
 use aga_core::stage::EventKind;
 
@@ -86,8 +86,9 @@ fn a_span_is_open_just_while_its_clip_is_within_it() {
         let (from, length) = (50 * dice.below(20), 50 + 50 * dice.below(20));
         let states = format!(
             r#"{MIX}<VAR ID="rate" VALUE="1.0"/><VAR ID="big" VALUE="false"/><CLIPSET WHEN="big">Half = Far;</CLIPSET>
-            <STATE ID="S" SPEED="rate" LOOP="{}"><BLEND BY="v">Half 0; One 1; Two 2;</BLEND><SPAN ID="s" FROM="{from}" TO="{}"/></STATE>"#,
+            <STATE ID="S" SPEED="rate" LOOP="{}"><BLEND BY="v" SMOOTH="{}">Half 0; One 1; Two 2;</BLEND><SPAN ID="s" FROM="{from}" TO="{}"/></STATE>"#,
             !dice.one_in(4),
+            dice.pick(&["0", "0", "97", "523"]),
             from + length,
         );
         let input = |step: usize| match dice.below(5) {
@@ -139,4 +140,44 @@ fn a_span_is_open_just_while_its_clip_is_within_it() {
         );
     }
     assert!(open_samples > 3000);
+}
+
+#[test]
+fn a_span_after_a_transition_with_its_own_clip_opens_once() {
+    let states = r#"<STATE ID="S"><TO STATE="T" SYMBOL="GO" CLIP="Half"/></STATE><STATE ID="T"><SPAN ID="s" FROM="600" TO="1500"/></STATE>"#;
+    assert_eq!(
+        Play::taped(states, "GO,500; _,700; _,700;").until(3000).markers(),
+        "600:+s 1500:-s"
+    );
+}
+
+#[test]
+fn a_states_markers_go_on_when_a_task_cuts_a_cell() {
+    for cut_at in [200, 1200] {
+        let text = format!(
+            r#"<ACTOR ID="A">{RIG}<STATE ID="S"><TO STATE="T" SYMBOL="GO"/></STATE><STATE ID="T" CLIP="One"><MARKER ID="m" AT="500"/></STATE></ACTOR>
+            <TASK ID="M" ACTOR="A"><OUTPUT ID="GO">GO,1000; _,9000;</OUTPUT><OUTPUT ID="WAIT">_,9000;</OUTPUT>
+              <STATE ID="X"><TO STATE="Y">GO;</TO></STATE><STATE ID="Y"><TO STATE="Z" EVENT="e" INTERRUPT="true">WAIT;</TO></STATE><STATE ID="Z"/></TASK>
+            <INSTANCE ID="I" ACTOR="M"/>"#
+        );
+        assert_eq!(
+            Play::new(&text).given(&format!("{cut_at}:e")).until(3000).markers(),
+            "500:m 1500:m 2500:m"
+        );
+    }
+}
+
+#[test]
+fn in_a_smooth_blend_markers_change_hands_as_the_weights_cross() {
+    let states = format!(
+        r#"{MIX}<CLIP ID="One"><SPAN ID="a" FROM="200" TO="800"/><MARKER ID="old" AT="400"/><MARKER ID="late" AT="500"/></CLIP>
+        <CLIP ID="Far"><SPAN ID="b" FROM="100" TO="700"/><MARKER ID="early" AT="400"/><MARKER ID="new" AT="500"/></CLIP>
+        <STATE ID="S"><BLEND BY="v" SMOOTH="401">One 0; Far 1;</BLEND></STATE>"#
+    );
+    // They cross at 250 + 401 / 2.
+    let mut play = Play::actor(&states).given("250:v=1.0");
+    assert_eq!(
+        play.until(420).save_and_load().until(999).markers(),
+        "200:+a 400:old 451:-a 451:+b 500:new 700:-b"
+    );
 }

@@ -88,3 +88,13 @@ fn a_set_reaches_into_blends_and_brings_its_own_markers() {
     assert_eq!(play.slide_at(1600), 60.0);
     assert_eq!(play.markers(), "500:tap 1500:thud");
 }
+
+#[test]
+fn an_early_press_waits_out_a_hit_stop() {
+    let states = format!(
+        r#"{HASTE}<STATE ID="S" CLIP="One" SPEED="haste"><SPAN ID="combo" FROM="300" TO="600"/>
+        <TO STATE="E" SYMBOL="GO" WINDOW="combo" BUFFER="250"/></STATE><STATE ID="E"/>"#
+    );
+    let mut play = Play::actor(&states).given("100:GO 150:haste=0.0 1000:haste=0.25");
+    assert_eq!(play.until(500).save_and_load().until(3000).moves(), "1600:E");
+}

@@ -18,6 +18,29 @@ fn in_version_two_a_state_is_left_during_a_cell_which_goes_on() {
 }
 
 #[test]
+fn a_cell_ends_in_the_state_that_the_actor_has_come_to_and_the_log_has_no_gap() {
+    let mut play = Play::taped(ATTACK, "ATTACK,200; _,3000; ATTACK,200; _,900; _,50; _,250;");
+    let finished = play.until(9000).told(|kind| match kind {
+        EventKind::Finished { to, .. } => Some(to.to_string()),
+        _ => None,
+    });
+    assert_eq!(
+        finished,
+        "200:ATTACK 1200:IDLE 3200:IDLE 3400:ATTACK 4300:IDLE 4350:IDLE 4400:IDLE 4600:IDLE"
+    );
+    let mut history = aga_core::report::History::new(99);
+    play.events.iter().for_each(|event| history.record(event, &play.stage));
+    let rows: Vec<_> = history
+        .rows()
+        .map(|row| format!("{}-{}:{}", row.start.as_ms(), row.end().as_ms(), row.to))
+        .collect();
+    assert_eq!(
+        rows.join(" "),
+        "0-200:ATTACK 200-1000:ATTACK 1000-3200:IDLE 3200-3400:ATTACK 3400-4200:ATTACK 4200-4300:IDLE 4300-4350:IDLE 4350-4600:IDLE"
+    );
+}
+
+#[test]
 fn in_version_one_it_waits_for_the_tape_unless_told_otherwise() {
     for (auto, moves) in [("", "0:ATTACK 3200:IDLE"), (r#"AUTO="always""#, "0:ATTACK 1000:IDLE")] {
         let text = format!(

@@ -1,6 +1,8 @@
 //! Tasks that read their bodies, extend one another, take any body, and skip what it refuses.
 
 use crate::play::{Play, compile};
+use aga_core::minimize::minimize;
+use aga_core::source::Sources;
 use aga_core::verify::{Outcome, STATE_LIMIT, verify};
 
 const BODY: &str = r#"<ACTOR ID="BODY"><VAR ID="hp" VALUE="3"/>
@@ -97,4 +99,15 @@ fn verify_takes_any_number_of_events_from_one_state() {
         STATE_LIMIT,
     );
     assert_eq!((report.outcome, report.states), (Outcome::Safe, 60));
+}
+
+#[test]
+fn minimize_keeps_apart_the_states_that_refuse_differently() {
+    let text = r#"<AGA3D VERSION="2"><ACTOR ID="A"><STATE ID="S"><TO STATE="L" SYMBOL="LEFT"/><TO STATE="R" SYMBOL="RIGHT"/></STATE>
+        <STATE ID="L" DESCRIPTION="d"/><STATE ID="R" DESCRIPTION="d"/></ACTOR>
+      <TASK ID="T" ACTOR="A"><OUTPUT ID="O">LEFT,100; RIGHT,100,EMIT ran;</OUTPUT><STATE ID="X"><TO STATE="Y">O;</TO></STATE><STATE ID="Y"/></TASK>
+      <INSTANCE ID="I" ACTOR="T"/></AGA3D>"#;
+    let small =
+        minimize(&Sources::from_text("scene.aga", text), &compile(text), Default::default());
+    assert_eq!(Play::new(small.document.text()).until(500).markers(), "");
 }

@@ -209,7 +209,9 @@ impl Machine {
             .filter(|exit| exit.restarts || !line.contains(&exit.to))
             .cloned()
             .collect();
-        if line.len() == 1 {
+        let is_in_only =
+            self.anys.iter().any(|any| is_listed(&any.only) && !is_listed(&any.except));
+        if line.len() == 1 && !is_in_only {
             shared.retain(|exit| {
                 exit.trigger.is_none() || levels[0].iter().all(|own| own.trigger != exit.trigger)
             });

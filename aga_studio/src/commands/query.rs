@@ -3,7 +3,7 @@
 use crate::args::{Root, milliseconds, rate};
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::{emit, print};
-use crate::project::{Loaded, expand, unknown};
+use crate::project::{Loaded, expand, no_actor};
 use crate::run::{Options, Run, is_cell, sorted_rows};
 use aga_core::report::{self, Kind, Table, abilities};
 use aga_core::time::Nanos;
@@ -137,13 +137,7 @@ impl Query {
                 found.to_json(),
             )),
             None if many => {}
-            None => {
-                return Err(unknown(
-                    "actor",
-                    name,
-                    scene.actors.iter().map(|actor| actor.name.as_str()),
-                ));
-            }
+            None => return Err(no_actor(name, scene)),
         }
         Ok(())
     }

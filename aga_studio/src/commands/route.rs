@@ -3,7 +3,7 @@
 use crate::args::Input;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::print;
-use crate::project::unknown;
+use crate::project::{no_actor, unknown};
 use aga_core::document::quote;
 
 #[derive(clap::Args)]
@@ -21,9 +21,7 @@ pub(crate) struct Route {
 impl Route {
     pub fn run(self) -> Outcome {
         let scene = self.input.load()?.scene;
-        let actor = scene.actor(&self.actor).ok_or_else(|| {
-            unknown("actor", &self.actor, scene.actors.iter().map(|actor| actor.name.as_str()))
-        })?;
+        let actor = scene.actor(&self.actor).ok_or_else(|| no_actor(&self.actor, &scene))?;
         let states =
             || actor.layers.iter().flat_map(|layer| &layer.states).map(|state| state.name.as_str());
         for name in [&self.from, &self.to] {

@@ -40,7 +40,7 @@ fn a_second_attack_plays_and_the_log_has_no_overlap() {
     });
     assert_eq!(
         told.collect::<Vec<_>>().join(" "),
-        "0+200:ATTACK 200+800:ATTACK 1000+200:IDLE 3200+200:ATTACK 3400+800:ATTACK 4200+200:IDLE"
+        "0+200:ATTACK 200+800:ATTACK 1000+2200:IDLE 3200+200:ATTACK 3400+800:ATTACK 4200+700:IDLE"
     );
     case("attack-twice").pose("--at 2000").state("I", "ATTACK");
 }

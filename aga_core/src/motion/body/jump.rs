@@ -59,6 +59,7 @@ impl LayerState {
             let skipped = Nanos(if by.0 > cycle { cycle + by.0 % cycle } else { by.0 });
             let looping = playhead.playback(step.def()).is_some_and(|playback| playback.looping);
             playhead.anchor = now - if looping { skipped } else { by };
+            playhead.lag = playhead.anchor - playhead.fade.start;
             playhead.phase = 0.0;
             playhead.first_end = 1.0;
         }

@@ -1,6 +1,6 @@
 //! `SYMBOL` with `BUFFER`: a symbol that no layer could take is kept for a while, and taken as soon as one can.
 
-use super::choose::Found;
+use super::choose::{Found, pick};
 use super::layer::Entry;
 use super::machine::Body;
 use super::step::Step;
@@ -35,7 +35,7 @@ impl Body {
             step.layer = index;
             match self.find(symbol, step.now, step)? {
                 Found::Now(found) => {
-                    let is_in_turn = !layer.has_blank_cell() || layer.can_step_aside(step.actor);
+                    let is_in_turn = layer.is_open() || layer.can_step_aside(step.actor);
                     if is_in_turn || self.may_interrupt(found[0], step) {
                         takers.push(index);
                     }
@@ -87,17 +87,18 @@ impl Body {
         for at in takers {
             step.layer = at;
             let Found::Now(found) = self.find(&symbol, now, step)? else { continue };
-            let entry =
-                Entry::Symbol { symbol: symbol.clone(), sent: now, length: None, ticket: None };
-            if self.may_interrupt(found[0], step) {
-                self.offer(entry, step)?;
-            } else if self.layers[at].has_blank_cell() {
-                let cause = Cause { is_aside: true, ..Cause::sent(Some(&symbol)) };
-                self.begin(Some(super::choose::pick(&found, step)), cause, step)?;
+            let is_aside = if self.may_interrupt(found[0], step) {
+                self.clear(step);
+                false
             } else {
-                self.layers[at].queue.push_front(entry);
-                self.layers[at].wake_at = now;
-            }
+                self.layers[at].has_blank_cell()
+            };
+            self.layers[at].playing |= !is_aside;
+            self.begin(
+                Some(pick(&found, step)),
+                Cause { is_aside, ..Cause::sent(Some(&symbol)) },
+                step,
+            )?;
         }
         Ok(())
     }

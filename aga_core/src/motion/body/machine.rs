@@ -234,6 +234,7 @@ impl Body {
                 self.follow_manner(step)?;
             }
             if step.actor.has_markers || !self.layers[index].open_spans.is_empty() {
+                self.layers[index].follow_heaviest(def, step.now);
                 self.settle_spans(step);
             }
         }
@@ -255,6 +256,12 @@ impl Body {
         let mut next = self.follow_smoothing(actor, now).min(self.note_sides(actor, now));
         if actor.travels {
             next = next.min(self.plan_travel(step));
+        }
+        if actor.has_markers {
+            let layers = self.layers.iter().zip(&actor.layers);
+            next = layers
+                .filter_map(|(layer, def)| layer.next_heaviest(def, now))
+                .fold(next, Nanos::min);
         }
         self.next_tick = Some(next).filter(|next| *next != Nanos::NEVER);
     }

@@ -1,5 +1,7 @@
 //! Letting the variables choose a state's clips, their direction and their pace.
 
+use super::choose::Found;
+use super::layer::Entry;
 use super::machine::Body;
 use super::step::Step;
 use crate::motion::actor::variant::Variant;
@@ -47,6 +49,29 @@ impl Body {
         })
     }
 
+    /// Lets a symbol that came just before its window wait on for it, however far that has moved.
+    fn follow_window(&mut self, step: &Step) -> Result<(), String> {
+        let waiting =
+            self.layers[step.layer].buffered.as_ref().and_then(|buffered| buffered.entry.sent());
+        let Some((symbol, _)) = waiting else { return Ok(()) };
+        let is_held =
+            self.layers[step.layer].own_playhead().is_some_and(|playhead| playhead.is_held());
+        let opens = match self.find(symbol, step.now, step)? {
+            Found::Early(opens) => opens,
+            Found::Nothing { opens, .. } if is_held || opens != Nanos::NEVER => opens,
+            Found::Now(_) | Found::Nothing { .. } => step.now,
+        };
+        if let Some(buffered) = &mut self.layers[step.layer].buffered {
+            buffered.opens = opens;
+            if let Entry::Symbol { sent, .. } | Entry::Cell { sent, .. } = &mut buffered.entry
+                && opens != Nanos::NEVER
+            {
+                *sent = opens;
+            }
+        }
+        Ok(())
+    }
+
     /// Gives the clip of the layer at work the manner that the variables now ask for.
     pub(super) fn follow_manner(&mut self, step: &Step) -> Result<(), String> {
         let (actor, def, at, now) = (step.actor, step.def(), step.layer, step.now);
@@ -92,9 +117,7 @@ impl Body {
         layer.keep_step(def, now);
         // `AFTER` and windows may now be due at other times.
         layer.wake_at = now;
-        if let Some(buffered) = &mut layer.buffered {
-            buffered.opens = now;
-        }
+        self.follow_window(step)?;
         if let Some((before, length)) = before {
             self.absorb_cut(actor, at, &before, now, length);
         }

@@ -4,6 +4,7 @@ pub(crate) mod appearance;
 mod choose;
 pub(crate) mod footing;
 mod foresee;
+mod heaviest;
 pub(crate) mod joining;
 mod jump;
 pub(crate) mod kept;

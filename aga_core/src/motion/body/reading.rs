@@ -2,10 +2,8 @@
 
 use super::layer::LayerState;
 use super::machine::Body;
-use crate::expr::{Expression, Locals, Params, Query, Value, World};
+use crate::expr::{Expression, Locals, NO_PARAMS, Query, Value, World};
 use crate::motion::{Actor, Layer};
-
-static NO_PARAMS: Params = Params::new();
 
 /// Answers `base in S` and `base.state`.
 struct Base<'a>(Option<&'a LayerState>, &'a Layer);

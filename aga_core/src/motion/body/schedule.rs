@@ -88,7 +88,9 @@ impl LayerState {
     fn marked_playhead<'a>(&self, layer: &'a Layer) -> Option<(&Playhead, &'a Playback)> {
         let playhead = self.playheads.last().filter(|playhead| match playhead.owner {
             PlaybackOwner::State(index) => index as usize == self.target(),
-            PlaybackOwner::Transition(_) => self.running.is_some(),
+            PlaybackOwner::Transition(index) => {
+                self.running.as_ref().is_some_and(|running| running.transition == Some(index))
+            }
             PlaybackOwner::Nothing => false,
         })?;
         Some((playhead, playhead.playback(layer)?))
@@ -163,7 +165,7 @@ impl LayerState {
             }
         }
         // All times are those of the heaviest clip.
-        let heaviest = playback.heaviest(playhead.blend_to);
+        let heaviest = playback.heaviest(playhead.marked_at.unwrap_or(playhead.blend_to));
         let clip = heaviest.map(|entry| playback.clip(entry));
         let pace = heaviest.map_or(Pace::Shared, |entry| playback.pace(entry));
         let (from, to) = clip.map(|clip| playback.ends(actor, clip)).unwrap_or_else(|| {

@@ -6,7 +6,7 @@ use super::step::{Forwarded, Step};
 use super::tally::Outcome;
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
-use crate::expr::{Params, Value};
+use crate::expr::{NO_PARAMS, Value};
 
 use crate::id::InstanceId;
 use crate::motion::actor::playback::Steps;
@@ -17,8 +17,6 @@ use crate::time::Nanos;
 
 /// The most fades that overlap in one layer. Past it the oldest, which barely shows, is dropped.
 const FADES: usize = 48;
-
-static NO_PARAMS: Params = Params::new();
 
 /// Why a cell begins.
 pub(super) struct Cause<'a> {
@@ -252,6 +250,10 @@ impl Body {
             if let Some(blank) = layer.running.take_if(|running| running.is_blank()) {
                 layer.background = Some(Box::new(blank));
             }
+            // It stays wherever the transitions beside it lead.
+            if let Some(blank) = &mut layer.background {
+                (blank.from, blank.to) = (to as u32, to as u32);
+            }
             self.cut_running(step);
         } else if !is_background {
             let cut = self.cut(step);
@@ -409,10 +411,16 @@ impl Body {
         transition
     }
 
+    /// The states that the end of a cell is reported with, and whether something else still runs in its layer.
+    fn ending(&self, cell: &RunningCell, step: &Step) -> ([Name; 2], bool) {
+        let layer = &self.layers[step.layer];
+        let has_rest = layer.running.is_some() || layer.background.is_some();
+        ([cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone()), has_rest)
+    }
+
     fn report_cut(&self, cell: RunningCell, step: &mut Step) {
-        let [from, to] =
-            [cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone());
-        step.emit(EventKind::Interrupted { from, to, symbol: cell.symbol });
+        let ([from, to], has_rest) = self.ending(&cell, step);
+        step.emit(EventKind::Interrupted { from, to, symbol: cell.symbol, has_rest });
         step.out.released.extend(cell.owner);
         if cell.has_job {
             step.emit(EventKind::JobCancelled { job: self.jobs });
@@ -426,9 +434,8 @@ impl Body {
         if cell.has_job {
             step.emit(EventKind::JobCancelled { job: self.jobs });
         }
-        let [from, to] =
-            [cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone());
-        step.emit(EventKind::Finished { from, to, symbol: cell.symbol });
+        let ([from, to], has_rest) = self.ending(&cell, step);
+        step.emit(EventKind::Finished { from, to, symbol: cell.symbol, has_rest });
         step.out.released.extend(cell.owner);
     }
 
@@ -444,11 +451,13 @@ impl Body {
             // The transition beside it is the actor's own, and goes on.
             return self.report_cut(*background, step);
         }
-        let to = layer.target() as u32;
+        let (to, is_blank) = (layer.target() as u32, layer.has_blank_cell());
         let cut = self.cut(step);
-        // The joints and the clip still move on into the cut cell's target state, and the next cell starts from that state.
+        if is_blank {
+            return;
+        }
+        // The joints, the clip and its markers go on into the cut cell's target state, and the next cell starts from that state.
         let layer = &mut self.layers[step.layer];
-        layer.close_spans(step);
         layer.cut_target = Some(to);
         layer.arrived = step.now;
         self.leave_own_clip(cut, step);

@@ -43,6 +43,9 @@ pub(crate) struct Playhead {
     pub blend_to: Vec2,
     /// When they last changed.
     pub blend_since: Nanos,
+    /// Where the blend was at the last step, if another clip was heaviest there than at `blend_to`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub marked_at: Option<Vec2>,
     #[serde(skip_serializing_if = "Manner::is_usual")]
     pub manner: Manner,
     /// How far the clock of the entries that keep their own pace had fallen behind by `anchor`.
@@ -92,6 +95,7 @@ impl Playhead {
             blend_from: Vec2::ZERO,
             blend_to: Vec2::ZERO,
             blend_since: fade.start,
+            marked_at: None,
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::cells::Word;
 use crate::math::{digest, digest_of};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// The cells on each side of a place by which it is known.
@@ -29,42 +30,56 @@ impl Word {
 
     /// The place before the cell with this index.
     pub(crate) fn bookmark(&self, next: u64) -> Bookmark {
+        self.bookmark_by(next, |index| self.cell_digest(index))
+    }
+
+    fn bookmark_by(&self, next: u64, mut digest_at: impl FnMut(u64) -> Option<u16>) -> Bookmark {
         Bookmark {
             left: self.len().saturating_sub(next),
-            before: (1..=AROUND)
-                .map_while(|back| self.cell_digest(next.checked_sub(back)?))
-                .collect(),
-            after: (0..AROUND).map_while(|on| self.cell_digest(next.saturating_add(on))).collect(),
+            before: (1..=AROUND).map_while(|back| digest_at(next.checked_sub(back)?)).collect(),
+            after: (0..AROUND).map_while(|on| digest_at(next.saturating_add(on))).collect(),
         }
     }
 
     /// Where the place that was before the cell `next` is now. `None` if nothing here resembles it.
     pub(crate) fn find(&self, mark: &Bookmark, next: u64) -> Option<u64> {
-        let likeness = |index: u64| {
-            let here = self.bookmark(index);
-            // The nearest cells that are alike count twice, and the end of the tape once.
-            let side = |a: &[u16], b: &[u16]| {
-                2 * a.iter().zip(b).take_while(|(a, b)| a == b).count() + usize::from(a == b)
-            };
-            // Of places that are equally alike, the one after the cell that is playing skips nothing.
-            let follows = !mark.before.is_empty() && mark.before.first() == here.before.first();
-            (side(&mark.before, &here.before) + side(&mark.after, &here.after), follows)
-        };
-        let is_as_long = self.len() == next.saturating_add(mark.left);
-        if next == 0 || self.bookmark(next) == *mark {
+        if next == 0 {
             return Some(next);
         }
+        let mut digests = FxHashMap::default();
         let near = (1..=FARTHEST).flat_map(|away| [next.checked_add(away), next.checked_sub(away)]);
         let places = [Some(next), self.len().checked_sub(mark.left)].into_iter().chain(near);
-        let scored = places
-            .flatten()
-            .filter(|index| *index <= self.len())
-            .map(|index| (likeness(index), index));
-        let best = scored.reduce(|best, other| if other.0 > best.0 { other } else { best });
-        match best {
-            // In a tape of the same length, one cell that is alike elsewhere is more likely a repeat than a move.
-            Some(((score, _), index)) if score > if is_as_long { 4 } else { 1 } => Some(index),
-            Some(_) | None => is_as_long.then_some(next),
+        let mut best = ((0, false), next);
+        for index in places.flatten().filter(|index| *index <= self.len()) {
+            let here = self.bookmark_by(index, |at| {
+                *digests.entry(at).or_insert_with(|| self.cell_digest(at))
+            });
+            if (&here.before, &here.after) == (&mark.before, &mark.after) {
+                return Some(index);
+            }
+            if mark.likeness(&here) > best.0 {
+                best = (mark.likeness(&here), index);
+            }
         }
+        // In a tape of the same length, one cell that is alike elsewhere is more likely a repeat than a move.
+        let is_as_long = self.len() == next.saturating_add(mark.left);
+        let ((score, _), index) = best;
+        if score > if is_as_long { 4 } else { 1 } {
+            Some(index)
+        } else {
+            is_as_long.then_some(next)
+        }
+    }
+}
+
+impl Bookmark {
+    /// A score, and for equal scores whether the other place comes after the same cell, and so skips nothing.
+    fn likeness(&self, other: &Self) -> (usize, bool) {
+        // The nearest cells that are alike count twice, and the end of the tape once.
+        let side = |a: &[u16], b: &[u16]| {
+            2 * a.iter().zip(b).take_while(|(a, b)| a == b).count() + usize::from(a == b)
+        };
+        let follows = !self.before.is_empty() && self.before.first() == other.before.first();
+        (side(&self.before, &other.before) + side(&self.after, &other.after), follows)
     }
 }

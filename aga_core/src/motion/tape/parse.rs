@@ -272,8 +272,11 @@ fn commas_between_numbers(operations: &[Field]) -> Option<Fault> {
     let is_lone_number = |field: &&Field| matches!(&field[..], [only] if is_number(only));
     operations.iter().enumerate().find_map(|(index, field)| {
         let (word, first) = (field.first()?, field.last().filter(|last| is_number(last))?);
-        let rest: Vec<&Token> =
-            operations[index + 1..].iter().take_while(is_lone_number).flatten().collect();
+        let later = &operations[index + 1..];
+        let lone = later.iter().take_while(is_lone_number).count();
+        // In `TOWARD 0,0,1 2`, the last number of the point shares its field with the next.
+        let has_tail = lone > 0 && later.get(lone).is_some_and(|tail| tail.iter().all(is_number));
+        let rest: Vec<&Token> = later[..lone + usize::from(has_tail)].iter().flatten().collect();
         // One comma with no space may be a decimal one.
         let last =
             rest.last().filter(|last| rest.len() > 1 || last.range.start > first.range.end + 1)?;

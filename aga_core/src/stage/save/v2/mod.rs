@@ -528,6 +528,7 @@ struct_record!(PlayheadRecord for Playhead {
     blend_from => blend_from: Vec2,
     blend_to => blend_to: Vec2,
     blend_since => blend_since: Nanos,
+    #[serde(default, skip_serializing_if = "Option::is_none")] markers_of_blend_at => marked_at: Option<Vec2>,
     #[serde(default, skip_serializing_if = "MannerRecord::is_usual")] manner => manner: Manner,
     #[serde(default, skip_serializing_if = "Nanos::is_zero")] own_pace_lag => lag: Nanos,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_inertial => is_inertial: bool,
