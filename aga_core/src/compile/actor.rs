@@ -2,7 +2,6 @@
 
 use super::extend::Flat;
 use super::gauge::Gauge;
-use super::variant::Swaps;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::grammar::{self, Version};
 use crate::motion::{Actor, Clip};
@@ -37,6 +36,9 @@ pub(super) struct Draft {
     /// Whether the layer that is being compiled has a `SPEED`.
     pub layer_has_speed: bool,
 }
+
+/// For the clips that a `CLIPSET` swaps, the clip that plays instead.
+pub(super) type Swaps = FxHashMap<usize, usize>;
 
 impl Draft {
     /// The `MIX` of a transition that has none of its own, in a file of this version.

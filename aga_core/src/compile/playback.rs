@@ -1,8 +1,7 @@
 //! What a state or a transition plays.
 
-use super::actor::Draft;
+use super::actor::{Draft, Swaps};
 use super::state::SOURCES;
-use super::variant::Swaps;
 use super::{Compiler, tagged};
 use crate::grammar::{self, PLAYBACK};
 use crate::motion::clip::frames::FrameRun;

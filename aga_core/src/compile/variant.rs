@@ -1,6 +1,6 @@
 //! What lets variables change a playback: `CLIPSET`, and a `SPEED` that is an expression.
 
-use super::actor::Draft;
+use super::actor::{Draft, Swaps};
 use super::{Compiler, tagged};
 use crate::expr::Expression;
 use crate::limits;
@@ -8,10 +8,6 @@ use crate::math::digest;
 use crate::motion::actor::variant::{ClipSet, Variant};
 use crate::motion::{Playback, Source};
 use crate::source::{self, Element};
-use rustc_hash::FxHashMap;
-
-/// For the clips that a `CLIPSET` swaps, the clip that plays instead.
-pub(super) type Swaps = FxHashMap<usize, usize>;
 
 impl Compiler<'_> {
     pub(super) fn clip_sets(&mut self, draft: &mut Draft, actor: &Element) {

@@ -132,6 +132,20 @@ const MOST_HASTE: f64 = 8.0;
 pub(crate) type Weights = SmallVec<[(usize, f32); 8]>;
 
 impl Playback {
+    /// One of its forms, if it has that one.
+    #[inline]
+    pub(crate) fn variant(&self, variant: Variant) -> Option<&Self> {
+        if variant.is_usual() {
+            return Some(self);
+        }
+        self.variants.iter().find(|(own, _)| *own == variant).map(|(_, playback)| playback)
+    }
+
+    /// All its forms, the usual one first.
+    pub(crate) fn with_variants(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.variants.iter().map(|(_, playback)| playback))
+    }
+
     pub(crate) fn weights(&self, at: Vec2) -> Weights {
         match &self.source {
             Source::Clip(_) => smallvec![(0, 1.0)],

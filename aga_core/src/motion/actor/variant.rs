@@ -1,6 +1,5 @@
 //! The other forms of a playback, which variables choose among: with swapped clips, and backward.
 
-use super::playback::Playback;
 use crate::expr::Expression;
 use crate::source::Span;
 use crate::time::Nanos;
@@ -31,21 +30,5 @@ impl Variant {
 
     pub fn is_usual(&self) -> bool {
         *self == Self::USUAL
-    }
-}
-
-impl Playback {
-    /// One of its forms, if it has that one.
-    #[inline]
-    pub(crate) fn variant(&self, variant: Variant) -> Option<&Self> {
-        if variant.is_usual() {
-            return Some(self);
-        }
-        self.variants.iter().find(|(own, _)| *own == variant).map(|(_, playback)| playback)
-    }
-
-    /// All its forms, the usual one first.
-    pub(crate) fn with_variants(&self) -> impl Iterator<Item = &Self> {
-        std::iter::once(self).chain(self.variants.iter().map(|(_, playback)| playback))
     }
 }

@@ -4,24 +4,11 @@ use super::choose::{Found, pick};
 use super::layer::Entry;
 use super::machine::Body;
 use super::step::Step;
-use super::tally::Outcome;
+use super::tally::Kept;
 use super::transition::Cause;
 use crate::Name;
 use crate::time::Nanos;
-use serde::Serialize;
 use smallvec::SmallVec;
-
-/// A symbol that waits for a layer to be able to take it.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Kept {
-    pub symbol: Name,
-    /// The last instant at which it counts.
-    pub until: Nanos,
-    /// When to look at it again, if nothing else happens first.
-    pub retry_at: Nanos,
-    /// What is reported if it is never taken.
-    pub refusal: Outcome,
-}
 
 impl Body {
     /// The layers that could take a kept symbol now, and the next instant at which a window for it opens.

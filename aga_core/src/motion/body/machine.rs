@@ -2,11 +2,10 @@
 
 use super::appearance::Look;
 use super::joining::Joining;
-use super::kept::Kept;
 use super::layer::{Entry, LayerState};
 use super::reach::Reaches;
 use super::step::{CameraChange, FlockChange, Forwarded, Job, Step};
-use super::tally::{Outcome, Tallies};
+use super::tally::{Kept, Outcome, Tallies};
 use super::travel::{Bend, TICK};
 use crate::Name;
 use crate::event::EventKind;

@@ -7,7 +7,7 @@ mod foresee;
 mod heaviest;
 pub(crate) mod joining;
 mod jump;
-pub(crate) mod kept;
+mod kept;
 pub(crate) mod layer;
 mod machine;
 mod manner;

@@ -1,9 +1,8 @@
 //! What a body is given for one step, and what it hands back to the stage.
 
-use super::kept::Kept;
 use super::root::{Locate, Root, Slide};
 use super::spot::Find;
-use super::tally::Outcome;
+use super::tally::{Kept, Outcome};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};

@@ -1,7 +1,6 @@
 //! What becomes of a symbol that goes to several layers. Each decides in its own time, and the symbol is reported as
 //! ignored only once all have, and none has taken it.
 
-use super::kept::Kept;
 use super::step::{LayerEvent, Step};
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
@@ -36,6 +35,18 @@ pub(crate) enum Outcome {
         sent: Option<Nanos>,
     },
     Taken,
+}
+
+/// A symbol that waits for a layer to be able to take it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Kept {
+    pub symbol: Name,
+    /// The last instant at which it counts.
+    pub until: Nanos,
+    /// When to look at it again, if nothing else happens first.
+    pub retry_at: Nanos,
+    /// What is reported if it is never taken.
+    pub refusal: Outcome,
 }
 
 impl Outcome {

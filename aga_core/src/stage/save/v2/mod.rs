@@ -26,13 +26,12 @@ use crate::math::Trs;
 use crate::motion::actor::variant::Variant;
 use crate::motion::body::Body;
 use crate::motion::body::joining::Joining;
-use crate::motion::body::kept::Kept;
 use crate::motion::body::layer::{
     Author, Buffered, Cursor, Entry, LayerState, RunningCell, WordSource,
 };
 use crate::motion::body::reach::{Factor, Reach, Reaches};
 use crate::motion::body::root::Root;
-use crate::motion::body::tally::{Outcome, Tallies, Tally};
+use crate::motion::body::tally::{Kept, Outcome, Tallies, Tally};
 use crate::motion::body::travel::Bend;
 use crate::motion::pose::inertia::{Gap, Inertia};
 use crate::motion::pose::playhead::{Manner, PlaybackOwner, Playhead};
