@@ -4,11 +4,10 @@ use super::extend::Flat;
 use super::gauge::Gauge;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::grammar::{self, Version};
-use crate::motion::{Actor, Clip};
+use crate::motion::{Actor, Clip, Edge};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
-
 use std::sync::Arc;
 
 /// An actor while it is being compiled.
@@ -157,12 +156,7 @@ impl Compiler<'_> {
             (0..joints.len()).filter(|&joint| joints[joint].is_limited()).collect();
 
         draft.actor.fires_in_cells = element.choice("AUTO", &mut self.d) == Some("always");
-        let mut pose = Default::default();
-        for written in tagged(&element.children, &["POSE"]) {
-            written.check(&mut self.d);
-            self.output(&draft, &written.text, &mut pose);
-        }
-        draft.actor.pose = pose;
+        draft.actor.pose = self.pose(&draft, element);
 
         let base = self.automaton(&mut draft, element);
         draft.actor.layers.push(base);
@@ -182,8 +176,10 @@ impl Compiler<'_> {
         self.symbols(&mut draft, element);
         self.warn_of_late_markers();
         let states = draft.actor.layers.iter().flat_map(|layer| &layer.states);
-        let mut markers = states.map(|state| &state.markers).chain(&draft.actor.clip_markers);
-        draft.actor.has_markers = markers.any(|markers| !markers.is_empty());
+        let mut markers =
+            states.map(|state| &state.markers).chain(&draft.actor.clip_markers).flatten();
+        draft.actor.has_markers = markers.clone().next().is_some();
+        draft.actor.has_spans = markers.any(|marker| marker.edge == Edge::Begin);
         draft.actor.models_to_mend = self.models_to_mend(&draft.actor);
         draft.actor
     }

@@ -304,12 +304,8 @@ impl Compiler<'_> {
                 && !layers.iter().any(|layer| layer.knows(&name))
             {
                 let known = layers.iter().flat_map(|layer| &layer.alphabet).map(Name::as_str);
-                let near = self.d.nearest(&name, known);
-                let warning =
-                    self.d.warning(element.span, format!("no transition has the symbol `{name}`"));
-                if let Some(near) = near {
-                    warning.hint(format!("did you mean `{near}`?"));
-                }
+                let message = format!("no transition has the symbol `{name}`");
+                self.d.warn_near(element.span, message, &name, known);
             }
             draft.actor.buffers.insert(name, element.time("BUFFER", &mut self.d));
         }

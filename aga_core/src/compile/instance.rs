@@ -49,15 +49,12 @@ impl Compiler<'_> {
             if element.tag == "INSTANCE" && instance.role.task().is_none() {
                 self.script(element, &mut instance, scene, &mut shared);
             } else {
-                for idle in
-                    ["CAST", "ALIGN", "SETTLE"].into_iter().filter_map(|key| element.get(key))
-                {
-                    if element.tag == "INSTANCE" {
-                        self.d.error(
-                            idle.key_span,
-                            format!("`{}` is for an instance of an actor, not of a task", idle.key),
-                        );
-                    }
+                let of_actors =
+                    ["CAST", "ALIGN", "SETTLE"].into_iter().filter(|_| element.tag == "INSTANCE");
+                for idle in of_actors.filter_map(|key| element.get(key)) {
+                    let message =
+                        format!("`{}` is for an instance of an actor, not of a task", idle.key);
+                    self.d.error(idle.key_span, message);
                 }
                 instance.params = self.params(element, instance.role.task());
             }

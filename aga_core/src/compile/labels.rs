@@ -199,8 +199,7 @@ impl Compiler<'_> {
 
     /// The machines that are named in `lenient` get only warnings.
     fn check_task(&mut self, task: &Task, scope: Scope, lenient: &FxHashSet<&Name>) {
-        let actor = task.actor.as_deref().filter(|actor| !actor.name.is_empty());
-        let actor = actor.filter(|_| !scope.instances.contains_key(SELF));
+        let actor = task.body().filter(|_| !scope.instances.contains_key(SELF));
         let type_of = |who: &Value, name: &Name| {
             let is_self = matches!(who, Value::Name(who) if who.eq_ignore_ascii_case(SELF));
             let variable =
@@ -305,11 +304,7 @@ impl Compiler<'_> {
         label: &str,
         known: impl IntoIterator<Item = &'k str>,
     ) {
-        let near = self.d.nearest(label, known);
-        let warning =
-            self.d.warning(span, format!("this comparison always gives the same answer: {why}"));
-        if let Some(near) = near {
-            warning.hint(format!("did you mean `{near}`?"));
-        }
+        let message = format!("this comparison always gives the same answer: {why}");
+        self.d.warn_near(span, message, label, known);
     }
 }

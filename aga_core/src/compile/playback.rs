@@ -242,7 +242,7 @@ impl Compiler<'_> {
                 let span = element.text.span_of(name.range.clone());
                 let Some(clip) = self.entry(draft, state, &name.text, span) else { return Ok(()) };
                 let clip = swaps.get(&clip).copied().unwrap_or(clip);
-let is_placed = place.is_some();
+                let is_placed = place.is_some();
                 is_measured |= !is_placed;
                 let place = place.unwrap_or_else(|| {
                     let velocity = draft.ground_velocity(clip) * speed;

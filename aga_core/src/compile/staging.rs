@@ -11,7 +11,6 @@ impl Compiler<'_> {
             element.check(&mut self.d);
             match element.tag.as_str() {
                 "HEAD" => self.head(element, scene),
-
                 "LIGHT" => scene.lights.push(self.light(element)),
                 _ => {
                     scene.background = Background {

@@ -5,7 +5,7 @@ use super::outline::Outline;
 use super::{Compiler, tagged};
 use crate::grammar::PLAYBACK;
 use crate::limits;
-use crate::motion::{Actor, Playback, Source, State};
+use crate::motion::{Actor, Output, Playback, Source, State};
 use crate::source::Element;
 use crate::time::Nanos;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -137,10 +137,17 @@ impl Compiler<'_> {
         let length =
             state.playback.as_ref().and_then(|playback| marker_limit(&draft.actor, playback));
         state.markers = self.clip_markers(draft, &element, length);
+        state.pose = self.pose(draft, &element);
+        state
+    }
+
+    /// All the `POSE`s of a state or an actor, in order.
+    pub(super) fn pose(&mut self, draft: &Draft, element: &Element) -> Output {
+        let mut output = Output::default();
         for pose in tagged(&element.children, &["POSE"]) {
             pose.check(&mut self.d);
-            self.output(draft, &pose.text, &mut state.pose);
+            self.output(draft, &pose.text, &mut output);
         }
-        state
+        output
     }
 }

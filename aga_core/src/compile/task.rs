@@ -85,11 +85,7 @@ impl Compiler<'_> {
                 .flat_map(|machine| &machine.outputs)
                 .filter(|output| output.body.is_none())
             {
-                self.check_word(
-                    &output.word,
-                    task.actor.as_deref().filter(|actor| !actor.name.is_empty()),
-                    Some(&task.complete(&Arc::default())),
-                );
+                self.check_word(&output.word, task.body(), Some(&task.complete(&Arc::default())));
             }
             tasks.push(Arc::new(task));
         }
@@ -105,14 +101,15 @@ impl Compiler<'_> {
             .collect();
         let extended: FxHashSet<_> =
             elements.iter().filter_map(|(_, task)| task.name("EXTENDS")).collect();
-        let has_body =
-            |task: &Task| task.actor.as_ref().is_some_and(|actor| !actor.name.is_empty());
         let of_instances = scene.instances.iter().filter_map(|instance| instance.role.task());
         let of_boids = scene.world.bodies().filter_map(|(name, _)| scene.task(&name));
         let uses: FxHashSet<_> =
-            of_instances.chain(of_boids).map(|task| (task.index, has_body(task))).collect();
+            of_instances.chain(of_boids).map(|task| (task.index, task.body().is_some())).collect();
         for (task, (name, element)) in scene.tasks.iter().zip(elements) {
-            if has_body(task) || element.get("ACTOR").is_some() || called.contains(&task.index) {
+            if task.body().is_some()
+                || element.get("ACTOR").is_some()
+                || called.contains(&task.index)
+            {
                 continue;
             }
             let has_symbols = |output: &&Output| {

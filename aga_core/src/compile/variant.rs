@@ -2,7 +2,6 @@
 
 use super::actor::{Draft, Swaps};
 use super::{Compiler, tagged};
-use crate::expr::Expression;
 use crate::limits;
 use crate::math::digest;
 use crate::motion::actor::variant::{ClipSet, Variant};
@@ -41,21 +40,15 @@ impl Compiler<'_> {
         }
     }
 
-    /// An element's `SPEED`, if that is more than a number.
-    pub(super) fn rate(&mut self, draft: &Draft, element: &Element) -> Option<Expression> {
-        let written = element.get("SPEED").filter(|speed| source::number(speed.text()).is_err())?;
-        self.own_number(&written.value, &draft.actor.variables)
-    }
-
     /// What a state or a transition plays, with each variant that a `CLIPSET` or a `SPEED` below 0 can call for.
     pub(super) fn playback(&mut self, draft: &mut Draft, element: &Element) -> Option<Playback> {
         let is_state = element.tag == "STATE";
-        let is_formula =
-            element.get("SPEED").is_some_and(|speed| source::number(speed.text()).is_err());
-        let is_variable = is_state && is_formula;
-        let speed = if is_variable { 1.0 } else { self.speed(element) };
+        let formula =
+            element.get("SPEED").filter(|speed| is_state && source::number(speed.text()).is_err());
+        let speed = if formula.is_some() { 1.0 } else { self.speed(element) };
         let mut usual = self.playback_with(draft, element, speed, &Swaps::default())?;
-        usual.rate = is_variable.then(|| self.rate(draft, element)).flatten();
+        usual.rate =
+            formula.and_then(|speed| self.own_number(&speed.value, &draft.actor.variables));
         let clips: Vec<usize> = match &usual.source {
             Source::Clip(clip) => vec![*clip],
             Source::Blend(blend) => blend.entries.iter().map(|(clip, _)| *clip).collect(),
@@ -66,7 +59,7 @@ impl Compiler<'_> {
         let mut sets: Vec<(u32, Swaps)> =
             sets.map(|(set, swaps)| (set.key, swaps.clone())).collect();
         sets.push((Variant::USUAL.set, Swaps::default()));
-        let may_reverse = is_variable || (is_state && draft.layer_has_speed);
+        let may_reverse = formula.is_some() || (is_state && draft.layer_has_speed);
         for (set, swaps) in &sets {
             for is_reversed in [false, true] {
                 let variant = Variant { set: *set, is_reversed };

@@ -262,13 +262,9 @@ impl Compiler<'_> {
         match splits().filter_map(with_joint).next_back() {
             Some((actor, joint)) if actor.skeleton.find(joint).is_none() => {
                 let joints = actor.skeleton.joints.iter().map(|joint| joint.name.as_str());
-                let near = self.d.nearest(joint, joints);
                 let message =
                     format!("`{name}` names nothing: `{}` has no joint `{joint}`", actor.name);
-                let warning = self.d.warning(span, message);
-                if let Some(near) = near {
-                    warning.hint(format!("did you mean `{near}`?"));
-                }
+                self.d.warn_near(span, message, joint, joints);
             }
             Some(_) => {}
             None => {
@@ -464,14 +460,8 @@ impl Compiler<'_> {
             let sent: FxHashSet<&str> = labels.iter().copied().collect();
             for (_, wanted, span) in &receiver.messages {
                 if let Some(wanted) = wanted.as_deref().filter(|wanted| !sent.contains(wanted)) {
-                    let near = self.d.nearest(wanted, labels.iter().copied());
-                    let warning = self.d.warning(
-                        *span,
-                        format!("`{wanted}` is never sent on the channel `{name}`"),
-                    );
-                    if let Some(near) = near {
-                        warning.hint(format!("did you mean `{near}`?"));
-                    }
+                    let message = format!("`{wanted}` is never sent on the channel `{name}`");
+                    self.d.warn_near(*span, message, wanted, labels.iter().copied());
                 }
             }
         }

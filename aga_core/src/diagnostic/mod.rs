@@ -100,6 +100,21 @@ impl Diagnostics {
         }
     }
 
+    /// Reports a warning about `name`, and suggests the nearest of `known`.
+    pub(crate) fn warn_near<'a>(
+        &mut self,
+        span: Span,
+        message: String,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) {
+        let near = self.nearest(name, known);
+        let warning = self.warning(span, message);
+        if let Some(near) = near {
+            warning.hint(format!("did you mean `{near}`?"));
+        }
+    }
+
     /// As [`nearest`], until this run has looked at its share of names.
     pub(crate) fn nearest<'a>(
         &mut self,

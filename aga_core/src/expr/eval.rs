@@ -1,6 +1,6 @@
 //! Working an expression out.
 
-use super::{Assignments, Expr, Operator, Params, Query, Type, Value};
+use super::{Assignments, Expr, Expression, Operator, Params, Query, Type, Value};
 use crate::Name;
 use crate::chart::Chart;
 use std::cmp::Ordering;
@@ -30,6 +30,19 @@ pub(crate) struct Locals<'a> {
     pub state: &'a Name,
     pub chart: Option<&'a Chart>,
     pub world: &'a dyn World,
+}
+
+impl Expression {
+    /// Whether it holds. An error quotes it.
+    pub(crate) fn holds(&self, locals: Locals) -> Result<bool, String> {
+        locals.holds(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))
+    }
+
+    /// The number that it gives. An error quotes it.
+    pub(crate) fn number(&self, locals: Locals) -> Result<f64, String> {
+        let value = locals.eval(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))?;
+        Ok(value.as_f64().unwrap_or_default())
+    }
 }
 
 impl<'a> Locals<'a> {

@@ -36,7 +36,11 @@ pub static ACTOR: ElementRule = ElementRule {
             NameKind::Clip,
             NameKind::Marker,
             NameKind::State,
-            NameKind::Layer, NameKind::Variable, NameKind::Camera, NameKind::ClipSet, NameKind::Symbol,
+            NameKind::Layer,
+            NameKind::Variable,
+            NameKind::Camera,
+            NameKind::ClipSet,
+            NameKind::Symbol,
         ]),
         attribute(
             "MODEL",
@@ -56,7 +60,7 @@ pub static ACTOR: ElementRule = ElementRule {
             .refers(&[NameKind::Joint]),
         ROOTAXES,
         MIX.default("fade").default_from(Version::Two, "inertial"),
-attribute(
+        attribute(
             "AUTO",
             Type::Choice(&["idle", "always"]),
             "When `WHEN` and `AFTER` fire: only while the tape is empty, or also during a cell with no symbol, which goes on.",
@@ -131,7 +135,7 @@ static LAYER: ElementRule = ElementRule {
             .refers(&[NameKind::Variable])
             .default("1"),
         duration("FADE", "How long a change of weight takes.").default("200"),
-attribute("SPEED", Type::Formula, "Multiplies the pace of its states' clips.").default("1"),
+        attribute("SPEED", Type::Formula, "Multiplies the pace of its states' clips.").default("1"),
         MERGE,
     ],
     holds: &[&[&STATE, &ANY]],
@@ -191,7 +195,8 @@ static TO: ElementRule = ElementRule {
             "WINDOW",
             Type::Window,
             "When the symbol is accepted: `from to`, measured from when the transition into the state began, or while the span with this name is open.",
-        ).refers(&[NameKind::Marker]),
+        )
+        .refers(&[NameKind::Marker]),
         duration("BUFFER", "With `WINDOW`: how long before it the symbol may come.").default("0"),
         SET,
         duration(

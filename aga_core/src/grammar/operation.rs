@@ -212,7 +212,7 @@ pub static OPERATIONS: &[OperationRule] = &[
     word("GLIDE", "As `CUT`, but gets there over the cell.")
         .takes(&["camera", "OFF"], "a camera, or OFF")
         .arguments(&[Argument::Name(&[NameKind::Camera])]),
-word("JOIN", "Hands the root to a flock.")
+    word("JOIN", "Hands the root to a flock.")
         .takes(&["group"], "a group")
         .arguments(&[Argument::Name(&[NameKind::Group])]),
     word("LEAVE", "Takes the root back from its flock."),

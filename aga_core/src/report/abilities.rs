@@ -6,7 +6,6 @@ use crate::Name;
 use crate::chart::History;
 use crate::motion::Actor;
 use serde_json::{Value, json};
-
 use std::fmt;
 
 /// Longer words are written as one step from another state, so that a long chain prints in linear space.

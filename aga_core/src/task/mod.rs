@@ -196,6 +196,11 @@ impl Task {
         self.uses.iter().map(|&index| &self.machines[index])
     }
 
+    /// Its actor, unless that is only the stand-in on which a director's own cells pass time.
+    pub(crate) fn body(&self) -> Option<&Actor> {
+        self.actor.as_deref().filter(|actor| !actor.name.is_empty())
+    }
+
     /// The same task, for another body.
     #[must_use]
     pub fn with_body(&self, actor: Arc<Actor>) -> Self {

@@ -231,9 +231,7 @@ impl<'a> View<'a> {
 
     pub fn holds(&self, depth: usize, condition: &Option<Expression>) -> Result<bool, String> {
         let Some(condition) = condition else { return Ok(true) };
-        self.locals(depth)
-            .holds(&condition.tree)
-            .map_err(|why| format!("in `{}`: {why}", condition.text))
+        condition.holds(self.locals(depth))
     }
 
     fn judge(&self, depth: usize, transition: &Transition) -> Result<Verdict, String> {

@@ -24,8 +24,6 @@ pub struct Node {
     pub name: Name,
     /// The index of its state. "any state" has none.
     pub state: Option<usize>,
-    /// The node of the state that holds it.
-    pub parent: Option<usize>,
     /// Whether the automaton starts here.
     pub start: bool,
     /// Where its centre is, if that is not left to the automatic layout.
@@ -76,7 +74,6 @@ impl Diagram {
         let node = |(index, name): (usize, &Name)| Node {
             name: name.clone(),
             state: Some(index),
-            parent: chart.parent(index),
             start: index == start,
             pinned: None,
         };
@@ -91,13 +88,7 @@ impl Diagram {
         };
         let edges: Vec<Edge> = transitions.enumerate().filter_map(edge).collect();
         if edges.iter().any(|edge| edge.from == any) {
-            nodes.push(Node {
-                name: "any state".into(),
-                state: None,
-                parent: None,
-                start: false,
-                pinned: None,
-            });
+            nodes.push(Node { name: "any state".into(), state: None, start: false, pinned: None });
         }
         Self { nodes, edges }
     }
@@ -146,7 +137,6 @@ impl Diagram {
         let node = |index: usize| Node {
             name: format!("S{index}").into(),
             state: Some(index),
-            parent: None,
             start: index == 0,
             pinned: None,
         };

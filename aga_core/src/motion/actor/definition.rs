@@ -75,6 +75,8 @@ pub struct Actor {
     pub(crate) fires_in_cells: bool,
     /// Whether any of its clips or states has a marker.
     pub(crate) has_markers: bool,
+    /// Whether any of those is a span.
+    pub(crate) has_spans: bool,
     /// For each clip that has a `REFERENCE`, the pose that an additive layer subtracts from it.
     pub(crate) references: Vec<Option<Arc<[Trs]>>>,
     /// Its model as it was read, which other files share for as long as an actor holds it.

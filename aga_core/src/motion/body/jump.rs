@@ -4,7 +4,6 @@ use super::layer::LayerState;
 use super::machine::Body;
 use super::step::Step;
 use super::transition::Cause;
-
 use crate::motion::Transition;
 use crate::motion::pose::playhead::PlaybackOwner;
 use crate::time::Nanos;

@@ -232,8 +232,11 @@ impl Body {
             {
                 self.follow_manner(step)?;
             }
-            if step.actor.has_markers || !self.layers[index].open_spans.is_empty() {
+            let has_open_spans = !self.layers[index].open_spans.is_empty();
+            if step.actor.has_markers || has_open_spans {
                 self.layers[index].follow_heaviest(def, step.now);
+            }
+            if step.actor.has_spans || has_open_spans {
                 self.settle_spans(step);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::layer::LayerState;
 use super::machine::Body;
-use crate::expr::{Expression, Locals, NO_PARAMS, Query, Value, World};
+use crate::expr::{Locals, NO_PARAMS, Query, Value, World};
 use crate::motion::{Actor, Layer};
 
 /// Answers `base in S` and `base.state`.
@@ -12,11 +12,14 @@ impl World for Base<'_> {
     fn answer(&self, query: &Query, _: Option<&Value>) -> Result<Value, String> {
         let Self(layer, def) = *self;
         // While a body is being made, its base is about to be in its first state.
-        let first = LayerState { state: def.start as u32, ..LayerState::default() };
-        let layer = layer.unwrap_or(&first);
+        let arrived = layer.map_or(def.start, |layer| layer.state as usize);
         match query {
-            Query::In(state) => Ok(layer.is_in(def, state).into()),
-            Query::State => Ok(Value::Name(def.states[layer.state as usize].name.clone())),
+            Query::In(state) => Ok(match layer {
+                Some(layer) => layer.is_in(def, state),
+                None => def.chart.is_in(arrived, state),
+            }
+            .into()),
+            Query::State => Ok(Value::Name(def.states[arrived].name.clone())),
             Query::See | Query::Reach | Query::Event(_) | Query::Var(_) => {
                 Err("only a task can sense the scene".into())
             }
@@ -41,18 +44,5 @@ impl Body {
             chart: Some(&def.chart),
             world: &Base(self.layers.first(), &actor.layers[0]),
         })
-    }
-}
-
-impl Expression {
-    /// Whether it holds. An error quotes it.
-    pub(super) fn holds(&self, locals: Locals) -> Result<bool, String> {
-        locals.holds(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))
-    }
-
-    /// The number that it gives. An error quotes it.
-    pub(super) fn number(&self, locals: Locals) -> Result<f64, String> {
-        let value = locals.eval(&self.tree).map_err(|why| format!("in `{}`: {why}", self.text))?;
-        Ok(value.as_f64().unwrap_or_default())
     }
 }

@@ -3,6 +3,7 @@
 //! The grammar says what each attribute, each text and each argument of an operation refers to.
 
 use super::lookup::text_ranges;
+use super::tree::ROLES;
 use super::words::{Word, in_expressions, in_tapes, split};
 use super::{Session, id_of, is_any};
 use aga_core::document::{Markup, MarkupAttribute};
@@ -137,7 +138,7 @@ impl<'a> Mentions<'a> {
                 file,
                 markup,
                 rule: grammar::element_at(path.iter().map(|outer| outer.name.as_str())),
-                role: around(&["ACTOR", "TASK", "ACTOR2"]).and_then(id_of),
+                role: around(&ROLES).and_then(id_of),
                 layer: around(&["LAYER"]).and_then(id_of).unwrap_or(""),
                 joint: around(&["JOINT"]).and_then(id_of),
             };

@@ -1,6 +1,7 @@
 //! Renaming and deleting an element, with every reference to it.
 
 use super::mentions::{Loss, Mention, Mentions};
+use super::tree::ROLES;
 use super::{Session, id_of, is_any};
 use aga_core::Name;
 use aga_core::document::{Edit, Markup};
@@ -139,7 +140,7 @@ impl Session {
             }
             edits.extend(self.sources.document(file).map(|d| (file, d.remove(markup))));
             // What a role declares goes with it, and must not take namesakes out of shared tapes.
-            if !is_any(markup, &["ACTOR", "TASK", "ACTOR2"]) {
+            if !is_any(markup, &ROLES) {
                 pending.extend(markup.elements().map(|child| (file, child)));
             }
             let Some(&own) = declared.get(&(file, markup.range.start)) else { continue };

@@ -9,6 +9,9 @@ use aga_core::grammar::{self, ElementRule, Version};
 use aga_core::source::{FileId, Span};
 use std::collections::HashSet;
 
+/// The tags of what an instance can play: an actor or a task.
+pub(super) const ROLES: [&str; 3] = ["ACTOR", "TASK", "ACTOR2"];
+
 /// Whether an element has one of these names.
 pub(crate) fn is_any(markup: &Markup, tags: &[&str]) -> bool {
     tags.iter().any(|tag| markup.is(tag))
@@ -83,7 +86,7 @@ impl Session {
         for markup in self.ancestors(span) {
             selection.element = Some(span_of(span.file, markup));
             let id = id_of(markup).map(Name::new);
-            if is_any(markup, &["ACTOR", "TASK", "ACTOR2"]) {
+            if is_any(markup, &ROLES) {
                 if selection.role != id {
                     selection.instance = None;
                 }
