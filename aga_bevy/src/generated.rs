@@ -15,6 +15,8 @@ pub(crate) enum Generated {
     /// A mesh, a shape, a light or a boid, with all that hangs from it.
     #[default]
     Other,
+    /// A model's mesh that only its skin moves, so that it need not hang from a joint.
+    Skin,
 }
 
 /// What the plugin has made below an entity.
@@ -47,6 +49,11 @@ impl Leftovers {
             }
         }
         Self { tops, riders }
+    }
+
+    /// Whether any of the game's entities hangs from the joint of this name.
+    pub fn carries(&self, joint: &str) -> bool {
+        self.riders.iter().any(|(_, name)| name.as_ref().is_some_and(|name| name.as_str() == joint))
     }
 
     /// Despawns them. The game's entities go to the joint that `joint` gives for the old one's name, or else to the root.

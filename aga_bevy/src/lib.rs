@@ -30,6 +30,7 @@
 mod asset;
 mod generated;
 mod id;
+mod parallel;
 mod place;
 mod schedule;
 
@@ -68,7 +69,7 @@ pub use asset::{ActorAsset, AgaFile, LoadError, TaskAsset};
 pub use debug::{AgaDebug, AgaDebugPlugin};
 pub use flock::{AgaBoid, AgaObstacle, Boid};
 pub use id::Id;
-pub use joints::{Joint, Joints};
+pub use joints::{Joint, Jointless, Joints};
 pub use motion::{
     ActorState, AgaActor, Automaton, ClipState, Facing, Goal, LayerState, Param, Tape,
 };
@@ -82,7 +83,8 @@ pub use render::{AgaCamera, StageCamera, Staging, Tint};
 #[cfg(feature = "3d")]
 pub use render::{AutoPoseRate, ModelReady};
 pub use rig::{
-    AgaGroundExt, AttachTo, CrowdMode, JointKey, PoseBuffer, PoseRate, RootDelta, RootMotion,
+    AgaGroundExt, AttachTo, CrowdMode, JointKey, PoseBuffer, PoseDetail, PoseRate, RootDelta,
+    RootMotion,
 };
 pub use schedule::AgaSystems;
 pub use stage::{
@@ -98,8 +100,9 @@ pub mod prelude {
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Automaton, Boid,
-        Cast, CrowdMode, DropInput, Facing, Goal, Joints, PoseBuffer, PoseRate, RootDelta,
-        RootMotion, ScenePlayer, Sense, Sensed, Takeover, Tape, TaskAsset, TaskState,
+        Cast, CrowdMode, DropInput, Facing, Goal, Jointless, Joints, PoseBuffer, PoseDetail,
+        PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed, Takeover, Tape, TaskAsset,
+        TaskState,
     };
     #[cfg(any(feature = "3d", feature = "2d"))]
     pub use crate::{AgaCamera, Staging, Tint};

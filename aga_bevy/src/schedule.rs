@@ -123,7 +123,7 @@ pub(crate) enum PoseStep {
     /// Writes their joints, and every root.
     Write,
     MoveBoids,
-    /// Places what hangs from a body in `CrowdMode`.
+    /// Gives the bodies in `CrowdMode` their `GlobalTransform`s.
     Carry,
 }
 

@@ -44,6 +44,7 @@ pub mod motion;
 mod name;
 mod random;
 pub mod report;
+mod reuse;
 pub mod rig;
 pub mod scene;
 pub mod source;

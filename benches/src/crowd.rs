@@ -5,10 +5,7 @@ use crate::race::{self, Contender, FRAME, frames, median, play, race, time};
 use crate::rig::{COUNT, Motion, aga, aga_app, floor, player, spawn_aga, spawn_bare};
 
 pub fn posing() {
-    let ours = [
-        aga("aga, tapes", Motion::Tape, false, false),
-        aga("aga, one clip", Motion::Clip, false, false),
-    ];
+    let ours = [aga("tapes", Motion::Tape, false, false), aga("clip", Motion::Clip, false, false)];
     race(
         [player(Motion::Clip, false)].into_iter().chain(ours).chain([floor(false)]).collect(),
         false,
@@ -17,26 +14,22 @@ pub fn posing() {
 }
 
 pub fn blending() {
-    race(
-        vec![player(Motion::Blend, false), aga("aga, two clips", Motion::Blend, false, false)],
-        false,
-        0.2,
-    );
+    race(vec![player(Motion::Blend, false), aga("blend", Motion::Blend, false, false)], false, 0.2);
 }
 
 pub fn whole_frame() {
     let ours = [
-        aga("aga, tapes", Motion::Tape, true, false),
-        aga("aga, one clip", Motion::Clip, true, false),
+        aga("frame_tapes", Motion::Tape, true, false),
+        aga("frame_clip", Motion::Clip, true, false),
     ];
     race(
         [player(Motion::Clip, true)].into_iter().chain(ours).chain([floor(true)]).collect(),
         true,
         0.3,
     );
-    println!("with the roots moving:");
+    say!("with the roots moving:");
     race(
-        vec![player(Motion::Walk, true), aga("aga, crowd mode", Motion::Walk, true, true)],
+        vec![player(Motion::Walk, true), aga("frame_crowd_mode", Motion::Walk, true, true)],
         true,
         0.3,
     );
@@ -46,24 +39,21 @@ pub fn at_rest() {
     let empty =
         Contender { name: "an app with nothing in it", app: race::app(false), joints: Vec::new() };
     let mut contenders = [
-        aga("all moving", Motion::Tape, false, false),
+        aga("all playing tapes", Motion::Tape, false, false),
+        aga("all playing a clip", Motion::Clip, false, false),
         aga("all at rest", Motion::Rest, false, false),
         empty,
     ];
     let times = frames(&mut contenders);
     for (contender, time) in contenders.iter_mut().zip(&times) {
         let (_, usage) = heap::measure(|| (0..100).for_each(|_| play(&mut contender.app, FRAME)));
-        println!(
+        say!(
             "{:<34}{time:>9.3} ms {:>7.1}x   {} allocations a frame",
             contender.name,
             times[0] / time,
             usage.allocations / 100
         );
     }
-    println!(
-        "less the empty app, rest costs {:.1}x less",
-        (times[0] - times[2]) / (times[1] - times[2])
-    );
 }
 
 pub fn spawning() {
@@ -83,7 +73,7 @@ pub fn spawning() {
         own.push(time(|| ours(&mut with_plugin, Motion::Rest)).0);
     }
     let (theirs, own) = (median(theirs), median(own));
-    println!("bare entities {theirs:.1} ms, instances {own:.1} ms: {:.2}x as long", own / theirs);
+    say!("bare entities {theirs:.1} ms, instances {own:.1} ms: {:.2}x as long", own / theirs);
 
     // What is freed when the app goes, less the same for bare entities, is what the instances held.
     let mut plain = race::app(false);
@@ -93,13 +83,8 @@ pub fn spawning() {
         let mut with_plugin = aga_app(false);
         ours(&mut with_plugin, motion);
         (0..100).for_each(|_| play(&mut with_plugin.0, FRAME));
-        let stage =
-            heap::measure(|| with_plugin.0.world().resource::<aga_bevy::AgaStage>().clone()).1.held
-                / COUNT as f64;
         let all = -heap::measure(|| drop(with_plugin)).1.held;
-        println!(
-            "an instance that plays {name} holds {:.0} bytes more than its bare entities; {stage:.0} are its state",
-            (all - entities) / COUNT as f64
-        );
+        let each = (all - entities) / COUNT as f64;
+        say!("an instance that plays {name} holds {each:.0} bytes more than its bare entities");
     }
 }

@@ -1,7 +1,7 @@
 //! A steering cycle, against the three rules over an rstar tree that is rebuilt each cycle.
 
 use crate::heap;
-use crate::race::{median, scene, time};
+use crate::race::{Threads, median, scene, time};
 use aga_bevy::core::flock::{Flock, Workers};
 use bevy::math::Vec3;
 use rstar::{RTree, primitives::GeomWithData};
@@ -9,22 +9,6 @@ use rstar::{RTree, primitives::GeomWithData};
 const SIGHT: f32 = 10.0;
 const SPACE: f32 = 3.0;
 const CYCLES: usize = 9;
-
-struct Threads(usize);
-
-impl Workers for Threads {
-    fn run(&self, jobs: &mut [&mut (dyn FnMut() + Send)]) {
-        let share = jobs.len().div_ceil(self.0).max(1);
-        std::thread::scope(|scope| {
-            jobs.chunks_mut(share)
-                .for_each(|jobs| _ = scope.spawn(|| jobs.iter_mut().for_each(|job| job())))
-        });
-    }
-
-    fn count(&self) -> usize {
-        self.0
-    }
-}
 
 /// Boids in a cube of the size that gives each about 20 in sight, or `squeeze` times smaller.
 fn flock(count: usize, squeeze: f32) -> Flock {
@@ -77,7 +61,7 @@ fn plain_cycle(boids: &mut [(Vec3, Vec3)], threads: usize) -> usize {
 }
 
 pub fn run() {
-    let threads = Threads(std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = Threads::new();
     let warmed = |count, squeeze| {
         let (flock, usage) = heap::measure(|| {
             let mut flock = flock(count, squeeze);
@@ -103,21 +87,22 @@ pub fn run() {
             .iter_mut()
             .zip(&mut times)
             .for_each(|((flock, _), times)| times.push(cycle(flock, &threads)));
-        times[3].push(time(|| seen = plain_cycle(&mut plain, threads.0)).0);
+        times[3].push(time(|| seen = plain_cycle(&mut plain, threads.count())).0);
     }
     let times: Vec<_> = times.into_iter().map(median).collect();
-    println!(
+    say!(
         "100,000 boids with {:.1} neighbours each, on {} threads",
         seen as f64 / 1e5,
-        threads.0
+        threads.count()
     );
-    println!("plain {:.1} ms, aga {:.1} ms: {:.1}x", times[3], times[0], times[3] / times[0]);
-    println!(
+    say!("plain {:.1} ms, aga {:.1} ms: {:.1}x", times[3], times[0], times[3] / times[0]);
+    crate::report::row("flock", times[0], times[3]);
+    say!(
         "10,000 boids {:.2} ms and {:.1} MB; ten times as many take {:.1}x the time and {:.1}x the memory",
         times[1],
         flocks[1].1,
         times[0] / times[1],
         flocks[0].1 / flocks[1].1
     );
-    println!("100,000 in a ball 8,000 times as dense: {:.1} ms", times[2]);
+    say!("100,000 in a ball 8,000 times as dense: {:.1} ms", times[2]);
 }

@@ -64,13 +64,13 @@ fn ours(actor: &Arc<Actor>) -> Contender {
         .iter()
         .map(|root| app.world().get::<Joints>(*root).expect("an instance").entities().to_vec())
         .collect();
-    Contender { name: "aga", app, joints }
+    Contender { name: "foxes", app, joints }
 }
 
 /// The clips as Bevy's own loader reads them.
 fn load_clips(folder: &Path) -> Vec<AnimationClip> {
     let mut app = App::new();
-    let assets = AssetPlugin { file_path: folder.to_string_lossy().into(), ..default() };
+    let assets = race::folder(folder);
     app.add_plugins((
         MinimalPlugins,
         assets,
@@ -251,7 +251,7 @@ pub fn run() {
         .map(std::path::PathBuf::from)
         .filter(|folder| folder.join("Fox.glb").is_file())
     else {
-        return println!("skipped: set AGA_FOX to the folder that holds Khronos's sample Fox.glb");
+        return say!("skipped: set AGA_FOX to the folder that holds Khronos's sample Fox.glb");
     };
     let mut sources = Sources::from_text("fox.aga", FILE);
     sources.fetch(|request| {

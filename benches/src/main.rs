@@ -1,15 +1,33 @@
-//! aga_bevy beside its peers. Run it with the names of some groups, or with none for all.
+//! aga_bevy beside its peers.
+//!
+//! Give the names of some groups, or none for all. `--model PATH` and `--clip NAME` choose the real character, and
+//! `--json` prints the rows as a list of `{row, ours_ms, peer_ms, ratio}`.
+
+#[macro_use]
+mod report;
 
 mod crowd;
+mod example;
 mod flock;
 mod foxes;
+mod growth;
 mod heap;
+mod mingle;
+mod options;
 mod race;
+mod real;
+mod renderer;
 mod rig;
-mod scale;
+mod sense;
 mod tools;
 
-const GROUPS: [(&str, fn()); 11] = [
+use aga_bevy::core as aga_core;
+use options::options;
+
+const GROUPS: [(&str, fn()); 16] = [
+    ("real_pose", real::posing),
+    ("real_frame", real::whole_frame),
+    ("real_skins", real::skins),
     ("pose", crowd::posing),
     ("blend", crowd::blending),
     ("frame", crowd::whole_frame),
@@ -17,26 +35,32 @@ const GROUPS: [(&str, fn()); 11] = [
     ("spawn", crowd::spawning),
     ("foxes", foxes::run),
     ("flock", flock::run),
-    ("sense", scale::sensing),
+    ("sense", sense::run),
+    ("growth", growth::run),
     ("verify", tools::verify),
     ("ik", tools::reaching),
     ("files", tools::files),
+    ("example", example::run),
 ];
 
 fn main() {
-    let wanted: Vec<_> = std::env::args().skip(1).collect();
-    if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|(known, _)| known != name))
+    // The rows `tapes` and `clip` come from one race.
+    let wanted = options().groups.iter().map(|name| match name.as_str() {
+        "tapes" | "clip" => "pose",
+        other => other,
+    });
+    let wanted: Vec<_> = wanted.collect();
+    if let Some(unknown) = wanted.iter().find(|name| GROUPS.iter().all(|(known, _)| known != *name))
     {
-        eprintln!(
-            "unknown group `{unknown}`; there are {}",
-            GROUPS.map(|(name, _)| name).join(", ")
-        );
-        std::process::exit(2);
+        let known = GROUPS.map(|(name, _)| name).join(", ");
+        options::refuse(&format!("unknown group `{unknown}`; there are {known}"));
     }
     for (name, run) in GROUPS {
-        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
-            println!("\n== {name}");
+        // `example` draws, which takes hours without a GPU.
+        if wanted.contains(&name) || (wanted.is_empty() && name != "example") {
+            say!("\n== {name}");
             run();
         }
     }
+    report::finish();
 }

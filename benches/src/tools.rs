@@ -1,4 +1,4 @@
-//! The core's tools, against the figures that they are meant to reach.
+//! The core's tools.
 
 use crate::heap;
 use crate::race::{median, scene, time};
@@ -12,7 +12,7 @@ use std::hint::black_box;
 fn report<T>(what: &str, work: impl Fn() -> T) -> T {
     let (milliseconds, _) = time(&work);
     let (result, usage) = heap::measure(work);
-    println!("{what}: {milliseconds:.1} ms, at most {:.0} MB", usage.peak / 1e6);
+    say!("{what}: {milliseconds:.1} ms, at most {:.0} MB", usage.peak / 1e6);
     result
 }
 
@@ -79,7 +79,7 @@ pub fn reaching() {
             skeleton.world_of(&pose, bones).translation.distance(**target)
                 <= 0.001 * 0.3 * bones as f32
         });
-        println!(
+        say!(
             "{name}: {:.2} µs a solve, {:.2}% reached",
             median(runs) / 10.0,
             reached.count() as f64 / 100.0
@@ -153,7 +153,7 @@ pub fn files() {
         document.apply(change.into_iter().collect()).expect("a sound edit");
         scene(document.text())
     };
-    println!(
+    say!(
         "edit and recompile 200 states and 2,000 cells: {:.2} ms",
         median((0..21).map(|_| time(edit).0).collect())
     );

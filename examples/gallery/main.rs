@@ -49,7 +49,11 @@ const TOPICS: [(&str, fn(&mut App), &str); 18] = [
     ("slope", slope::plugin, "feet stay planted on a ramp and on stairs"),
     ("gaze", gaze::plugin, "heads track the player"),
     ("tail", tail::plugin, "a modifier of the game's own makes a tail wag"),
-    ("crowd", crowd::plugin, "a crowd and its frame time; a count may follow the name"),
+    (
+        "crowd",
+        crowd::plugin,
+        "10,000 skinned heroes and the frame time; a count may follow the name",
+    ),
 ];
 
 fn main() -> AppExit {

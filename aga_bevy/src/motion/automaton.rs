@@ -12,7 +12,7 @@ use bevy::ecs::system::SystemChangeTick;
 use bevy::prelude::*;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::sync::Arc;
+
 use std::time::Duration;
 
 /// An instance's whole state: its states, clips, tape, variables, task, root and random stream.
@@ -48,7 +48,7 @@ pub struct Automaton {
 #[derive(Clone, Debug, Default, Reflect)]
 #[reflect(opaque, Clone, Default)]
 #[type_path = "aga_bevy"]
-pub(crate) struct Frozen(pub Option<Arc<Snapshot>>);
+pub(crate) struct Frozen(pub Option<Snapshot>);
 
 impl Automaton {
     /// Whether it holds no state, as it does until the instance has begun. Inserting such a one changes nothing.
@@ -60,7 +60,7 @@ impl Automaton {
 /// What the plugin last put in an entity's [`Automaton`].
 #[derive(Component, Default)]
 pub(crate) struct ShownAutomaton {
-    snapshot: Option<Arc<Snapshot>>,
+    snapshot: Option<Snapshot>,
     /// The stage's time at the snapshot, unless the instance is disabled and so does not age.
     taken_at: Option<Nanos>,
     /// When the plugin changed the component, or took the game's change.
@@ -79,7 +79,7 @@ impl ShownAutomaton {
     pub fn is_current(&self, automaton: &Automaton, now: Nanos) -> bool {
         let both = self.snapshot.as_ref().zip(automaton.snapshot.0.as_ref());
         !self.is_stale
-            && both.is_some_and(|(shown, own)| Arc::ptr_eq(shown, own))
+            && both.is_some_and(|(shown, own)| shown.is(own))
             && self.taken_at.is_some_and(|taken| taken + automaton.age.into() == now)
     }
 
@@ -114,13 +114,12 @@ pub(crate) fn show_automata(
         } else if let Some((view, snapshot)) =
             stage.instance(instance.id()).zip(snapshot_of(instance.id()))
         {
-            let snapshot = Arc::new(snapshot);
-            *automaton = Automaton {
-                settings: Settings::of(&snapshot),
-                entities: view.bonds().map(|(_, other)| table.entity(other?)).collect(),
-                age: Duration::ZERO,
-                snapshot: Frozen(Some(snapshot.clone())),
-            };
+            let automaton = &mut *automaton;
+            automaton.settings.show(&snapshot);
+            automaton.entities.clear();
+            automaton.entities.extend(view.bonds().map(|(_, other)| table.entity(other?)));
+            automaton.age = Duration::ZERO;
+            automaton.snapshot = Frozen(Some(snapshot.clone()));
             let taken_at = (!view.is_disabled()).then_some(stage.now());
             *shown = ShownAutomaton {
                 snapshot: Some(snapshot),
@@ -144,7 +143,7 @@ struct Stored<B> {
 
 impl Serialize for Automaton {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let snapshot = self.snapshot.0.as_deref();
+        let snapshot = self.snapshot.0.as_ref();
         let bytes = snapshot.map(|snapshot| snapshot.to_bytes(self.age.into())).unwrap_or_default();
         let entities = self.entities.iter().map(|entity| entity.map(Entity::to_bits)).collect();
         let settings = Some(self.settings.clone());
@@ -178,7 +177,7 @@ impl<'de> Deserialize<'de> for Automaton {
             settings: settings.unwrap_or_else(|| Settings::of(&snapshot)),
             entities: entities.into_iter().map(|bits| Entity::try_from_bits(bits?)).collect(),
             age: Duration::ZERO,
-            snapshot: Frozen(Some(Arc::new(snapshot))),
+            snapshot: Frozen(Some(snapshot)),
         })
     }
 }

@@ -89,24 +89,30 @@ impl Default for Settings {
 
 impl Settings {
     pub fn of(snapshot: &Snapshot) -> Self {
-        let (speed, paused) = snapshot.rate();
+        let mut settings = Self::default();
+        settings.show(snapshot);
+        settings
+    }
+
+    /// Makes these a snapshot's, in the memory that they have.
+    pub fn show(&mut self, snapshot: &Snapshot) {
+        fn refill<T>(list: &mut Vec<T>, items: impl Iterator<Item = T>) {
+            list.clear();
+            for item in items {
+                list.reserve_exact(1);
+                list.push(item);
+            }
+        }
         let layer = |(name, state): (Option<&Id>, &Id)| {
             Some(LayerSetting { name: name?.clone(), state: state.clone() })
         };
-        Self {
-            state: snapshot.states().next().map(|(_, state)| state.clone()).unwrap_or_default(),
-            layers: snapshot.states().filter_map(layer).collect(),
-            task_state: snapshot.task_state().cloned().unwrap_or_default(),
-            variables: snapshot.variables().filter_map(NamedValue::of).collect(),
-            parameters: snapshot
-                .params()
-                .into_iter()
-                .flat_map(|params| params.iter())
-                .filter_map(NamedValue::of)
-                .collect(),
-            speed,
-            paused,
-        }
+        let params = snapshot.params().into_iter().flat_map(|params| params.iter());
+        (self.speed, self.paused) = snapshot.rate();
+        self.state = snapshot.states().next().map(|(_, state)| state.clone()).unwrap_or_default();
+        self.task_state = snapshot.task_state().cloned().unwrap_or_default();
+        refill(&mut self.layers, snapshot.states().filter_map(layer));
+        refill(&mut self.variables, snapshot.variables().filter_map(NamedValue::of));
+        refill(&mut self.parameters, params.filter_map(NamedValue::of));
     }
 
     /// Changes an instance wherever these differ from `has`, its own. A state is gone to with no fade.

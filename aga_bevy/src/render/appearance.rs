@@ -1,8 +1,9 @@
 //! Carrying out `SHOW`, `HIDE`, `ATTACH`, `TEXT` and their kin on the entities.
 
 use super::shape::{Visuals, Words};
-use crate::{AgaInstance, AgaStage, Joints};
-use aga_core::motion::Look;
+use crate::stage::InstanceTable;
+use crate::{AgaInstance, AgaStage, Id, Joints};
+use aga_core::motion::{Look, Mount};
 use aga_core::rig::Geometry;
 use bevy::prelude::*;
 
@@ -10,15 +11,17 @@ use bevy::prelude::*;
 pub(super) fn apply_appearance(
     mut commands: Commands,
     stage: Res<AgaStage>,
+    mut table: ResMut<InstanceTable>,
     mut instances: Query<(Entity, &AgaInstance, &Joints, &mut Visuals)>,
     mut parts: Query<(&mut Visibility, Option<&ChildOf>, Option<&mut Words>)>,
 ) {
     let plain = Look::default();
     for (entity, instance, joints, mut visuals) in &mut instances {
         let look = stage.instance(instance.id()).and_then(|view| view.look()).unwrap_or(&plain);
-        if visuals.look.as_ref() == Some(look) {
+        if visuals.look.as_ref() == Some(look) && visuals.joints_shown == joints.entities().len() {
             continue;
         }
+        visuals.joints_shown = joints.entities().len();
         let (actor, before) =
             (visuals.actor.clone(), visuals.look.replace(look.clone()).unwrap_or_default());
         let mut show = |entity, shown: bool| {
@@ -26,24 +29,37 @@ pub(super) fn apply_appearance(
                 own.set_if_neq(if shown { Visibility::Inherited } else { Visibility::Hidden })
             })
         };
-        for (name, joint) in joints
-            .iter()
-            .filter(|(name, _)| look.shown.contains_key(*name) || before.shown.contains_key(*name))
-        {
-            _ = show(joint, look.shows_joint(&actor, name));
+        // In a tree of joints each hides those below it. A jointless body has no tree, so there the whole line counts.
+        let skeleton = &actor.skeleton.joints;
+        let line = |joint: usize| {
+            let above = |joint: &usize| skeleton[*joint].parent.filter(|_| joints.is_jointless());
+            std::iter::successors(Some(joint), above).map(|joint| &skeleton[joint].name)
+        };
+        let shows = |joint| line(joint).all(|name| look.shows_joint(&actor, name));
+        let is_carried = |joint| !joints.is_jointless() || shows(joint);
+        let is_named = |name: &Id| look.shown.contains_key(name) || before.shown.contains_key(name);
+        for (index, joint) in joints.numbered() {
+            if index < skeleton.len() && line(index).any(is_named) {
+                _ = show(joint, shows(index));
+            }
         }
-        for (joint, mesh) in &visuals.meshes {
-            _ = show(*mesh, look.shows_meshes(&actor.skeleton.joints[*joint].name));
+        for &(joint, mesh) in &visuals.meshes {
+            _ = show(mesh, look.shows_meshes(&skeleton[joint].name) && is_carried(joint));
         }
+        let Some(entry) = table.get_mut(instance.id()) else { continue };
         for (shape, &own) in actor.shapes.iter().zip(&visuals.shapes) {
             let Ok((mut visibility, parent, words)) = parts.get_mut(own) else { continue };
-            let mount = look
-                .shape_mount(&actor, shape)
-                .map(|mount| mount.joint().map_or(entity, |joint| joints.entities()[joint]));
-            visibility.set_if_neq(if mount.is_some() && look.shows_shape(&actor, shape) {
+            let mount = look.shape_mount(&actor, shape).map(Mount::joint);
+            let is_shown = mount.is_some_and(|joint| joint.is_none_or(is_carried))
+                && look.shows_shape(&actor, shape);
+            visibility.set_if_neq(if is_shown {
                 Visibility::Inherited
             } else {
                 Visibility::Hidden
+            });
+            let mount = mount.map(|joint| {
+                let joint = joint.and_then(|joint| entry.joints.ask(&mut commands, entity, joint));
+                joint.unwrap_or(entity)
             });
             if let Some(mount) = mount.filter(|mount| parent.map(ChildOf::parent) != Some(*mount)) {
                 commands.entity(own).try_insert(ChildOf(mount));

@@ -2,6 +2,7 @@
 
 use super::mirror::Winding;
 use super::shape::Shape;
+use super::skins::JointlessSkin;
 use bevy::camera::visibility::{DynamicSkinnedMeshBounds, NoFrustumCulling};
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::mesh::VertexAttributeValues;
@@ -39,7 +40,7 @@ pub(super) fn mark_scene(
 }
 
 /// The index in its skin of the joint that does most to move a mesh's first vertex. `None` if it has no skin weights.
-fn leading_joint(mesh: &Mesh) -> Option<usize> {
+pub(super) fn leading_joint(mesh: &Mesh) -> Option<usize> {
     use VertexAttributeValues::{Float32x4, Uint16x4};
     let joints = mesh.try_attribute_option(Mesh::ATTRIBUTE_JOINT_INDEX);
     match (joints, mesh.try_attribute_option(Mesh::ATTRIBUTE_JOINT_WEIGHT)) {
@@ -68,12 +69,15 @@ fn normalize_weights(meshes: &mut Assets<Mesh>, id: AssetId<Mesh>) {
 /// Makes each new mesh's skin and morphs agree with its vertices, as the renderer demands, and has it follow mirrors.
 pub(super) fn fit_meshes(
     mut commands: Commands,
-    new: Query<(Entity, &NewMesh, &Mesh3d, Option<&SkinnedMesh>), Allow<Disabled>>,
+    new: Query<
+        (Entity, &NewMesh, &Mesh3d, Option<&SkinnedMesh>, Option<&JointlessSkin>),
+        Allow<Disabled>,
+    >,
     mut meshes: ResMut<Assets<Mesh>>,
     bind_poses: Option<Res<Assets<SkinnedMeshInverseBindposes>>>,
 ) {
     let mut normalized = bevy::platform::collections::HashSet::new();
-    for (entity, new, handle, skin) in &new {
+    for (entity, new, handle, skin, jointless) in &new {
         let mut entity = commands.entity(entity);
         entity.try_remove::<NewMesh>();
         let Some(mesh) = meshes.get(&handle.0) else { continue };
@@ -85,13 +89,15 @@ pub(super) fn fit_meshes(
         }
         let winding = match skin.zip(skin.and_then(|_| leading_joint(mesh))) {
             Some((skin, index)) => {
-                let poses = bind_poses.as_ref().and_then(|all| all.get(&skin.inverse_bindposes));
+                let poses =
+                    jointless.map_or(&skin.inverse_bindposes, |own| &own.skin.inverse_bindposes);
+                let poses = bind_poses.as_ref().and_then(|all| all.get(poses));
                 let pose = poses.and_then(|poses| poses.get(index));
                 let is_mirrored = pose.is_some_and(|pose| pose.determinant() < 0.0);
                 if normalized.insert(handle.0.id()) {
                     normalize_weights(&mut meshes, handle.0.id());
                 }
-                Winding::new(skin.joints.get(index).copied(), new.shows_backs != is_mirrored)
+                Winding::new(Some(index), new.shows_backs != is_mirrored)
             }
             None => {
                 // One with no weights stays on its node, even if that has a skin.

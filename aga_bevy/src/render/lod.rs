@@ -1,14 +1,16 @@
 //! Posing less often what the cameras barely see.
 
-use crate::PoseRate;
+use crate::{PoseDetail, PoseRate};
 use bevy::camera::primitives::{Frustum, Sphere};
 use bevy::prelude::*;
 use std::time::Duration;
 
 /// Sets an instance's [`PoseRate`] from the 3D cameras: full when near, slower when far, never when out of view.
+///
+/// It sets [`PoseDetail`] too: from twice `near` on, a body drops its fingers.
 #[derive(Component, Clone, Copy, Debug, Reflect)]
 #[reflect(Component, Default)]
-#[require(PoseRate)]
+#[require(PoseRate, PoseDetail)]
 #[non_exhaustive]
 #[type_path = "aga_bevy::looks::lod"]
 pub struct AutoPoseRate {
@@ -33,9 +35,9 @@ impl Default for AutoPoseRate {
 
 pub(super) fn choose_pose_rates(
     cameras: Query<(&Camera, &Frustum, &GlobalTransform), With<Camera3d>>,
-    mut instances: Query<(&AutoPoseRate, &GlobalTransform, &mut PoseRate)>,
+    mut instances: Query<(&AutoPoseRate, &GlobalTransform, &mut PoseRate, Option<&mut PoseDetail>)>,
 ) {
-    for (auto, place, mut rate) in &mut instances {
+    for (auto, place, mut rate, detail) in &mut instances {
         let sphere = Sphere { center: place.translation_vec3a(), radius: auto.radius };
         let seeing = cameras.iter().filter(|(camera, frustum, _)| {
             camera.is_active && frustum.intersects_sphere(&sphere, true)
@@ -43,6 +45,10 @@ pub(super) fn choose_pose_rates(
         let nearest = seeing
             .map(|(.., camera)| camera.translation().distance(place.translation()))
             .reduce(f32::min);
+        if let Some((mut detail, distance)) = detail.zip(nearest) {
+            let is_far = distance >= 2.0 * auto.near;
+            detail.set_if_neq(if is_far { PoseDetail::NoFingers } else { PoseDetail::Full });
+        }
         rate.set_if_neq(match nearest.map(|distance| ((distance / auto.near) as u64).min(15)) {
             None => PoseRate::Never,
             Some(0) => PoseRate::Full,

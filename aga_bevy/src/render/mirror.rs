@@ -3,6 +3,8 @@
 //! A mirror reverses the order of each triangle's corners, so a mirrored mesh is given a copy with that order
 //! reversed again. Unlike a change of culling, that needs nothing of the material, and lights both sides rightly.
 
+use super::skins::{Bodies, JointlessSkin};
+use bevy::mesh::skinning::SkinnedMesh;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
@@ -10,8 +12,8 @@ use bevy::prelude::*;
 /// On each mesh of an instance.
 #[derive(Component, Default)]
 pub(super) struct Winding {
-    /// The joint whose transform places it, if it is skinned. Otherwise its own does.
-    joint: Option<Entity>,
+    /// The place in its skin of the joint whose transform places it, if it is skinned. Otherwise its own does.
+    joint: Option<usize>,
     /// Whether it is inside out where that transform is no mirror.
     is_reversed: bool,
     swap: Option<Swap>,
@@ -24,7 +26,7 @@ struct Swap {
 }
 
 impl Winding {
-    pub fn new(joint: Option<Entity>, is_reversed: bool) -> Self {
+    pub fn new(joint: Option<usize>, is_reversed: bool) -> Self {
         Self { joint, is_reversed, swap: None }
     }
 }
@@ -67,14 +69,26 @@ pub(super) fn update_copies(
 
 /// Swaps each mesh that has become mirrored for its reversed copy, and back.
 pub(super) fn follow_mirrors(
-    mut parts: Query<(&mut Winding, &mut Mesh3d, &GlobalTransform)>,
+    mut parts: Query<(
+        &mut Winding,
+        &mut Mesh3d,
+        &GlobalTransform,
+        Option<&SkinnedMesh>,
+        Option<&JointlessSkin>,
+    )>,
+    bodies: Bodies,
     joints: Query<&GlobalTransform>,
     mut copies: ResMut<ReversedMeshes>,
     mut meshes: ResMut<Assets<Mesh>>,
 ) {
-    for (mut winding, mut mesh, own) in &mut parts {
-        let place = winding.joint.and_then(|joint| joints.get(joint).ok()).unwrap_or(own);
-        let is_inside_out = (place.affine().matrix3.determinant() < 0.0) != winding.is_reversed;
+    for (mut winding, mut mesh, own, skin, jointless) in &mut parts {
+        let joint = winding.joint.filter(|_| jointless.is_none());
+        let joint = joint.and_then(|joint| joints.get(*skin?.joints.get(joint)?).ok());
+        let is_mirrored = match winding.joint.zip(jointless) {
+            Some((joint, skin)) => skin.mirrors(joint, &bodies),
+            None => joint.unwrap_or(own).affine().matrix3.determinant() < 0.0,
+        };
+        let is_inside_out = is_mirrored != winding.is_reversed;
         // If the game has given it another mesh since, that one is what gets reversed.
         let is_swapped = winding.swap.as_ref().is_some_and(|swap| swap.copy == mesh.0.id());
         if is_inside_out == is_swapped {

@@ -4,6 +4,8 @@ mod appearance;
 mod color;
 mod directed;
 #[cfg(feature = "3d")]
+mod fill;
+#[cfg(feature = "3d")]
 mod fit;
 #[cfg(feature = "3d")]
 mod lod;
@@ -19,6 +21,8 @@ mod model_file;
 #[cfg(feature = "3d")]
 mod scenery;
 mod shape;
+#[cfg(feature = "3d")]
+mod skins;
 #[cfg(feature = "3d")]
 mod solid;
 mod speech;
@@ -113,7 +117,10 @@ fn add_3d(app: &mut App) {
     let face_camera = speech::face_camera
         .after(TransformSystems::Propagate)
         .before(VisibilitySystems::CheckVisibility);
-    let mirrors = (mirror::update_copies, mirror::follow_mirrors)
+    let jointless = (skins::plan_skins, skins::bound_skins)
+        .chain()
+        .run_if(resource_exists::<Assets<bevy::mesh::skinning::SkinnedMeshInverseBindposes>>);
+    let mirrors = (mirror::update_copies, mirror::follow_mirrors, jointless)
         .chain()
         .after(speech::face_camera)
         .after(bevy::asset::AssetEventSystems)
@@ -125,4 +132,5 @@ fn add_3d(app: &mut App) {
         .init_resource::<mirror::ReversedMeshes>()
         .add_observer(fit::mark_scene)
         .add_systems(PostUpdate, (meshes.chain().in_set(RenderStep::Meshes), face_camera, mirrors));
+    fill::plugin(app);
 }

@@ -1,18 +1,22 @@
 //! The meshes, skins and morph targets of a glTF model, tied to the joints by node index.
 
-use super::fit::NewMesh;
+use super::fit::{NewMesh, leading_joint};
 use super::model_file::Model;
-use super::shape::{AwaitingMeshes, Visuals};
+use super::shape::{AwaitingMeshes, Untied, Visuals};
+use super::skins::ModelSkin;
 use crate::generated::Generated;
 use crate::stage::InstanceTable;
 use crate::{AgaInstance, Joints, Loading};
-use bevy::camera::visibility::DynamicSkinnedMeshBounds;
+use aga_core::rig::Skeleton;
+use bevy::ecs::system::SystemParam;
+use std::sync::Arc;
+
 use bevy::gltf::{
     GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMesh, GltfMeshExtras, GltfMeshName,
-    GltfNode, GltfSkin,
+    GltfNode, GltfPrimitive, GltfSkin,
 };
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
-use bevy::mesh::skinning::SkinnedMesh;
+
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
@@ -59,103 +63,154 @@ fn copy_labels(from: EntityRef, to: &mut EntityCommands) {
     copy::<GltfMaterialExtras>(from, to);
 }
 
-/// Spawns the meshes of each instance whose shapes are new, once its model has come.
+/// The assets that a glTF file is loaded into.
+#[derive(SystemParam)]
+pub(super) struct ModelAssets<'w> {
+    server: Res<'w, AssetServer>,
+    files: Res<'w, Assets<Gltf>>,
+    nodes: Res<'w, Assets<GltfNode>>,
+    meshes: Res<'w, Assets<GltfMesh>>,
+    vertices: Res<'w, Assets<Mesh>>,
+    skins: Res<'w, Assets<GltfSkin>>,
+    scenes: Option<Res<'w, Assets<WorldAsset>>>,
+}
+
+impl ModelAssets<'_> {
+    /// The skin of a node, in terms of the actor's joints. `joint_of` gives each node's.
+    fn skin(&self, node: &GltfNode, joint_of: &HashMap<usize, usize>) -> Option<ModelSkin> {
+        let skin = self.skins.get(node.skin.as_ref()?)?;
+        let joints =
+            skin.joints.iter().map(|node| joint_of.get(&self.nodes.get(node)?.index).copied());
+        let inverse_bindposes = skin.inverse_bind_matrices.clone();
+        Some(ModelSkin { joints: joints.collect::<Option<_>>()?, inverse_bindposes })
+    }
+
+    fn material(&self, model: &Model, file: &Gltf, of: &GltfPrimitive) -> Handle<StandardMaterial> {
+        let own = of.material.as_ref();
+        let index =
+            own.and_then(|material| file.materials.iter().position(|other| other == material));
+        // A mirrored node has the plain material too, since its triangles are reversed.
+        let label = index.map_or(GltfAssetLabel::DefaultMaterial, |index| {
+            GltfAssetLabel::Material { index, is_scale_inverted: false }
+        });
+        self.server.load(model.path.clone().with_label(format!("{label}/std")))
+    }
+}
+
+/// What the instances of one actor have in common.
+struct Common<'a> {
+    labels: HashMap<AssetId<Mesh>, EntityRef<'a>>,
+    /// Each joint that stands for a node with a mesh or with extras.
+    nodes: Vec<(usize, &'a GltfNode, Option<ModelSkin>)>,
+}
+
+impl<'a> Common<'a> {
+    fn of(assets: &'a ModelAssets, file: &Gltf, skeleton: &Skeleton) -> Self {
+        let joints = skeleton.joints.iter().enumerate();
+        let joints = joints.filter_map(|(index, joint)| Some((joint.node?, index)));
+        let joint_of = joints.clone().collect();
+        let nodes = joints.filter_map(|(node, joint)| {
+            let node = assets.nodes.get(file.nodes.get(node)?)?;
+            (node.mesh.is_some() || node.extras.is_some())
+                .then(|| (joint, node, assets.skin(node, &joint_of)))
+        });
+        let labels = assets.scenes.as_deref().map(|scenes| bevys_meshes(file, scenes));
+        Self { labels: labels.unwrap_or_default(), nodes: nodes.collect() }
+    }
+}
+
+/// The morph targets of a joint's mesh, at rest.
+fn morphs_of(skeleton: &Skeleton, joint: usize) -> Option<MorphWeights> {
+    let slots = skeleton.morphs.iter().zip(&skeleton.rest[skeleton.joints.len()..]);
+    let weights =
+        slots.filter(|(morph, _)| morph.joint == joint).map(|(_, slot)| slot.translation.x);
+    MorphWeights::new(weights.collect(), None).ok().filter(|own| !own.weights().is_empty())
+}
+
+/// Spawns the meshes of each instance whose shapes are new, once its model has come, and ties them to its joints.
+///
+/// Those of one that has gained or lost [`Jointless`](crate::Jointless) stay, and are only tied again.
 pub(super) fn spawn_meshes(
     mut commands: Commands,
-    (assets, mut loading): (Res<AssetServer>, ResMut<Loading>),
-    mut instances: Query<(Entity, &Joints, &mut Visuals, Option<&Model>), With<AwaitingMeshes>>,
-    (files, nodes): (Res<Assets<Gltf>>, Res<Assets<GltfNode>>),
-    (meshes, skins): (Res<Assets<GltfMesh>>, Res<Assets<GltfSkin>>),
-    scenes: Option<Res<Assets<WorldAsset>>>,
+    (assets, mut loading): (ModelAssets, ResMut<Loading>),
+    mut table: ResMut<InstanceTable>,
+    mut instances: Query<
+        (Entity, &AgaInstance, &mut Visuals, Option<&Model>, Has<AwaitingMeshes>),
+        Or<(With<AwaitingMeshes>, With<Untied>)>,
+    >,
 ) {
-    let mut labelled = HashMap::new();
-    for (entity, joints, mut visuals, model) in &mut instances {
+    let mut known = HashMap::new();
+    for (root, instance, mut visuals, model, is_new) in &mut instances {
         let actor = visuals.actor.clone();
         if actor.model.is_none() {
-            commands.entity(entity).try_remove::<(AwaitingMeshes, Morphs)>();
+            commands.entity(root).try_remove::<(AwaitingMeshes, Untied, Morphs)>();
             continue;
         }
-        let Some(model) = model else { continue };
-        let Some(file) = files.get(&model.file) else { continue };
-        let labels: &HashMap<_, _> = labelled.entry(model.file.id()).or_insert_with(|| {
-            scenes.as_deref().map(|scenes| bevys_meshes(file, scenes)).unwrap_or_default()
-        });
-        let skeleton = &actor.skeleton;
-        let entities: HashMap<_, _> = skeleton
-            .joints
-            .iter()
-            .zip(joints.entities())
-            .filter_map(|(joint, entity)| Some((joint.node?, *entity)))
-            .collect();
-        visuals.meshes.drain(..).for_each(|(_, mesh)| commands.entity(mesh).try_despawn());
-        for (index, joint) in skeleton.joints.iter().enumerate() {
-            let Some((node, &parent)) = joint
-                .node
-                .and_then(|node| nodes.get(file.nodes.get(node)?).zip(entities.get(&node)))
+        let Some((model, entry)) = model.zip(table.get_mut(instance.id())) else { continue };
+        let Some(file) = assets.files.get(&model.file) else { continue };
+        let (skeleton, joints) = (&actor.skeleton, &mut entry.joints);
+        let Common { labels, nodes } = known
+            .entry((model.file.id(), Arc::as_ptr(&actor)))
+            .or_insert_with(|| Common::of(&assets, file, skeleton));
+        let mut old = std::mem::take(&mut visuals.meshes).into_iter().map(|(_, mesh)| mesh);
+        for &(index, node, ref skin) in &*nodes {
+            let mesh = node.mesh.as_ref().and_then(|mesh| assets.meshes.get(mesh));
+            let morphs = mesh.and_then(|_| morphs_of(skeleton, index));
+            for primitive in mesh.into_iter().flat_map(|mesh| &mesh.primitives) {
+                // One with no weights stays on its node, even if that has a skin.
+                let vertices = assets.vertices.get(&primitive.mesh);
+                let skin = skin.as_ref().filter(|_| vertices.and_then(leading_joint).is_some());
+                let needs_joint = skin.is_none() || morphs.is_some();
+                let joint = match needs_joint {
+                    true => joints.ask(&mut commands, root, index),
+                    false => joints.list().at(index).filter(|_| !joints.list().is_jointless()),
+                };
+                let entity = if is_new { None } else { old.next() }.unwrap_or_else(|| {
+                    let material = loading.watch(assets.material(model, file, primitive));
+                    let mut spawned = commands.spawn((
+                        Mesh3d(primitive.mesh.clone()),
+                        MeshMaterial3d(material),
+                        if needs_joint { Generated::Other } else { Generated::Skin },
+                        NewMesh::default(),
+                    ));
+                    if let Some(own) = labels.get(&primitive.mesh.id()) {
+                        copy_labels(*own, &mut spawned);
+                    }
+                    spawned.id()
+                });
+                visuals.meshes.push((index, entity));
+                let Ok(mut own) = commands.get_entity(entity) else { continue };
+                own.try_insert(ChildOf(joint.unwrap_or(root)));
+                if let Some(skin) = skin {
+                    skin.tie(&mut own, root, joints.list());
+                }
+                if let Some(joint) = joint.filter(|_| is_new && morphs.is_some()) {
+                    own.try_insert(MeshMorphWeights::Reference(joint));
+                }
+            }
+            let Some(mut joint) =
+                joints.list().at(index).and_then(|own| commands.get_entity(own).ok())
             else {
                 continue;
             };
             if let Some(extras) = &node.extras {
-                commands.entity(parent).try_insert(extras.clone());
+                joint.try_insert(extras.clone());
             }
-            let Some(mesh) = node.mesh.as_ref().and_then(|mesh| meshes.get(mesh)) else { continue };
-            let skin = node.skin.as_ref().and_then(|skin| skins.get(skin)).and_then(|skin| {
-                let joints = skin
-                    .joints
-                    .iter()
-                    .map(|node| entities.get(&nodes.get(node)?.index).copied())
-                    .collect::<Option<_>>()?;
-                Some(SkinnedMesh { inverse_bindposes: skin.inverse_bind_matrices.clone(), joints })
-            });
-            let targets =
-                skeleton.morphs.iter().enumerate().filter(|(_, morph)| morph.joint == index);
-            let weights: Vec<_> = targets
-                .map(|(morph, _)| skeleton.rest[skeleton.joints.len() + morph].translation.x)
-                .collect();
-            let morphs = MorphWeights::new(weights, None)
-                .ok()
-                .filter(|weights| !weights.weights().is_empty());
-            for primitive in &mesh.primitives {
-                let of_file = primitive
-                    .material
-                    .as_ref()
-                    .and_then(|material| file.materials.iter().position(|other| other == material));
-                // A mirrored node has the plain material too, since its triangles are reversed.
-                let label = of_file.map_or(GltfAssetLabel::DefaultMaterial, |index| {
-                    GltfAssetLabel::Material { index, is_scale_inverted: false }
-                });
-                let material: Handle<StandardMaterial> = loading
-                    .watch(assets.load(model.path.clone().with_label(format!("{label}/std"))));
-                let mut spawned = commands.spawn((
-                    Mesh3d(primitive.mesh.clone()),
-                    MeshMaterial3d(material),
-                    ChildOf(parent),
-                    Generated::Other,
-                    NewMesh::default(),
-                ));
-                if let Some(own) = labels.get(&primitive.mesh.id()) {
-                    copy_labels(*own, &mut spawned);
-                }
-                if let Some(skin) = &skin {
-                    spawned.insert((skin.clone(), DynamicSkinnedMeshBounds));
-                }
-                if morphs.is_some() {
-                    spawned.insert(MeshMorphWeights::Reference(parent));
-                }
-                visuals.meshes.push((index, spawned.id()));
-            }
-            if let Some(morphs) = morphs {
-                commands.entity(parent).try_insert(morphs);
-                commands.entity(entity).try_insert(Morphs);
+            if let Some(morphs) = morphs.filter(|_| is_new) {
+                joint.try_insert(morphs);
+                commands.entity(root).try_insert(Morphs);
             }
         }
+        old.for_each(|mesh| commands.entity(mesh).try_despawn());
         visuals.look = None;
-        commands.entity(entity).try_remove::<AwaitingMeshes>();
-        commands.queue(move |world: &mut World| {
-            if world.get_entity(entity).is_ok() {
-                world.trigger(ModelReady { entity });
-            }
-        });
+        commands.entity(root).try_remove::<(AwaitingMeshes, Untied)>();
+        if is_new {
+            commands.queue(move |world: &mut World| {
+                if world.get_entity(root).is_ok() {
+                    world.trigger(ModelReady { entity: root });
+                }
+            });
+        }
     }
 }
 
@@ -173,7 +228,7 @@ pub(super) fn write_morph_weights(
     for (instance, joints) in &instances {
         let Some((entry, actor)) = table.get(instance.id()).zip(joints.actor()) else { continue };
         for (morph, &weight) in actor.skeleton.morphs.iter().zip(&entry.morph_weights) {
-            if let Ok(mut node) = nodes.get_mut(joints.entities()[morph.joint])
+            if let Some(mut node) = joints.at(morph.joint).and_then(|own| nodes.get_mut(own).ok())
                 && node.weights().get(morph.index).is_some_and(|old| *old != weight)
             {
                 node.weights_mut()[morph.index] = weight;

@@ -4,7 +4,7 @@ use crate::asset::Origin;
 use crate::generated::Generated;
 use crate::place::to_transform;
 use crate::stage::InstanceTable;
-use crate::{AgaInstance, Id, Joints};
+use crate::{AgaInstance, Id, Joint, Joints};
 use aga_core::motion::{Actor, Look};
 use aga_core::rig::Geometry;
 use bevy::prelude::*;
@@ -31,19 +31,26 @@ impl Shape {
 #[derive(Component)]
 pub(super) struct Visuals {
     pub actor: Arc<Actor>,
-    /// The joints that they were made for.
-    joints: Joints,
+    /// The building of the joints that they were made for.
+    building: u32,
+    /// Whether they hang as those of a jointless body do.
+    is_jointless: bool,
     /// In the order of the actor's shapes.
     pub shapes: Vec<Entity>,
     /// The meshes of its model, each with its joint.
     pub meshes: Vec<(usize, Entity)>,
-    /// The appearance that they were last given.
+    /// The appearance that they were last given, and how many joints had entities then.
     pub look: Option<Look>,
+    pub joints_shown: usize,
 }
 
 /// The instance's shapes are new, and its model's meshes have not been spawned yet.
 #[derive(Component)]
 pub(super) struct AwaitingMeshes;
+
+/// The instance has gained or lost [`Jointless`](crate::Jointless), and its model's meshes have yet to follow.
+#[derive(Component)]
+pub(super) struct Untied;
 
 /// The words of a text shape.
 #[derive(Component, PartialEq)]
@@ -52,11 +59,28 @@ pub(super) struct Words(pub Id);
 /// Gives each instance whose joints have been built an entity for each of its shapes, in place of any that it had.
 pub(super) fn spawn_shapes(
     mut commands: Commands,
-    table: Res<InstanceTable>,
-    instances: Query<(Entity, &Joints, Option<&AgaInstance>, Option<&Visuals>), Changed<Joints>>,
+    mut table: ResMut<InstanceTable>,
+    mut instances: Query<
+        (Entity, &Joints, Option<&AgaInstance>, Option<&mut Visuals>),
+        Changed<Joints>,
+    >,
+    mut joint_visibilities: Query<&mut Visibility, With<Joint>>,
 ) {
-    for (entity, joints, instance, visuals) in &instances {
-        if visuals.is_some_and(|visuals| visuals.joints.is(joints)) {
+    for (entity, joints, instance, mut visuals) in &mut instances {
+        if let Some(visuals) = visuals.as_mut().filter(|own| own.building == joints.building) {
+            if visuals.is_jointless != joints.is_jointless() {
+                // Giving them their appearance again hangs the shapes from the right joints.
+                visuals.is_jointless = joints.is_jointless();
+                visuals.look = None;
+                commands.entity(entity).try_insert(Untied);
+                // A joint of a jointless body is hidden along with any above it, which a tree of joints does by itself.
+                let mut kept = joint_visibilities.iter_many_mut(joints.entities());
+                while let Some(mut visibility) =
+                    kept.fetch_next().filter(|_| !joints.is_jointless())
+                {
+                    visibility.set_if_neq(Visibility::Inherited);
+                }
+            }
             continue;
         }
         for old in visuals.iter().flat_map(|visuals| {
@@ -65,7 +89,7 @@ pub(super) fn spawn_shapes(
             commands.entity(*old).try_despawn();
         }
         let Some((actor, entry)) =
-            joints.actor().zip(instance.and_then(|instance| table.get(instance.id())))
+            joints.actor().zip(instance.and_then(|instance| table.get_mut(instance.id())))
         else {
             commands.entity(entity).try_remove::<Visuals>();
             continue;
@@ -77,7 +101,9 @@ pub(super) fn spawn_shapes(
                 index,
                 origin: entry.about.origin.clone(),
             };
-            let parent = shape.joint.map_or(entity, |joint| joints.entities()[joint]);
+            let joint =
+                shape.joint.and_then(|joint| entry.joints.ask(&mut commands, entity, joint));
+            let parent = joint.unwrap_or(entity);
             let mut spawned = commands.spawn((own, to_transform(&shape.place), Visibility::Hidden));
             if let Geometry::Text { words, .. } = &shape.geometry {
                 spawned.insert(Words(words.clone()));
@@ -86,7 +112,9 @@ pub(super) fn spawn_shapes(
         });
         let visuals = Visuals {
             actor: actor.clone(),
-            joints: joints.clone(),
+            building: joints.building,
+            is_jointless: joints.is_jointless(),
+            joints_shown: 0,
             shapes: shapes.collect(),
             meshes: Vec::new(),
             look: None,

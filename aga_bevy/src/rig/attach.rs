@@ -1,7 +1,7 @@
 //! Hanging a game's entities from joints.
 
-use crate::stage::Notices;
-use crate::{Id, Joints};
+use crate::stage::{InstanceTable, Notices};
+use crate::{AgaInstance, Id, Joints};
 use bevy::prelude::*;
 
 /// Keeps one of the game's entities as a child of a joint, such as a sword in a hand.
@@ -29,19 +29,24 @@ pub(super) fn attach(
     mut commands: Commands,
     mut notices: ResMut<Notices>,
     attached: Query<(Entity, Ref<AttachTo>)>,
-    instances: Query<Ref<Joints>>,
+    mut table: ResMut<InstanceTable>,
+    instances: Query<(Ref<Joints>, Option<&AgaInstance>)>,
 ) {
     for (entity, attach) in &attached {
-        let Some(joints) = instances
+        let Some((joints, instance)) = instances
             .get(attach.instance)
             .ok()
-            .filter(|joints| joints.is_changed() || attach.is_changed())
+            .filter(|(joints, _)| joints.is_changed() || attach.is_changed())
         else {
             continue;
         };
-        let joint = joints.get(&attach.joint);
-        if joint.is_none() && joints.actor().is_some() {
-            let known = joints.iter().map(|(name, _)| name.as_str());
+        let entry = instance.and_then(|instance| table.get_mut(instance.id()));
+        let joint = joints.get(&attach.joint).or_else(|| {
+            let index = joints.actor()?.skeleton.find(&attach.joint)?;
+            entry?.joints.ask(&mut commands, attach.instance, index)
+        });
+        if let Some(actor) = joints.actor().filter(|_| joint.is_none()) {
+            let known = actor.skeleton.joints.iter().map(|joint| joint.name.as_str());
             notices.refuse(
                 attach.instance,
                 aga_core::diagnostic::unknown("joint", &attach.joint, known),

@@ -127,15 +127,15 @@ impl Ground for GroundOf<'_> {
 
 /// Poses each body with modifiers as far as its chains, and keeps that pose.
 fn ground_bodies(stage: &Stage, table: &mut InstanceTable, ask: &Ask<'_>) {
-    for_each_awake(table, |entry, workspace| {
+    for_each_awake(table, |entry, room| {
         if entry.has_turn
             && entry.modified.is_some()
             && let Some(view) = stage.instance(entry.id)
         {
             let ground = GroundOf { entity: entry.entity, ask };
-            entry.begin_pose(view, Some(&ground), workspace);
+            entry.begin_pose(view, Some(&ground), room);
             if let Some(modified) = &mut entry.modified {
-                modified.pose.clone_from(&workspace.pose);
+                modified.pose.clone_from(&room.pose);
                 modified.is_grounded = true;
             }
         }

@@ -1,22 +1,24 @@
-//! From the stage's poses to the joints and roots: evaluate, modify, write.
+//! From the stage's poses to the joints and roots: evaluate, modify, write, propagate.
 
 mod attach;
 mod buffer;
-mod crowd;
+
 mod frames;
 mod ground;
 mod modify;
 mod options;
 mod pose;
+mod propagate;
+mod riders;
 mod root;
 pub(crate) mod smooth;
 mod tick_places;
 
 pub use attach::AttachTo;
 pub use buffer::{JointKey, PoseBuffer};
-pub use crowd::CrowdMode;
+
 pub use ground::AgaGroundExt;
-pub use options::PoseRate;
+pub use options::{CrowdMode, PoseDetail, PoseRate};
 pub use root::{RootDelta, RootMotion};
 pub(crate) use root::{place_root, put_root};
 pub(crate) use tick_places::{TickPlaces, skip_smoothing};
@@ -30,7 +32,6 @@ pub(crate) fn plugin(app: &mut App) {
     let evaluate = (
         options::take_options,
         frames::find_frames.run_if(any_modified),
-        crowd::find_parents.run_if(any_with_component::<CrowdMode>),
         pose::find_reach_goals.run_if(|table: Res<InstanceTable>| !table.reaching.is_empty()),
         pose::pose_bodies.run_if(any_awake),
         pose::finish_grounded_bodies
@@ -43,20 +44,16 @@ pub(crate) fn plugin(app: &mut App) {
         root::report_root_motion.run_if(any_with_component::<RootMotion>),
         root::write_roots.run_if(any_awake),
     );
-    let carry = (
-        crowd::find_riders.run_if(any_with_component::<CrowdMode>),
-        crowd::carry_riders.run_if(any_with_component::<crowd::Rider>),
-    );
     let pose = (
         evaluate.chain().in_set(PoseStep::Evaluate),
         modify::solve_chains.run_if(any_buffer).in_set(PoseStep::Reach),
         write.chain().in_set(PoseStep::Write),
-        carry.chain().in_set(PoseStep::Carry),
     );
 
     let game = game_schedule(app);
     app.add_systems(AgaAdvance, attach::attach.in_set(AdvanceStep::Attach)).add_systems(game, pose);
     ground::plugin(app);
+    propagate::plugin(app);
 }
 
 fn any_modified(table: Res<InstanceTable>) -> bool {

@@ -5,7 +5,7 @@
 //! The actor's own modifiers run before the game's systems of the same step.
 
 use super::buffer::PoseBuffer;
-use super::pose::{WORKSPACE, for_each_awake};
+use super::pose::{ROOM, for_each_awake};
 use crate::joints::JointWriter;
 use crate::place::{to_transform, to_trs};
 use crate::stage::InstanceTable;
@@ -55,10 +55,10 @@ pub(super) fn fill_buffers(
             store(&modified.pose, &mut buffer.evaluated);
         } else if entry.pose_changed || !is_own || buffer.evaluated_at != entry.pose_progress.at {
             buffer.evaluated_at = entry.pose_progress.at;
-            WORKSPACE.with_borrow_mut(|workspace| {
-                workspace.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
-                view.pose_before_ik(&mut workspace.pose, &mut workspace.scratch);
-                store(&workspace.pose, &mut buffer.evaluated);
+            ROOM.with_borrow_mut(|room| {
+                room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+                view.pose_before_ik(&mut room.pose, &mut room.scratch);
+                store(&room.pose, &mut buffer.evaluated);
             });
         }
         buffer.current.clone_from(&buffer.evaluated);
@@ -82,10 +82,10 @@ pub(super) fn solve_chains(
             return after_ik.clear();
         }
         if entry.has_turn || after_ik.is_empty() {
-            WORKSPACE.with_borrow_mut(|workspace| {
-                load(current, &mut workspace.pose);
-                entry.finish_pose(view, workspace);
-                store(&workspace.pose, after_ik);
+            ROOM.with_borrow_mut(|room| {
+                load(current, &mut room.pose);
+                entry.finish_pose(view, room);
+                store(&room.pose, after_ik);
             });
         }
         current.clone_from(after_ik);
@@ -94,20 +94,18 @@ pub(super) fn solve_chains(
 
 /// Writes what the game's systems have left in each buffer.
 pub(super) fn write_buffers(
-    stage: Res<AgaStage>,
     mut table: ResMut<InstanceTable>,
     buffers: Query<&PoseBuffer>,
     writer: JointWriter,
     _: NonSendMarker,
 ) {
-    for_each_awake(&mut table, |entry, workspace| {
+    for_each_awake(&mut table, |entry, room| {
         if entry.has_buffer
-            && (entry.has_turn || entry.root_moved)
-            && let Some(view) = stage.instance(entry.id)
+            && entry.has_turn
             && let Ok(buffer) = buffers.get(entry.entity)
         {
-            load(&buffer.current, &mut workspace.pose);
-            entry.write(view, &writer, workspace);
+            load(&buffer.current, &mut room.pose);
+            entry.write(&writer, room);
         }
     });
 }

@@ -1,7 +1,7 @@
 //! The components that say how an instance is posed.
 
 use super::buffer::PoseBuffer;
-use super::crowd::CrowdMode;
+
 use super::root::RootMotion;
 use crate::stage::{InstanceTable, Pace};
 use crate::{AgaInstance, AgaStage};
@@ -9,6 +9,29 @@ use aga_core::scene::Role;
 use aga_core::time::Nanos;
 use bevy::prelude::*;
 use std::time::Duration;
+
+/// Makes the plugin move an instance's root and joints unnoticed, which spares Bevy's search for what has moved.
+///
+/// The root and the joints keep a true `Transform`, and whatever hangs from them follows. What is given up:
+/// `Changed<Transform>` no longer fires when the plugin moves them. Moving the root or a joint yourself
+/// still works, at the usual cost.
+#[derive(Component, Clone, Copy, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[type_path = "aga_bevy::rig::crowd"]
+pub struct CrowdMode;
+
+/// Which of an instance's joints are posed.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+#[type_path = "aga_bevy"]
+pub enum PoseDetail {
+    /// All. An instance without this component does the same.
+    #[default]
+    Full,
+    /// All but a humanoid's fingers, which only go along with their hands.
+    NoFingers,
+}
 
 /// How often an instance's joints are posed. Its root, its automata and its events stay exact.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -35,8 +58,13 @@ impl PoseRate {
     }
 }
 
-type OptionsChanged =
-    Or<(Changed<PoseRate>, Changed<RootMotion>, Added<CrowdMode>, Added<PoseBuffer>)>;
+type OptionsChanged = Or<(
+    Changed<PoseRate>,
+    Changed<PoseDetail>,
+    Changed<RootMotion>,
+    Added<CrowdMode>,
+    Added<PoseBuffer>,
+)>;
 
 /// Copies those components into the table, so that posing need not look them up.
 pub(super) fn take_options(
@@ -44,12 +72,14 @@ pub(super) fn take_options(
     mut table: ResMut<InstanceTable>,
     changed: Query<Entity, (With<AgaInstance>, OptionsChanged)>,
     mut lost_rate: RemovedComponents<PoseRate>,
+    mut lost_detail: RemovedComponents<PoseDetail>,
     mut lost_root_motion: RemovedComponents<RootMotion>,
     mut lost_crowd_mode: RemovedComponents<CrowdMode>,
     mut lost_buffer: RemovedComponents<PoseBuffer>,
     options: Query<(
         &AgaInstance,
         Option<&PoseRate>,
+        Option<&PoseDetail>,
         Option<&RootMotion>,
         Has<CrowdMode>,
         Has<PoseBuffer>,
@@ -59,11 +89,12 @@ pub(super) fn take_options(
     let new: Vec<_> = new.into_iter().filter_map(|id| table.entity(id)).collect();
     let lost = lost_rate
         .read()
+        .chain(lost_detail.read())
         .chain(lost_root_motion.read())
         .chain(lost_crowd_mode.read())
         .chain(lost_buffer.read());
     let entities = new.into_iter().chain(&changed).chain(lost);
-    for (instance, rate, motion, in_crowd_mode, has_buffer) in options.iter_many(entities) {
+    for (instance, rate, detail, motion, in_crowd_mode, has_buffer) in options.iter_many(entities) {
         let Some((entry, view)) = table.get_mut(instance.id()).zip(stage.instance(instance.id()))
         else {
             continue;
@@ -73,6 +104,7 @@ pub(super) fn take_options(
             && motion.is_none_or(|motion| *motion == RootMotion::Apply);
         entry.reports_root = motion == Some(&RootMotion::Report);
         entry.in_crowd_mode = in_crowd_mode;
+        entry.has_fingers = detail != Some(&PoseDetail::NoFingers);
         entry.has_buffer = has_buffer;
         table.wake(view);
     }

@@ -5,30 +5,22 @@
 
 use super::ground::GameGround;
 use crate::AgaStage;
-use crate::joints::JointWriter;
-use crate::place::to_transform;
+use crate::joints::{JointWriter, Room, Writing};
+use crate::parallel::{FEWEST, for_each_part};
 use crate::stage::{CurrentUpdate, InstanceEntry, InstanceTable, Pace};
 use aga_core::math::Trs;
-use aga_core::motion::{Ground, Scratch};
-use aga_core::rig::Skeleton;
+use aga_core::motion::Ground;
+
 use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
 use bevy::ecs::system::NonSendMarker;
-use bevy::math::Affine3A;
+
 use bevy::prelude::*;
-use bevy::tasks::{ComputeTaskPool, ParallelSliceMut};
+
 use std::cell::RefCell;
 
-/// The memory in which one thread poses one body after another.
-#[derive(Default)]
-pub(super) struct Workspace {
-    pub pose: Vec<Trs>,
-    pub scratch: Scratch,
-    world: Vec<Affine3A>,
-}
-
 thread_local! {
-    pub(super) static WORKSPACE: RefCell<Workspace> = RefCell::default();
+    pub(super) static ROOM: RefCell<Room> = RefCell::default();
 }
 
 impl InstanceEntry {
@@ -36,14 +28,6 @@ impl InstanceEntry {
     fn period(&self, length: Nanos, now: Nanos) -> i64 {
         let offset = (self.id.index() as i64).wrapping_mul(2_654_435_761) % length.0;
         now.0 / length.0 + i64::from(now.0 % length.0 >= offset)
-    }
-
-    /// In crowd mode, where a root at this place is in the world.
-    #[inline]
-    pub(super) fn in_world(&self, root: &Transform) -> Affine3A {
-        self.parent
-            .as_deref()
-            .map_or(root.compute_affine(), |parent| *parent * root.compute_affine())
     }
 
     /// Whether its pace allows a pose now.
@@ -111,25 +95,25 @@ impl InstanceEntry {
         true
     }
 
-    /// Puts in the workspace the pose of a body with modifiers, as it is before the chains reach.
+    /// Puts in the room the pose of a body with modifiers, as it is before the chains reach.
     pub(super) fn begin_pose(
         &self,
         view: InstanceView,
         ground: Option<&dyn Ground>,
-        workspace: &mut Workspace,
+        room: &mut Room,
     ) {
         let Some((modified, actor)) = self.modified.as_deref().zip(view.role().actor()) else {
             return;
         };
-        let Workspace { pose, scratch, .. } = workspace;
+        let Room { pose, scratch, .. } = room;
         pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
         view.pose_before_ik(pose, scratch);
         view.modify_before_ik(&mut modified.memory(), &modified.placement, ground, pose);
     }
 
-    /// Bends the chains of the workspace's pose, and then runs the modifiers that come after them.
-    pub(super) fn finish_pose(&self, view: InstanceView, workspace: &mut Workspace) {
-        let Workspace { pose, scratch, .. } = workspace;
+    /// Bends the chains of the room's pose, and then runs the modifiers that come after them.
+    pub(super) fn finish_pose(&self, view: InstanceView, room: &mut Room) {
+        let Room { pose, scratch, .. } = room;
         if let Some(actor) = view.role().actor() {
             self.goals.solve(actor, pose, scratch);
         }
@@ -138,72 +122,65 @@ impl InstanceEntry {
         }
     }
 
-    /// Poses and writes a body with modifiers. If it has a `PoseBuffer`, it only keeps the pose for that.
-    fn pose_modified(
-        &mut self,
-        view: InstanceView,
-        writer: &JointWriter,
-        workspace: &mut Workspace,
-    ) {
-        if self.has_turn {
-            let Some(modified) = self.modified.as_deref_mut() else { return };
-            if std::mem::take(&mut modified.is_grounded) {
-                workspace.pose.clone_from(&modified.pose);
-            } else {
-                self.begin_pose(view, None, workspace);
-            }
+    /// Poses and writes a body with modifiers, whose turn it is. If it has a `PoseBuffer`, it only keeps the pose for that.
+    fn pose_modified(&mut self, view: InstanceView, writer: &JointWriter, room: &mut Room) {
+        let Some(modified) = self.modified.as_deref_mut() else { return };
+        if std::mem::take(&mut modified.is_grounded) {
+            room.pose.clone_from(&modified.pose);
+        } else {
+            self.begin_pose(view, None, room);
         }
         if !self.has_buffer {
-            if self.has_turn {
-                self.finish_pose(view, workspace);
-            }
-            self.write(view, writer, workspace);
-        } else if self.has_turn
-            && let Some(modified) = &mut self.modified
+            self.finish_pose(view, room);
+            self.write(writer, room);
+        } else if let Some(modified) = &mut self.modified {
+            modified.pose.clone_from(&room.pose);
+        }
+    }
+
+    /// Poses and writes a body with neither modifiers nor a `PoseBuffer`, whose turn it is.
+    #[inline]
+    fn pose_plain(&mut self, view: InstanceView, writer: &JointWriter, room: &mut Room) {
+        let Some(actor) = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty())
+        else {
+            return;
+        };
+        // If only the renderer needs the pose, it may not have to be evaluated yet, or at all.
+        if !self.is_reaching
+            && self.last_poses.is_none()
+            && actor.skeleton.morphs.is_empty()
+            && let Some(held) = self.joints.lone_pose_mut()
         {
-            modified.pose.clone_from(&workspace.pose);
+            return view.hold_pose(held, &mut room.pose, &mut room.scratch);
         }
+        room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+        view.pose_before_ik(&mut room.pose, &mut room.scratch);
+        if self.is_reaching {
+            self.goals.solve(actor, &mut room.pose, &mut room.scratch);
+        }
+        self.write(writer, room);
     }
 
-    /// Writes the workspace's pose, if this update gives the body a turn. In crowd mode a moved root carries the joints too.
+    /// Makes the room's pose the body's latest, and shows it.
     #[inline]
-    pub(super) fn write(
-        &mut self,
-        view: InstanceView,
-        writer: &JointWriter,
-        workspace: &mut Workspace,
-    ) {
-        let Some(skeleton) = view.role().actor().map(|actor| &actor.skeleton) else { return };
-        if let Some(last) = self.last_poses.as_mut().filter(|_| self.has_turn) {
+    pub(super) fn write(&mut self, writer: &JointWriter, room: &mut Room) {
+        if let Some(last) = &mut self.last_poses {
             std::mem::swap(&mut last.older, &mut last.newer);
-            last.newer.clone_from(&workspace.pose);
+            last.newer.clone_from(&room.pose);
         }
-        if self.has_turn || self.root_moved {
-            self.write_at(to_transform(&self.root), self.has_turn, skeleton, writer, workspace);
-        }
+        self.show(writer, room);
     }
 
-    /// Writes the joints of a body whose root is at `root`, with the workspace's pose or with the one that they have.
+    /// Gives the room's pose to the joints and the morphs.
     #[inline]
-    pub(super) fn write_at(
-        &mut self,
-        root: Transform,
-        has_pose: bool,
-        skeleton: &Skeleton,
-        writer: &JointWriter,
-        workspace: &mut Workspace,
-    ) {
-        let pose = has_pose.then_some(&workspace.pose[..]);
-        if self.in_crowd_mode {
-            let root = self.in_world(&root);
-            writer.write_world(&mut self.joints, pose, skeleton, root, &mut workspace.world);
-        } else if let Some(pose) = pose {
-            writer.write(&mut self.joints, pose);
-        }
-        if let Some(pose) = pose.filter(|_| !skeleton.morphs.is_empty()) {
+    pub(super) fn show(&mut self, writer: &JointWriter, room: &mut Room) {
+        let how = Writing { is_noticed: !self.in_crowd_mode, has_fingers: self.has_fingers };
+        writer.write(&mut self.joints, room, how);
+        let skeleton = self.joints.list().actor().map(|actor| &actor.skeleton);
+        if let Some(skeleton) = skeleton.filter(|skeleton| !skeleton.morphs.is_empty()) {
+            let slots = room.pose.iter().skip(skeleton.joints.len());
             self.morph_weights.clear();
-            self.morph_weights
-                .extend(pose.iter().skip(skeleton.joints.len()).map(|slot| slot.translation.x));
+            self.morph_weights.extend(slots.map(|slot| slot.translation.x));
         }
     }
 }
@@ -236,7 +213,7 @@ pub(super) fn pose_bodies(
     let stage: &Stage = &stage;
     let frame_length = stage.now() - Nanos::from(current.began);
     let waits_for_ground = ground.is_some();
-    for_each_awake(&mut table, |entry, workspace| {
+    for_each_awake(&mut table, |entry, room| {
         if !entry.is_awake {
             return;
         }
@@ -245,22 +222,12 @@ pub(super) fn pose_bodies(
             return;
         };
         entry.catch_up(view, stage.now(), frame_length);
-        if entry.modified.is_some() {
-            if !waits_for_ground {
-                entry.pose_modified(view, &writer, workspace);
-            }
-            return;
+        match entry.modified {
+            _ if !entry.has_turn => {}
+            Some(_) if !waits_for_ground => entry.pose_modified(view, &writer, room),
+            None if !entry.has_buffer => entry.pose_plain(view, &writer, room),
+            Some(_) | None => {}
         }
-        let actor = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty());
-        let Some(actor) = actor.filter(|_| !entry.has_buffer) else { return };
-        if entry.has_turn {
-            workspace.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
-            view.pose_before_ik(&mut workspace.pose, &mut workspace.scratch);
-            if entry.is_reaching {
-                entry.goals.solve(actor, &mut workspace.pose, &mut workspace.scratch);
-            }
-        }
-        entry.write(view, &writer, workspace);
     });
 }
 
@@ -272,12 +239,12 @@ pub(super) fn finish_grounded_bodies(
     _: NonSendMarker,
 ) {
     let stage: &Stage = &stage;
-    for_each_awake(&mut table, |entry, workspace| {
+    for_each_awake(&mut table, |entry, room| {
         if entry.modified.is_some()
-            && (entry.has_turn || entry.root_moved)
+            && entry.has_turn
             && let Some(view) = stage.instance(entry.id)
         {
-            entry.pose_modified(view, &writer, workspace);
+            entry.pose_modified(view, &writer, room);
         }
     });
 }
@@ -285,7 +252,7 @@ pub(super) fn finish_grounded_bodies(
 /// Calls `work`, on many threads, for each entry that the table lists as awake. If those are many, it gets the others too.
 pub(super) fn for_each_awake(
     table: &mut InstanceTable,
-    work: impl Fn(&mut InstanceEntry, &mut Workspace) + Sync,
+    work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
     for_each_listed(&mut table.entries, &table.awake, work);
 }
@@ -294,22 +261,27 @@ pub(super) fn for_each_awake(
 pub(super) fn for_each_listed(
     entries: &mut [Option<InstanceEntry>],
     listed: &[u32],
-    work: impl Fn(&mut InstanceEntry, &mut Workspace) + Sync,
+    work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
-    let work_through = |_, entries: &mut [Option<InstanceEntry>]| {
-        WORKSPACE.with_borrow_mut(|workspace| {
-            entries.iter_mut().flatten().for_each(|entry| work(entry, workspace));
-        });
-    };
     // With few listed, visiting them one by one is quicker than going through the whole table.
-    if listed.len() < 32 || listed.len() * 12 < entries.len() {
-        for index in listed.iter().map(|index| *index as usize) {
-            work_through(0, entries.get_mut(index..=index).unwrap_or_default());
-        }
-    } else if let Some(pool) = ComputeTaskPool::try_get() {
-        let size = (entries.len() / (8 * (pool.thread_num() + 1))).max(32);
-        { entries }.par_chunk_map_mut(pool, size, work_through);
-    } else {
-        work_through(0, entries);
+    if listed.len() >= FEWEST && listed.len() * 12 >= entries.len() {
+        return for_each_entry(entries, work);
     }
+    ROOM.with_borrow_mut(|room| {
+        for index in listed {
+            if let Some(Some(entry)) = entries.get_mut(*index as usize) {
+                work(entry, room);
+            }
+        }
+    });
+}
+
+/// The same for every entry.
+pub(super) fn for_each_entry(
+    entries: &mut [Option<InstanceEntry>],
+    work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
+) {
+    for_each_part(entries, |part| {
+        ROOM.with_borrow_mut(|room| part.iter_mut().flatten().for_each(|entry| work(entry, room)));
+    });
 }

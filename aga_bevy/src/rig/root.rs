@@ -108,16 +108,13 @@ pub(super) fn report_root_motion(
 /// Writes the roots that the plugin moves.
 pub(super) fn write_roots(
     table: Res<InstanceTable>,
-    mut roots: Query<(&mut Transform, &mut GlobalTransform), With<AgaInstance>>,
+    mut roots: Query<&mut Transform, With<AgaInstance>>,
 ) {
     for entry in table.awake_entries().filter(|entry| entry.root_moved && entry.owns_root) {
-        let Ok((mut transform, mut global)) = roots.get_mut(entry.entity) else { continue };
-        let root = to_transform(&entry.root);
-        if entry.in_crowd_mode {
-            *transform.bypass_change_detection() = root;
-            *global = entry.in_world(&root).into();
-        } else {
-            *transform = root;
+        let Ok(mut transform) = roots.get_mut(entry.entity) else { continue };
+        *transform.bypass_change_detection() = to_transform(&entry.root);
+        if !entry.in_crowd_mode {
+            transform.set_changed();
         }
     }
 }

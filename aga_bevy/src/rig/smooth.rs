@@ -3,12 +3,10 @@
 //! The picture is one tick behind the stage. A root's `Transform` holds the drawn place only from
 //! [`AgaSystems::Smooth`] to the start of the next frame, so the game's own logic always finds the true one.
 
-use super::crowd::{Rider, carry_riders};
-use super::pose::{WORKSPACE, Workspace, for_each_listed};
+use super::pose::{ROOM, for_each_listed};
 use super::root::RootMotion;
 use super::tick_places::TickPlaces;
-use crate::joints::JointWriter;
-use crate::place::to_transform;
+use crate::joints::{JointWriter, Room};
 use crate::schedule::{
     AgaFinish, AgaPrepare, FinishStep, PoseStep, PrepareStep, TickBounds, game_schedule,
 };
@@ -42,13 +40,13 @@ impl Overstep {
     }
 }
 
-/// The entries that the last tick moved or posed.
+/// The entries that the last tick posed.
 #[derive(Resource, Default)]
 struct Moving(Vec<u32>);
 
 pub(crate) fn plugin(app: &mut App) {
     let game = game_schedule(app);
-    let carry = carry_riders.run_if(any_with_component::<Rider>);
+
     app.world_mut().resource_mut::<InstanceTable>().keeps_poses = true;
     app.init_resource::<Overstep>()
         .init_resource::<Moving>()
@@ -60,10 +58,7 @@ pub(crate) fn plugin(app: &mut App) {
         )
         .add_systems(AgaFinish, end_tick.before(FinishStep::Roots))
         .add_systems(RunFixedMainLoop, end_ticks.in_set(TickBounds::After))
-        .add_systems(
-            PostUpdate,
-            (draw_roots, draw_poses, carry).chain().in_set(AgaSystems::Smooth),
-        );
+        .add_systems(PostUpdate, (draw_roots, draw_poses).chain().in_set(AgaSystems::Smooth));
 }
 
 /// Gives each root its true place again, but for what the game has changed since it was drawn.
@@ -132,9 +127,9 @@ fn end_ticks(
     }
 }
 
-/// Lists the bodies that this tick has moved, and gives those that have just stopped their true pose.
+/// Lists the bodies that this tick has posed, and gives those that have just stopped their true pose.
 fn list_moving(mut table: ResMut<InstanceTable>, mut moving: ResMut<Moving>, writer: JointWriter) {
-    WORKSPACE.with_borrow_mut(|workspace| {
+    ROOM.with_borrow_mut(|room| {
         for index in moving.0.drain(..) {
             let entry = table.entries.get_mut(index as usize).and_then(Option::as_mut);
             let Some(entry) = entry else { continue };
@@ -143,38 +138,29 @@ fn list_moving(mut table: ResMut<InstanceTable>, mut moving: ResMut<Moving>, wri
                 if let Some(last) = &mut entry.last_poses {
                     last.older.clone_from(&last.newer);
                 }
-                entry.draw(to_transform(&entry.root), 1.0, &writer, workspace);
+                entry.draw(1.0, &writer, room);
             }
         }
     });
     let InstanceTable { entries, awake, .. } = &mut *table;
     for &index in awake.iter() {
         let Some(entry) = &mut entries[index as usize] else { continue };
-        entry.is_between_ticks = entry.has_turn || (entry.root_moved && entry.in_crowd_mode);
+        entry.is_between_ticks = entry.has_turn;
         moving.0.extend(entry.is_between_ticks.then_some(index));
     }
 }
 
 impl InstanceEntry {
     /// Writes the pose that is `alpha` of the way from the older of its last two to the newer.
-    fn draw(
-        &mut self,
-        root: Transform,
-        alpha: f32,
-        writer: &JointWriter,
-        workspace: &mut Workspace,
-    ) {
-        let (Some(last), Some(actor)) = (&self.last_poses, self.about.role.actor().cloned()) else {
+    fn draw(&mut self, alpha: f32, writer: &JointWriter, room: &mut Room) {
+        let Some(last) = self.last_poses.as_ref().filter(|last| !last.newer.is_empty()) else {
             return;
         };
-        workspace.pose.clone_from(&last.newer);
+        room.pose.clone_from(&last.newer);
         // A body that is posed less often than at each tick moves in steps anyway.
         if alpha < 1.0 && self.pace == Pace::EveryUpdate {
-            for (slot, older) in workspace
-                .pose
-                .iter_mut()
-                .zip(&last.older)
-                .filter(|(newer, older)| **newer != **older)
+            for (slot, older) in
+                room.pose.iter_mut().zip(&last.older).filter(|(newer, older)| **newer != **older)
             {
                 *slot = Trs {
                     translation: older.translation.lerp(slot.translation, alpha),
@@ -183,24 +169,17 @@ impl InstanceEntry {
                 };
             }
         }
-        let has_pose = !workspace.pose.is_empty();
-        self.write_at(root, has_pose, &actor.skeleton, writer, workspace);
+        self.show(writer, room);
     }
 }
 
 fn draw_roots(
     overstep: Res<Overstep>,
     table: Res<InstanceTable>,
-    mut roots: Query<(
-        &mut Transform,
-        &mut GlobalTransform,
-        &mut TickPlaces,
-        Option<&AgaInstance>,
-        Option<&RootMotion>,
-    )>,
+    mut roots: Query<(&mut Transform, &mut TickPlaces, Option<&AgaInstance>, Option<&RootMotion>)>,
     _: NonSendMarker,
 ) {
-    roots.par_iter_mut().for_each(|(mut transform, mut global, mut places, instance, motion)| {
+    roots.par_iter_mut().for_each(|(mut transform, mut places, instance, motion)| {
         // Under `Ignore` the root is all the game's.
         let alpha = if motion == Some(&RootMotion::Ignore) { 1.0 } else { overstep.alpha() };
         let (real, drawn) = (*transform, places.between(*transform, alpha));
@@ -209,14 +188,10 @@ fn draw_roots(
             return;
         }
         let entry = instance.and_then(|instance| table.get(instance.id()));
-        // `draw_poses` carries the joints of a body in crowd mode, if the plugin has moved it.
-        match entry.filter(|entry| entry.in_crowd_mode && entry.owns_root && entry.is_between_ticks)
-        {
-            Some(entry) => {
-                *transform.bypass_change_detection() = drawn;
-                *global = entry.in_world(&drawn).into();
-            }
-            None => *transform = drawn,
+        if entry.is_some_and(|entry| entry.in_crowd_mode && entry.owns_root) {
+            *transform.bypass_change_detection() = drawn;
+        } else {
+            *transform = drawn;
         }
     });
 }
@@ -225,19 +200,16 @@ fn draw_poses(
     overstep: Res<Overstep>,
     moving: Res<Moving>,
     mut table: ResMut<InstanceTable>,
-    roots: Query<&TickPlaces>,
+
     writer: JointWriter,
     _: NonSendMarker,
 ) {
     if !overstep.lags {
         return;
     }
-    for_each_listed(&mut table.entries, &moving.0, |entry, workspace| {
-        if entry.is_between_ticks
-            && let Ok(places) = roots.get(entry.entity)
-        {
-            let root = places.swapped.map_or(to_transform(&entry.root), |(_, drawn)| drawn);
-            entry.draw(root, overstep.alpha(), &writer, workspace);
+    for_each_listed(&mut table.entries, &moving.0, |entry, room| {
+        if entry.is_between_ticks {
+            entry.draw(overstep.alpha(), &writer, room);
         }
     });
 }

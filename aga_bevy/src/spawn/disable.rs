@@ -103,6 +103,13 @@ pub(super) fn take_toggles(world: &mut World) {
     // The order of changes must not depend on the ECS.
     instances.sort_unstable();
     instances.dedup();
+    let stage = world.resource::<AgaStage>();
+    let is_enabled = |id| stage.instance(id).is_some_and(|view| !view.is_disabled());
+    let going = instances.iter().filter(|(id, _, disabled)| *disabled && is_enabled(*id));
+    let going: Vec<_> = going.map(|(id, ..)| *id).collect();
+    if !going.is_empty() {
+        core_mut(world).expect_to_lose(&going);
+    }
     for (id, entity, disabled) in instances {
         let was_disabled =
             world.resource::<AgaStage>().instance(id).is_some_and(|view| view.is_disabled());

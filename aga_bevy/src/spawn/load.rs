@@ -24,7 +24,7 @@ pub(crate) struct PendingLoad {
 fn namesake<'a>(stage: &'a AgaStage, saved: &SavedSource) -> Option<&'a Member> {
     match saved.kind {
         SourceKind::Scene => {
-            let view = stage.scenes().find(|view| *view.name() == saved.name)?;
+            let view = stage.find_scene(&saved.name)?;
             stage
                 .roster
                 .scenes
@@ -149,7 +149,7 @@ fn roster(live: &AgaStage, core: &Stage, pending: &PendingLoad) -> Roster {
         let member = namesake(live, saved).cloned().unwrap_or_else(new);
         match saved.kind {
             SourceKind::Scene => {
-                let view = core.scenes().find(|view| *view.name() == saved.name);
+                let view = core.find_scene(&saved.name);
                 roster.scenes.extend(view.map(|view| (view.id(), member)));
             }
             SourceKind::Actor | SourceKind::Task => {

@@ -6,6 +6,7 @@ mod boid;
 mod despawn;
 mod disable;
 mod instance;
+mod jointless;
 mod load;
 mod placement;
 mod respawn;
@@ -53,7 +54,10 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(AgaPrepare, spawn.chain().in_set(PrepareStep::Spawn))
         .add_systems(AgaPrepare, scene::take_requests.in_set(PrepareStep::SceneRequests))
         .add_systems(AgaAdvance, late.chain().in_set(AdvanceStep::LateRestore))
-        .add_systems(AgaAdvance, scene::follow_scenes.in_set(AdvanceStep::Spawn))
+        .add_systems(
+            AgaAdvance,
+            (scene::follow_scenes, jointless::switch_joints).chain().in_set(AdvanceStep::Spawn),
+        )
         .add_systems(
             AgaFinish,
             (despawn::take_departures, placement::take_observers_roots)

@@ -87,15 +87,16 @@ pub(super) fn respawn_scenes(
     roster: &mut Roster,
     gone: &mut Vec<Gone>,
 ) {
+    let (left, mut waiting) = (Gone::scenes(gone), None);
     for view in stage.scenes() {
-        let is_gone = gone.iter().any(|gone| matches!(gone, Gone::Scene(id) if *id == view.id()));
-        if is_gone || world.resource::<SceneTable>().contains_key(&view.id()) {
+        if left.contains(&view.id()) || world.resource::<SceneTable>().contains_key(&view.id()) {
             continue;
         }
+        let waiting = waiting.get_or_insert_with(|| waiting_scenes(world));
         if roster
             .scenes
             .get_mut(&view.id())
-            .and_then(|member| respawn_scene(world, view, member))
+            .and_then(|member| respawn_scene(world, view, member, waiting))
             .is_none()
         {
             gone.push(Gone::Scene(view.id()));
@@ -103,14 +104,31 @@ pub(super) fn respawn_scenes(
     }
 }
 
-fn respawn_scene(world: &mut World, view: SceneView, member: &mut Member) -> Option<()> {
+/// The scenes that have yet to start, by their files and names. The first of each is last.
+type WaitingScenes = HashMap<(AssetId<AgaFile>, Option<Name>), Vec<Entity>>;
+
+fn waiting_scenes(world: &mut World) -> WaitingScenes {
+    let mut waiting = WaitingScenes::new();
+    let mut scenes = world.query::<(Entity, &AgaScene, &ScenePlayer, Option<&Name>)>();
+    for (entity, scene, player, name) in scenes.iter(world) {
+        if !player.has_started {
+            waiting.entry((scene.0.id(), name.cloned())).or_default().push(entity);
+        }
+    }
+    waiting.values_mut().for_each(|entities| entities.reverse());
+    waiting
+}
+
+fn respawn_scene(
+    world: &mut World,
+    view: SceneView,
+    member: &mut Member,
+    waiting: &mut WaitingScenes,
+) -> Option<()> {
     let Some(SourceAsset::Scene(file)) = member.asset.clone() else { return None };
     let origin = world.resource::<Assets<AgaFile>>().get(&file)?.origin.clone();
-    let mut scenes = world.query::<(Entity, &AgaScene, &ScenePlayer, Option<&Name>)>();
-    let waiting = scenes.iter(world).find(|(_, scene, player, name)| {
-        !player.has_started && scene.0 == file && *name == member.name.as_ref()
-    });
-    let entity = waiting.map(|(entity, ..)| entity).unwrap_or_else(|| {
+    let twin = waiting.get_mut(&(file.id(), member.name.clone())).and_then(Vec::pop);
+    let entity = twin.unwrap_or_else(|| {
         let frame = member.parent.map(|parent| world_place(world, parent)).unwrap_or_default();
         spawn(world, member, view.name(), view.name().clone(), &frame.local(view.frame()))
     });

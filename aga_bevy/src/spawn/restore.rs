@@ -86,7 +86,7 @@ pub(super) fn follow(world: &mut World, how: Replacement) {
     let old = std::mem::replace(&mut *table, InstanceTable { keeps_poses, ..default() });
     let mut entries: Vec<_> = old.entries.into_iter().flatten().collect();
     entries.sort_by_key(|entry| entry.id);
-    let scenes = std::mem::take(&mut **world.resource_mut::<SceneTable>());
+    let scenes = world.resource_mut::<SceneTable>().take();
 
     let roster = match roster.world == own_world {
         true => roster,
@@ -115,9 +115,8 @@ pub(super) fn follow(world: &mut World, how: Replacement) {
             place(world, entity, view, &roster, how, had_place);
         }
     }
-    for scene in stage.scenes().filter(|scene| {
-        !gone.iter().any(|gone| matches!(gone, Gone::Scene(id) if *id == scene.id()))
-    }) {
+    let left = Gone::scenes(&gone);
+    for scene in stage.scenes().filter(|scene| !left.contains(&scene.id())) {
         let table = world.resource::<InstanceTable>();
         let new: Vec<_> =
             scene.instances().into_iter().filter(|id| table.get(*id).is_none()).collect();
@@ -164,10 +163,7 @@ fn roster_by_name<'a>(
     let scenes = scenes.filter_map(|scene| {
         let own = world.get_entity(scene.entity).ok()?;
         let asset = SourceAsset::Scene(own.get::<AgaScene>()?.0.clone());
-        Some((
-            stage.scenes().find(|view| *view.name() == scene.name)?.id(),
-            Member::of(own, scene.key, Some(asset)),
-        ))
+        Some((stage.find_scene(&scene.name)?.id(), Member::of(own, scene.key, Some(asset))))
     });
     Roster { instances: instances.collect(), scenes: scenes.collect(), ..Roster::new(own_world) }
 }
@@ -180,10 +176,10 @@ impl Matching {
         scenes: impl IntoIterator<Item = (SceneId, SceneEntry)>,
     ) -> HashMap<SceneId, SceneId> {
         let mut new_ids = HashMap::new();
-        let by_name: HashMap<_, _> = self.stage.scenes().map(|view| (view.name(), view)).collect();
+
         for (old_id, mut scene) in scenes {
             let entity = scene.entity;
-            let view = by_name.get(&scene.name).copied();
+            let view = self.stage.find_scene(&scene.name);
             if self.despawned_since.contains(&entity) {
                 self.gone.extend(view.map(|view| Gone::Scene(view.id())));
             }

@@ -51,6 +51,8 @@ pub trait AgaAppExt: sealed::Sealed {
     ) -> &mut Self;
 
     /// Replaces the obstacles in `SEE`. The function says whether anything hides the second point from the first.
+    ///
+    /// It may be asked on any thread, and more than once for one look.
     fn set_sight_test(
         &mut self,
         blocked: impl Fn(&World, Vec3, Vec3) -> bool + Send + Sync + 'static,
@@ -119,14 +121,14 @@ impl<'w> WorldHost<'w> {
 
 impl Workers for WorldHost<'_> {
     fn run(&self, jobs: &mut [&mut (dyn FnMut() + Send)]) {
-        match ComputeTaskPool::try_get().filter(|_| jobs.len() > 1) {
-            Some(pool) => {
-                drop(pool.scope(|scope| {
-                    jobs.iter_mut().for_each(|job| scope.spawn(async move { job() }))
-                }))
-            }
-            None => jobs.iter_mut().for_each(|job| job()),
-        }
+        let Some((pool, (own, others))) = ComputeTaskPool::try_get().zip(jobs.split_first_mut())
+        else {
+            return jobs.iter_mut().for_each(|job| job());
+        };
+        pool.scope(|scope| {
+            others.iter_mut().for_each(|job| scope.spawn(async move { job() }));
+            own();
+        });
     }
 
     fn count(&self) -> usize {
@@ -150,6 +152,10 @@ impl Host for WorldHost<'_> {
                 time,
             },
         ))
+    }
+
+    fn lacks_sense(&self, name: &str) -> bool {
+        self.hooks.is_none_or(|hooks| !hooks.senses.contains_key(name))
     }
 
     fn blocks_sight(&self, from: Vec3, to: Vec3) -> Option<bool> {

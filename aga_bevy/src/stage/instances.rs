@@ -11,6 +11,7 @@ use aga_core::motion::ReachGoals;
 use aga_core::scene::Role;
 use aga_core::stage::{InstanceId, InstanceView, SceneId};
 use aga_core::time::Nanos;
+use bevy::ecs::change_detection::Tick;
 use bevy::math::Affine3A;
 use bevy::prelude::*;
 use std::collections::BTreeSet;
@@ -33,6 +34,8 @@ pub(crate) struct InstanceTable {
     pub reported: Vec<InstanceId>,
     /// Whether entries keep their last two poses, to draw between them.
     pub keeps_poses: bool,
+    /// When the joints were last looked through for what the game has changed.
+    pub edits_seen_at: Option<Tick>,
 }
 
 pub(crate) struct InstanceEntry {
@@ -51,6 +54,7 @@ pub(crate) struct InstanceEntry {
     /// Whether the game is told of the root's motion instead.
     pub reports_root: bool,
     pub in_crowd_mode: bool,
+    pub has_fingers: bool,
     pub has_buffer: bool,
     pub is_awake: bool,
     pub is_reaching: bool,
@@ -58,14 +62,15 @@ pub(crate) struct InstanceEntry {
     pub root_moved: bool,
     pub has_turn: bool,
     pub pose_changed: bool,
-    /// Whether it is drawn between its last two poses and roots.
+    /// Whether it is drawn between its last two poses.
     pub is_between_ticks: bool,
     /// Where its chains reach, as found for its latest pose.
     pub goals: ReachGoals,
     /// The morph weights of the pose that was last written.
     pub morph_weights: Vec<f32>,
-    /// In crowd mode, where its parent is in the world, unless that is the origin.
-    pub parent: Option<Box<Affine3A>>,
+    /// Where its root was in the world when its joints were last placed, and when that was.
+    pub root_in_world: Affine3A,
+    pub placed_at: Tick,
     pub last_poses: Option<Box<LastPoses>>,
     /// There if its actor has modifiers.
     pub modified: Option<Box<Modified>>,
@@ -152,6 +157,7 @@ impl InstanceEntry {
             owns_root: true,
             reports_root: false,
             in_crowd_mode: false,
+            has_fingers: true,
             has_buffer: false,
             is_awake: false,
             is_reaching: false,
@@ -161,7 +167,8 @@ impl InstanceEntry {
             is_between_ticks: false,
             goals: ReachGoals::default(),
             morph_weights: Vec::new(),
-            parent: None,
+            root_in_world: Affine3A::IDENTITY,
+            placed_at: Tick::default(),
             last_poses: None,
             modified: None,
             about: Box::new(About {

@@ -4,6 +4,7 @@ use super::roster::{Key, Roster};
 use aga_core::flock::BoidId;
 use aga_core::stage::{InstanceId, RestoreError, Save, SceneId, Stage};
 use bevy::ecs::change_detection::Tick;
+use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
@@ -49,6 +50,24 @@ pub(crate) enum Gone {
     Instance(InstanceId),
     Scene(SceneId),
     Boid(SceneId, BoidId),
+}
+
+impl Gone {
+    /// The scenes among these.
+    pub fn scenes(all: &[Self]) -> HashSet<SceneId> {
+        let scene = |gone: &Self| if let Self::Scene(id) = gone { Some(*id) } else { None };
+        all.iter().filter_map(scene).collect()
+    }
+
+    /// The instances that go with it.
+    fn instances(self, stage: &Stage) -> impl Iterator<Item = InstanceId> {
+        let (one, many) = match self {
+            Self::Instance(id) => (Some(id), None),
+            Self::Scene(id) => (None, stage.scene(id).map(|scene| scene.instances())),
+            Self::Boid(scene, id) => (stage.body_of(scene, id), None),
+        };
+        one.into_iter().chain(many.into_iter().flatten())
+    }
 }
 
 /// What the plugin knows of the update that is under way. Unlike [`AgaStage`], a game never replaces it.
@@ -102,28 +121,36 @@ impl AgaStage {
 
     /// Takes off the core what the game has despawned.
     pub(crate) fn drop_gone(&mut self) {
-        for gone in std::mem::take(&mut self.gone) {
-            match gone {
-                Gone::Instance(id) => self.core_mut().despawn(id),
-                Gone::Scene(id) => self.core_mut().despawn_scene(id),
-                Gone::Boid(scene, id) => self.core_mut().despawn_boid(scene, id),
-            }
-            self.forget(gone);
+        if self.gone.is_empty() {
+            return;
         }
+        let all = std::mem::take(&mut self.gone);
+        let core = self.core_mut();
+        core.expect_to_lose(&all.iter().flat_map(|gone| gone.instances(core)).collect::<Vec<_>>());
+        for &gone in &all {
+            match gone {
+                Gone::Instance(id) => core.despawn(id),
+                Gone::Scene(id) => core.despawn_scene(id),
+                Gone::Boid(scene, id) => core.despawn_boid(scene, id),
+            }
+        }
+        self.forget(&all);
     }
 
-    fn forget(&mut self, gone: Gone) {
-        match gone {
-            Gone::Instance(id) => {
-                self.roster_mut().instances.remove(&id);
-                self.roster_mut().rounded_roots.remove(&id);
+    fn forget(&mut self, all: &[Gone]) {
+        let (core, roster) = (&self.core, Arc::make_mut(&mut self.roster));
+        for gone in all {
+            match gone {
+                Gone::Instance(id) => {
+                    roster.instances.remove(id);
+                    roster.rounded_roots.remove(id);
+                }
+                Gone::Scene(id) => _ = roster.scenes.remove(id),
+                Gone::Boid(..) => {}
             }
-            Gone::Scene(id) => {
-                let (core, roster) = (&self.core, Arc::make_mut(&mut self.roster));
-                roster.scenes.remove(&id);
-                roster.rounded_roots.retain(|id, _| core.instance(*id).is_some());
-            }
-            Gone::Boid(..) => {}
+        }
+        if all.iter().any(|gone| matches!(gone, Gone::Scene(_))) {
+            roster.rounded_roots.retain(|id, _| core.instance(*id).is_some());
         }
     }
 
@@ -164,7 +191,8 @@ impl AgaStage {
     /// At the next update each root goes to its saved place, even if the game has moved it meanwhile.
     pub fn restore(&mut self, save: &Save) -> Result<(), RestoreError> {
         let core = self.core.restored(save, None)?;
-        std::mem::take(&mut self.gone).into_iter().for_each(|gone| self.forget(gone));
+        let gone = std::mem::take(&mut self.gone);
+        self.forget(&gone);
         let roster = self.roster.by_name(&self.core, &core);
         self.replace_core(core, roster);
         Ok(())

@@ -80,9 +80,9 @@ impl Roster {
         let instance = |(id, member): (&InstanceId, &Member)| {
             Some((new.find(SceneId::OPEN, old.instance(*id)?.name())?, member.clone()))
         };
-        let ids: HashMap<_, _> = new.scenes().map(|scene| (scene.name(), scene.id())).collect();
+
         let scene = |(id, member): (&SceneId, &Member)| {
-            Some((*ids.get(old.scene(*id)?.name())?, member.clone()))
+            Some((new.find_scene(old.scene(*id)?.name())?.id(), member.clone()))
         };
         Self {
             instances: self.instances.iter().filter_map(instance).collect(),

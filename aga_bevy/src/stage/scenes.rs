@@ -5,16 +5,45 @@ use crate::Id;
 use crate::asset::Origin;
 use aga_core::flock::BoidId;
 use aga_core::stage::{InstanceId, SceneId};
+use bevy::ecs::entity::EntityHashMap;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use std::collections::BTreeMap;
 
-#[derive(Resource, Default, Deref, DerefMut)]
-pub(crate) struct SceneTable(BTreeMap<SceneId, SceneEntry>);
+#[derive(Resource, Default, Deref)]
+pub(crate) struct SceneTable {
+    #[deref]
+    entries: BTreeMap<SceneId, SceneEntry>,
+    ids: EntityHashMap<SceneId>,
+}
 
 impl SceneTable {
     pub fn id_of(&self, entity: Entity) -> Option<SceneId> {
-        self.iter().find(|(_, scene)| scene.entity == entity).map(|(id, _)| *id)
+        self.ids.get(&entity).copied()
+    }
+
+    /// Its `entity` must stay as it is.
+    pub fn get_mut(&mut self, id: &SceneId) -> Option<&mut SceneEntry> {
+        self.entries.get_mut(id)
+    }
+
+    pub fn insert(&mut self, id: SceneId, entry: SceneEntry) {
+        self.remove(&id);
+        self.ids.insert(entry.entity, id);
+        self.entries.insert(id, entry);
+    }
+
+    pub fn remove(&mut self, id: &SceneId) -> Option<SceneEntry> {
+        let entry = self.entries.remove(id)?;
+        if self.id_of(entry.entity) == Some(*id) {
+            self.ids.remove(&entry.entity);
+        }
+        Some(entry)
+    }
+
+    /// Empties it.
+    pub fn take(&mut self) -> BTreeMap<SceneId, SceneEntry> {
+        std::mem::take(self).entries
     }
 }
 

@@ -39,13 +39,17 @@ pub(super) fn report(world: &mut World, mut events: Local<Vec<StageEvent>>) {
         events.iter().for_each(|event| history.record(event, stage));
     });
     let mut notices = std::mem::take(&mut *world.resource_mut::<Notices>());
-    let (begun, touched) = (!notices.ready.is_empty(), std::mem::take(&mut notices.touched));
+    let (begun, mut touched) = (!notices.ready.is_empty(), std::mem::take(&mut notices.touched));
     report_notices(world, notices, world.resource::<CurrentUpdate>().began.min(time));
     events.drain(..).for_each(|event| _ = dispatch(world, event));
     // If an observer has replaced the stage, the entities' ids mean nothing on it until the next update.
     if !is_replaced(world) {
-        pairing::report_rest(world, touched, time);
+        pairing::report_rest(world, &touched, time);
     }
+    // The next update fills the same memory.
+    touched.clear();
+    touched.append(&mut world.resource_mut::<Notices>().touched);
+    world.resource_mut::<Notices>().touched = touched;
     all_loaded::report(world, begun);
     if !is_replaced(world) {
         world.run_schedule(AgaFinish);

@@ -118,9 +118,9 @@ pub(super) fn report_leaps(
 }
 
 /// After an update's events, mends whatever they have left untold of these instances, as a seek does for its cast.
-pub(super) fn report_rest(world: &mut World, touched: Vec<InstanceId>, time: Duration) {
+pub(super) fn report_rest(world: &mut World, touched: &[InstanceId], time: Duration) {
     let mut corrections = Corrections::default();
-    for id in touched {
+    for &id in touched {
         let Some((view, entry)) = world
             .resource::<AgaStage>()
             .instance(id)

@@ -181,6 +181,8 @@ impl Compiler<'_> {
         draft.actor.has_markers = markers.clone().next().is_some();
         draft.actor.has_spans = markers.any(|marker| marker.edge == Edge::Begin);
         draft.actor.models_to_mend = self.models_to_mend(&draft.actor);
+        // As in `Draft::signs`.
+        draft.actor.tables = Default::default();
         draft.actor
     }
 

@@ -151,7 +151,8 @@ impl Draft {
                 Pace::Shared
             }
         });
-        let (paces, signs) = (paces.collect(), self.signs(playback, &clips));
+        let paces = paces.collect();
+        let signs = self.signs(playback, &clips);
         let Source::Blend(blend) = &mut playback.source else { return };
         blend.paces = paces;
         blend.signs = signs;
@@ -163,7 +164,9 @@ impl Draft {
     }
 
     /// See [`Blend::signs`].
-    fn signs(&self, playback: &Playback, clips: &[usize]) -> Vec<Vec<Sign>> {
+    fn signs(&mut self, playback: &Playback, clips: &[usize]) -> Vec<Vec<Sign>> {
+        // The actor is still changing, so what posing keeps of it may be out of date.
+        self.actor.tables = Default::default();
         let (actor, is_base) = (&self.actor, self.actor.layers.is_empty());
         let (rest, mut scratch) = (&actor.skeleton.rest, Scratch::default());
         let mut rotations_at = |clip: usize, look: usize| -> Vec<Quat> {

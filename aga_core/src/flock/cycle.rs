@@ -7,15 +7,13 @@ use super::plan::Plan;
 use super::scratch::Scratch;
 use super::settings::Layers;
 use super::steer::{Snapshot, WARY};
-use super::{Flock, Rule, Workers};
+use super::{Flock, Rule, Workers, for_each_part};
 
 use crate::event::FlockEvent;
 use crate::time::Nanos;
 use glam::Vec3;
 use std::sync::Arc;
 
-/// The fewest boids that are worth a job.
-const JOB: usize = 256;
 /// Boids whose state is fetched together, so that their cache misses overlap.
 const BATCH: usize = 64;
 
@@ -190,18 +188,7 @@ impl Flock {
         };
         let (order, results) = (&scratch.order, &mut scratch.results);
         results.resize(order.len(), Motion::default());
-        // Some parts of a flock cost more than others, so give each thread several jobs.
-        let size = order.len().div_ceil(workers.count().clamp(1, 1024) * 4).max(JOB);
-        if workers.count() < 2 || order.len() <= size {
-            work(order.as_slice(), results.as_mut_slice());
-            return;
-        }
-        let work = &work;
-        let parts = order.chunks(size).zip(results.chunks_mut(size));
-        let mut jobs: Vec<_> = parts.map(|(slots, part)| move || work(slots, &mut *part)).collect();
-        let mut jobs: Vec<_> =
-            jobs.iter_mut().map(|job| job as &mut (dyn FnMut() + Send)).collect();
-        workers.run(&mut jobs);
+        for_each_part(workers, results, |first, part| work(&order[first..][..part.len()], part));
     }
 
     /// Reports each friend that has come into the space of a boid that is due.

@@ -34,8 +34,8 @@ pub use obstacle::Obstacle;
 pub(crate) use obstacle::skin;
 pub use rule::{BoidView, Neighbour, Rule};
 pub use state::{Flock, Status};
-pub(crate) use workers::Serial;
 pub use workers::Workers;
+pub(crate) use workers::{Serial, for_each_part};
 pub use world::World;
 
 /// The variables that a flock sets on a boid's body, if the body declares them.

@@ -191,6 +191,11 @@ impl Flock {
         members.into_iter().flatten().map(move |&slot| self.id(slot))
     }
 
+    /// Whether it has no group and no obstacle, and has never had a boid.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.slots.is_empty() && self.group_names.is_empty() && self.obstacles.is_empty()
+    }
+
     /// Whether there is a group of this name, with or without members.
     pub(crate) fn has_group(&self, name: &str) -> bool {
         self.group_names.contains_key(name)

@@ -29,8 +29,13 @@ pub use clip::frames::Frame;
 pub use ease::Ease;
 pub use modify::{Ground, GroundHit, Modifiers};
 pub use pose::evaluate::Scratch;
-#[doc(hidden)]
-pub use pose::reach::ReachGoals;
 pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target};
 pub use tape::cells::{Tapes, Word};
 pub use tape::parse::TapeError;
+#[doc(hidden)]
+pub use {
+    actor::tables::Extent,
+    pose::held::HeldPose,
+    pose::reach::ReachGoals,
+    pose::skin::{Skin, SkinJoint, Skinner},
+};

@@ -45,21 +45,32 @@ impl Stage {
             let next_input = self.state.inbox.next_time().map(|time| Wake::at(time, Phase::Input));
             let next_input = next_input.filter(|input| *input < limit);
             if let Some((wake, sleeper)) = self.queue.pop_before(next_input.unwrap_or(limit)) {
+                if wake.time > self.state.now || sleeper.instance().is_none() {
+                    self.end_survey();
+                }
                 self.state.now = self.state.now.max(wake.time);
                 match sleeper {
-                    Sleeper::Instance(id) => self.wake_instance(id, wake, host),
+                    Sleeper::Instance(id) if self.take_idle_turn(id, wake) => {}
+                    Sleeper::Instance(id) => {
+                        if wake.phase == Phase::Task {
+                            self.survey(wake, host);
+                        }
+                        self.wake_instance(id, wake, host);
+                    }
                     Sleeper::Scene(id) if wake.phase == Phase::Flock => self.cycle_flock(id, host),
                     Sleeper::Scene(id) => self.loop_or_finish(id),
                 }
             } else if let Some((time, id, input)) =
                 self.state.inbox.0.pop_front_if(|_| next_input.is_some())
             {
+                self.end_survey();
                 self.state.now = self.state.now.max(time);
                 self.take_input(id, input);
             } else {
                 break;
             }
         }
+        self.end_survey();
         self.state.now = limit.time;
         self.queue.tidy(&self.state);
     }

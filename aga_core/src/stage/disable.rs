@@ -14,7 +14,8 @@ impl Stage {
         };
         let (now, scene, boid) = (self.state.now, instance.scene, instance.boid);
         if disabled {
-            self.reachers.remember_targets(&mut self.state, &self.tags, id);
+            self.expect_to_lose(&[id]);
+            self.reachers.note_gone(id);
         }
         if let Some(boid) = boid {
             self.set_boid_disabled(scene, boid, disabled);

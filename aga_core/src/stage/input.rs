@@ -90,7 +90,7 @@ impl Stage {
                 self.schedule(id);
             }
         }
-        self.check_nevers(scene, &Alone);
+        self.check_nevers(id, &Alone);
     }
 
     /// Carries out an input, or says why it can't be used.

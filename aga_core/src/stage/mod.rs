@@ -6,10 +6,12 @@
 // The parts that a stage owns. None of them knows `Stage`.
 mod camera;
 mod channels;
+mod nevers;
 mod outbox;
 mod queue;
 mod sense;
 mod state;
+mod survey;
 mod wake;
 
 // What a stage does with its parts.
@@ -17,6 +19,8 @@ mod advance;
 mod disable;
 mod framing;
 mod input;
+mod look_ahead;
+mod options;
 mod reload;
 mod save;
 mod scene;
@@ -39,10 +43,12 @@ pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskVie
 use crate::motion::body::Effects;
 use crate::time::Nanos;
 use channels::Channels;
+use nevers::Nevers;
 use outbox::Outbox;
 use queue::Queue;
 use sense::{Finder, Reachers, TagIndex};
-use state::State;
+use state::{Directory, State};
+use survey::Survey;
 
 /// Every running scene and instance.
 #[derive(Clone, Debug)]
@@ -53,6 +59,8 @@ pub struct Stage {
     tags: TagIndex,
     reachers: Reachers,
     channels: Channels,
+    nevers: Nevers,
+    survey: Survey,
     outbox: Outbox,
     /// Empty between steps. It is kept so that a step allocates nothing.
     effects: Effects,
@@ -72,13 +80,16 @@ impl Stage {
     }
 
     /// A stage whose instances have yet to be registered and scheduled.
-    fn with_state(state: State) -> Self {
+    fn with_state(mut state: State) -> Self {
+        state.directory = Directory::of(&state.scenes);
         Self {
             state,
             queue: Queue::default(),
             tags: TagIndex::default(),
             reachers: Reachers::default(),
             channels: Channels::default(),
+            nevers: Nevers::default(),
+            survey: Survey::default(),
             outbox: Outbox::default(),
             effects: Effects::default(),
             explains: false,

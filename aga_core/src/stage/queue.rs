@@ -1,11 +1,16 @@
 //! The one queue: who acts next, by time, then phase, then round, then age.
 
-use super::state::{RunningInstance, State};
+use super::state::{Clock, RunningInstance, State};
 use super::wake::{Phase, Wake};
 use crate::id::{InstanceId, SceneId};
 use crate::time::Nanos;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// An empty group keeps its memory, unless that would hold more sleepers than this.
+const KEPT: usize = 256;
 
 /// Whom the queue wakes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,12 +19,34 @@ pub(super) enum Sleeper {
     Scene(SceneId),
 }
 
+impl Sleeper {
+    pub fn instance(self) -> Option<InstanceId> {
+        match self {
+            Self::Instance(id) => Some(id),
+            Self::Scene(_) => None,
+        }
+    }
+}
+
+/// When an instance's body next has something to do, by this clock.
+#[inline]
+pub(super) fn body_wake(instance: &RunningInstance, clock: &Clock, now: Nanos) -> Option<Wake> {
+    let (body, actor) = instance.body_and_actor()?;
+    let next = body.next_step(actor)?;
+    Some(Wake::at(clock.stage(next.time).max(now), next.due.into()))
+}
+
 /// Sleepers, grouped by when they wake.
 ///
 /// Nothing is taken out when a sleeper's time changes. The sleeper keeps its true time, and other entries are passed over.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Queue {
-    groups: BTreeMap<Wake, Group>,
+    /// Each place that has sleepers, with the index of its group.
+    places: BinaryHeap<Reverse<(Wake, usize)>>,
+    group_at: FxHashMap<Wake, usize>,
+    groups: Vec<Group>,
+    /// The empty groups, which are kept for their memory.
+    free: Vec<usize>,
     entries: usize,
     latest_turn: Option<Turn>,
 }
@@ -40,7 +67,15 @@ struct Turn {
 
 impl Queue {
     fn push(&mut self, wake: Wake, sleeper: Sleeper) {
-        let Group { sleepers, sorted } = self.groups.entry(wake).or_default();
+        let index = *self.group_at.entry(wake).or_insert_with(|| {
+            let index = self.free.pop().unwrap_or_else(|| {
+                self.groups.push(Group::default());
+                self.groups.len() - 1
+            });
+            self.places.push(Reverse((wake, index)));
+            index
+        });
+        let Group { sleepers, sorted } = &mut self.groups[index];
         // A group is sorted when it starts to play. Inserting in order then saves sorting it again, unless that would move many.
         let at = match sorted {
             true => sleepers.partition_point(|other| *other > sleeper),
@@ -57,21 +92,34 @@ impl Queue {
 
     /// Takes the first sleeper, if it wakes before `limit`.
     pub fn pop_before(&mut self, limit: Wake) -> Option<(Wake, Sleeper)> {
-        let mut first = self.groups.first_entry().filter(|first| *first.key() < limit)?;
-        let (wake, Group { sleepers, sorted }) = (*first.key(), first.get_mut());
+        let Reverse((wake, index)) = *self.places.peek().filter(|first| first.0.0 < limit)?;
+        let Group { sleepers, sorted } = &mut self.groups[index];
         if !std::mem::replace(sorted, true) {
             sleepers.sort_by(|a, b| b.cmp(a));
         }
         let sleeper = sleepers.pop();
         if sleepers.is_empty() {
-            first.remove();
+            *sorted = false;
+            if sleepers.capacity() > KEPT {
+                sleepers.shrink_to_fit();
+            }
+            self.places.pop();
+            self.group_at.remove(&wake);
+            self.free.push(index);
         }
         self.entries -= 1;
         Some((wake, sleeper?))
     }
 
+    /// Those that are left at the place that was last popped, with the oldest last.
+    #[inline]
+    pub fn waiting_at(&self, wake: Wake) -> &[Sleeper] {
+        let first = self.places.peek().filter(|first| first.0.0 == wake);
+        first.map_or(&[], |Reverse((_, index))| &self.groups[*index].sleepers)
+    }
+
     pub fn next_time(&self) -> Option<Nanos> {
-        self.groups.first_key_value().map(|(wake, _)| wake.time)
+        self.places.peek().map(|Reverse((wake, _))| wake.time)
     }
 
     /// Notes that a task is having its turn, so that its next comes after the other tasks have had theirs.
@@ -97,8 +145,10 @@ impl Queue {
         if self.entries <= 4 * state.instances.slots.len() + 1024 {
             return;
         }
-        self.entries = 0;
-        for (wake, Group { mut sleepers, .. }) in std::mem::take(&mut self.groups) {
+        let mut old =
+            std::mem::replace(self, Self { latest_turn: self.latest_turn, ..Self::default() });
+        for Reverse((wake, index)) in old.places {
+            let mut sleepers = std::mem::take(&mut old.groups[index].sleepers);
             sleepers.sort();
             sleepers.dedup();
             for sleeper in sleepers {
@@ -115,15 +165,20 @@ impl Queue {
         }
     }
 
+    /// Gives an instance another place in the queue, or none.
+    #[inline]
+    pub fn wake_instance_at(&mut self, instance: &mut RunningInstance, wake: Option<Wake>) {
+        if let Some(wake) = wake.filter(|wake| instance.wake != Some(*wake)) {
+            self.push(wake, Sleeper::Instance(instance.id));
+        }
+        instance.wake = wake;
+    }
+
     /// Queues an instance for when it next has something to do, and tells its scenes whether it has finished.
     pub fn schedule_instance(&mut self, state: &mut State, id: InstanceId) {
         let now = state.now;
         let Some(instance) = state.get_mut(id) else { return };
-        let wake = self.next_wake(instance, now);
-        if let Some(wake) = wake.filter(|wake| instance.wake != Some(*wake)) {
-            self.push(wake, Sleeper::Instance(id));
-        }
-        instance.wake = wake;
+        self.wake_instance_at(instance, self.next_wake(instance, now));
 
         let works = !instance.failed;
         let moving = works && instance.body_and_actor().is_some_and(|(body, _)| body.is_busy());
@@ -143,10 +198,7 @@ impl Queue {
 
     fn next_wake(&self, instance: &RunningInstance, now: Nanos) -> Option<Wake> {
         let on_stage = |local| instance.clock.stage(local).max(now);
-        let of_body = instance
-            .body_and_actor()
-            .and_then(|(body, actor)| body.next_step(actor))
-            .map(|next| Wake::at(on_stage(next.time), next.due.into()));
+        let of_body = body_wake(instance, &instance.clock, now);
         let of_task = instance.task.as_ref().and_then(|task| {
             if task.cell_ended {
                 return Some(Wake::at(now, Phase::CellEnd));

@@ -7,6 +7,7 @@ use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
 use crate::scene::{Instance, Role};
 use smol_str::format_smolstr;
+use triomphe::UniqueArc;
 
 impl Stage {
     /// Adds an instance to the open scene. If its name is taken it becomes `name#2`, `name#3` and so on.
@@ -40,6 +41,22 @@ impl Stage {
             scene.despawned.insert(instance.name.clone());
         }
         self.remove_instance(id);
+    }
+
+    /// Despawns several instances as one change.
+    ///
+    /// Each despawn makes every chain that reaches for one of its tags look for another member. Here they look once.
+    pub fn despawn_all(&mut self, ids: &[InstanceId]) {
+        self.expect_to_lose(ids);
+        ids.iter().for_each(|id| self.despawn(*id));
+    }
+
+    /// Does for these instances at once what despawning or disabling each would do for the chains that reach.
+    ///
+    /// They must all be despawned or disabled next.
+    #[doc(hidden)]
+    pub fn expect_to_lose(&mut self, ids: &[InstanceId]) {
+        self.reachers.remember_targets(&mut self.state, &self.tags, ids);
     }
 
     /// Sets the frame in which an instance of the open scene stands: the world placement of its parent.
@@ -80,7 +97,7 @@ impl Stage {
             stream(state.seed, state.scenes.get(&scene).map_or("", |scene| &scene.name), &def.name);
         let instance = RunningInstance::new(id, scene, origin, def, rng, state.now);
         let checked = instance.check_params();
-        state.instances.put(Box::new(instance));
+        state.instances.put(UniqueArc::new(instance));
         self.register(id);
         self.finish_step(id, checked);
         id
@@ -88,8 +105,8 @@ impl Stage {
 
     /// As [`Self::despawn`], but its scene does not remember that it is gone.
     pub(super) fn remove_instance(&mut self, id: InstanceId) {
+        self.expect_to_lose(&[id]);
         self.reachers.forget(id);
-        self.reachers.remember_targets(&mut self.state, &self.tags, id);
         self.unregister(id);
         let Some(instance) = self.state.instances.remove(id) else { return };
         self.queue.count_busy(&mut self.state, instance.awaited_by, -1);
@@ -116,6 +133,7 @@ impl Stage {
     pub(super) fn register(&mut self, id: InstanceId) {
         let Some(instance) = self.state.instances.get(id) else { return };
         self.tags.add(instance);
+        self.state.directory.add_instance(instance.scene, &instance.name);
         if let Some(scene) = self.state.scenes.get_mut(&instance.scene) {
             scene.names.insert(instance.name.clone(), id);
             scene.roster += 1;
@@ -128,6 +146,7 @@ impl Stage {
         self.channels.disconnect(&self.state, id);
         let Some(instance) = self.state.instances.get(id) else { return };
         self.tags.remove(instance);
+        self.state.directory.remove_instance(instance.scene, &instance.name);
         if let Some(scene) = self.state.scenes.get_mut(&instance.scene) {
             scene.names.remove(&instance.name);
             scene.roster += 1;

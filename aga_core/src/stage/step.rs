@@ -7,7 +7,7 @@ use crate::Name;
 use crate::diagnostic::unknown;
 use crate::event::{Event, EventKind};
 use crate::expr::{Locals, built_in};
-use crate::id::{InstanceId, SceneId};
+use crate::id::InstanceId;
 use crate::motion::Target;
 use crate::motion::body::{Body, LayerEvent, Step};
 use crate::time::Nanos;
@@ -22,6 +22,7 @@ impl Stage {
         due: Option<Nanos>,
         work: impl FnOnce(&mut Body, &mut Step) -> Result<(), String>,
     ) {
+        let stood = self.tags.watch(&self.state, id);
         // It is taken out of the table, so that it can change while the other instances are read.
         let Some(mut taken) = self.state.instances.take(id) else { return };
         if taken.body.is_none() {
@@ -96,8 +97,9 @@ impl Stage {
             result = result.and_then(|()| instance.count_step(stage_now, automatic));
         }
         // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
-        let scene_to_check = (due.is_some() && instance.task.is_none()).then_some(instance.scene);
+        let checks_nevers = due.is_some() && instance.task.is_none();
         self.state.instances.put(taken);
+        self.tags.note_move(&self.state, id, stood);
         for owner in effects.released.drain(..) {
             if let Some(task) = self.state.task_mut(owner) {
                 task.cell_ended = true;
@@ -120,11 +122,12 @@ impl Stage {
             _ = self.carry_out(task, Input::Raise("refused".into()));
         }
         if let Some(change) = flock_change {
+            self.end_survey();
             self.join_flock(id, change.group);
         }
         self.finish_step(id, result);
-        if let Some(scene) = scene_to_check {
-            self.check_nevers(scene, &Alone);
+        if checks_nevers {
+            self.check_nevers(id, &Alone);
         }
     }
 
@@ -201,15 +204,23 @@ impl Stage {
         let Some(instance) = self.state.get_mut(id) else { return };
         self.outbox.touch(instance);
         self.reachers.note(instance);
+        self.nevers.note(instance);
+        self.survey.forget(id);
         self.queue.schedule_instance(&mut self.state, id);
     }
 
-    /// Reports each `NEVER` of a scene that has just come true.
-    pub(super) fn check_nevers(&mut self, id: SceneId, host: &dyn Host) {
-        let scene = self.state.scenes.get(&id).filter(|scene| !scene.def.nevers.is_empty());
-        let Some(def) = scene.map(|scene| scene.def.clone()) else { return };
-        for never in &def.nevers {
-            let senses = Senses { finder: self.finder(), scene: id, asker: None, host };
+    /// After a change to an instance, reports each `NEVER` of its scene that has just come true.
+    pub(super) fn check_nevers(&mut self, changed: InstanceId, host: &dyn Host) {
+        let Some(instance) = self.state.get(changed) else { return };
+        let id = instance.scene;
+        let Some(scene) = self.state.scenes.get(&id).filter(|scene| !scene.def.nevers.is_empty())
+        else {
+            return;
+        };
+        self.nevers.note(instance);
+        let def = scene.def.clone();
+        for never in self.nevers.take_due(id, scene).into_iter().map(|index| &def.nevers[index]) {
+            let senses = Senses::of_scene(self.finder(), id, host);
             let holds = Locals::of_scene(&senses).holds(&never.condition.tree) == Ok(true);
             let Some(scene) = self.state.scenes.get_mut(&id) else { return };
             if !holds {

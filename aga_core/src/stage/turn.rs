@@ -1,20 +1,20 @@
 //! A task's turn: looking around, choosing a transition, firing it and arriving.
 
 use super::Stage;
-use super::channels::ChannelEnd;
+use super::options::{Holding, Options, holding_events, options};
 use super::sense::{Host, Senses};
-use super::state::{Decision, RunningInstance, RunningTask, Timer};
+use super::state::{Decision, RunningTask, Timer};
 use crate::Name;
 use crate::event::EventKind;
 use crate::expr::{Params, Value};
 use crate::id::InstanceId;
 use crate::motion::body::layer::{Author, Entry, WordSource};
 use crate::random::draw;
-use crate::task::step::{Candidates, Choice, View};
-use crate::task::{Machine, Task, Transition, Verdict};
+use crate::task::step::Choice;
+use crate::task::{Machine, Task, Transition};
 use crate::time::Nanos;
 use smallvec::SmallVec;
-use std::cell::Cell;
+
 use std::sync::Arc;
 
 /// One task at work on a stage.
@@ -22,37 +22,6 @@ pub(super) struct Turn<'a> {
     pub stage: &'a mut Stage,
     pub id: InstanceId,
     pub host: &'a dyn Host,
-}
-
-/// What a task can take now.
-#[derive(Default)]
-struct Options {
-    candidates: Candidates,
-    partners: SmallVec<[Partner; 2]>,
-    /// Each transition that was looked at, and what was found. Empty unless the stage explains.
-    verdicts: Vec<(usize, Verdict)>,
-}
-
-/// The task at the other end of a transition's `SEND` or `RECEIVE`.
-struct Partner {
-    transition: usize,
-    id: InstanceId,
-}
-
-/// An event that holds, and that a task must remember.
-struct Holding {
-    text: Name,
-    /// Whether it has a `FOR`.
-    is_timed: bool,
-}
-
-/// Whether an instance's task is free to take part in a rendezvous.
-fn can_answer(instance: &RunningInstance) -> bool {
-    instance.task.as_ref().is_some_and(|task| task.stack.is_idle())
-        && instance.body_is_free()
-        && instance.loan.is_none()
-        && !instance.failed
-        && !instance.clock.is_stopped()
 }
 
 impl Turn<'_> {
@@ -79,14 +48,16 @@ impl Turn<'_> {
     /// Lets the task look around and take at most one transition.
     pub fn take(mut self) {
         let now = self.stage.state.now;
+        let stood = self.stage.tags.watch(&self.stage.state, self.id);
         if let Some(instance) = self.stage.state.get_mut(self.id)
             && let Some(task) = &mut instance.task
         {
+            // At any speed but 1 this may round its time, and so its place.
             let local = instance.clock.advance_to_due(now, task.wake_at);
             task.wake_at = task.not_before;
-            if local >= task.not_before
-                && let Err(why) = self.choose()
-            {
+            let may_choose = local >= task.not_before;
+            self.stage.tags.note_move(&self.stage.state, self.id, stood);
+            if may_choose && let Err(why) = self.choose() {
                 return self.stage.finish_step(self.id, Err(why));
             }
         }
@@ -96,12 +67,13 @@ impl Turn<'_> {
     /// Draws one of the transitions that can be taken and fires it, with its partner's if it is a rendezvous.
     fn choose(&mut self) -> Result<(), String> {
         self.watch_events()?;
-        let Options { mut candidates, partners, verdicts } = self.options()?;
+        let Some(senses) = self.senses() else { return Ok(()) };
+        let Options { mut candidates, partners, verdicts } = options(self.stage, &senses)?;
         let now = self.stage.state.now;
         let explains = self.stage.explains;
         let Some(instance) = self.stage.state.get_mut(self.id) else { return Ok(()) };
         let body_is_free = instance.body_is_free();
-        let scene = instance.scene;
+
         if !candidates.is_empty() {
             instance.count_step(now, 1)?;
         }
@@ -139,25 +111,14 @@ impl Turn<'_> {
             let result = vars.and_then(|vars| self.of(partner).fire(&choice, vars, false));
             self.stage.finish_step(partner, result);
         }
-        self.stage.check_nevers(scene, self.host);
+        self.stage.check_nevers(self.id, self.host);
         Ok(())
     }
 
     /// Starts and stops the timers of `FOR`, and forgets the fired events that no longer hold.
     fn watch_events(&mut self) -> Result<(), String> {
         let Some(senses) = self.senses() else { return Ok(()) };
-        let task = senses.asker.and_then(|instance| instance.task.as_ref());
-        let Some((view, task)) = senses.task_view().zip(task) else { return Ok(()) };
-        let mut holding = SmallVec::<[Holding; 4]>::new();
-        for (depth, transition) in task.watched(view.task) {
-            let Some(event) = &transition.event else { continue };
-            let is_timed = transition.held.is_some();
-            if (is_timed || (transition.interrupt && task.fired.contains(&event.text)))
-                && view.holds(depth, &transition.event)?
-            {
-                holding.push(Holding { text: event.text.clone(), is_timed });
-            }
-        }
+        let mut holding = holding_events(&senses)?;
         let Some((task, _, now)) = self.task_mut() else { return Ok(()) };
         task.fired.retain(|event| holding.iter().any(|holding| holding.text == *event));
         holding.retain(|holding| holding.is_timed);
@@ -170,59 +131,7 @@ impl Turn<'_> {
         Ok(())
     }
 
-    /// The options of the outermost machine of the stack that has any.
-    fn options(&self) -> Result<Options, String> {
-        let stage = &*self.stage;
-        let Some(instance) = stage.state.get(self.id) else { return Ok(Options::default()) };
-        let senses = Senses::of(stage.finder(), instance, self.host);
-        let Some((view, task)) = senses.task_view().zip(instance.task.as_ref()) else {
-            return Ok(Options::default());
-        };
-        // The partner that the transition being judged has asked, if any.
-        let asked = Cell::new(None);
-        let ask_partner =
-            |channel: &Name, sends: bool, ask: &mut dyn FnMut(View) -> Result<(), String>| {
-                let end = ChannelEnd { scene: instance.scene, channel: channel.clone(), sends };
-                let others =
-                    stage.channels.tasks_at(&end).iter().filter(|other| **other != self.id);
-                let oldest = others
-                    .filter_map(|other| stage.state.get(*other))
-                    .find(|other| !other.is_disabled());
-                let Some(other) = oldest.filter(|other| can_answer(other)) else { return Ok(()) };
-                asked.set(Some(other.id));
-                Senses::of(stage.finder(), other, self.host).task_view().map_or(Ok(()), ask)
-            };
-        for (depth, frame) in task.stack.0.iter().enumerate() {
-            let wanted = |_, transition: &Transition| match frame.doing {
-                Some(_) => {
-                    transition.interrupt
-                        && transition
-                            .event
-                            .as_ref()
-                            .is_none_or(|event| !task.fired.contains(&event.text))
-                }
-                None => instance.body_is_free(),
-            };
-            let mut partners = SmallVec::new();
-            let mut verdicts = Vec::new();
-            let candidates =
-                view.candidates(depth, &wanted, &ask_partner, &mut |transition, verdict| {
-                    if verdict != Verdict::Outranked {
-                        partners.extend(asked.take().map(|id| Partner { transition, id }));
-                    }
-                    if stage.explains {
-                        verdicts.retain(|(other, _)| *other != transition);
-                        verdicts.push((transition, verdict));
-                    }
-                })?;
-            if !candidates.is_empty() {
-                return Ok(Options { candidates, partners, verdicts });
-            }
-        }
-        Ok(Options::default())
-    }
-
-    /// See [`View::assigned`].
+    /// See [`View::assigned`](crate::task::step::View::assigned).
     fn assigned(&self, choice: &Choice) -> Result<Option<Vec<Value>>, String> {
         let Some(senses) = self.senses() else { return Ok(None) };
         senses.task_view().map_or(Ok(None), |view| view.assigned(choice))
@@ -358,7 +267,7 @@ impl Turn<'_> {
         let ended = instance.task.as_ref().is_some_and(|task| {
             task.cell_ended && !task.stack.is_idle() && !task.bodies.iter().any(still_plays)
         });
-        let scene = instance.scene;
+
         if let Some((task, ..)) = self.task_mut() {
             task.cell_ended = false;
         }
@@ -367,7 +276,7 @@ impl Turn<'_> {
             Err(why) => self.stage.finish_step(id, Err(why)),
         }
         if ended {
-            self.stage.check_nevers(scene, self.host);
+            self.stage.check_nevers(self.id, self.host);
         }
     }
 

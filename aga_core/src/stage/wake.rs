@@ -4,7 +4,7 @@ use crate::motion::body::Due;
 use crate::time::Nanos;
 
 /// A place in the queue. The least comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Wake {
     pub time: Nanos,
     pub phase: Phase,
@@ -13,7 +13,7 @@ pub(crate) struct Wake {
 }
 
 /// The order of things at one instant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Phase {
     /// Cells end, and tasks arrive.
     CellEnd,

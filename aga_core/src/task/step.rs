@@ -5,11 +5,12 @@ use crate::Name;
 use crate::chart::{History, Level};
 use crate::expr::{Expr, Expression, Locals, Params, Type, Value, World};
 use crate::limits;
+use crate::reuse::clone_by_field;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 /// One machine of a task: the task's own, or one that was called.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Frame {
     pub machine: u32,
     /// The state last arrived in.
@@ -18,6 +19,8 @@ pub(crate) struct Frame {
     pub doing: Option<Doing>,
     pub history: History,
 }
+
+clone_by_field!(Frame: machine, state, vars, doing, history);
 
 /// A transition under way.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,8 +33,10 @@ pub(crate) struct Doing {
 }
 
 /// The machines of one instance, each called by the one before. Never empty.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Stack(pub SmallVec<[Frame; 1]>);
+
+clone_by_field!(Stack: 0);
 
 /// What a machine can ask beyond its expressions.
 pub(crate) trait Context: World {

@@ -4,6 +4,7 @@ use super::feet::{Feet, Footwork};
 use super::names::Names;
 use super::playback::Cue;
 use super::playback::{ClipMarker, Playback, Source};
+use super::tables::{LazyTables, Tables};
 use super::travel::{RootAxes, RootPath};
 use super::variant::ClipSet;
 use crate::Name;
@@ -102,6 +103,7 @@ pub struct Actor {
     pub(crate) springs: crate::rig::spring::Springs,
     /// What its operations may name.
     pub(crate) names: Names,
+    pub(crate) tables: LazyTables,
 }
 
 /// Clips that an actor has taken from a file or from another actor.
@@ -414,6 +416,17 @@ impl Layer {
 }
 
 impl Actor {
+    #[inline]
+    pub(crate) fn tables(&self) -> &Tables {
+        self.tables.get(&self.skeleton, self.clips.len())
+    }
+
+    /// Whether a joint is a finger of a humanoid, or hangs from one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_finger(&self, joint: usize) -> bool {
+        self.tables().links.get(joint).is_some_and(|link| link.is_finger)
+    }
     /// Lists what its operations may name. The compiler calls it after adding shapes, parts, joints or chains.
     pub(crate) fn index_names(&mut self) {
         self.names = Names::new(&self.parts, &self.shapes, &self.skeleton, &self.chains);

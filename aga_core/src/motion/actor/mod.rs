@@ -8,6 +8,7 @@ pub(crate) mod names;
 pub(crate) mod playback;
 pub(crate) mod rehearsal;
 mod route;
+pub(crate) mod tables;
 mod tape;
 pub(crate) mod travel;
 pub(crate) mod variant;

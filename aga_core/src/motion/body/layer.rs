@@ -10,6 +10,7 @@ use crate::motion::pose::playhead::Playhead;
 use crate::motion::pose::tween::PoseTween;
 use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Layer, Word};
+use crate::reuse::clone_by_field;
 use crate::time::Nanos;
 use serde::Serialize;
 use smallvec::SmallVec;
@@ -17,7 +18,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// One automaton of a running body. Its times are on the instance's own clock.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct LayerState {
     /// The state last reported.
     pub state: u32,
@@ -51,6 +52,11 @@ pub(crate) struct LayerState {
     pub weight: [f32; 2],
     pub weight_since: Nanos,
 }
+
+clone_by_field!(
+    LayerState: state, running, background, history, cut_target, queue, buffered, entered, arrived,
+    wake_at, playing, playheads, pose_tween, markers_fired_to, open_spans, weight, weight_since
+);
 
 /// A symbol that came just before its window.
 #[derive(Clone, Debug, Serialize)]

@@ -13,6 +13,7 @@ use crate::expr::{Params, Value};
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::sides::Side;
 use crate::motion::pose::tween::Tween;
+use crate::reuse::clone_by_field;
 
 use crate::motion::{Actor, Ease, Edge, Frame, Layer, LayerWeight, Op, Source};
 use crate::time::Nanos;
@@ -25,7 +26,7 @@ const LEAP: f32 = 0.1;
 const LEAP_TIME: Nanos = Nanos::ms(250);
 
 /// The state of one running actor. Its times are on the instance's own clock.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub(crate) struct Body {
     /// The base first.
     pub layers: SmallVec<[LayerState; 1]>,
@@ -58,6 +59,11 @@ pub(crate) struct Body {
     /// The base layer starts no cell before then: it has a delay, or is sliding to its place in a cutscene.
     pub not_before: Nanos,
 }
+
+clone_by_field!(
+    Body: layers, vars, look, reaches, joining, held, kept, is_new, jobs, job, tallies, travelled,
+    bend, sides, next_tick, not_before
+);
 
 /// What a body does at an instant, in the order it does it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,6 +4,7 @@ use super::layer::LayerState;
 use super::machine::Body;
 use crate::math::Trs;
 use crate::motion::pose::evaluate::{Scratch, evaluate};
+use crate::motion::pose::held::HeldPose;
 use crate::motion::pose::plan::{Ground, Plan, PoseStep};
 use crate::motion::pose::playhead::Playhead;
 use crate::motion::pose::sides::{MixId, MixKind, Sides};
@@ -179,6 +180,25 @@ impl Body {
         planner.push_ground();
         planner.clips();
         plan.push(PoseStep::Replace);
+    }
+
+    /// Plans the pose, and evaluates it unless `held` can keep the plan.
+    #[inline]
+    pub fn hold_pose(
+        &self,
+        actor: &Actor,
+        now: Nanos,
+        held: &mut HeldPose,
+        room: &mut Vec<Trs>,
+        scratch: &mut Scratch,
+    ) {
+        let mut plan = Plan::new();
+        self.plan(actor, now, &mut plan);
+        if !held.set_plan(actor, &plan) {
+            room.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+            evaluate(&plan, actor, Sides { known: &self.sides, found: None }, room, scratch);
+            held.set(actor, room, scratch);
+        }
     }
 
     /// Plans the pose and evaluates it. `pose` has the length of the skeleton's rest pose.

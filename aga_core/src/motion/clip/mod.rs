@@ -150,8 +150,22 @@ impl Clip {
     /// As [`Self::sample`], for a layer.
     #[inline]
     pub(crate) fn sample_over(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
-        let seconds = self.key_time(seconds);
         Constant::write_all(&self.constants, pose);
+        self.sample_moving(skeleton, seconds, pose);
+    }
+
+    /// The rest pose, with all that [`Self::sample`] writes and [`Self::sample_moving`] does not.
+    pub(crate) fn still_pose(&self, skeleton: &Skeleton) -> Vec<Trs> {
+        let mut pose = skeleton.rest.clone();
+        Constant::write_all(&self.backdrop, &mut pose);
+        Constant::write_all(&self.constants, &mut pose);
+        pose
+    }
+
+    /// Writes the tracks that change.
+    #[inline]
+    pub(crate) fn sample_moving(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
+        let seconds = self.key_time(seconds);
         for table in &self.tables {
             table.sample(seconds, pose);
         }

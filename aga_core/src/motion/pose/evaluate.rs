@@ -19,6 +19,8 @@ pub struct Scratch {
     /// The poses that a plan pushes, one after another.
     stack: Vec<Trs>,
     pub(crate) goals: ReachGoals,
+    /// For [`Tables::extent`](crate::motion::actor::tables::Tables::extent).
+    pub(super) lines: Vec<(f32, f32)>,
 }
 
 /// Writes the pose that a plan describes. `result` has the length of the skeleton's rest pose.
@@ -31,7 +33,9 @@ pub(crate) fn evaluate(
     scratch: &mut Scratch,
 ) {
     let (skeleton, stack) = (&actor.skeleton, &mut scratch.stack);
-    result.copy_from_slice(&skeleton.rest);
+    if !matches!(plan.first(), Some(PoseStep::Sample { .. })) {
+        result.copy_from_slice(&skeleton.rest);
+    }
     stack.clear();
     for step in plan {
         match *step {
@@ -42,9 +46,7 @@ pub(crate) fn evaluate(
                 let start = stack.len() - result.len();
                 rest_above(skeleton, space, result, &mut stack[start..]);
             }
-            PoseStep::Sample { clip, seconds } => {
-                actor.clips[clip].sample(skeleton, seconds, top(stack, result));
-            }
+            PoseStep::Sample { clip, seconds } => sample(actor, clip, seconds, top(stack, result)),
             PoseStep::SampleOver { clip, seconds } => {
                 actor.clips[clip].sample_over(skeleton, seconds, top(stack, result));
             }
@@ -116,6 +118,19 @@ pub(crate) fn evaluate(
     }
 }
 
+/// Replaces a pose with what a clip makes of the rest pose.
+#[inline]
+pub(super) fn sample(actor: &Actor, index: usize, seconds: f32, pose: &mut [Trs]) {
+    let (skeleton, clip) = (&actor.skeleton, &actor.clips[index]);
+    match actor.tables().still_pose(skeleton, index, clip).filter(|still| still.len() == pose.len())
+    {
+        Some(still) => pose.copy_from_slice(still),
+        // The actor has been edited since it was first posed.
+        None => pose.copy_from_slice(&clip.still_pose(skeleton)),
+    }
+    clip.sample_moving(skeleton, seconds, pose);
+}
+
 /// The pose that was pushed last, or else the result.
 #[inline]
 fn top<'a>(stack: &'a mut [Trs], result: &'a mut [Trs]) -> &'a mut [Trs] {
@@ -157,7 +172,7 @@ fn weigh(skeleton: &Skeleton, weight: f32, signs: &[Sign], is_odd: bool, pose: &
 }
 
 /// Takes a travel back, for the joint that gives root motion and the parts of the body that go with it.
-fn remove_travel(actor: &Actor, joint: usize, travel: Stride, pose: &mut [Trs]) {
+pub(super) fn remove_travel(actor: &Actor, joint: usize, travel: Stride, pose: &mut [Trs]) {
     let back = travel.undone();
     for &joint in [joint].iter().chain(&actor.travel_with_root) {
         let (parent, local) = (actor.skeleton.frame_above(pose, joint), &mut pose[joint]);

@@ -20,9 +20,9 @@ pub(crate) type Plan<'a> = SmallVec<[PoseStep<'a>; 32]>;
 pub(crate) enum PoseStep<'a> {
     /// Pushes a copy of a pose.
     Push(Ground<'a>),
-    /// Writes what a clip animates into the top pose.
+    /// Makes the top pose what a clip makes of the rest pose.
     Sample { clip: usize, seconds: f32 },
-    /// The same in a layer, where a borrowed clip does not bring the rest pose of its source.
+    /// Writes only what a clip animates into the top pose, as a layer does.
     SampleOver { clip: usize, seconds: f32 },
     /// Makes the top pose differ from the rest pose as a clip differs from a reference pose.
     SampleDifference { clip: usize, seconds: f32, reference: &'a [Trs] },

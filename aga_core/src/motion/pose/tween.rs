@@ -2,6 +2,7 @@
 
 use crate::math::{Trs, euler, euler_near, four_eulers, slerp, turn};
 use crate::motion::{Ease, JointValue, Rotation};
+use crate::reuse::clone_by_field;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
 use glam::{Quat, Vec3};
@@ -182,12 +183,14 @@ impl TweenTrack {
 }
 
 /// All the hand-written values of one layer.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Debug, Default, PartialEq, Serialize)]
 pub(crate) struct PoseTween {
     /// Sorted by slot.
     pub tracks: Vec<TweenTrack>,
     pub tween: Tween,
 }
+
+clone_by_field!(PoseTween: tracks, tween);
 
 impl PoseTween {
     /// Starts a new motion from the values of this instant.

@@ -102,6 +102,7 @@ impl Stage {
         let (mut cache, mut remaps) = (RemapCache::default(), Remaps::default());
         // The cache is keyed by address, so the old definitions must outlive it.
         let mut old_roles = Vec::new();
+        self.state.instances.spares.clear();
         for (id, Definition { role, written }) in &changes {
             self.unregister(*id);
             let Some(instance) = self.state.get_mut(*id) else { continue };

@@ -25,7 +25,7 @@ pub(crate) fn relink(state: &mut State, remaps: &Remaps) -> Vec<String> {
     let with_task = state.instances.iter().filter(|instance| instance.task.is_some());
     let tasks = with_task.filter_map(|instance| Some((instance.id, instance.role.task()?.clone())));
     let tasks: FxHashMap<_, _> = tasks.collect();
-    for instance in state.instances.slots.iter_mut().flatten() {
+    for instance in state.instances.iter_mut() {
         let links = Links {
             remaps,
             tasks: &tasks,

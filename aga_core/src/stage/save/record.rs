@@ -153,6 +153,18 @@ impl<T: Saved> Saved for Box<T> {
     }
 }
 
+impl<T: Saved> Saved for triomphe::Arc<T> {
+    type Record = Box<T::Record>;
+
+    fn to_record(&self) -> Self::Record {
+        Box::new(T::to_record(self))
+    }
+
+    fn from_record(record: Self::Record) -> Self {
+        Self::new(T::from_record(*record))
+    }
+}
+
 impl<K: Clone + Ord + Serialize + DeserializeOwned, T: Saved> Saved for BTreeMap<K, T> {
     type Record = BTreeMap<K, T::Record>;
 

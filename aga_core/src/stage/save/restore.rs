@@ -96,7 +96,7 @@ impl Restoration<'_> {
             if *id == SceneId::OPEN {
                 continue;
             }
-            let live = || self.live.scenes.values().skip(1).find(|live| live.name == scene.name);
+            let live = || self.live.scenes.get(&self.live.directory.find(&scene.name)?);
             let def = match self.given {
                 Some(given) => given.scenes.get(&scene.name),
                 None => live().map(|live| &live.def),
@@ -210,7 +210,7 @@ impl Restoration<'_> {
             next.populate(id);
         }
         for scene in live.scenes.values().skip(1).filter(|_| self.given.is_none()) {
-            if next.scenes().all(|saved| *saved.name() != scene.name) {
+            if next.find_scene(&scene.name).is_none() {
                 let options = SceneOptions {
                     name: scene.name.clone(),
                     frame: scene.frame,

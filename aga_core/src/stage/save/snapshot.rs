@@ -9,30 +9,60 @@ use crate::motion::body::root::Root;
 use crate::scene::Role;
 use crate::stage::Stage;
 use crate::stage::reload::{Layout, Remap, relink_one};
-use crate::stage::state::{Input, Reading, RunningInstance};
+use crate::stage::state::{Input, Reading, RunningInstance, SharedInstance};
 use crate::time::Nanos;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use triomphe::UniqueArc;
 
 /// An instance at one instant. Until it next takes a step or an input, it stands for every later instant too.
 ///
 /// It is free of the rest of its stage: no cutscene has it, no flock carries it, and it plays no other task's cells.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
-    /// Its clock's readings of the stage count from the instant of the snapshot.
-    pub(super) instance: RunningInstance,
-    /// The inputs that wait for their time, which counts from that instant too.
-    pub(super) later: Vec<(Nanos, Input)>,
+    /// Shared with the stage until the instance next changes. See [`Self::detached`].
+    pub(super) instance: SharedInstance,
+    /// The stage's time then.
+    pub(super) taken_at: Nanos,
+    pub(super) extras: Option<Arc<Extras>>,
+}
+
+/// What few snapshots have.
+#[derive(Debug, Default)]
+pub(super) struct Extras {
+    /// The inputs that wait for their time, which counts from the instant of the snapshot.
+    pub later: Vec<(Nanos, Input)>,
     /// What its indices stand for, if it was read from bytes and so has no definition.
-    pub(super) layout: Option<Layout>,
+    pub layout: Option<Layout>,
     /// Whether its looks are its actor's first ones, which it does not hold.
-    pub(super) has_first_look: bool,
+    pub has_first_look: bool,
+    /// The source of its scene, if it was part of one that has any.
+    pub scene_source: Option<Name>,
 }
 
 impl Snapshot {
+    pub(super) fn extras(&self) -> &Extras {
+        static NONE: Extras =
+            Extras { later: Vec::new(), layout: None, has_first_look: false, scene_source: None };
+        self.extras.as_deref().unwrap_or(&NONE)
+    }
+
+    /// The instance under another id, with its clock's readings of the stage moved so that the snapshot is at `at`.
+    pub(super) fn detached(&self, id: InstanceId, at: Nanos) -> RunningInstance {
+        let mut instance = RunningInstance::clone(&self.instance);
+        instance.source = self.source().clone();
+        instance.renumber(id);
+        instance.shift_clock(at - self.taken_at);
+        instance
+    }
+
+    /// Whether one is a clone of the other.
+    pub fn is(&self, other: &Self) -> bool {
+        SharedInstance::ptr_eq(&self.instance, &other.instance) && self.taken_at == other.taken_at
+    }
     /// What it is an instance of, unless it was read from bytes.
     pub fn role(&self) -> Option<&Role> {
-        self.layout.is_none().then_some(&self.instance.role)
+        self.extras().layout.is_none().then_some(&self.instance.role)
     }
 
     /// Whether it has a task.
@@ -47,7 +77,7 @@ impl Snapshot {
 
     /// Where its host got that, or the file of the scene that it was part of. See [`Stage::set_source`].
     pub fn source(&self) -> &Name {
-        &self.instance.source
+        self.extras().scene_source.as_ref().unwrap_or(&self.instance.source)
     }
 
     /// Its name, if it was part of a scene.
@@ -98,14 +128,14 @@ impl Snapshot {
 
 impl RunningInstance {
     /// Moves its clock's readings of the stage by this much.
-    pub(super) fn shift_clock(&mut self, by: Nanos) {
+    fn shift_clock(&mut self, by: Nanos) {
         for Reading { stage, .. } in [&mut self.clock.last, &mut self.clock.anchor] {
             *stage = *stage + by;
         }
     }
 
     /// Gives it another id, in the cells of its own task too, and drops what ties it to other tasks and bodies.
-    pub(super) fn renumber(&mut self, id: InstanceId) {
+    fn renumber(&mut self, id: InstanceId) {
         let old = std::mem::replace(&mut self.id, id);
         for layer in self.body.iter_mut().flat_map(|body| &mut body.layers) {
             layer.queue.retain_mut(|entry| {
@@ -136,29 +166,13 @@ impl Stage {
             inputs.entry(*id).or_default().push((*time - now, input));
         }
         move |id| {
-            let live = self.state.get(id)?;
-            let mut instance = live.clone();
+            let (live, mut instance) = (self.state.get(id)?, self.state.instances.share(id)?);
             let mut deferred = Vec::new();
-            if live.loan.is_some() || live.boid.is_some() {
-                instance.commit_travel(live.clock.local(now));
-                instance.root = Root::new(self.state.home_root(live));
-                instance.boid = None;
+            if live.loan.is_some() || live.boid.is_some() || live.is_disabled() {
+                deferred = self.set_free(SharedInstance::make_mut(&mut instance));
             }
-            if let Some((loan, body)) = instance.loan.take().zip(instance.body.as_mut()) {
-                body.layers[0].queue = loan.waiting.into();
-                deferred = loan.deferred;
-            }
-            if let Some(disabled) = instance.disabled.take() {
-                instance.clock.set_rate(now, instance.clock.speed, disabled.was_paused);
-                deferred.extend(disabled.deferred);
-            }
-            if let Some(scene) =
-                self.state.scenes.get(&live.scene).filter(|_| live.scene != SceneId::OPEN)
-            {
-                instance.source = scene.source.clone();
-            }
-            instance.renumber(id);
-            instance.shift_clock(Nanos::ZERO - now);
+            let scene = self.state.scenes.get(&live.scene).filter(|_| live.scene != SceneId::OPEN);
+            let scene_source = scene.map(|scene| &scene.source).filter(|own| **own != live.source);
             let timed = inputs
                 .get(&id)
                 .into_iter()
@@ -169,8 +183,31 @@ impl Stage {
             let later = later.filter(|(_, input)| {
                 !matches!(input, Input::ParamInstance(..) | Input::ReachInstance { .. })
             });
-            Some(Snapshot { instance, later: later.collect(), layout: None, has_first_look: false })
+            let (later, scene_source): (Vec<_>, _) = (later.collect(), scene_source.cloned());
+            let extras = (!later.is_empty() || scene_source.is_some())
+                .then(|| Arc::new(Extras { later, scene_source, ..Extras::default() }));
+            Some(Snapshot { instance, taken_at: now, extras })
         }
+    }
+
+    /// Takes a copy of an instance out of its cutscene and its flock, and enables it. Gives the inputs that those kept back.
+    fn set_free(&self, instance: &mut RunningInstance) -> Vec<Input> {
+        let (now, mut deferred) = (self.state.now, Vec::new());
+        if instance.loan.is_some() || instance.boid.is_some() {
+            let root = self.state.home_root(instance);
+            instance.commit_travel(instance.clock.local(now));
+            instance.root = Root::new(root);
+            instance.boid = None;
+        }
+        if let Some((loan, body)) = instance.loan.take().zip(instance.body.as_mut()) {
+            body.layers[0].queue = loan.waiting.into();
+            deferred = loan.deferred;
+        }
+        if let Some(disabled) = instance.disabled.take() {
+            instance.clock.set_rate(now, instance.clock.speed, disabled.was_paused);
+            deferred.extend(disabled.deferred);
+        }
+        deferred
     }
 
     /// Gives an instance the state that a snapshot stands for `age` after it was taken. If that is refused, nothing changes.
@@ -187,9 +224,7 @@ impl Stage {
     ) -> Result<(), String> {
         let now = self.state.now;
         let Some(old) = self.state.get(id) else { return Ok(()) };
-        let mut new = snapshot.instance.clone();
-        new.renumber(id);
-        new.shift_clock(now - age);
+        let mut new = snapshot.detached(id, now - age);
         new.name = old.name.clone();
         new.scene = old.scene;
         new.origin = old.origin;
@@ -221,12 +256,12 @@ impl Stage {
             new.touched = old.touched;
             new.awaited_by = old.awaited_by;
             self.release_authors(&old);
-            self.state.instances.put(Box::new(new));
+            self.state.instances.put(UniqueArc::new(new));
         }
         self.register(id);
         self.outbox.unmute();
         self.state.inbox.0.retain(|(_, own, _)| *own != id);
-        for (time, input) in &snapshot.later {
+        for (time, input) in &snapshot.extras().later {
             self.input_at(now + (*time - age), id, input.clone());
         }
         self.finish_step(id, Ok(()));
@@ -241,14 +276,15 @@ impl Stage {
         snapshot: &Snapshot,
         live: &RunningInstance,
     ) -> Result<(), String> {
-        let layout = snapshot.layout.clone().unwrap_or_else(|| Layout::of(&snapshot.instance.role));
+        let layout =
+            snapshot.extras().layout.clone().unwrap_or_else(|| Layout::of(&snapshot.instance.role));
         let (remap, mut misfits) = (Remap::new(&layout, &live.role), Vec::new());
         remap.apply(new, &live.role, None, self.state.now, &mut misfits);
         if !misfits.is_empty() {
             return Err(misfits.join("; "));
         }
         if let Some((body, actor)) =
-            new.body.as_mut().zip(live.role.actor()).filter(|_| snapshot.has_first_look)
+            new.body.as_mut().zip(live.role.actor()).filter(|_| snapshot.extras().has_first_look)
         {
             body.look = Look::at_start(actor);
         }

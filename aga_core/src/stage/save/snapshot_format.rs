@@ -5,7 +5,7 @@
 
 use super::pack::{pack, unpack};
 use super::record::{Record, Saved};
-use super::snapshot::Snapshot;
+use super::snapshot::{Extras, Snapshot};
 use crate::expr::{Value, Variable};
 use crate::id::{InstanceId, SceneId};
 use crate::motion::Look;
@@ -193,14 +193,14 @@ impl Snapshot {
     }
 
     fn to_record(&self, age: Nanos) -> SnapshotRecord {
-        let layout = self.layout.clone().unwrap_or_else(|| Layout::of(&self.instance.role));
-        let mut instance = self.instance.clone();
-        instance.shift_clock(Nanos::ZERO - age);
+        let layout =
+            self.extras().layout.clone().unwrap_or_else(|| Layout::of(&self.instance.role));
+        let mut instance = self.detached(InstanceId { serial: 0, slot: 0 }, Nanos::ZERO - age);
         // What follows is made to look like the template where that changes nothing, since that takes no bytes.
         if instance.clock.speed == 1.0 || instance.clock.is_stopped() {
             instance.clock.set_rate(Nanos::ZERO, instance.clock.speed, instance.clock.paused);
         }
-        instance.renumber(InstanceId { serial: 0, slot: 0 });
+
         instance.origin = Origin::Game { number: 1 };
         instance.frame = None;
         instance.bonds.iter_mut().for_each(|bond| bond.to = None);
@@ -209,7 +209,7 @@ impl Snapshot {
             None => instance.name = Name::default(),
         }
         let actor = self.instance.role.actor();
-        let mut has_first_look = self.has_first_look;
+        let mut has_first_look = self.extras().has_first_look;
         let (mut joints_and_morphs, mut chains, mut variables, mut layers) = Default::default();
         if let Some(body) = &mut instance.body {
             if actor.is_some_and(|actor| body.look == Look::at_start(actor)) {
@@ -240,6 +240,7 @@ impl Snapshot {
         SnapshotRecord {
             instance: instance.to_record(),
             later_inputs: self
+                .extras()
                 .later
                 .iter()
                 .map(|(time, input)| (*time - age, input.to_record()))
@@ -283,8 +284,7 @@ impl Snapshot {
         if instance.body.as_ref().is_some_and(|body| body.layers.is_empty()) {
             return Err("its body has no layer".into());
         }
-        Ok(Self {
-            instance,
+        let extras = Extras {
             later: record
                 .later_inputs
                 .into_iter()
@@ -292,6 +292,8 @@ impl Snapshot {
                 .collect(),
             layout: Some(layout),
             has_first_look: record.has_first_look,
-        })
+            scene_source: None,
+        };
+        Ok(Self { instance: instance.into(), taken_at: Nanos::ZERO, extras: Some(extras.into()) })
     }
 }

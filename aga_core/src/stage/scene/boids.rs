@@ -14,6 +14,7 @@ use crate::stage::sense::Host;
 use crate::stage::state::{Input, Origin, State};
 use crate::time::Nanos;
 use glam::Vec3;
+use smallvec::SmallVec;
 
 impl Stage {
     /// Adds a boid to a group of a scene. It has the group's body, if that has one.
@@ -66,6 +67,7 @@ impl Stage {
     ) -> Option<T> {
         let scene = self.state.scenes.get_mut(&id)?;
         let result = change(&mut scene.flock, self.state.now - scene.epoch);
+        self.state.note_flock(id);
         self.tags.forget_boids(id);
         self.queue.schedule_flock(&mut self.state, id);
         Some(result)
@@ -207,24 +209,21 @@ impl Stage {
             }
         }
         if has_instances {
-            (0..self.state.instances.slots.len())
-                .for_each(|slot| self.set_flight_variables(id, slot));
+            let names = self.state.scenes.get(&id).map(|scene| scene.names.values());
+            let mut own: Vec<_> = names.into_iter().flatten().copied().collect();
+            own.sort_unstable_by_key(|instance| instance.index());
+            own.into_iter().for_each(|instance| self.set_flight_variables(instance));
         }
     }
 
-    /// If the instance in a slot is the body of one of this scene's boids, sets the variables that tell it how it flies.
-    fn set_flight_variables(&mut self, scene: SceneId, slot: usize) {
-        let State { now, instances, scenes, .. } = &mut self.state;
-        let Some(instance) = instances.slots[slot]
-            .as_deref_mut()
-            .filter(|instance| instance.scene == scene && !instance.is_disabled())
-        else {
+    /// If an instance is the body of a boid, sets the variables that tell it how it flies.
+    fn set_flight_variables(&mut self, id: InstanceId) {
+        let (state, now) = (&self.state, self.state.now);
+        let Some(instance) = state.get(id).filter(|instance| !instance.is_disabled()) else {
             return;
         };
-        let Some(status) = instance.boid.and_then(|boid| scenes.get(&scene)?.flock.status(boid))
-        else {
-            return;
-        };
+        let flock = state.scenes.get(&instance.scene).map(|scene| &scene.flock);
+        let Some(status) = instance.boid.and_then(|boid| flock?.status(boid)) else { return };
         // Steps of a hundredth keep a steady flight from waking the body every cycle.
         let coarse = |value: f32| Value::Float((f64::from(value) * 100.0).round() / 100.0);
         let values = [
@@ -233,16 +232,21 @@ impl Stage {
             status.fleeing.into(),
             status.arrived.into(),
         ];
-        let mut result = Ok(());
-        let mut changed = false;
-        for (name, value) in FED.into_iter().zip(values) {
-            if instance.variable(name).is_some_and(|old| *old != value) {
-                changed = true;
-                result = result.and(instance.set_variable(name, value, *now));
-            }
+        let changes = FED.into_iter().zip(values);
+        let changes: SmallVec<[_; 4]> = changes
+            .filter(|(name, value)| instance.variable(name).is_some_and(|old| old != value))
+            .collect();
+        if changes.is_empty() {
+            return;
         }
-        if changed && !instance.failed {
-            let id = instance.id;
+        let Some(instance) = self.state.get_mut(id) else { return };
+        let mut result = Ok(());
+        for (name, value) in changes {
+            result = result.and(instance.set_variable(name, value, now));
+        }
+        if instance.failed {
+            self.nevers.note(instance);
+        } else {
             self.finish_step(id, result);
         }
     }

@@ -9,7 +9,7 @@ use crate::scene::{Role, Scene};
 use crate::stage::Stage;
 use crate::stage::state::{Clock, Laps, Origin, RunningScene, Start, stream};
 use crate::{Name, limits};
-use std::collections::BTreeSet;
+
 use std::sync::Arc;
 
 /// How to start a scene.
@@ -40,13 +40,7 @@ impl Stage {
     pub fn spawn_scene(&mut self, def: Arc<Scene>, options: SceneOptions) -> SceneId {
         self.state.serial += 1;
         let id = SceneId(self.state.serial);
-        let taken: BTreeSet<_> =
-            self.state.scenes.values().skip(1).map(|scene| &scene.name).collect();
-        let numbered = (2..).map(|number| smol_str::format_smolstr!("{}#{number}", options.name));
-        let name = std::iter::once(options.name.clone())
-            .chain(numbered)
-            .find(|name| !taken.contains(name))
-            .unwrap_or_default();
+        let name = self.state.directory.add(id, &options.name);
         let frame = if options.frame.is_finite() { options.frame } else { Trs::IDENTITY };
         let scene = RunningScene {
             def: def.clone(),
@@ -81,11 +75,13 @@ impl Stage {
         }
         self.release_cast(id);
         let instances = self.state.instances_of(id);
-        self.state.scenes.remove(&id);
-        // Forget their chains first, or each despawn would search every other instance's chains.
-        instances.iter().for_each(|instance| self.reachers.forget(*instance));
+        if let Some(scene) = self.state.scenes.remove(&id) {
+            self.state.directory.remove(id, &scene.name);
+        }
+        self.nevers.forget(id);
+        self.expect_to_lose(&instances);
         instances.into_iter().for_each(|instance| self.remove_instance(instance));
-        self.tags.forget_positions();
+        self.tags.forget_boids(id);
     }
 
     /// Moves a scene in the world.
@@ -132,6 +128,7 @@ impl Stage {
     /// Spawns the file's instances that are not there yet, and the bodies of its boids.
     pub(in crate::stage) fn populate(&mut self, id: SceneId) {
         let Some(def) = self.state.scenes.get(&id).map(|scene| scene.def.clone()) else { return };
+        self.state.note_flock(id);
         for instance in
             def.instances.iter().filter(|instance| !matches!(instance.role, Role::Landmark))
         {

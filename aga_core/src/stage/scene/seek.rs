@@ -38,6 +38,7 @@ impl Stage {
         scene.laps = Laps::default();
         scene.finished = false;
         scene.broken_nevers.clear();
+        self.nevers.forget(id);
         self.state.now = start;
         self.outbox.mute();
         self.tags.forget_positions();

@@ -1,7 +1,7 @@
 //! What a name in a cell or an `EVENT` stands for, and where that is.
 
-use super::grid::Range;
-use super::tags::{Group, TagIndex};
+use super::range::Range;
+use super::tags::TagIndex;
 use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, smoothstep};
@@ -9,8 +9,9 @@ use crate::motion::body::reach::Reach;
 use crate::motion::body::spot::Spot;
 use crate::motion::{ReachGoals, Scratch, Target};
 use crate::rig::ik::Space;
-use crate::stage::state::{Bond, RunningInstance, State, Thing};
+use crate::stage::state::{Bond, Group, RunningInstance, State, Thing};
 use glam::{Quat, Vec3, Vec4};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use std::cell::Cell;
 
@@ -53,8 +54,8 @@ impl<'a> Finder<'a> {
         let own = scene.names.get(name).or_else(|| scene.cast.get(name)).copied();
         let id = own.or_else(|| self.state.find(SceneId::OPEN, name)).or_else(|| {
             // A tag wins over the name of another scene's instance.
-            let scenes = (!self.tags.is_tag(name)).then(|| self.state.scenes.values())?;
-            scenes.into_iter().find_map(|scene| scene.names.get(name).copied())
+            let other = self.state.directory.scene_of(name).filter(|_| !self.tags.is_tag(name))?;
+            self.state.find(other, name)
         })?;
         self.state.get(id)
     }
@@ -72,25 +73,26 @@ impl<'a> Finder<'a> {
         let state = self.state;
         let own_boid =
             state.get(asker).and_then(|asker| Some(Thing::Boid(asker.scene, asker.boid?)));
-        let mut test = |thing| {
+        let mut test = |thing, known: Option<Vec3>| {
             thing != Thing::Instance(asker)
                 && Some(thing) != own_boid
-                && state.position(thing).is_some_and(|position| test(thing, position))
+                && known.or_else(|| state.position(thing)).is_some_and(|at| test(thing, at))
         };
         if let Some(bond) = self.bond(name) {
-            return state.bonded(bond).is_some_and(|other| test(Thing::Instance(other.id)));
+            return state.bonded(bond).is_some_and(|other| test(Thing::Instance(other.id), None));
         }
         let mut among = |group| self.tags.search(state, &group, center, range, &mut test);
-        let flocks =
-            || state.scenes.iter().filter(move |(id, _)| scene == SceneId::OPEN || **id == scene);
+        // The game's own instances sense the boids of every scene.
+        let last = if scene == SceneId::OPEN { SceneId(u64::MAX) } else { scene };
+        let flocks = || state.scenes_with_flocks(scene..=last);
         among(Group::Tagged(name.clone()))
             || flocks().any(|(id, scene)| {
-                scene.flock.has_group(name) && among(Group::Boids(*id, name.clone()))
+                scene.flock.has_group(name) && among(Group::Boids(id, name.clone()))
             })
             || match self.named(scene, name) {
-                Some(instance) => test(Thing::Instance(instance.id)),
+                Some(instance) => test(Thing::Instance(instance.id), None),
                 None => flocks().any(|(id, scene)| {
-                    scene.flock.find(name).is_some_and(|boid| test(Thing::Boid(*id, boid)))
+                    scene.flock.find(name).is_some_and(|boid| test(Thing::Boid(id, boid), None))
                 }),
             }
     }
@@ -166,16 +168,16 @@ impl<'a> Finder<'a> {
         finder.spot(scene, frame, here, asker.id, &reach.target, reach.favourite.as_ref())
     }
 
-    /// For a reach at a tag, the member that will be the nearest once `going` has gone.
+    /// For a reach at a tag, the member that will be the nearest once those that are `going` have gone.
     pub fn next_member(
         &self,
         asker: &RunningInstance,
         reach: &Reach,
-        going: InstanceId,
+        going: &FxHashSet<InstanceId>,
     ) -> Option<Name> {
         let (Target::Named(name), Some(_)) = (&reach.target, &reach.favourite) else { return None };
         let (scene, center) = (asker.current_scene(), self.state.world_root(asker).translation);
-        let next = self.nearest(scene, name, asker.id, center, Some(Thing::Instance(going)))?;
+        let next = self.nearest(scene, name, asker.id, center, Some(going))?;
         self.name_of(next.thing).cloned()
     }
 
@@ -186,7 +188,7 @@ impl<'a> Finder<'a> {
         name: &Name,
         asker: InstanceId,
         center: Vec3,
-        except: Option<Thing>,
+        except: Option<&FxHashSet<InstanceId>>,
     ) -> Option<Nearest> {
         let bound = Cell::new(f32::INFINITY);
         // Most targets are close by, and a short search is quicker.
@@ -195,8 +197,8 @@ impl<'a> Finder<'a> {
             let mut best: Option<Nearest> = None;
             self.any_named(scene, name, asker, center, range, &mut |thing, position| {
                 let distance = position.distance(center);
-                if Some(thing) != except
-                    && !matches!(range, Range::Within(radius) if distance > radius)
+                let is_excepted = matches!(thing, Thing::Instance(id) if except.is_some_and(|ids| ids.contains(&id)));
+ if !is_excepted && !matches!(range, Range::Within(radius) if distance > radius)
                     && best.is_none_or(|best| (distance, thing) < (best.distance, best.thing))
                 {
                     best = Some(Nearest { distance, thing, position });

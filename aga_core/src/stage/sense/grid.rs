@@ -5,56 +5,50 @@
 use crate::stage::state::{State, Thing};
 use crate::time::Nanos;
 use glam::{IVec3, Vec3};
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cell::Cell;
 use std::collections::VecDeque;
 
 /// How far ahead an entry covers its thing's motion.
 const HORIZON: Nanos = Nanos::ms(1000);
+/// The most cubes that one search looks in.
+const MOST_CUBES: f32 = 216.0;
+/// How many entries of a crowded cube a search tries before it turns to the next cube.
+const AT_A_TIME: usize = 16;
 
-/// How far a search goes.
-#[derive(Clone, Copy)]
-pub(super) enum Range<'a> {
-    Within(f32),
-    /// The distance of the nearest so far, which the searcher lowers as it goes.
-    Shrinking(&'a Cell<f32>),
-}
-
-/// Things, each listed in all the cubes that it may touch until its entry expires.
+/// Things, each listed in the cube that holds the middle of its motion until its entry expires.
 #[derive(Debug, Default)]
 pub(super) struct Grid {
     /// The side of a cube. 0 until the grid is first searched.
     pub edge: f32,
-    buckets: FxHashMap<IVec3, SmallVec<[Entry; 2]>>,
-    /// The things that touch too many cubes to be listed in each.
-    wide: IndexSet<Thing, FxBuildHasher>,
+    buckets: FxHashMap<IVec3, Vec<Entry>>,
+    /// The things that may go farther than a cube's side.
+    wide: Vec<Entry>,
+    /// The greatest radius that an entry of a bucket has had.
+    reach: f32,
+    /// The lowest and the highest cube that has had an entry.
+    used: Option<(IVec3, IVec3)>,
     placed: FxHashMap<Thing, Placement>,
     /// The soonest first.
     expiring: VecDeque<(Nanos, Thing)>,
 }
 
 /// A thing, and a sphere that holds it until its entry expires.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Entry {
     thing: Thing,
     center: Vec3,
     radius: f32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 struct Placement {
     /// `None` for a wide thing.
-    cubes: Option<Cubes>,
+    cube: Option<IVec3>,
+    /// Its place in that cube's list.
+    index: u32,
     expiry: Nanos,
-}
-
-/// A box of cubes, both corners included.
-#[derive(Clone, Copy, Debug)]
-struct Cubes {
-    low: IVec3,
-    high: IVec3,
 }
 
 impl Entry {
@@ -63,34 +57,57 @@ impl Entry {
     }
 }
 
-impl Cubes {
-    fn iter(self) -> impl Iterator<Item = IVec3> {
-        let Self { low, high } = self;
-        (low.z..=high.z).flat_map(move |z| {
-            (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| IVec3::new(x, y, z)))
-        })
-    }
-}
-
 impl Grid {
     pub fn new(edge: f32) -> Self {
         Self { edge, ..Self::default() }
     }
 
-    /// The cubes that a box touches, if there are at most `most`. The origin lies in the middle of one.
-    fn cubes(&self, low: Vec3, high: Vec3, most: usize) -> Option<Cubes> {
-        let [low, high] = [low, high].map(|corner| (corner / self.edge + 0.5).floor());
-        let fits = (high - low + 1.0).element_product() <= most as f32
-            && low.abs().max(high.abs()).max_element() < 1e6;
-        fits.then(|| Cubes { low: low.as_ivec3(), high: high.as_ivec3() })
+    /// How many things it lists.
+    pub fn len(&self) -> usize {
+        self.placed.len()
     }
 
-    /// All that may be within `radius`, or `None` if the grid is no help that far.
-    pub fn within(&self, center: Vec3, radius: f32) -> Option<impl Iterator<Item = Thing>> {
-        let cubes = self.cubes(center - radius, center + radius, 64)?;
-        let entries = cubes.iter().filter_map(|cube| self.buckets.get(&cube)).flatten();
-        let near = entries.filter(move |entry| entry.may_be_within(center, radius));
-        Some(near.map(|entry| &entry.thing).chain(&self.wide).copied())
+    /// The cube that holds a point, unless that is too far out. The origin lies in the middle of one.
+    fn cube_of(&self, point: Vec3) -> Option<IVec3> {
+        let cube = (point / self.edge + 0.5).floor();
+        cube.abs().cmplt(Vec3::splat(1e6)).all().then(|| cube.as_ivec3())
+    }
+
+    /// Offers `test` all that may be within `radius`, until it accepts one. `None` if the grid is no help that far.
+    pub fn any_within(
+        &self,
+        center: Vec3,
+        radius: f32,
+        test: &mut impl FnMut(Thing) -> bool,
+    ) -> Option<bool> {
+        let reach = radius + self.reach;
+        let (least, most) = self.used.unwrap_or((IVec3::ONE, IVec3::ZERO));
+        let low = self.cube_of(center - reach)?.max(least);
+        let high = self.cube_of(center + reach)?.min(most);
+        if (high - low + 1).max(IVec3::ZERO).as_vec3().element_product() > MOST_CUBES {
+            return None;
+        }
+        let mut buckets = SmallVec::<[&[Entry]; 27]>::new();
+        for z in low.z..=high.z {
+            for y in low.y..=high.y {
+                let row = (low.x..=high.x).filter_map(|x| self.buckets.get(&IVec3::new(x, y, z)));
+                buckets.extend(row.map(Vec::as_slice));
+            }
+        }
+        // Each pass takes a few from all over each cube. So in a dense crowd a search soon finds one that it accepts,
+        // and does not first go through all that stand behind the searcher.
+        let passes = buckets.iter().map(|bucket| bucket.len().div_ceil(AT_A_TIME)).max();
+        let passes = passes.unwrap_or(0);
+        for pass in 0..passes {
+            buckets.retain(|bucket| pass < bucket.len());
+            for bucket in &buckets {
+                let mut some = bucket[pass..].iter().step_by(passes);
+                if some.any(|entry| entry.may_be_within(center, radius) && test(entry.thing)) {
+                    return Some(true);
+                }
+            }
+        }
+        Some(self.wide.iter().any(|entry| test(entry.thing)))
     }
 
     /// All that may be within a radius that shrinks meanwhile. The nearest cube comes first, to shrink it early.
@@ -102,49 +119,72 @@ impl Grid {
         };
         let first = self.buckets.iter().min_by(|a, b| gap(a.0).total_cmp(&gap(b.0)));
         let others = self.buckets.iter().filter(move |(cube, _)| {
-            first.is_some_and(|(first, _)| first != *cube) && gap(cube) <= reach()
+            first.is_some_and(|(first, _)| first != *cube) && gap(cube) <= reach() + self.reach
         });
         let entries = first.into_iter().chain(others).flat_map(|(_, bucket)| bucket);
         let near = entries.filter(move |entry| entry.may_be_within(center, reach()));
-        near.map(|entry| &entry.thing).chain(&self.wide).copied()
+        near.chain(&self.wide).map(|entry| entry.thing)
     }
 
-    /// Takes a thing out, and gives the time at which its entry would have expired.
-    pub fn remove(&mut self, thing: Thing) -> Option<Nanos> {
-        let Placement { cubes, expiry } = self.placed.remove(&thing)?;
-        if cubes.is_none() {
-            self.wide.swap_remove(&thing);
+    fn list_of(&mut self, cube: Option<IVec3>) -> &mut Vec<Entry> {
+        match cube {
+            Some(cube) => self.buckets.entry(cube).or_default(),
+            None => &mut self.wide,
         }
-        for cube in cubes.into_iter().flat_map(Cubes::iter) {
-            let Some(bucket) = self.buckets.get_mut(&cube) else { continue };
-            if let Some(at) = bucket.iter().position(|entry| entry.thing == thing) {
-                bucket.swap_remove(at);
-            }
-            if bucket.is_empty() {
-                self.buckets.remove(&cube);
-            }
+    }
+
+    /// Takes an entry out of its list.
+    fn unlist(&mut self, Placement { cube, index, .. }: Placement) {
+        let list = self.list_of(cube);
+        list.swap_remove(index as usize);
+        let (moved, is_empty) = (list.get(index as usize).copied(), list.is_empty());
+        if let Some(placement) = moved.and_then(|entry| self.placed.get_mut(&entry.thing)) {
+            placement.index = index;
         }
-        Some(expiry)
+        if let Some(cube) = cube.filter(|_| is_empty) {
+            self.buckets.remove(&cube);
+        }
+    }
+
+    pub fn remove(&mut self, thing: Thing) {
+        if let Some(placement) = self.placed.remove(&thing) {
+            self.unlist(placement);
+        }
     }
 
     /// Lists a thing along its present motion, in place of any earlier entry.
     pub fn place(&mut self, state: &State, thing: Thing) {
-        let old = self.remove(thing).filter(|expiry| *expiry > state.now);
-        let expiry = old.unwrap_or(state.now + HORIZON);
-        let Some((low, high)) = state.sweep(thing, expiry) else { return };
+        let old = self.placed.get(&thing).copied();
+        let running = old.map(|old| old.expiry).filter(|expiry| *expiry > state.now);
+        let expiry = running.unwrap_or(state.now + HORIZON);
+        let Some((low, high)) = state.sweep(thing, expiry) else { return self.remove(thing) };
         let margin = 1e-3 + low.abs().max(high.abs()).max_element() * 1e-5;
-        let cubes = self.cubes(low - margin, high + margin, 27);
-        if cubes.is_none() {
-            self.wide.insert(thing);
-        }
         let (center, radius) = (low.midpoint(high), low.distance(high) / 2.0 + margin);
-        for cube in cubes.into_iter().flat_map(Cubes::iter) {
-            self.buckets.entry(cube).or_default().push(Entry { thing, center, radius });
+        let entry = Entry { thing, center, radius };
+        let cube = self.cube_of(center).filter(|_| radius <= 1.5 * self.edge);
+        if let Some(cube) = cube {
+            let (least, most) = self.used.unwrap_or((cube, cube));
+            self.used = Some((least.min(cube), most.max(cube)));
+            self.reach = self.reach.max(radius);
         }
-        self.placed.insert(thing, Placement { cubes, expiry });
-        if old.is_none() {
+        if running.is_none() {
             self.expiring.push_back((expiry, thing));
         }
+        let index = match old {
+            Some(old) if old.cube == cube => {
+                self.list_of(cube)[old.index as usize] = entry;
+                old.index
+            }
+            Some(_) | None => {
+                if let Some(old) = old {
+                    self.unlist(old);
+                }
+                let list = self.list_of(cube);
+                list.push(entry);
+                list.len() as u32 - 1
+            }
+        };
+        self.placed.insert(thing, Placement { cube, index, expiry });
     }
 
     /// Places again the things whose entries have expired.

@@ -15,7 +15,15 @@ pub trait Host: Workers {
         None
     }
 
+    /// Whether [`Self::sense`] is sure to answer `None` for this name. Tasks that only wait for such events, or for what
+    /// they see and reach, can then look around on many threads.
+    fn lacks_sense(&self, _name: &str) -> bool {
+        false
+    }
+
     /// Whether anything hides one point of the world from another. `None` leaves it to the obstacles.
+    ///
+    /// It may be asked on any thread, and more than once for one look.
     fn blocks_sight(&self, _from: Vec3, _to: Vec3) -> Option<bool> {
         None
     }
@@ -40,7 +48,11 @@ impl Workers for Alone {
     }
 }
 
-impl Host for Alone {}
+impl Host for Alone {
+    fn lacks_sense(&self, _: &str) -> bool {
+        true
+    }
+}
 
 /// A question to a sense of the game's own.
 #[derive(Clone, Debug)]

@@ -4,9 +4,12 @@ mod finder;
 mod grid;
 mod host;
 mod obstacles;
+mod range;
 mod reachers;
 mod senses;
+mod stills;
 mod tags;
+mod tree;
 
 pub(super) use finder::Finder;
 pub use host::{Alone, Host, Sensing};

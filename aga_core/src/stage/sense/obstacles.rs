@@ -14,7 +14,10 @@ pub(crate) struct Obstacles<'a>(pub &'a State);
 
 impl Obstacles<'_> {
     fn scenes(&self) -> impl Iterator<Item = &RunningScene> {
-        self.0.scenes.values().filter(|scene| scene.flock.obstacles().next().is_some())
+        self.0
+            .scenes_with_flocks(..)
+            .map(|(_, scene)| scene)
+            .filter(|scene| scene.flock.obstacles().next().is_some())
     }
 
     pub fn is_empty(&self) -> bool {

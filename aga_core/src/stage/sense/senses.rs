@@ -1,9 +1,9 @@
 //! Answers to the questions in `EVENT`s, `GUARD`s and `NEVER`s.
 
 use super::finder::Finder;
-use super::grid::Range;
 use super::host::{Host, Sensing};
 use super::obstacles::Obstacles;
+use super::range::{Cone, Range};
 use crate::Name;
 use crate::expr::{Query, SELF, Value, World, built_in};
 use crate::id::SceneId;
@@ -13,6 +13,7 @@ use crate::stage::state::RunningInstance;
 use crate::task::Transition;
 use crate::task::step::{Context, View};
 use glam::Vec3;
+use std::cell::Cell;
 
 /// The stage as one task, or a `NEVER`, sees it.
 pub(crate) struct Senses<'a> {
@@ -21,16 +22,9 @@ pub(crate) struct Senses<'a> {
     /// `None` for a `NEVER`.
     pub asker: Option<&'a RunningInstance>,
     pub host: &'a dyn Host,
-}
-
-/// The directions in which a task sees.
-#[derive(Clone, Copy)]
-struct ViewCone {
-    ahead: Vec3,
-    /// Of the angle from `ahead`.
-    least_cosine: f32,
-    /// From the root up to the eyes.
-    lift: Vec3,
+    /// There if it looks around before its turn, and so may ask only what other tasks' turns do not change, unless they
+    /// move something. It holds the farthest that it has looked.
+    pub early: Option<&'a Cell<f32>>,
 }
 
 /// `X in S`: whether an instance's task, or else any layer of its body, is in a state, entering it or leaving it.
@@ -73,7 +67,13 @@ impl<'a> Senses<'a> {
             scene: asker.scene,
             asker: Some(asker),
             host,
+            early: None,
         }
+    }
+
+    /// For a `NEVER`.
+    pub fn of_scene(finder: Finder<'a>, scene: SceneId, host: &'a dyn Host) -> Self {
+        Self { finder, scene, asker: None, host, early: None }
     }
 
     /// The asker's task, ready to judge its transitions by these senses.
@@ -103,18 +103,22 @@ impl Senses<'_> {
         let eye = self.finder.state.world_root(asker);
         // The margin lets a target that stands exactly at the limit count.
         let radius = built_in(params, if sees { "SIGHT" } else { "REACH" }) as f32 * (1.0 + 1e-5);
-        let cone = sees.then(|| ViewCone {
+        if let Some(farthest) = self.early {
+            farthest.set(farthest.get().max(radius));
+        }
+        let cone = sees.then(|| Cone {
             ahead: eye.rotation * Vec3::Z,
             least_cosine: libm::cos(built_in(params, "FOV").min(360.0).to_radians() / 2.0) as f32
                 - 1e-6,
-            lift: Vec3::Y * built_in(params, "EYE_HEIGHT") as f32,
         });
         let test = |point: Vec3| {
             let (way, distance) = (point - eye.translation, point.distance(eye.translation));
             distance <= radius
-                && cone.is_none_or(|ViewCone { ahead, least_cosine, lift }| {
-                    way.dot(ahead) >= least_cosine * distance
-                        && !self.is_hidden(eye.translation + lift, point + lift)
+                && cone.is_none_or(|Cone { ahead, least_cosine }| {
+                    way.dot(ahead) >= least_cosine * distance && {
+                        let lift = Vec3::Y * built_in(params, "EYE_HEIGHT") as f32;
+                        !self.is_hidden(eye.translation + lift, point + lift)
+                    }
                 })
         };
         match about {
@@ -124,7 +128,7 @@ impl Senses<'_> {
                 name,
                 asker.id,
                 eye.translation,
-                Range::Within(radius),
+                cone.map_or(Range::Within(radius), |cone| Range::InView(radius, cone)),
                 &mut |_, point| test(point),
             )),
             other => Err(format!("`{other}` can't be sensed: it is neither a name nor a point")),
@@ -171,12 +175,17 @@ impl World for Senses<'_> {
             (Query::See | Query::Reach, Some(asker), Some(about)) => {
                 self.perceives(asker, *query == Query::See, about).map(Value::Bool)
             }
+            (Query::Event(name), ..) if self.early.is_some() && !self.host.lacks_sense(name) => {
+                Err(String::new())
+            }
             (Query::Event(name), Some(asker), _) => Ok(self.hears(asker, name, about).into()),
             (_, Some(asker), Some(Value::Name(who)))
                 if who.eq_ignore_ascii_case(SELF) && other().is_none() =>
             {
                 of_body(asker, query)
             }
+            // Another task may change before this one has its turn.
+            _ if self.early.is_some() => Err(String::new()),
             (Query::In(state), ..) => Ok(other().is_some_and(|other| is_in(other, state)).into()),
             (Query::State, ..) => {
                 Ok(Value::Name(other().and_then(state_of).cloned().unwrap_or_default()))

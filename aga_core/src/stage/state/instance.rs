@@ -12,6 +12,7 @@ use crate::motion::body::Body;
 use crate::motion::body::layer::{Entry, LayerState, WordSource};
 use crate::motion::body::root::Root;
 use crate::motion::{Actor, Dialect, Layer, Word};
+use crate::reuse::clone_by_field;
 use crate::scene::{Instance, Role};
 use crate::source::Span;
 use crate::stage::wake::Wake;
@@ -25,7 +26,7 @@ use serde::Serialize;
 use std::sync::Arc;
 
 /// The fields that posing and sensing read come first, so that they share few cache lines.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Debug, Serialize)]
 #[repr(C)]
 pub(crate) struct RunningInstance {
     pub id: InstanceId,
@@ -68,6 +69,12 @@ pub(crate) struct RunningInstance {
     #[serde(skip)]
     pub awaited_by: [Option<SceneId>; 2],
 }
+
+clone_by_field!(
+    RunningInstance: id, role, clock, boid, loan, scene, frame, task, wake, touched, failed,
+    disabled, root, body, name, role_name, origin, source, bonds, tags, dialect, rng, steps,
+    awaited_by
+);
 
 /// Who made an instance, and so where its definition is found again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -1,6 +1,7 @@
 //! All that a stage saves, and what can be read from that alone.
 
 mod clock;
+mod directory;
 mod inbox;
 mod instance;
 mod place;
@@ -10,16 +11,17 @@ mod table;
 mod task;
 
 pub(super) use clock::{Clock, Reading};
+pub(super) use directory::Directory;
 pub use inbox::Input;
 pub(super) use inbox::{Inbox, TimedInput};
 pub(super) use instance::{
     BeforeLoan, Bond, Disabled, Loan, Origin, RunningInstance, Start, stream, tags_of,
 };
-pub(super) use place::Thing;
+pub(super) use place::{Group, Thing};
 pub(super) use scene::{Laps, RunningScene};
 pub use shot::Viewpoint;
 pub(crate) use shot::{CameraId, Shot};
-pub(super) use table::{InstanceTable, Numbers};
+pub(super) use table::{InstanceTable, Numbers, SharedInstance};
 pub use task::Decision;
 pub(super) use task::{RunningTask, Timer};
 
@@ -27,8 +29,10 @@ use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::scene::Role;
 use crate::time::Nanos;
+
 use serde::Serialize;
 use std::collections::BTreeMap;
+use std::ops::RangeBounds;
 
 /// No stage is played past this, which leaves room to add any duration.
 pub(super) const END_OF_TIME: Nanos = Nanos(i64::MAX / 2);
@@ -46,6 +50,8 @@ pub(super) struct State {
     /// The open scene first.
     pub scenes: BTreeMap<SceneId, RunningScene>,
     pub inbox: Inbox,
+    #[serde(skip)]
+    pub directory: Directory,
 }
 
 impl State {
@@ -57,6 +63,7 @@ impl State {
             instances: InstanceTable::default(),
             scenes: BTreeMap::from([(SceneId::OPEN, RunningScene::default())]),
             inbox: Inbox::default(),
+            directory: Directory::default(),
         }
     }
 
@@ -65,6 +72,7 @@ impl State {
         self.instances.get(id)
     }
 
+    #[inline]
     pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut RunningInstance> {
         self.instances.get_mut(id)
     }
@@ -77,6 +85,21 @@ impl State {
     /// The instance of a scene that has this name.
     pub fn find(&self, scene: SceneId, name: &str) -> Option<InstanceId> {
         self.scenes.get(&scene)?.names.get(name).copied()
+    }
+
+    /// The scenes among these that have boids, groups or obstacles, oldest first.
+    pub fn scenes_with_flocks(
+        &self,
+        among: impl RangeBounds<SceneId>,
+    ) -> impl Iterator<Item = (SceneId, &RunningScene)> {
+        self.directory.with_flocks.range(among).filter_map(|id| Some((*id, self.scenes.get(id)?)))
+    }
+
+    /// Tells the directory that a scene's flock may have changed.
+    pub fn note_flock(&mut self, id: SceneId) {
+        if self.scenes.get(&id).is_some_and(|scene| !scene.flock.is_blank()) {
+            self.directory.with_flocks.insert(id);
+        }
     }
 
     /// The instance that a bond means, if it is still there.

@@ -2,6 +2,7 @@
 
 use super::State;
 use super::instance::RunningInstance;
+use crate::Name;
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, bounds, corners};
@@ -13,6 +14,13 @@ use glam::{Quat, Vec3};
 pub(crate) enum Thing {
     Instance(InstanceId),
     Boid(SceneId, BoidId),
+}
+
+/// Things that go by one name.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Group {
+    Tagged(Name),
+    Boids(SceneId, Name),
 }
 
 impl State {
@@ -60,19 +68,22 @@ impl State {
         }
     }
 
+    /// Where an instance's root is in the world.
+    #[inline]
+    pub fn world_position(&self, instance: &RunningInstance) -> Vec3 {
+        if instance.boid.is_some() || instance.role.actor().is_some_and(|actor| actor.travels) {
+            return self.world_root(instance).translation;
+        }
+        // The usual case needs no rotation, which is the costly part.
+        self.frame_of(instance).point(instance.root.position(instance.clock.local(self.now)))
+    }
+
     /// Where a thing is in the world, unless it is gone or disabled.
     pub fn position(&self, thing: Thing) -> Option<Vec3> {
         match thing {
             Thing::Instance(id) => {
                 let instance = self.get(id).filter(|instance| !instance.is_disabled())?;
-                let has_root_motion = instance.role.actor().is_some_and(|actor| actor.travels);
-                Some(if instance.boid.is_some() || has_root_motion {
-                    self.world_root(instance).translation
-                } else {
-                    // The usual case needs no rotation, which is the costly part.
-                    let local = instance.root.position(instance.clock.local(self.now));
-                    self.frame_of(instance).point(local)
-                })
+                Some(self.world_position(instance))
             }
             Thing::Boid(scene, boid) => {
                 let scene = self

@@ -4,16 +4,57 @@ use super::instance::{Origin, RunningInstance};
 use crate::Name;
 use crate::id::InstanceId;
 use serde::Serialize;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use triomphe::{Arc, UniqueArc};
+
+/// An instance that snapshots and clones of the stage may share. The table copies it before it changes it.
+pub(crate) type SharedInstance = Arc<RunningInstance>;
+
+/// The most instances that are kept for their memory.
+const SPARES: usize = 1024;
 
 /// Holds each instance at the index of its id.
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct InstanceTable {
-    pub slots: Vec<Option<Box<RunningInstance>>>,
+    pub slots: Vec<Option<SharedInstance>>,
     /// The empty slots.
     pub free: Vec<u32>,
     /// For each name that several of the game's instances have asked for.
     pub numbers: BTreeMap<Name, Numbers>,
+    #[serde(skip)]
+    pub spares: Spares,
+}
+
+/// The instances that the table has replaced with copies, oldest first. Once nothing shares one, it holds the next copy.
+#[derive(Debug, Default)]
+pub(crate) struct Spares(VecDeque<SharedInstance>);
+
+impl Clone for Spares {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Spares {
+    /// Replaces an instance with a copy that nothing shares.
+    #[cold]
+    fn unshare(&mut self, instance: &mut SharedInstance) {
+        let is_full = self.0.len() >= SPARES;
+        let spare = self.0.pop_front_if(|oldest| is_full || oldest.is_unique());
+        let copy = match spare.and_then(|spare| Arc::try_unique(spare).ok()) {
+            Some(mut spare) => {
+                RunningInstance::clone_from(&mut spare, instance);
+                spare.shareable()
+            }
+            None => Arc::new(RunningInstance::clone(instance)),
+        };
+        self.0.push_back(std::mem::replace(instance, copy));
+    }
+
+    /// Drops them, and with them their hold on definitions that may be out of use.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
 }
 
 /// The numbers that make `name#2`, `name#3` and so on.
@@ -31,8 +72,22 @@ impl InstanceTable {
         self.slots.get(id.index())?.as_deref().filter(|instance| instance.id == id)
     }
 
+    #[inline]
     pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut RunningInstance> {
-        self.slots.get_mut(id.index())?.as_deref_mut().filter(|instance| instance.id == id)
+        let instance = self.slots.get_mut(id.index())?.as_mut().filter(|own| own.id == id)?;
+        if !instance.is_unique() {
+            self.spares.unshare(instance);
+        }
+        Arc::get_mut(instance)
+    }
+
+    /// An instance as it is now, which later changes leave alone.
+    pub fn share(&self, id: InstanceId) -> Option<SharedInstance> {
+        self.slots.get(id.index())?.as_ref().filter(|instance| instance.id == id).cloned()
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut RunningInstance> {
+        self.slots.iter_mut().flatten().map(Arc::make_mut)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &RunningInstance> {
@@ -49,18 +104,20 @@ impl InstanceTable {
     }
 
     /// Takes an instance out, and keeps its slot for [`Self::put`].
-    pub fn take(&mut self, id: InstanceId) -> Option<Box<RunningInstance>> {
-        self.slots.get_mut(id.index())?.take_if(|instance| instance.id == id)
+    pub fn take(&mut self, id: InstanceId) -> Option<UniqueArc<RunningInstance>> {
+        self.get_mut(id)?;
+        Arc::try_unique(self.slots[id.index()].take()?).ok()
     }
 
-    pub fn put(&mut self, instance: Box<RunningInstance>) {
+    pub fn put(&mut self, instance: UniqueArc<RunningInstance>) {
         let slot = instance.id.index();
-        self.slots[slot] = Some(instance);
+        self.slots[slot] = Some(instance.shareable());
     }
 
     /// Takes an instance out for good, and frees its slot and the number in its name.
-    pub fn remove(&mut self, id: InstanceId) -> Option<Box<RunningInstance>> {
-        let instance = self.take(id)?;
+    pub fn remove(&mut self, id: InstanceId) -> Option<SharedInstance> {
+        let instance = self.slots.get_mut(id.index())?.take_if(|instance| instance.id == id)?;
+        self.spares.clear();
         self.free.push(id.slot);
         if let Origin::Game { number: number @ 2.. } = instance.origin
             && let Some((base, _)) = instance.name.rsplit_once('#')

@@ -4,6 +4,7 @@ use crate::Name;
 use crate::expr::Params;
 use crate::id::InstanceId;
 use crate::math::digest_of;
+use crate::reuse::clone_by_field;
 use crate::task::step::Stack;
 use crate::task::{Task, Transition, Verdict};
 use crate::time::Nanos;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 const TICK: Nanos = Nanos::ms(50);
 
 /// Its times are on the instance's own clock.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Debug, Serialize)]
 pub(crate) struct RunningTask {
     pub stack: Stack,
     pub params: Arc<Params>,
@@ -41,6 +42,11 @@ pub(crate) struct RunningTask {
     #[serde(skip)]
     pub decision: Option<Box<Decision>>,
 }
+
+clone_by_field!(
+    RunningTask: stack, params, raised, wake_at, not_before, arrived, bodies, cell_ended,
+    awaits_body, timers, fired, visited, decision
+);
 
 /// An event with a `FOR` that holds.
 #[derive(Clone, Debug, Serialize)]

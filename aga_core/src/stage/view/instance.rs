@@ -7,7 +7,7 @@ use crate::expr::Value;
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
-use crate::motion::{Frame, Job, Look, ReachGoals, Scratch};
+use crate::motion::{Frame, HeldPose, Job, Look, ReachGoals, Scratch};
 use crate::scene::Role;
 use crate::stage::Stage;
 use crate::stage::sense::{Host, Senses};
@@ -150,6 +150,15 @@ impl<'a> InstanceView<'a> {
             && actor.skeleton.rest.len() == pose.len()
         {
             body.pose_before_ik(actor, self.time(), pose, scratch);
+        }
+    }
+
+    /// As [`Self::pose_before_ik`], into a pose that is kept. `room` is only worked in.
+    #[doc(hidden)]
+    #[inline]
+    pub fn hold_pose(&self, held: &mut HeldPose, room: &mut Vec<Trs>, scratch: &mut Scratch) {
+        if let Some((body, actor)) = self.instance.body_and_actor() {
+            body.hold_pose(actor, self.time(), held, room, scratch);
         }
     }
 

@@ -32,6 +32,11 @@ impl Stage {
         self.state.scenes.get(&id).map(|scene| SceneView { state: &self.state, id, scene })
     }
 
+    /// The scene that has this name. The open scene has none.
+    pub fn find_scene(&self, name: &str) -> Option<SceneView<'_>> {
+        self.scene(self.state.directory.find(name)?)
+    }
+
     /// Every scene but the open one, oldest first.
     pub fn scenes(&self) -> impl Iterator<Item = SceneView<'_>> {
         self.state.scenes.iter().skip(1).map(|(id, scene)| SceneView {

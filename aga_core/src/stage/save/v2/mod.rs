@@ -40,6 +40,7 @@ use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
 use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Dialect, Ease, IgnoreReason, Job, Look, Target};
 use crate::stage::reload::{AutomatonLayout, Layout};
+use crate::stage::state::SharedInstance;
 use crate::stage::state::{
     Bond, CameraId, Clock, Disabled, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin,
     Reading, RunningInstance, RunningScene, RunningTask, Shot, State, TimedInput, Timer, Viewpoint,
@@ -126,7 +127,7 @@ struct_record!(StateRecord for State {
     instances => instances: InstanceTable,
     scenes => scenes: BTreeMap<SceneId, RunningScene>,
     later_inputs => inbox: Inbox,
-});
+} unsaved { directory });
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct TimedInputRecord {
@@ -149,10 +150,10 @@ impl Saved for TimedInput {
 }
 
 struct_record!(InstanceTableRecord for InstanceTable {
-    slots => slots: Vec<Option<Box<RunningInstance>>>,
+    slots => slots: Vec<Option<SharedInstance>>,
     free_slots => free: Vec<u32>,
     name_numbers => numbers: BTreeMap<Name, Numbers>,
-});
+} unsaved { spares });
 
 struct_record!(NumbersRecord for Numbers {
     highest => last: u32,
