@@ -23,3 +23,9 @@ pub(crate) fn for_each_part<T: Send>(items: &mut [T], work: impl Fn(&mut [T]) + 
         job();
     });
 }
+
+/// Empties a list, and keeps its memory for items of the same size. It lets a system keep a list of what it borrows.
+pub(crate) fn recycled<T, U>(mut list: Vec<T>) -> Vec<U> {
+    list.clear();
+    list.into_iter().map_while(|_| None).collect()
+}

@@ -19,6 +19,8 @@
 //! ```
 
 pub mod builder;
+#[doc(hidden)]
+pub mod cache;
 pub mod chart;
 mod compile;
 pub mod diagnostic;

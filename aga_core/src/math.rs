@@ -2,7 +2,7 @@
 //!
 //! glam's trigonometry comes from the platform, so anything that a decision reads goes through here.
 
-use glam::{Quat, Vec3, Vec4};
+use glam::{Quat, Vec3, Vec3A, Vec4};
 use serde::{Deserialize, Serialize};
 
 /// Translation, rotation and scale.
@@ -128,18 +128,22 @@ pub fn euler(degrees: Vec3) -> Quat {
     Quat::from_vec4(x * y * z + across * Vec4::new(-1.0, 1.0, -1.0, 1.0))
 }
 
-/// Four rotations as [`euler`] gives them, worked out side by side.
-#[inline]
-pub(crate) fn four_eulers(degrees: [Vec3; 4]) -> [Quat; 4] {
-    let across = |[a, b, c, d]: [Vec4; 4]| glam::Mat4::from_cols(a, b, c, d).transpose();
-    let angles = across(degrees.map(|angles| angles.extend(0.0)));
-    let (sx, cx) = half_sin_cos(angles.x_axis);
-    let (sy, cy) = half_sin_cos(angles.y_axis);
-    let (sz, cz) = half_sin_cos(angles.z_axis);
+/// The sines and cosines of half of four sets of angles in degrees, about X, Y and Z.
+pub(crate) type HalfAngles = [(Vec4, Vec4); 3];
+
+/// The first step to four rotations as [`euler`] gives them, worked out side by side.
+#[inline(always)]
+pub(crate) fn half_angles([a, b, c, d]: [Vec3A; 4]) -> HalfAngles {
+    let [x, y, z, _] = transposed([a.extend(0.0), b.extend(0.0), c.extend(0.0), d.extend(0.0)]);
+    [half_sin_cos(x), half_sin_cos(y), half_sin_cos(z)]
+}
+
+/// The second step. A loop of each is quicker than a loop of both, since the processor can then overlap its turns.
+#[inline(always)]
+pub(crate) fn four_eulers(&[(sx, cx), (sy, cy), (sz, cz)]: &HalfAngles) -> [Quat; 4] {
     let (sc, cs, cc, ss) = (sx * cy, cx * sy, cx * cy, sx * sy);
-    let parts =
-        across([sc * cz - cs * sz, cs * cz + sc * sz, cc * sz - ss * cz, cc * cz + ss * sz]);
-    [parts.x_axis, parts.y_axis, parts.z_axis, parts.w_axis].map(Quat::from_vec4)
+    transposed([sc * cz - cs * sz, cs * cz + sc * sz, cc * sz - ss * cz, cc * cz + ss * sz])
+        .map(Quat::from_vec4)
 }
 
 /// The rotation by an angle in degrees about a unit axis.
@@ -287,7 +291,7 @@ mod tests {
                 * Quat::from_rotation_y(y.to_radians())
                 * Quat::from_rotation_x(x.to_radians());
             prop_assert!(euler(Vec3::new(x, y, z)).abs_diff_eq(expected, 1e-5));
-            let four = four_eulers([Vec3::ZERO, Vec3::X, Vec3::new(x, y, z), Vec3::Y]);
+            let four = four_eulers(&half_angles([Vec3A::ZERO, Vec3A::X, Vec3A::new(x, y, z), Vec3A::Y]));
             prop_assert!(four[2].abs_diff_eq(expected, 1e-5));
         }
 

@@ -71,7 +71,7 @@ fn reachers(count: usize) -> [f64; 2] {
             let target =
                 if by_tag { "folk".into() } else { format!("p{:06}", (index + 1) % count) };
             let mut tape = Tape::default();
-            tape.append(&format!("_,10,REACH GAZE {target};")).expect("a sound tape");
+            tape.append(&format!("_,10,IK GAZE {target};")).expect("a sound tape");
             let side = count.isqrt();
             let place = Transform::from_xyz((index % side) as f32, 0.0, (index / side) as f32);
             (actor.clone(), Name::new(format!("p{index:06}")), tape, place)

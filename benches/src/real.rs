@@ -194,6 +194,28 @@ fn ours(
     script.contender(name, app, &roots)
 }
 
+/// The least that Bevy does for as many moving skinned meshes: nothing is posed, and no skin is filled.
+fn floor(peer: &Contender) -> Contender {
+    let mut app = start(Work::Skins, |_| ());
+    let server = app.world().resource::<AssetServer>().clone();
+    let file: Handle<Gltf> = server.load(model().1);
+    while !server.is_loaded_with_dependencies(&file) {
+        app.update();
+    }
+    let (world, theirs) = (app.world_mut(), peer.app.world());
+    let material = MeshMaterial3d::<StandardMaterial>(world.add_asset(StandardMaterial::default()));
+    for (index, meshes) in peer.joints.iter().enumerate() {
+        let root = world.spawn((place(index), Visibility::default(), Pushed)).id();
+        for &mesh in meshes {
+            let (mesh, skin) = theirs.get::<Mesh3d>(mesh).zip(theirs.get::<SkinnedMesh>(mesh)).expect("a skinned mesh");
+            let mesh = Mesh3d(server.load(mesh.0.path().expect("it is of the file")));
+            let skin = SkinnedMesh { inverse_bindposes: default(), joints: vec![root; skin.joints.len()] };
+            world.spawn((mesh, material.clone(), skin, ChildOf(root)));
+        }
+    }
+    Contender { name: "the floor", app, joints: Vec::new() }
+}
+
 fn introduce(script: &Script) {
     say!("{COUNT} of {}, playing {}", model().1, script.clip);
 }
@@ -226,11 +248,11 @@ pub fn skins() {
     let (peer, script) = player(Work::Skins);
     introduce(&script);
     let own = |name, way| ours(name, Work::Skins, &script, way);
-    let mut contenders = [
-        peer,
+    let floor = floor(&peer);
+ let mut contenders = [ peer,
         own("real_skins", |root| _ = root.insert(Jointless)),
         own("real_skins_pushed", |root| _ = root.insert((Jointless, Pushed))),
-        own("real_skins_jointed", |_| ()),
+        own("real_skins_jointed", |_| ()), floor,
     ];
     let frames = take_turns(&mut contenders, renderer::frame);
     let times =
@@ -251,7 +273,7 @@ pub fn skins() {
             ratios[1],
             used.len()
         );
-        assert!(used.len() >= COUNT && off < 0.02, "{name} has other skins");
+        assert!((used.len() >= COUNT || contender.joints.is_empty()) && off < 0.02, "{name} has other skins");
         if name.starts_with("real_skins") {
             report::row(name, filled, peer_filled);
             report::row(&name.replace("skins", "render"), whole, peer_whole);

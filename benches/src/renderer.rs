@@ -26,6 +26,7 @@ pub fn app(assets: &Path) -> App {
         bevy::gltf::GltfPlugin::default(),
         bevy::pbr::PbrPlugin::default(),
         AnimationPlugin,
+        bevy::gizmos::GizmoPlugin,
     ));
     app
 }

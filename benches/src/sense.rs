@@ -13,7 +13,7 @@ const RELEASE: &str = "b12bb61";
 const SECONDS: usize = 15;
 
 /// Plays a second for each line that it reads.
-const PEER: &str = r#"
+const PEER: &str = r#"//! The peer of the `sense` row.
 use ::aga_core;
 mod mingle;
 fn main() {

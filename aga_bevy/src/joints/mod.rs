@@ -6,4 +6,4 @@ mod write;
 
 pub use list::{Joint, Jointless, Joints};
 pub(crate) use own::{OwnJoints, PlacesAllJoints, Room, build, switch};
-pub(crate) use write::{JointPlacer, JointWriter, Writing};
+pub(crate) use write::{JointPlacer, JointWriter, OpenWriter, Writing};

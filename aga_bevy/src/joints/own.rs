@@ -3,6 +3,7 @@
 use super::list::{Joint, Jointless, Joints};
 use crate::generated::{Generated, Leftovers};
 use crate::place::{affine_of, nearest_transform, to_transform, to_trs};
+use aga_core::cache;
 use aga_core::math::Trs;
 use aga_core::motion::{Actor, HeldPose, Scratch};
 use aga_core::rig::Skeleton;
@@ -59,6 +60,15 @@ impl OwnJoints {
     #[inline]
     pub fn list(&self) -> &Joints {
         &self.list
+    }
+
+    /// Asks the processor for the memory that writing them reads first.
+    #[inline]
+    pub fn fetch(&self) {
+        match &self.held {
+            Some(held) => cache::fetch(&**held),
+            None => cache::fetch(self.list.entities()),
+        }
     }
 
     /// The list, and what a jointless body holds.

@@ -1,15 +1,21 @@
 //! Writing the joints of many bodies from many threads.
 //!
-//! The project's one `unsafe` is here. It relies on what [`OwnJoints`] promises.
+//! All the project's `unsafe` is here. It relies on what [`OwnJoints`] promises.
 
 use super::list::Joint;
 use super::own::{OwnJoints, Room};
 use crate::place::{Hierarchy, affine_of, nearest_transform, to_transform};
+use aga_core::cache;
+use bevy::ecs::change_detection::{ContiguousMut, Tick};
+use bevy::ecs::entity::Entities;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::query::{QueryData, QueryFilter};
-use bevy::ecs::system::SystemParam;
+use bevy::ecs::storage::TableId;
+use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::math::Affine3A;
 use bevy::prelude::*;
+use smallvec::SmallVec;
+use std::cell::Cell;
 
 /// Calls `visit` with each joint of a body: its place in the list, and its components if it is still there.
 ///
@@ -36,42 +42,130 @@ pub(crate) struct Writing {
     pub has_fingers: bool,
 }
 
-/// Writes joints' `Transform`s.
+/// `Has` lets disabled joints in, as `Allow` would. Bevy gives out no columns for a query with that.
+type Transforms<'w, 's> =
+    Query<'w, 's, (Entity, Has<Disabled>, &'static mut Transform), With<Joint>>;
+
+/// Writes joints' `Transform`s, once it is [opened](Self::open).
 #[derive(SystemParam)]
 pub(crate) struct JointWriter<'w, 's> {
-    joints: Query<'w, 's, &'static mut Transform, (With<Joint>, Allow<Disabled>)>,
+    joints: Transforms<'w, 's>,
+    entities: &'w Entities,
+    ticks: SystemChangeTick,
 }
 
+/// A [`JointWriter`] that threads can share.
+pub(crate) struct OpenWriter<'a> {
+    way: Way<'a>,
+    entities: &'a Entities,
+    now: Tick,
+}
+
+enum Way<'a> {
+    Columns(&'a [Column<'a>]),
+    /// Bevy gives out no columns if the game has a disabling component that is kept in a sparse set.
+    Query(Transforms<'a, 'a>),
+}
+
+/// The `Transform`s of one table of joints. Finding a joint here and not through the query saves a sixth of a frame.
+struct Column<'a> {
+    table: TableId,
+    values: &'a [Cell<Transform>],
+    changed: &'a [Cell<Tick>],
+}
+
+// SAFETY: only `OpenWriter::each` touches the cells, and only those of the joints of an `OwnJoints` that it has
+// borrowed mutably. No other thread can have those meanwhile.
+#[expect(unsafe_code, reason = "a column can't be split by body in safe code")]
+unsafe impl Sync for Column<'_> {}
+
 impl JointWriter<'_, '_> {
+    pub fn open(&mut self, work: impl FnOnce(&OpenWriter)) {
+        let (entities, now) = (self.entities, self.ticks.this_run());
+        let Ok(tables) = self.joints.contiguous_iter_mut() else {
+            return work(&OpenWriter { way: Way::Query(self.joints.reborrow()), entities, now });
+        };
+        let tables = tables.filter_map(|(joints, _, transforms)| {
+            let table = entities.get_spawned(*joints.first()?).ok()?.table_id;
+            Some((table, ContiguousMut::bypass_change_detection_split(transforms)))
+        });
+        let mut tables: SmallVec<[_; 8]> = tables.collect();
+        let columns = tables.iter_mut().map(|(table, (values, ticks))| Column {
+            table: *table,
+            values: Cell::from_mut(&mut **values).as_slice_of_cells(),
+            changed: Cell::from_mut(ticks.changed_mut()).as_slice_of_cells(),
+        });
+        let columns: SmallVec<[_; 8]> = columns.collect();
+        work(&OpenWriter { way: Way::Columns(&columns), entities, now });
+    }
+}
+
+impl OpenWriter<'_> {
+    /// Gives each of a body's joints what `new` has for its place in the list, if anything.
+    #[inline(always)]
+    fn each(
+        &self,
+        own: &mut OwnJoints,
+        is_noticed: bool,
+        new: impl Fn(&OwnJoints, usize) -> Option<Transform>,
+    ) {
+        // Rotation is what most often differs, so the rest is seldom compared.
+        let differs = |old: &Transform, new: &Transform| old.rotation != new.rotation || old != new;
+        let columns = match &self.way {
+            Way::Columns(columns) => *columns,
+            Way::Query(query) => {
+                return each_joint(query, own, |own, at, joint| match joint.zip(new(own, at)) {
+                    Some(((.., mut old), new)) if is_noticed => _ = old.set_if_neq(new),
+                    Some(((.., mut old), new)) => *old.bypass_change_detection() = new,
+                    None => {}
+                });
+            }
+        };
+        for (at, entity) in own.list().entities().iter().enumerate() {
+            let Some((place, new)) = self.entities.get_spawned(*entity).ok().zip(new(own, at))
+            else {
+                continue;
+            };
+            let column = columns.iter().find(|column| column.table == place.table_id);
+            let row = place.table_row.index();
+            let Some((old, changed)) =
+                column.and_then(|own| own.values.get(row).zip(own.changed.get(row)))
+            else {
+                continue;
+            };
+            // The joints of the next body mostly lie just past these.
+            cache::fetch_beyond(old);
+            if !is_noticed {
+                old.set(new);
+            } else if differs(&old.get(), &new) {
+                old.set(new);
+                changed.set(self.now);
+            }
+        }
+    }
+
     /// Gives a body the pose that is in `room`. Only the joints that differ count as changed.
     #[inline]
     pub fn write(&self, own: &mut OwnJoints, room: &mut Room, how: Writing) {
         own.have_moved = true;
-        let write = |transform: Option<Mut<Transform>>, new: Transform| {
-            let Some(mut old) = transform else { return };
-            if !how.is_noticed {
-                *old.bypass_change_detection() = new;
-            // Rotation is what most often differs, so the rest is seldom compared.
-            } else if old.rotation != new.rotation || *old != new {
-                *old = new;
-            }
-        };
+        let local = |index: usize| room.pose.get(index).map(to_transform);
         if own.held.is_some() {
-            return self.write_jointless(own, room, write);
+            self.write_jointless(own, room, how.is_noticed);
+        } else if how.has_fingers {
+            self.each(own, how.is_noticed, |_, index| local(index));
+        } else {
+            self.each(own, how.is_noticed, |own, index| {
+                local(index)
+                    .filter(|_| !own.list().actor().is_some_and(|actor| actor.is_finger(index)))
+            });
         }
-        let Some(pose) = room.pose.get(..own.list().entities().len()) else { return };
-        each_joint(&self.joints, own, |own, index, joint| {
-            if how.has_fingers || !own.list().actor().is_some_and(|actor| actor.is_finger(index)) {
-                write(joint, to_transform(&pose[index]));
-            }
-        });
     }
 
     fn write_jointless(
         &self,
         own: &mut OwnJoints,
         Room { pose, scratch, places }: &mut Room,
-        write: impl Fn(Option<Mut<Transform>>, Transform),
+        is_noticed: bool,
     ) {
         let (list, Some(held)) = own.parts() else { return };
         let Some(actor) = list.actor().filter(|actor| actor.skeleton.rest.len() == pose.len())
@@ -87,8 +181,9 @@ impl JointWriter<'_, '_> {
         }
         held.places.clear();
         held.places.extend(list.numbered().map(|(index, _)| places[index]));
-        places.clone_from(&held.places);
-        each_joint(&self.joints, own, |_, at, joint| write(joint, nearest_transform(&places[at])));
+        self.each(own, is_noticed, |own, at| {
+            own.held.as_ref()?.places.get(at).map(nearest_transform)
+        });
     }
 }
 
@@ -136,6 +231,8 @@ impl JointPlacer<'_, '_> {
             let above = parent.map_or(&root, |parent| &places[parent]);
             let place = match joint {
                 Some((_, transform, mut global)) => {
+                    cache::fetch_beyond(transform);
+                    cache::fetch_beyond(&*global);
                     let place = *above * transform.compute_affine();
                     global.set_if_neq(place.into());
                     place

@@ -2,7 +2,9 @@
 
 use crate::Id;
 use aga_core::stage::LayerView;
+use aga_core::time::Nanos;
 use bevy::prelude::*;
+use smallvec::SmallVec;
 use std::time::Duration;
 
 /// One layer of an [`ActorState`](crate::ActorState).
@@ -17,7 +19,7 @@ pub struct LayerState {
     parents: Vec<Id>,
     spans: Vec<Id>,
     weight: f32,
-    clips: Vec<ClipState>,
+    clips: SmallVec<[ClipState; 1]>,
     /// The index of the main clip.
     main: Option<usize>,
 }
@@ -93,6 +95,14 @@ impl LayerState {
         layer.open_spans().clone_into(&mut self.spans);
         self.parents.clear();
         self.parents.extend(layer.parents().cloned());
+    }
+
+    /// For a layer that plays one clip.
+    #[inline]
+    pub(super) fn show_time(&mut self, time: Nanos) {
+        if let Some(clip) = self.clips.first_mut() {
+            clip.time = time.into();
+        }
     }
 
     pub(super) fn show_clips(&mut self, layer: LayerView) {

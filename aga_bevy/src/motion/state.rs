@@ -2,9 +2,10 @@
 
 use super::playing::{ClipState, LayerState};
 use crate::Id;
-use aga_core::stage::{InstanceView, LayerView};
+use aga_core::stage::{ClipClock, InstanceView, LayerView};
 use aga_core::time::Nanos;
 use bevy::prelude::*;
+use smallvec::{SmallVec, smallvec};
 
 /// The state of an instance's actor. It compares with `&str`, and is empty until the asset has loaded.
 ///
@@ -18,10 +19,20 @@ pub struct ActorState {
     layers: Vec<(Id, Id)>,
     /// The base first.
     #[reflect(default)]
-    playing: Vec<LayerState>,
-    /// The instance's time from which no clip moves or fades, unless that has been shown already.
+    playing: SmallVec<[LayerState; 1]>,
     #[reflect(ignore)]
-    moves_until: Option<Nanos>,
+    motion: ClipMotion,
+}
+
+/// How the clips' times and weights go on until the instance next takes a step or an input.
+#[derive(Clone, Copy, Debug, Default)]
+enum ClipMotion {
+    #[default]
+    None,
+    /// One clip plays on its own, so the stage need not be read.
+    Steady(ClipClock),
+    /// They may change until the instance's clock reads this.
+    Until(Nanos),
 }
 
 impl ActorState {
@@ -74,15 +85,26 @@ impl ActorState {
         self.playing.first()?.clip()
     }
 
-    /// Whether [`Self::show_clips`] has anything to do.
-    pub(crate) fn has_moving_clips(&self) -> bool {
-        self.moves_until.is_some()
+    /// Moves the clips on to a time of the stage if that needs nothing of the instance. Gives whether it has.
+    #[inline]
+    pub(crate) fn run_clips(&mut self, now: Nanos) -> bool {
+        match (&self.motion, self.playing.first_mut()) {
+            (ClipMotion::Steady(clock), Some(base)) => base.show_time(clock.time(now)),
+            (ClipMotion::Until(_), _) => return false,
+            (ClipMotion::None | ClipMotion::Steady(_), _) => {}
+        }
+        true
     }
 
     /// Copies the clips' times and weights from the stage.
     pub(crate) fn show_clips(&mut self, view: InstanceView) {
         self.playing.iter_mut().zip(view.layers()).for_each(|(own, layer)| own.show_clips(layer));
-        self.moves_until.take_if(|until| *until <= view.time());
+        if let ClipMotion::Until(end) = self.motion {
+            self.motion = match end <= view.time() {
+                true => ClipMotion::None,
+                false => view.clip_clock().map_or(self.motion, ClipMotion::Steady),
+            };
+        }
     }
 
     /// Copies the state from the stage. It counts as a change only if something differs.
@@ -92,7 +114,7 @@ impl ActorState {
         }
         let Some(base) = view.layers().next() else { return };
         if this.playing.len() != view.layers().count() {
-            this.playing = vec![LayerState::default(); view.layers().count()];
+            this.playing = smallvec![LayerState::default(); view.layers().count()];
         }
         for (index, layer) in view.layers().enumerate() {
             if !this.playing[index].shows(layer) {
@@ -100,9 +122,10 @@ impl ActorState {
             }
         }
         let own = this.bypass_change_detection();
-        let may_move = own.playing.len() > 1
-            || view.role().actor().is_some_and(|actor| !actor.clips.is_empty());
-        own.moves_until = may_move.then(|| view.pose_still_from());
+        // Hand-written values move the pose too, but are not shown here.
+        let has_clips = own.playing.len() > 1 || base.has_clips();
+        own.motion =
+            if has_clips { ClipMotion::Until(view.pose_still_from()) } else { ClipMotion::None };
         own.show_clips(view);
         let (state, target) = (&base.def.states[base.state()], &base.def.states[base.target()]);
         if (&this.state, &this.target, &this.description)

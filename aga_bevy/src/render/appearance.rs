@@ -17,8 +17,13 @@ pub(super) fn apply_appearance(
 ) {
     let plain = Look::default();
     for (entity, instance, joints, mut visuals) in &mut instances {
+        let is_restyled = table.restyled.get_mut(instance.id().index()).is_none_or(std::mem::take);
+        let is_shown = visuals.look.is_some() && visuals.joints_shown == joints.entities().len();
+        if is_shown && !is_restyled {
+            continue;
+        }
         let look = stage.instance(instance.id()).and_then(|view| view.look()).unwrap_or(&plain);
-        if visuals.look.as_ref() == Some(look) && visuals.joints_shown == joints.entities().len() {
+        if is_shown && visuals.look.as_ref() == Some(look) {
             continue;
         }
         visuals.joints_shown = joints.entities().len();

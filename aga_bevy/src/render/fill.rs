@@ -1,7 +1,7 @@
 //! Writing the skin matrices of jointless bodies into the renderer's buffer, between Bevy's own extraction and its upload.
 
 use super::skins::{Bodies, JointlessSkin};
-use crate::parallel::for_each_part;
+use crate::parallel::{for_each_part, recycled};
 use crate::stage::InstanceEntry;
 use aga_core::math::Trs;
 use aga_core::motion::{Skin, Skinner};
@@ -33,12 +33,6 @@ struct Job<'a> {
     matrices: &'a mut [Mat4],
 }
 
-/// Empties a list, and keeps its memory for jobs that borrow from another frame.
-fn recycled<'b>(mut jobs: Vec<Job>) -> Vec<Job<'b>> {
-    jobs.clear();
-    jobs.into_iter().map_while(|_| None).collect()
-}
-
 fn fill_skins(
     uniforms: Option<ResMut<SkinUniforms>>,
     main: Extract<(Query<(Entity, Ref<JointlessSkin>, Ref<Mesh3d>)>, Bodies, SystemChangeTick)>,
@@ -47,7 +41,7 @@ fn fill_skins(
 ) {
     let (Some(uniforms), (skins, bodies, ticks)) = (uniforms, &*main) else { return };
     let uniforms = uniforms.into_inner();
-    let mut jobs = recycled(std::mem::take(&mut *spare));
+    let mut jobs: Vec<Job> = recycled(std::mem::take(&mut *spare));
     for (entity, skin, mesh) in skins {
         // Only a mesh that is in some view has a place in the buffer.
         let Some(start) = uniforms.skin_index(entity.into()) else { continue };
@@ -76,7 +70,10 @@ fn fill_skins(
                 let held = body.joints.held_pose().zip(body.joints.list().actor());
                 let Some((pose, actor)) = held else { continue };
                 let root = body.root_in_world.into();
-                skinner.place(actor, pose.get(actor, room), root, body.has_fingers);
+                // A mesh of a body that has many uses few of its matrices.
+                let mut to_fill: [&[Mat4]; 2] = [&[]; 2];
+                to_fill.iter_mut().zip(&*of_body).for_each(|(own, job)| *own = job.matrices);
+                skinner.place(actor, pose.get(actor, room), root, body.has_fingers, &to_fill);
                 of_body.iter_mut().for_each(|job| skinner.fill(job.plan, job.matrices));
             }
         });

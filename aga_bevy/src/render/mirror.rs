@@ -84,10 +84,10 @@ pub(super) fn follow_mirrors(
     for (mut winding, mut mesh, own, skin, jointless) in &mut parts {
         let joint = winding.joint.filter(|_| jointless.is_none());
         let joint = joint.and_then(|joint| joints.get(*skin?.joints.get(joint)?).ok());
-        let is_mirrored = match winding.joint.zip(jointless) {
-            Some((joint, skin)) => skin.mirrors(joint, &bodies),
-            None => joint.unwrap_or(own).affine().matrix3.determinant() < 0.0,
-        };
+        // A jointless mesh hangs from its root.
+        let in_body =
+            winding.joint.zip(jointless).is_some_and(|(slot, skin)| skin.mirrors(slot, &bodies));
+        let is_mirrored = (joint.unwrap_or(own).affine().matrix3.determinant() < 0.0) != in_body;
         let is_inside_out = is_mirrored != winding.is_reversed;
         // If the game has given it another mesh since, that one is what gets reversed.
         let is_swapped = winding.swap.as_ref().is_some_and(|swap| swap.copy == mesh.0.id());

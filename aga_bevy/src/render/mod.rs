@@ -120,7 +120,7 @@ fn add_3d(app: &mut App) {
     let jointless = (skins::plan_skins, skins::bound_skins)
         .chain()
         .run_if(resource_exists::<Assets<bevy::mesh::skinning::SkinnedMeshInverseBindposes>>);
-    let mirrors = (mirror::update_copies, mirror::follow_mirrors, jointless)
+    let mirrors = (mirror::update_copies, jointless, mirror::follow_mirrors)
         .chain()
         .after(speech::face_camera)
         .after(bevy::asset::AssetEventSystems)

@@ -227,7 +227,7 @@ pub(super) fn write_morph_weights(
     }
     for (instance, joints) in &instances {
         let Some((entry, actor)) = table.get(instance.id()).zip(joints.actor()) else { continue };
-        for (morph, &weight) in actor.skeleton.morphs.iter().zip(&entry.morph_weights) {
+        for (morph, &weight) in actor.skeleton.morphs.iter().zip(&entry.about.morph_weights) {
             if let Some(mut node) = joints.at(morph.joint).and_then(|own| nodes.get_mut(own).ok())
                 && node.weights().get(morph.index).is_some_and(|old| *old != weight)
             {

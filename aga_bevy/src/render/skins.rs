@@ -2,7 +2,7 @@
 
 use crate::stage::{InstanceEntry, InstanceTable};
 use crate::{AgaInstance, Joints};
-use aga_core::motion::{Actor, Skin, SkinJoint};
+use aga_core::motion::{Actor, HeldPose, Skin, SkinJoint};
 use bevy::asset::prelude::AssetChanged;
 use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::{DynamicSkinnedMeshBounds, NoAutoAabb};
@@ -32,6 +32,8 @@ pub(super) struct JointlessSkin {
     pub skin: ModelSkin,
     /// There once [`plan_skins`] has seen it.
     pub plan: Option<Arc<Skin>>,
+    /// Whether any joint of its body may be a mirror image of the root, as [`bound_skins`] last found.
+    pub may_mirror: bool,
 }
 
 /// Finds the body that a mesh belongs to.
@@ -62,7 +64,7 @@ impl ModelSkin {
         // Bevy sets aside a matrix for each of these joints. With no bind poses, it leaves them for the plugin to fill.
         let stand_in =
             SkinnedMesh { inverse_bindposes: default(), joints: vec![root; self.joints.len()] };
-        let skin = JointlessSkin { root, skin: self.clone(), plan: None };
+        let skin = JointlessSkin { root, skin: self.clone(), plan: None, may_mirror: false };
         mesh.try_insert((stand_in, skin, Aabb::default(), NoAutoAabb));
         mesh.try_remove::<(DynamicSkinnedMeshBounds, TransformTreeChanged)>();
     }
@@ -88,13 +90,13 @@ impl ModelSkin {
 }
 
 impl JointlessSkin {
-    /// Whether the joint of one of its matrices is a mirror image in the world.
+    /// Whether the joint of one of its matrices is a mirror image of the root.
     pub fn mirrors(&self, slot: usize, bodies: &Bodies) -> bool {
-        let Some(entry) = bodies.get(self.root) else { return false };
-        let body = entry.joints.held_pose().zip(entry.joints.list().actor());
-        let in_body = body.zip(self.skin.joints.get(slot));
-        in_body.is_some_and(|((pose, actor), joint)| pose.mirrors(actor, *joint))
-            != (entry.root_in_world.matrix3.determinant() < 0.0)
+        let entry = self.may_mirror.then(|| bodies.get(self.root)).flatten();
+        let body =
+            entry.and_then(|entry| entry.joints.held_pose().zip(entry.joints.list().actor()));
+        let joint = body.and_then(|body| Some((body, self.skin.joints.get(slot)?)));
+        joint.is_some_and(|((pose, actor), joint)| pose.mirrors(actor, *joint))
     }
 }
 
@@ -156,12 +158,13 @@ pub(super) fn plan_skins(
 
 /// Gives each jointless mesh a box that holds it however its joints turn.
 pub(super) fn bound_skins(
-    mut skins: Query<(&JointlessSkin, &mut Aabb)>,
+    mut skins: Query<(&mut JointlessSkin, &mut Aabb)>,
     bodies: Bodies,
     _: NonSendMarker,
 ) {
-    skins.par_iter_mut().for_each(|(skin, mut aabb)| {
+    skins.par_iter_mut().for_each(|(mut skin, mut aabb)| {
         let pose = bodies.get(skin.root).and_then(|entry| entry.joints.held_pose());
+        skin.bypass_change_detection().may_mirror = pose.is_some_and(HeldPose::may_mirror);
         let radius =
             pose.zip(skin.plan.as_ref()).and_then(|(pose, plan)| plan.radius(pose.extent()));
         let radius = radius.map_or(BOUNDLESS, |radius| radius.min(BOUNDLESS));

@@ -78,7 +78,7 @@ pub(super) fn solve_chains(
         let running = table.get(instance.id()).zip(stage.instance(instance.id()));
         let Some((entry, view)) = running.filter(|_| actor.is_some()) else { return };
         before_ik.clone_from(current);
-        if entry.goals.is_empty() && entry.modified.is_none() {
+        if !entry.has_goals && entry.modified.is_none() {
             return after_ik.clear();
         }
         if entry.has_turn || after_ik.is_empty() {
@@ -96,16 +96,18 @@ pub(super) fn solve_chains(
 pub(super) fn write_buffers(
     mut table: ResMut<InstanceTable>,
     buffers: Query<&PoseBuffer>,
-    writer: JointWriter,
+    mut writer: JointWriter,
     _: NonSendMarker,
 ) {
-    for_each_awake(&mut table, |entry, room| {
-        if entry.has_buffer
-            && entry.has_turn
-            && let Ok(buffer) = buffers.get(entry.entity)
-        {
-            load(&buffer.current, &mut room.pose);
-            entry.write(&writer, room);
-        }
+    writer.open(|writer| {
+        for_each_awake(&mut table, |entry, room| {
+            if entry.has_buffer
+                && entry.has_turn
+                && let Ok(buffer) = buffers.get(entry.entity)
+            {
+                load(&buffer.current, &mut room.pose);
+                entry.write(writer, room);
+            }
+        });
     });
 }

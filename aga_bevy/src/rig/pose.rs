@@ -5,11 +5,13 @@
 
 use super::ground::GameGround;
 use crate::AgaStage;
-use crate::joints::{JointWriter, Room, Writing};
+use crate::joints::{JointWriter, OpenWriter, Room, Writing};
 use crate::parallel::{FEWEST, for_each_part};
 use crate::stage::{CurrentUpdate, InstanceEntry, InstanceTable, Pace};
+use aga_core::cache;
 use aga_core::math::Trs;
 use aga_core::motion::Ground;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
@@ -115,7 +117,7 @@ impl InstanceEntry {
     pub(super) fn finish_pose(&self, view: InstanceView, room: &mut Room) {
         let Room { pose, scratch, .. } = room;
         if let Some(actor) = view.role().actor() {
-            self.goals.solve(actor, pose, scratch);
+            self.about.goals.solve(actor, pose, scratch);
         }
         if let Some(modified) = &self.modified {
             view.modify(&mut modified.memory(), &modified.placement, pose);
@@ -123,7 +125,7 @@ impl InstanceEntry {
     }
 
     /// Poses and writes a body with modifiers, whose turn it is. If it has a `PoseBuffer`, it only keeps the pose for that.
-    fn pose_modified(&mut self, view: InstanceView, writer: &JointWriter, room: &mut Room) {
+    fn pose_modified(&mut self, view: InstanceView, writer: &OpenWriter, room: &mut Room) {
         let Some(modified) = self.modified.as_deref_mut() else { return };
         if std::mem::take(&mut modified.is_grounded) {
             room.pose.clone_from(&modified.pose);
@@ -140,7 +142,7 @@ impl InstanceEntry {
 
     /// Poses and writes a body with neither modifiers nor a `PoseBuffer`, whose turn it is.
     #[inline]
-    fn pose_plain(&mut self, view: InstanceView, writer: &JointWriter, room: &mut Room) {
+    fn pose_plain(&mut self, view: InstanceView, writer: &OpenWriter, room: &mut Room) {
         let Some(actor) = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty())
         else {
             return;
@@ -156,14 +158,14 @@ impl InstanceEntry {
         room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
         view.pose_before_ik(&mut room.pose, &mut room.scratch);
         if self.is_reaching {
-            self.goals.solve(actor, &mut room.pose, &mut room.scratch);
+            self.about.goals.solve(actor, &mut room.pose, &mut room.scratch);
         }
         self.write(writer, room);
     }
 
     /// Makes the room's pose the body's latest, and shows it.
     #[inline]
-    pub(super) fn write(&mut self, writer: &JointWriter, room: &mut Room) {
+    pub(super) fn write(&mut self, writer: &OpenWriter, room: &mut Room) {
         if let Some(last) = &mut self.last_poses {
             std::mem::swap(&mut last.older, &mut last.newer);
             last.newer.clone_from(&room.pose);
@@ -173,14 +175,14 @@ impl InstanceEntry {
 
     /// Gives the room's pose to the joints and the morphs.
     #[inline]
-    pub(super) fn show(&mut self, writer: &JointWriter, room: &mut Room) {
+    pub(super) fn show(&mut self, writer: &OpenWriter, room: &mut Room) {
         let how = Writing { is_noticed: !self.in_crowd_mode, has_fingers: self.has_fingers };
         writer.write(&mut self.joints, room, how);
         let skeleton = self.joints.list().actor().map(|actor| &actor.skeleton);
         if let Some(skeleton) = skeleton.filter(|skeleton| !skeleton.morphs.is_empty()) {
             let slots = room.pose.iter().skip(skeleton.joints.len());
-            self.morph_weights.clear();
-            self.morph_weights.extend(slots.map(|slot| slot.translation.x));
+            self.about.morph_weights.clear();
+            self.about.morph_weights.extend(slots.map(|slot| slot.translation.x));
         }
     }
 }
@@ -194,7 +196,8 @@ pub(super) fn find_reach_goals(stage: Res<AgaStage>, mut table: ResMut<InstanceT
             && entry.pose_progress.is_behind(view.time())
             && entry.may_pose(stage.now())
         {
-            view.find_reach_goals(&mut entry.goals);
+            view.find_reach_goals(&mut entry.about.goals);
+            entry.has_goals = !entry.about.goals.is_empty();
         }
     }
 }
@@ -207,65 +210,103 @@ pub(super) fn pose_bodies(
     mut table: ResMut<InstanceTable>,
     current: Res<CurrentUpdate>,
     ground: Option<Res<GameGround>>,
-    writer: JointWriter,
+    mut writer: JointWriter,
     _: NonSendMarker,
 ) {
     let stage: &Stage = &stage;
     let frame_length = stage.now() - Nanos::from(current.began);
     let waits_for_ground = ground.is_some();
-    for_each_awake(&mut table, |entry, room| {
-        if !entry.is_awake {
-            return;
+    let (sleepers, has_moved_roots) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let far = |entry: &InstanceEntry| {
+        if entry.is_awake {
+            stage.fetch_pose(entry.id, entry.root_progress.is_moving());
+            entry.joints.fetch();
+            if entry.root_progress.is_moving() {
+                cache::fetch(&entry.root);
+            }
         }
-        let Some(view) = stage.instance(entry.id) else {
-            entry.is_awake = false;
-            return;
-        };
-        entry.catch_up(view, stage.now(), frame_length);
-        match entry.modified {
-            _ if !entry.has_turn => {}
-            Some(_) if !waits_for_ground => entry.pose_modified(view, &writer, room),
-            None if !entry.has_buffer => entry.pose_plain(view, &writer, room),
-            Some(_) | None => {}
+    };
+    let near = |entry: &InstanceEntry| {
+        if entry.is_awake {
+            stage.fetch_tracks(entry.id);
         }
+    };
+    let InstanceTable { entries, awake, .. } = &mut *table;
+    writer.open(|writer| {
+        for_each_listed(entries, awake, (far, near), |entry, room| {
+            if !entry.is_awake {
+                return entry.rest();
+            }
+            let view = stage.instance(entry.id);
+            match view {
+                Some(view) => entry.catch_up(view, stage.now(), frame_length),
+                None => entry.is_awake = false,
+            }
+            if !entry.is_awake {
+                sleepers.fetch_add(1, Relaxed);
+            }
+            // Only reading a flag that is set keeps the threads from taking its memory from each other.
+            if entry.root_moved && !has_moved_roots.load(Relaxed) {
+                has_moved_roots.store(true, Relaxed);
+            }
+            let Some(view) = view else { return };
+            match entry.modified {
+                _ if !entry.has_turn => {}
+                Some(_) if !waits_for_ground => entry.pose_modified(view, writer, room),
+                None if !entry.has_buffer => entry.pose_plain(view, writer, room),
+                Some(_) | None => {}
+            }
+        });
     });
+    table.sleepers += sleepers.into_inner();
+    table.has_moved_roots = has_moved_roots.into_inner();
 }
 
 /// Does for the bodies with modifiers what [`pose_bodies`] has left until the game's ground was asked.
 pub(super) fn finish_grounded_bodies(
     stage: Res<AgaStage>,
     mut table: ResMut<InstanceTable>,
-    writer: JointWriter,
+    mut writer: JointWriter,
     _: NonSendMarker,
 ) {
     let stage: &Stage = &stage;
-    for_each_awake(&mut table, |entry, room| {
-        if entry.modified.is_some()
-            && entry.has_turn
-            && let Some(view) = stage.instance(entry.id)
-        {
-            entry.pose_modified(view, &writer, room);
-        }
+    writer.open(|writer| {
+        for_each_awake(&mut table, |entry, room| {
+            if entry.modified.is_some()
+                && entry.has_turn
+                && let Some(view) = stage.instance(entry.id)
+            {
+                entry.pose_modified(view, writer, room);
+            }
+        });
     });
 }
+
+/// Asks the processor for what a loop will soon read of an entry. See [`cache::pipeline`].
+pub(super) trait Fetch: Fn(&InstanceEntry) + Sync {}
+
+impl<F: Fn(&InstanceEntry) + Sync> Fetch for F {}
+
+pub(super) const NO_FETCHING: (fn(&InstanceEntry), fn(&InstanceEntry)) = (|_| (), |_| ());
 
 /// Calls `work`, on many threads, for each entry that the table lists as awake. If those are many, it gets the others too.
 pub(super) fn for_each_awake(
     table: &mut InstanceTable,
     work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
-    for_each_listed(&mut table.entries, &table.awake, work);
+    for_each_listed(&mut table.entries, &table.awake, NO_FETCHING, work);
 }
 
 /// The same for any list of the table's indices.
 pub(super) fn for_each_listed(
     entries: &mut [Option<InstanceEntry>],
     listed: &[u32],
+    fetching: (impl Fetch, impl Fetch),
     work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
     // With few listed, visiting them one by one is quicker than going through the whole table.
     if listed.len() >= FEWEST && listed.len() * 12 >= entries.len() {
-        return for_each_entry(entries, work);
+        return for_each_entry(entries, fetching, work);
     }
     ROOM.with_borrow_mut(|room| {
         for index in listed {
@@ -279,9 +320,17 @@ pub(super) fn for_each_listed(
 /// The same for every entry.
 pub(super) fn for_each_entry(
     entries: &mut [Option<InstanceEntry>],
+    (far, near): (impl Fetch, impl Fetch),
     work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
     for_each_part(entries, |part| {
-        ROOM.with_borrow_mut(|room| part.iter_mut().flatten().for_each(|entry| work(entry, room)));
+        ROOM.with_borrow_mut(|room| {
+            cache::pipeline(
+                part,
+                |entry| entry.as_ref().map_or((), &far),
+                |entry| entry.as_ref().map_or((), &near),
+                |entry| entry.as_mut().map_or((), |entry| work(entry, room)),
+            );
+        });
     });
 }

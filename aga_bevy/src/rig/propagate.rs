@@ -8,8 +8,9 @@ use super::pose::for_each_entry;
 use super::riders::{Rider, carry_riders, find_riders};
 use crate::joints::{JointPlacer, PlacesAllJoints};
 use crate::schedule::{PoseStep, game_schedule};
-use crate::stage::InstanceTable;
-use crate::{AgaInstance, Joint};
+use crate::stage::{InstanceEntry, InstanceTable};
+use crate::{AgaInstance, Joint, Jointless};
+use aga_core::cache;
 use bevy::ecs::entity::Entities;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::schedule::ScheduleConfigs;
@@ -31,9 +32,17 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn propagation<const CROWDS_ONLY: bool>() -> ScheduleConfigs<ScheduleSystem> {
-    let any_body = |table: Res<InstanceTable>| !table.entries.is_empty();
     let carry = carry_riders.run_if(any_with_component::<Rider>);
     (find_riders.run_if(any_body), place_joints::<CROWDS_ONLY>.run_if(any_body), carry).chain()
+}
+
+/// Whether the plugin may have any joints to place.
+fn any_body(
+    table: Res<InstanceTable>,
+    places_all: Option<Res<PlacesAllJoints>>,
+    crowds: Query<(), (Or<(With<CrowdMode>, With<Jointless>)>, Allow<Disabled>)>,
+) -> bool {
+    !table.entries.is_empty() && (places_all.is_some() || !crowds.is_empty())
 }
 
 /// How many times a schedule has a system.
@@ -102,7 +111,13 @@ fn place_joints<const CROWDS_ONLY: bool>(
             entry.joints.have_moved = true;
         }
     });
-    for_each_entry(&mut table.entries, |entry, room| {
+    let fetch = |entry: &InstanceEntry| {
+        cache::fetch(&entry.root_in_world);
+        if entry.joints.have_moved {
+            entry.joints.fetch();
+        }
+    };
+    for_each_entry(&mut table.entries, (fetch, |_: &InstanceEntry| ()), |entry, room| {
         let list = entry.joints.list();
         let is_ours = entry.in_crowd_mode || (!CROWDS_ONLY && (places_all || list.is_jointless()));
         if !is_ours || (list.entities().is_empty() && !list.is_jointless()) {

@@ -110,6 +110,9 @@ pub(super) fn write_roots(
     table: Res<InstanceTable>,
     mut roots: Query<&mut Transform, With<AgaInstance>>,
 ) {
+    if !table.has_moved_roots {
+        return;
+    }
     for entry in table.awake_entries().filter(|entry| entry.root_moved && entry.owns_root) {
         let Ok(mut transform) = roots.get_mut(entry.entity) else { continue };
         *transform.bypass_change_detection() = to_transform(&entry.root);

@@ -3,10 +3,10 @@
 //! The picture is one tick behind the stage. A root's `Transform` holds the drawn place only from
 //! [`AgaSystems::Smooth`] to the start of the next frame, so the game's own logic always finds the true one.
 
-use super::pose::{ROOM, for_each_listed};
+use super::pose::{NO_FETCHING, ROOM, for_each_listed};
 use super::root::RootMotion;
 use super::tick_places::TickPlaces;
-use crate::joints::{JointWriter, Room};
+use crate::joints::{JointWriter, OpenWriter, Room};
 use crate::schedule::{
     AgaFinish, AgaPrepare, FinishStep, PoseStep, PrepareStep, TickBounds, game_schedule,
 };
@@ -128,19 +128,25 @@ fn end_ticks(
 }
 
 /// Lists the bodies that this tick has posed, and gives those that have just stopped their true pose.
-fn list_moving(mut table: ResMut<InstanceTable>, mut moving: ResMut<Moving>, writer: JointWriter) {
-    ROOM.with_borrow_mut(|room| {
-        for index in moving.0.drain(..) {
-            let entry = table.entries.get_mut(index as usize).and_then(Option::as_mut);
-            let Some(entry) = entry else { continue };
-            entry.is_between_ticks = false;
-            if !entry.has_turn {
-                if let Some(last) = &mut entry.last_poses {
-                    last.older.clone_from(&last.newer);
+fn list_moving(
+    mut table: ResMut<InstanceTable>,
+    mut moving: ResMut<Moving>,
+    mut writer: JointWriter,
+) {
+    writer.open(|writer| {
+        ROOM.with_borrow_mut(|room| {
+            for index in moving.0.drain(..) {
+                let entry = table.entries.get_mut(index as usize).and_then(Option::as_mut);
+                let Some(entry) = entry else { continue };
+                entry.is_between_ticks = false;
+                if !entry.has_turn {
+                    if let Some(last) = &mut entry.last_poses {
+                        last.older.clone_from(&last.newer);
+                    }
+                    entry.draw(1.0, writer, room);
                 }
-                entry.draw(1.0, &writer, room);
             }
-        }
+        });
     });
     let InstanceTable { entries, awake, .. } = &mut *table;
     for &index in awake.iter() {
@@ -152,7 +158,7 @@ fn list_moving(mut table: ResMut<InstanceTable>, mut moving: ResMut<Moving>, wri
 
 impl InstanceEntry {
     /// Writes the pose that is `alpha` of the way from the older of its last two to the newer.
-    fn draw(&mut self, alpha: f32, writer: &JointWriter, room: &mut Room) {
+    fn draw(&mut self, alpha: f32, writer: &OpenWriter, room: &mut Room) {
         let Some(last) = self.last_poses.as_ref().filter(|last| !last.newer.is_empty()) else {
             return;
         };
@@ -201,15 +207,17 @@ fn draw_poses(
     moving: Res<Moving>,
     mut table: ResMut<InstanceTable>,
 
-    writer: JointWriter,
+    mut writer: JointWriter,
     _: NonSendMarker,
 ) {
     if !overstep.lags {
         return;
     }
-    for_each_listed(&mut table.entries, &moving.0, |entry, room| {
-        if entry.is_between_ticks {
-            entry.draw(overstep.alpha(), &writer, room);
-        }
+    writer.open(|writer| {
+        for_each_listed(&mut table.entries, &moving.0, NO_FETCHING, |entry, room| {
+            if entry.is_between_ticks {
+                entry.draw(overstep.alpha(), writer, room);
+            }
+        });
     });
 }

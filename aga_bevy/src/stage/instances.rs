@@ -22,7 +22,7 @@ use std::collections::BTreeSet;
 pub(crate) struct InstanceTable {
     /// By [`InstanceId::index`].
     pub entries: Vec<Option<InstanceEntry>>,
-    /// The indices of the entries that are awake, or were when this update began to pose.
+    /// The indices of the entries that are awake, and of a few that have lately gone to sleep.
     pub awake: Vec<u32>,
     /// Those of them whose chains reach.
     pub reaching: Vec<u32>,
@@ -34,21 +34,23 @@ pub(crate) struct InstanceTable {
     pub reported: Vec<InstanceId>,
     /// Whether entries keep their last two poses, to draw between them.
     pub keeps_poses: bool,
+    /// How many times one of those has gone to sleep since the lists were tidied.
+    pub sleepers: usize,
+    /// Whether any entry has come or gone since then.
+    pub is_untidy: bool,
+    /// Whether any root has moved in this update.
+    pub has_moved_roots: bool,
+    /// By [`InstanceId::index`], whether each has been woken since the renderer last gave it its appearance.
+    pub restyled: Vec<bool>,
     /// When the joints were last looked through for what the game has changed.
     pub edits_seen_at: Option<Tick>,
 }
 
+/// The fields that every turn reads come first, so that they share few cache lines.
+#[repr(C, align(64))]
 pub(crate) struct InstanceEntry {
-    pub id: InstanceId,
-    pub entity: Entity,
-    pub joints: OwnJoints,
-    /// What the root's `Transform` holds, or will once the game has added what was reported.
-    pub root: Trs,
     pub root_progress: Progress,
     pub pose_progress: Progress,
-    pub pace: Pace,
-    /// The last of the pace's periods in which it was posed.
-    pub last_period: i64,
     /// Whether the plugin writes the root's `Transform`.
     pub owns_root: bool,
     /// Whether the game is told of the root's motion instead.
@@ -57,28 +59,37 @@ pub(crate) struct InstanceEntry {
     pub has_fingers: bool,
     pub has_buffer: bool,
     pub is_awake: bool,
+    /// Whether it is in [`InstanceTable::awake`].
+    pub is_listed: bool,
     pub is_reaching: bool,
+    /// Whether [`About::goals`] has any.
+    pub has_goals: bool,
     /// In this update: whether the root has moved, the pace has allowed a pose, and that pose is a new one.
     pub root_moved: bool,
     pub has_turn: bool,
     pub pose_changed: bool,
     /// Whether it is drawn between its last two poses.
     pub is_between_ticks: bool,
-    /// Where its chains reach, as found for its latest pose.
-    pub goals: ReachGoals,
-    /// The morph weights of the pose that was last written.
-    pub morph_weights: Vec<f32>,
-    /// Where its root was in the world when its joints were last placed, and when that was.
-    pub root_in_world: Affine3A,
+    /// When its joints were last placed in the world.
     pub placed_at: Tick,
+    pub joints: OwnJoints,
+    pub id: InstanceId,
+    pub entity: Entity,
+    pub pace: Pace,
+    /// The last of the pace's periods in which it was posed.
+    pub last_period: i64,
     pub last_poses: Option<Box<LastPoses>>,
     /// There if its actor has modifiers.
     pub modified: Option<Box<Modified>>,
+    /// Where its root was in the world when its joints were last placed.
+    pub root_in_world: Affine3A,
+    /// What the root's `Transform` holds, or will once the game has added what was reported.
+    pub root: Trs,
     /// Kept apart, so that posing reads less memory.
     pub about: Box<About>,
 }
 
-/// What an entry holds that posing does not read.
+/// What an entry holds that posing a plain body does not read.
 pub(crate) struct About {
     /// These three find the instance again after a restore.
     pub key: Key,
@@ -90,6 +101,10 @@ pub(crate) struct About {
     pub told: Ongoing,
     /// Whether it began while it was disabled, and has yet to say so.
     pub owes_ready: bool,
+    /// Where its chains reach, as found for its latest pose.
+    pub goals: ReachGoals,
+    /// The morph weights of the pose that was last written.
+    pub morph_weights: Vec<f32>,
 }
 
 /// The two poses that were last written.
@@ -136,6 +151,13 @@ impl Progress {
 }
 
 impl InstanceEntry {
+    /// Clears what the last update did to an entry that has gone to sleep. Posing sets it afresh for the others.
+    #[inline]
+    pub fn rest(&mut self) {
+        self.root_moved = false;
+        self.has_turn = false;
+        self.pose_changed = false;
+    }
     /// An entry that is asleep until the update's [`InstanceTable::wake`].
     pub fn new(
         view: InstanceView,
@@ -160,13 +182,14 @@ impl InstanceEntry {
             has_fingers: true,
             has_buffer: false,
             is_awake: false,
+            is_listed: false,
             is_reaching: false,
+            has_goals: false,
             root_moved: false,
             has_turn: false,
             pose_changed: false,
             is_between_ticks: false,
-            goals: ReachGoals::default(),
-            morph_weights: Vec::new(),
+
             root_in_world: Affine3A::IDENTITY,
             placed_at: Tick::default(),
             last_poses: None,
@@ -179,6 +202,8 @@ impl InstanceEntry {
                 origin,
                 told: Ongoing::default(),
                 owes_ready: false,
+                goals: ReachGoals::default(),
+                morph_weights: Vec::new(),
             }),
         }
     }
@@ -203,8 +228,10 @@ impl InstanceTable {
         let index = entry.id.index();
         if self.entries.len() <= index {
             self.entries.resize_with(index + 1, || None);
+            self.restyled.resize(index + 1, true);
         }
         self.new.push(entry.id);
+        self.is_untidy = true;
         let last_poses = self.keeps_poses.then(Box::default);
         let (old, actor) = (entry.modified.take(), entry.about.role.actor());
         let modified =
@@ -212,6 +239,7 @@ impl InstanceTable {
         self.modified.extend(modified.is_some().then_some(entry.id));
         self.entries[index] = Some(InstanceEntry {
             is_awake: false,
+            is_listed: false,
             is_reaching: false,
             last_poses,
             modified,
@@ -220,6 +248,7 @@ impl InstanceTable {
     }
 
     pub fn remove(&mut self, id: InstanceId) -> Option<InstanceEntry> {
+        self.is_untidy = true;
         self.entries.get_mut(id.index())?.take_if(|entry| entry.id == id)
     }
 
@@ -227,18 +256,22 @@ impl InstanceTable {
         self.awake.iter().filter_map(|index| self.entries[*index as usize].as_ref())
     }
 
-    /// Takes off the lists those that have gone to sleep or been replaced. It comes before an update's first [`Self::wake`].
+    /// Takes off the lists those that have been replaced, and those that have gone to sleep once they are many.
+    ///
+    /// It comes before an update's first [`Self::wake`].
     pub fn forget_sleepers(&mut self) {
+        if !std::mem::take(&mut self.is_untidy) && self.sleepers * 8 < self.awake.len() {
+            return;
+        }
+        self.sleepers = 0;
         let entries = &mut self.entries;
         self.awake.retain(|index| {
             entries[*index as usize].as_mut().is_some_and(|entry| {
-                // Clear the flags of an instance that goes to sleep. Posing sets them afresh for the others.
                 if !entry.is_awake {
-                    entry.root_moved = false;
-                    entry.has_turn = false;
-                    entry.pose_changed = false;
+                    entry.rest();
                 }
-                entry.is_awake
+                entry.is_listed &= entry.is_awake;
+                entry.is_listed
             })
         });
         self.reaching.retain(|index| {
@@ -253,13 +286,15 @@ impl InstanceTable {
     pub fn wake(&mut self, view: InstanceView) -> Option<Entity> {
         let index = view.id().index();
         let entry = self.entries.get_mut(index)?.as_mut().filter(|entry| entry.id == view.id())?;
+        self.restyled[index] = true;
         entry.pose_progress = Progress::until(view.pose_still_from());
         entry.root_progress = Progress::until(view.root_still_from());
-        if !std::mem::replace(&mut entry.is_awake, true) {
+        entry.is_awake = true;
+        if !std::mem::replace(&mut entry.is_listed, true) {
             self.awake.push(index as u32);
         }
         // Visit an instance that has stopped reaching once more, to clear its old goals.
-        if (view.has_reaches() || !entry.goals.is_empty())
+        if (view.has_reaches() || entry.has_goals)
             && !std::mem::replace(&mut entry.is_reaching, true)
         {
             self.reaching.push(index as u32);

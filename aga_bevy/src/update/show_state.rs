@@ -1,64 +1,119 @@
 //! Copying what the stage has done to the components that show it.
 
 use crate::motion::ShownAutomaton;
+use crate::parallel::{for_each_part, recycled};
 use crate::stage::{InstanceTable, Marks, Notices};
 use crate::{ActorState, AgaInstance, AgaStage, Tape, TaskState};
-use aga_core::stage::InstanceId;
+use aga_core::cache;
+use aga_core::stage::{Input, InstanceId, InstanceView, Stage};
+use bevy::ecs::entity::EntityIndexSet;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
+
+/// The components that show an instance.
+type Shown<'a> = (
+    Mut<'a, Tape>,
+    Option<Mut<'a, ActorState>>,
+    Option<Mut<'a, TaskState>>,
+    Option<Mut<'a, ShownAutomaton>>,
+);
+
+/// The lists of [`show_state`], which are kept for their memory.
+#[derive(Default)]
+pub(super) struct Lists {
+    ids: Vec<InstanceId>,
+    entities: EntityIndexSet,
+    shown: Vec<(InstanceId, Shown<'static>)>,
+}
 
 /// Updates the components of the instances that have done anything, and wakes them for posing.
 pub(super) fn show_state(
     mut stage: ResMut<AgaStage>,
     mut table: ResMut<InstanceTable>,
     (mut marks, mut notices): (ResMut<Marks>, ResMut<Notices>),
-    mut instances: Query<
-        (&mut Tape, Option<&mut ActorState>, Option<&mut TaskState>, Option<&mut ShownAutomaton>),
-        Allow<Disabled>,
-    >,
-    mut touched: Local<Vec<InstanceId>>,
+    mut instances: Query<Shown<'static>, Allow<Disabled>>,
+    mut lists: Local<Lists>,
 ) {
+    let Lists { ids, entities, shown } = &mut *lists;
     table.forget_sleepers();
-    stage.core_mut().drain_touched(&mut touched);
-    touched.extend(&table.new);
+    ids.clear();
+    stage.core_mut().drain_touched(ids);
+    ids.extend(&table.new);
     // In the order of the tables, memory is read forward.
-    touched.sort_unstable_by_key(|id| (id.index(), *id));
-    touched.dedup();
+    ids.sort_unstable_by_key(|id| (id.index(), *id));
+    ids.dedup();
+    let stage: &Stage = &stage;
+    entities.clear();
+    let mut kept = 0;
+    for index in 0..ids.len() {
+        if let Some((&later, entry)) =
+            ids.get(index + 4).and_then(|id| Some((id, table.entries.get(id.index())?)))
+        {
+            stage.fetch_pose(later, true);
+            cache::fetch(entry);
+        }
+        let entity = stage.instance(ids[index]).and_then(|view| table.wake(view));
+        if entity.is_some_and(|entity| instances.contains(entity) && entities.insert(entity)) {
+            ids[kept] = ids[index];
+            kept += 1;
+        }
+    }
+    notices.touched.extend(&ids[..kept]);
+    if !marks.all.is_empty() {
+        marks.stale.extend(entities.iter());
+    }
+
     let mut due: Vec<_> =
         stage.later_inputs().take_while(|(time, ..)| *time <= stage.now()).collect();
     due.sort_by_key(|(_, id, _)| *id);
-    for view in touched.drain(..).filter_map(|id| stage.instance(id)) {
-        let Some(entity) = table.wake(view) else { continue };
-        let Ok((mut tape, actor_state, task_state, automaton)) = instances.get_mut(entity) else {
-            continue;
-        };
-        let own = due[due.partition_point(|(_, id, _)| *id < view.id())..].iter();
-        let own = own.take_while(|(_, id, _)| *id == view.id()).map(|(.., input)| input);
-        // A changed `Tape` means that the game has sent something.
-        tape.bypass_change_detection().show(view, own);
-        if let Some(mut state) = actor_state {
-            ActorState::show(&mut state, view);
+    let mut all: Vec<(InstanceId, Shown)> = recycled(std::mem::take(shown));
+    all.extend(ids.iter().copied().zip(instances.iter_many_unique_mut(&*entities)));
+    let fetch = |(id, (tape, actor_state, ..)): &(InstanceId, Shown)| {
+        stage.fetch(*id);
+        cache::fetch::<Tape>(tape);
+        actor_state.as_deref().map_or((), cache::fetch)
+    };
+    let show = |(id, shown): &mut (InstanceId, Shown)| {
+        let own = due[due.partition_point(|(_, other, _)| other < id)..].iter();
+        let own = own.take_while(|(_, other, _)| other == id).map(|(.., input)| input);
+        if let Some(view) = stage.instance(*id) {
+            show_one(view, own, shown);
         }
-        if let Some((mut state, task)) = task_state.zip(view.task()) {
-            state.set_if_neq(TaskState::of(task, view.running_job()));
-        }
-        if let Some(mut automaton) = automaton {
-            automaton.is_stale = true;
-        }
-        notices.touched.push(view.id());
-        if !marks.all.is_empty() {
-            marks.stale.push(entity);
-        }
+    };
+    for_each_part(&mut all, |part| cache::pipeline(part, fetch, |_| (), show));
+    *shown = recycled(all);
+}
+
+/// `due` is what observers have sent it.
+fn show_one<'a>(
+    view: InstanceView,
+    due: impl Iterator<Item = &'a Input>,
+    (tape, actor_state, task_state, automaton): &mut Shown,
+) {
+    // A changed `Tape` means that the game has sent something.
+    tape.bypass_change_detection().show(view, due);
+    if let Some(state) = actor_state {
+        ActorState::show(state, view);
+    }
+    if let Some((state, task)) = task_state.as_mut().zip(view.task()) {
+        state.set_if_neq(TaskState::of(task, view.running_job()));
+    }
+    if let Some(automaton) = automaton {
+        automaton.is_stale = true;
     }
 }
 
 /// Moves on the times and weights of the clips that play.
 pub(super) fn show_clips(stage: Res<AgaStage>, mut actors: Query<(&AgaInstance, &mut ActorState)>) {
+    let stage: &Stage = &stage;
     actors.par_iter_mut().for_each(|(instance, mut state)| {
-        if state.has_moving_clips()
+        let state = state.bypass_change_detection();
+        if !state.run_clips(stage.now())
             && let Some(view) = stage.instance(instance.id())
         {
-            state.bypass_change_detection().show_clips(view);
+            // Entities mostly lie in the order of their instances.
+            stage.fetch_pose_after(instance.id());
+            state.show_clips(view);
         }
     });
 }

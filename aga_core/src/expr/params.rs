@@ -13,9 +13,26 @@ pub(crate) const BUILT_IN: [(&str, f64); 6] = [
 ];
 
 /// The value of a parameter that every task has.
+#[inline]
 pub(crate) fn built_in(params: &Params, name: &str) -> f64 {
-    let default = || BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, value)| *value);
-    params.get(name).and_then(Value::as_f64).or_else(default).unwrap_or(0.0)
+    built_ins(params, [name])[0]
+}
+
+/// The same for several. A task has few parameters, so one pass is quicker than a search for each.
+#[inline(always)]
+pub(crate) fn built_ins<const N: usize>(params: &Params, names: [&str; N]) -> [f64; N] {
+    let default = |name| BUILT_IN.iter().find(|(known, _)| *known == name).map(|(_, value)| *value);
+    let mut values = [0.0; N];
+    for (value, name) in values.iter_mut().zip(names) {
+        *value = default(name).unwrap_or(0.0);
+    }
+    for (name, given) in params {
+        let name = name.as_str();
+        if let Some(index) = names.iter().position(|wanted| *wanted == name) {
+            values[index] = given.as_f64().unwrap_or(values[index]);
+        }
+    }
+    values
 }
 
 /// Why a parameter can't have this value, if it can't.

@@ -1,21 +1,23 @@
 //! One steering cycle: a snapshot of every boid, then each decision, then the events.
 
 use super::attribute::Key;
-use super::grid::{Found, Grid, Point};
+use super::grid::{Grid, Point};
 use super::motion::Motion;
 use super::plan::Plan;
-use super::scratch::Scratch;
+use super::scratch::{Due, Scratch};
 use super::settings::Layers;
-use super::steer::{Snapshot, WARY};
+use super::steer::{Searches, Snapshot, WARY};
 use super::{Flock, Rule, Workers, for_each_part};
+use crate::cache;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::event::FlockEvent;
 use crate::time::Nanos;
 use glam::Vec3;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-/// Boids whose state is fetched together, so that their cache misses overlap.
-const BATCH: usize = 64;
+/// Boids that go through each part of their decision together, so that the processor can work on several at once.
+const BATCH: usize = 16;
 
 impl Flock {
     /// When [`cycle`](Self::cycle) next has work, if there are any boids.
@@ -36,12 +38,13 @@ impl Flock {
         }
         let mut scratch = std::mem::take(&mut self.scratch);
         self.plan(now, &mut scratch);
-        let largest = self.sort(now, &mut scratch);
+        let largest = self.sort(now, workers, &mut scratch);
         self.decide(now, largest, workers, rules, &mut scratch);
-        for (&slot, new) in scratch.order.iter().zip(&scratch.results) {
+        for &index in &scratch.eventful {
+            let (Due { slot, plan }, new) = (scratch.order[index], &scratch.results[index]);
             let old = &self.motions[slot as usize];
             if new.laps != old.laps
-                && let Some(path) = &scratch.plans[scratch.plan_of[slot as usize] as usize].path
+                && let Some(path) = &scratch.plans[plan as usize].path
             {
                 let (boid, path) = (self.id(slot), path.clone());
                 events.push(FlockEvent::Lap { boid, path, lap: new.laps });
@@ -52,13 +55,73 @@ impl Flock {
             if new.fleeing != old.fleeing {
                 events.push(FlockEvent::Fleeing { boid: self.id(slot), fleeing: new.fleeing });
             }
-            self.motions[slot as usize] = *new;
         }
+        self.commit(workers, &mut scratch);
         self.report_friends(now, events);
         for group in self.groups.iter_mut().filter(|group| group.is_due(now)) {
             group.next = now + group.layers().cycle();
         }
         self.scratch = scratch;
+    }
+
+    /// Gives each boid that has decided its new motion.
+    fn commit(&mut self, workers: &dyn Workers, scratch: &mut Scratch) {
+        let Scratch { order, results, result_of, .. } = scratch;
+        result_of.clear();
+        result_of.resize(self.motions.len(), u32::MAX);
+        order.iter().zip(0..).for_each(|(due, index)| result_of[due.slot as usize] = index);
+        let result = |slot: usize| results.get(*result_of.get(slot)? as usize);
+        for_each_part(workers, &mut self.motions, |first, part| {
+            for (motion, slot) in part.iter_mut().zip(first..) {
+                if let Some(later) = result(slot + BATCH) {
+                    cache::fetch(later);
+                }
+                if let Some(new) = result(slot) {
+                    *motion = *new;
+                }
+            }
+        });
+    }
+
+    /// Replaces what `points` has from `start` on with the enabled members of a group.
+    fn gather(
+        &self,
+        group: usize,
+        now: Nanos,
+        workers: &dyn Workers,
+        points: &mut Vec<Point>,
+        start: usize,
+    ) {
+        const NOBODY: u32 = u32::MAX;
+        let members = &self.groups[group].members;
+        // One thread would have to list the members, and many can look through the slots.
+        let is_most = 2 * members.len() >= self.slots.len();
+        if is_most {
+            points.resize(start + self.slots.len(), Point::default());
+        } else {
+            points.truncate(start);
+            points.extend(members.iter().map(|&slot| Point { slot, ..Point::default() }));
+        }
+        let has_gaps = AtomicBool::new(false);
+        for_each_part(workers, &mut points[start..], |first, part| {
+            let mut has_gap = false;
+            for (point, index) in part.iter_mut().zip(first as u32..) {
+                let index = if is_most { index } else { point.slot };
+                let slot = &self.slots[index as usize];
+                cache::fetch_beyond(slot);
+                cache::fetch_beyond(&self.motions[index as usize]);
+                if slot.name.is_some() && slot.group as usize == group && !slot.disabled {
+                    *point = self.point(index, slot.group, now);
+                } else {
+                    point.slot = NOBODY;
+                    has_gap = true;
+                }
+            }
+            has_gaps.fetch_or(has_gap, Ordering::Relaxed);
+        });
+        if has_gaps.into_inner() {
+            points.retain(|point| point.slot != NOBODY);
+        }
     }
 
     #[inline]
@@ -82,14 +145,13 @@ impl Flock {
         scratch.plans.clear();
         scratch.predators.clear();
         scratch.predator_groups.clear();
-        scratch.plan_of.resize(self.slots.len(), 0);
+        scratch.own_plans.clear();
+        scratch.group_plans.resize(self.groups.len(), 0);
         scratch.reaches.clear();
         scratch.reaches.resize(self.groups.len(), None);
         for (group, index) in self.groups.iter().zip(0..).filter(|(group, _)| group.is_due(now)) {
-            let plan = self.add_plan(group.layers(), index, now, scratch);
-            for &slot in &group.members {
-                scratch.plan_of[slot as usize] = plan;
-            }
+            scratch.group_plans[index as usize] =
+                self.add_plan(group.layers(), index, now, scratch);
         }
         for (&slot, own) in &self.tunings {
             let index = self.slots[slot as usize].group;
@@ -97,7 +159,7 @@ impl Flock {
             if group.is_due(now) {
                 let layers = Layers { group: &group.tuning, own: Some(own) };
                 let plan = self.add_plan(layers, index, now, scratch);
-                scratch.plan_of[slot as usize] = plan;
+                scratch.own_plans.insert(slot, plan);
             }
         }
     }
@@ -122,33 +184,41 @@ impl Flock {
     }
 
     /// Builds the grids that will be searched, and the order of work. Gives the largest group.
-    fn sort(&self, now: Nanos, scratch: &mut Scratch) -> usize {
+    fn sort(&self, now: Nanos, workers: &dyn Workers, scratch: &mut Scratch) -> usize {
         let sizes = self.groups.iter().map(|group| group.members.len()).enumerate();
         let largest = sizes.max_by_key(|entry| entry.1).map_or(0, |entry| entry.0);
         let space = scratch.plans.iter().fold(0.0f32, |space, plan| space.max(plan.space));
         scratch.will_search(largest, space);
-        let Scratch { reaches, grids, others, points, sorter, order, .. } = scratch;
-        let members = |index: usize| {
-            let enabled = self.groups[index]
-                .members
-                .iter()
-                .filter(|slot| !self.slots[**slot as usize].disabled);
-            enabled.map(move |&slot| self.point(slot, index as u32, now))
-        };
+        let Scratch {
+            reaches,
+            grids,
+            others,
+            points,
+            strangers,
+            sorter,
+            order,
+            group_plans,
+            own_plans,
+            ..
+        } = scratch;
         grids.resize_with(self.groups.len(), Grid::default);
         order.clear();
         for (index, grid) in grids.iter_mut().enumerate() {
             let Some(reach) = reaches[index] else { continue };
-            points.clear();
-            points.extend(members(index));
-            grid.build(points, reach, sorter);
+            self.gather(index, now, workers, points, 0);
+            grid.build(points, reach, sorter, workers);
             if self.groups[index].is_due(now) {
-                order.extend(grid.points().iter().map(|point| point.slot));
+                order.extend(grid.points().iter().map(|&Point { slot, .. }| Due {
+                    slot,
+                    plan: own_plans.get(&slot).copied().unwrap_or(group_plans[index]),
+                }));
             }
         }
-        points.clear();
-        points.extend((0..self.groups.len()).filter(|&index| index != largest).flat_map(members));
-        others.build(points, space, sorter);
+        strangers.clear();
+        for index in (0..self.groups.len()).filter(|&index| index != largest) {
+            self.gather(index, now, workers, strangers, strangers.len());
+        }
+        others.build(strangers, space, sorter, workers);
         largest
     }
 
@@ -171,24 +241,43 @@ impl Flock {
             predators: &scratch.predators,
             predator_groups: &scratch.predator_groups,
         };
-        let (plans, plan_of) = (&scratch.plans, &scratch.plan_of);
-        let work = |slots: &[u32], results: &mut [Motion]| {
-            let mut found = Found::new();
-            let mut chosen = [0; BATCH];
-            for (slots, results) in slots.chunks(BATCH).zip(results.chunks_mut(BATCH)) {
-                for ((&slot, result), plan) in slots.iter().zip(results.iter_mut()).zip(&mut chosen)
-                {
-                    *result = self.motions[slot as usize];
-                    *plan = plan_of[slot as usize] as usize;
+        let (plans, order) = (&scratch.plans, &scratch.order);
+        scratch.eventful.clear();
+        let eventful = Mutex::new(&mut scratch.eventful);
+        scratch.results.resize(order.len(), Motion::default());
+        for_each_part(workers, &mut scratch.results, |first, results| {
+            let mut found = Searches::new();
+            for (results, first) in results.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
+                let slot = |lane: usize| order[first + lane].slot;
+                let plan = |lane: usize| &plans[order[first + lane].plan as usize];
+                let mut urges = [(Vec3::ZERO, false); BATCH];
+                for (lane, motion) in results.iter_mut().enumerate() {
+                    if let Some(&later) = order.get(first + lane + BATCH) {
+                        cache::fetch(&self.motions[later.slot as usize]);
+                    }
+                    cache::fetch_beyond(motion);
+                    *motion = self.motions[slot(lane) as usize];
+                    urges[lane] = snapshot.look_around(slot(lane), plan(lane), motion, &mut found);
                 }
-                for ((&slot, result), &plan) in slots.iter().zip(results).zip(&chosen) {
-                    snapshot.steer(slot, &plans[plan], result, &mut found);
+                for (lane, motion) in results.iter_mut().enumerate() {
+                    snapshot.steer(slot(lane), plan(lane), motion, urges[lane], &mut found);
+                }
+                for (lane, new) in results.iter_mut().enumerate() {
+                    let (plan, old) = (plan(lane), &self.motions[slot(lane) as usize]);
+                    new.face(
+                        plan.seconds,
+                        plan.turn_rate,
+                        plan.dead_zone,
+                        plan.constraints.top_speed,
+                    );
+                    if (new.laps, new.arrived, new.fleeing) != (old.laps, old.arrived, old.fleeing)
+                    {
+                        eventful.lock().unwrap_or_else(PoisonError::into_inner).push(first + lane);
+                    }
                 }
             }
-        };
-        let (order, results) = (&scratch.order, &mut scratch.results);
-        results.resize(order.len(), Motion::default());
-        for_each_part(workers, results, |first, part| work(&order[first..][..part.len()], part));
+        });
+        scratch.eventful.sort_unstable();
     }
 
     /// Reports each friend that has come into the space of a boid that is due.

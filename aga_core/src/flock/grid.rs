@@ -4,34 +4,19 @@
 //! nine runs of memory. Where those hold a crowd, the points are sorted again into a finer grid and
 //! the search narrows with it: the nearest are nearer there too.
 
-use glam::{DVec3, Vec3, Vec4};
+use super::scan::{Candidates, PIECE, ROOM, SCAN};
+use super::{Workers, for_each_part};
+use crate::cache;
+use glam::{DVec3, Vec3};
 
 /// The most neighbours that one search gives to a boid.
 pub const NEIGHBOURS: usize = 32;
 /// Points in the cells around one, past which a finer grid is made.
-const CROWD: usize = 256;
+const CROWD: usize = SCAN * 2 / 3;
 /// The same for points on a plane, of which more lie in range.
 const FLAT_CROWD: usize = 112;
-/// The most points that one scan reads.
-const SCAN: usize = CROWD * 3 / 2;
 /// The most grids, one inside another.
 const LEVELS: usize = 8;
-
-/// For each four-bit mask, its set lanes packed to the front, and how many they are.
-static LANES: [([u32; 4], usize); 16] = {
-    let mut table = [([0u32; 4], 0usize); 16];
-    let mut entry = 0usize;
-    while entry < 64 {
-        let (mask, lane) = (entry / 4, entry % 4);
-        if (mask >> lane) & 1 == 1 {
-            let count = table[mask].1;
-            table[mask].0[count] = lane as u32;
-            table[mask].1 = count + 1;
-        }
-        entry += 1;
-    }
-    table
-};
 
 /// A boid at the instant of a cycle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,15 +27,19 @@ pub(super) struct Point {
     pub group: u32,
 }
 
-/// Room for one search.
+/// Room for the searches of one grid, as it is now.
 pub(super) struct Found {
-    items: [u32; SCAN + 4],
+    items: [u32; ROOM],
     keys: [u64; SCAN],
+    /// The points of the cells around one. Boids are steered cell by cell, so they serve several searches.
+    around: Candidates,
+    /// The grid's address, the level and the bucket that they are for, and how many points those cells hold.
+    around_of: Option<((usize, usize, usize), usize)>,
 }
 
 impl Found {
     pub fn new() -> Self {
-        Self { items: [0; SCAN + 4], keys: [0; SCAN] }
+        Self { items: [0; ROOM], keys: [0; SCAN], around: Candidates::new(), around_of: None }
     }
 }
 
@@ -71,7 +60,7 @@ struct Level {
     crowd: usize,
     /// Where each bucket's points start, and then where the last one's end.
     starts: Vec<u32>,
-    /// In bucket order, with padding so that four can be read from any point.
+    /// In bucket order, with padding so that a [`PIECE`] can be read from any point.
     coordinates: [Vec<f32>; 3],
     /// In bucket order, indices into the grid's points.
     items: Vec<u32>,
@@ -122,7 +111,7 @@ impl Level {
             *next += 1;
         }
         for axis in &mut self.coordinates {
-            axis.resize(points.len() + 4, 0.0);
+            axis.resize(points.len() + PIECE, 0.0);
         }
         let [xs, ys, zs] = &mut self.coordinates;
         for (at, item) in self.items.iter_mut().enumerate() {
@@ -195,20 +184,18 @@ impl Level {
         }
     }
 
-    /// Writes the points of `rows` that are in range, or a sample if `total` is too many to read.
+    /// Copies the points of `rows`, or a sample if `total` is too many to read.
+    ///
+    /// `points` is empty unless they are in its own order.
     #[inline]
-    fn scan(
+    fn gather(
         &self,
         rows: &[(usize, usize)],
         total: usize,
-        at: Vec3,
-        range: f32,
-        out: &mut [u32],
-    ) -> usize {
-        let [xs, ys, zs] = &self.coordinates;
-        let (x, y, z) = (Vec4::splat(at.x), Vec4::splat(at.y), Vec4::splat(at.z));
-        let limit = Vec4::splat(range * range);
-        let mut count = 0;
+        points: &[Point],
+        around: &mut Candidates,
+    ) {
+        around.clear();
         for &row in rows {
             let (mut from, mut to) = self.span(row);
             if total > self.crowd * 3 / 2 {
@@ -217,22 +204,13 @@ impl Level {
                 from = ((low + high) / 2).saturating_sub(share / 2).clamp(from, to - share);
                 to = from + share;
             }
-            let end = from + (to - from).next_multiple_of(4);
-            let fours = xs[from..end].chunks_exact(4).zip(ys[from..end].chunks_exact(4));
-            for ((px, py), pz) in fours.zip(zs[from..end].chunks_exact(4)) {
-                let dx = Vec4::from_slice(px) - x;
-                let dy = Vec4::from_slice(py) - y;
-                let dz = Vec4::from_slice(pz) - z;
-                let near = (dx * dx + dy * dy + dz * dz).cmplt(limit).bitmask() as usize;
-                let (lanes, hits) = &LANES[near & (15 >> (from + 4).saturating_sub(to))];
-                let base = from as u32;
-                let found = [base + lanes[0], base + lanes[1], base + lanes[2], base + lanes[3]];
-                out[count..count + 4].copy_from_slice(&found);
-                count += hits;
-                from += 4;
+            around.extend(&self.coordinates, from..to);
+            // The cells that come next lie just past these.
+            self.coordinates.iter().for_each(|axis| cache::fetch_bytes(&axis[to], 96..97));
+            if let Some(point) = points.get(to) {
+                cache::fetch_bytes(point, 128..384);
             }
         }
-        count
     }
 }
 
@@ -255,11 +233,17 @@ pub(super) struct Grid {
 
 impl Grid {
     /// Sorts `points` for searches that reach no farther than `reach`.
-    pub fn build(&mut self, points: &[Point], reach: f32, sorter: &mut Sorter) {
+    pub fn build(
+        &mut self,
+        points: &[Point],
+        reach: f32,
+        sorter: &mut Sorter,
+        workers: &dyn Workers,
+    ) {
         let Sorter { positions, buckets, marks } = sorter;
         positions.clear();
         positions.extend(points.iter().zip(0..).map(|(point, index)| (point.position, index)));
-        self.points.clear();
+        self.points.resize(points.len(), Point::default());
         self.depth = 0;
         let mut cell = reach.max(1e-3);
         while !positions.is_empty() {
@@ -269,7 +253,15 @@ impl Grid {
             let level = &mut self.levels[self.depth];
             level.build(positions, cell, buckets);
             if self.depth == 0 {
-                self.points.extend(level.items.iter().map(|&item| points[item as usize]));
+                let items = &level.items;
+                for_each_part(workers, &mut self.points, |first, part| {
+                    for (point, index) in part.iter_mut().zip(first..) {
+                        if let Some(&later) = items.get(index + 16) {
+                            cache::fetch(&points[later as usize]);
+                        }
+                        *point = points[items[index] as usize];
+                    }
+                });
                 for (item, index) in level.items.iter_mut().zip(0..) {
                     *item = index;
                 }
@@ -300,9 +292,20 @@ impl Grid {
         slot: u32,
         found: &'a mut Found,
     ) -> impl Iterator<Item = &'a Point> {
-        let count = self.search(at, range, slot, found);
-        let items: &'a [u32] = &found.items[..count];
-        items.iter().map(move |&item| &self.points[item as usize]).filter(move |p| p.slot != slot)
+        self.nearest_or_own(at, range, slot, found).filter(move |point| point.slot != slot)
+    }
+
+    /// The same, and perhaps that boid too.
+    #[inline]
+    pub fn nearest_or_own<'a>(
+        &'a self,
+        at: Vec3,
+        range: f32,
+        slot: u32,
+        found: &'a mut Found,
+    ) -> impl Iterator<Item = &'a Point> {
+        let count = if self.depth == 0 { 0 } else { self.search(at, range, slot, found) };
+        found.items[..count].iter().map(move |&item| &self.points[item as usize])
     }
 
     fn search(&self, at: Vec3, range: f32, slot: u32, found: &mut Found) -> usize {
@@ -316,7 +319,14 @@ impl Grid {
         let (level, count) = loop {
             let level = &levels[depth];
             let bucket = level.bucket(at);
-            let (runs, total) = level.around(bucket, &mut rows);
+            let of = (std::ptr::from_ref(self).addr(), depth, bucket);
+            let (runs, total) = match found.around_of {
+                Some((known, total)) if known == of => (None, total),
+                Some(_) | None => {
+                    let (runs, total) = level.around(bucket, &mut rows);
+                    (Some(runs), total)
+                }
+            };
             if may_descend
                 && total > level.crowd
                 && depth + 1 < levels.len()
@@ -325,8 +335,12 @@ impl Grid {
                 depth += 1;
                 continue;
             }
-            let count =
-                level.scan(&rows[..runs], total, at, range.min(level.cell), &mut found.items);
+            if let Some(runs) = runs {
+                let points = if depth == 0 { &self.points[..] } else { &[] };
+                level.gather(&rows[..runs], total, points, &mut found.around);
+                found.around_of = Some((of, total));
+            }
+            let count = found.around.within(at, range.min(level.cell), &mut found.items);
             // A boid that stands apart from a crowd must still see some of it.
             if count < 2 && depth > 0 && level.cell < range {
                 (depth, may_descend) = (depth - 1, false);
@@ -370,6 +384,7 @@ impl Grid {
 
 #[cfg(test)]
 mod tests {
+    use super::super::Serial;
     use super::super::motion::Random;
     use super::*;
 
@@ -383,7 +398,7 @@ mod tests {
     /// For each of some points: what the grid finds, and all in range. Both are nearest first.
     fn searches(points: &[Point], range: f32) -> Vec<(Vec<u32>, Vec<u32>)> {
         let mut grid = Grid::default();
-        grid.build(points, range, &mut Sorter::default());
+        grid.build(points, range, &mut Sorter::default(), &Serial);
         let mut found = Found::new();
         let search = |from: &Point| {
             let distance = |point: &Point| point.position.distance_squared(from.position);
@@ -431,7 +446,7 @@ mod tests {
     fn a_pile_on_one_point_takes_one_grid_and_a_bounded_search() {
         let points = cloud(3000, Vec3::ZERO);
         let mut grid = Grid::default();
-        grid.build(&points, 40.0, &mut Sorter::default());
+        grid.build(&points, 40.0, &mut Sorter::default(), &Serial);
         assert_eq!(grid.depth, 1);
         assert_eq!(grid.nearest(Vec3::ZERO, 40.0, 0, &mut Found::new()).count(), NEIGHBOURS);
     }

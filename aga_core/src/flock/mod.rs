@@ -15,6 +15,7 @@ pub(crate) mod path;
 mod plan;
 mod reload;
 mod rule;
+mod scan;
 mod scratch;
 pub(crate) mod settings;
 pub(crate) mod state;

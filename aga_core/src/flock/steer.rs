@@ -10,8 +10,9 @@ use super::path::Path;
 use super::plan::Plan;
 use super::{BoidView, Flock, Neighbour, Rule, in_range};
 use crate::time::Nanos;
-use glam::Vec3;
+use glam::{Vec3, Vec3A};
 use smallvec::SmallVec;
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 /// How far beyond its sight a fleeing boid still fears a predator.
@@ -121,6 +122,19 @@ pub(super) struct Snapshot<'a> {
     pub predator_groups: &'a [u32],
 }
 
+/// Room for the searches of each grid that every boid looks in. Predators and the game's rules use the last too.
+pub(super) struct Searches {
+    own: Found,
+    largest: Found,
+    others: Found,
+}
+
+impl Searches {
+    pub fn new() -> Self {
+        Self { own: Found::new(), largest: Found::new(), others: Found::new() }
+    }
+}
+
 /// Sums over the boids that are inside one's space.
 #[derive(Default)]
 struct Crowding {
@@ -139,13 +153,32 @@ impl Crowding {
 }
 
 impl Snapshot<'_> {
-    /// Takes the boid in `slot` through one cycle.
-    pub fn steer(&self, slot: u32, plan: &Plan, motion: &mut Motion, found: &mut Found) {
-        let (constraints, weights) = (&plan.constraints, &plan.weights);
+    /// Brings the boid in `slot` up to the cycle, and gives what [`Self::flocking`] does.
+    #[inline]
+    pub fn look_around(
+        &self,
+        slot: u32,
+        plan: &Plan,
+        motion: &mut Motion,
+        found: &mut Searches,
+    ) -> (Vec3, bool) {
         motion.settle(self.now);
-        motion.confine(constraints, self.terrain);
+        motion.confine(&plan.constraints, self.terrain);
+        self.flocking(slot, plan, motion, found)
+    }
+
+    /// Adds the other rules to that, and gives the boid its new velocity.
+    #[inline]
+    pub fn steer(
+        &self,
+        slot: u32,
+        plan: &Plan,
+        motion: &mut Motion,
+        (mut wish, jostled): (Vec3, bool),
+        found: &mut Searches,
+    ) {
+        let (constraints, weights, found) = (&plan.constraints, &plan.weights, &mut found.others);
         let (position, velocity) = (motion.position, motion.velocity);
-        let (mut wish, jostled) = self.flocking(slot, plan, motion, found);
         wish += self.goals(slot, plan, motion, jostled);
         wish += self.flee(slot, plan, motion, found) * weights.predators;
         if plan.boundary > 0.0 {
@@ -168,7 +201,6 @@ impl Snapshot<'_> {
         let change = change.clamp_length_max(plan.acceleration);
         motion.launch(velocity + change, self.now + plan.cycle, constraints, self.terrain);
         motion.steering = (motion.velocity - velocity) / plan.seconds;
-        motion.face(plan.seconds, plan.turn_rate, plan.dead_zone, constraints.top_speed);
     }
 
     /// Cohesion, alignment and separation, and whether any boid is in this one's space.
@@ -178,7 +210,7 @@ impl Snapshot<'_> {
         slot: u32,
         plan: &Plan,
         motion: &mut Motion,
-        found: &mut Found,
+        found: &mut Searches,
     ) -> (Vec3, bool) {
         let (position, weights, group) = (motion.position, &plan.weights, plan.group as usize);
         let social = group != Flock::LOOSE && weights.cohesion + weights.alignment > 0.0;
@@ -186,25 +218,31 @@ impl Snapshot<'_> {
         let space = if weights.separation > 0.0 { plan.space } else { 0.0 };
         let (shared, per_space) = (group == self.largest, 1.0 / space.max(1e-9));
         let mut crowding = Crowding::default();
-        let (mut offsets, mut velocities, mut mates) = (Vec3::ZERO, Vec3::ZERO, 0u32);
+        let (mut offsets, mut velocities, mut mates) = (Vec3A::ZERO, Vec3A::ZERO, 0u32);
         let range = if shared { sight.max(space) } else { sight };
-        for other in self.grids[group].nearest(position, range, slot, found) {
-            let away = position - other.position;
-            if away.length_squared() < sight * sight {
-                offsets -= away;
-                velocities += other.velocity;
-                mates += 1;
-            }
-            if shared && away.length_squared() <= space * space {
-                crowding.add(away, per_space);
+        let too_near = if shared { space * space } else { -1.0 };
+        // Adding nothing for those that do not count is quicker than a branch, which could not be foreseen.
+        // The boid's own square is made not a number, so that it counts in neither.
+        for other in self.grids[group].nearest_or_own(position, range, slot, &mut found.own) {
+            let away = Vec3A::from(position) - Vec3A::from(other.position);
+            let square = Vec3::from(away * away).element_sum().to_bits();
+            let square = f32::from_bits(select_unpredictable(other.slot == slot, u32::MAX, square));
+            let is_mate = Vec3A::splat(square).cmplt(Vec3A::splat(sight * sight));
+            offsets -= Vec3A::select(is_mate, away, Vec3A::ZERO);
+            velocities += Vec3A::select(is_mate, other.velocity.into(), Vec3A::ZERO);
+            mates += is_mate.bitmask() & 1;
+            if square <= too_near {
+                crowding.add(away.into(), per_space);
             }
         }
+        let (offsets, velocities) = (Vec3::from(offsets), Vec3::from(velocities));
         if !shared {
-            for other in self.grids[self.largest].nearest(position, space, slot, found) {
+            for other in self.grids[self.largest].nearest(position, space, slot, &mut found.largest)
+            {
                 crowding.add(position - other.position, per_space);
             }
         }
-        for other in self.others.nearest(position, space, slot, found) {
+        for other in self.others.nearest(position, space, slot, &mut found.others) {
             crowding.add(position - other.position, per_space);
         }
         if crowding.overlaps && space > 0.0 {

@@ -3,7 +3,7 @@
 use super::Stage;
 use super::queue::Sleeper;
 use super::sense::{Alone, Host};
-use super::state::END_OF_TIME;
+use super::state::{END_OF_TIME, Parts};
 use super::turn::Turn;
 use super::wake::{Phase, Wake};
 use crate::id::InstanceId;
@@ -76,6 +76,13 @@ impl Stage {
     }
 
     fn wake_instance(&mut self, id: InstanceId, wake: Wake, host: &dyn Host) {
+        if let Some(next) = self.queue.peek().and_then(Sleeper::instance) {
+            self.state.instances.fetch(next, Parts::All);
+        }
+        if let Some(instance) = self.state.instances.in_slot(id) {
+            instance.fetch_tracks();
+            instance.fetch_task();
+        }
         let Some(instance) = self.state.get_mut(id).filter(|instance| instance.wake == Some(wake))
         else {
             return;

@@ -5,11 +5,13 @@
 //! So the result is exactly that of taking the turns one by one.
 
 use super::Stage;
-use super::options::{holding_events, options};
+use super::options::{holding_events, may_choose};
 use super::queue::body_wake;
 use super::sense::{Host, Senses};
+use super::state::{Parts, RunningInstance};
 use super::survey::IdleTurn;
 use super::wake::{Phase, Wake};
+use crate::cache;
 use crate::flock::for_each_part;
 use crate::id::InstanceId;
 use crate::time::Nanos;
@@ -38,7 +40,13 @@ impl Stage {
         self.tags.take_stills(&self.state, turns.len() * MEMBERS_PER_TURN, host);
         let stage = &*self;
         for_each_part(host, &mut turns, |_, part| {
-            part.iter_mut().for_each(|(id, turn)| *turn = stage.idle_turn(*id, wake, host));
+            let instances = &stage.state.instances;
+            cache::pipeline(
+                part,
+                |(id, _)| instances.fetch(*id, Parts::All),
+                |(id, _)| instances.in_slot(*id).map_or((), RunningInstance::fetch_task),
+                |(id, turn)| *turn = stage.idle_turn(*id, wake, host),
+            );
         });
         self.survey.turns = turns;
         self.survey.wake = Some(wake);
@@ -75,7 +83,7 @@ impl Stage {
             task.fired.iter().all(|own| holding.iter().any(|event| event.text == *own))
                 && task.timers.iter().all(|own| timed.clone().any(|event| event.text == own.event))
                 && timed.clone().all(|event| task.timers.iter().any(|own| own.event == event.text));
-        if !remembers_all || !options(self, &senses).ok()?.candidates.is_empty() {
+        if !remembers_all || may_choose(&senses).ok()? {
             return None;
         }
         let next_turn = task.next_turn(def, local);
@@ -90,11 +98,30 @@ impl Stage {
         })
     }
 
+    /// Asks the processor for the memory of the tasks whose turns are soon to come.
+    #[inline]
+    fn fetch_later_turns(&self) {
+        let (to_come, instances) = (&self.survey.turns[self.survey.done..], &self.state.instances);
+        match to_come.get(12) {
+            Some((id, Some(_))) => instances.fetch(*id, Parts::Head),
+            Some((id, None)) => instances.fetch(*id, Parts::All),
+            None => {}
+        }
+        let near = to_come.get(6).and_then(|(id, _)| instances.in_slot(*id)?.task.as_deref());
+        if let Some(task) = near {
+            cache::fetch(task);
+        }
+    }
+
     /// Writes down a task's turn if the survey has found it idle, and that still holds. Gives whether it has.
     #[inline]
     pub(super) fn take_idle_turn(&mut self, id: InstanceId, wake: Wake) -> bool {
+        if self.survey.wake != Some(wake) {
+            return false;
+        }
+        self.fetch_later_turns();
         let now = self.state.now;
-        let Some(turn) = self.survey.take(wake, id) else { return false };
+        let Some(turn) = self.survey.take(id) else { return false };
         if turn.radius >= 0.0 && !self.tags.is_undisturbed(turn.center, turn.radius) {
             return false;
         }

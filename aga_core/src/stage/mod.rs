@@ -38,6 +38,8 @@ pub use save::{RestoreError, SAVE_VERSION, Save};
 pub use scene::SceneOptions;
 pub use sense::{Alone, Host, Sensing};
 pub use state::{Decision, Input, Viewpoint};
+#[doc(hidden)]
+pub use view::ClipClock;
 pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskView};
 
 use crate::motion::body::Effects;

@@ -3,10 +3,10 @@
 use super::Stage;
 use super::channels::ChannelEnd;
 use super::sense::Senses;
-use super::state::RunningInstance;
+use super::state::{RunningInstance, RunningTask};
 use crate::Name;
 use crate::id::InstanceId;
-use crate::task::step::{Candidates, View};
+use crate::task::step::{Candidates, Frame, View};
 use crate::task::{Transition, Verdict};
 use smallvec::SmallVec;
 use std::cell::Cell;
@@ -59,6 +59,39 @@ pub(super) fn holding_events(senses: &Senses) -> Result<SmallVec<[Holding; 4]>, 
     Ok(holding)
 }
 
+/// Whether a machine looks at one of its transitions: at any while it is idle, and otherwise at those that interrupt.
+#[inline]
+fn is_open(
+    instance: &RunningInstance,
+    task: &RunningTask,
+    frame: &Frame,
+    transition: &Transition,
+) -> bool {
+    match frame.doing {
+        Some(_) => {
+            transition.interrupt
+                && transition.event.as_ref().is_none_or(|event| !task.fired.contains(&event.text))
+        }
+        None => instance.body_is_free(),
+    }
+}
+
+/// Whether a task has any option, or would have if a partner were willing.
+pub(super) fn may_choose(senses: &Senses) -> Result<bool, String> {
+    let Some((instance, view)) = senses.asker.zip(senses.task_view()) else { return Ok(false) };
+    let Some(task) = instance.task.as_deref() else { return Ok(false) };
+    for (depth, frame) in task.stack.0.iter().enumerate() {
+        for (_, transition) in frame.machine(view.task).exits(frame.target()) {
+            if is_open(instance, task, frame, transition)
+                && view.judge(depth, transition)? == Verdict::Candidate
+            {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
 /// The options of the outermost machine of the stack that has any.
 pub(super) fn options(stage: &Stage, senses: &Senses) -> Result<Options, String> {
     let Some(instance) = senses.asker else { return Ok(Options::default()) };
@@ -70,10 +103,6 @@ pub(super) fn options(stage: &Stage, senses: &Senses) -> Result<Options, String>
     let ask_partner = |channel: &Name,
                        sends: bool,
                        ask: &mut dyn FnMut(View) -> Result<(), String>| {
-        if senses.early.is_some() {
-            // The partner may change before this task has its turn.
-            return Err(String::new());
-        }
         let end = ChannelEnd { scene: instance.scene, channel: channel.clone(), sends };
         let others = stage.channels.tasks_at(&end).iter().filter(|other| **other != instance.id);
         let oldest =
@@ -83,16 +112,7 @@ pub(super) fn options(stage: &Stage, senses: &Senses) -> Result<Options, String>
         Senses::of(stage.finder(), other, senses.host).task_view().map_or(Ok(()), ask)
     };
     for (depth, frame) in task.stack.0.iter().enumerate() {
-        let wanted = |_, transition: &Transition| match frame.doing {
-            Some(_) => {
-                transition.interrupt
-                    && transition
-                        .event
-                        .as_ref()
-                        .is_none_or(|event| !task.fired.contains(&event.text))
-            }
-            None => instance.body_is_free(),
-        };
+        let wanted = |_, transition: &Transition| is_open(instance, task, frame, transition);
         let mut partners = SmallVec::new();
         let mut verdicts = Vec::new();
         let candidates =

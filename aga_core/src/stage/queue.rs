@@ -47,6 +47,8 @@ pub(super) struct Queue {
     groups: Vec<Group>,
     /// The empty groups, which are kept for their memory.
     free: Vec<usize>,
+    /// The memory of the last large group, for the next.
+    large: SmallVec<[Sleeper; 1]>,
     entries: usize,
     latest_turn: Option<Turn>,
 }
@@ -76,6 +78,10 @@ impl Queue {
             index
         });
         let Group { sleepers, sorted } = &mut self.groups[index];
+        if sleepers.len() == KEPT && self.large.capacity() > sleepers.capacity() {
+            self.large.append(sleepers);
+            std::mem::swap(&mut self.large, sleepers);
+        }
         // A group is sorted when it starts to play. Inserting in order then saves sorting it again, unless that would move many.
         let at = match sorted {
             true => sleepers.partition_point(|other| *other > sleeper),
@@ -101,7 +107,7 @@ impl Queue {
         if sleepers.is_empty() {
             *sorted = false;
             if sleepers.capacity() > KEPT {
-                sleepers.shrink_to_fit();
+                self.large = std::mem::take(sleepers);
             }
             self.places.pop();
             self.group_at.remove(&wake);
@@ -116,6 +122,14 @@ impl Queue {
     pub fn waiting_at(&self, wake: Wake) -> &[Sleeper] {
         let first = self.places.peek().filter(|first| first.0.0 == wake);
         first.map_or(&[], |Reverse((_, index))| &self.groups[*index].sleepers)
+    }
+
+    /// A sleeper of the first place. It is the next to wake, if that place has begun to play.
+    #[inline]
+    pub fn peek(&self) -> Option<Sleeper> {
+        let Reverse((_, index)) = self.places.peek()?;
+        let Group { sleepers, sorted } = &self.groups[*index];
+        if *sorted { sleepers.last() } else { sleepers.first() }.copied()
     }
 
     pub fn next_time(&self) -> Option<Nanos> {

@@ -97,6 +97,9 @@ impl Stage {
             result = result.and_then(|()| instance.count_step(stage_now, automatic));
         }
         // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
+        // The grids have it wherever its old motion went, and so where it now stands still.
+        let has_stayed = instance.root.stays_at(here)
+            && instance.role.actor().is_some_and(|actor| !actor.travels);
         let checks_nevers = due.is_some() && instance.task.is_none();
         self.state.instances.put(taken);
         self.tags.note_move(&self.state, id, stood);
@@ -121,11 +124,16 @@ impl Stage {
             // Only a task writes such cells, so this can't fail.
             _ = self.carry_out(task, Input::Raise("refused".into()));
         }
+        let has_stayed = has_stayed && flock_change.is_none() && result.is_ok();
         if let Some(change) = flock_change {
             self.end_survey();
             self.join_flock(id, change.group);
         }
-        self.finish_step(id, result);
+        if has_stayed {
+            self.schedule(id)
+        } else {
+            self.finish_step(id, result)
+        }
         if checks_nevers {
             self.check_nevers(id, &Alone);
         }

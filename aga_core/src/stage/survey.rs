@@ -52,10 +52,7 @@ impl Survey {
 
     /// What was found for the task whose turn has come.
     #[inline]
-    pub fn take(&mut self, wake: Wake, id: InstanceId) -> Option<IdleTurn> {
-        if self.wake != Some(wake) {
-            return None;
-        }
+    pub fn take(&mut self, id: InstanceId) -> Option<IdleTurn> {
         while let Some(&(next, turn)) = self.turns.get(self.done).filter(|(next, _)| *next <= id) {
             self.done += 1;
             if next == id {

@@ -239,7 +239,8 @@ impl<'a> View<'a> {
         condition.holds(self.locals(depth))
     }
 
-    fn judge(&self, depth: usize, transition: &Transition) -> Result<Verdict, String> {
+    /// Whether its guard, its event and its waits allow a transition.
+    pub fn judge(&self, depth: usize, transition: &Transition) -> Result<Verdict, String> {
         Ok(if !self.holds(depth, &transition.guard)? {
             Verdict::GuardFailed
         } else if !self.holds(depth, &transition.event)? {

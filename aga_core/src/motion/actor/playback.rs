@@ -131,6 +131,13 @@ const MOST_HASTE: f64 = 8.0;
 /// Entries and their weights, which are above 0 and sum to 1. A lone clip is entry 0.
 pub(crate) type Weights = SmallVec<[(usize, f32); 8]>;
 
+/// How far into its cycle a playback is at a phase, from 0 to 1.
+#[inline]
+pub(crate) fn fraction_of(phase: f64, is_looping: bool) -> f64 {
+    let phase = phase.max(0.0);
+    if is_looping { phase - (phase as i64) as f64 } else { phase.min(1.0) }
+}
+
 impl Playback {
     /// One of its forms, if it has that one.
     #[inline]
@@ -176,8 +183,7 @@ impl Playback {
     /// How far into a cycle a phase is, from 0 to 1.
     #[inline]
     pub(crate) fn fraction(&self, phase: f64) -> f64 {
-        let phase = phase.max(0.0);
-        if self.looping { phase - (phase as i64) as f64 } else { phase.min(1.0) }
+        fraction_of(phase, self.looping)
     }
 
     /// Whether it shows sprite frames, and so moves no joint.

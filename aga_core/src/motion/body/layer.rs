@@ -18,8 +18,14 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// One automaton of a running body. Its times are on the instance's own clock.
+///
+/// The fields that posing reads come first, so that they share few cache lines.
 #[derive(Debug, Default, Serialize)]
+#[repr(C)]
 pub(crate) struct LayerState {
+    /// Oldest first. Each fades in over those before it.
+    pub playheads: SmallVec<[Playhead; 1]>,
+    pub pose_tween: PoseTween,
     /// The state last reported.
     pub state: u32,
     pub running: Option<RunningCell>,
@@ -41,9 +47,6 @@ pub(crate) struct LayerState {
     pub wake_at: Nanos,
     /// Whether the tape has played something since it last said that it had finished.
     pub playing: bool,
-    /// Oldest first. Each fades in over those before it.
-    pub playheads: SmallVec<[Playhead; 1]>,
-    pub pose_tween: PoseTween,
     /// The phase up to which the state's markers have fired. `None` while they are off.
     pub markers_fired_to: Option<f64>,
     /// The spans that have begun and not ended.

@@ -26,13 +26,18 @@ const LEAP: f32 = 0.1;
 const LEAP_TIME: Nanos = Nanos::ms(250);
 
 /// The state of one running actor. Its times are on the instance's own clock.
+///
+/// The fields that posing reads come first, so that they share few cache lines.
 #[derive(Debug, Default, Serialize)]
+#[repr(C)]
 pub(crate) struct Body {
+    /// Which way round its mixes go, by mix and then by slot.
+    pub sides: Vec<Side>,
+    pub reaches: Reaches,
     /// The base first.
     pub layers: SmallVec<[LayerState; 1]>,
     pub vars: Vec<Value>,
     pub look: Option<Box<Look>>,
-    pub reaches: Reaches,
     /// Its way to the boid that carries it. Skipped, it leaves the stage's digest alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub joining: Option<Box<Joining>>,
@@ -52,8 +57,6 @@ pub(crate) struct Body {
     /// The clips' root motion up to this instant is already in the root.
     pub travelled: Nanos,
     pub bend: Option<Box<Bend>>,
-    /// Which way round its mixes go, by mix and then by slot.
-    pub sides: Vec<Side>,
     /// When it must next step for the sake of those two, even if nothing else happens.
     pub next_tick: Option<Nanos>,
     /// The base layer starts no cell before then: it has a delay, or is sliding to its place in a cutscene.

@@ -100,6 +100,11 @@ impl Root {
         }
     }
 
+    /// Whether it is at this point for all of the tween, and after.
+    pub fn stays_at(&self, point: Vec3) -> bool {
+        !self.thrown && self.position == [point; 2]
+    }
+
     /// Whether anything changes during the tween.
     pub fn moves(&self) -> bool {
         self.turns()

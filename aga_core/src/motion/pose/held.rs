@@ -85,6 +85,12 @@ impl HeldPose {
         self.extent
     }
 
+    /// Whether [`Self::mirrors`] may be true of any joint.
+    #[inline]
+    pub fn may_mirror(&self) -> bool {
+        self.extent.may_mirror
+    }
+
     /// Whether the frame of a joint is a mirror image of the root's.
     #[inline]
     pub fn mirrors(&self, actor: &Actor, joint: usize) -> bool {

@@ -79,6 +79,12 @@ impl Default for Manner {
 /// Cycles shorter than this many nanoseconds stand still.
 const SHORTEST: f64 = 100_000.0;
 
+/// A phase some time later. With a `period` of 0 it stands still.
+#[inline]
+pub(crate) fn phase_after(phase: f64, period: f64, time: Nanos) -> f64 {
+    if period == 0.0 { phase } else { phase + time.0 as f64 / period }
+}
+
 impl Playhead {
     pub fn new(owner: PlaybackOwner, manner: Manner, fade: Tween) -> Self {
         Self {
@@ -146,11 +152,7 @@ impl Playhead {
 
     #[inline]
     pub fn phase(&self, now: Nanos) -> f64 {
-        if self.period == 0.0 {
-            self.phase
-        } else {
-            self.phase + (now - self.anchor).0 as f64 / self.period
-        }
+        phase_after(self.phase, self.period, now - self.anchor)
     }
 
     /// How far into its cycle it is, from 0 to 1.

@@ -1,6 +1,7 @@
 //! From a pose to the matrices that a renderer skins a mesh with.
 
 use super::vectors::{Vectors, Work, with_widest};
+use crate::cache;
 use crate::math::{Trs, transposed};
 use crate::motion::Actor;
 use crate::motion::actor::tables::{Extent, Link};
@@ -87,10 +88,17 @@ pub struct Skinner {
 }
 
 impl Skinner {
-    /// Takes the pose of the next body, whose root is at `root`.
-    pub fn place(&mut self, actor: &Actor, pose: &[Trs], root: Mat4, has_fingers: bool) {
+    /// Takes the pose of the next body, whose root is at `root`. Meanwhile the processor fetches the matrices `to_fill`.
+    pub fn place(
+        &mut self,
+        actor: &Actor,
+        pose: &[Trs],
+        root: Mat4,
+        has_fingers: bool,
+        to_fill: &[&[Mat4]],
+    ) {
         self.has_fingers = has_fingers;
-        with_widest(Place { skinner: self, links: &actor.tables().links, pose, root });
+        with_widest(Place { skinner: self, links: &actor.tables().links, pose, root, to_fill });
     }
 
     /// Writes the matrices of one of that body's meshes. It leaves alone those that no vertex uses.
@@ -140,6 +148,7 @@ struct Place<'a> {
     links: &'a [Link],
     pose: &'a [Trs],
     root: Mat4,
+    to_fill: &'a [&'a [Mat4]],
 }
 
 impl Work for Place<'_> {
@@ -157,6 +166,9 @@ impl Work for Place<'_> {
         let (world, axes, has_fingers) = (&mut world[..], &axes[..], *has_fingers);
         world[0] = self.root;
         for (index, (link, local)) in links.iter().zip(pose).enumerate() {
+            for matrix in self.to_fill.iter().filter_map(|matrices| matrices.get(index)) {
+                cache::fetch_bytes(matrix, 0..1);
+            }
             if link.is_finger && !has_fingers {
                 continue;
             }
@@ -232,9 +244,9 @@ mod tests {
             }));
             let (mut skinner, root) = (Skinner::default(), root.matrix());
             let [mut widest, mut plain] = [(); 2].map(|()| vec![Mat4::ZERO; joints.len()]);
-            skinner.place(&actor, &pose, root, true);
+            skinner.place(&actor, &pose, root, true, &[]);
             skinner.fill(&skin, &mut widest);
-            Place { skinner: &mut skinner, links: &actor.tables().links, pose: &pose, root }.run(Plain);
+            Place { skinner: &mut skinner, links: &actor.tables().links, pose: &pose, root, to_fill: &[] }.run(Plain);
             Fill { world: &skinner.world, bindings: &skin.whole, matrices: &mut plain }.run(Plain);
 
             let radius = skin.radius(actor.tables().extent(&pose, &mut Vec::new())).unwrap();

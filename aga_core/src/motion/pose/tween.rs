@@ -1,11 +1,11 @@
 //! Tweens: values that a file writes by hand, on their way from the old value to the new.
 
-use crate::math::{Trs, euler, euler_near, four_eulers, slerp, turn};
+use crate::math::{Trs, euler, euler_near, four_eulers, half_angles, slerp, turn};
 use crate::motion::{Ease, JointValue, Rotation};
 use crate::reuse::clone_by_field;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
-use glam::{Quat, Vec3};
+use glam::{Quat, Vec3, Vec3A};
 use serde::Serialize;
 
 /// The time and curve of a motion.
@@ -294,15 +294,26 @@ pub(super) fn apply(
     };
     // Plain angles are the usual case, and four of them convert at once in the vector unit.
     let (fours, rest) = tracks.as_chunks::<4>();
-    for four in fours {
-        if !four.iter().all(|track| track.form == Form::Angles && track.on && track.weight == 1.0) {
-            one_by_one(four, pose);
-            continue;
+    let is_plain =
+        |track: &TweenTrack| (track.form == Form::Angles) & track.on & (track.weight == 1.0);
+    let angles =
+        |track: &TweenTrack| Vec3A::from(track.from) * (1.0 - u) + Vec3A::from(track.to) * u;
+    for fours in fours.chunks(4) {
+        let mut halves = [None; 4];
+        for (halves, [a, b, c, d]) in halves.iter_mut().zip(fours) {
+            if is_plain(a) & is_plain(b) & is_plain(c) & is_plain(d) {
+                *halves = Some(half_angles([angles(a), angles(b), angles(c), angles(d)]));
+            }
         }
-        let rotations = four_eulers(four.each_ref().map(|track| track.value(u)));
-        for (track, rotation) in four.iter().zip(rotations) {
-            let slot = usize::from(track.slot);
-            pose[slot].rotation = skeleton.turned(slot, rotation);
+        for (halves, four) in halves.iter().zip(fours) {
+            let Some(halves) = halves else {
+                one_by_one(four, pose);
+                continue;
+            };
+            for (track, rotation) in four.iter().zip(four_eulers(halves)) {
+                let slot = usize::from(track.slot);
+                pose[slot].rotation = skeleton.turned(slot, rotation);
+            }
         }
     }
     one_by_one(rest, pose);

@@ -54,7 +54,8 @@ impl<'a> Finder<'a> {
         let own = scene.names.get(name).or_else(|| scene.cast.get(name)).copied();
         let id = own.or_else(|| self.state.find(SceneId::OPEN, name)).or_else(|| {
             // A tag wins over the name of another scene's instance.
-            let other = self.state.directory.scene_of(name).filter(|_| !self.tags.is_tag(name))?;
+            let other =
+                (!self.tags.is_tag(name)).then(|| self.state.directory.scene_of(name))??;
             self.state.find(other, name)
         })?;
         self.state.get(id)

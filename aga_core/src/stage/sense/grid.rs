@@ -22,9 +22,9 @@ const AT_A_TIME: usize = 16;
 pub(super) struct Grid {
     /// The side of a cube. 0 until the grid is first searched.
     pub edge: f32,
-    buckets: FxHashMap<IVec3, Vec<Entry>>,
+    buckets: FxHashMap<IVec3, List>,
     /// The things that may go farther than a cube's side.
-    wide: Vec<Entry>,
+    wide: List,
     /// The greatest radius that an entry of a bucket has had.
     reach: f32,
     /// The lowest and the highest cube that has had an entry.
@@ -33,6 +33,8 @@ pub(super) struct Grid {
     /// The soonest first.
     expiring: VecDeque<(Nanos, Thing)>,
 }
+
+type List = SmallVec<[Entry; 2]>;
 
 /// A thing, and a sphere that holds it until its entry expires.
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +93,7 @@ impl Grid {
         for z in low.z..=high.z {
             for y in low.y..=high.y {
                 let row = (low.x..=high.x).filter_map(|x| self.buckets.get(&IVec3::new(x, y, z)));
-                buckets.extend(row.map(Vec::as_slice));
+                buckets.extend(row.map(List::as_slice));
             }
         }
         // Each pass takes a few from all over each cube. So in a dense crowd a search soon finds one that it accepts,
@@ -126,7 +128,7 @@ impl Grid {
         near.chain(&self.wide).map(|entry| entry.thing)
     }
 
-    fn list_of(&mut self, cube: Option<IVec3>) -> &mut Vec<Entry> {
+    fn list_of(&mut self, cube: Option<IVec3>) -> &mut List {
         match cube {
             Some(cube) => self.buckets.entry(cube).or_default(),
             None => &mut self.wide,
@@ -173,6 +175,9 @@ impl Grid {
         let index = match old {
             Some(old) if old.cube == cube => {
                 self.list_of(cube)[old.index as usize] = entry;
+                if old.expiry == expiry {
+                    return;
+                }
                 old.index
             }
             Some(_) | None => {

@@ -5,7 +5,7 @@ use super::host::{Host, Sensing};
 use super::obstacles::Obstacles;
 use super::range::{Cone, Range};
 use crate::Name;
-use crate::expr::{Query, SELF, Value, World, built_in};
+use crate::expr::{Params, Query, SELF, Value, World, built_ins};
 use crate::id::SceneId;
 use crate::math::Trs;
 use crate::motion::Target;
@@ -25,6 +25,32 @@ pub(crate) struct Senses<'a> {
     /// There if it looks around before its turn, and so may ask only what other tasks' turns do not change, unless they
     /// move something. It holds the farthest that it has looked.
     pub early: Option<&'a Cell<f32>>,
+}
+
+/// What a task's parameters say of its senses.
+struct Eyes {
+    sight: f32,
+    reach: f32,
+    /// Of the angle from straight ahead.
+    least_cosine: f32,
+    height: f32,
+}
+
+impl Eyes {
+    fn of(params: &Params) -> Self {
+        thread_local! {
+            /// The last `FOV`, and its cosine. A crowd mostly has one, and a cosine costs more than the rest of this.
+            static LAST: Cell<(f64, f32)> = const { Cell::new((f64::NAN, 0.0)) };
+        }
+        let [sight, reach, fov, height] =
+            built_ins(params, ["SIGHT", "REACH", "FOV", "EYE_HEIGHT"]);
+        if LAST.get().0 != fov {
+            LAST.set((fov, libm::cos(fov.min(360.0).to_radians() / 2.0) as f32 - 1e-6));
+        }
+        // The margin lets a target that stands exactly at the limit count.
+        let [sight, reach] = [sight, reach].map(|radius| radius as f32 * (1.0 + 1e-5));
+        Self { sight, reach, least_cosine: LAST.get().1, height: height as f32 }
+    }
 }
 
 /// `X in S`: whether an instance's task, or else any layer of its body, is in a state, entering it or leaving it.
@@ -100,23 +126,21 @@ impl Senses<'_> {
         about: &Value,
     ) -> Result<bool, String> {
         let Some(params) = asker.task.as_ref().map(|task| &task.params) else { return Ok(false) };
-        let eye = self.finder.state.world_root(asker);
-        // The margin lets a target that stands exactly at the limit count.
-        let radius = built_in(params, if sees { "SIGHT" } else { "REACH" }) as f32 * (1.0 + 1e-5);
+        let state = self.finder.state;
+        // Its rotation is the costly part.
+        let eye = if sees { state.world_root(asker) } else { Trs::at(state.world_position(asker)) };
+        let Eyes { sight, reach, least_cosine, height } = Eyes::of(params);
+        let radius = if sees { sight } else { reach };
         if let Some(farthest) = self.early {
             farthest.set(farthest.get().max(radius));
         }
-        let cone = sees.then(|| Cone {
-            ahead: eye.rotation * Vec3::Z,
-            least_cosine: libm::cos(built_in(params, "FOV").min(360.0).to_radians() / 2.0) as f32
-                - 1e-6,
-        });
+        let cone = sees.then(|| Cone { ahead: eye.rotation * Vec3::Z, least_cosine });
         let test = |point: Vec3| {
             let (way, distance) = (point - eye.translation, point.distance(eye.translation));
             distance <= radius
                 && cone.is_none_or(|Cone { ahead, least_cosine }| {
                     way.dot(ahead) >= least_cosine * distance && {
-                        let lift = Vec3::Y * built_in(params, "EYE_HEIGHT") as f32;
+                        let lift = Vec3::Y * height;
                         !self.is_hidden(eye.translation + lift, point + lift)
                     }
                 })

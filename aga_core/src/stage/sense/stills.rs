@@ -4,12 +4,16 @@
 //! go to the grid.
 
 use super::tree::Tree;
+use crate::cache;
 use crate::flock::{Workers, for_each_part};
-use crate::stage::state::{Group, State, Thing};
+use crate::stage::state::{Group, Parts, State, Thing};
+use crate::time::Nanos;
 use glam::{IVec2, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+/// For how long a tree keeps the order of its points, and only follows their moves.
+const ARRANGED_FOR: Nanos = Nanos::ms(400);
 /// The side of the squares that moves are filed by.
 const SQUARE: f32 = 8.0;
 /// A search that covers more squares than this counts as near every move.
@@ -19,11 +23,56 @@ const MOST_SQUARES: f32 = 100.0;
 pub(super) struct Stills {
     /// Whether it stands for the present instant. If not, it only keeps its memory.
     is_current: bool,
-    trees: FxHashMap<Group, Tree<Thing>>,
+    groups: FxHashMap<Group, Still>,
     /// Where things were and are that have moved since.
     moves: FxHashMap<IVec2, SmallVec<[Vec3; 2]>>,
-    /// The members of the group that is being taken.
-    members: Vec<(Option<Vec3>, Thing)>,
+}
+
+#[derive(Debug, Default)]
+struct Still {
+    tree: Tree<Thing>,
+    /// Whether the tree has its members where they are now.
+    is_taken: bool,
+    /// When the tree was arranged, and [`Roll::version`] then.
+    arranged: Option<(Nanos, u64)>,
+}
+
+/// The members of a group.
+pub(super) struct Roll<M> {
+    pub members: M,
+    /// It differs if they may. `None` if that is not followed.
+    pub version: Option<u64>,
+}
+
+impl Still {
+    fn take(
+        &mut self,
+        state: &State,
+        roll: Roll<impl Iterator<Item = Thing>>,
+        workers: &dyn Workers,
+    ) {
+        let is_fresh = self.arranged.is_some_and(|(time, version)| {
+            roll.version == Some(version) && (time..time + ARRANGED_FOR).contains(&state.now)
+        });
+        let points = &mut self.tree.points;
+        if !is_fresh {
+            points.clear();
+            points.extend(roll.members.map(|thing| (Vec3::NAN, thing)));
+        }
+        let fetch = |(_, thing): &(Vec3, Thing)| match thing {
+            Thing::Instance(id) => state.instances.fetch(*id, Parts::Place),
+            Thing::Boid(..) => {}
+        };
+        let locate =
+            |(at, thing): &mut (Vec3, Thing)| *at = state.position(*thing).unwrap_or(Vec3::NAN);
+        for_each_part(workers, points, |_, part| cache::pipeline(part, fetch, |_| (), locate));
+        self.is_taken = !points.iter().any(|(at, _)| at.abs().cmpgt(Vec3::splat(1e18)).any());
+        if !is_fresh {
+            self.tree.arrange();
+            self.arranged = roll.version.map(|version| (state.now, version));
+        }
+        self.tree.fit();
+    }
 }
 
 fn square_of(point: Vec3) -> IVec2 {
@@ -35,23 +84,14 @@ impl Stills {
     pub fn take<M: Iterator<Item = Thing>>(
         &mut self,
         state: &State,
-        groups: impl Iterator<Item = (Group, M)>,
+        groups: impl Iterator<Item = (Group, Roll<M>)>,
         workers: &dyn Workers,
     ) {
-        let mut spare: Vec<_> = self.trees.drain().map(|(_, tree)| tree).collect();
-        for (group, members) in groups {
-            self.members.clear();
-            self.members.extend(members.map(|thing| (None, thing)));
-            for_each_part(workers, &mut self.members, |_, part| {
-                part.iter_mut().for_each(|(position, thing)| *position = state.position(*thing));
-            });
-            let points = self.members.iter().filter_map(|&(at, thing)| Some((at?, thing)));
-            if points.clone().all(|(at, _)| at.abs().cmplt(Vec3::splat(1e18)).all()) {
-                let mut tree = spare.pop().unwrap_or_default();
-                tree.build(points);
-                self.trees.insert(group, tree);
-            }
+        self.groups.values_mut().for_each(|still| still.is_taken = false);
+        for (group, roll) in groups {
+            self.groups.entry(group).or_default().take(state, roll, workers);
         }
+        self.groups.retain(|_, still| still.is_taken);
         self.moves.clear();
         self.is_current = true;
     }
@@ -91,6 +131,7 @@ impl Stills {
     /// A group's members, if they were taken and a search of this size can trust them.
     #[inline]
     pub fn of(&self, group: &Group, center: Vec3, radius: f32) -> Option<&Tree<Thing>> {
-        self.is_undisturbed(center, radius).then(|| self.trees.get(group))?
+        let still = self.is_undisturbed(center, radius).then(|| self.groups.get(group))??;
+        Some(&still.tree)
     }
 }

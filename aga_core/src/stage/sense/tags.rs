@@ -2,7 +2,7 @@
 
 use super::grid::Grid;
 use super::range::{Cone, Range};
-use super::stills::Stills;
+use super::stills::{Roll, Stills};
 use crate::Name;
 use crate::flock::Workers;
 use crate::id::{InstanceId, SceneId};
@@ -22,6 +22,8 @@ pub(crate) struct TagIndex {
     /// A search builds and renews these, though it only reads the stage.
     grids: Mutex<FxHashMap<Group, Grid>>,
     stills: Stills,
+    /// How many times a tag has gained or lost a member.
+    changes: u64,
 }
 
 impl Clone for TagIndex {
@@ -42,11 +44,13 @@ impl TagIndex {
     pub fn add(&mut self, instance: &RunningInstance) {
         for tag in &instance.tags {
             self.tagged.entry(tag.clone()).or_default().insert(instance.id);
+            self.changes += 1;
         }
     }
 
     pub fn remove(&mut self, instance: &RunningInstance) {
         for tag in &instance.tags {
+            self.changes += 1;
             let group = Group::Tagged(tag.clone());
             if let Some(grid) = self.grids_mut().get_mut(&group) {
                 grid.remove(Thing::Instance(instance.id));
@@ -89,10 +93,13 @@ impl TagIndex {
     /// Until [`Self::discard_stills`], searches of those take no lock. Meanwhile no time may pass, nothing may come or
     /// go, and whatever may move must be [watched](Self::watch).
     pub fn take_stills(&mut self, state: &State, most: usize, workers: &dyn Workers) {
-        let Self { tagged, grids, stills } = self;
+        let Self { tagged, grids, stills, changes } = self;
         let searched = grids.get_mut().unwrap_or_else(PoisonError::into_inner).iter();
         let groups = searched.filter(|(_, grid)| grid.len() <= most);
-        let groups = groups.map(|(group, _)| (group.clone(), members(tagged, state, group)));
+        let groups = groups.map(|(group, _)| {
+            let version = matches!(group, Group::Tagged(_)).then_some(*changes);
+            (group.clone(), Roll { members: members(tagged, state, group), version })
+        });
         stills.take(state, groups, workers);
     }
 

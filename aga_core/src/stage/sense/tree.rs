@@ -1,37 +1,41 @@
 //! A tree of boxes that finds the points in a view, however dense or scattered they are.
 
 use super::range::Cone;
+use crate::math::transposed;
 use glam::{Vec3, Vec4};
 
 /// Four boxes side by side. In the lowest level they are the points themselves.
 #[derive(Clone, Copy, Debug)]
 struct Node {
-    /// Along X, Y and Z. A lane that holds no box is not a number, and so is near nothing.
-    center: [Vec4; 3],
-    half: [Vec4; 3],
+    /// Along X, Y and Z. A lane that holds nothing goes from infinity down to minus infinity.
+    low: [Vec4; 3],
+    high: [Vec4; 3],
 }
 
-/// Points, each with an item.
+/// Points, each with an item. A point that is not a number is never found.
 #[derive(Debug)]
 pub(super) struct Tree<T> {
-    /// Each four, each sixteen and so on lie close together.
-    points: Vec<(Vec3, T)>,
-    /// Lane `l` of node `n` is node `4n + l` of the level before.
-    levels: Vec<Vec<Node>>,
+    /// After a change to these, [`Self::fit`] it.
+    pub points: Vec<(Vec3, T)>,
+    /// Level by level, from the lowest. Lane `l` of a level's node `n` is node `4n + l` of the level before.
+    nodes: Vec<Node>,
+    /// Where each level starts.
+    levels: Vec<usize>,
 }
 
 impl<T> Default for Tree<T> {
     fn default() -> Self {
-        Self { points: Vec::new(), levels: Vec::new() }
+        Self { points: Vec::new(), nodes: Vec::new(), levels: Vec::new() }
     }
 }
 
-/// A search, with each number in every lane.
+/// A search, with each number in every lane. It compares squares, which keep the signs of their roots.
 struct Search {
     from: [Vec4; 3],
     ahead: [Vec4; 3],
-    radius: Vec4,
-    least_cosine: Vec4,
+    radius_squared: Vec4,
+    cosine_squared: Vec4,
+    /// Whether its cone is more than half of all directions.
     is_wide: bool,
 }
 
@@ -41,50 +45,43 @@ fn lanes(vector: Vec3) -> [Vec4; 3] {
 
 impl Node {
     /// Holds up to four boxes, given by their lowest and highest corners.
+    #[inline]
     fn of(boxes: impl Iterator<Item = (Vec3, Vec3)>) -> Self {
-        let mut node = Self { center: [Vec4::NAN; 3], half: [Vec4::ZERO; 3] };
-        for (lane, (low, high)) in boxes.enumerate() {
-            let center = low * 0.5 + high * 0.5;
-            // The margin covers the rounding of this and of a search.
-            let half = high * 0.5 - low * 0.5 + low.abs().max(high.abs()) * 1e-6;
-            for axis in 0..3 {
-                node.center[axis][lane] = center[axis];
-                node.half[axis][lane] = half[axis];
-            }
+        let (mut lows, mut highs) = ([Vec4::INFINITY; 4], [Vec4::NEG_INFINITY; 4]);
+        for (lane, (low, high)) in boxes.enumerate().filter(|(_, (low, _))| !low.is_nan()) {
+            lows[lane] = low.extend(0.0);
+            highs[lane] = high.extend(0.0);
         }
-        node
+        let [low, high] = [lows, highs].map(transposed).map(|[x, y, z, _]| [x, y, z]);
+        Self { low, high }
     }
 
     /// The corners of a box around its own.
+    #[inline]
     fn bounds(&self) -> (Vec3, Vec3) {
-        let (mut low, mut high) = (Vec3::ZERO, Vec3::ZERO);
-        for axis in 0..3 {
-            let (center, half) = (self.center[axis], self.half[axis]);
-            let center = Vec4::select(center.is_nan_mask(), Vec4::splat(center.x), center);
-            low[axis] = (center - half).min_element();
-            high[axis] = (center + half).max_element();
-        }
-        (low, high)
+        (self.low.map(Vec4::min_element).into(), self.high.map(Vec4::max_element).into())
     }
 
     /// A bit for each box that may hold a point in view, and a bit for each whose middle is in view.
-    #[inline]
+    #[inline(always)]
     fn in_view(&self, search: &Search) -> (u32, u32) {
-        let [mut gap, mut distance, mut along, mut spread] = [Vec4::ZERO; 4];
+        // No point of a box is nearer than the root of `gap`, or farther ahead than `farthest`.
+        let [mut gap, mut farthest, mut middle, mut middle_ahead] = [Vec4::ZERO; 4];
         for axis in 0..3 {
-            let (way, half) = (self.center[axis] - search.from[axis], self.half[axis]);
-            let outside = (way.abs() - half).max(Vec4::ZERO);
+            let (low, high) =
+                (self.low[axis] - search.from[axis], self.high[axis] - search.from[axis]);
+            let (outside, way) = (low.max(-high).max(Vec4::ZERO), (low + high) * 0.5);
             gap += outside * outside;
-            distance += way * way;
-            along += way * search.ahead[axis];
-            spread += half * search.ahead[axis].abs();
+            farthest += (low * search.ahead[axis]).max(high * search.ahead[axis]);
+            middle += way * way;
+            middle_ahead += way * search.ahead[axis];
         }
-        let (gap, distance) = (gap.sqrt(), distance.sqrt());
-        // No point of a box is farther ahead than `along + spread`, or nearer than `gap`.
-        let length = if search.is_wide { search.radius } else { gap };
-        let may = gap.cmple(search.radius) & (along + spread).cmpge(search.least_cosine * length);
-        let likely = distance.cmple(search.radius) & along.cmpge(search.least_cosine * distance);
-        (may.bitmask(), likely.bitmask())
+        let is_seen = |distance: Vec4, ahead: Vec4, length: Vec4| {
+            distance.cmple(search.radius_squared)
+                & (ahead * ahead.abs()).cmpge(search.cosine_squared * length)
+        };
+        let may = is_seen(gap, farthest, if search.is_wide { search.radius_squared } else { gap });
+        (may.bitmask(), is_seen(middle, middle_ahead, middle).bitmask())
     }
 }
 
@@ -110,29 +107,31 @@ fn arrange<T>(points: &mut [(Vec3, T)]) {
 }
 
 impl<T: Copy> Tree<T> {
-    /// Replaces its points, which must be finite.
-    pub fn build(&mut self, points: impl Iterator<Item = (Vec3, T)>) {
-        self.points.clear();
-        self.points.extend(points);
+    /// Reorders its points so that searches are quick. They stay quick while the points move only a little.
+    pub fn arrange(&mut self) {
         arrange(&mut self.points);
-        let height = self.points.len().max(2).next_power_of_two().ilog2().div_ceil(2);
-        self.levels.resize_with(height as usize, Vec::new);
-        for level in 0..self.levels.len() {
-            let (lower, upper) = self.levels.split_at_mut(level);
-            upper[0].clear();
-            match lower.last() {
-                Some(nodes) => upper[0]
-                    .extend(nodes.chunks(4).map(|four| Node::of(four.iter().map(Node::bounds)))),
-                None => upper[0].extend(
-                    self.points
-                        .chunks(4)
-                        .map(|four| Node::of(four.iter().map(|own| (own.0, own.0)))),
-                ),
+    }
+
+    /// Makes its boxes hold its points, none of which may be beyond 10¹⁸.
+    pub fn fit(&mut self) {
+        let Self { points, nodes, levels } = self;
+        nodes.clear();
+        nodes.extend(points.chunks(4).map(|four| Node::of(four.iter().map(|own| (own.0, own.0)))));
+        levels.clear();
+        levels.push(0);
+        let mut below = 0..nodes.len();
+        while below.len() > 1 {
+            levels.push(below.end);
+            for first in below.clone().step_by(4) {
+                let four = &nodes[first..below.end.min(first + 4)];
+                nodes.push(Node::of(four.iter().map(Node::bounds)));
             }
+            below = below.end..nodes.len();
         }
     }
 
     /// Offers `test` at least every point within `radius` of `from` and in the cone, until it accepts one.
+    #[inline]
     pub fn any(
         &self,
         from: Vec3,
@@ -140,40 +139,44 @@ impl<T: Copy> Tree<T> {
         cone: Cone,
         test: &mut impl FnMut(Vec3, T) -> bool,
     ) -> bool {
-        let least_cosine = cone.least_cosine - 1e-4;
+        // The slack covers the rounding of the exact test.
+        let cosine = cone.least_cosine - 1e-4;
         let search = Search {
             from: lanes(from),
             ahead: lanes(cone.ahead),
-            radius: Vec4::splat((radius * (1.0 + 1e-5)).min(f32::MAX)),
-            least_cosine: Vec4::splat(least_cosine),
-            is_wide: least_cosine < 0.0,
+            radius_squared: Vec4::splat((radius * radius * (1.0 + 1e-4)).min(f32::MAX)),
+            cosine_squared: Vec4::splat(cosine * cosine.abs()),
+            is_wide: cosine < 0.0,
         };
-        !self.points.is_empty() && self.any_below(self.levels.len() - 1, 0, &search, test)
-    }
-
-    fn any_below(
-        &self,
-        level: usize,
-        index: usize,
-        search: &Search,
-        test: &mut impl FnMut(Vec3, T) -> bool,
-    ) -> bool {
-        let Some(node) = self.levels[level].get(index) else { return false };
-        let (may, likely) = node.in_view(search);
-        // The likely boxes come first, so that a search in a dense crowd ends at once.
-        let mut left = (may & likely) | (may & !likely) << 4;
-        while left != 0 {
+        let Some(top) = self.nodes.last() else { return false };
+        // For each level, the lanes that are left to visit: the likely ones in the low four bits, and then the others.
+        // With those first, a search in a dense crowd ends at once.
+        let to_visit = |node: &Node| {
+            let (may, likely) = node.in_view(&search);
+            (may & likely) | (may & !likely) << 4
+        };
+        let (mut level, mut index, mut above) = (self.levels.len() - 1, 0, [0; 32]);
+        let mut left = to_visit(top);
+        loop {
+            while left == 0 {
+                level += 1;
+                if level == self.levels.len() {
+                    return false;
+                }
+                index /= 4;
+                left = above[level % 32];
+            }
             let below = 4 * index + left.trailing_zeros() as usize % 4;
             left &= left - 1;
-            let is_found = match level.checked_sub(1) {
-                Some(lower) => self.any_below(lower, below, search, test),
-                None => self.points.get(below).is_some_and(|&(point, item)| test(point, item)),
-            };
-            if is_found {
+            if level > 0 {
+                above[level % 32] = left;
+                level -= 1;
+                index = below;
+                left = to_visit(&self.nodes[self.levels[level] + below]);
+            } else if self.points.get(below).is_some_and(|&(point, item)| test(point, item)) {
                 return true;
             }
         }
-        false
     }
 }
 
@@ -189,14 +192,15 @@ mod tests {
     proptest! {
         #[test]
         fn a_search_is_offered_every_point_in_view(
-            points in prop::collection::vec(prop_oneof![point(5.0), point(1e4), Just(Vec3::X)], 0..200),
+            points in prop::collection::vec(prop_oneof![point(5.0), point(1e4), Just(Vec3::X), Just(Vec3::NAN)], 0..200),
             (from, ahead) in (point(5.0), point(1.0)),
             radius in prop_oneof![0f32..8.0, Just(f32::INFINITY)],
             least_cosine in -1f32..1.0,
         ) {
             let cone = Cone { ahead: ahead.normalize_or(Vec3::Z), least_cosine };
-            let mut tree = Tree::default();
-            tree.build(points.iter().copied().zip(0usize..));
+            let mut tree = Tree { points: points.iter().copied().zip(0usize..).collect(), ..Tree::default() };
+            tree.arrange();
+            tree.fit();
             let mut offered = Vec::new();
             tree.any(from, radius, cone, &mut |_, index| {
                 offered.push(index);

@@ -18,11 +18,12 @@ use crate::source::Span;
 use crate::stage::wake::Wake;
 use crate::task::Task;
 use crate::time::Nanos;
-use crate::{Name, limits};
+use crate::{Name, cache, limits};
 use glam::Vec3;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
 use serde::Serialize;
+use std::mem::offset_of;
 use std::sync::Arc;
 
 /// The fields that posing and sensing read come first, so that they share few cache lines.
@@ -75,6 +76,19 @@ clone_by_field!(
     disabled, root, body, name, role_name, origin, source, bonds, tags, dialect, rng, steps,
     awaited_by
 );
+
+/// Which of an instance's memory is about to be read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Parts {
+    /// Its clock, and its place in the queue.
+    Head,
+    /// Those and its root.
+    Place,
+    /// Its clock, and the clips of its base layer.
+    Pose,
+    PlaceAndPose,
+    All,
+}
 
 /// Who made an instance, and so where its definition is found again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -249,6 +263,50 @@ impl RunningInstance {
             body.layers[0].push(Entry::word(WordSource::Script, tape.clone(), None), from);
             body.layers[0].wake_at = from;
             body.not_before = from;
+        }
+    }
+
+    /// Asks the processor for some of its memory. See [`cache`].
+    #[inline(always)]
+    pub fn fetch(&self, parts: Parts) {
+        const ROOT: usize = offset_of!(RunningInstance, root);
+        const BODY: usize = offset_of!(RunningInstance, body);
+        // The base layer is in its list, just after the list's length.
+        const POSE: usize =
+            offset_of!(Body, layers) + size_of::<usize>() + offset_of!(LayerState, state);
+        match parts {
+            Parts::Head => cache::fetch_bytes(self, 0..ROOT),
+            Parts::Place => cache::fetch_bytes(self, 0..BODY),
+            Parts::Pose => {
+                cache::fetch_bytes(self, 0..offset_of!(RunningInstance, boid));
+                cache::fetch_bytes(self, BODY..BODY + POSE);
+            }
+            Parts::PlaceAndPose => cache::fetch_bytes(self, 0..BODY + POSE),
+            Parts::All => cache::fetch(self),
+        }
+    }
+
+    /// The same for the hand-written values of its base layer. It reads [`Parts::Pose`].
+    #[inline(always)]
+    pub fn fetch_tracks(&self) {
+        let base = self.body.as_ref().and_then(|body| body.layers.first());
+        if let Some(base) = base.filter(|base| !base.pose_tween.tracks.is_empty()) {
+            cache::fetch(&base.pose_tween.tracks[..]);
+        }
+    }
+
+    /// The same for its task, its tags and the next thing on its tape. It reads [`Parts::All`].
+    #[inline(always)]
+    pub fn fetch_task(&self) {
+        if let Some(task) = self.task.as_deref() {
+            cache::fetch(task);
+        }
+        if let Some(tag) = self.tags.first() {
+            cache::fetch(tag);
+        }
+        if let Some(entry) = self.body.as_ref().and_then(|body| body.layers.first()?.queue.front())
+        {
+            cache::fetch(entry);
         }
     }
 

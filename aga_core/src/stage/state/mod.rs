@@ -15,7 +15,7 @@ pub(super) use directory::Directory;
 pub use inbox::Input;
 pub(super) use inbox::{Inbox, TimedInput};
 pub(super) use instance::{
-    BeforeLoan, Bond, Disabled, Loan, Origin, RunningInstance, Start, stream, tags_of,
+    BeforeLoan, Bond, Disabled, Loan, Origin, Parts, RunningInstance, Start, stream, tags_of,
 };
 pub(super) use place::{Group, Thing};
 pub(super) use scene::{Laps, RunningScene};

@@ -1,6 +1,6 @@
 //! The table of running instances.
 
-use super::instance::{Origin, RunningInstance};
+use super::instance::{Origin, Parts, RunningInstance};
 use crate::Name;
 use crate::id::InstanceId;
 use serde::Serialize;
@@ -40,6 +40,13 @@ impl Spares {
     #[cold]
     fn unshare(&mut self, instance: &mut SharedInstance) {
         let is_full = self.0.len() >= SPARES;
+        if let Some(next) = self.0.get(2) {
+            next.fetch(Parts::All);
+        }
+        if let Some(next) = self.0.get(1) {
+            next.fetch_tracks();
+            next.fetch_task();
+        }
         let spare = self.0.pop_front_if(|oldest| is_full || oldest.is_unique());
         let copy = match spare.and_then(|spare| Arc::try_unique(spare).ok()) {
             Some(mut spare) => {
@@ -79,6 +86,20 @@ impl InstanceTable {
             self.spares.unshare(instance);
         }
         Arc::get_mut(instance)
+    }
+
+    /// Whatever has an id's slot. Nothing of it is read, so this is for [fetching](RunningInstance::fetch).
+    #[inline(always)]
+    pub fn in_slot(&self, id: InstanceId) -> Option<&RunningInstance> {
+        self.slots.get(id.index())?.as_deref()
+    }
+
+    /// Asks the processor for some of an instance's memory.
+    #[inline(always)]
+    pub fn fetch(&self, id: InstanceId, parts: Parts) {
+        if let Some(instance) = self.in_slot(id) {
+            instance.fetch(parts);
+        }
     }
 
     /// An instance as it is now, which later changes leave alone.

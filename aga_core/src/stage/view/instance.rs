@@ -1,13 +1,13 @@
 //! Reading an instance.
 
-use super::layer::LayerView;
+use super::layer::{ClipClock, LayerView};
 use super::task::TaskView;
 use crate::Name;
 use crate::expr::Value;
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::Trs;
-use crate::motion::{Frame, HeldPose, Job, Look, ReachGoals, Scratch};
+use crate::motion::{Frame, HeldPose, Job, Look, ReachGoals, Scratch, Source};
 use crate::scene::Role;
 use crate::stage::Stage;
 use crate::stage::sense::{Host, Senses};
@@ -108,6 +108,23 @@ impl<'a> InstanceView<'a> {
     /// Where it stands in the world.
     pub fn world_root(&self) -> Trs {
         self.stage.state.world_root(self.instance)
+    }
+
+    /// There if all that it plays is one clip, with no fade, at the stage's own pace.
+    #[doc(hidden)]
+    pub fn clip_clock(&self) -> Option<ClipClock> {
+        let ((body, actor), clock) = (self.instance.body_and_actor()?, &self.instance.clock);
+        let ([base], now) = (&body.layers[..], self.time()) else { return None };
+        let playhead = base.playheads.last().filter(|own| own.hides_older(now))?;
+        let playback = playhead.playback(actor.layers.first()?)?;
+        let Source::Clip(clip) = playback.source else { return None };
+        (clock.speed == 1.0 && !clock.paused).then(|| ClipClock {
+            anchor: playhead.anchor + (self.stage.state.now - now),
+            phase: playhead.phase,
+            period: playhead.period,
+            ends: playback.ends(actor, clip),
+            is_looping: playback.looping,
+        })
     }
 
     /// The time on its own clock from which its root stays put, unless it is touched again.

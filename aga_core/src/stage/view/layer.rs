@@ -1,7 +1,9 @@
 //! Reading one layer of a body.
 
 use crate::Name;
+use crate::motion::actor::playback::fraction_of;
 use crate::motion::body::layer::LayerState;
+use crate::motion::pose::playhead::phase_after;
 use crate::motion::{Actor, Layer, MarkerData, Waiting};
 use crate::time::Nanos;
 
@@ -29,6 +31,27 @@ pub struct ClipView<'a> {
     pub is_current: bool,
 }
 
+/// The time of a clip that plays on its own, for any instant of the stage until its instance next takes a step or an input.
+#[derive(Clone, Copy, Debug)]
+pub struct ClipClock {
+    /// An instant of the stage, and the playhead's phase then.
+    pub(super) anchor: Nanos,
+    pub(super) phase: f64,
+    pub(super) period: f64,
+    pub(super) ends: (Nanos, Nanos),
+    pub(super) is_looping: bool,
+}
+
+impl ClipClock {
+    /// What [`ClipView::time`] is then.
+    #[inline]
+    pub fn time(&self, now: Nanos) -> Nanos {
+        let (phase, (from, to)) =
+            (phase_after(self.phase, self.period, now - self.anchor), self.ends);
+        from + (to - from).scaled(fraction_of(phase, self.is_looping))
+    }
+}
+
 impl<'a> LayerView<'a> {
     /// The spans that have begun and not ended.
     pub fn open_spans(&self) -> &'a [Name] {
@@ -43,6 +66,12 @@ impl<'a> LayerView<'a> {
     /// How much it shows over the layers below, from 0 to 1.
     pub fn weight(&self) -> f32 {
         if self.def.name.is_none() { 1.0 } else { self.state.weight(self.def, self.now) }
+    }
+
+    /// Whether any clip may play before its next step.
+    #[doc(hidden)]
+    pub fn has_clips(&self) -> bool {
+        self.state.playheads.iter().any(|playhead| playhead.playback(self.def).is_some())
     }
 
     /// Calls `visit` with each clip that plays, those of the latest playback first.

@@ -7,11 +7,12 @@ mod scene;
 mod task;
 
 pub use instance::{EventError, InstanceView};
-pub use layer::{ClipView, LayerView};
+pub use layer::{ClipClock, ClipView, LayerView};
 pub use scene::SceneView;
 pub use task::TaskView;
 
 use super::Stage;
+use super::state::Parts;
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 
@@ -20,6 +21,39 @@ impl Stage {
     #[inline]
     pub fn instance(&self, id: InstanceId) -> Option<InstanceView<'_>> {
         self.state.get(id).map(|instance| InstanceView { stage: self, instance })
+    }
+
+    /// Asks the processor for the memory that an instance's clips are in, and for its root's. See [`crate::cache`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fetch_pose(&self, id: InstanceId, with_root: bool) {
+        match with_root {
+            true => self.state.instances.fetch(id, Parts::PlaceAndPose),
+            false => self.state.instances.fetch(id, Parts::Pose),
+        }
+    }
+
+    /// The same for the clips of whatever instance has a place a little after this one's.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fetch_pose_after(&self, id: InstanceId) {
+        self.fetch_pose(InstanceId { slot: id.slot.wrapping_add(4), ..id }, false);
+    }
+
+    /// The same for its hand-written values, a little after [`Self::fetch_pose`].
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fetch_tracks(&self, id: InstanceId) {
+        if let Some(instance) = self.state.instances.in_slot(id) {
+            instance.fetch_tracks();
+        }
+    }
+
+    /// The same for all of it but what it points to.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fetch(&self, id: InstanceId) {
+        self.state.instances.fetch(id, Parts::All);
     }
 
     /// Every instance, in no set order.
