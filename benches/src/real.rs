@@ -207,9 +207,13 @@ fn floor(peer: &Contender) -> Contender {
     for (index, meshes) in peer.joints.iter().enumerate() {
         let root = world.spawn((place(index), Visibility::default(), Pushed)).id();
         for &mesh in meshes {
-            let (mesh, skin) = theirs.get::<Mesh3d>(mesh).zip(theirs.get::<SkinnedMesh>(mesh)).expect("a skinned mesh");
+            let (mesh, skin) = theirs
+                .get::<Mesh3d>(mesh)
+                .zip(theirs.get::<SkinnedMesh>(mesh))
+                .expect("a skinned mesh");
             let mesh = Mesh3d(server.load(mesh.0.path().expect("it is of the file")));
-            let skin = SkinnedMesh { inverse_bindposes: default(), joints: vec![root; skin.joints.len()] };
+            let skin =
+                SkinnedMesh { inverse_bindposes: default(), joints: vec![root; skin.joints.len()] };
             world.spawn((mesh, material.clone(), skin, ChildOf(root)));
         }
     }
@@ -249,10 +253,12 @@ pub fn skins() {
     introduce(&script);
     let own = |name, way| ours(name, Work::Skins, &script, way);
     let floor = floor(&peer);
- let mut contenders = [ peer,
+    let mut contenders = [
+        peer,
         own("real_skins", |root| _ = root.insert(Jointless)),
         own("real_skins_pushed", |root| _ = root.insert((Jointless, Pushed))),
-        own("real_skins_jointed", |_| ()), floor,
+        own("real_skins_jointed", |_| ()),
+        floor,
     ];
     let frames = take_turns(&mut contenders, renderer::frame);
     let times =
@@ -273,7 +279,10 @@ pub fn skins() {
             ratios[1],
             used.len()
         );
-        assert!((used.len() >= COUNT || contender.joints.is_empty()) && off < 0.02, "{name} has other skins");
+        assert!(
+            (used.len() >= COUNT || contender.joints.is_empty()) && off < 0.02,
+            "{name} has other skins"
+        );
         if name.starts_with("real_skins") {
             report::row(name, filled, peer_filled);
             report::row(&name.replace("skins", "render"), whole, peer_whole);

@@ -1,7 +1,7 @@
 //! 10,000 tasks that sense each other, against the first release.
 
 use crate::mingle::{FRAMES, second, usual_crowd};
-use crate::options::project;
+use crate::options::{project, refuse};
 use crate::race::{Threads, median};
 use crate::report;
 use std::error::Error;
@@ -69,7 +69,7 @@ pub fn run() {
     let peer = match build_peer() {
         Ok(peer) => peer,
         Err(why) => {
-            return say!("skipped: {RELEASE} can't be built from the project's history: {why}");
+            refuse(&format!("{RELEASE} can't be built from the project's history: {why}"));
         }
     };
     let peer = Command::new(peer).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();

@@ -244,6 +244,11 @@ impl Game {
     pub fn build(plugin: AgaPlugin, assets: AssetPlugin, more: impl FnOnce(&mut App)) -> Self {
         let mut app = App::new();
         app.add_plugins((MinimalPlugins, assets, TransformPlugin, plugin));
+        Self::start(app, more)
+    }
+
+    /// Starts an app that has its plugins.
+    pub fn start(mut app: App, more: impl FnOnce(&mut App)) -> Self {
         app.insert_resource(Time::<Fixed>::from_duration(ms(1000)));
         app.world_mut().resource_mut::<Time<Virtual>>().set_max_delta(Duration::MAX);
         listen(&mut app);

@@ -1,6 +1,7 @@
 //! The plugin as a game meets it: through its public API, with no window.
 
 mod automata;
+mod camera;
 mod clips;
 mod cloning;
 mod combo;
@@ -17,6 +18,7 @@ mod harness;
 mod identity;
 mod jobs;
 mod joint_writes;
+mod jointless;
 mod loading;
 mod machines;
 mod materials;
@@ -31,6 +33,7 @@ mod ordering;
 mod playing;
 mod pose_rates;
 mod promises;
+mod propagation;
 mod ragdolls;
 mod reaching;
 mod reloading;

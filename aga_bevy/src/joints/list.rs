@@ -57,7 +57,8 @@ impl Joints {
         })
     }
 
-    /// The entities, in the order of the actor's skeleton.
+    /// The entities, in the order of the actor's skeleton. A [`Jointless`] instance lacks most, so [`Joint::index`] is no
+    /// index into these.
     pub fn entities(&self) -> &[Entity] {
         &self.entities
     }
@@ -74,7 +75,7 @@ impl Joints {
     }
 }
 
-/// On each joint's entity. Its `Transform` is written from the pose, and never read back.
+/// On each joint's entity. Its `Transform` is written from the pose. A change to it lasts until the next pose, and no automaton sees it.
 #[derive(Component, Clone, Copy, Debug, Reflect)]
 #[reflect(Component)]
 #[component(clone_behavior = Ignore)]
@@ -111,8 +112,8 @@ impl Joint {
 /// Draws an instance without an entity for each joint. The plugin hands its skin matrices straight to the renderer.
 ///
 /// A joint gets an entity only when something hangs from it: an [`AttachTo`](crate::AttachTo), a shape, a part, or a mesh
-/// that has morphs or no skin. That entity is a child of the instance, so its `Transform` is in the instance's frame.
-/// Moving it yourself has no effect. Use a [`PoseBuffer`](crate::PoseBuffer) to change the pose.
+/// that has morphs or no skin. That entity stays, as a child of the instance, so its `Transform` is in the instance's
+/// frame. Moving it yourself has no effect. Use a [`PoseBuffer`](crate::PoseBuffer) to change the pose.
 ///
 /// You can add and remove it at any time. Adding it despawns the joints that nothing hangs from.
 ///

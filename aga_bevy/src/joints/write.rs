@@ -1,6 +1,7 @@
 //! Writing the joints of many bodies from many threads.
 //!
-//! All the project's `unsafe` is here. It relies on what [`OwnJoints`] promises.
+//! All the project's `unsafe` is here. It relies on what [`OwnJoints`] promises. Safe code would have to keep each pose for
+//! a second pass, which makes a frame about 13% longer.
 
 use super::list::Joint;
 use super::own::{OwnJoints, Room};
@@ -18,8 +19,6 @@ use smallvec::SmallVec;
 use std::cell::Cell;
 
 /// Calls `visit` with each joint of a body: its place in the list, and its components if it is still there.
-///
-/// Writing each body as it is posed, instead of keeping its pose for a second pass, saves about 13% of a frame.
 #[inline(always)]
 #[expect(unsafe_code, reason = "a query can't be split by body in safe code")]
 fn each_joint<D: QueryData, F: QueryFilter>(
@@ -150,7 +149,7 @@ impl OpenWriter<'_> {
         own.have_moved = true;
         let local = |index: usize| room.pose.get(index).map(to_transform);
         if own.held.is_some() {
-            self.write_jointless(own, room, how.is_noticed);
+            self.write_jointless(own, room, how);
         } else if how.has_fingers {
             self.each(own, how.is_noticed, |_, index| local(index));
         } else {
@@ -165,7 +164,7 @@ impl OpenWriter<'_> {
         &self,
         own: &mut OwnJoints,
         Room { pose, scratch, places }: &mut Room,
-        is_noticed: bool,
+        Writing { is_noticed, has_fingers }: Writing,
     ) {
         let (list, Some(held)) = own.parts() else { return };
         let Some(actor) = list.actor().filter(|actor| actor.skeleton.rest.len() == pose.len())
@@ -175,8 +174,10 @@ impl OpenWriter<'_> {
         held.pose.set(actor, pose, scratch);
         let Some((last, _)) = list.numbered().last() else { return };
         places.clear();
-        for (joint, local) in actor.skeleton.joints[..=last].iter().zip(&*pose) {
-            let local = affine_of(local);
+        for (index, joint) in actor.skeleton.joints[..=last].iter().enumerate() {
+            let is_posed = has_fingers || !actor.is_finger(index);
+            let local =
+                affine_of(if is_posed { &pose[index] } else { &actor.skeleton.rest[index] });
             places.push(joint.parent.map_or(local, |parent| places[parent] * local));
         }
         held.places.clear();

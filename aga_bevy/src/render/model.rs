@@ -20,7 +20,7 @@ use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
-/// The meshes of an instance's model have been spawned below its joints. It comes again after a reload.
+/// The meshes of an instance's model have been spawned below it. It comes again after a reload.
 ///
 /// Each has the `Name`, `GltfMaterialName` and extras that Bevy's own scenes give it, so now is the time to swap a material.
 #[derive(EntityEvent, Clone, Debug)]

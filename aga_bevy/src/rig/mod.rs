@@ -28,6 +28,7 @@ use crate::stage::InstanceTable;
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
+    options::LostOptions::follow(app);
     let any_buffer = any_with_component::<PoseBuffer>;
     let evaluate = (
         options::take_options,

@@ -1,9 +1,8 @@
 //! The components that say how an instance is posed.
 
 use super::buffer::PoseBuffer;
-
 use super::root::RootMotion;
-use crate::stage::{InstanceTable, Pace};
+use crate::stage::{InstanceTable, Lost, Pace};
 use crate::{AgaInstance, AgaStage};
 use aga_core::scene::Role;
 use aga_core::time::Nanos;
@@ -29,7 +28,7 @@ pub enum PoseDetail {
     /// All. An instance without this component does the same.
     #[default]
     Full,
-    /// All but a humanoid's fingers, which only go along with their hands.
+    /// All but a humanoid's fingers, which go along with their hands: as they were, or at rest if it is jointless.
     NoFingers,
 }
 
@@ -58,6 +57,8 @@ impl PoseRate {
     }
 }
 
+pub(super) type LostOptions = Lost<(PoseRate, PoseDetail, RootMotion, CrowdMode, PoseBuffer)>;
+
 type OptionsChanged = Or<(
     Changed<PoseRate>,
     Changed<PoseDetail>,
@@ -71,11 +72,7 @@ pub(super) fn take_options(
     stage: Res<AgaStage>,
     mut table: ResMut<InstanceTable>,
     changed: Query<Entity, (With<AgaInstance>, OptionsChanged)>,
-    mut lost_rate: RemovedComponents<PoseRate>,
-    mut lost_detail: RemovedComponents<PoseDetail>,
-    mut lost_root_motion: RemovedComponents<RootMotion>,
-    mut lost_crowd_mode: RemovedComponents<CrowdMode>,
-    mut lost_buffer: RemovedComponents<PoseBuffer>,
+    mut lost: ResMut<LostOptions>,
     options: Query<(
         &AgaInstance,
         Option<&PoseRate>,
@@ -87,13 +84,7 @@ pub(super) fn take_options(
 ) {
     let new = std::mem::take(&mut table.new);
     let new: Vec<_> = new.into_iter().filter_map(|id| table.entity(id)).collect();
-    let lost = lost_rate
-        .read()
-        .chain(lost_detail.read())
-        .chain(lost_root_motion.read())
-        .chain(lost_crowd_mode.read())
-        .chain(lost_buffer.read());
-    let entities = new.into_iter().chain(&changed).chain(lost);
+    let entities = new.into_iter().chain(&changed).chain(lost.drain());
     for (instance, rate, detail, motion, in_crowd_mode, has_buffer) in options.iter_many(entities) {
         let Some((entry, view)) = table.get_mut(instance.id()).zip(stage.instance(instance.id()))
         else {

@@ -1,7 +1,7 @@
 //! World transforms for joints, in a flat loop over each skeleton, parents first.
 //!
-//! It reads only `Transform`s and the hierarchy, and Bevy's propagation stops short of what it writes. So the two can
-//! run in either order.
+//! It reads only `Transform`s and the hierarchy, and where Bevy's propagation writes an entity too, both give it the
+//! same. So the two can run in either order.
 
 use super::options::CrowdMode;
 use super::pose::for_each_entry;
@@ -90,7 +90,7 @@ fn place_joints<const CROWDS_ONLY: bool>(
     places_all: Option<Res<PlacesAllJoints>>,
     changed: Query<(&Joint, Ref<Transform>), (Changed<Transform>, Allow<Disabled>)>,
     (instances, entities): (Query<&AgaInstance, Allow<Disabled>>, &Entities),
-    placer: JointPlacer,
+    (placer, riders): (JointPlacer, Query<(), (With<Rider>, Allow<Disabled>)>),
     ticks: SystemChangeTick,
     _: NonSendMarker,
 ) {
@@ -119,8 +119,13 @@ fn place_joints<const CROWDS_ONLY: bool>(
     };
     for_each_entry(&mut table.entries, (fetch, |_: &InstanceEntry| ()), |entry, room| {
         let list = entry.joints.list();
-        let is_ours = entry.in_crowd_mode || (!CROWDS_ONLY && (places_all || list.is_jointless()));
-        if !is_ours || (list.entities().is_empty() && !list.is_jointless()) {
+        let is_beyond_bevy = || places_all || list.is_jointless() || riders.contains(entry.entity);
+        if list.entities().is_empty() && !list.is_jointless() {
+            return;
+        }
+        if !entry.in_crowd_mode && (CROWDS_ONLY || !is_beyond_bevy()) {
+            // Bevy places it, so `root_in_world` says nothing of where its joints are.
+            entry.joints.have_moved |= !CROWDS_ONLY;
             return;
         }
         let root = placer.hierarchy.in_world(entry.entity);

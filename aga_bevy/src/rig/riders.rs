@@ -41,14 +41,16 @@ impl Tree<'_, '_> {
 
     /// Gives [`Rider`] to an entity and to what hangs from it, or takes it away.
     ///
-    /// It stops at joints below the entity unless told not to, and at whatever is marked rightly already.
-    fn mark(&self, commands: &mut Commands, top: Entity, passes_joints: bool) {
+    /// It stops at what neither rides nor is marked, and at the unseen joints below the entity, whose riders stay so.
+    fn mark(&self, commands: &mut Commands, top: Entity) {
         let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((top, self.rides(top)), 1);
         while let Some((entity, rides)) = pending.pop() {
             match self.kinds.get(entity) {
-                Ok((Some(_), _)) if entity == top || passes_joints => {}
+                Ok((Some(_), _)) if entity == top || !self.unseen.contains(entity) => {}
+                // It may have been left marked when it stopped riding, and have gained children since.
+                Ok((None, true)) if rides => {}
                 Ok((None, false)) if rides => _ = commands.entity(entity).try_insert(Rider),
-                Ok((None, true)) if !rides => _ = commands.entity(entity).try_remove::<Rider>(),
+                Ok((None, true)) => _ = commands.entity(entity).try_remove::<Rider>(),
                 Ok(_) | Err(_) => continue,
             }
             // A `Children` from a file may list what is no child, and a hierarchy may loop.
@@ -77,11 +79,11 @@ pub(super) fn find_riders(
         {
             entry.joints.note_parent(root, entity, joint.index(), tree.parent(entity));
         }
-        tree.mark(&mut commands, entity, false);
+        tree.mark(&mut commands, entity);
     };
     moved.iter().for_each(&mut follow);
     orphaned.read().for_each(follow);
-    new_crowds.iter().for_each(|root| tree.mark(&mut commands, root, true));
+    new_crowds.iter().for_each(|root| tree.mark(&mut commands, root));
 }
 
 /// Gives riders their world transforms.

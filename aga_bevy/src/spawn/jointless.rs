@@ -2,21 +2,18 @@
 
 use super::disable::follow_disabling;
 use crate::joints;
-use crate::stage::{InstanceTable, is_disabled};
+use crate::stage::{InstanceTable, Lost, is_disabled};
 use crate::{AgaInstance, Jointless};
 use bevy::ecs::entity_disabling::Disabled;
-use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 
 pub(super) fn switch_joints(
     world: &mut World,
-    changes: &mut SystemState<(
-        Query<Entity, (Added<Jointless>, Allow<Disabled>)>,
-        RemovedComponents<Jointless>,
-    )>,
+    added: &mut QueryState<Entity, (Added<Jointless>, Allow<Disabled>)>,
 ) {
-    let Ok((added, mut removed)) = changes.get(world) else { return };
-    for root in added.iter().chain(removed.read()).collect::<Vec<_>>() {
+    let mut roots: Vec<_> = added.iter(world).collect();
+    roots.extend(world.resource_mut::<Lost<Jointless>>().drain());
+    for root in roots {
         let Some(id) = world.get::<AgaInstance>(root).map(AgaInstance::id) else { continue };
         let wanted = world.get::<Jointless>(root).is_some();
         let mut table = world.resource_mut::<InstanceTable>();

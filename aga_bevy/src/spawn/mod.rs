@@ -23,9 +23,14 @@ use crate::RootMotion;
 use crate::schedule::{
     AdvanceStep, AgaAdvance, AgaFinish, AgaPrepare, Cadence, FinishStep, GameSchedule, PrepareStep,
 };
+use crate::stage::Lost;
+use crate::{AgaStage, Jointless};
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
+    Lost::<Jointless>::follow(app);
+    Lost::<ChildOf>::follow(app);
+    Lost::<ChildOf, AgaStage>::follow(app);
     let despawn = (
         disable::watch_disabling,
         restore::begin_update,

@@ -2,7 +2,7 @@
 
 use crate::place::{to_trs, world_place};
 use crate::rig::place_root;
-use crate::stage::{GameSpawned, InstanceTable, core_mut, is_replaced, renumber};
+use crate::stage::{GameSpawned, InstanceTable, Lost, core_mut, is_replaced, renumber};
 use crate::{AgaInstance, AgaStage, RootMotion};
 use aga_core::math::Trs;
 
@@ -13,7 +13,6 @@ use bevy::prelude::*;
 pub(super) fn take_parents(
     world: &mut World,
     parented: &mut QueryState<(Entity, &GameSpawned, &ChildOf)>,
-    orphaned: &mut SystemState<RemovedComponents<ChildOf>>,
 ) {
     let mut moved = Vec::new();
     // Instances that follow one another often share a parent.
@@ -27,10 +26,9 @@ pub(super) fn take_parents(
             moved.push((entity, frame));
         }
     }
-    if let Ok(mut orphaned) = orphaned.get(world) {
-        let alone = orphaned.read().filter(|entity| world.get::<ChildOf>(*entity).is_none());
-        moved.extend(alone.map(|entity| (entity, Trs::IDENTITY)));
-    }
+    let orphaned: Vec<_> = world.resource_mut::<Lost<ChildOf>>().drain().collect();
+    let alone = orphaned.into_iter().filter(|entity| world.get::<ChildOf>(*entity).is_none());
+    moved.extend(alone.map(|entity| (entity, Trs::IDENTITY)));
     for (entity, frame) in moved {
         if let Some(id) = world.get::<AgaInstance>(entity).map(AgaInstance::id)
             && let Some(mut spawned) = world.get_mut::<GameSpawned>(entity)
@@ -45,10 +43,10 @@ pub(super) fn take_parents(
 pub(super) fn note_parents(
     mut stage: ResMut<AgaStage>,
     adopted: Query<Entity, (With<GameSpawned>, Changed<ChildOf>)>,
-    mut orphaned: RemovedComponents<ChildOf>,
+    mut orphaned: ResMut<Lost<ChildOf, AgaStage>>,
     instances: Query<(&AgaInstance, Option<&ChildOf>)>,
 ) {
-    for (instance, parent) in instances.iter_many(adopted.iter().chain(orphaned.read())) {
+    for (instance, parent) in instances.iter_many(adopted.iter().chain(orphaned.drain())) {
         if let Some(member) = stage.roster_mut().instances.get_mut(&instance.id) {
             member.parent = parent.map(ChildOf::parent);
         }

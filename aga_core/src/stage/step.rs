@@ -96,10 +96,10 @@ impl Stage {
         if due.is_some() {
             result = result.and_then(|()| instance.count_step(stage_now, automatic));
         }
-        // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
-        // The grids have it wherever its old motion went, and so where it now stands still.
+        // Its entries in the grids cover its old motion, and so the point where it now stands still. They can stay.
         let has_stayed = instance.root.stays_at(here)
             && instance.role.actor().is_some_and(|actor| !actor.travels);
+        // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
         let checks_nevers = due.is_some() && instance.task.is_none();
         self.state.instances.put(taken);
         self.tags.note_move(&self.state, id, stood);

@@ -10,7 +10,7 @@ use glam::Vec3;
 pub(super) struct Survey {
     /// The place in the queue that it is for.
     pub wake: Option<Wake>,
-    /// The same, even if it has ended early. Beginning again each time could cost more than it saves.
+    /// The last place that had a survey. One that ends early is not begun again, which could cost more than it saves.
     pub latest: Option<Wake>,
     /// Each task that has its turn then, oldest first, and how that turn will go if it takes no transition.
     pub turns: Vec<(InstanceId, Option<IdleTurn>)>,

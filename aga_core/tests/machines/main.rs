@@ -1,9 +1,10 @@
-//! Large machines, played on a stage with no engine: nested states, buffers, variable speed, spans and cameras.
+//! Large machines, played on a stage with no engine: nested states, buffers, variable speed, spans, cameras and crowds.
 
 mod buffers;
 mod cameras;
 mod checks;
 mod knight;
+mod many;
 mod nesting;
 mod play;
 mod spans;

@@ -7,7 +7,7 @@ use crate::motion::Actor;
 use crate::motion::actor::tables::Extent;
 use crate::motion::actor::travel::Stride;
 
-/// A pose of one actor. That of one plain clip is kept as the clip and its time, and so costs nothing until it is drawn.
+/// A pose of one actor. If it comes from one plain clip, it is kept as that clip and its time, and so costs nothing until it is drawn.
 #[derive(Clone, Debug)]
 pub struct HeldPose {
     clip: Option<ClipMoment>,

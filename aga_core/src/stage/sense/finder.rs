@@ -192,14 +192,18 @@ impl<'a> Finder<'a> {
         except: Option<&FxHashSet<InstanceId>>,
     ) -> Option<Nearest> {
         let bound = Cell::new(f32::INFINITY);
+        let is_excepted = |thing| match (thing, except) {
+            (Thing::Instance(id), Some(ids)) => ids.contains(&id),
+            _ => false,
+        };
         // Most targets are close by, and a short search is quicker.
         let ranges = [Range::Within(4.0), Range::Within(16.0), Range::Shrinking(&bound)];
         ranges.into_iter().find_map(|range| {
             let mut best: Option<Nearest> = None;
             self.any_named(scene, name, asker, center, range, &mut |thing, position| {
                 let distance = position.distance(center);
-                let is_excepted = matches!(thing, Thing::Instance(id) if except.is_some_and(|ids| ids.contains(&id)));
- if !is_excepted && !matches!(range, Range::Within(radius) if distance > radius)
+                if !is_excepted(thing)
+                    && !matches!(range, Range::Within(radius) if distance > radius)
                     && best.is_none_or(|best| (distance, thing) < (best.distance, best.thing))
                 {
                     best = Some(Nearest { distance, thing, position });

@@ -32,6 +32,8 @@ pub(super) struct Grid {
     placed: FxHashMap<Thing, Placement>,
     /// The soonest first.
     expiring: VecDeque<(Nanos, Thing)>,
+    /// An instance that could not be placed, because it was out of the table for a step.
+    absent: Option<Thing>,
 }
 
 type List = SmallVec<[Entry; 2]>;
@@ -149,6 +151,7 @@ impl Grid {
     }
 
     pub fn remove(&mut self, thing: Thing) {
+        self.absent.take_if(|absent| *absent == thing);
         if let Some(placement) = self.placed.remove(&thing) {
             self.unlist(placement);
         }
@@ -159,7 +162,13 @@ impl Grid {
         let old = self.placed.get(&thing).copied();
         let running = old.map(|old| old.expiry).filter(|expiry| *expiry > state.now);
         let expiry = running.unwrap_or(state.now + HORIZON);
-        let Some((low, high)) = state.sweep(thing, expiry) else { return self.remove(thing) };
+        let Some((low, high)) = state.sweep(thing, expiry) else {
+            self.remove(thing);
+            if matches!(thing, Thing::Instance(id) if state.get(id).is_none()) {
+                self.absent = Some(thing);
+            }
+            return;
+        };
         let margin = 1e-3 + low.abs().max(high.abs()).max_element() * 1e-5;
         let (center, radius) = (low.midpoint(high), low.distance(high) / 2.0 + margin);
         let entry = Entry { thing, center, radius };
@@ -192,8 +201,11 @@ impl Grid {
         self.placed.insert(thing, Placement { cube, index, expiry });
     }
 
-    /// Places again the things whose entries have expired.
+    /// Places again the things whose entries have expired, and the one that was absent.
     pub fn renew(&mut self, state: &State) {
+        if let Some(thing) = self.absent.take() {
+            self.place(state, thing);
+        }
         while let Some((expiry, thing)) =
             self.expiring.pop_front_if(|(expiry, _)| *expiry <= state.now)
         {
