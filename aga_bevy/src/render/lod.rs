@@ -15,6 +15,8 @@ use std::time::Duration;
 #[type_path = "aga_bevy::looks::lod"]
 pub struct AutoPoseRate {
     /// Within this distance it is posed at each update. Up to twice that, 30 times a second; up to thrice, 15; and so on.
+    ///
+    /// From twice this distance its fingers are not posed.
     pub near: f32,
     /// It counts as in view while a sphere of this radius around its root is. Leave room for its shadow.
     pub radius: f32,

@@ -41,8 +41,10 @@ impl Host for Game {
     }
 }
 
-const IDLERS: &str =
-    r#"<AGA3D><ACTOR ID="BODY"/><CROWD ID="folk" ACTOR="BODY" COUNT="6000" RADIUS="200"/></AGA3D>"#;
+fn idlers() -> String {
+    let idler = |index| format!(r#"<INSTANCE ID="I{index}" ACTOR="BODY" TAGS="folk"/>"#);
+    format!(r#"<AGA3D><ACTOR ID="BODY"/>{}</AGA3D>"#, (0..6000).map(idler).collect::<String>())
+}
 
 /// A crowd in which some leap at once, and so change what the later ones see at that same instant.
 fn mingle(count: usize, radius: u8, sight: u8) -> String {
@@ -87,7 +89,7 @@ proptest! {
                 // With so many idle members far away, the tag is searched one question at a time, and not in a tree.
                 let mut far = SceneOptions::default();
                 far.frame.translation.y = 1000.0;
-                stage.spawn_scene(compile(IDLERS), far);
+                stage.spawn_scene(compile(&idlers()), far);
                 (1..=80).for_each(|frame| stage.advance(Nanos::ms(25 * frame), &game));
             }
             let events: Vec<Event> = stage.drain_events().filter(|event| event.scene == scene).collect();
