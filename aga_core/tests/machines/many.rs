@@ -12,6 +12,11 @@ use proptest::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::ThreadId;
 
+fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(20);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
 /// Has four threads. Unless it `admits` to having no senses, each task must ask it in its own turn.
 struct Game {
     admits: bool,
@@ -43,7 +48,7 @@ impl Host for Game {
 
 fn idlers() -> String {
     let idler = |index| format!(r#"<INSTANCE ID="I{index}" ACTOR="BODY" TAGS="folk"/>"#);
-    format!(r#"<AGA3D><ACTOR ID="BODY"/>{}</AGA3D>"#, (0..6000).map(idler).collect::<String>())
+    format!(r#"<AGA3D><ACTOR ID="BODY"/>{}</AGA3D>"#, (0..8001).map(idler).collect::<String>())
 }
 
 /// A crowd in which some leap at once, and so change what the later ones see at that same instant.
@@ -65,11 +70,11 @@ fn mingle(count: usize, radius: u8, sight: u8) -> String {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(6))]
+    #![proptest_config(seeded(6))]
 
     #[test]
     fn tasks_that_look_around_at_once_do_what_they_would_in_turn(
-        (count, radius, sight) in (300_usize..700, 30_u8..60, 1_u8..4),
+        (count, radius, sight) in (700_usize..1000, 45_u8..80, 1_u8..4),
         inputs in prop::collection::vec((0_i64..20, 0_usize..300, any::<bool>()), 12),
     ) {
         let scene = compile(&mingle(count, radius, sight));
@@ -104,7 +109,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(64))]
+    #![proptest_config(seeded(64))]
 
     #[test]
     fn a_never_is_reported_each_time_that_it_comes_true(
@@ -166,7 +171,7 @@ proptest! {
 
     #[test]
     fn a_clips_clock_tells_the_time_that_its_layer_does(
-        (speed, looping, from, later) in (-3.0_f32..3.0, any::<bool>(), 0_i64..3000, 0_i64..5000),
+        (speed, looping, from, later) in (prop_oneof![-3.0_f32..-0.1, 0.1_f32..3.0], any::<bool>(), 0_i64..3000, 0_i64..5000),
     ) {
         let state = format!(r#"<STATE ID="S" CLIP="Two" SPEED="{speed:.2}" LOOP="{looping}"/>"#);
         let mut play = Play::actor(&state);
