@@ -40,6 +40,7 @@ mod loader;
 
 mod stage;
 
+mod reuse;
 mod rig;
 
 mod motion;

@@ -1,31 +1,34 @@
 //! Sharing a loop between the calling thread and Bevy's compute pool.
 
+use aga_core::flock::{Workers, share_loop};
 use bevy::tasks::ComputeTaskPool;
-use std::sync::{Mutex, PoisonError};
 
 /// The fewest items that are worth another thread.
 pub(crate) const FEWEST: usize = 32;
+
+/// The calling thread and the compute pool.
+pub(crate) struct Threads;
+
+impl Workers for Threads {
+    fn run(&self, jobs: &mut [&mut (dyn FnMut() + Send)]) {
+        let Some((pool, (own, others))) = ComputeTaskPool::try_get().zip(jobs.split_first_mut())
+        else {
+            return jobs.iter_mut().for_each(|job| job());
+        };
+        pool.scope(|scope| {
+            others.iter_mut().for_each(|job| scope.spawn(async move { job() }));
+            own();
+        });
+    }
+
+    fn count(&self) -> usize {
+        ComputeTaskPool::try_get().map_or(1, |pool| pool.thread_num() + 1)
+    }
+}
 
 /// Calls `work` for consecutive parts of `items`. Each thread takes the next part that is left.
 ///
 /// A system that calls it should take a `NonSendMarker`. That keeps it on the main thread, which would otherwise only wait.
 pub(crate) fn for_each_part<T: Send>(items: &mut [T], work: impl Fn(&mut [T]) + Sync) {
-    let Some(pool) = ComputeTaskPool::try_get().filter(|_| items.len() > FEWEST) else {
-        return work(items);
-    };
-    let size = (items.len() / (16 * (pool.thread_num() + 1))).max(FEWEST);
-    let helpers = pool.thread_num().min(items.len() / size);
-    let parts = Mutex::new(items.chunks_mut(size));
-    let next = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let job = || std::iter::from_fn(next).for_each(&work);
-    pool.scope(|scope| {
-        (0..helpers).for_each(|_| scope.spawn(async { job() }));
-        job();
-    });
-}
-
-/// Empties a list, and keeps its memory for items of the same size. It lets a system keep a list of what it borrows.
-pub(crate) fn recycled<T, U>(mut list: Vec<T>) -> Vec<U> {
-    list.clear();
-    list.into_iter().map_while(|_| None).collect()
+    share_loop(&Threads, items, FEWEST, |_, part| work(part));
 }

@@ -43,7 +43,7 @@ pub fn fetch_beyond<T>(value: &T) {
 
 /// Calls `work` with each item. It has called `far` with that item a while before, and `near` in between.
 ///
-/// It asks for the first three lines of each item itself. `far` is to ask for what the item points to, and `near` for what that points to.
+/// It asks for the first four lines of each item itself. `far` is to ask for what the item points to, and `near` for what that points to.
 #[inline(always)]
 pub fn pipeline<T>(
     items: &mut [T],
@@ -55,7 +55,7 @@ pub fn pipeline<T>(
     items.iter().take(2 * AHEAD).for_each(&far);
     for index in 0..items.len() {
         if let Some(item) = items.get(index + 3 * AHEAD) {
-            fetch_bytes(item, 0..size_of::<T>().min(3 * LINE));
+            fetch_bytes(item, 0..size_of::<T>().min(4 * LINE));
         }
         if let Some(item) = items.get(index + 2 * AHEAD) {
             far(item);

@@ -2,7 +2,7 @@
 //!
 //! glam's trigonometry comes from the platform, so anything that a decision reads goes through here.
 
-use glam::{Quat, Vec3, Vec3A, Vec4};
+use glam::{Quat, Vec3, Vec4};
 use serde::{Deserialize, Serialize};
 
 /// Translation, rotation and scale.
@@ -128,19 +128,9 @@ pub fn euler(degrees: Vec3) -> Quat {
     Quat::from_vec4(x * y * z + across * Vec4::new(-1.0, 1.0, -1.0, 1.0))
 }
 
-/// The sines and cosines of half of four sets of angles in degrees, about X, Y and Z.
-pub(crate) type HalfAngles = [(Vec4, Vec4); 3];
-
-/// The first step to four rotations as [`euler`] gives them, worked out side by side.
+/// Four rotations as [`euler`] gives them, from the [`half_sin_cos`] of their angles about X, Y and Z.
 #[inline(always)]
-pub(crate) fn half_angles([a, b, c, d]: [Vec3A; 4]) -> HalfAngles {
-    let [x, y, z, _] = transposed([a.extend(0.0), b.extend(0.0), c.extend(0.0), d.extend(0.0)]);
-    [half_sin_cos(x), half_sin_cos(y), half_sin_cos(z)]
-}
-
-/// The second step. A loop of each is quicker than a loop of both, since the processor can then overlap its turns.
-#[inline(always)]
-pub(crate) fn four_eulers(&[(sx, cx), (sy, cy), (sz, cz)]: &HalfAngles) -> [Quat; 4] {
+pub(crate) fn four_eulers([(sx, cx), (sy, cy), (sz, cz)]: [(Vec4, Vec4); 3]) -> [Quat; 4] {
     let (sc, cs, cc, ss) = (sx * cy, cx * sy, cx * cy, sx * sy);
     transposed([sc * cz - cs * sz, cs * cz + sc * sz, cc * sz - ss * cz, cc * cz + ss * sz])
         .map(Quat::from_vec4)
@@ -291,7 +281,7 @@ mod tests {
                 * Quat::from_rotation_y(y.to_radians())
                 * Quat::from_rotation_x(x.to_radians());
             prop_assert!(euler(Vec3::new(x, y, z)).abs_diff_eq(expected, 1e-5));
-            let four = four_eulers(&half_angles([Vec3A::ZERO, Vec3A::X, Vec3A::new(x, y, z), Vec3A::Y]));
+            let four = four_eulers([x, y, z].map(|angle| half_sin_cos(Vec4::new(0.0, 1.0, angle, 2.0))));
             prop_assert!(four[2].abs_diff_eq(expected, 1e-5));
         }
 

@@ -1,4 +1,6 @@
-//! Copying into a value without allocating.
+//! Cloning with less work: into memory that is there already, and without what is only a cache.
+
+use std::ops::{Deref, DerefMut};
 
 /// Implements `Clone` so that `clone_from` goes field by field, and so reuses each field's memory. A derived one does not.
 ///
@@ -19,3 +21,29 @@ macro_rules! clone_by_field {
 }
 
 pub(crate) use clone_by_field;
+
+/// A part that a clone of its owner starts without.
+#[derive(Debug, Default)]
+pub(crate) struct Uncloned<T>(T);
+
+impl<T: Default> Clone for Uncloned<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<T> Deref for Uncloned<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Uncloned<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}

@@ -1,7 +1,8 @@
 //! aga_bevy beside its peers.
 //!
 //! Give the names of some groups, or none for all. `--model PATH` and `--clip NAME` choose the real character, and
-//! `--json` prints the rows as a list of `{row, ours_ms, peer_ms, ratio}`.
+//! `--json` prints the rows as a list of `{row, ours_ms, peer_ms, ratio}`. `--alone ROW` plays only that row of a race
+//! for five seconds and then ends, for a profiler.
 
 #[macro_use]
 mod report;

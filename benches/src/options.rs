@@ -10,6 +10,8 @@ pub struct Options {
     pub model: PathBuf,
     /// Its clip. With none, it is the one with the shortest name that has "walk" in it.
     pub clip: Option<String>,
+    /// A row to play on its own, for a profiler.
+    pub alone: Option<String>,
 }
 
 /// The folder of the project.
@@ -25,7 +27,8 @@ pub fn refuse(why: &str) -> ! {
 pub fn options() -> &'static Options {
     static OPTIONS: LazyLock<Options> = LazyLock::new(|| {
         let model = project().join("assets/models/hero.glb");
-        let mut options = Options { groups: Vec::new(), json: false, model, clip: None };
+        let mut options =
+            Options { groups: Vec::new(), json: false, model, clip: None, alone: None };
         let mut words = std::env::args().skip(1);
         while let Some(word) = words.next() {
             let mut value =
@@ -38,9 +41,10 @@ pub fn options() -> &'static Options {
                     options.model = found.unwrap_or_else(|why| refuse(&format!("`{path}`: {why}")));
                 }
                 "--clip" => options.clip = Some(value()),
-                flag if flag.starts_with('-') => {
-                    refuse(&format!("unknown flag `{flag}`; there are --json, --model and --clip"))
-                }
+                "--alone" => options.alone = Some(value()),
+                flag if flag.starts_with('-') => refuse(&format!(
+                    "unknown flag `{flag}`; there are --json, --model, --clip and --alone"
+                )),
                 _ => options.groups.push(word),
             }
         }

@@ -1,5 +1,6 @@
 //! Running apps in turn, and checking that they agree.
 
+use crate::options::options;
 use crate::report;
 use aga_bevy::core::flock::Workers;
 use aga_bevy::core::scene::Scene;
@@ -16,6 +17,8 @@ pub const FRAME: Duration = Duration::from_millis(16);
 /// Each contender plays this many frames in a row, this many times.
 const BURST: usize = 10;
 const ROUNDS: usize = 8;
+/// How long `--alone` plays.
+const ALONE: Duration = Duration::from_secs(5);
 
 pub struct Contender {
     /// A peer's name, or the name of one of our rows. A row's has no capital and no space.
@@ -117,6 +120,14 @@ pub fn take_turns<T: Clone>(
     let mut times = vec![Vec::new(); contenders.len()];
     for contender in contenders.iter_mut() {
         play(&mut contender.app, Duration::from_secs(1));
+    }
+    let alone = options().alone.as_deref();
+    if let Some(contender) = contenders.iter_mut().find(|own| Some(own.name) == alone) {
+        let began = Instant::now();
+        while began.elapsed() < ALONE {
+            frame(&mut contender.app);
+        }
+        std::process::exit(0);
     }
     for _ in 0..ROUNDS {
         for (contender, times) in contenders.iter_mut().zip(&mut times) {

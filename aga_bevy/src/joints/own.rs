@@ -83,12 +83,12 @@ impl OwnJoints {
         self.held.as_deref().map(|held| &held.pose)
     }
 
-    /// The same to change, if no joint has an entity that would have to follow.
+    /// The same to change, with its actor, if no joint has an entity that would have to follow.
     #[inline]
-    pub fn lone_pose_mut(&mut self) -> Option<&mut HeldPose> {
+    pub fn lone_pose_mut(&mut self) -> Option<(&Actor, &mut HeldPose)> {
         let held = self.held.as_deref_mut().filter(|held| held.places.is_empty())?;
         self.have_moved = true;
-        Some(&mut held.pose)
+        Some((self.list.actor()?, &mut held.pose))
     }
 
     /// Notes that a joint of the body at `root` has been given a parent, or has lost it.

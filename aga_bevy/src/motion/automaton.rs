@@ -1,14 +1,14 @@
 //! One instance's whole state, as a component.
 
 use super::settings::Settings;
+use crate::AgaInstance;
 use crate::stage::InstanceTable;
-use crate::{AgaInstance, AgaStage};
-use aga_core::stage::Snapshot;
+use aga_core::stage::{Snapshot, Stage};
 use aga_core::time::Nanos;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use bevy::ecs::change_detection::Tick;
 use bevy::ecs::entity_disabling::Disabled;
-use bevy::ecs::system::SystemChangeTick;
+use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -95,40 +95,51 @@ impl ShownAutomaton {
     }
 }
 
-/// Takes a new snapshot of each instance that has changed, and lets the others' grow older.
-pub(crate) fn show_automata(
-    stage: Res<AgaStage>,
-    table: Res<InstanceTable>,
-    mut automata: Query<(&AgaInstance, &mut Automaton, &mut ShownAutomaton), Allow<Disabled>>,
+/// Every instance's [`Automaton`].
+#[derive(SystemParam)]
+pub(crate) struct Automata<'w, 's> {
+    table: Res<'w, InstanceTable>,
+    automata: Query<
+        'w,
+        's,
+        (&'static AgaInstance, &'static mut Automaton, &'static mut ShownAutomaton),
+        Allow<Disabled>,
+    >,
     tick: SystemChangeTick,
-) {
-    let snapshot_of = stage.snapshots();
-    automata.par_iter_mut().for_each(|(instance, mut automaton, mut shown)| {
-        if shown.is_edited(&automaton, automaton.last_changed()) {
-            // It could not be taken yet. This has the next update look at it again.
-            automaton.set_changed();
-        } else if !shown.is_stale && !automaton.is_empty() {
-            if let Some(taken) = shown.taken_at {
-                automaton.bypass_change_detection().age = (stage.now() - taken).into();
+}
+
+impl Automata<'_, '_> {
+    /// Takes a new snapshot of each instance that has changed, and lets the others' grow older.
+    pub fn show(&mut self, stage: &Stage) {
+        let (table, tick, snapshot_of) = (&self.table, self.tick.this_run(), stage.snapshots());
+        self.automata.par_iter_mut().for_each(|(instance, mut automaton, mut shown)| {
+            // The usual case comes first, and reads little of the component.
+            if !shown.is_stale && shown.changed == Some(automaton.last_changed()) {
+                if let Some(taken) = shown.taken_at {
+                    automaton.bypass_change_detection().age = (stage.now() - taken).into();
+                }
+            } else if shown.is_edited(&automaton, automaton.last_changed()) {
+                // It could not be taken yet. This has the next update look at it again.
+                automaton.set_changed();
+            } else if let Some((view, snapshot)) =
+                stage.instance(instance.id()).zip(snapshot_of(instance.id()))
+            {
+                let automaton = &mut *automaton;
+                automaton.settings.show(&snapshot);
+                automaton.entities.clear();
+                automaton.entities.extend(view.bonds().map(|(_, other)| table.entity(other?)));
+                automaton.age = Duration::ZERO;
+                automaton.snapshot = Frozen(Some(snapshot.clone()));
+                let taken_at = (!view.is_disabled()).then_some(stage.now());
+                *shown = ShownAutomaton {
+                    snapshot: Some(snapshot),
+                    taken_at,
+                    changed: Some(tick),
+                    is_stale: false,
+                };
             }
-        } else if let Some((view, snapshot)) =
-            stage.instance(instance.id()).zip(snapshot_of(instance.id()))
-        {
-            let automaton = &mut *automaton;
-            automaton.settings.show(&snapshot);
-            automaton.entities.clear();
-            automaton.entities.extend(view.bonds().map(|(_, other)| table.entity(other?)));
-            automaton.age = Duration::ZERO;
-            automaton.snapshot = Frozen(Some(snapshot.clone()));
-            let taken_at = (!view.is_disabled()).then_some(stage.now());
-            *shown = ShownAutomaton {
-                snapshot: Some(snapshot),
-                taken_at,
-                changed: Some(tick.this_run()),
-                is_stale: false,
-            };
-        }
-    });
+        });
+    }
 }
 
 /// An automaton as it is stored. `B` holds the snapshot's bytes: as Base64 for people to read, and otherwise as they are.

@@ -16,7 +16,7 @@ mod typos;
 
 pub use actor::AgaActor;
 pub use automaton::Automaton;
-pub(crate) use automaton::{ShownAutomaton, show_automata};
+pub(crate) use automaton::{Automata, ShownAutomaton};
 pub use facing::Facing;
 pub use goal::Goal;
 pub(crate) use input::UnsettledTapes;

@@ -1,6 +1,7 @@
 //! The part of an [`Automaton`](crate::Automaton) that reflection can read and change.
 
 use crate::Id;
+use crate::reuse::refill;
 use aga_core::expr::Value;
 use aga_core::stage::{Input, InstanceId, Snapshot, Stage};
 use aga_core::time::Nanos;
@@ -96,13 +97,6 @@ impl Settings {
 
     /// Makes these a snapshot's, in the memory that they have.
     pub fn show(&mut self, snapshot: &Snapshot) {
-        fn refill<T>(list: &mut Vec<T>, items: impl Iterator<Item = T>) {
-            list.clear();
-            for item in items {
-                list.reserve_exact(1);
-                list.push(item);
-            }
-        }
         let layer = |(name, state): (Option<&Id>, &Id)| {
             Some(LayerSetting { name: name?.clone(), state: state.clone() })
         };

@@ -3,6 +3,7 @@
 use super::goal::Goal;
 use super::param::Param;
 use crate::Id;
+use crate::reuse::refill;
 use aga_core::expr::Value;
 use aga_core::motion::{Cell, Op, TapeError, Target, Waiting, Word};
 use aga_core::stage::{Input, InstanceId, InstanceView};
@@ -348,17 +349,9 @@ impl Tape {
         self.speed = self.rate.speed;
         self.paused = self.rate.paused;
         self.playing = view.layers().any(|layer| layer.progress().is_some());
-        self.waiting.clear();
-        for waiting in view.layers().flat_map(|layer| layer.waiting()).take(SHOWN) {
-            self.waiting.reserve_exact(1);
-            self.waiting.push(waiting);
-        }
-        self.variables.clear();
+        refill(&mut self.waiting, view.layers().flat_map(|layer| layer.waiting()).take(SHOWN));
         let variables =
             view.task().into_iter().flat_map(|task| task.variables()).chain(view.variables());
-        for (name, value) in variables {
-            self.variables.reserve_exact(1);
-            self.variables.push((name.clone(), value.clone()));
-        }
+        refill(&mut self.variables, variables.map(|(name, value)| (name.clone(), value.clone())));
     }
 }

@@ -1,7 +1,8 @@
 //! Writing the skin matrices of jointless bodies into the renderer's buffer, between Bevy's own extraction and its upload.
 
 use super::skins::{Bodies, JointlessSkin};
-use crate::parallel::{for_each_part, recycled};
+use crate::parallel::for_each_part;
+use crate::reuse::recycled;
 use crate::stage::InstanceEntry;
 use aga_core::math::Trs;
 use aga_core::motion::{Skin, Skinner};

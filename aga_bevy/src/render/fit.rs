@@ -13,7 +13,9 @@ use bevy::render::render_resource::Face;
 use bevy::world_serialization::WorldInstanceReady;
 
 /// On a mesh of a glTF file, until [`fit_meshes`] has seen it.
+/// A sparse set spares the world a second table of all the meshes.
 #[derive(Component, Default)]
+#[component(storage = "SparseSet")]
 pub(super) struct NewMesh {
     /// Whether it has the material that Bevy gives a mirrored node, which shows the back of each triangle.
     shows_backs: bool,

@@ -53,8 +53,11 @@ pub(super) fn fill_buffers(
         let modified = entry.modified.as_deref().filter(|modified| !modified.pose.is_empty());
         if let Some(modified) = modified {
             store(&modified.pose, &mut buffer.evaluated);
-        } else if entry.pose_changed || !is_own || buffer.evaluated_at != entry.pose_progress.at {
-            buffer.evaluated_at = entry.pose_progress.at;
+        } else if entry.pose_changed
+            || !is_own
+            || buffer.evaluated_at != Some(entry.pose_progress.at)
+        {
+            buffer.evaluated_at = Some(entry.pose_progress.at);
             ROOM.with_borrow_mut(|room| {
                 room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
                 view.pose_before_ik(&mut room.pose, &mut room.scratch);

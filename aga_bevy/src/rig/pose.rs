@@ -11,15 +11,13 @@ use crate::stage::{CurrentUpdate, InstanceEntry, InstanceTable, Pace};
 use aga_core::cache;
 use aga_core::math::Trs;
 use aga_core::motion::Ground;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-
 use aga_core::stage::{InstanceView, Stage};
 use aga_core::time::Nanos;
 use bevy::ecs::system::NonSendMarker;
-
 use bevy::prelude::*;
-
 use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 thread_local! {
     pub(super) static ROOM: RefCell<Room> = RefCell::default();
@@ -43,13 +41,20 @@ impl InstanceEntry {
     }
 
     /// Brings the root up to the stage's time, and decides whether to pose in this update and to stay awake after it.
+    ///
+    /// `now` is its own time. It needs a `view` unless it has a steady pose and its root is at rest.
     #[inline]
-    fn catch_up(&mut self, view: InstanceView, stage_now: Nanos, frame_length: Nanos) {
-        let now = view.time();
+    fn catch_up(
+        &mut self,
+        view: Option<InstanceView>,
+        now: Nanos,
+        stage_now: Nanos,
+        frame_length: Nanos,
+    ) {
         self.root_moved = self.root_progress.is_behind(now);
         if self.root_moved {
-            self.root_progress.at = Some(now);
-            if self.owns_root {
+            self.root_progress.at = now;
+            if let Some(view) = view.filter(|_| self.owns_root) {
                 let root = view.root();
                 self.root_moved = std::mem::replace(&mut self.root, root) != root;
             }
@@ -60,12 +65,13 @@ impl InstanceEntry {
         self.has_turn = (is_behind || self.has_buffer || is_stirred) && self.may_pose(stage_now);
         self.pose_changed = self.has_turn && is_behind;
         if self.pose_changed {
-            self.pose_progress.at = Some(now);
+            self.pose_progress.at = now;
         }
         if let (true, Pace::Every(length)) = (self.has_turn, self.pace) {
             self.last_period = self.period(length, stage_now);
         }
-        let may_swing = self.modified.is_some() && self.ready_modifiers(view, frame_length);
+        let may_swing = self.modified.is_some()
+            && view.is_some_and(|view| self.ready_modifiers(view, frame_length));
         let will_pose =
             (self.pose_progress.is_moving() || self.has_buffer || is_stirred || may_swing)
                 && self.pace != Pace::Never;
@@ -142,25 +148,54 @@ impl InstanceEntry {
 
     /// Poses and writes a body with neither modifiers nor a `PoseBuffer`, whose turn it is.
     #[inline]
-    fn pose_plain(&mut self, view: InstanceView, writer: &OpenWriter, room: &mut Room) {
-        let Some(actor) = view.role().actor().filter(|actor| !actor.skeleton.joints.is_empty())
+    fn pose_plain(
+        &mut self,
+        view: Option<InstanceView>,
+        now: Nanos,
+        writer: &OpenWriter,
+        room: &mut Room,
+    ) {
+        let Room { pose, scratch, .. } = room;
+        let Some(actor) = self.joints.list().actor().filter(|own| !own.skeleton.joints.is_empty())
         else {
             return;
         };
+        if let (None, Some(view)) = (&self.steady, view) {
+            // The game may have put another stage in place, whose actor is not that of the joints.
+            if !view.role().actor().is_some_and(|own| Arc::ptr_eq(own, actor)) {
+                return;
+            }
+            self.steady = view.steady_pose();
+        }
         // If only the renderer needs the pose, it may not have to be evaluated yet, or at all.
         if !self.is_reaching
             && self.last_poses.is_none()
             && actor.skeleton.morphs.is_empty()
-            && let Some(held) = self.joints.lone_pose_mut()
+            && let Some((actor, held)) = self.joints.lone_pose_mut()
         {
-            return view.hold_pose(held, &mut room.pose, &mut room.scratch);
+            return match (&self.steady, view) {
+                (Some(steady), _) => steady.hold(actor, now, held, pose, scratch),
+                (None, Some(view)) => view.hold_pose(held, pose, scratch),
+                (None, None) => {}
+            };
         }
-        room.pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
-        view.pose_before_ik(&mut room.pose, &mut room.scratch);
+        let Some(actor) = self.joints.list().actor() else { return };
+        pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+        match (&self.steady, view) {
+            (Some(steady), _) => steady.pose(actor, now, pose, scratch),
+            (None, Some(view)) => view.pose_before_ik(pose, scratch),
+            (None, None) => return,
+        }
         if self.is_reaching {
-            self.about.goals.solve(actor, &mut room.pose, &mut room.scratch);
+            self.about.goals.solve(actor, pose, scratch);
         }
         self.write(writer, room);
+    }
+
+    /// Whether its turn has to read its instance.
+    #[inline]
+    fn reads_stage(&self) -> bool {
+        self.steady.is_none() || self.root_progress.is_moving()
     }
 
     /// Makes the room's pose the body's latest, and shows it.
@@ -217,29 +252,28 @@ pub(super) fn pose_bodies(
     let frame_length = stage.now() - Nanos::from(current.began);
     let waits_for_ground = ground.is_some();
     let (sleepers, has_moved_roots) = (AtomicUsize::new(0), AtomicBool::new(false));
-    let far = |entry: &InstanceEntry| {
+    let fetch = |entry: &InstanceEntry| {
         if entry.is_awake {
-            stage.fetch_pose(entry.id, entry.root_progress.is_moving());
             entry.joints.fetch();
+            if entry.reads_stage() {
+                stage.fetch_pose(entry.id, entry.root_progress.is_moving());
+            }
             if entry.root_progress.is_moving() {
                 cache::fetch(&entry.root);
             }
         }
     };
-    let near = |entry: &InstanceEntry| {
-        if entry.is_awake {
-            stage.fetch_tracks(entry.id);
-        }
-    };
     let InstanceTable { entries, awake, .. } = &mut *table;
     writer.open(|writer| {
-        for_each_listed(entries, awake, (far, near), |entry, room| {
+        for_each_listed(entries, awake, fetch, |entry, room| {
             if !entry.is_awake {
                 return entry.rest();
             }
-            let view = stage.instance(entry.id);
-            match view {
-                Some(view) => entry.catch_up(view, stage.now(), frame_length),
+            let view = entry.reads_stage().then(|| stage.instance(entry.id)).flatten();
+            let steady_time = entry.steady.as_ref().map(|steady| steady.time(stage.now()));
+            let now = steady_time.or_else(|| Some(view?.time()));
+            match now {
+                Some(now) => entry.catch_up(view, now, stage.now(), frame_length),
                 None => entry.is_awake = false,
             }
             if !entry.is_awake {
@@ -249,12 +283,13 @@ pub(super) fn pose_bodies(
             if entry.root_moved && !has_moved_roots.load(Relaxed) {
                 has_moved_roots.store(true, Relaxed);
             }
-            let Some(view) = view else { return };
-            match entry.modified {
-                _ if !entry.has_turn => {}
-                Some(_) if !waits_for_ground => entry.pose_modified(view, writer, room),
-                None if !entry.has_buffer => entry.pose_plain(view, writer, room),
-                Some(_) | None => {}
+            let Some(now) = now.filter(|_| entry.has_turn) else { return };
+            match (&entry.modified, view) {
+                (Some(_), Some(view)) if !waits_for_ground => {
+                    entry.pose_modified(view, writer, room)
+                }
+                (None, _) if !entry.has_buffer => entry.pose_plain(view, now, writer, room),
+                (Some(_) | None, _) => {}
             }
         });
     });
@@ -287,7 +322,7 @@ pub(super) trait Fetch: Fn(&InstanceEntry) + Sync {}
 
 impl<F: Fn(&InstanceEntry) + Sync> Fetch for F {}
 
-pub(super) const NO_FETCHING: (fn(&InstanceEntry), fn(&InstanceEntry)) = (|_| (), |_| ());
+pub(super) const NO_FETCHING: fn(&InstanceEntry) = |_| ();
 
 /// Calls `work`, on many threads, for each entry that the table lists as awake. If those are many, it gets the others too.
 pub(super) fn for_each_awake(
@@ -301,12 +336,12 @@ pub(super) fn for_each_awake(
 pub(super) fn for_each_listed(
     entries: &mut [Option<InstanceEntry>],
     listed: &[u32],
-    fetching: (impl Fetch, impl Fetch),
+    fetch: impl Fetch,
     work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
     // With few listed, visiting them one by one is quicker than going through the whole table.
     if listed.len() >= FEWEST && listed.len() * 12 >= entries.len() {
-        return for_each_entry(entries, fetching, work);
+        return for_each_entry(entries, fetch, work);
     }
     ROOM.with_borrow_mut(|room| {
         for index in listed {
@@ -320,15 +355,15 @@ pub(super) fn for_each_listed(
 /// The same for every entry.
 pub(super) fn for_each_entry(
     entries: &mut [Option<InstanceEntry>],
-    (far, near): (impl Fetch, impl Fetch),
+    fetch: impl Fetch,
     work: impl Fn(&mut InstanceEntry, &mut Room) + Sync,
 ) {
     for_each_part(entries, |part| {
         ROOM.with_borrow_mut(|room| {
             cache::pipeline(
                 part,
-                |entry| entry.as_ref().map_or((), &far),
-                |entry| entry.as_ref().map_or((), &near),
+                |entry| entry.as_ref().map_or((), &fetch),
+                |_| (),
                 |entry| entry.as_mut().map_or((), |entry| work(entry, room)),
             );
         });

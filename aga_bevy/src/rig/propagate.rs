@@ -117,7 +117,7 @@ fn place_joints<const CROWDS_ONLY: bool>(
             entry.joints.fetch();
         }
     };
-    for_each_entry(&mut table.entries, (fetch, |_: &InstanceEntry| ()), |entry, room| {
+    for_each_entry(&mut table.entries, fetch, |entry, room| {
         let list = entry.joints.list();
         let is_beyond_bevy = || places_all || list.is_jointless() || riders.contains(entry.entity);
         if list.entities().is_empty() && !list.is_jointless() {

@@ -3,12 +3,12 @@
 use super::instances::InstanceTable;
 use super::marks::Marks;
 use crate::Id;
+use crate::parallel::Threads;
 use aga_core::expr::Value;
 use aga_core::flock::{Rule, Workers};
 use aga_core::stage::{Host, Sensing};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::tasks::ComputeTaskPool;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -121,19 +121,11 @@ impl<'w> WorldHost<'w> {
 
 impl Workers for WorldHost<'_> {
     fn run(&self, jobs: &mut [&mut (dyn FnMut() + Send)]) {
-        let Some((pool, (own, others))) = ComputeTaskPool::try_get().zip(jobs.split_first_mut())
-        else {
-            return jobs.iter_mut().for_each(|job| job());
-        };
-        pool.scope(|scope| {
-            others.iter_mut().for_each(|job| scope.spawn(async move { job() }));
-            own();
-        });
+        Threads.run(jobs);
     }
 
     fn count(&self) -> usize {
-        // The thread that waits for the pool works too.
-        ComputeTaskPool::try_get().map_or(1, |pool| pool.thread_num() + 1)
+        Threads.count()
     }
 }
 

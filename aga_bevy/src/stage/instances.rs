@@ -9,7 +9,7 @@ use crate::joints::OwnJoints;
 use aga_core::math::Trs;
 use aga_core::motion::ReachGoals;
 use aga_core::scene::Role;
-use aga_core::stage::{InstanceId, InstanceView, SceneId};
+use aga_core::stage::{InstanceId, InstanceView, SceneId, SteadyPose};
 use aga_core::time::Nanos;
 use bevy::ecs::change_detection::Tick;
 use bevy::math::Affine3A;
@@ -74,13 +74,15 @@ pub(crate) struct InstanceEntry {
     pub placed_at: Tick,
     pub joints: OwnJoints,
     pub id: InstanceId,
-    pub entity: Entity,
     pub pace: Pace,
-    /// The last of the pace's periods in which it was posed.
-    pub last_period: i64,
     pub last_poses: Option<Box<LastPoses>>,
     /// There if its actor has modifiers.
     pub modified: Option<Box<Modified>>,
+    /// There while it has a plain pose that needs nothing of the stage.
+    pub steady: Option<SteadyPose>,
+    pub entity: Entity,
+    /// The last of the pace's periods in which it was posed.
+    pub last_period: i64,
     /// Where its root was in the world when its joints were last placed.
     pub root_in_world: Affine3A,
     /// What the root's `Transform` holds, or will once the game has added what was reported.
@@ -117,8 +119,8 @@ pub(crate) struct LastPoses {
 /// How far a pose or a root has been brought, on the instance's own clock.
 #[derive(Clone, Copy)]
 pub(crate) struct Progress {
-    /// `None` if the instance has changed since.
-    pub at: Option<Nanos>,
+    /// [`Self::UNKNOWN`] if the instance has changed since. An `Option` would cost the entry a cache line.
+    pub at: Nanos,
     /// From then on it stays as it is.
     pub still_from: Nanos,
 }
@@ -133,20 +135,22 @@ pub(crate) enum Pace {
 }
 
 impl Progress {
+    const UNKNOWN: Nanos = Nanos(i64::MIN);
+
     fn until(still_from: Nanos) -> Self {
-        Self { at: None, still_from }
+        Self { at: Self::UNKNOWN, still_from }
     }
 
     /// Whether it has any way left to go.
     #[inline]
     pub fn is_moving(self) -> bool {
-        self.at.is_none_or(|at| at < self.still_from)
+        self.at == Self::UNKNOWN || self.at < self.still_from
     }
 
     /// Whether it may differ at `now`. What a flock or another instance steers moves even while its own clock stands still.
     #[inline]
     pub fn is_behind(self, now: Nanos) -> bool {
-        self.is_moving() && (self.at != Some(now) || self.still_from == Nanos::NEVER)
+        self.is_moving() && (self.at != now || self.still_from == Nanos::NEVER)
     }
 }
 
@@ -193,6 +197,7 @@ impl InstanceEntry {
             root_in_world: Affine3A::IDENTITY,
             placed_at: Tick::default(),
             last_poses: None,
+            steady: None,
             modified: None,
             about: Box::new(About {
                 key,
@@ -227,6 +232,10 @@ impl InstanceTable {
     pub fn insert(&mut self, mut entry: InstanceEntry) {
         let index = entry.id.index();
         if self.entries.len() <= index {
+            // An entry is large, so the table grows by an eighth and does not double.
+            if self.entries.capacity() <= index {
+                self.entries.reserve_exact(index + 1 + index / 8 - self.entries.len());
+            }
             self.entries.resize_with(index + 1, || None);
             self.restyled.resize(index + 1, true);
         }
@@ -241,6 +250,7 @@ impl InstanceTable {
             is_awake: false,
             is_listed: false,
             is_reaching: false,
+            steady: None,
             last_poses,
             modified,
             ..entry
@@ -290,6 +300,7 @@ impl InstanceTable {
         entry.pose_progress = Progress::until(view.pose_still_from());
         entry.root_progress = Progress::until(view.root_still_from());
         entry.is_awake = true;
+        entry.steady = None;
         if !std::mem::replace(&mut entry.is_listed, true) {
             self.awake.push(index as u32);
         }

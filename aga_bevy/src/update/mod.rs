@@ -9,7 +9,6 @@ mod show_state;
 
 pub use dispatch::AgaHistory;
 
-use crate::motion::show_automata;
 use crate::schedule::{
     AdvanceStep, AgaAdvance, AgaFinish, AgaShow, AgaSystems, FinishStep, TickBounds, game_schedule,
     runs_in_ticks,
@@ -20,8 +19,7 @@ use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
     let game = game_schedule(app);
-    let show_all =
-        (show_state::show_state, show_state::show_clips, show_automata, show_state::show_marks);
+    let show_all = (show_state::show_state, show_state::show_time, show_state::show_marks);
     app.add_systems(AgaShow, show_all.chain())
         .add_systems(AgaAdvance, advance::play.in_set(AdvanceStep::Play))
         .add_systems(AgaAdvance, show.in_set(AdvanceStep::ShowState))

@@ -46,20 +46,12 @@ impl Compiler<'_> {
         alphabet.sort();
         let automatic = (0..transitions.len()).filter(|index| transitions[*index].is_automatic());
         let automatic = automatic.collect();
-        let written = states
-            .iter()
-            .map(|state| &state.pose)
-            .chain(transitions.iter().map(|transition| &transition.output));
-        let channels: FxHashSet<_> = written
-            .flat_map(|output| &output.joints)
-            .map(|(slot, value)| (slot, std::mem::discriminant(value)))
-            .collect();
         let varies = |playback: &Playback| !playback.variants.is_empty();
         let layer = Layer {
             has_variants: states.iter().filter_map(|state| state.playback.as_ref()).any(varies),
             automatic,
             chart: outline.chart,
-            tracks: channels.len(),
+
             interrupts_itself: transitions.iter().any(|exit| exit.interrupt && exit.when.is_some()),
             by_symbol,
             states,

@@ -36,6 +36,8 @@ pub(crate) use obstacle::skin;
 pub use rule::{BoidView, Neighbour, Rule};
 pub use state::{Flock, Status};
 pub use workers::Workers;
+#[doc(hidden)]
+pub use workers::share_loop;
 pub(crate) use workers::{Serial, for_each_part};
 pub use world::World;
 

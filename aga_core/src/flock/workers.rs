@@ -27,21 +27,28 @@ impl Workers for Serial {
     }
 }
 
-/// The fewest items that are worth a job.
-const JOB: usize = 256;
-
 /// Calls `work` for consecutive parts of `items`, each with the index of its first, on as many threads as pay.
 pub(crate) fn for_each_part<T: Send>(
     workers: &dyn Workers,
     items: &mut [T],
     work: impl Fn(usize, &mut [T]) + Sync,
 ) {
+    share_loop(workers, items, 256, work);
+}
+
+/// The same, where `fewest` items are worth a job.
+pub fn share_loop<T: Send>(
+    workers: &dyn Workers,
+    items: &mut [T],
+    fewest: usize,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
     // Some parts cost more than others, so there are several for each thread, and each takes the next that is left.
-    let threads = workers.count().clamp(1, 1024).min(items.len().div_ceil(JOB));
+    let threads = workers.count().clamp(1, 1024).min(items.len().div_ceil(fewest.max(1)));
     if threads < 2 {
         return work(0, items);
     }
-    let size = items.len().div_ceil(threads * 8).max(JOB);
+    let size = items.len().div_ceil(threads * 16).max(fewest);
     let parts = Mutex::new(items.chunks_mut(size).enumerate());
     let next = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
     let job = || {

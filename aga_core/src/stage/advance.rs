@@ -14,6 +14,7 @@ impl Stage {
     pub fn advance(&mut self, until: Nanos, host: &dyn Host) {
         let began = self.state.now;
         self.run(until, Phase::Input, host);
+        self.state.instances.spares.note_advance();
         let played = self.state.now - began;
         for scene in self.state.scenes.values_mut().filter(|scene| scene.disabled) {
             scene.epoch = scene.epoch + played;
@@ -80,7 +81,6 @@ impl Stage {
             self.state.instances.fetch(next, Parts::All);
         }
         if let Some(instance) = self.state.instances.in_slot(id) {
-            instance.fetch_tracks();
             instance.fetch_task();
         }
         let Some(instance) = self.state.get_mut(id).filter(|instance| instance.wake == Some(wake))

@@ -39,10 +39,11 @@ pub use scene::SceneOptions;
 pub use sense::{Alone, Host, Sensing};
 pub use state::{Decision, Input, Viewpoint};
 #[doc(hidden)]
-pub use view::ClipClock;
+pub use view::{ClipClock, SteadyPose};
 pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskView};
 
 use crate::motion::body::Effects;
+use crate::reuse::Uncloned;
 use crate::time::Nanos;
 use channels::Channels;
 use nevers::Nevers;
@@ -62,7 +63,7 @@ pub struct Stage {
     reachers: Reachers,
     channels: Channels,
     nevers: Nevers,
-    survey: Survey,
+    survey: Uncloned<Survey>,
     outbox: Outbox,
     /// Empty between steps. It is kept so that a step allocates nothing.
     effects: Effects,
@@ -91,7 +92,7 @@ impl Stage {
             reachers: Reachers::default(),
             channels: Channels::default(),
             nevers: Nevers::default(),
-            survey: Survey::default(),
+            survey: Uncloned::default(),
             outbox: Outbox::default(),
             effects: Effects::default(),
             explains: false,

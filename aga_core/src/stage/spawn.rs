@@ -43,17 +43,10 @@ impl Stage {
         self.remove_instance(id);
     }
 
-    /// Despawns several instances as one change.
-    ///
-    /// Each despawn makes every chain that reaches for one of its tags look for another member. Here they look once.
-    pub fn despawn_all(&mut self, ids: &[InstanceId]) {
-        self.expect_to_lose(ids);
-        ids.iter().for_each(|id| self.despawn(*id));
-    }
-
     /// Does for these instances at once what despawning or disabling each would do for the chains that reach.
     ///
-    /// They must all be despawned or disabled next.
+    /// Each despawn makes every chain that reaches for one of its tags look for another member. Here they look once.
+    /// The instances must all be despawned or disabled next.
     #[doc(hidden)]
     pub fn expect_to_lose(&mut self, ids: &[InstanceId]) {
         self.reachers.remember_targets(&mut self.state, &self.tags, ids);

@@ -18,12 +18,6 @@ pub(super) struct Survey {
     pub done: usize,
 }
 
-impl Clone for Survey {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
 /// A turn in which a task only decides when to look again.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct IdleTurn {

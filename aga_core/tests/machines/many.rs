@@ -214,7 +214,8 @@ fn a_chain_whose_targets_all_go_at_once_reaches_for_the_one_that_is_left() {
     assert!(gaze(&mut play, 500).abs_diff_eq(Vec3::new(1.0, 0.0, 1.0).normalize(), 1e-2));
     let gone: [InstanceId; 2] =
         ["NEAR", "NEXT"].map(|name| play.stage.find(play.scene, name).unwrap());
-    play.stage.despawn_all(&gone);
+    play.stage.expect_to_lose(&gone);
+    gone.iter().for_each(|id| play.stage.despawn(*id));
     assert!(gone.iter().all(|id| play.stage.instance(*id).is_none()));
     assert!(gaze(&mut play, 2000).abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 1e-2));
 }

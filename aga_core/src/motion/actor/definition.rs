@@ -4,7 +4,7 @@ use super::feet::{Feet, Footwork};
 use super::names::Names;
 use super::playback::Cue;
 use super::playback::{ClipMarker, Playback, Source};
-use super::tables::{LazyTables, Tables};
+use super::tables::Tables;
 use super::travel::{RootAxes, RootPath};
 use super::variant::ClipSet;
 use crate::Name;
@@ -15,12 +15,14 @@ use crate::model::Model;
 use crate::motion::actor::camera::NamedCamera;
 use crate::motion::retarget::Pair;
 use crate::motion::{Clip, Dialect, Ease, Frame, Op, Rotation, Tapes};
+use crate::reuse::Uncloned;
 use crate::rig::{Part, Shape, Skeleton, ik::Chain};
 use crate::source::Span;
 use crate::time::Nanos;
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use std::sync::OnceLock;
 
 /// A body, and the automata whose transitions move it.
 #[derive(Clone, Debug, Default)]
@@ -103,7 +105,8 @@ pub struct Actor {
     pub(crate) springs: crate::rig::spring::Springs,
     /// What its operations may name.
     pub(crate) names: Names,
-    pub(crate) tables: LazyTables,
+    /// A clone may be edited, so it starts without them.
+    pub(crate) tables: Uncloned<OnceLock<Tables>>,
 }
 
 /// Clips that an actor has taken from a file or from another actor.
@@ -159,8 +162,6 @@ pub struct Layer {
     pub weight: LayerWeight,
     /// How long a change of weight takes.
     pub fade: Nanos,
-    /// How many channels its poses and transitions write by hand.
-    pub(crate) tracks: usize,
     /// The transitions of each symbol, in order.
     pub(crate) by_symbol: FxHashMap<Name, Vec<usize>>,
     /// The transitions that fire by themselves, in order.
@@ -418,7 +419,7 @@ impl Layer {
 impl Actor {
     #[inline]
     pub(crate) fn tables(&self) -> &Tables {
-        self.tables.get(&self.skeleton, self.clips.len())
+        self.tables.get_or_init(|| Tables::new(&self.skeleton, self.clips.len()))
     }
 
     /// Whether a joint is a finger of a humanoid, or hangs from one.

@@ -6,23 +6,6 @@ use crate::rig::Skeleton;
 use crate::rig::role::Role;
 use std::sync::OnceLock;
 
-/// An actor's [`Tables`]. A clone may be edited, so it starts without them.
-#[derive(Debug, Default)]
-pub(crate) struct LazyTables(OnceLock<Tables>);
-
-impl Clone for LazyTables {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl LazyTables {
-    #[inline]
-    pub fn get(&self, skeleton: &Skeleton, clips: usize) -> &Tables {
-        self.0.get_or_init(|| Tables::new(skeleton, clips))
-    }
-}
-
 #[derive(Debug)]
 pub(crate) struct Tables {
     /// One for each joint.
@@ -72,7 +55,7 @@ impl Extent {
 }
 
 impl Tables {
-    fn new(skeleton: &Skeleton, clips: usize) -> Self {
+    pub fn new(skeleton: &Skeleton, clips: usize) -> Self {
         let mut links: Vec<Link> = Vec::with_capacity(skeleton.joints.len());
         for (index, (joint, rest)) in skeleton.joints.iter().zip(&skeleton.rest).enumerate() {
             let parent = joint.parent.filter(|parent| *parent < index);

@@ -7,7 +7,7 @@ use crate::id::InstanceId;
 use crate::motion::Actor;
 use crate::motion::pose::playhead::PlaybackOwner;
 use crate::motion::pose::playhead::Playhead;
-use crate::motion::pose::tween::PoseTween;
+use crate::motion::pose::tracks::PoseTween;
 use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Layer, Word};
 use crate::reuse::clone_by_field;

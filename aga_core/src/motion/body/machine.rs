@@ -124,18 +124,18 @@ impl Body {
             wake_at: now,
             ..Default::default()
         };
-        layer.pose_tween.tween = Tween::new(now, Nanos::ZERO, Ease::Linear);
-        // Made now, the tracks lie beside the rest of the instance, and posing reads memory in order.
-        layer.pose_tween.tracks.reserve_exact(def.tracks);
+        let tween = Tween::new(now, Nanos::ZERO, Ease::Linear);
         // A fault in a `SPEED` is reported by the first step.
         let first = &def.states[def.start];
         let manner = self.manner(actor, index, def.start, first.playback.as_ref());
-        layer.enter(actor, index, &self.vars, def.start, manner.unwrap_or_default(), None);
+        layer.enter(actor, index, &self.vars, def.start, (tween, manner.unwrap_or_default()), None);
         if index == 0 && !actor.pose.joints.is_empty() {
             let covers = !layer.playheads.is_empty();
-            for pose in [&actor.pose, &first.pose] {
-                layer.pose_tween.write(&actor.skeleton, &pose.joints, covers);
-            }
+            layer.pose_tween.write(
+                &actor.skeleton,
+                [&actor.pose.joints, &first.pose.joints],
+                covers,
+            );
         }
         layer
     }
@@ -194,7 +194,7 @@ impl Body {
     /// The instant from which the pose no longer changes, as things stand.
     pub fn still_from(&self, actor: &Actor) -> Nanos {
         let layers = self.layers.iter().zip(&actor.layers).flat_map(|(layer, def)| {
-            let tween = layer.pose_tween.moves().then_some(layer.pose_tween.tween.end);
+            let tween = layer.pose_tween.tracks.moves().then_some(layer.pose_tween.tween.end);
             let weight =
                 (layer.weight[0] != layer.weight[1]).then(|| layer.weight_since + def.fade);
             layer

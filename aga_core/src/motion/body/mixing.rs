@@ -22,7 +22,7 @@ impl LayerState {
     /// For each of its mixes whose weight changes, when that begins and ends.
     fn changing_mixes(&self, def: &Layer) -> impl Iterator<Item = (Nanos, Nanos)> {
         let fades = self.playheads.iter().filter(|playhead| !playhead.is_inertial);
-        let tween = self.pose_tween.fades().then_some(self.pose_tween.tween);
+        let tween = self.pose_tween.tracks.fades().then_some(self.pose_tween.tween);
         let weight = (self.weight[0] != self.weight[1])
             .then(|| (self.weight_since, self.weight_since + def.fade));
         (fades.map(|playhead| playhead.fade).chain(tween))

@@ -109,11 +109,7 @@ impl<'a> LayerPlanner<'a, '_> {
     /// The values that the layer's poses and transitions write by hand.
     #[inline]
     fn tween(&mut self) {
-        let tracks = &self.layer.pose_tween.tracks[..];
-        if !tracks.is_empty() {
-            let progress = self.layer.pose_tween.tween.at(self.now);
-            self.plan.push(PoseStep::Tween { mix: self.mix(MixKind::Tween), tracks, progress });
-        }
+        PoseStep::tween(self.index, &self.layer.pose_tween, self.now, self.plan);
     }
 
     /// All of the layer, and how it is laid over those below.
@@ -160,9 +156,7 @@ impl Body {
         for index in 0..self.layers.len().min(actor.layers.len()) {
             self.planner(actor, index, now, plan).whole();
         }
-        if !actor.limited.is_empty() {
-            plan.push(PoseStep::Limit { joints: &actor.limited });
-        }
+        PoseStep::limit(actor, plan);
     }
 
     /// Adds the steps of what one layer's clips make, before its hand-written values and its weight.
@@ -194,11 +188,7 @@ impl Body {
     ) {
         let mut plan = Plan::new();
         self.plan(actor, now, &mut plan);
-        if !held.set_plan(actor, &plan) {
-            room.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
-            evaluate(&plan, actor, Sides { known: &self.sides, found: None }, room, scratch);
-            held.set(actor, room, scratch);
-        }
+        held.follow(actor, &plan, &self.sides, room, scratch);
     }
 
     /// Plans the pose and evaluates it. `pose` has the length of the skeleton's rest pose.

@@ -63,18 +63,17 @@ fn steps_shared(old: &Playback, new: &Playback) -> Option<[Steps; 2]> {
 }
 
 impl LayerState {
-    /// Starts the motion into `state`, over the time of the layer's tween.
+    /// Starts the motion into `state`, over the time of a tween.
     pub(super) fn enter(
         &mut self,
         actor: &Actor,
         at: usize,
         vars: &[Value],
         state: usize,
-        manner: Manner,
+        (tween, manner): (Tween, Manner),
         by: Option<(usize, &Transition)>,
     ) {
         let def = &actor.layers[at];
-        let tween = self.pose_tween.tween;
         let target = &def.states[state];
         let written = by.map_or(&[][..], |(_, transition)| &transition.output.joints);
         let length = tween.end - tween.start;
@@ -101,9 +100,7 @@ impl LayerState {
             .as_ref()
             .and_then(|playhead| playhead.playback(def))
             .is_some_and(|playback| playback.shows_frames(actor));
-        if playhead.is_some() && !frames {
-            self.pose_tween.release();
-        }
+        let releases = playhead.is_some() && !frames;
         match playhead {
             Some(playhead) => self.push_playhead(actor, at, vars, playhead),
             // The new state has no clip. Joints that it does not set must keep their values, so the old clips freeze.
@@ -112,8 +109,13 @@ impl LayerState {
             }
         }
         let covers = at > 0 || (!self.playheads.is_empty() && !frames);
-        self.pose_tween.write(&actor.skeleton, &target.pose.joints, covers);
-        self.pose_tween.write(&actor.skeleton, written, covers);
+        self.pose_tween.restart(
+            &actor.skeleton,
+            tween,
+            [&target.pose.joints, written],
+            releases,
+            covers,
+        );
         if let Some(playhead) = self.playheads.last_mut().filter(|playhead| {
             matches!(playhead.owner, PlaybackOwner::Transition(_))
                 && playhead.fade.start == tween.start
@@ -286,9 +288,8 @@ impl Body {
             let playback = transition.playback.as_ref().or(def.states[to].playback.as_ref());
             let manner = self.manner(actor, at, to, playback)?;
             self.change_clips(is_inertial, step, |layer, vars| {
-                layer.pose_tween.restart(tween);
                 layer.entered = now;
-                layer.enter(actor, at, vars, to, manner, taken);
+                layer.enter(actor, at, vars, to, (tween, manner), taken);
             });
         }
         let layer = &mut self.layers[at];

@@ -3,7 +3,7 @@
 use super::plan::{Ground, PoseStep};
 use super::reach::ReachGoals;
 use super::sides::{Sides, unit};
-use super::tween;
+
 use crate::math::{Trs, part_of};
 use crate::motion::Actor;
 use crate::motion::actor::definition::ModelSpace;
@@ -83,7 +83,7 @@ pub(crate) fn evaluate(
             PoseStep::Tween { mix, tracks, progress } => {
                 let blend =
                     |slot, from: &Trs, to: &Trs, weight| sides.blend(mix, slot, from, to, weight);
-                tween::apply(tracks, skeleton, progress, blend, top(stack, result));
+                tracks.apply(skeleton, progress, blend, top(stack, result));
             }
             PoseStep::Reorient { space, is_additive } => {
                 let start = stack.len() - result.len();

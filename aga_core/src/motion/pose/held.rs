@@ -1,7 +1,8 @@
 //! A pose that is kept for later, for a body that has no joint entities to hold it.
 
-use super::evaluate::{Scratch, remove_travel, sample};
+use super::evaluate::{Scratch, evaluate, remove_travel, sample};
 use super::plan::PoseStep;
+use super::sides::{Side, Sides};
 use crate::math::Trs;
 use crate::motion::Actor;
 use crate::motion::actor::tables::Extent;
@@ -38,9 +39,26 @@ impl HeldPose {
         self.extent = actor.tables().extent(pose, &mut scratch.lines);
     }
 
-    /// Replaces it with the pose of a plan, if that only plays one clip. Gives whether it has.
+    /// Replaces it with the pose of a plan, which is evaluated only if it can't be kept. `room` is only worked in.
     #[inline]
-    pub(crate) fn set_plan(&mut self, actor: &Actor, plan: &[PoseStep]) -> bool {
+    pub(crate) fn follow(
+        &mut self,
+        actor: &Actor,
+        plan: &[PoseStep],
+        sides: &[Side],
+        room: &mut Vec<Trs>,
+        scratch: &mut Scratch,
+    ) {
+        if !self.keep(actor, plan) {
+            room.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
+            evaluate(plan, actor, Sides { known: sides, found: None }, room, scratch);
+            self.set(actor, room, scratch);
+        }
+    }
+
+    /// Keeps a plan that only plays one clip. Gives whether it has.
+    #[inline]
+    fn keep(&mut self, actor: &Actor, plan: &[PoseStep]) -> bool {
         let (clip, seconds, travel) = match *plan {
             [PoseStep::Sample { clip, seconds }] => (clip, seconds, Stride::default()),
             [PoseStep::Sample { clip, seconds }, PoseStep::RemoveTravel { travel, .. }] => {

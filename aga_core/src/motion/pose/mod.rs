@@ -1,5 +1,6 @@
 //! Poses: the clips and hand-written values under way, a plan that lists them, and its evaluation.
 
+mod bulk;
 pub(crate) mod evaluate;
 pub(crate) mod held;
 pub(crate) mod inertia;
@@ -8,5 +9,6 @@ pub(crate) mod playhead;
 pub(crate) mod reach;
 pub(crate) mod sides;
 pub(crate) mod skin;
+pub(crate) mod tracks;
 pub(crate) mod tween;
 mod vectors;

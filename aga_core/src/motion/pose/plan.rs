@@ -1,13 +1,14 @@
 //! A pose as a short list of steps. It is flat data: evaluating it needs the actor, and nothing of the stage.
 
 use super::inertia::Inertia;
-use super::sides::MixId;
-use super::tween::TweenTrack;
+use super::sides::{MixId, MixKind};
+use super::tracks::{PoseTween, Tracks};
 use crate::math::Trs;
 use crate::motion::Actor;
 use crate::motion::actor::definition::ModelSpace;
 use crate::motion::actor::playback::Sign;
 use crate::motion::actor::travel::{RootAxes, Stride};
+use crate::time::Nanos;
 use smallvec::SmallVec;
 
 /// The steps that make a pose before any chain reaches. Only a body with many overlapping fades allocates.
@@ -16,7 +17,7 @@ pub(crate) type Plan<'a> = SmallVec<[PoseStep<'a>; 32]>;
 /// One step of a [`Plan`].
 ///
 /// The steps work on a stack of poses. It starts with one, the result, in the rest pose, and ends with that one.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum PoseStep<'a> {
     /// Pushes a copy of a pose.
     Push(Ground<'a>),
@@ -35,7 +36,7 @@ pub(crate) enum PoseStep<'a> {
     /// Adds to the top pose what is left of the difference at a cut.
     Coast { inertia: &'a Inertia, left: (f32, f32) },
     /// Writes hand-written values into the top pose.
-    Tween { mix: MixId, tracks: &'a [TweenTrack], progress: f32 },
+    Tween { mix: MixId, tracks: &'a Tracks, progress: f32 },
     /// Turns the tops of a mask in the top pose so that they lie in the actor's axes, on the result, as they do there.
     Reorient { space: &'a ModelSpace, is_additive: bool },
     /// Pops a pose, and moves the one below it this far toward it.
@@ -51,7 +52,7 @@ pub(crate) enum PoseStep<'a> {
 }
 
 /// What a pushed pose starts as. It shows wherever a clip has no track.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Ground<'a> {
     Rest,
     /// The result so far.
@@ -60,7 +61,28 @@ pub(crate) enum Ground<'a> {
     ResultIn(&'a ModelSpace),
 }
 
-impl PoseStep<'_> {
+impl<'a> PoseStep<'a> {
+    /// Adds the step for a layer's hand-written values, if it has any.
+    #[inline]
+    pub fn tween(layer: usize, values: &'a PoseTween, now: Nanos, plan: &mut Plan<'a>) {
+        if values.tracks.has_any() {
+            let mix = MixId { layer: layer as u32, kind: MixKind::Tween };
+            plan.push(PoseStep::Tween {
+                mix,
+                tracks: &values.tracks,
+                progress: values.tween.at(now),
+            });
+        }
+    }
+
+    /// Adds the step for an actor's limits, if it has any.
+    #[inline]
+    pub fn limit(actor: &'a Actor, plan: &mut Plan<'a>) {
+        if !actor.limited.is_empty() {
+            plan.push(PoseStep::Limit { joints: &actor.limited });
+        }
+    }
+
     /// Adds the steps that sample a clip, less what goes to the root. A layer's clip is laid `over` what is below.
     #[inline]
     pub fn in_place(

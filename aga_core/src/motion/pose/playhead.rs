@@ -20,6 +20,19 @@ pub(crate) enum PlaybackOwner {
     Nothing,
 }
 
+impl PlaybackOwner {
+    #[inline]
+    pub fn playback(self, layer: &Layer, variant: Variant) -> Option<&Playback> {
+        let usual = match self {
+            Self::State(state) => &layer.states.get(state as usize)?.playback,
+            Self::Transition(transition) => &layer.transitions.get(transition as usize)?.playback,
+            Self::Nothing => &None,
+        };
+        // An edit may have taken its variant away.
+        usual.as_ref().map(|usual| usual.variant(variant).unwrap_or(usual))
+    }
+}
+
 /// Where a clip, a blend or a run of sprite frames has got to.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Playhead {
@@ -105,16 +118,9 @@ impl Playhead {
         }
     }
 
+    #[inline]
     pub fn playback<'a>(&self, layer: &'a Layer) -> Option<&'a Playback> {
-        let usual = match self.owner {
-            PlaybackOwner::State(state) => &layer.states.get(state as usize)?.playback,
-            PlaybackOwner::Transition(transition) => {
-                &layer.transitions.get(transition as usize)?.playback
-            }
-            PlaybackOwner::Nothing => &None,
-        };
-        // An edit may have taken its variant away.
-        usual.as_ref().map(|usual| usual.variant(self.manner.variant).unwrap_or(usual))
+        self.owner.playback(layer, self.manner.variant)
     }
 
     /// Whether a `SPEED` of 0 holds it where it is.

@@ -1,11 +1,10 @@
 //! Tweens: values that a file writes by hand, on their way from the old value to the new.
 
-use crate::math::{Trs, euler, euler_near, four_eulers, half_angles, slerp, turn};
+use crate::math::{Trs, euler, euler_near, slerp, turn};
 use crate::motion::{Ease, JointValue, Rotation};
-use crate::reuse::clone_by_field;
 use crate::rig::Skeleton;
 use crate::time::Nanos;
-use glam::{Quat, Vec3, Vec3A};
+use glam::{Quat, Vec3};
 use serde::Serialize;
 
 /// The time and curve of a motion.
@@ -115,6 +114,24 @@ impl TweenTrack {
         }
     }
 
+    /// Whether it takes over from what is below, or gives way to it.
+    pub(super) fn changes_weight(&self) -> bool {
+        self.weight != f32::from(u8::from(self.on))
+    }
+
+    /// Whether it sets a joint's rotation.
+    pub(super) fn turns(&self) -> bool {
+        matches!(self.form.family(), Form::Angles | Form::Dofs)
+    }
+
+    /// All of it as plain bits. Two tracks that differ in no bit can stand for each other, even in a digest.
+    pub(super) fn bits(&self) -> [u32; 11] {
+        let Self { from: a, to: b, last_angles: c, weight, slot, form, on } = *self;
+        let flags = u32::from(slot) << 16 | (form as u32) << 1 | u32::from(on);
+        let numbers = [a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y, c.z, weight].map(f32::to_bits);
+        std::array::from_fn(|index| numbers.get(index).copied().unwrap_or(flags))
+    }
+
     /// Stops the track where it is.
     pub fn settle(&mut self, u: f32) {
         if self.form == Form::Arc {
@@ -164,7 +181,13 @@ impl TweenTrack {
         self.last_angles = self.to;
     }
 
-    fn apply(&self, skeleton: &Skeleton, u: f32, blend: &mut impl Blender, local: &mut Trs) {
+    pub(super) fn apply(
+        &self,
+        skeleton: &Skeleton,
+        u: f32,
+        blend: &mut impl Blender,
+        local: &mut Trs,
+    ) {
         let (slot, weight) = (usize::from(self.slot), self.weight(u));
 
         let mut own = *local;
@@ -182,139 +205,63 @@ impl TweenTrack {
     }
 }
 
-/// All the hand-written values of one layer.
-#[derive(Debug, Default, PartialEq, Serialize)]
-pub(crate) struct PoseTween {
-    /// Sorted by slot.
-    pub tracks: Vec<TweenTrack>,
-    pub tween: Tween,
-}
-
-clone_by_field!(PoseTween: tracks, tween);
-
-impl PoseTween {
-    /// Starts a new motion from the values of this instant.
-    pub fn restart(&mut self, tween: Tween) {
-        let u = self.tween.at(tween.start);
-        self.tracks.retain_mut(|track| {
-            track.settle(u);
-            track.on || track.weight > 0.0
-        });
-        self.tween = tween;
-    }
-
-    /// Gives every joint back to the clip or the layer below.
-    pub fn release(&mut self) {
-        self.tracks.iter_mut().for_each(|track| track.on = false);
-    }
-
-    /// Whether anything changes during the tween.
-    pub fn moves(&self) -> bool {
-        self.tracks
-            .iter()
-            .any(|track| track.from != track.to || track.weight != f32::from(u8::from(track.on)))
-    }
-
-    /// Whether any rotation takes over from what is below, or gives way to it.
-    pub fn fades(&self) -> bool {
-        let turns = |track: &&TweenTrack| matches!(track.form.family(), Form::Angles | Form::Dofs);
-        self.tracks.iter().filter(turns).any(|track| track.weight != f32::from(u8::from(track.on)))
-    }
-
-    /// Sends joints toward these values. With `covers`, a clip or a lower layer shows below, and a new value fades in over it.
-    pub fn write(&mut self, skeleton: &Skeleton, values: &[(usize, JointValue)], covers: bool) {
-        for &(slot, value) in values {
-            let first = self.tracks.partition_point(|track| usize::from(track.slot) < slot);
-            let mut own =
-                self.tracks[first..].iter_mut().take_while(|track| usize::from(track.slot) == slot);
-            let (form, rest) = match value {
-                JointValue::Turn(_) => (Form::Angles, Vec3::ZERO),
-                JointValue::Move(_) => (Form::Offset, Vec3::ZERO),
-                JointValue::Scale(_) => (Form::Scale, Vec3::ONE),
-                JointValue::Weight(_) => (Form::Weight, skeleton.rest[slot].translation),
-                JointValue::Dof(..) => {
-                    let rest = |index: usize| {
-                        skeleton.joints[slot].dofs.get(index).map_or(0.0, |dof| dof.rest)
-                    };
-                    (Form::Dofs, Vec3::new(rest(0), rest(1), rest(2)))
-                }
-                JointValue::Free => {
-                    own.for_each(|track| track.on = false);
-                    continue;
-                }
-            };
-            let known = own.position(|track| track.form.family() == form);
-            if known.is_none() {
-                let weight = if covers { 0.0 } else { 1.0 };
-                let track = TweenTrack {
-                    from: rest,
-                    to: rest,
-                    last_angles: Vec3::ZERO,
-                    weight,
-                    slot: slot as u16,
-                    form,
-                    on: true,
-                };
-                self.tracks.insert(first, track);
-            }
-            let track = &mut self.tracks[first + known.unwrap_or(0)];
-            match value {
-                JointValue::Turn(rotation) => track.aim(rotation),
-                JointValue::Move(to) | JointValue::Scale(to) => track.to = to,
-                JointValue::Dof(index, position) => track.to[index.min(2)] = position,
-                JointValue::Weight(weight) => track.to.x = weight,
-                JointValue::Free => {}
-            }
-            track.on = true;
-            if track.weight == 0.0 {
-                track.from = track.to;
-            }
-        }
-    }
-}
-
 /// Gives the placement of a slot that is some way from one to another.
 pub(super) trait Blender: FnMut(usize, &Trs, &Trs, f32) -> Trs {}
 
 impl<F: FnMut(usize, &Trs, &Trs, f32) -> Trs> Blender for F {}
 
-/// Writes tracks into a pose, `u` of the way through their tween.
-#[inline]
-pub(super) fn apply(
-    tracks: &[TweenTrack],
+/// Sends joints toward these values. With `covers`, a clip or a lower layer shows below, and a new value fades in over it.
+pub(super) fn write(
+    tracks: &mut Vec<TweenTrack>,
     skeleton: &Skeleton,
-    u: f32,
-    mut blend: impl Blender,
-    pose: &mut [Trs],
+    values: &[(usize, JointValue)],
+    covers: bool,
 ) {
-    let mut one_by_one = |tracks: &[TweenTrack], pose: &mut [Trs]| {
-        for track in tracks {
-            track.apply(skeleton, u, &mut blend, &mut pose[usize::from(track.slot)]);
-        }
-    };
-    // Plain angles are the usual case, and four of them convert at once in the vector unit.
-    let (fours, rest) = tracks.as_chunks::<4>();
-    let is_plain =
-        |track: &TweenTrack| (track.form == Form::Angles) & track.on & (track.weight == 1.0);
-    let angles =
-        |track: &TweenTrack| Vec3A::from(track.from) * (1.0 - u) + Vec3A::from(track.to) * u;
-    for fours in fours.chunks(4) {
-        let mut halves = [None; 4];
-        for (halves, [a, b, c, d]) in halves.iter_mut().zip(fours) {
-            if is_plain(a) & is_plain(b) & is_plain(c) & is_plain(d) {
-                *halves = Some(half_angles([angles(a), angles(b), angles(c), angles(d)]));
+    for &(slot, value) in values {
+        let first = tracks.partition_point(|track| usize::from(track.slot) < slot);
+        let mut own =
+            tracks[first..].iter_mut().take_while(|track| usize::from(track.slot) == slot);
+        let (form, rest) = match value {
+            JointValue::Turn(_) => (Form::Angles, Vec3::ZERO),
+            JointValue::Move(_) => (Form::Offset, Vec3::ZERO),
+            JointValue::Scale(_) => (Form::Scale, Vec3::ONE),
+            JointValue::Weight(_) => (Form::Weight, skeleton.rest[slot].translation),
+            JointValue::Dof(..) => {
+                let rest = |index: usize| {
+                    skeleton.joints[slot].dofs.get(index).map_or(0.0, |dof| dof.rest)
+                };
+                (Form::Dofs, Vec3::new(rest(0), rest(1), rest(2)))
             }
-        }
-        for (halves, four) in halves.iter().zip(fours) {
-            let Some(halves) = halves else {
-                one_by_one(four, pose);
+            JointValue::Free => {
+                own.for_each(|track| track.on = false);
                 continue;
-            };
-            for (track, rotation) in four.iter().zip(four_eulers(halves)) {
-                let slot = usize::from(track.slot);
-                pose[slot].rotation = skeleton.turned(slot, rotation);
             }
+        };
+        let known = own.position(|track| track.form.family() == form);
+        if known.is_none() {
+            let weight = if covers { 0.0 } else { 1.0 };
+            let track = TweenTrack {
+                from: rest,
+                to: rest,
+                last_angles: Vec3::ZERO,
+                weight,
+                slot: slot as u16,
+                form,
+                on: true,
+            };
+            tracks.insert(first, track);
+        }
+        let track = &mut tracks[first + known.unwrap_or(0)];
+        match value {
+            JointValue::Turn(rotation) => track.aim(rotation),
+            JointValue::Move(to) | JointValue::Scale(to) => track.to = to,
+            JointValue::Dof(index, position) => track.to[index.min(2)] = position,
+            JointValue::Weight(weight) => track.to.x = weight,
+            JointValue::Free => {}
+        }
+        track.on = true;
+        if track.weight == 0.0 {
+            track.from = track.to;
         }
     }
-    one_by_one(rest, pose);
 }

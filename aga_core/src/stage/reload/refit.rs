@@ -67,13 +67,15 @@ impl AutomatonRemap {
             blank.transition = None;
         }
         layer.queue = self.refit_queue(std::mem::take(&mut layer.queue)).collect();
-        layer.pose_tween.tracks.retain_mut(|track| {
-            let slot = slots.get(track.slot.into()).filter(|slot| {
-                (track.form == Form::Weight) == (*slot as usize >= actor.skeleton.joints.len())
+        layer.pose_tween.tracks.edit(|tracks| {
+            tracks.retain_mut(|track| {
+                let slot = slots.get(track.slot.into()).filter(|slot| {
+                    (track.form == Form::Weight) == (*slot as usize >= actor.skeleton.joints.len())
+                });
+                slot.map(|slot| track.slot = slot as u16).is_some()
             });
-            slot.map(|slot| track.slot = slot as u16).is_some()
+            tracks.sort_by_key(|track| track.slot);
         });
-        layer.pose_tween.tracks.sort_by_key(|track| track.slot);
         layer.playheads.retain(|playhead| {
             if let Some(inertia) = &mut playhead.inertia {
                 inertia.renumber(|slot| slots.get(slot));

@@ -217,7 +217,7 @@ impl Snapshot {
                 body.look = None;
             }
             body.job = body.running_job().cloned().map(Box::new);
-            let tracks = body.layers.iter().flat_map(|layer| &layer.pose_tween.tracks);
+            let tracks = body.layers.iter().flat_map(|layer| layer.pose_tween.tracks.iter());
             let playheads = body.layers.iter().flat_map(|layer| &layer.playheads);
             let gaps = playheads
                 .flat_map(|playhead| playhead.inertia.iter().flat_map(|left| left.slots()));

@@ -2,6 +2,7 @@
 //!
 //! It only narrows a search. Answers come from exact positions, so it is no part of the state.
 
+use crate::id::InstanceId;
 use crate::stage::state::{State, Thing};
 use crate::time::Nanos;
 use glam::{IVec3, Vec3};
@@ -32,8 +33,8 @@ pub(super) struct Grid {
     placed: FxHashMap<Thing, Placement>,
     /// The soonest first.
     expiring: VecDeque<(Nanos, Thing)>,
-    /// An instance that could not be placed, because it was out of the table for a step.
-    absent: Option<Thing>,
+    /// The instances to place again before the next search. Some may be there twice, or be members no more.
+    moved: Vec<InstanceId>,
 }
 
 type List = SmallVec<[Entry; 2]>;
@@ -151,7 +152,6 @@ impl Grid {
     }
 
     pub fn remove(&mut self, thing: Thing) {
-        self.absent.take_if(|absent| *absent == thing);
         if let Some(placement) = self.placed.remove(&thing) {
             self.unlist(placement);
         }
@@ -164,8 +164,11 @@ impl Grid {
         let expiry = running.unwrap_or(state.now + HORIZON);
         let Some((low, high)) = state.sweep(thing, expiry) else {
             self.remove(thing);
-            if matches!(thing, Thing::Instance(id) if state.get(id).is_none()) {
-                self.absent = Some(thing);
+            // An instance is out of the table during its own step.
+            if let Thing::Instance(id) = thing
+                && state.get(id).is_none()
+            {
+                self.moved.push(id);
             }
             return;
         };
@@ -201,11 +204,24 @@ impl Grid {
         self.placed.insert(thing, Placement { cube, index, expiry });
     }
 
-    /// Places again the things whose entries have expired, and the one that was absent.
-    pub fn renew(&mut self, state: &State) {
-        if let Some(thing) = self.absent.take() {
-            self.place(state, thing);
+    /// Notes that an instance's motion may have changed. A grid that has gone long without a search empties itself.
+    pub fn note_change(&mut self, id: InstanceId) {
+        if self.moved.len() > self.len() {
+            *self = Self::default();
+        } else if self.edge > 0.0 {
+            self.moved.push(id);
         }
+    }
+
+    /// Places again the things whose motion has changed, and those whose entries have expired.
+    pub fn renew(&mut self, state: &State, is_member: impl Fn(InstanceId) -> bool) {
+        let changed = self.moved.len();
+        for index in 0..changed {
+            if is_member(self.moved[index]) {
+                self.place(state, Thing::Instance(self.moved[index]));
+            }
+        }
+        self.moved.drain(..changed);
         while let Some((expiry, thing)) =
             self.expiring.pop_front_if(|(expiry, _)| *expiry <= state.now)
         {

@@ -66,13 +66,11 @@ impl TagIndex {
         }
     }
 
-    /// Brings the grids up to date with an instance whose motion may have changed.
+    /// Tells the grids of an instance whose motion may have changed.
     pub fn follow(&mut self, state: &State, id: InstanceId) {
         for tag in state.get(id).into_iter().flat_map(|instance| &instance.tags) {
-            let grid = self.grids_mut().get_mut(&Group::Tagged(tag.clone()));
-            if let Some(grid) = grid.filter(|grid| grid.edge > 0.0) {
-                grid.renew(state);
-                grid.place(state, Thing::Instance(id));
+            if let Some(grid) = self.grids_mut().get_mut(&Group::Tagged(tag.clone())) {
+                grid.note_change(id);
             }
         }
     }
@@ -95,7 +93,10 @@ impl TagIndex {
     pub fn take_stills(&mut self, state: &State, most: usize, workers: &dyn Workers) {
         let Self { tagged, grids, stills, changes } = self;
         let searched = grids.get_mut().unwrap_or_else(PoisonError::into_inner).iter();
-        let groups = searched.filter(|(_, grid)| grid.len() <= most);
+        let groups = searched.filter(|(group, grid)| match group {
+            Group::Tagged(tag) => tagged.get(tag).is_none_or(|ids| ids.len() <= most),
+            Group::Boids(..) => grid.len() <= most,
+        });
         let groups = groups.map(|(group, _)| {
             let version = matches!(group, Group::Tagged(_)).then_some(*changes);
             (group.clone(), Roll { members: members(tagged, state, group), version })
@@ -153,8 +154,11 @@ impl TagIndex {
         }
         let all = || members(&self.tagged, state, group);
         let mut test = |thing| test(thing, None);
-        if matches!(group, Group::Tagged(tag) if self.tagged.get(tag).is_none_or(|ids| ids.len() <= FEW))
-        {
+        let ids = match group {
+            Group::Tagged(tag) => self.tagged.get(tag),
+            Group::Boids(..) => None,
+        };
+        if matches!(group, Group::Tagged(_)) && ids.is_none_or(|ids| ids.len() <= FEW) {
             return all().any(test);
         }
         let mut grids = self.grids.lock().unwrap_or_else(PoisonError::into_inner);
@@ -165,7 +169,7 @@ impl TagIndex {
             *grid = Grid::new((radius * 2.0).clamp(2.0, f32::MAX));
             all().for_each(|thing| grid.place(state, thing));
         }
-        grid.renew(state);
+        grid.renew(state, |id| ids.is_some_and(|ids| ids.contains(&id)));
         match range {
             Range::Shrinking(radius) => grid.closing_in(center, radius).any(test),
             Range::Within(_) | Range::InView(..) => {

@@ -286,15 +286,6 @@ impl RunningInstance {
         }
     }
 
-    /// The same for the hand-written values of its base layer. It reads [`Parts::Pose`].
-    #[inline(always)]
-    pub fn fetch_tracks(&self) {
-        let base = self.body.as_ref().and_then(|body| body.layers.first());
-        if let Some(base) = base.filter(|base| !base.pose_tween.tracks.is_empty()) {
-            cache::fetch(&base.pose_tween.tracks[..]);
-        }
-    }
-
     /// The same for its task, its tags and the next thing on its tape. It reads [`Parts::All`].
     #[inline(always)]
     pub fn fetch_task(&self) {

@@ -7,6 +7,7 @@ mod instance;
 mod place;
 mod scene;
 mod shot;
+mod spares;
 mod table;
 mod task;
 

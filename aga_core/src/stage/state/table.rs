@@ -1,17 +1,16 @@
 //! The table of running instances.
 
 use super::instance::{Origin, Parts, RunningInstance};
+use super::spares::Spares;
 use crate::Name;
 use crate::id::InstanceId;
+use crate::reuse::Uncloned;
 use serde::Serialize;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet};
 use triomphe::{Arc, UniqueArc};
 
 /// An instance that snapshots and clones of the stage may share. The table copies it before it changes it.
 pub(crate) type SharedInstance = Arc<RunningInstance>;
-
-/// The most instances that are kept for their memory.
-const SPARES: usize = 1024;
 
 /// Holds each instance at the index of its id.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -22,46 +21,7 @@ pub(crate) struct InstanceTable {
     /// For each name that several of the game's instances have asked for.
     pub numbers: BTreeMap<Name, Numbers>,
     #[serde(skip)]
-    pub spares: Spares,
-}
-
-/// The instances that the table has replaced with copies, oldest first. Once nothing shares one, it holds the next copy.
-#[derive(Debug, Default)]
-pub(crate) struct Spares(VecDeque<SharedInstance>);
-
-impl Clone for Spares {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl Spares {
-    /// Replaces an instance with a copy that nothing shares.
-    #[cold]
-    fn unshare(&mut self, instance: &mut SharedInstance) {
-        let is_full = self.0.len() >= SPARES;
-        if let Some(next) = self.0.get(2) {
-            next.fetch(Parts::All);
-        }
-        if let Some(next) = self.0.get(1) {
-            next.fetch_tracks();
-            next.fetch_task();
-        }
-        let spare = self.0.pop_front_if(|oldest| is_full || oldest.is_unique());
-        let copy = match spare.and_then(|spare| Arc::try_unique(spare).ok()) {
-            Some(mut spare) => {
-                RunningInstance::clone_from(&mut spare, instance);
-                spare.shareable()
-            }
-            None => Arc::new(RunningInstance::clone(instance)),
-        };
-        self.0.push_back(std::mem::replace(instance, copy));
-    }
-
-    /// Drops them, and with them their hold on definitions that may be out of use.
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
+    pub spares: Uncloned<Spares>,
 }
 
 /// The numbers that make `name#2`, `name#3` and so on.
@@ -138,7 +98,6 @@ impl InstanceTable {
     /// Takes an instance out for good, and frees its slot and the number in its name.
     pub fn remove(&mut self, id: InstanceId) -> Option<SharedInstance> {
         let instance = self.slots.get_mut(id.index())?.take_if(|instance| instance.id == id)?;
-        self.spares.clear();
         self.free.push(id.slot);
         if let Origin::Game { number: number @ 2.. } = instance.origin
             && let Some((base, _)) = instance.name.rsplit_once('#')

@@ -4,11 +4,13 @@ mod instance;
 mod layer;
 mod modify;
 mod scene;
+mod steady;
 mod task;
 
 pub use instance::{EventError, InstanceView};
 pub use layer::{ClipClock, ClipView, LayerView};
 pub use scene::SceneView;
+pub use steady::SteadyPose;
 pub use task::TaskView;
 
 use super::Stage;
@@ -38,15 +40,6 @@ impl Stage {
     #[inline(always)]
     pub fn fetch_pose_after(&self, id: InstanceId) {
         self.fetch_pose(InstanceId { slot: id.slot.wrapping_add(4), ..id }, false);
-    }
-
-    /// The same for its hand-written values, a little after [`Self::fetch_pose`].
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn fetch_tracks(&self, id: InstanceId) {
-        if let Some(instance) = self.state.instances.in_slot(id) {
-            instance.fetch_tracks();
-        }
     }
 
     /// The same for all of it but what it points to.

@@ -36,7 +36,8 @@ use crate::motion::body::travel::Bend;
 use crate::motion::pose::inertia::{Gap, Inertia};
 use crate::motion::pose::playhead::{Manner, PlaybackOwner, Playhead};
 use crate::motion::pose::sides::{MixId, MixKind, Side};
-use crate::motion::pose::tween::{Form, PoseTween, Tween, TweenTrack};
+use crate::motion::pose::tracks::{PoseTween, Tracks};
+use crate::motion::pose::tween::{Form, Tween, TweenTrack};
 use crate::motion::tape::bookmark::Bookmark;
 use crate::motion::{Cell, Dialect, Ease, IgnoreReason, Job, Look, Target};
 use crate::stage::reload::{AutomatonLayout, Layout};
@@ -578,6 +579,18 @@ enum_record!(PlaybackOwnerRecord for PlaybackOwner {
 });
 
 struct_record!(PoseTweenRecord for PoseTween {
-    tracks => tracks: Vec<TweenTrack>,
+    tracks => tracks: Tracks,
     tween => tween: Tween,
 });
+
+impl Saved for Tracks {
+    type Record = Record<Vec<TweenTrack>>;
+
+    fn to_record(&self) -> Self::Record {
+        self.iter().map(Saved::to_record).collect()
+    }
+
+    fn from_record(record: Self::Record) -> Self {
+        Vec::from_record(record).into()
+    }
+}
