@@ -4,6 +4,7 @@
 //! These are only hints. They read nothing, any address will do, and they do nothing on other processors than x86-64.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 const LINE: usize = 64;
 
@@ -35,6 +36,21 @@ pub fn fetch<T: ?Sized>(value: &T) {
     fetch_bytes(value, 0..size_of_val(value));
 }
 
+/// Asks for the counts of an `Arc`, which lie just before its value, and for the start of that.
+#[inline(always)]
+pub(crate) fn fetch_shared<T: ?Sized>(shared: &Arc<T>) {
+    let value = Arc::as_ptr(shared).cast::<u8>();
+    fetch_line(value.wrapping_sub(2 * size_of::<usize>()));
+    fetch_line(value);
+}
+
+/// For a loop through an array of large `Row`s that reads one field of each: asks for that field of a later row.
+#[inline(always)]
+pub fn fetch_in_later<Row, Field>(_: &Row, field: &Field) {
+    const ROWS: usize = 12;
+    fetch_line(std::ptr::from_ref(field).cast::<u8>().wrapping_add(ROWS * size_of::<Row>()));
+}
+
 /// For a loop that goes through an array in short bursts: asks for what lies well past a value.
 #[inline(always)]
 pub fn fetch_beyond<T>(value: &T) {
@@ -43,7 +59,7 @@ pub fn fetch_beyond<T>(value: &T) {
 
 /// Calls `work` with each item. It has called `far` with that item a while before, and `near` in between.
 ///
-/// It asks for the first four lines of each item itself. `far` is to ask for what the item points to, and `near` for what that points to.
+/// It asks for the first five lines of each item itself. `far` is to ask for what the item points to, and `near` for what that points to.
 #[inline(always)]
 pub fn pipeline<T>(
     items: &mut [T],
@@ -55,7 +71,7 @@ pub fn pipeline<T>(
     items.iter().take(2 * AHEAD).for_each(&far);
     for index in 0..items.len() {
         if let Some(item) = items.get(index + 3 * AHEAD) {
-            fetch_bytes(item, 0..size_of::<T>().min(4 * LINE));
+            fetch_bytes(item, 0..size_of::<T>().min(5 * LINE));
         }
         if let Some(item) = items.get(index + 2 * AHEAD) {
             far(item);

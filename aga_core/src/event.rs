@@ -2,14 +2,13 @@
 
 use crate::Name;
 use crate::expr::{Params, Value};
-use std::sync::Arc;
-
 use crate::id::{BoidId, InstanceId, SceneId};
 use crate::motion::Op;
 use crate::source::Span;
 use crate::time::Nanos;
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Something that happened, at its exact time.
 #[derive(Clone, Debug, PartialEq)]

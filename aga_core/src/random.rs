@@ -23,3 +23,10 @@ pub(crate) fn draw(weights: impl Iterator<Item = f64> + Clone, rng: &mut Pcg32) 
     }
     last
 }
+
+/// Has a property test try the same cases in every run.
+#[cfg(test)]
+pub(crate) fn seeded() -> proptest::prelude::ProptestConfig {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(20);
+    proptest::prelude::ProptestConfig { rng_seed, failure_persistence: None, ..Default::default() }
+}

@@ -166,3 +166,25 @@ fn in_crowd_mode_the_joints_below_a_disabled_one_stay_with_their_body() {
     game.step(100);
     assert_at(game.at(game.joint(pair[1], "HAND")), game.at(game.joint(pair[0], "HAND")));
 }
+
+#[test]
+fn each_of_a_large_crowd_shows_its_own_clip_time_and_pose() {
+    let mut game = Game::new();
+    let actor = AgaActor(game.add(compile(FIGHTER).actor("FIGHTER").unwrap()));
+    let mut crowd: Vec<_> =
+        (0..1200).map(|index| (game.world().spawn(actor.clone()).id(), index % 100)).collect();
+    for &(body, start) in &crowd {
+        game.tape(body).play_from("DODGE", ms(start));
+    }
+    for frame in 1..=4 {
+        game.step(50);
+        for &(body, start) in &crowd {
+            let due = start + 50 * frame;
+            let time = game.get::<ActorState>(body).clip().unwrap().time;
+            assert!(time.abs_diff(ms(due)) < ms(1), "{time:?} is not {due} ms");
+            assert_degrees(game.angle(body, "ARM"), due as f32 / 10.0);
+        }
+        // The joints of the last bodies move into the rows of these.
+        crowd.drain(..7).for_each(|(body, _)| _ = game.world().despawn(body));
+    }
+}

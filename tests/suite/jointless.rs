@@ -298,3 +298,33 @@ fn feet_springs_reaches_copies_and_rollbacks_need_no_joints() {
     });
     found.into_iter().zip(due).for_each(|(found, due)| assert_at(found, due));
 }
+
+#[test]
+fn a_body_is_drawn_in_the_very_frame_in_which_it_is_first_mirrored() {
+    let mut set = Set::new(Path::new("assets"));
+    let actor = AgaActor(set.game.load("models/hero.glb"));
+    let body = set.game.spawn((actor, Jointless));
+    set.finish_loading();
+    set.game.world().get_mut::<Transform>(body).unwrap().scale.x = -1.0;
+    let [first, second] = [0, 0].map(|length| set.shoot(length));
+    assert!(first.differences(&second) <= STRAY_PIXELS);
+}
+
+#[test]
+fn an_edit_of_its_file_leaves_a_jointless_body_playing() {
+    let mut game = Game::new();
+    let version = |text: &str| compile(text).actor("KNIGHT").unwrap();
+    let actor = game.add(version(KNIGHT));
+    let knight = game.spawn((AgaActor(actor.clone()), Jointless));
+    let held = game.spawn(AttachTo::new(knight, "HAND"));
+    game.tape(knight).send("RAISE");
+    game.step(100);
+    // The new joint comes first, so the others change their places in the skeleton.
+    let edited = KNIGHT
+        .replace("<VAR", r#"<JOINT ID="TAIL"/><VAR"#)
+        .replace(r#""HAND" Y="1""#, r#""HAND" Y="2""#);
+    game.world().resource_mut::<Assets<ActorAsset>>().insert(&actor, version(&edited)).unwrap();
+    game.step(100);
+    assert_eq!(game.get::<Joints>(knight).entities().len(), 1);
+    assert_at(game.at(held), [0.0, 1.0, 2.0]);
+}

@@ -212,6 +212,31 @@ fn so_does_one_whose_feet_are_planted() {
 }
 
 #[test]
+fn a_jointless_one_falls_and_gets_up_as_one_with_joints_does() {
+    let [due, found] = [false, true].map(|is_jointless| {
+        let mut game = physics();
+        add_floor(&mut game);
+        let hero = hero(&mut game);
+        if is_jointless {
+            game.insert(hero, Jointless);
+        }
+        let marks = ["head", "leftHand"].map(|joint| game.spawn(AttachTo::new(hero, joint)));
+        game.insert(hero, Ragdoll::default());
+        play(&mut game, 5);
+        topple(&mut game, hero, Vec3::Z);
+        play(&mut game, 120);
+        let fallen = marks.map(|mark| game.at(mark));
+        game.world().entity_mut(hero).remove::<Ragdoll>();
+        play(&mut game, 120);
+        [fallen, marks.map(|mark| game.at(mark))]
+    });
+    assert!(found[0][0].y < 0.8 && found[1][0].y > 1.2, "{found:?}");
+    for (found, due) in found.as_flattened().iter().zip(due.as_flattened()) {
+        assert!(found.distance(*due) < 0.02, "{found} is not {due}");
+    }
+}
+
+#[test]
 fn so_does_a_bare_skeleton_in_centimetres() {
     let mut game = physics();
     let doll = game.actor(&doll(), "DOLL");

@@ -48,7 +48,12 @@ pub(crate) struct Room {
     pub pose: Vec<Trs>,
     pub scratch: Scratch,
     pub(super) places: Vec<Affine3A>,
+    pub(super) next_rows: NextRows,
 }
+
+/// For the first few tables of joints, the row after the one last written. The next joint is mostly in one of them,
+/// and to look there reads less memory than to ask the world.
+pub(super) type NextRows = [usize; 6];
 
 /// Where a joint is in the root's frame.
 fn in_model_space(skeleton: &Skeleton, pose: &[Trs], joint: usize) -> Affine3A {

@@ -4,7 +4,7 @@
 //! a second pass, which makes a frame about 13% longer.
 
 use super::list::Joint;
-use super::own::{OwnJoints, Room};
+use super::own::{NextRows, OwnJoints, Room};
 use crate::place::{Hierarchy, affine_of, nearest_transform, to_transform};
 use aga_core::cache;
 use bevy::ecs::change_detection::{ContiguousMut, Tick};
@@ -69,6 +69,7 @@ enum Way<'a> {
 /// The `Transform`s of one table of joints. Finding a joint here and not through the query saves a sixth of a frame.
 struct Column<'a> {
     table: TableId,
+    joints: &'a [Entity],
     values: &'a [Cell<Transform>],
     changed: &'a [Cell<Tick>],
 }
@@ -86,11 +87,12 @@ impl JointWriter<'_, '_> {
         };
         let tables = tables.filter_map(|(joints, _, transforms)| {
             let table = entities.get_spawned(*joints.first()?).ok()?.table_id;
-            Some((table, ContiguousMut::bypass_change_detection_split(transforms)))
+            Some((table, joints, ContiguousMut::bypass_change_detection_split(transforms)))
         });
         let mut tables: SmallVec<[_; 8]> = tables.collect();
-        let columns = tables.iter_mut().map(|(table, (values, ticks))| Column {
+        let columns = tables.iter_mut().map(|(table, joints, (values, ticks))| Column {
             table: *table,
+            joints,
             values: Cell::from_mut(&mut **values).as_slice_of_cells(),
             changed: Cell::from_mut(ticks.changed_mut()).as_slice_of_cells(),
         });
@@ -100,11 +102,34 @@ impl JointWriter<'_, '_> {
 }
 
 impl OpenWriter<'_> {
+    /// The column and the row that hold a joint.
+    #[inline(always)]
+    fn find<'c>(
+        &self,
+        columns: &'c [Column<'c>],
+        joint: Entity,
+        next_rows: &mut NextRows,
+    ) -> Option<(&'c Column<'c>, usize)> {
+        for (column, next) in columns.iter().zip(&mut *next_rows) {
+            if column.joints.get(*next) == Some(&joint) {
+                return Some((column, std::mem::replace(next, *next + 1)));
+            }
+        }
+        let place = self.entities.get_spawned(joint).ok()?;
+        let (index, row) =
+            (columns.iter().position(|own| own.table == place.table_id)?, place.table_row.index());
+        if let Some(next) = next_rows.get_mut(index) {
+            *next = row + 1;
+        }
+        Some((&columns[index], row))
+    }
+
     /// Gives each of a body's joints what `new` has for its place in the list, if anything.
     #[inline(always)]
     fn each(
         &self,
         own: &mut OwnJoints,
+        next_rows: &mut NextRows,
         is_noticed: bool,
         new: impl Fn(&OwnJoints, usize) -> Option<Transform>,
     ) {
@@ -121,14 +146,9 @@ impl OpenWriter<'_> {
             }
         };
         for (at, entity) in own.list().entities().iter().enumerate() {
-            let Some((place, new)) = self.entities.get_spawned(*entity).ok().zip(new(own, at))
-            else {
-                continue;
-            };
-            let column = columns.iter().find(|column| column.table == place.table_id);
-            let row = place.table_row.index();
-            let Some((old, changed)) =
-                column.and_then(|own| own.values.get(row).zip(own.changed.get(row)))
+            let Some((column, row)) = self.find(columns, *entity, next_rows) else { continue };
+            let (Some(old), Some(changed), Some(new)) =
+                (column.values.get(row), column.changed.get(row), new(own, at))
             else {
                 continue;
             };
@@ -151,9 +171,9 @@ impl OpenWriter<'_> {
         if own.held.is_some() {
             self.write_jointless(own, room, how);
         } else if how.has_fingers {
-            self.each(own, how.is_noticed, |_, index| local(index));
+            self.each(own, &mut room.next_rows, how.is_noticed, |_, index| local(index));
         } else {
-            self.each(own, how.is_noticed, |own, index| {
+            self.each(own, &mut room.next_rows, how.is_noticed, |own, index| {
                 local(index)
                     .filter(|_| !own.list().actor().is_some_and(|actor| actor.is_finger(index)))
             });
@@ -163,7 +183,7 @@ impl OpenWriter<'_> {
     fn write_jointless(
         &self,
         own: &mut OwnJoints,
-        Room { pose, scratch, places }: &mut Room,
+        Room { pose, scratch, places, next_rows }: &mut Room,
         Writing { is_noticed, has_fingers }: Writing,
     ) {
         let (list, Some(held)) = own.parts() else { return };
@@ -182,7 +202,7 @@ impl OpenWriter<'_> {
         }
         held.places.clear();
         held.places.extend(list.numbered().map(|(index, _)| places[index]));
-        self.each(own, is_noticed, |own, at| {
+        self.each(own, next_rows, is_noticed, |own, at| {
             own.held.as_ref()?.places.get(at).map(nearest_transform)
         });
     }

@@ -3,6 +3,7 @@
 use super::settings::Settings;
 use crate::AgaInstance;
 use crate::stage::InstanceTable;
+use aga_core::cache;
 use aga_core::stage::{Snapshot, Stage};
 use aga_core::time::Nanos;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -12,7 +13,6 @@ use bevy::ecs::system::{SystemChangeTick, SystemParam};
 use bevy::prelude::*;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
 use std::time::Duration;
 
 /// An instance's whole state: its states, clips, tape, variables, task, root and random stream.
@@ -113,6 +113,8 @@ impl Automata<'_, '_> {
     pub fn show(&mut self, stage: &Stage) {
         let (table, tick, snapshot_of) = (&self.table, self.tick.this_run(), stage.snapshots());
         self.automata.par_iter_mut().for_each(|(instance, mut automaton, mut shown)| {
+            cache::fetch_in_later(&*automaton, &automaton.age);
+            cache::fetch_beyond(&*shown);
             // The usual case comes first, and reads little of the component.
             if !shown.is_stale && shown.changed == Some(automaton.last_changed()) {
                 if let Some(taken) = shown.taken_at {

@@ -10,6 +10,7 @@ use std::time::Duration;
 /// One layer of an [`ActorState`](crate::ActorState).
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 #[type_path = "aga_bevy"]
+#[repr(C)]
 pub struct LayerState {
     name: Option<Id>,
     state: Id,
@@ -19,9 +20,9 @@ pub struct LayerState {
     parents: Vec<Id>,
     spans: Vec<Id>,
     weight: f32,
-    clips: SmallVec<[ClipState; 1]>,
     /// The index of the main clip.
     main: Option<usize>,
+    clips: SmallVec<[ClipState; 1]>,
 }
 
 /// A clip that a layer is playing.

@@ -2,6 +2,7 @@
 
 use super::playing::{ClipState, LayerState};
 use crate::Id;
+use aga_core::cache;
 use aga_core::stage::{ClipClock, InstanceView, LayerView};
 use aga_core::time::Nanos;
 use bevy::prelude::*;
@@ -12,6 +13,8 @@ use smallvec::{SmallVec, smallvec};
 /// It counts as changed when a state or a span does. Clips' times and weights move on without that.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
+// What each frame reads comes last, here and in `LayerState`, so that it shares few cache lines.
+#[repr(C)]
 pub struct ActorState {
     state: Id,
     target: Id,
@@ -88,6 +91,14 @@ impl ActorState {
     /// Moves the clips on to a time of the stage if that needs nothing of the instance. Gives whether it has.
     #[inline]
     pub(crate) fn run_clips(&mut self, now: Nanos) -> bool {
+        cache::fetch_in_later(self, &self.motion);
+        if let ClipMotion::None = self.motion {
+            return true;
+        }
+        // It lies in the component itself, unless there are several.
+        if let Some(clip) = self.playing.first().and_then(|base| base.clips().first()) {
+            cache::fetch_in_later(self, &clip.time);
+        }
         match (&self.motion, self.playing.first_mut()) {
             (ClipMotion::Steady(clock), Some(base)) => base.show_time(clock.time(now)),
             (ClipMotion::Until(_), _) => return false,

@@ -1,5 +1,6 @@
 //! Putting right the mesh entities of a glTF file, whether they are an actor's or those of a `MESH`'s scene.
 
+use super::burst::Burst;
 use super::mirror::Winding;
 use super::shape::Shape;
 use super::skins::JointlessSkin;
@@ -13,8 +14,8 @@ use bevy::render::render_resource::Face;
 use bevy::world_serialization::WorldInstanceReady;
 
 /// On a mesh of a glTF file, until [`fit_meshes`] has seen it.
-/// A sparse set spares the world a second table of all the meshes.
 #[derive(Component, Default)]
+#[require(Winding)]
 #[component(storage = "SparseSet")]
 pub(super) struct NewMesh {
     /// Whether it has the material that Bevy gives a mirrored node, which shows the back of each triangle.
@@ -70,7 +71,7 @@ fn normalize_weights(meshes: &mut Assets<Mesh>, id: AssetId<Mesh>) {
 
 /// Makes each new mesh's skin and morphs agree with its vertices, as the renderer demands, and has it follow mirrors.
 pub(super) fn fit_meshes(
-    mut commands: Commands,
+    mut burst: Burst,
     new: Query<
         (Entity, &NewMesh, &Mesh3d, Option<&SkinnedMesh>, Option<&JointlessSkin>),
         Allow<Disabled>,
@@ -78,6 +79,7 @@ pub(super) fn fit_meshes(
     mut meshes: ResMut<Assets<Mesh>>,
     bind_poses: Option<Res<Assets<SkinnedMeshInverseBindposes>>>,
 ) {
+    let mut commands = burst.commands();
     let mut normalized = bevy::platform::collections::HashSet::new();
     for (entity, new, handle, skin, jointless) in &new {
         let mut entity = commands.entity(entity);

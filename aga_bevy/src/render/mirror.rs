@@ -4,6 +4,7 @@
 //! reversed again. Unlike a change of culling, that needs nothing of the material, and lights both sides rightly.
 
 use super::skins::{Bodies, JointlessSkin};
+use bevy::asset::RenderAssetUsages;
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::platform::collections::HashMap;
@@ -42,6 +43,8 @@ fn reversed(mesh: &Mesh) -> Option<Mesh> {
         return None;
     }
     let mut copy = mesh.clone();
+    // The renderer may take it twice.
+    copy.asset_usage = RenderAssetUsages::all();
     if !is_indexed {
         copy.insert_indices(Indices::U32((0..mesh.count_vertices() as u32).collect()));
     }
@@ -80,6 +83,7 @@ pub(super) fn follow_mirrors(
     joints: Query<&GlobalTransform>,
     mut copies: ResMut<ReversedMeshes>,
     mut meshes: ResMut<Assets<Mesh>>,
+    mut events: MessageWriter<AssetEvent<Mesh>>,
 ) {
     for (mut winding, mut mesh, own, skin, jointless) in &mut parts {
         let joint = winding.joint.filter(|_| jointless.is_none());
@@ -100,7 +104,13 @@ pub(super) fn follow_mirrors(
         }
         let id = mesh.0.id();
         let known = copies.0.get(&id).cloned();
-        let copy = known.or_else(|| meshes.get(id).and_then(reversed).map(|copy| meshes.add(copy)));
+        let copy = known.or_else(|| {
+            let copy = meshes.get(id).and_then(reversed)?;
+            let copy = meshes.add(copy);
+            // Bevy has sent this frame's asset events, so the renderer would lack the copy until the next.
+            events.write(AssetEvent::Added { id: copy.id() });
+            Some(copy)
+        });
         let Some(copy) = copy else { continue };
         copies.0.insert(id, copy.clone());
         winding.swap =

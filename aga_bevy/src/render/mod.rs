@@ -1,6 +1,10 @@
 //! What bodies look like. None of it affects what the machines do.
+//!
+//! The components that come and go while a body is built are in sparse sets. Otherwise a crowd would pass through a table
+//! for each of those stages, and Bevy never gives back a table's memory.
 
 mod appearance;
+mod burst;
 mod color;
 mod directed;
 #[cfg(feature = "3d")]

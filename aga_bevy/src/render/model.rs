@@ -1,5 +1,6 @@
 //! The meshes, skins and morph targets of a glTF model, tied to the joints by node index.
 
+use super::burst::Burst;
 use super::fit::{NewMesh, leading_joint};
 use super::model_file::Model;
 use super::shape::{AwaitingMeshes, Untied, Visuals};
@@ -9,16 +10,14 @@ use crate::stage::InstanceTable;
 use crate::{AgaInstance, Joints, Loading};
 use aga_core::rig::Skeleton;
 use bevy::ecs::system::SystemParam;
-use std::sync::Arc;
-
 use bevy::gltf::{
     GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMesh, GltfMeshExtras, GltfMeshName,
     GltfNode, GltfPrimitive, GltfSkin,
 };
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
-
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
+use std::sync::Arc;
 
 /// The meshes of an instance's model have been spawned below it. It comes again after a reload.
 ///
@@ -102,6 +101,8 @@ struct Common<'a> {
     labels: HashMap<AssetId<Mesh>, EntityRef<'a>>,
     /// Each joint that stands for a node with a mesh or with extras.
     nodes: Vec<(usize, &'a GltfNode, Option<ModelSkin>)>,
+    /// The meshes of those nodes that have skin weights.
+    weighted: HashSet<AssetId<Mesh>>,
 }
 
 impl<'a> Common<'a> {
@@ -115,7 +116,13 @@ impl<'a> Common<'a> {
                 .then(|| (joint, node, assets.skin(node, &joint_of)))
         });
         let labels = assets.scenes.as_deref().map(|scenes| bevys_meshes(file, scenes));
-        Self { labels: labels.unwrap_or_default(), nodes: nodes.collect() }
+        let nodes: Vec<_> = nodes.collect();
+        let meshes = nodes.iter().filter_map(|(_, node, _)| assets.meshes.get(node.mesh.as_ref()?));
+        let meshes = meshes.flat_map(|mesh| &mesh.primitives).map(|primitive| primitive.mesh.id());
+        let weighted = meshes
+            .filter(|id| assets.vertices.get(*id).and_then(leading_joint).is_some())
+            .collect();
+        Self { labels: labels.unwrap_or_default(), nodes, weighted }
     }
 }
 
@@ -131,7 +138,7 @@ fn morphs_of(skeleton: &Skeleton, joint: usize) -> Option<MorphWeights> {
 ///
 /// Those of one that has gained or lost [`Jointless`](crate::Jointless) stay, and are only tied again.
 pub(super) fn spawn_meshes(
-    mut commands: Commands,
+    mut burst: Burst,
     (assets, mut loading): (ModelAssets, ResMut<Loading>),
     mut table: ResMut<InstanceTable>,
     mut instances: Query<
@@ -139,6 +146,7 @@ pub(super) fn spawn_meshes(
         Or<(With<AwaitingMeshes>, With<Untied>)>,
     >,
 ) {
+    let mut commands = burst.commands();
     let mut known = HashMap::new();
     for (root, instance, mut visuals, model, is_new) in &mut instances {
         let actor = visuals.actor.clone();
@@ -149,7 +157,7 @@ pub(super) fn spawn_meshes(
         let Some((model, entry)) = model.zip(table.get_mut(instance.id())) else { continue };
         let Some(file) = assets.files.get(&model.file) else { continue };
         let (skeleton, joints) = (&actor.skeleton, &mut entry.joints);
-        let Common { labels, nodes } = known
+        let Common { labels, nodes, weighted } = known
             .entry((model.file.id(), Arc::as_ptr(&actor)))
             .or_insert_with(|| Common::of(&assets, file, skeleton));
         let mut old = std::mem::take(&mut visuals.meshes).into_iter().map(|(_, mesh)| mesh);
@@ -158,8 +166,7 @@ pub(super) fn spawn_meshes(
             let morphs = mesh.and_then(|_| morphs_of(skeleton, index));
             for primitive in mesh.into_iter().flat_map(|mesh| &mesh.primitives) {
                 // One with no weights stays on its node, even if that has a skin.
-                let vertices = assets.vertices.get(&primitive.mesh);
-                let skin = skin.as_ref().filter(|_| vertices.and_then(leading_joint).is_some());
+                let skin = skin.as_ref().filter(|_| weighted.contains(&primitive.mesh.id()));
                 let needs_joint = skin.is_none() || morphs.is_some();
                 let joint = match needs_joint {
                     true => joints.ask(&mut commands, root, index),

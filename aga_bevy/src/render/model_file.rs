@@ -14,6 +14,7 @@ use bevy::prelude::*;
 
 /// On an instance or a shape whose glTF file has loaded. Holding it keeps the meshes loaded.
 #[derive(Component)]
+#[component(storage = "SparseSet")]
 pub(super) struct Model {
     pub file: Handle<Gltf>,
     /// The path that its materials are labels of.
@@ -23,6 +24,7 @@ pub(super) struct Model {
 
 /// On an instance or a shape whose glTF file is on its way.
 #[derive(Component)]
+#[component(storage = "SparseSet")]
 pub(super) struct AwaitedModel {
     instance: Entity,
     path: AssetPath<'static>,

@@ -1,5 +1,6 @@
 //! An entity for each shape of an actor. The other systems give these their meshes, sprites and words.
 
+use super::burst::Burst;
 use crate::asset::Origin;
 use crate::generated::Generated;
 use crate::place::to_transform;
@@ -46,10 +47,12 @@ pub(super) struct Visuals {
 
 /// The instance's shapes are new, and its model's meshes have not been spawned yet.
 #[derive(Component)]
+#[component(storage = "SparseSet")]
 pub(super) struct AwaitingMeshes;
 
 /// The instance has gained or lost [`Jointless`](crate::Jointless), and its model's meshes have yet to follow.
 #[derive(Component)]
+#[component(storage = "SparseSet")]
 pub(super) struct Untied;
 
 /// The words of a text shape.
@@ -58,7 +61,7 @@ pub(super) struct Words(pub Id);
 
 /// Gives each instance whose joints have been built an entity for each of its shapes, in place of any that it had.
 pub(super) fn spawn_shapes(
-    mut commands: Commands,
+    mut burst: Burst,
     mut table: ResMut<InstanceTable>,
     mut instances: Query<
         (Entity, &Joints, Option<&AgaInstance>, Option<&mut Visuals>),
@@ -66,6 +69,7 @@ pub(super) fn spawn_shapes(
     >,
     mut joint_visibilities: Query<&mut Visibility, With<Joint>>,
 ) {
+    let mut commands = burst.commands();
     for (entity, joints, instance, mut visuals) in &mut instances {
         if let Some(visuals) = visuals.as_mut().filter(|own| own.building == joints.building) {
             if visuals.is_jointless != joints.is_jointless() {

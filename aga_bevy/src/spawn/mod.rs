@@ -19,18 +19,17 @@ pub(crate) use load::PendingLoad;
 pub(crate) use restore::follow_replacement;
 pub(crate) use source::failed_spawns;
 
+use crate::Jointless;
 use crate::RootMotion;
 use crate::schedule::{
     AdvanceStep, AgaAdvance, AgaFinish, AgaPrepare, Cadence, FinishStep, GameSchedule, PrepareStep,
 };
 use crate::stage::Lost;
-use crate::{AgaStage, Jointless};
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
     Lost::<Jointless>::follow(app);
     Lost::<ChildOf>::follow(app);
-    Lost::<ChildOf, AgaStage>::follow(app);
     let despawn = (
         disable::watch_disabling,
         restore::begin_update,

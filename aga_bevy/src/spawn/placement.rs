@@ -5,7 +5,6 @@ use crate::rig::place_root;
 use crate::stage::{GameSpawned, InstanceTable, Lost, core_mut, is_replaced, renumber};
 use crate::{AgaInstance, AgaStage, RootMotion};
 use aga_core::math::Trs;
-
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 
@@ -26,8 +25,9 @@ pub(super) fn take_parents(
             moved.push((entity, frame));
         }
     }
-    let orphaned: Vec<_> = world.resource_mut::<Lost<ChildOf>>().drain().collect();
-    let alone = orphaned.into_iter().filter(|entity| world.get::<ChildOf>(*entity).is_none());
+    // `note_parents` comes next, and drains these.
+    let orphaned = world.resource::<Lost<ChildOf>>().iter();
+    let alone = orphaned.filter(|entity| world.get::<ChildOf>(*entity).is_none());
     moved.extend(alone.map(|entity| (entity, Trs::IDENTITY)));
     for (entity, frame) in moved {
         if let Some(id) = world.get::<AgaInstance>(entity).map(AgaInstance::id)
@@ -43,7 +43,7 @@ pub(super) fn take_parents(
 pub(super) fn note_parents(
     mut stage: ResMut<AgaStage>,
     adopted: Query<Entity, (With<GameSpawned>, Changed<ChildOf>)>,
-    mut orphaned: ResMut<Lost<ChildOf, AgaStage>>,
+    mut orphaned: ResMut<Lost<ChildOf>>,
     instances: Query<(&AgaInstance, Option<&ChildOf>)>,
 ) {
     for (instance, parent) in instances.iter_many(adopted.iter().chain(orphaned.drain())) {

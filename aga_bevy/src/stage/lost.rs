@@ -7,14 +7,14 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use std::marker::PhantomData;
 
-/// Those that have lost any component of `B`, until they are drained. Two readers of one `B` differ in `Reader`.
+/// Those that have lost any component of `B`, until they are drained.
 #[derive(Resource)]
-pub(crate) struct Lost<B: Bundle, Reader: 'static = ()> {
+pub(crate) struct Lost<B: Bundle> {
     entities: Vec<Entity>,
-    kind: PhantomData<fn() -> (B, Reader)>,
+    kind: PhantomData<fn() -> B>,
 }
 
-impl<B: Bundle, Reader: 'static> Lost<B, Reader> {
+impl<B: Bundle> Lost<B> {
     /// Adds the resource, and keeps it filled.
     pub fn follow(app: &mut App) {
         let note = |removal: On<Remove, B>,
@@ -28,6 +28,11 @@ impl<B: Bundle, Reader: 'static> Lost<B, Reader> {
     }
 
     /// Some may have the component again, or be gone.
+    pub fn iter(&self) -> impl Iterator<Item = Entity> {
+        self.entities.iter().copied()
+    }
+
+    /// The same, and forgets them.
     pub fn drain(&mut self) -> impl Iterator<Item = Entity> {
         self.entities.drain(..)
     }

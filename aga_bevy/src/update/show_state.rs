@@ -1,19 +1,15 @@
 //! Copying what the stage has done to the components that show it.
 
-use crate::motion::{Automata, ShownAutomaton};
-use crate::parallel::{Threads, for_each_part};
+use crate::motion::ShownAutomaton;
+use crate::parallel::for_each_part;
 use crate::reuse::recycled;
 use crate::stage::{InstanceTable, Marks, Notices};
-use crate::{ActorState, AgaInstance, AgaStage, Tape, TaskState};
+use crate::{ActorState, AgaStage, Tape, TaskState};
 use aga_core::cache;
-use aga_core::flock::Workers;
 use aga_core::stage::{Input, InstanceId, InstanceView, Stage};
 use bevy::ecs::entity::EntityIndexSet;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
-
-/// With fewer actors, [`show_time`] is not worth a second thread.
-const CROWD: usize = 1000;
 
 /// The components that show an instance.
 type Shown<'a> = (
@@ -105,35 +101,6 @@ fn show_one<'a>(
     }
     if let Some(automaton) = automaton {
         automaton.is_stale = true;
-    }
-}
-
-/// Brings to the stage's time what changes with no step: the clips that play, and the age of each `Automaton`.
-pub(super) fn show_time(
-    stage: Res<AgaStage>,
-    mut actors: Query<(&AgaInstance, &mut ActorState)>,
-    mut automata: Automata,
-) {
-    let stage: &Stage = &stage;
-    let is_crowd = actors.count() >= CROWD;
-    let mut show_clips = || {
-        actors.par_iter_mut().for_each(|(instance, mut state)| {
-            let state = state.bypass_change_detection();
-            if !state.run_clips(stage.now())
-                && let Some(view) = stage.instance(instance.id())
-            {
-                // Entities mostly lie in the order of their instances.
-                stage.fetch_pose_after(instance.id());
-                state.show_clips(view);
-            }
-        })
-    };
-    // Bevy leaves a loop on one thread if its pool has only one, as it has on two cores.
-    if is_crowd {
-        Threads.run(&mut [&mut || automata.show(stage), &mut show_clips]);
-    } else {
-        show_clips();
-        automata.show(stage);
     }
 }
 

@@ -5,9 +5,8 @@ use super::{Compiler, Namespace, tagged};
 use crate::Name;
 use crate::diagnostic::ParseError;
 use crate::math::euler;
-use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
-
 use crate::motion::Clip;
+use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
 use crate::motion::tape::parse::{Fault, Scanner, Token};
 use crate::rig::Skeleton;
 use crate::source::{self, Element};

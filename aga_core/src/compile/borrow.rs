@@ -9,7 +9,6 @@ use crate::motion::retarget::{Retarget, Rig};
 use crate::motion::{Actor, Clip};
 use crate::rig::Skeleton;
 use crate::source::{Element, Span};
-
 use smol_str::format_smolstr;
 use std::sync::Arc;
 

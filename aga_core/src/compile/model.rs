@@ -7,7 +7,6 @@ use crate::model::Model;
 use crate::motion::Actor;
 use crate::rig::Geometry;
 use crate::source::{self, Attribute, Span};
-
 use std::sync::Arc;
 
 /// Warnings about one model. A faulty exporter may repeat itself for every material.

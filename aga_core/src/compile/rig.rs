@@ -5,7 +5,6 @@ use super::{Compiler, Namespace, tagged};
 use crate::grammar::PLACE;
 use crate::math::{Trs, bounds, corners, turn};
 use crate::motion::ModelFile;
-
 use crate::rig::{
     Dof, Geometry, Joint, Part, WRAPPER,
     humanoid::find_roles,

@@ -9,11 +9,10 @@ use super::settings::Layers;
 use super::steer::{Searches, Snapshot, WARY};
 use super::{Flock, Rule, Workers, for_each_part};
 use crate::cache;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use crate::event::FlockEvent;
 use crate::time::Nanos;
 use glam::Vec3;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Boids that go through each part of their decision together, so that the processor can work on several at once.

@@ -124,6 +124,8 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
+        #![proptest_config(crate::random::seeded())]
+
         #[test]
         fn each_width_picks_exactly_the_points_in_range(
             points in prop::collection::vec(prop::array::uniform3(-2f32..2.0), 2..SCAN),

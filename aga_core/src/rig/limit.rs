@@ -1,9 +1,8 @@
 //! Joint limits and degrees of freedom, both seen as a row of bounded hinges.
 
-use glam::{Quat, Vec3};
-
 use super::skeleton::Skeleton;
 use crate::math::{Trs, short_way, turn};
+use glam::{Quat, Vec3};
 
 /// A bounded turn about one axis.
 #[derive(Clone, Copy, Debug)]

@@ -1,11 +1,10 @@
 //! The joints of an actor, as a flat array with parents first.
 
-use glam::{Quat, Vec3};
-
 use super::limit::Gimbal;
 use super::role::{Role, Roles};
 use crate::Name;
 use crate::math::{Trs, turn};
+use glam::{Quat, Vec3};
 
 /// The name of the top joint that carries an actor's `SCALE` and `ROTY`.
 pub(crate) const WRAPPER: &str = "#root";

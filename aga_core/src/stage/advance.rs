@@ -3,7 +3,7 @@
 use super::Stage;
 use super::queue::Sleeper;
 use super::sense::{Alone, Host};
-use super::state::{END_OF_TIME, Parts};
+use super::state::{END_OF_TIME, Parts, RunningInstance};
 use super::turn::Turn;
 use super::wake::{Phase, Wake};
 use crate::id::InstanceId;
@@ -76,20 +76,35 @@ impl Stage {
         self.queue.tidy(&self.state);
     }
 
-    fn wake_instance(&mut self, id: InstanceId, wake: Wake, host: &dyn Host) {
-        if let Some(next) = self.queue.peek().and_then(Sleeper::instance) {
-            self.state.instances.fetch(next, Parts::All);
+    /// Asks the processor for the memory of an instance that wakes now, and of those that come next, a step at a time.
+    #[inline]
+    fn fetch_sleepers(&self, id: InstanceId, wake: Wake) {
+        let instances = &self.state.instances;
+        let mut next = self.queue.soon_to_wake().filter_map(|id| instances.in_slot(id));
+        let [first, second, third] = [next.next(), next.next(), next.next()];
+        third.or(second).or(first).into_iter().for_each(|later| later.fetch(Parts::All));
+        if self.queue.waiting_at(wake).len() > 2 {
+            second.into_iter().for_each(RunningInstance::fetch_task);
+            first.into_iter().for_each(RunningInstance::fetch_word);
         }
-        if let Some(instance) = self.state.instances.in_slot(id) {
-            instance.fetch_task();
+        instances.in_slot(id).into_iter().for_each(RunningInstance::fetch_task);
+    }
+
+    fn wake_instance(&mut self, id: InstanceId, wake: Wake, host: &dyn Host) {
+        // A cell mostly starts just after its instance has done something else, and a survey fetches for itself.
+        if wake.phase != Phase::CellStart && self.survey.wake.is_none() {
+            self.fetch_sleepers(id, wake);
         }
         let Some(instance) = self.state.get_mut(id).filter(|instance| instance.wake == Some(wake))
         else {
             return;
         };
         instance.wake = None;
-        let next = instance.body_and_actor().and_then(|(body, actor)| body.next_step(actor));
-        let next = next.filter(|next| {
+        debug_assert_eq!(
+            instance.next_step,
+            instance.body_and_actor().and_then(|(body, actor)| body.next_step(actor))
+        );
+        let next = instance.next_step.filter(|next| {
             instance.clock.stage(next.time) <= wake.time && Phase::from(next.due) <= wake.phase
         });
         if let Some(next) = next {

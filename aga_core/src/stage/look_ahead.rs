@@ -8,7 +8,7 @@ use super::Stage;
 use super::options::{holding_events, may_choose};
 use super::queue::body_wake;
 use super::sense::{Host, Senses};
-use super::state::{Parts, RunningInstance};
+use super::state::{Parts, RunningTask};
 use super::survey::IdleTurn;
 use super::wake::{Phase, Wake};
 use crate::cache;
@@ -16,6 +16,7 @@ use crate::flock::for_each_part;
 use crate::id::InstanceId;
 use crate::time::Nanos;
 use std::cell::Cell;
+use std::mem::take;
 
 /// The fewest turns at one instant that are worth a survey.
 const MANY: usize = 64;
@@ -32,23 +33,31 @@ impl Stage {
     }
 
     fn begin_survey(&mut self, wake: Wake, host: &dyn Host) {
-        let mut turns = std::mem::take(&mut self.survey.turns);
+        let (mut turns, mut found) = (take(&mut self.survey.turns), take(&mut self.survey.found));
         turns.clear();
         let waiting = self.queue.waiting_at(wake).iter().rev();
         turns.extend(waiting.filter_map(|sleeper| Some((sleeper.instance()?, None))));
         turns.dedup_by_key(|(id, _)| *id);
         self.tags.take_stills(&self.state, turns.len() * MEMBERS_PER_TURN, host);
+        self.survey.arrange(&turns, self.tags.in_order_of_place(), &mut found);
         let stage = &*self;
-        for_each_part(host, &mut turns, |_, part| {
+        for_each_part(host, &mut found, |_, part| {
             let instances = &stage.state.instances;
             cache::pipeline(
                 part,
-                |(id, _)| instances.fetch(*id, Parts::All),
-                |(id, _)| instances.in_slot(*id).map_or((), RunningInstance::fetch_task),
-                |(id, turn)| *turn = stage.idle_turn(*id, wake, host),
+                |look| instances.fetch(look.id, Parts::Place),
+                |look| {
+                    instances
+                        .in_slot(look.id)
+                        .and_then(|own| own.task.as_deref())
+                        .map_or((), cache::fetch)
+                },
+                |look| look.turn = stage.idle_turn(look.id, wake, host),
             );
         });
+        found.iter().for_each(|look| turns[look.index as usize].1 = look.turn);
         self.survey.turns = turns;
+        self.survey.found = found;
         self.survey.wake = Some(wake);
         self.survey.latest = Some(wake);
         self.survey.done = 0;
@@ -107,9 +116,13 @@ impl Stage {
             Some((id, None)) => instances.fetch(*id, Parts::All),
             None => {}
         }
-        let near = to_come.get(6).and_then(|(id, _)| instances.in_slot(*id)?.task.as_deref());
-        if let Some(task) = near {
-            cache::fetch(task);
+        let Some((id, turn)) = to_come.get(6) else { return };
+        match (instances.in_slot(*id), turn) {
+            (Some(instance), Some(_)) => {
+                instance.task.as_deref().map_or((), RunningTask::fetch_wake)
+            }
+            (Some(instance), None) => instance.fetch_task(),
+            (None, _) => {}
         }
     }
 

@@ -31,8 +31,7 @@ impl Sleeper {
 /// When an instance's body next has something to do, by this clock.
 #[inline]
 pub(super) fn body_wake(instance: &RunningInstance, clock: &Clock, now: Nanos) -> Option<Wake> {
-    let (body, actor) = instance.body_and_actor()?;
-    let next = body.next_step(actor)?;
+    let next = instance.next_step?;
     Some(Wake::at(clock.stage(next.time).max(now), next.due.into()))
 }
 
@@ -44,6 +43,8 @@ pub(super) struct Queue {
     /// Each place that has sleepers, with the index of its group.
     places: BinaryHeap<Reverse<(Wake, usize)>>,
     group_at: FxHashMap<Wake, usize>,
+    /// The entry of that map that was last used. Many sleepers in a row often go to one place.
+    last_pushed: Option<(Wake, usize)>,
     groups: Vec<Group>,
     /// The empty groups, which are kept for their memory.
     free: Vec<usize>,
@@ -69,14 +70,18 @@ struct Turn {
 
 impl Queue {
     fn push(&mut self, wake: Wake, sleeper: Sleeper) {
-        let index = *self.group_at.entry(wake).or_insert_with(|| {
-            let index = self.free.pop().unwrap_or_else(|| {
-                self.groups.push(Group::default());
-                self.groups.len() - 1
-            });
-            self.places.push(Reverse((wake, index)));
-            index
-        });
+        let index = match self.last_pushed {
+            Some((last, index)) if last == wake => index,
+            Some(_) | None => *self.group_at.entry(wake).or_insert_with(|| {
+                let index = self.free.pop().unwrap_or_else(|| {
+                    self.groups.push(Group::default());
+                    self.groups.len() - 1
+                });
+                self.places.push(Reverse((wake, index)));
+                index
+            }),
+        };
+        self.last_pushed = Some((wake, index));
         let Group { sleepers, sorted } = &mut self.groups[index];
         if sleepers.len() == KEPT && self.large.capacity() > sleepers.capacity() {
             self.large.append(sleepers);
@@ -112,6 +117,7 @@ impl Queue {
             self.places.pop();
             self.group_at.remove(&wake);
             self.free.push(index);
+            self.last_pushed = None;
         }
         self.entries -= 1;
         Some((wake, sleeper?))
@@ -124,12 +130,11 @@ impl Queue {
         first.map_or(&[], |Reverse((_, index))| &self.groups[*index].sleepers)
     }
 
-    /// A sleeper of the first place. It is the next to wake, if that place has begun to play.
+    /// The instances of the first place. They are in the order in which they wake, if that place has begun to play.
     #[inline]
-    pub fn peek(&self) -> Option<Sleeper> {
-        let Reverse((_, index)) = self.places.peek()?;
-        let Group { sleepers, sorted } = &self.groups[*index];
-        if *sorted { sleepers.last() } else { sleepers.first() }.copied()
+    pub fn soon_to_wake(&self) -> impl Iterator<Item = InstanceId> {
+        let first = self.places.peek().map(|Reverse((_, index))| &self.groups[*index].sleepers[..]);
+        first.unwrap_or_default().iter().rev().filter_map(|sleeper| sleeper.instance())
     }
 
     pub fn next_time(&self) -> Option<Nanos> {
@@ -192,6 +197,8 @@ impl Queue {
     pub fn schedule_instance(&mut self, state: &mut State, id: InstanceId) {
         let now = state.now;
         let Some(instance) = state.get_mut(id) else { return };
+        instance.next_step =
+            instance.body_and_actor().and_then(|(body, actor)| body.next_step(actor));
         self.wake_instance_at(instance, self.next_wake(instance, now));
 
         let works = !instance.failed;

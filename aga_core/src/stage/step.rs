@@ -40,6 +40,7 @@ impl Stage {
         let frame = *self.state.frame_of(instance);
         let finder = self.finder().with_bonds(&instance.bonds);
         let here = instance.root.position(now);
+        let course = instance.root.course();
         let locate = |target: &Target| Ok(finder.locate(scene, &frame, here, id, target));
         let find = |target: &Target, favourite: Option<&Name>| {
             finder.spot(scene, &frame, here, id, target, favourite)
@@ -96,8 +97,9 @@ impl Stage {
         if due.is_some() {
             result = result.and_then(|()| instance.count_step(stage_now, automatic));
         }
-        // Its entries in the grids cover its old motion, and so the point where it now stands still. They can stay.
-        let has_stayed = instance.root.stays_at(here)
+        // Its entries in the grids cover its old motion. They can stay if that goes on, or has stopped where it was.
+        let goes_on = due.is_some() && instance.root.course() == course;
+        let has_stayed = (goes_on || instance.root.stays_at(here))
             && instance.role.actor().is_some_and(|actor| !actor.travels);
         // For a task the `NEVER`s are checked after its whole turn, since a rendezvous moves two tasks at once.
         let checks_nevers = due.is_some() && instance.task.is_none();

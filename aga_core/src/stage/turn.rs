@@ -14,7 +14,6 @@ use crate::task::step::Choice;
 use crate::task::{Machine, Task, Transition};
 use crate::time::Nanos;
 use smallvec::SmallVec;
-
 use std::sync::Arc;
 
 /// One task at work on a stage.

@@ -219,3 +219,17 @@ fn a_chain_whose_targets_all_go_at_once_reaches_for_the_one_that_is_left() {
     assert!(gone.iter().all(|id| play.stage.instance(*id).is_none()));
     assert!(gaze(&mut play, 2000).abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 1e-2));
 }
+
+#[test]
+fn the_copies_that_a_snapshot_caused_let_go_of_an_actor_that_is_gone() {
+    let scene =
+        compile(r#"<ACTOR ID="BODY"/><INSTANCE ID="A" ACTOR="BODY">_,100; _,100;</INSTANCE>"#);
+    let mut play = Play::of(&scene);
+    let actor = std::sync::Arc::downgrade(play.view().role().actor().unwrap());
+    let snapshot = play.stage.clone();
+    play.until(150);
+    play.stage.despawn_scene(play.scene);
+    drop((snapshot, scene));
+    (1..=64).for_each(|frame| _ = play.until(150 + frame));
+    assert!(actor.upgrade().is_none());
+}

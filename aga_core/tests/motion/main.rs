@@ -10,5 +10,6 @@ mod no_pop;
 mod play;
 mod roots;
 mod springs;
+mod steady;
 mod variables;
 mod warps;

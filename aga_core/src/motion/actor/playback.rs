@@ -9,7 +9,6 @@ use crate::expr::Expression;
 use crate::motion::{Frame, Op};
 use crate::time::Nanos;
 use glam::Vec2;
-
 use smallvec::{SmallVec, smallvec};
 
 /// Something that plays over time.

@@ -4,12 +4,15 @@ use crate::math::Trs;
 use crate::motion::Clip;
 use crate::rig::Skeleton;
 use crate::rig::role::Role;
+use glam::Quat;
 use std::sync::OnceLock;
 
 #[derive(Debug)]
 pub(crate) struct Tables {
     /// One for each joint.
     pub links: Box<[Link]>,
+    /// Whether no joint is turned at rest or has axes of its own, as in a rig that is written by hand.
+    pub is_square: bool,
     clips: Box<[ClipTables]>,
 }
 
@@ -69,7 +72,17 @@ impl Tables {
                 rest_scale: if scale.is_normal() { scale } else { 1.0 },
             });
         }
-        Self { links: links.into(), clips: (0..clips).map(|_| ClipTables::default()).collect() }
+        let mut turns = skeleton
+            .joints
+            .iter()
+            .zip(&skeleton.rest)
+            .flat_map(|(joint, rest)| [joint.axes, rest.rotation]);
+        let is_square = turns.all(|turn| turn == Quat::IDENTITY);
+        Self {
+            links: links.into(),
+            is_square,
+            clips: (0..clips).map(|_| ClipTables::default()).collect(),
+        }
     }
 
     /// The rest pose, with all that never changes in a clip. Most tracks of an exported clip never do.

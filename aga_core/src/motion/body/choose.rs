@@ -8,7 +8,6 @@ use super::transition::Cause;
 use crate::Name;
 use crate::event::IgnoreReason;
 use crate::expr::{Expression, Params};
-
 use crate::motion::{After, Cell, Length, Transition};
 use crate::random::draw;
 use crate::time::Nanos;

@@ -13,11 +13,9 @@ use crate::expr::{Params, Value};
 use crate::motion::pose::playhead::{PlaybackOwner, Playhead};
 use crate::motion::pose::sides::Side;
 use crate::motion::pose::tween::Tween;
-use crate::reuse::clone_by_field;
-
 use crate::motion::{Actor, Ease, Edge, Frame, Layer, LayerWeight, Op, Source};
+use crate::reuse::clone_by_field;
 use crate::time::Nanos;
-
 use serde::Serialize;
 use smallvec::SmallVec;
 

@@ -26,5 +26,5 @@ pub(crate) mod travel;
 mod traveller;
 mod warp;
 
-pub(crate) use machine::{Body, Due};
+pub(crate) use machine::{Body, Due, NextStep};
 pub(crate) use step::{Effects, LayerEvent, Step};

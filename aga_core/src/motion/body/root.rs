@@ -100,6 +100,12 @@ impl Root {
         }
     }
 
+    /// All that its position follows from.
+    #[inline]
+    pub fn course(&self) -> ([Vec3; 2], Tween, bool) {
+        (self.position, self.tween, self.thrown)
+    }
+
     /// Whether it is at this point for all of the tween, and after.
     pub fn stays_at(&self, point: Vec3) -> bool {
         !self.thrown && self.position == [point; 2]

@@ -7,7 +7,6 @@ use super::tally::Outcome;
 use crate::Name;
 use crate::event::{EventKind, IgnoreReason};
 use crate::expr::{NO_PARAMS, Value};
-
 use crate::id::InstanceId;
 use crate::motion::actor::playback::Steps;
 use crate::motion::pose::playhead::{Manner, PlaybackOwner, Playhead};

@@ -2,7 +2,7 @@
 
 use super::tween::{Form, TweenTrack};
 use crate::math::{Trs, euler, four_eulers, half_sin_cos, transposed};
-use crate::rig::Skeleton;
+use crate::motion::Actor;
 use glam::{Quat, Vec3, Vec4};
 
 /// A list of tracks, sorted by the work that each needs.
@@ -90,11 +90,22 @@ impl Bulk {
 
     /// Writes all but [`Self::others`] into a pose, `u` of the way through their tween.
     #[inline]
-    pub fn apply(&self, skeleton: &Skeleton, u: f32, pose: &mut [Trs]) {
+    pub fn apply(&self, actor: &Actor, u: f32, pose: &mut [Trs]) {
+        let skeleton = &actor.skeleton;
+        if actor.tables().is_square {
+            self.rotations(u, |slot, rotation| pose[slot].rotation = rotation);
+        } else {
+            self.rotations(u, |slot, rotation| {
+                pose[slot].rotation = skeleton.turned(slot, rotation)
+            });
+        }
+    }
+
+    /// Calls `turn` with each slot and its rotation from rest.
+    #[inline(always)]
+    fn rotations(&self, u: f32, mut turn: impl FnMut(usize, Quat)) {
         let halves = |from: Vec4, to: Vec4| half_sin_cos(from * (1.0 - u) + to * u);
-        let mut turn = |slot: u16, rotation| {
-            pose[usize::from(slot)].rotation = skeleton.turned(slot.into(), rotation);
-        };
+        let mut turn = |slot: u16, rotation| turn(slot.into(), rotation);
         self.stills.iter().for_each(|&(slot, rotation)| turn(slot, rotation));
         // The processor can overlap the turns of a loop that only takes sines.
         for some in self.hinges.chunks(4) {

@@ -3,14 +3,12 @@
 use super::plan::{Ground, PoseStep};
 use super::reach::ReachGoals;
 use super::sides::{Sides, unit};
-
 use crate::math::{Trs, part_of};
 use crate::motion::Actor;
 use crate::motion::actor::definition::ModelSpace;
 use crate::motion::actor::playback::Sign;
 use crate::motion::actor::travel::Stride;
 use crate::rig::Skeleton;
-
 use glam::Quat;
 
 /// Room to work in, so that posing allocates nothing. Keep one for each thread.
@@ -83,7 +81,7 @@ pub(crate) fn evaluate(
             PoseStep::Tween { mix, tracks, progress } => {
                 let blend =
                     |slot, from: &Trs, to: &Trs, weight| sides.blend(mix, slot, from, to, weight);
-                tracks.apply(skeleton, progress, blend, top(stack, result));
+                tracks.apply(actor, progress, blend, top(stack, result));
             }
             PoseStep::Reorient { space, is_additive } => {
                 let start = stack.len() - result.len();

@@ -223,6 +223,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(crate::random::seeded())]
+
         #[test]
         fn a_skin_is_the_product_of_its_line_and_stays_in_its_sphere(
             joints in prop::collection::vec((0..100usize, placement(), placement(), placement()), 1..12),

@@ -6,7 +6,7 @@
 use super::bulk::Bulk;
 use super::tween::{Blender, Tween, TweenTrack, write};
 use crate::math::Trs;
-use crate::motion::JointValue;
+use crate::motion::{Actor, JointValue};
 use crate::rig::Skeleton;
 use rustc_hash::FxHasher;
 use serde::{Serialize, Serializer};
@@ -80,7 +80,7 @@ impl Recent {
         self.lists.resize(HASHES, [None, None]);
         let pair = &mut self.lists[hasher.finish() as usize % HASHES];
         let is_same = |list: &&Arc<List>| {
-            list.tracks.iter().map(TweenTrack::bits).eq(draft.iter().map(TweenTrack::bits))
+            list.tracks.len() == draft.len() && list.tracks.iter().zip(draft).all(|(a, b)| a.is(b))
         };
         if let Some(known) = pair.iter().flatten().find(is_same) {
             return known.clone();
@@ -118,17 +118,11 @@ impl Tracks {
 
     /// Writes them into a pose, `u` of the way through their tween.
     #[inline]
-    pub(super) fn apply(
-        &self,
-        skeleton: &Skeleton,
-        u: f32,
-        mut blend: impl Blender,
-        pose: &mut [Trs],
-    ) {
+    pub(super) fn apply(&self, actor: &Actor, u: f32, mut blend: impl Blender, pose: &mut [Trs]) {
         let Some(list) = &self.0 else { return };
-        list.bulk.apply(skeleton, u, pose);
+        list.bulk.apply(actor, u, pose);
         for track in list.bulk.others.iter().map(|index| &list.tracks[*index]) {
-            track.apply(skeleton, u, &mut blend, &mut pose[usize::from(track.slot)]);
+            track.apply(&actor.skeleton, u, &mut blend, &mut pose[usize::from(track.slot)]);
         }
     }
 }

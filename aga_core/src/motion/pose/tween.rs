@@ -4,7 +4,7 @@ use crate::math::{Trs, euler, euler_near, slerp, turn};
 use crate::motion::{Ease, JointValue, Rotation};
 use crate::rig::Skeleton;
 use crate::time::Nanos;
-use glam::{Quat, Vec3};
+use glam::{Quat, UVec3, Vec3};
 use serde::Serialize;
 
 /// The time and curve of a motion.
@@ -124,12 +124,17 @@ impl TweenTrack {
         matches!(self.form.family(), Form::Angles | Form::Dofs)
     }
 
-    /// All of it as plain bits. Two tracks that differ in no bit can stand for each other, even in a digest.
-    pub(super) fn bits(&self) -> [u32; 11] {
-        let Self { from: a, to: b, last_angles: c, weight, slot, form, on } = *self;
-        let flags = u32::from(slot) << 16 | (form as u32) << 1 | u32::from(on);
-        let numbers = [a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y, c.z, weight].map(f32::to_bits);
-        std::array::from_fn(|index| numbers.get(index).copied().unwrap_or(flags))
+    /// Whether it differs from another in no bit, so that either can stand for both, even in a digest.
+    #[inline]
+    pub(super) fn is(&self, other: &Self) -> bool {
+        let Self { from, to, last_angles, weight, slot, form, on } = *self;
+        let bits = |vector: Vec3| UVec3::from(vector.to_array().map(f32::to_bits));
+        let apart = (bits(from) ^ bits(other.from))
+            | (bits(to) ^ bits(other.to))
+            | (bits(last_angles) ^ bits(other.last_angles));
+        apart == UVec3::ZERO
+            && (weight.to_bits(), slot, form, on)
+                == (other.weight.to_bits(), other.slot, other.form, other.on)
     }
 
     /// Stops the track where it is.

@@ -5,13 +5,12 @@
 //! moving target from making the chain jitter. Only if that falls short does it start again from
 //! fixed poses, each brought near by a cycle of coordinate descent.
 
-use glam::{Mat3A, Vec3, Vec3A};
-use smallvec::SmallVec;
-
 use super::link::{Link, Setting};
 use super::request::Request;
 use super::space::{Space, is_uniform};
 use crate::math::Trs;
+use glam::{Mat3A, Vec3, Vec3A};
+use smallvec::SmallVec;
 
 // Errors are in lengths of the chain, or radians for a look-at.
 /// A descent stops at this error.

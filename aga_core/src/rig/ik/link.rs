@@ -1,10 +1,9 @@
 //! One joint of a chain while the descent turns it.
 
-use glam::{BVec3A, Mat3A, Quat, Vec3, Vec3A};
-
 use super::super::limit::{Gimbal, angle_about};
 use super::super::skeleton::Skeleton;
 use crate::math::{Trs, euler, turn};
+use glam::{BVec3A, Mat3A, Quat, Vec3, Vec3A};
 
 /// A joint as three axes; those that it lacks are zero and locked.
 ///

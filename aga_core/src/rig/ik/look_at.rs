@@ -3,14 +3,13 @@
 //! A look that can't go all the way round comes back to the clip as its target passes behind. Otherwise it would
 //! have to jump from one shoulder to the other.
 
-use glam::Vec3;
-
 use super::super::limit::{Gimbal, Hinge, angle_about, atan2, wrap};
 use super::neck::{Neck, elevation, not_behind, not_overhead};
 use super::point_axis;
 use super::request::Request;
 use super::space::Space;
 use crate::math::{Trs, smoothstep, turn};
+use glam::Vec3;
 
 /// The most degrees up or down for a look that does not go round. At 90° a level head would have to spin.
 const STEEPEST: f32 = 75.0;

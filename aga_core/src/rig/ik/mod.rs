@@ -15,18 +15,17 @@ mod tests;
 mod tip;
 mod two_bones;
 
-use glam::{Quat, Vec3};
-use smallvec::SmallVec;
-
 use super::limit::angle_about;
 use super::skeleton::Skeleton;
 use crate::Name;
 use crate::math::{Trs, turn};
 use crate::time::Nanos;
 use curve::{left_of, onset};
+use glam::{Quat, Vec3};
 use look_at::Look;
 use pole::Pole;
 use request::Request;
+use smallvec::SmallVec;
 pub(crate) use space::Space;
 pub(crate) use tip::Orient;
 

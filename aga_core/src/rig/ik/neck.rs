@@ -3,13 +3,12 @@
 //! Each joint in turn takes its share of the roll, the pitch and the yaw that are left. What one can't take for its
 //! limits, the others take in a later pass. Every step is continuous, and so the result is too.
 
-use glam::Vec3;
-use smallvec::SmallVec;
-
 use super::super::limit::{Gimbal, angle_about, atan2};
 use super::request::Request;
 use super::space::Space;
 use crate::math::{Trs, smoothstep, turn};
+use glam::Vec3;
+use smallvec::SmallVec;
 
 /// The passes in which the joints share evenly, and level the head.
 const SHARED_PASSES: usize = 5;

@@ -2,12 +2,11 @@
 //!
 //! Mixing the solved rotations with the clip's would flip as the two pass 180° apart. So the goal is weighed instead.
 
-use glam::Vec3;
-
 use super::pole::Pole;
 use super::request::Request;
 use super::space::Space;
 use crate::math::{Trs, smoothstep};
+use glam::Vec3;
 
 /// The point that lies the request's weight of the way from the tip to the target.
 pub(super) fn goal(request: &Request, pose: &[Trs], pole: Option<&Pole>) -> Vec3 {

@@ -3,12 +3,11 @@
 //! Least squares takes the smallest turns that do it, which shares the turn evenly among the
 //! joints; what one cannot take for its limits, the others do.
 
-use glam::{Mat3A, Vec3, Vec3A};
-
 use super::descent::{Goal, Search};
 use super::link::Link;
 use super::request::Request;
 use crate::math::Trs;
+use glam::{Mat3A, Vec3, Vec3A};
 
 /// Turns every joint of the chain, the tip among them.
 pub(super) fn solve(request: &Request, pose: &mut [Trs], aim: Vec3) {

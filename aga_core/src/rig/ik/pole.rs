@@ -6,13 +6,12 @@
 //! No choice of side is continuous over a whole sphere. This one fails at a single direction, opposite to home. A
 //! limb that passes straight through it does not turn, and one that passes close by rolls quickly.
 
-use glam::Vec3;
-
 use super::super::limit::angle_about;
 use super::super::skeleton::Skeleton;
 use super::curve::arc;
 use super::space::Space;
 use crate::math::{smoothstep, turn};
+use glam::Vec3;
 
 /// The sine of the angle to the pole's line from which the pole has its full effect.
 const CLEAR: f32 = 0.6;

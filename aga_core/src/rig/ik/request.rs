@@ -1,10 +1,9 @@
 //! What every solver is given.
 
-use glam::Vec3;
-
 use super::super::limit::Gimbal;
 use super::super::skeleton::Skeleton;
 use crate::math::Trs;
+use glam::Vec3;
 
 /// A chain and its target. Points are in the frame of the root's parent, so no scale above the chain matters.
 pub(super) struct Request<'a> {

@@ -1,9 +1,8 @@
 //! A joint's frame as a renderer has it: with the shear that a turn under uneven scale gives.
 
-use glam::{Mat3, Quat, Vec3};
-
 use super::super::skeleton::Skeleton;
 use crate::math::Trs;
+use glam::{Mat3, Quat, Vec3};
 
 /// An inner frame, seen from an outer one. Unlike [`Trs::then`], it is exact under uneven or mirrored scale.
 #[derive(Clone, Copy, Debug)]

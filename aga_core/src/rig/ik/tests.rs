@@ -1,11 +1,10 @@
-use glam::{Mat4, Quat, Vec3};
-use rand::{Rng, SeedableRng};
-use rand_pcg::Pcg32;
-
 use super::super::skeleton::{Dof, Joint, Skeleton};
 use super::{Chain, ChainGoal, Orient};
 use crate::Name;
 use crate::math::{Trs, euler, euler_near, turn};
+use glam::{Mat4, Quat, Vec3};
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
 
 const ELBOW: [[f32; 2]; 3] = [[-140.0, 0.0], [0.0; 2], [0.0; 2]];
 

@@ -1,12 +1,11 @@
 //! How the tip of a chain is turned once the chain has reached.
 
-use glam::{Quat, Vec3};
-
 use super::super::limit::atan2;
 use super::curve::{left_of, onset};
 use super::request::Request;
 use super::space::Space;
 use crate::math::{Trs, euler, slerp};
+use glam::{Quat, Vec3};
 
 /// What a chain's `ORIENT` says.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

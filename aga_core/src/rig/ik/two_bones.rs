@@ -1,13 +1,12 @@
 //! The exact answer for two bones: bend the middle joint to the right span, then swing the root.
 
-use glam::Vec3;
-
 use super::super::limit::{Gimbal, Hinge, angle_about, atan2, wrap};
 use super::curve::{arc, left_of};
 use super::pole::Pole;
 use super::request::Request;
 use super::space::is_uniform;
 use crate::math::{Trs, turn};
+use glam::Vec3;
 
 /// False if a limit or a degenerate bone stood in the way; the pose is then a start for the descent.
 pub(super) fn solve(

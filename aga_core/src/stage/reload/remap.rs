@@ -7,7 +7,6 @@ use crate::id::InstanceId;
 use crate::math::digest;
 use crate::scene::Role;
 use rustc_hash::FxHashMap;
-
 use smol_str::format_smolstr;
 use std::sync::Arc;
 

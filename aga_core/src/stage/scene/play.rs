@@ -9,7 +9,6 @@ use crate::scene::{Role, Scene};
 use crate::stage::Stage;
 use crate::stage::state::{Clock, Laps, Origin, RunningScene, Start, stream};
 use crate::{Name, limits};
-
 use std::sync::Arc;
 
 /// How to start a scene.

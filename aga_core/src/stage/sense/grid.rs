@@ -2,7 +2,6 @@
 //!
 //! It only narrows a search. Answers come from exact positions, so it is no part of the state.
 
-use crate::id::InstanceId;
 use crate::stage::state::{State, Thing};
 use crate::time::Nanos;
 use glam::{IVec3, Vec3};
@@ -33,8 +32,8 @@ pub(super) struct Grid {
     placed: FxHashMap<Thing, Placement>,
     /// The soonest first.
     expiring: VecDeque<(Nanos, Thing)>,
-    /// The instances to place again before the next search. Some may be there twice, or be members no more.
-    moved: Vec<InstanceId>,
+    /// An instance that could not be placed, because it was out of the table for a step.
+    absent: Option<Thing>,
 }
 
 type List = SmallVec<[Entry; 2]>;
@@ -152,6 +151,7 @@ impl Grid {
     }
 
     pub fn remove(&mut self, thing: Thing) {
+        self.absent.take_if(|absent| *absent == thing);
         if let Some(placement) = self.placed.remove(&thing) {
             self.unlist(placement);
         }
@@ -160,15 +160,12 @@ impl Grid {
     /// Lists a thing along its present motion, in place of any earlier entry.
     pub fn place(&mut self, state: &State, thing: Thing) {
         let old = self.placed.get(&thing).copied();
-        let running = old.map(|old| old.expiry).filter(|expiry| *expiry > state.now);
+        let running = old.map(|old| old.expiry).filter(|at| *at > state.now && *at != Nanos::NEVER);
         let expiry = running.unwrap_or(state.now + HORIZON);
         let Some((low, high)) = state.sweep(thing, expiry) else {
             self.remove(thing);
-            // An instance is out of the table during its own step.
-            if let Thing::Instance(id) = thing
-                && state.get(id).is_none()
-            {
-                self.moved.push(id);
+            if matches!(thing, Thing::Instance(id) if state.get(id).is_none()) {
+                self.absent = Some(thing);
             }
             return;
         };
@@ -181,7 +178,9 @@ impl Grid {
             self.used = Some((least.min(cube), most.max(cube)));
             self.reach = self.reach.max(radius);
         }
-        if running.is_none() {
+        // An entry that covers all the motion that is left need not be renewed.
+        let expiry = if state.rests_by(thing, expiry) { Nanos::NEVER } else { expiry };
+        if running.is_none() && expiry != Nanos::NEVER {
             self.expiring.push_back((expiry, thing));
         }
         let index = match old {
@@ -204,24 +203,11 @@ impl Grid {
         self.placed.insert(thing, Placement { cube, index, expiry });
     }
 
-    /// Notes that an instance's motion may have changed. A grid that has gone long without a search empties itself.
-    pub fn note_change(&mut self, id: InstanceId) {
-        if self.moved.len() > self.len() {
-            *self = Self::default();
-        } else if self.edge > 0.0 {
-            self.moved.push(id);
+    /// Places again the things whose entries have expired, and the one that was absent.
+    pub fn renew(&mut self, state: &State) {
+        if let Some(thing) = self.absent.take() {
+            self.place(state, thing);
         }
-    }
-
-    /// Places again the things whose motion has changed, and those whose entries have expired.
-    pub fn renew(&mut self, state: &State, is_member: impl Fn(InstanceId) -> bool) {
-        let changed = self.moved.len();
-        for index in 0..changed {
-            if is_member(self.moved[index]) {
-                self.place(state, Thing::Instance(self.moved[index]));
-            }
-        }
-        self.moved.drain(..changed);
         while let Some((expiry, thing)) =
             self.expiring.pop_front_if(|(expiry, _)| *expiry <= state.now)
         {

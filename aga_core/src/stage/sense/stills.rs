@@ -60,7 +60,7 @@ impl Still {
             points.extend(roll.members.map(|thing| (Vec3::NAN, thing)));
         }
         let fetch = |(_, thing): &(Vec3, Thing)| match thing {
-            Thing::Instance(id) => state.instances.fetch(*id, Parts::Place),
+            Thing::Instance(id) => state.instances.fetch(*id, Parts::Position),
             Thing::Boid(..) => {}
         };
         let locate =
@@ -94,6 +94,11 @@ impl Stills {
         self.groups.retain(|_, still| still.is_taken);
         self.moves.clear();
         self.is_current = true;
+    }
+
+    /// Every group's members, in the order of its tree.
+    pub fn things(&self) -> impl Iterator<Item = Thing> {
+        self.groups.values().flat_map(|still| &still.tree.points).map(|(_, thing)| *thing)
     }
 
     pub fn discard(&mut self) {

@@ -66,11 +66,13 @@ impl TagIndex {
         }
     }
 
-    /// Tells the grids of an instance whose motion may have changed.
+    /// Brings the grids up to date with an instance whose motion may have changed.
     pub fn follow(&mut self, state: &State, id: InstanceId) {
         for tag in state.get(id).into_iter().flat_map(|instance| &instance.tags) {
-            if let Some(grid) = self.grids_mut().get_mut(&Group::Tagged(tag.clone())) {
-                grid.note_change(id);
+            let grid = self.grids_mut().get_mut(&Group::Tagged(tag.clone()));
+            if let Some(grid) = grid.filter(|grid| grid.edge > 0.0) {
+                grid.renew(state);
+                grid.place(state, Thing::Instance(id));
             }
         }
     }
@@ -93,15 +95,20 @@ impl TagIndex {
     pub fn take_stills(&mut self, state: &State, most: usize, workers: &dyn Workers) {
         let Self { tagged, grids, stills, changes } = self;
         let searched = grids.get_mut().unwrap_or_else(PoisonError::into_inner).iter();
-        let groups = searched.filter(|(group, grid)| match group {
-            Group::Tagged(tag) => tagged.get(tag).is_none_or(|ids| ids.len() <= most),
-            Group::Boids(..) => grid.len() <= most,
-        });
+        let groups = searched.filter(|(_, grid)| grid.len() <= most);
         let groups = groups.map(|(group, _)| {
             let version = matches!(group, Group::Tagged(_)).then_some(*changes);
             (group.clone(), Roll { members: members(tagged, state, group), version })
         });
         stills.take(state, groups, workers);
+    }
+
+    /// The instances that have stills, with those that stand close together mostly next to each other.
+    pub fn in_order_of_place(&self) -> impl Iterator<Item = InstanceId> {
+        self.stills.things().filter_map(|thing| match thing {
+            Thing::Instance(id) => Some(id),
+            Thing::Boid(..) => None,
+        })
     }
 
     pub fn discard_stills(&mut self) {
@@ -154,11 +161,8 @@ impl TagIndex {
         }
         let all = || members(&self.tagged, state, group);
         let mut test = |thing| test(thing, None);
-        let ids = match group {
-            Group::Tagged(tag) => self.tagged.get(tag),
-            Group::Boids(..) => None,
-        };
-        if matches!(group, Group::Tagged(_)) && ids.is_none_or(|ids| ids.len() <= FEW) {
+        if matches!(group, Group::Tagged(tag) if self.tagged.get(tag).is_none_or(|ids| ids.len() <= FEW))
+        {
             return all().any(test);
         }
         let mut grids = self.grids.lock().unwrap_or_else(PoisonError::into_inner);
@@ -169,7 +173,7 @@ impl TagIndex {
             *grid = Grid::new((radius * 2.0).clamp(2.0, f32::MAX));
             all().for_each(|thing| grid.place(state, thing));
         }
-        grid.renew(state, |id| ids.is_some_and(|ids| ids.contains(&id)));
+        grid.renew(state);
         match range {
             Range::Shrinking(radius) => grid.closing_in(center, radius).any(test),
             Range::Within(_) | Range::InView(..) => {

@@ -190,6 +190,8 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(crate::random::seeded())]
+
         #[test]
         fn a_search_is_offered_every_point_in_view(
             points in prop::collection::vec(prop_oneof![point(5.0), point(1e4), Just(Vec3::X), Just(Vec3::NAN)], 0..200),

@@ -8,9 +8,9 @@ use crate::expr::{Value, refuse_param};
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, digest, turn};
-use crate::motion::body::Body;
 use crate::motion::body::layer::{Entry, LayerState, WordSource};
 use crate::motion::body::root::Root;
+use crate::motion::body::{Body, NextStep};
 use crate::motion::{Actor, Dialect, Layer, Word};
 use crate::reuse::clone_by_field;
 use crate::scene::{Instance, Role};
@@ -44,12 +44,17 @@ pub(crate) struct RunningInstance {
     /// Its place in the queue. Older places that the queue still has are passed over.
     #[serde(skip)]
     pub wake: Option<Wake>,
+    /// What its body was next to do when it was given that place.
+    #[serde(skip)]
+    pub next_step: Option<NextStep>,
     /// Whether the outbox already lists it as touched.
     #[serde(skip)]
     pub touched: bool,
     /// Whether a fault has stopped it.
     pub failed: bool,
     pub disabled: Option<Box<Disabled>>,
+    /// The latest last.
+    pub bonds: Vec<Bond>,
     pub root: Root,
     pub body: Option<Body>,
     pub name: Name,
@@ -59,8 +64,7 @@ pub(crate) struct RunningInstance {
     /// Where its host got its actor or task, if the host has said.
     #[serde(skip)]
     pub source: Name,
-    /// The latest last.
-    pub bonds: Vec<Bond>,
+
     pub tags: Vec<Name>,
     pub dialect: Dialect,
     pub rng: Pcg32,
@@ -72,7 +76,7 @@ pub(crate) struct RunningInstance {
 }
 
 clone_by_field!(
-    RunningInstance: id, role, clock, boid, loan, scene, frame, task, wake, touched, failed,
+    RunningInstance: id, role, clock, boid, loan, scene, frame, task, wake, next_step, touched, failed,
     disabled, root, body, name, role_name, origin, source, bonds, tags, dialect, rng, steps,
     awaited_by
 );
@@ -82,7 +86,9 @@ clone_by_field!(
 pub(crate) enum Parts {
     /// Its clock, and its place in the queue.
     Head,
-    /// Those and its root.
+    /// Those and where its root is.
+    Position,
+    /// Those and all of its root.
     Place,
     /// Its clock, and the clips of its base layer.
     Pose,
@@ -238,6 +244,7 @@ impl RunningInstance {
             steps: StepCount::default(),
             awaited_by: [None; 2],
             wake: None,
+            next_step: None,
             touched: false,
         };
         instance.rewind(def, Start::of(def, rng), now);
@@ -269,13 +276,18 @@ impl RunningInstance {
     /// Asks the processor for some of its memory. See [`cache`].
     #[inline(always)]
     pub fn fetch(&self, parts: Parts) {
-        const ROOT: usize = offset_of!(RunningInstance, root);
         const BODY: usize = offset_of!(RunningInstance, body);
         // The base layer is in its list, just after the list's length.
         const POSE: usize =
             offset_of!(Body, layers) + size_of::<usize>() + offset_of!(LayerState, state);
         match parts {
-            Parts::Head => cache::fetch_bytes(self, 0..ROOT),
+            Parts::Head => cache::fetch_bytes(self, 0..offset_of!(RunningInstance, bonds)),
+            Parts::Position => {
+                cache::fetch_bytes(self, 0..offset_of!(RunningInstance, bonds));
+                cache::fetch(&self.root.position);
+                cache::fetch(&self.root.tween);
+                cache::fetch(&self.root.thrown);
+            }
             Parts::Place => cache::fetch_bytes(self, 0..BODY),
             Parts::Pose => {
                 cache::fetch_bytes(self, 0..offset_of!(RunningInstance, boid));
@@ -289,16 +301,25 @@ impl RunningInstance {
     /// The same for its task, its tags and the next thing on its tape. It reads [`Parts::All`].
     #[inline(always)]
     pub fn fetch_task(&self) {
-        if let Some(task) = self.task.as_deref() {
-            cache::fetch(task);
+        self.task.as_deref().into_iter().for_each(cache::fetch);
+        self.tags.first().into_iter().for_each(cache::fetch);
+        self.next_entry().into_iter().for_each(cache::fetch);
+    }
+
+    /// The same for what that thing shares with its copies, a little after [`Self::fetch_task`].
+    #[inline(always)]
+    pub fn fetch_word(&self) {
+        if let Some(Entry::Word { cursor }) = self.next_entry() {
+            cache::fetch_shared(&cursor.word);
+            if let WordSource::Text { text } = &cursor.source {
+                cache::fetch_shared(text);
+            }
         }
-        if let Some(tag) = self.tags.first() {
-            cache::fetch(tag);
-        }
-        if let Some(entry) = self.body.as_ref().and_then(|body| body.layers.first()?.queue.front())
-        {
-            cache::fetch(entry);
-        }
+    }
+
+    #[inline(always)]
+    fn next_entry(&self) -> Option<&Entry> {
+        self.body.as_ref()?.layers.first()?.queue.front()
     }
 
     /// Its body and that body's definition, if it has one.
@@ -327,6 +348,12 @@ impl RunningInstance {
     #[inline]
     pub fn is_disabled(&self) -> bool {
         self.disabled.is_some()
+    }
+
+    /// Whether neither a flock nor its clips carry it.
+    #[inline]
+    pub fn moves_by_cells_alone(&self) -> bool {
+        self.boid.is_none() && !self.role.actor().is_some_and(|actor| actor.travels)
     }
 
     /// Whether the game has paused it.
@@ -415,7 +442,8 @@ impl RunningInstance {
     /// Where the instance stands at one of its own instants, unless a flock carries it.
     #[inline]
     pub fn own_root(&self, now: Nanos) -> Trs {
-        match self.body_and_actor().filter(|(_, actor)| actor.travels) {
+        // The body is read only if need be, since it lies in other cache lines.
+        match self.role.actor().filter(|actor| actor.travels).and_then(|_| self.body_and_actor()) {
             Some((body, actor)) => body.carried(actor, &self.root, now),
             None => self.root.at(now),
         }

@@ -30,7 +30,6 @@ use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::scene::Role;
 use crate::time::Nanos;
-
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::ops::RangeBounds;

@@ -71,7 +71,7 @@ impl State {
     /// Where an instance's root is in the world.
     #[inline]
     pub fn world_position(&self, instance: &RunningInstance) -> Vec3 {
-        if instance.boid.is_some() || instance.role.actor().is_some_and(|actor| actor.travels) {
+        if !instance.moves_by_cells_alone() {
             return self.world_root(instance).translation;
         }
         // The usual case needs no rotation, which is the costly part.
@@ -94,6 +94,14 @@ impl State {
                 Some(scene.frame.point(place.translation))
             }
         }
+    }
+
+    /// Whether a thing stays where it is from an instant on, unless it takes a step or an input.
+    pub fn rests_by(&self, thing: Thing, time: Nanos) -> bool {
+        let Thing::Instance(id) = thing else { return false };
+        self.get(id).is_some_and(|instance| {
+            instance.moves_by_cells_alone() && instance.root.tween.end <= instance.clock.local(time)
+        })
     }
 
     /// The corners of a box in the world that holds a thing until `until`, unless it takes a step or an input first.

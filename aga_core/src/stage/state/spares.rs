@@ -23,12 +23,9 @@ impl Spares {
     /// Replaces an instance with a copy that nothing shares.
     #[cold]
     pub(super) fn unshare(&mut self, instance: &mut SharedInstance) {
-        if let Some(next) = self.old.get(2) {
-            next.fetch(Parts::All);
-        }
-        if let Some(next) = self.old.get(1) {
-            next.fetch_task();
-        }
+        self.old.get(3).into_iter().for_each(|later| later.fetch(Parts::All));
+        self.old.get(2).into_iter().for_each(|later| later.fetch_task());
+        self.old.get(1).into_iter().for_each(|next| next.fetch_word());
         // Those of this update are still shared. An older one that is shared is held by the game, maybe for long.
         let is_older = self.old.len() > self.made;
         let spare = self.old.pop_front_if(|oldest| is_older || oldest.is_unique());

@@ -1,6 +1,5 @@
 //! One running task: what it remembers, and when it next has a turn.
 
-use crate::Name;
 use crate::expr::Params;
 use crate::id::InstanceId;
 use crate::math::digest_of;
@@ -8,6 +7,7 @@ use crate::reuse::clone_by_field;
 use crate::task::step::Stack;
 use crate::task::{Task, Transition, Verdict};
 use crate::time::Nanos;
+use crate::{Name, cache};
 use serde::Serialize;
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -95,6 +95,13 @@ impl RunningTask {
             visited: Visited::default(),
             decision: None,
         }
+    }
+
+    /// Asks the processor for what an idle turn writes.
+    #[inline(always)]
+    pub fn fetch_wake(&self) {
+        cache::fetch(&self.wake_at);
+        cache::fetch(&self.awaits_body);
     }
 
     pub fn raise(&mut self, event: Name, now: Nanos) {

@@ -222,7 +222,7 @@ struct_record!(InstanceRecord for RunningInstance {
     #[serde(default)] disabled => disabled: Option<Box<Disabled>>,
     #[serde(default)] asset => source: Name,
     #[serde(default)] bonds => bonds: Vec<Bond>,
-} unsaved { role, wake, touched, steps, awaited_by });
+} unsaved { role, wake, next_step, touched, steps, awaited_by });
 
 struct_record!(DisabledRecord for Disabled {
     was_paused => was_paused: bool,
