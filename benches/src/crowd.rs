@@ -53,6 +53,7 @@ pub fn at_rest() {
     let mut contenders = [
         aga("all playing tapes", Motion::Tape, false, false),
         aga("all playing a clip", Motion::Clip, false, false),
+        aga("all cut short again and again", Motion::Cut, false, false),
         aga("all at rest", Motion::Rest, false, false),
         few,
         empty,

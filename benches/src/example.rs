@@ -1,4 +1,4 @@
-//! The gallery's crowd, drawn at 1920×1080 in each of its ways. It needs a GPU.
+//! The gallery's crowd, drawn at 1920×1080 in each of its ways. `AGA_PICTURES` names a folder for their pictures.
 
 #[expect(dead_code, reason = "the gallery's other topics use the rest")]
 #[path = "../../examples/gallery/backdrop.rs"]
@@ -12,9 +12,21 @@ use aga_bevy::Loading;
 use bevy::prelude::*;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::renderer::{RenderAdapterInfo, RenderDevice};
+use bevy::render::view::screenshot::{Screenshot, save_to_disk};
 use bevy::render::{Render, RenderApp, RenderSystems};
+use std::path::Path;
+use std::time::{Duration, Instant};
 
 const FRAMES: usize = 100;
+/// A software renderer gets fewer frames.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// The milliseconds that each frame takes.
+fn frames(app: &mut App) -> Vec<f64> {
+    let began = Instant::now();
+    let due = (0..FRAMES).take_while(|frame| *frame < 3 || began.elapsed() < PATIENCE);
+    due.map(|_| time(|| play(app, FRAME)).0).collect()
+}
 
 fn press(app: &mut App, key: KeyCode) {
     app.world_mut().resource_mut::<ButtonInput<KeyCode>>().press(key);
@@ -30,6 +42,7 @@ pub fn run() {
     app.sub_app_mut(RenderApp)
         .add_systems(Render, wait.before(RenderSystems::Render).after(RenderSystems::Prepare));
     let target = renderer::target(app.world_mut(), UVec2::new(1920, 1080));
+    let picture = target.clone();
     app.add_observer(move |added: On<Add, Camera3d>, mut commands: Commands| {
         commands.entity(added.entity).insert(target.clone());
     });
@@ -49,8 +62,13 @@ pub fn run() {
         KeyCode::Space,
         KeyCode::Space,
     ] {
-        (0..FRAMES).for_each(|_| play(&mut app, FRAME));
-        let frame = median((0..FRAMES).map(|_| time(|| play(&mut app, FRAME)).0).collect());
+        frames(&mut app);
+        if let Some(folder) = std::env::var_os("AGA_PICTURES") {
+            let path =
+                Path::new(&folder).join(format!("{}.png", app.world().resource::<crowd::Crowd>()));
+            app.world_mut().spawn(Screenshot(picture.clone())).observe(save_to_disk(path));
+        }
+        let frame = median(frames(&mut app));
         say!("{}: {frame:.1} ms", app.world().resource::<crowd::Crowd>());
         press(&mut app, key);
     }

@@ -57,11 +57,14 @@ fn main() {
         options::refuse(&format!("unknown group `{unknown}`; there are {known}"));
     }
     for (name, run) in GROUPS {
-        // `example` draws, which takes hours without a GPU.
+        // `example` draws, which takes many minutes without a GPU.
         if wanted.contains(&name) || (wanted.is_empty() && name != "example") {
             say!("\n== {name}");
             run();
         }
+    }
+    if let Some(row) = &options().alone {
+        options::refuse(&format!("none of those races has a row `{row}`"));
     }
     report::finish();
 }

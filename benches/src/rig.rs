@@ -41,6 +41,8 @@ pub enum Motion {
     Walk,
     Clip,
     Blend,
+    /// Transitions that a game cuts short, each body's at another point.
+    Cut,
     Rest,
 }
 
@@ -79,8 +81,8 @@ pub fn file() -> AgaFile {
     };
     _ = write!(
         text,
-        r#"<STATE ID="A"><TO STATE="B" SYMBOL="GO">{}</TO><TO STATE="CLIP" SYMBOL="CLIP" TIME="0"/><TO STATE="BLEND" SYMBOL="BLEND" TIME="0"/></STATE>
-        <STATE ID="B"><TO STATE="A" SYMBOL="GO">{}</TO></STATE>
+        r#"<STATE ID="A"><TO STATE="B" SYMBOL="GO">{0}</TO><TO STATE="B" SYMBOL="CUT" TIME="900" INTERRUPT="true">{0}</TO><TO STATE="CLIP" SYMBOL="CLIP" TIME="0"/><TO STATE="BLEND" SYMBOL="BLEND" TIME="0"/></STATE>
+        <STATE ID="B"><TO STATE="A" SYMBOL="GO">{1}</TO><TO STATE="A" SYMBOL="CUT" TIME="900" INTERRUPT="true">{1}</TO></STATE>
         <STATE ID="CLIP" CLIP="C0"/><STATE ID="BLEND"><BLEND BY="mix">C0 0; C1 1;</BLEND></STATE></ACTOR>
         <TAPE ID="SWING">GO,500;</TAPE><TAPE ID="WALK">GO,500,STEP 0 0 0.5;</TAPE></AGA3D>"#,
         pose(0.5),
@@ -108,6 +110,7 @@ pub fn spawn_aga(world: &mut World, actor: &Handle<ActorAsset>, motion: Motion) 
             Motion::Walk => tape.append(&format!("_,{wait}; @WALK*100000")).expect("a sound tape"),
             Motion::Clip => tape.send_at(delay(instance), "CLIP"),
             Motion::Blend => tape.send_at(delay(instance), "BLEND"),
+            Motion::Cut => tape.set_speed(1.0 + instance as f64 * 1e-5),
             Motion::Rest => {}
         }
         (AgaActor(actor.clone()), tape)
@@ -115,9 +118,18 @@ pub fn spawn_aga(world: &mut World, actor: &Handle<ActorAsset>, motion: Motion) 
     world.spawn_batch((0..COUNT).map(spawn)).collect()
 }
 
+/// Cuts each body short about as often as a tape starts a cell.
+fn cut(mut tapes: Query<&mut Tape>, mut frame: Local<usize>) {
+    *frame = (*frame + 1) % 31;
+    tapes.iter_mut().skip(*frame).step_by(31).for_each(|mut tape| tape.send("CUT"));
+}
+
 pub fn aga(name: &'static str, motion: Motion, propagates: bool, crowd: bool) -> Contender {
     let (mut app, actor) = aga_app(propagates);
     let roots = spawn_aga(app.world_mut(), &actor, motion);
+    if motion == Motion::Cut {
+        app.add_systems(PreUpdate, cut);
+    }
     roots
         .iter()
         .filter(|_| crowd)

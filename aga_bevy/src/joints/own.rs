@@ -51,8 +51,8 @@ pub(crate) struct Room {
     pub(super) next_rows: NextRows,
 }
 
-/// For the first few tables of joints, the row after the one last written. The next joint is mostly in one of them,
-/// and to look there reads less memory than to ask the world.
+/// For the first few tables of joints, the row after the one last written. The next joint is mostly in one of those rows.
+/// Trying them first saves reading the world's large table of entities.
 pub(super) type NextRows = [usize; 6];
 
 /// Where a joint is in the root's frame.

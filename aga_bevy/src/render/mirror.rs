@@ -43,7 +43,7 @@ fn reversed(mesh: &Mesh) -> Option<Mesh> {
         return None;
     }
     let mut copy = mesh.clone();
-    // The renderer may take it twice.
+    // The renderer is told of the copy twice, so its vertices must stay in the main world.
     copy.asset_usage = RenderAssetUsages::all();
     if !is_indexed {
         copy.insert_indices(Indices::U32((0..mesh.count_vertices() as u32).collect()));

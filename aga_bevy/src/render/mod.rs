@@ -1,7 +1,7 @@
 //! What bodies look like. None of it affects what the machines do.
 //!
-//! The components that come and go while a body is built are in sparse sets. Otherwise a crowd would pass through a table
-//! for each of those stages, and Bevy never gives back a table's memory.
+//! The components that mark the stages of building a body are in sparse sets. Otherwise a crowd would pass through a table
+//! for each stage, and Bevy never gives back a table's memory.
 
 mod appearance;
 mod burst;

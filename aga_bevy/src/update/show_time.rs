@@ -14,7 +14,7 @@ const CROWD: usize = 1000;
 /// How many jobs a crowd's clips are cut into.
 const PARTS: usize = 16;
 
-/// Bevy's own parallel loop stays on one thread if its pool has only one, as it has on two cores. These go to both.
+/// Work that the main thread shares with the pool. On two cores, Bevy's own parallel loops would use only one thread.
 enum Job<'a, 'w, 's> {
     Automata(&'a mut Automata<'w, 's>),
     Clips(&'a [AgaInstance], &'a mut [ActorState]),

@@ -65,7 +65,7 @@ pub struct Stage {
     nevers: Nevers,
     survey: Uncloned<Survey>,
     outbox: Outbox,
-    /// Empty between steps. It is kept so that a step allocates nothing.
+    /// Empty between steps. It is kept for its memory.
     effects: Effects,
     explains: bool,
 }

@@ -233,3 +233,69 @@ fn the_copies_that_a_snapshot_caused_let_go_of_an_actor_that_is_gone() {
     (1..=64).for_each(|frame| _ = play.until(150 + frame));
     assert!(actor.upgrade().is_none());
 }
+
+#[test]
+fn a_steady_crowd_allocates_nothing_though_each_step_is_snapshotted() {
+    let bodies: String = (0..50)
+        .map(|index| {
+            format!(
+                r#"<INSTANCE ID="I{index}" ACTOR="BODY">_,{}; @SWING*1000;</INSTANCE>"#,
+                7 * index
+            )
+        })
+        .collect();
+    let mut play = Play::new(&format!(
+        r#"<AGA3D><ACTOR ID="BODY"><JOINT ID="J"/>
+          <STATE ID="A"><TO STATE="B" SYMBOL="GO">J ROTX 40;</TO></STATE><STATE ID="B"><TO STATE="A" SYMBOL="GO">J ROTX 0;</TO></STATE></ACTOR>
+        <TAPE ID="SWING">GO,100,STEP 0 0 1;</TAPE>{bodies}</AGA3D>"#
+    ));
+    let (mut kept, mut touched, mut pose, mut scratch) =
+        (vec![None; 50], Vec::new(), [Trs::IDENTITY], Default::default());
+    let mut events = 0;
+    let mut second = |stage: &mut Stage| {
+        for _ in 0..50 {
+            stage.advance(stage.now() + Nanos::ms(20), &Alone);
+            events += stage.drain_events().count();
+            stage.drain_touched(&mut touched);
+            touched.drain(..).for_each(|id| kept[id.index()] = stage.snapshots()(id));
+            stage.instances().for_each(|view| view.pose(&mut pose, &mut scratch));
+        }
+    };
+    (0..10).for_each(|_| second(&mut play.stage));
+    let allocations = allocation_counter::measure(|| (0..3).for_each(|_| second(&mut play.stage)));
+    assert_eq!(allocations.count_total, 0);
+    // Each cell starts, ends and changes the state, but for those at either end of the run.
+    assert!(events > 50 * 3 * 120, "{events}");
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn a_task_reaches_exactly_those_that_are_near_however_they_move_and_rest(
+        inputs in prop::collection::vec((0_i64..5000, 0_usize..30, prop_oneof![
+            4 => (0..2500, -6..6, -6..6).prop_map(|(ms, x, z): (i32, i32, i32)| Input::Append(format!("_,{ms},STEP {x} 0 {z}; _,300;").into())),
+            1 => (0.2..4.0).prop_map(Input::Speed),
+            1 => any::<bool>().prop_map(Input::Pause),
+        ]), 20..120),
+    ) {
+        let body = |index: i32| format!(r#"<INSTANCE ID="I{index}" ACTOR="BODY" TAGS="folk" X="{}" Z="{}"/>"#, index % 6 * 4 - 10, index / 6 * 4 - 8);
+        let mut play = Play::new(&format!(
+            r#"<AGA3D><ACTOR ID="BODY"/><TASK ID="WATCH"><STATE ID="S"><TO STATE="S" EVENT="REACH folk" GUARD="false"/></STATE></TASK>
+            {}<CROWD ID="eyes" ACTOR="WATCH" COUNT="20" RADIUS="14">REACH=1.5;</CROWD></AGA3D>"#,
+            (0..30).map(body).collect::<String>()
+        ));
+        let all = play.stage.scene(play.scene).unwrap().instances();
+        let (eyes, folk): (Vec<_>, Vec<_>) = all.into_iter().partition(|id| play.stage.instance(*id).unwrap().task().is_some());
+        inputs.into_iter().for_each(|(ms, who, input)| play.stage.input_at(Nanos::ms(ms), folk[who], input));
+        for frame in 1..90 {
+            let stage = &play.until(90 * frame).stage;
+            let at = |id: &InstanceId| stage.instance(*id).unwrap().root().translation;
+            for eye in &eyes {
+                let nearest = folk.iter().map(|other| at(other).distance(at(eye))).fold(f32::MAX, f32::min);
+                let reaches = stage.instance(*eye).unwrap().senses(&Alone)[0].1 == Ok(true);
+                prop_assert!(reaches == (nearest <= 1.5) || (nearest - 1.5).abs() < 1e-3);
+            }
+        }
+    }
+}

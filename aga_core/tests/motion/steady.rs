@@ -3,7 +3,7 @@
 use crate::play::{Play, compile};
 use aga_core::glam::{EulerRot, Quat, Vec3};
 use aga_core::math::Trs;
-use aga_core::motion::Scratch;
+use aga_core::motion::{HeldPose, Scratch};
 use aga_core::stage::{Alone, Input, SteadyPose};
 use aga_core::time::Nanos;
 use proptest::collection::vec;
@@ -71,6 +71,10 @@ proptest! {
                 view.pose_before_ik(&mut due, &mut scratch);
                 steady.pose(&play.actor, steady.time(now), &mut found, &mut scratch);
                 prop_assert_eq!((steady.time(now), found), (view.time(), due));
+                let mut held = HeldPose::at_rest(&play.actor);
+                steady.hold(&play.actor, steady.time(now), &mut held, &mut Vec::new(), &mut scratch);
+                let held = held.get(&play.actor, &mut Vec::new()).to_vec();
+                prop_assert_eq!(held, due);
                 used += 1;
             }
         }

@@ -4,6 +4,7 @@ use super::tween::{Form, TweenTrack};
 use crate::math::{Trs, euler, four_eulers, half_sin_cos, transposed};
 use crate::motion::Actor;
 use glam::{Quat, Vec3, Vec4};
+use smallvec::SmallVec;
 
 /// A list of tracks, sorted by the work that each needs.
 #[derive(Debug)]
@@ -52,7 +53,8 @@ fn lanes(four: [Vec3; 4]) -> [Vec4; 3] {
 
 impl Bulk {
     pub fn new(tracks: &[TweenTrack]) -> Self {
-        let (mut stills, mut hinges, mut balls, mut others) = (vec![], vec![], vec![], vec![]);
+        let (mut stills, mut others) = (SmallVec::<[_; 32]>::new(), SmallVec::<[_; 32]>::new());
+        let [mut hinges, mut balls]: [SmallVec<[_; 32]>; 2] = Default::default();
         let mut indices = 0..;
         for of_joint in tracks.chunk_by(|a, b| a.slot == b.slot) {
             // Degrees of freedom set the rotation too, so then the order of the joint's tracks counts.
@@ -81,10 +83,10 @@ impl Bulk {
             to: lanes(four.map(|track| track.to)),
         });
         Self {
-            stills: stills.into(),
+            stills: stills[..].into(),
             hinges: hinges.collect(),
             balls: balls.collect(),
-            others: others.into(),
+            others: others[..].into(),
         }
     }
 

@@ -85,8 +85,10 @@ impl Recent {
         if let Some(known) = pair.iter().flatten().find(is_same) {
             return known.clone();
         }
-        pair.swap(0, 1);
-        pair[0].insert(List::new(draft)).clone()
+        // A body that was cut short has values of its own. Its list must not oust one that many share.
+        let users = |list: &Option<Arc<List>>| list.as_ref().map_or(0, Arc::count);
+        let less_used = usize::from(users(&pair[1]) < users(&pair[0]));
+        pair[less_used].insert(List::new(draft)).clone()
     }
 }
 

@@ -52,6 +52,7 @@ struct Placement {
     cube: Option<IVec3>,
     /// Its place in that cube's list.
     index: u32,
+    /// [`Nanos::NEVER`] if the entry holds all the motion that its thing has left.
     expiry: Nanos,
 }
 
@@ -178,8 +179,9 @@ impl Grid {
             self.used = Some((least.min(cube), most.max(cube)));
             self.reach = self.reach.max(radius);
         }
-        // An entry that covers all the motion that is left need not be renewed.
-        let expiry = if state.rests_by(thing, expiry) { Nanos::NEVER } else { expiry };
+        // An entry that covers all the motion that is left need not be renewed, unless that would make it much smaller.
+        let is_final = cube.is_some() && radius <= self.edge / 2.0 && state.rests_by(thing, expiry);
+        let expiry = if is_final { Nanos::NEVER } else { expiry };
         if running.is_none() && expiry != Nanos::NEVER {
             self.expiring.push_back((expiry, thing));
         }

@@ -44,7 +44,7 @@ pub(crate) struct RunningInstance {
     /// Its place in the queue. Older places that the queue still has are passed over.
     #[serde(skip)]
     pub wake: Option<Wake>,
-    /// What its body was next to do when it was given that place.
+    /// Its body's next step. Scheduling sets it, so every change to the body must end with that.
     #[serde(skip)]
     pub next_step: Option<NextStep>,
     /// Whether the outbox already lists it as touched.

@@ -5,8 +5,10 @@ use super::table::SharedInstance;
 use std::collections::VecDeque;
 use triomphe::Arc;
 
-/// How many times the stage advances in a period. Spares that a whole period has not needed are dropped.
+/// After this many advances of the stage, the spares that were not needed meanwhile are dropped.
 const PERIOD: u32 = 32;
+/// There may be a spare for each instance, or this many if that is more.
+const LEAST_ROOM: usize = 1024;
 
 /// The instances that the table has replaced with copies, oldest first. Once nothing shares one, it holds the next copy.
 #[derive(Debug, Default)]
@@ -14,21 +16,20 @@ pub(crate) struct Spares {
     old: VecDeque<SharedInstance>,
     /// How many copies have been made since the stage last advanced.
     made: usize,
-    /// The most of that in this period.
+    /// The greatest that `made` has been in this period.
     most: usize,
     advances: u32,
 }
 
 impl Spares {
-    /// Replaces an instance with a copy that nothing shares.
+    /// Replaces one of so many `instances` with a copy that nothing shares.
     #[cold]
-    pub(super) fn unshare(&mut self, instance: &mut SharedInstance) {
+    pub(super) fn unshare(&mut self, instance: &mut SharedInstance, instances: usize) {
         self.old.get(3).into_iter().for_each(|later| later.fetch(Parts::All));
         self.old.get(2).into_iter().for_each(|later| later.fetch_task());
         self.old.get(1).into_iter().for_each(|next| next.fetch_word());
-        // Those of this update are still shared. An older one that is shared is held by the game, maybe for long.
-        let is_older = self.old.len() > self.made;
-        let spare = self.old.pop_front_if(|oldest| is_older || oldest.is_unique());
+        let is_full = self.old.len() >= instances.max(LEAST_ROOM);
+        let spare = self.old.pop_front_if(|oldest| is_full || oldest.is_unique());
         let copy = match spare.and_then(|spare| Arc::try_unique(spare).ok()) {
             Some(mut spare) => {
                 RunningInstance::clone_from(&mut spare, instance);
@@ -45,9 +46,12 @@ impl Spares {
         self.most = self.most.max(std::mem::take(&mut self.made));
         self.advances = (self.advances + 1) % PERIOD;
         if self.advances == 0 {
-            let kept = std::mem::take(&mut self.most) * 5 / 4;
-            self.old.drain(..self.old.len().saturating_sub(kept));
-            self.old.shrink_to(kept * 2);
+            let (needed, mut free) = (std::mem::take(&mut self.most) * 5 / 4, 0);
+            self.old.retain(|spare| {
+                free += usize::from(spare.is_unique());
+                free <= needed || !spare.is_unique()
+            });
+            self.old.shrink_to(2 * (self.old.len() + needed));
         }
     }
 

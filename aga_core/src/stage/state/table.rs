@@ -41,9 +41,10 @@ impl InstanceTable {
 
     #[inline]
     pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut RunningInstance> {
+        let count = self.slots.len();
         let instance = self.slots.get_mut(id.index())?.as_mut().filter(|own| own.id == id)?;
         if !instance.is_unique() {
-            self.spares.unshare(instance);
+            self.spares.unshare(instance, count);
         }
         Arc::get_mut(instance)
     }
