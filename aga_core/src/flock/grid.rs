@@ -72,7 +72,14 @@ fn bounds(points: &[(Vec3, u32)]) -> (Vec3, Vec3) {
 }
 
 impl Level {
-    fn build(&mut self, points: &[(Vec3, u32)], cell: f32, buckets: &mut Vec<u32>) {
+    /// Sorts the indices of `points` into [`Self::items`]. [`Self::list`] must follow.
+    fn build(
+        &mut self,
+        points: &[(Vec3, u32)],
+        cell: f32,
+        buckets: &mut Vec<u32>,
+        workers: &dyn Workers,
+    ) {
         (self.min, self.max) = bounds(points);
         (self.cell, self.scale) = (cell, 1.0 / f64::from(cell));
         let extent = self.max - self.min;
@@ -91,8 +98,12 @@ impl Level {
         self.strides = [if y > 1 { x } else { 0 }, if z > 1 { x * y } else { 0 }];
         self.mask = (x * y * z).next_power_of_two() - 1;
 
-        buckets.clear();
-        buckets.extend(points.iter().map(|point| self.bucket(point.0) as u32));
+        buckets.resize(points.len(), 0);
+        for_each_part(workers, buckets, |first, part| {
+            for (bucket, point) in part.iter_mut().zip(&points[first..]) {
+                *bucket = self.bucket(point.0) as u32;
+            }
+        });
         // Counted two places up, so that placing the points leaves each start where it belongs.
         self.starts.clear();
         self.starts.resize(self.mask + 3, 0);
@@ -110,13 +121,17 @@ impl Level {
             self.items[*next as usize] = index as u32;
             *next += 1;
         }
+    }
+
+    /// Fills in the position and the index of each point, which `point` gives from its place and its item.
+    fn list(&mut self, point: impl Fn(usize, u32) -> (Vec3, u32)) {
         for axis in &mut self.coordinates {
-            axis.resize(points.len() + PIECE, 0.0);
+            axis.resize(self.items.len() + PIECE, 0.0);
         }
         let [xs, ys, zs] = &mut self.coordinates;
-        for (at, item) in self.items.iter_mut().enumerate() {
-            let (position, index) = points[*item as usize];
-            (xs[at], ys[at], zs[at], *item) = (position.x, position.y, position.z, index);
+        for (at, (((item, x), y), z)) in self.items.iter_mut().zip(xs).zip(ys).zip(zs).enumerate() {
+            let (position, index) = point(at, *item);
+            (*x, *y, *z, *item) = (position.x, position.y, position.z, index);
         }
     }
 
@@ -161,21 +176,32 @@ impl Level {
     }
 
     /// Collects the points that a search from a crowded bucket could need.
-    fn crowded(&self, marks: &mut Vec<bool>, out: &mut Vec<(Vec3, u32)>) {
+    fn crowded(
+        &self,
+        [centres, marks]: &mut [Vec<bool>; 2],
+        out: &mut Vec<(Vec3, u32)>,
+        workers: &dyn Workers,
+    ) {
         out.clear();
         if self.items.len() <= self.crowd {
+            return;
+        }
+        centres.resize(self.mask + 1, false);
+        for_each_part(workers, centres, |first, part| {
+            let mut rows = Rows::default();
+            for (is_crowded, bucket) in part.iter_mut().zip(first..) {
+                *is_crowded = self.is_busy(bucket) && self.around(bucket, &mut rows).1 > self.crowd;
+            }
+        });
+        if !centres.contains(&true) {
             return;
         }
         marks.clear();
         marks.resize(self.mask + 1, false);
         let mut rows = Rows::default();
-        for bucket in (0..=self.mask).filter(|&bucket| self.is_busy(bucket)) {
-            let (count, total) = self.around(bucket, &mut rows);
-            if total > self.crowd {
-                for &(from, to) in &rows[..count] {
-                    marks[from..to].fill(true);
-                }
-            }
+        for bucket in (0..=self.mask).filter(|&bucket| centres[bucket]) {
+            let (count, _) = self.around(bucket, &mut rows);
+            rows[..count].iter().for_each(|&(from, to)| marks[from..to].fill(true));
         }
         let [xs, ys, zs] = &self.coordinates;
         for bucket in (0..=self.mask).filter(|&bucket| marks[bucket]) {
@@ -219,7 +245,8 @@ impl Level {
 pub(super) struct Sorter {
     positions: Vec<(Vec3, u32)>,
     buckets: Vec<u32>,
-    marks: Vec<bool>,
+    /// By bucket: whether it is crowded, and whether it is next to one that is.
+    marks: [Vec<bool>; 2],
 }
 
 /// A set of points, sorted for searches. Building it again reuses its memory.
@@ -251,7 +278,7 @@ impl Grid {
                 self.levels.push(Level::default());
             }
             let level = &mut self.levels[self.depth];
-            level.build(positions, cell, buckets);
+            level.build(positions, cell, buckets, workers);
             if self.depth == 0 {
                 let items = &level.items;
                 for_each_part(workers, &mut self.points, |first, part| {
@@ -262,12 +289,12 @@ impl Grid {
                         *point = points[items[index] as usize];
                     }
                 });
-                for (item, index) in level.items.iter_mut().zip(0..) {
-                    *item = index;
-                }
+                level.list(|at, _| (self.points[at].position, at as u32));
+            } else {
+                level.list(|_, item| positions[item as usize]);
             }
             self.depth += 1;
-            level.crowded(marks, positions);
+            level.crowded(marks, positions, workers);
             let (min, max) = bounds(positions);
             // A tight ball goes straight to cells of about four points each.
             let even = (max - min).max_element() / libm::cbrtf(positions.len() as f32 / 4.0);

@@ -16,7 +16,6 @@ use crate::flock::for_each_part;
 use crate::id::InstanceId;
 use crate::time::Nanos;
 use std::cell::Cell;
-use std::mem::take;
 
 /// The fewest turns at one instant that are worth a survey.
 const MANY: usize = 64;
@@ -33,31 +32,24 @@ impl Stage {
     }
 
     fn begin_survey(&mut self, wake: Wake, host: &dyn Host) {
-        let (mut turns, mut found) = (take(&mut self.survey.turns), take(&mut self.survey.found));
+        let mut turns = std::mem::take(&mut self.survey.turns);
         turns.clear();
         let waiting = self.queue.waiting_at(wake).iter().rev();
         turns.extend(waiting.filter_map(|sleeper| Some((sleeper.instance()?, None))));
         turns.dedup_by_key(|(id, _)| *id);
         self.tags.take_stills(&self.state, turns.len() * MEMBERS_PER_TURN, host);
-        self.survey.arrange(&turns, self.tags.in_order_of_place(), &mut found);
         let stage = &*self;
-        for_each_part(host, &mut found, |_, part| {
+        for_each_part(host, &mut turns, |_, part| {
             let instances = &stage.state.instances;
+            let task_of = |id| instances.in_slot(id)?.task.as_deref();
             cache::pipeline(
                 part,
-                |look| instances.fetch(look.id, Parts::Place),
-                |look| {
-                    instances
-                        .in_slot(look.id)
-                        .and_then(|own| own.task.as_deref())
-                        .map_or((), cache::fetch)
-                },
-                |look| look.turn = stage.idle_turn(look.id, wake, host),
+                |(id, _)| instances.fetch(*id, Parts::Place),
+                |(id, _)| task_of(*id).map_or((), cache::fetch),
+                |(id, turn)| *turn = stage.idle_turn(*id, wake, host),
             );
         });
-        found.iter().for_each(|look| turns[look.index as usize].1 = look.turn);
         self.survey.turns = turns;
-        self.survey.found = found;
         self.survey.wake = Some(wake);
         self.survey.latest = Some(wake);
         self.survey.done = 0;

@@ -16,19 +16,6 @@ pub(super) struct Survey {
     pub turns: Vec<(InstanceId, Option<IdleTurn>)>,
     /// How many of them have had it.
     pub done: usize,
-    /// The same tasks, in the order in which they look around.
-    pub found: Vec<Look>,
-    /// By slot, one more than the index of a task's turn, while they are put in that order. Otherwise 0.
-    turn_of: Vec<u32>,
-}
-
-/// A task that looks around.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Look {
-    pub id: InstanceId,
-    /// Its place in [`Survey::turns`].
-    pub index: u32,
-    pub turn: Option<IdleTurn>,
 }
 
 /// A turn in which a task only decides when to look again.
@@ -45,23 +32,6 @@ pub(super) struct IdleTurn {
 }
 
 impl Survey {
-    /// Lists the tasks of `turns`, with those that are in `order` first. Neighbours search the same part of a tree, which then stays in the processor's cache.
-    pub fn arrange(
-        &mut self,
-        turns: &[(InstanceId, Option<IdleTurn>)],
-        order: impl Iterator<Item = InstanceId>,
-        looks: &mut Vec<Look>,
-    ) {
-        let slots = turns.iter().map(|(id, _)| id.index() + 1).max().unwrap_or(0);
-        self.turn_of.resize(slots.max(self.turn_of.len()), 0);
-        turns.iter().zip(1..).for_each(|((id, _), number)| self.turn_of[id.index()] = number);
-        looks.clear();
-        looks.extend(order.chain(turns.iter().map(|(id, _)| *id)).filter_map(|id| {
-            let index = std::mem::take(self.turn_of.get_mut(id.index())?).checked_sub(1)?;
-            Some(Look { id: turns[index as usize].0, index, turn: None })
-        }));
-    }
-
     /// Drops what was found for a task that has changed since.
     #[inline]
     pub fn forget(&mut self, id: InstanceId) {

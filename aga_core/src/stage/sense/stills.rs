@@ -96,11 +96,6 @@ impl Stills {
         self.is_current = true;
     }
 
-    /// Every group's members, in the order of its tree.
-    pub fn things(&self) -> impl Iterator<Item = Thing> {
-        self.groups.values().flat_map(|still| &still.tree.points).map(|(_, thing)| *thing)
-    }
-
     pub fn discard(&mut self) {
         self.is_current = false;
     }

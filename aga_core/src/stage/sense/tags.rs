@@ -103,14 +103,6 @@ impl TagIndex {
         stills.take(state, groups, workers);
     }
 
-    /// The instances that have stills, with those that stand close together mostly next to each other.
-    pub fn in_order_of_place(&self) -> impl Iterator<Item = InstanceId> {
-        self.stills.things().filter_map(|thing| match thing {
-            Thing::Instance(id) => Some(id),
-            Thing::Boid(..) => None,
-        })
-    }
-
     pub fn discard_stills(&mut self) {
         self.stills.discard();
     }
