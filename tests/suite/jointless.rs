@@ -3,6 +3,9 @@
 use crate::camera::{Picture, Set};
 use crate::harness::*;
 use aga_bevy::Joint;
+use bevy::mesh::skinning::SkinnedMesh;
+use bevy::render::batching::NoAutomaticBatching;
+use bevy::render::renderer::RenderDevice;
 use std::path::{Path, PathBuf};
 
 /// Rounding may tip a pixel at an edge.
@@ -128,16 +131,38 @@ fn a_jointless_crowd_has_the_motion_vectors_of_a_jointed_one() {
     });
 }
 
+/// Bevy decides how to batch a mesh as that comes into view, and keeps to it. In WebGL 2 a batch has one skin.
+#[test]
+fn meshes_that_must_not_be_batched_are_marked_in_their_first_frame() {
+    let mut set = Set::new(Path::new("assets"));
+    let game = &mut set.game;
+    // In a browser, Bevy looks for such meshes before the plugin has spawned its own.
+    game.app.configure_sets(PostUpdate, AgaSystems.after(bevy::pbr::no_automatic_morph_batching));
+    let actor = AgaActor(game.load("models/hero.glb"));
+    game.world().spawn(actor.clone());
+    game.world().spawn((actor, Jointless));
+    wait(&mut game.app, |world| world.iter_entities().any(|own| own.contains::<SkinnedMesh>()));
+    let limits = game.world().resource::<RenderDevice>().limits();
+    let meshes = game.all::<SkinnedMesh>();
+    assert_eq!(meshes.len(), 16);
+    for mesh in meshes {
+        assert_eq!(
+            game.has::<NoAutomaticBatching>(mesh),
+            bevy::pbr::skins_use_uniform_buffers(&limits)
+        );
+    }
+}
+
 /// There Bevy keeps skins in uniform buffers, at aligned offsets. It chooses that once in a process.
 #[test]
 fn a_jointless_crowd_is_drawn_within_the_limits_of_webgl_2() {
     let run = std::process::Command::new(std::env::current_exe().unwrap())
-        .arg("a_jointless_crowd_gives_the_picture_of_a_jointed_one")
+        .args(["jointless::a_jointless_crowd_gives", "jointless::meshes_that_must_not"])
         .env("WGPU_SETTINGS_PRIO", "webgl2")
         .env_remove("AGA_PICTURES")
         .output();
     let report = String::from_utf8(run.unwrap().stdout).unwrap();
-    assert!(report.contains("ok. 1 passed"), "{report}");
+    assert!(report.contains("ok. 2 passed"), "{report}");
 }
 
 #[test]

@@ -9,8 +9,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::mesh::VertexAttributeValues;
 use bevy::mesh::morph::MeshMorphWeights;
 use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
+use bevy::pbr::skins_use_uniform_buffers;
 use bevy::prelude::*;
+use bevy::render::batching::NoAutomaticBatching;
 use bevy::render::render_resource::Face;
+use bevy::render::renderer::RenderDevice;
 use bevy::world_serialization::WorldInstanceReady;
 
 /// On a mesh of a glTF file, until [`fit_meshes`] has seen it.
@@ -78,13 +81,20 @@ pub(super) fn fit_meshes(
     >,
     mut meshes: ResMut<Assets<Mesh>>,
     bind_poses: Option<Res<Assets<SkinnedMeshInverseBindposes>>>,
+    device: Option<Res<RenderDevice>>,
 ) {
+    let binds_each =
+        !new.is_empty() && device.is_some_and(|own| skins_use_uniform_buffers(&own.limits()));
     let mut commands = burst.commands();
     let mut normalized = bevy::platform::collections::HashSet::new();
     for (entity, new, handle, skin, jointless) in &new {
         let mut entity = commands.entity(entity);
         entity.try_remove::<NewMesh>();
         let Some(mesh) = meshes.get(&handle.0) else { continue };
+        // In WebGL 2 a batch has one skin. Bevy would mark these a frame too late, once it has batched them for good.
+        if binds_each && (skin.is_some() || mesh.try_has_morph_targets().unwrap_or(true)) {
+            entity.try_insert(NoAutomaticBatching);
+        }
         match mesh.try_has_morph_targets() {
             // Weights have no limit, so no box is sure to hold it.
             Ok(true) => _ = entity.try_insert(NoFrustumCulling),

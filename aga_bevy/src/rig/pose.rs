@@ -156,16 +156,15 @@ impl InstanceEntry {
         room: &mut Room,
     ) {
         let Room { pose, scratch, .. } = room;
-        let Some(actor) = self.joints.list().actor().filter(|own| !own.skeleton.joints.is_empty())
+        let of_joints = self.joints.list().actor();
+        let of_stage = view.filter(|_| self.steady.is_none()).and_then(|view| view.role().actor());
+        let Some(actor) = of_stage.or(of_joints).filter(|own| !own.skeleton.joints.is_empty())
         else {
             return;
         };
-        if let (None, Some(view)) = (&self.steady, view) {
-            // The game may have put another stage in place, whose actor is not that of the joints.
-            if !view.role().actor().is_some_and(|own| Arc::ptr_eq(own, actor)) {
-                return;
-            }
-            self.steady = view.steady_pose();
+        // A steady pose is evaluated with the actor of the joints. The stage has another if the game has just replaced it.
+        if of_stage.zip(of_joints).is_some_and(|(a, b)| Arc::ptr_eq(a, b)) {
+            self.steady = view.and_then(|view| view.steady_pose());
         }
         // If only the renderer needs the pose, it may not have to be evaluated yet, or at all.
         if !self.is_reaching
@@ -179,7 +178,7 @@ impl InstanceEntry {
                 (None, None) => {}
             };
         }
-        let Some(actor) = self.joints.list().actor() else { return };
+        let Some(actor) = of_stage.or(self.joints.list().actor()) else { return };
         pose.resize(actor.skeleton.rest.len(), Trs::IDENTITY);
         match (&self.steady, view) {
             (Some(steady), _) => steady.pose(actor, now, pose, scratch),

@@ -10,6 +10,7 @@ use super::settings::{Layers, PACE, Tuning};
 use crate::Name;
 use crate::id::BoidId;
 use crate::math::Trs;
+use crate::reuse::Uncloned;
 use crate::time::Nanos;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
@@ -108,7 +109,7 @@ pub struct Flock {
     #[serde(skip)]
     pub(crate) terrain: OnceLock<Terrain>,
     #[serde(skip)]
-    pub(crate) scratch: Scratch,
+    pub(crate) scratch: Uncloned<Scratch>,
 }
 
 impl Default for Flock {
@@ -128,7 +129,7 @@ impl Default for Flock {
             obstacles: BTreeMap::new(),
             file_obstacles: BTreeMap::new(),
             terrain: OnceLock::new(),
-            scratch: Scratch::default(),
+            scratch: Uncloned::default(),
         }
     }
 }

@@ -76,7 +76,7 @@ impl Stage {
         self.queue.tidy(&self.state);
     }
 
-    /// Asks the processor for the memory of an instance that wakes now, and of those that come next, a step at a time.
+    /// Asks the processor for the memory of the next three instances to wake. The sooner one comes, the more of its pointers are followed.
     #[inline]
     fn fetch_sleepers(&self, id: InstanceId, wake: Wake) {
         let instances = &self.state.instances;
