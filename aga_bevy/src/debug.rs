@@ -18,7 +18,7 @@ pub struct AgaDebugPlugin;
 #[reflect(Resource)]
 #[non_exhaustive]
 pub struct AgaDebug {
-    /// The splines of paths.
+    /// The splines of paths, and the routes of walkers.
     pub paths: bool,
     /// Obstacles.
     pub obstacles: bool,
@@ -52,6 +52,12 @@ fn draw(mut gizmos: Gizmos, debug: Res<AgaDebug>, stage: Res<AgaStage>) {
         .scenes()
         .chain(stage.scene(SceneId::OPEN))
         .for_each(|scene| draw_flock(&mut gizmos, &debug, scene));
+    for view in
+        stage.instances().filter(|view| debug.paths && view.route().next().is_some()).take(DRAWN)
+    {
+        let corners = [view.world_root().translation].into_iter().chain(view.route());
+        gizmos.linestrip(corners.map(|corner| corner + Vec3::Y * 0.02), SKY_400);
+    }
     let tasks =
         stage.instances().filter(|_| debug.sight).filter_map(|view| Some((view, view.task()?)));
     for (view, task) in

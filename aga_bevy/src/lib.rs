@@ -91,7 +91,7 @@ pub use schedule::AgaSystems;
 pub use stage::{
     AgaAppExt, AgaInstance, AgaScene, AgaStage, Cast, DropInput, Loading, ScenePlayer, Sense,
 };
-pub use task::{AgaTask, Sensed, TaskState};
+pub use task::{AgaTask, Clearance, Guided, Noise, Sensed, TaskState};
 pub use update::{AgaHistory, follow_stage};
 
 /// What most games need.
@@ -101,9 +101,9 @@ pub mod prelude {
     pub use crate::{
         ActorAsset, ActorState, AgaActor, AgaAppExt, AgaBoid, AgaFile, AgaHistory, AgaInstance,
         AgaObstacle, AgaPlugin, AgaScene, AgaStage, AgaSystems, AgaTask, AttachTo, Automaton, Boid,
-        Cast, CrowdMode, DropInput, Facing, Goal, Jointless, Joints, PoseBuffer, PoseDetail,
-        PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed, Takeover, Tape, TaskAsset,
-        TaskState,
+        Cast, Clearance, CrowdMode, DropInput, Facing, Goal, Guided, Jointless, Joints, Noise,
+        PoseBuffer, PoseDetail, PoseRate, RootDelta, RootMotion, ScenePlayer, Sense, Sensed,
+        Takeover, Tape, TaskAsset, TaskState,
     };
     #[cfg(any(feature = "3d", feature = "2d"))]
     pub use crate::{AgaCamera, Staging, Tint};

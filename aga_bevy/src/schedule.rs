@@ -70,6 +70,7 @@ pub(crate) enum PrepareStep {
     AddToFlocks,
     SceneRequests,
     MoveBoids,
+    Walkers,
     Inputs,
 }
 
@@ -183,6 +184,7 @@ pub(crate) fn configure(app: &mut App, game: InternedScheduleLabel) {
         PrepareStep::AddToFlocks,
         PrepareStep::SceneRequests,
         PrepareStep::MoveBoids,
+        PrepareStep::Walkers,
         PrepareStep::Inputs,
     );
     let advance_steps = (

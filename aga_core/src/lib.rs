@@ -55,6 +55,7 @@ pub mod stage;
 pub mod task;
 pub mod time;
 pub mod verify;
+mod walk;
 
 #[doc(hidden)]
 pub use crate::gltf::mend;

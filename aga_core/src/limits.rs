@@ -56,6 +56,16 @@ pub const CALL_DEPTH: usize = 64;
 pub const STEPS_AT_ONCE: u32 = 10_000;
 /// Cells that one instance may play at one instant.
 pub const CELLS_AT_ONCE: u32 = 200_000;
+/// The work of one search for a route, in corners reached times obstacles met. Past it there is no way.
+pub const ROUTE_EFFORT: usize = 20_000_000;
+/// States that one search for a plan looks at. Past it the goal has no plan.
+pub const PLAN_STATES: usize = 10_000;
+/// `GOAL`s in one task.
+pub const GOALS: usize = 64;
+/// `REMEMBER`s in one task.
+pub const MEMORIES: usize = 64;
+/// `RESOURCE`s in one scene.
+pub const RESOURCES: usize = 4096;
 /// Errors and warnings that one run keeps.
 pub const DIAGNOSTICS: usize = 1000;
 

@@ -22,7 +22,7 @@ pub fn verify() {
             .map(|index| format!(r#"<INSTANCE2 ID="M{index}" ACTOR="COUNT"/>"#))
             .collect();
         scene(&format!(
-            r#"<AGA3D><ACTOR2 ID="COUNT" START="S"><VAR ID="n" VALUE="0"/><STATE ID="S"><TO STATE="S" SET="n = (n + 1) % {values}"/></STATE></ACTOR2>
+            r#"<AGA3D><ACTOR2 ID="COUNT" START="S"><VAR ID="n" VALUE="0"/><STATE ID="S"><TO STATE="S" AFTER="1" SET="n = (n + 1) % {values}"/></STATE></ACTOR2>
             {instances}<NEVER ID="negative">M0.n lt 0</NEVER></AGA3D>"#
         ))
     };

@@ -12,6 +12,7 @@ mod cutscene;
 mod gaze;
 mod guard;
 mod keys;
+mod navmesh;
 mod physics;
 mod player;
 mod ragdoll;
@@ -27,7 +28,7 @@ mod travel;
 
 use bevy::prelude::*;
 
-const TOPICS: [(&str, fn(&mut App), &str); 18] = [
+const TOPICS: [(&str, fn(&mut App), &str); 19] = [
     (
         "clips",
         clips::plugin,
@@ -40,6 +41,7 @@ const TOPICS: [(&str, fn(&mut App), &str); 18] = [
     ("rollback", rollback::plugin, "a fight under a bevy_ggrs sync test"),
     ("replicate", replicate::plugin, "a client joins a running server with bevy_replicon"),
     ("guard", guard::plugin, "a guard sees you, chases and gives up, with the inspector"),
+    ("navmesh", navmesh::plugin, "bevy_landmass answers GOTO, with stairs, floors and a jump"),
     ("cutscene", cutscene::plugin, "a scene borrows live characters"),
     ("blend", blend::plugin, "a skinned hero, with a walk-run blend and an upper-body layer"),
     ("physics", physics::plugin, "the same hero jumps under an avian controller"),

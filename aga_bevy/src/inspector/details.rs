@@ -20,6 +20,9 @@ pub(super) fn show(
     inputs: &mut Vec<Input>,
 ) {
     if let Some(task) = view.task() {
+        if task.def.used().any(|machine| !machine.goals.is_empty()) {
+            section(ui, "Goal", |ui| goal(ui, task));
+        }
         section(ui, "Last choice", |ui| decision(ui, task));
         section(ui, "Senses", |ui| {
             senses(ui, view, host);
@@ -40,6 +43,29 @@ fn section(ui: &mut Ui, title: &str, body: impl FnOnce(&mut Ui)) {
     CollapsingHeader::new(RichText::new(title).strong()).default_open(true).show(ui, body);
 }
 
+fn goal(ui: &mut Ui, task: TaskView) {
+    let made = task
+        .decision()
+        .and_then(|made| Some((made.plan.as_ref()?, task.def.machines.get(made.machine)?)));
+    let Some((plan, machine)) = made else {
+        ui.weak("No goal made the last choice.");
+        return;
+    };
+    if let Some(goal) = machine.goals.get(plan.goal) {
+        ui.strong(format!("{}: until {}", goal.name, goal.until.text));
+    }
+    for (number, step) in
+        (1..).zip(plan.steps.iter().filter_map(|index| machine.transitions.get(*index))).take(SHOWN)
+    {
+        let outputs: Vec<&str> =
+            step.outputs.iter().map(|output| machine.outputs[*output].name.as_str()).collect();
+        let by =
+            if outputs.is_empty() { String::new() } else { format!(", by {}", outputs.join(", ")) };
+        ui.label(format!("{number}. to {}{by}", machine.states[step.to].name));
+    }
+    ui.weak(format!("The plan costs {}.", plan.cost));
+}
+
 fn decision(ui: &mut Ui, task: TaskView) {
     let made = task.decision().and_then(|made| Some((made, task.def.machines.get(made.machine)?)));
     let Some((decision, machine)) = made else {
@@ -47,6 +73,10 @@ fn decision(ui: &mut Ui, task: TaskView) {
         return;
     };
     ui.weak(format!("{} at {:.2} s", machine.name, decision.time.as_secs()));
+    let held: Vec<&str> = task.holds().map(Name::as_str).collect();
+    if !held.is_empty() {
+        ui.label(format!("Holds: {}", held.join(", ")));
+    }
     let mut verdicts = decision.verdicts.clone();
     verdicts.sort_by_key(|(index, _)| *index);
     for (index, verdict) in verdicts {
@@ -62,13 +92,15 @@ fn reason(transition: &Transition, verdict: Verdict, taken: bool) -> String {
     let guard = transition.guard.as_ref().map_or("", |guard| guard.text.as_str());
     let event = transition.event.as_ref().map_or("", |event| event.text.as_str());
     match verdict {
-        _ if taken => format!("taken, weight {}", transition.weight),
-        Verdict::Candidate => format!("not drawn, weight {}", transition.weight),
+        _ if taken => format!("taken, weight {}", transition.chance),
+        Verdict::Candidate => format!("not drawn, weight {}", transition.chance),
         Verdict::GuardFailed => format!("the guard `{guard}` was false"),
         Verdict::NoEvent => format!("the event `{event}` did not hold"),
         Verdict::TooEarly => "its wait was not over".to_owned(),
         Verdict::NoPartner => "its partner was busy, or had no match".to_owned(),
         Verdict::Outranked => "another had an event that held".to_owned(),
+        Verdict::NoResource => "others held what it needs".to_owned(),
+        Verdict::NotPlanned => "it was not the plan".to_owned(),
         other => format!("{other:?}"),
     }
 }

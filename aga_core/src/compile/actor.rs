@@ -134,6 +134,7 @@ impl Compiler<'_> {
             description: element.name("DESCRIPTION").unwrap_or_default(),
             variables: self.variables(element),
             tags: tags_of(element),
+            clearance: element.written_number("CLEARANCE", &mut self.d),
             dialect: self.dialect,
             tapes: self.tapes.clone(),
             file: self.sources.path(element.span.file).into(),

@@ -2,10 +2,10 @@
 
 use super::{Compiler, Namespace, tagged};
 use crate::expr::{
-    self, Assignments, Expr, Expression, Mistake, Query, Type, Types, Value, Variable,
+    self, Assignments, Bounds, Expr, Expression, Mistake, Query, Type, Types, Value, Variable,
 };
-use crate::limits;
-use crate::source::{Element, Span, Text};
+use crate::source::{Attribute, Element, Span, Text};
+use crate::{Name, limits};
 
 /// A piece of text, and its place.
 pub(super) type Piece<'t> = (&'t str, Span);
@@ -28,9 +28,43 @@ impl Compiler<'_> {
             }
             let start =
                 element.given("VALUE").and_then(|value| self.value((value.text(), value.span())));
-            variables.push(Variable { name, start: start.unwrap_or(Value::Int(0)) });
+            let range = element
+                .get("RANGE")
+                .zip(start.as_ref())
+                .and_then(|(range, start)| self.bounds(range, start));
+            variables.push(Variable { name, start: start.unwrap_or(Value::Int(0)), range });
         }
         variables
+    }
+
+    /// The `RANGE` of a variable with this first value.
+    fn bounds(&mut self, written: &Attribute, start: &Value) -> Option<Bounds> {
+        let read = |(word, span): (Name, Span)| {
+            Value::read(&word).and_then(|value| value.like(start)).map_err(|why| (span, why))
+        };
+        let values: Result<Vec<Value>, _> = written.names().into_iter().map(read).collect();
+        let values = values
+            .map_err(|(span, why)| _ = self.d.error(span, format!("in `RANGE`: {why}")))
+            .ok()?;
+        let numbers: Vec<f64> = values.iter().filter_map(Value::as_f64).collect();
+        let why = match (start.as_f64(), &numbers[..]) {
+            (Some(start), &[low, high])
+                if low <= high && low.abs().max(high.abs()) <= limits::NUMBER =>
+            {
+                if (low..=high).contains(&start) {
+                    return Some(Bounds::Between(low, high));
+                }
+                "`VALUE` must lie in `RANGE`"
+            }
+            (Some(_), _) => {
+                "the `RANGE` of a number is its least and its greatest value, such as `0 100`"
+            }
+            (None, _) if matches!(start, Value::Point(_)) => "a point has no `RANGE`",
+            (None, _) if values.contains(start) => return Some(Bounds::Among(values)),
+            (None, _) => "`RANGE` must list every value, `VALUE` among them",
+        };
+        self.d.error(written.span(), why);
+        None
     }
 
     pub(super) fn value(&mut self, (text, span): Piece) -> Option<Value> {
@@ -140,9 +174,13 @@ impl Compiler<'_> {
 
     /// The same for an expression that gives a number.
     pub(super) fn own_number(&mut self, text: &Text, variables: &[Variable]) -> Option<Expression> {
+        self.number(text, variables).inspect(|number| self.keep_inside(&number.tree, text.span()))
+    }
+
+    /// An expression that gives a number.
+    pub(super) fn number(&mut self, text: &Text, variables: &[Variable]) -> Option<Expression> {
         let tree = self.parse(text, 0, variables)?;
         self.expect(&alone(variables), &tree, Type::Float, text.span())?;
-        self.keep_inside(&tree, text.span());
         Some(Expression { text: text.as_str().trim().into(), tree })
     }
 

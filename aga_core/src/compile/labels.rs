@@ -4,12 +4,12 @@ use super::Compiler;
 use crate::Name;
 use crate::chart::Chart;
 use crate::expr::{
-    Assignments, BASE, Expr, Operator, Params, Query, SELF, Type, Types, Value, Variable,
+    Assignments, BASE, Bounds, Expr, Operator, Params, Query, SELF, Type, Types, Value, Variable,
 };
 use crate::motion::{Actor, Layer};
 use crate::scene::{Instance, Role, Scene};
 use crate::source::{Element, Span};
-use crate::task::{Machine, Task, Transition};
+use crate::task::{Machine, Task};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -34,9 +34,14 @@ impl<'a> AllLabels<'a> {
         variables: &'a [Variable],
         sets: impl Iterator<Item = &'a Assignments>,
     ) {
-        for Variable { name, start } in variables {
-            if let Value::Name(label) = start {
-                self.0.entry((owner, name)).or_default().known.insert(label);
+        for Variable { name, start, range } in variables {
+            let listed = if let Some(Bounds::Among(all)) = range { &all[..] } else { &[] };
+            for value in listed.iter().chain([start]) {
+                if let Value::Name(label) = value {
+                    let labels = self.0.entry((owner, name)).or_default();
+                    labels.known.insert(label);
+                    labels.is_set |= range.is_some();
+                }
             }
         }
         for (index, value) in sets.flat_map(|set| &set.0) {
@@ -211,13 +216,13 @@ impl Compiler<'_> {
             let own = Some((machine.name.as_str(), &machine.variables[..], &machine.chart));
             let scope = Scope { own, body: actor.map(|actor| (SELF, actor)), ..scope };
             let types = Types { variables: &machine.variables, params: None, foreign: &type_of };
-            for transition @ Transition { span, .. } in &machine.transitions {
+            for transition in &machine.transitions {
                 if machine.reads_self {
                     self.check_types(&types, transition);
                 }
-                for tree in transition.expressions() {
-                    self.check_expression(tree, scope, *span);
-                }
+            }
+            for (tree, span) in machine.expressions() {
+                self.check_expression(tree, scope, span);
             }
         }
         self.d.is_lenient = false;

@@ -3,6 +3,7 @@
 mod action;
 mod actor;
 mod automaton;
+mod behaviour;
 mod borrow;
 mod camera;
 mod clips;
@@ -41,6 +42,7 @@ use crate::motion::{Dialect, Tapes};
 use crate::rig::TriangleMesh;
 use crate::scene::Scene;
 use crate::source::{self, Attribute, Element, Sources, Span};
+use crate::task::Resource;
 use crate::time::Nanos;
 use crate::{Name, flock};
 use indexmap::IndexMap;
@@ -99,6 +101,7 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
         meshes: FxHashMap::default(),
         fittings: Default::default(),
         tapes: Arc::default(),
+        resources: IndexMap::new(),
         dialect: Dialect::Absolute,
         effort: 20_000_000,
     };
@@ -127,6 +130,7 @@ struct Compiler<'a> {
     meshes: FxHashMap<(Name, Option<Name>), Result<Arc<TriangleMesh>, String>>,
     fittings: shared::Fittings,
     tapes: Arc<Tapes>,
+    resources: IndexMap<Name, Resource>,
     dialect: Dialect,
     /// How many more cells may be looked at. Many instances can share one long tape.
     effort: usize,
@@ -231,6 +235,8 @@ impl Compiler<'_> {
         self.staging(&all(&["HEAD", "LIGHT", "BACKGROUND"]), &mut scene);
         self.scene_cameras(all(&["CAMERA"]), &mut scene);
         self.tapes(all(&["TAPE"]));
+        self.resources(all(&["RESOURCE"]));
+        scene.resources = self.resources.values().cloned().collect();
         let (_, roles) = Namespace::of("actor", all(&["ACTOR", "TASK", "ACTOR2"]), &mut self.d);
         let (actors, tasks): (Vec<_>, Vec<_>) =
             roles.into_iter().partition(|(_, element)| element.tag == "ACTOR");

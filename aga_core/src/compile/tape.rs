@@ -151,6 +151,7 @@ impl Compiler<'_> {
                     Op::Face(target)
                     | Op::Toward(target, _)
                     | Op::Arc(target)
+                    | Op::Walk(_, target, _)
                     | Op::Reach(_, Some(target)) => {
                         if let Some(why) =
                             target.bound(params).err().filter(|why| why.starts_with("type"))

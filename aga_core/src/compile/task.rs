@@ -4,13 +4,17 @@ use super::extend::Flat;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::Name;
 use crate::expr::{BUILT_IN, refuse_param};
-use crate::expr::{Expr, SELF, Variable};
+use crate::expr::{Expr, Query, SELF, Variable};
 use crate::motion::{Actor, tape::parse::Scanner};
 use crate::scene::Scene;
 use crate::source::{Attribute, Element, Span};
-use crate::task::{Machine, Output, Reference, State, Talk, Task, Transition};
+use crate::task::{Amount, Machine, Output, Reference, State, Talk, Task, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
+
+/// The events that a task's own cells raise.
+const OWN_EVENTS: [&str; 3] = ["succeeded", "failed", "refused"];
 
 fn reference(text: &str) -> Reference {
     text.trim()
@@ -23,17 +27,6 @@ pub(super) fn param_name(written: &str, needs: impl Fn(&str) -> bool) -> Name {
     let built_in =
         BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(written) && !needs(written));
     built_in.map_or(written, |(name, _)| name).into()
-}
-
-impl Transition {
-    /// Every expression in it.
-    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let conditions =
-            [&self.guard, &self.event].into_iter().flatten().map(|condition| &condition.tree);
-        conditions
-            .chain(self.talk.iter().map(|talk| &talk.message))
-            .chain(self.set.0.iter().map(|(_, tree)| tree))
-    }
 }
 
 impl Compiler<'_> {
@@ -74,8 +67,16 @@ impl Compiler<'_> {
                 );
                 at += 1;
             }
+            let used = || uses.iter().map(|&used| &machines[used]);
             let task = Task {
-                actor: actor.or_else(|| stand_in(uses.iter().map(|&used| &machines[used]))),
+                uses_resources: used().any(|machine| machine.uses_resources),
+                keeps_watch: used()
+                    .flat_map(|machine| &machine.memories)
+                    .any(|memory| memory.noise().is_none()),
+                listens: used()
+                    .flat_map(|machine| &machine.events)
+                    .any(|event| !OWN_EVENTS.contains(&event.as_str())),
+                actor: actor.or_else(|| stand_in(used())),
                 machines: machines.clone(),
                 index,
                 uses,
@@ -168,6 +169,7 @@ impl Compiler<'_> {
                 name: name.clone(),
                 end: end.unwrap_or_default(),
                 exits: Vec::new(),
+                holds: self.holds(outline.line(index)),
                 span: own.span,
             }
         });
@@ -188,6 +190,8 @@ impl Compiler<'_> {
             start: outline.start,
             chart: outline.chart,
             skips_refused: element.choice("REFUSED", &mut self.d) == Some("skip"),
+            goals: self.goals(element, &variables),
+            memories: self.memories(element, &variables),
             variables,
             outputs,
             tags: tags_of(element),
@@ -196,12 +200,17 @@ impl Compiler<'_> {
             ..Machine::default()
         };
         machine.needs = needs(&machine);
-        machine.reads_self = machine
-            .transitions
-            .iter()
-            .flat_map(Transition::expressions)
-            .any(|tree| tree.asks_about(SELF));
+        let reads_self = machine.expressions().any(|(tree, _)| tree.asks_about(SELF));
+        machine.reads_self = reads_self;
+        machine.events = events(&machine);
+        machine.uses_resources = machine.states.iter().any(|state| !state.holds.is_empty());
+        if !machine.goals.is_empty() {
+            machine.planned = machine.variables_that_plans_read();
+        }
         self.defaults(&mut machine, element);
+        self.start_memories(&mut machine);
+        self.check_first_state(&machine);
+        self.check_goals(&machine);
         machine
     }
 
@@ -244,8 +253,11 @@ impl Compiler<'_> {
                 .error(receive.key_span, "a transition sends or receives, but not both")
                 .hint("put a state between the two");
         }
+        let chance = self.amount(element, "PROB", variables);
         let mut transition = Transition {
-            weight: self.weight(element).unwrap_or_else(|| element.default_number("PROB")),
+            weight: if let Amount::Fixed(weight) = chance { weight } else { 1.0 },
+            chance,
+            cost: self.amount(element, "COST", variables),
             event: written("EVENT").and_then(|event| self.condition(&event.value, variables, true)),
             guard: written("GUARD")
                 .and_then(|guard| self.condition(&guard.value, variables, false)),
@@ -318,6 +330,19 @@ fn stand_in<'m>(machines: impl Iterator<Item = &'m Machine>) -> Option<Arc<Actor
     plays.then(|| Arc::new(Actor { layers: vec![layer], ..Actor::default() }))
 }
 
+/// The events that a machine names with no subject.
+fn events(machine: &Machine) -> BTreeSet<Name> {
+    let mut events = BTreeSet::new();
+    for (tree, _) in machine.expressions() {
+        tree.walk(&mut |part| {
+            if let Expr::Ask(Query::Event(name), None) = part {
+                events.insert(name.clone());
+            }
+        });
+    }
+    events
+}
+
 /// Each parameter that a machine reads, once.
 fn needs(machine: &Machine) -> Vec<(Name, Span)> {
     let mut needs = Vec::new();
@@ -333,16 +358,12 @@ fn needs(machine: &Machine) -> Vec<(Name, Span)> {
     for cell in machine.outputs.iter().flat_map(|output| output.word.written()) {
         needs.extend(cell.params().into_iter().map(|name| (name, cell.span)));
     }
-    for transition in &machine.transitions {
-        for tree in transition.expressions() {
-            tree.walk(&mut |part| {
-                needs.extend(if let Expr::Param(name) = part {
-                    Some((name.clone(), transition.span))
-                } else {
-                    None
-                })
-            });
-        }
+    for (tree, span) in machine.expressions() {
+        tree.walk(&mut |part| {
+            if let Expr::Param(name) = part {
+                needs.push((name.clone(), span));
+            }
+        });
     }
     let mut seen = FxHashSet::default();
     needs.retain(|(name, _)| seen.insert(name.clone()));

@@ -6,7 +6,7 @@ use crate::motion::actor::travel::WarpTarget;
 use crate::motion::{Op, Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
-use crate::task::{Task, Transition};
+use crate::task::{Amount, Task, Transition};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -102,14 +102,10 @@ impl Compiler<'_> {
                 self.check_targets(tape, &instance.params, &known);
             }
             if let Some(task) = instance.role.task() {
-                self.wire(
-                    instance,
-                    task,
-                    &task.complete(&instance.params),
-                    &known,
-                    scene,
-                    &mut channels,
-                );
+                // What `REMEMBER` writes may be anything.
+                let mut params = task.complete(&instance.params);
+                task.remembered().for_each(|name| _ = Arc::make_mut(&mut params).remove(name));
+                self.wire(instance, task, &params, &known, scene, &mut channels);
             }
         }
         channels
@@ -159,6 +155,11 @@ impl Compiler<'_> {
         for condition in [&transition.guard, &transition.event].into_iter().flatten() {
             self.expect(types, &condition.tree, Type::Bool, transition.span);
         }
+        for amount in
+            [&transition.chance, &transition.cost].into_iter().filter_map(Amount::expression)
+        {
+            self.expect(types, &amount.tree, Type::Float, transition.span);
+        }
         for (index, tree) in &transition.set.0 {
             self.expect(types, tree, Type::of(&types.variables[*index].start), transition.span);
         }
@@ -179,12 +180,18 @@ impl Compiler<'_> {
                 params: Some(params),
                 foreign: &|who, name| known.type_of(who, name),
             };
+            for (tree, span) in machine.expressions() {
+                self.check_names(tree, &types, known, span, false);
+            }
+            for goal in &machine.goals {
+                self.expect(&types, &goal.until.tree, Type::Bool, goal.span);
+                if let Some(weight) = goal.weight.expression() {
+                    self.expect(&types, &weight.tree, Type::Float, goal.span);
+                }
+            }
             for transition in &machine.transitions {
                 let span = transition.span;
                 self.check_types(&types, transition);
-                transition
-                    .expressions()
-                    .for_each(|tree| self.check_names(tree, &types, known, span, false));
                 let Some(talk) = &transition.talk else { continue };
                 let Some(channel) = self.bound(talk.channel.bound(params), span) else { continue };
                 let end =
@@ -240,6 +247,7 @@ impl Compiler<'_> {
                 if let Op::Face(target)
                 | Op::Toward(target, _)
                 | Op::Arc(target)
+                | Op::Walk(_, target, _)
                 | Op::Reach(_, Some(target)) = op
                     && let Ok(Target::Named(name)) = target.bound(params)
                     && seen.insert(name.clone())

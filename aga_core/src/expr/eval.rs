@@ -1,6 +1,6 @@
 //! Working an expression out.
 
-use super::{Assignments, Expr, Expression, Operator, Params, Query, Type, Value};
+use super::{Assignments, Expr, Expression, Operator, Params, Query, Type, Value, Variable};
 use crate::Name;
 use crate::chart::Chart;
 use std::cmp::Ordering;
@@ -107,11 +107,15 @@ impl<'a> Locals<'a> {
     }
 
     /// The variables after the assignments, each of which reads the values from before.
-    pub fn assigned(&self, assignments: &Assignments) -> Result<Vec<Value>, String> {
+    pub fn assigned(
+        &self,
+        assignments: &Assignments,
+        variables: &[Variable],
+    ) -> Result<Vec<Value>, String> {
         let mut after = self.vars.to_vec();
         for (index, expr) in &assignments.0 {
-            if let Some(variable) = after.get_mut(*index) {
-                *variable = self.eval(expr)?.like(variable)?;
+            if let Some((value, variable)) = after.get_mut(*index).zip(variables.get(*index)) {
+                *value = variable.admit(self.eval(expr)?)?;
             }
         }
         Ok(after)

@@ -14,7 +14,7 @@ pub(crate) use parse::{parse, parse_assignments};
 pub use tree::Expression;
 pub(crate) use tree::{Assignments, BASE, Expr, Operator, Query, SELF};
 pub(crate) use value::Type;
-pub use value::{Params, Value, Variable};
+pub use value::{Bounds, Params, Value, Variable};
 
 #[cfg(test)]
 mod tests {
@@ -22,7 +22,7 @@ mod tests {
     use glam::Vec3;
 
     fn run(text: &str) -> Result<Value, String> {
-        let variables = [Variable { name: "n".into(), start: Value::Int(7) }];
+        let variables = [Variable { name: "n".into(), start: Value::Int(7), range: None }];
         let tree = parse(text, &variables).map_err(|(_, message)| message)?;
         Locals { vars: &[Value::Int(7)], ..Locals::of_scene(&eval::NoWorld) }.eval(&tree)
     }

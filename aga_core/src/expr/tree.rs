@@ -67,20 +67,32 @@ pub(crate) enum Query {
 }
 
 impl Expr {
-    /// Calls `visit` on this expression and on each inside it.
-    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
-        visit(self);
+    /// The expressions directly inside it.
+    pub(crate) fn parts(&self) -> &[Expr] {
         match self {
-            Self::Not(inner) | Self::Abs(inner) | Self::Ask(_, Some(inner)) => inner.walk(visit),
-            Self::All(parts) | Self::Any(parts) => parts.iter().for_each(|part| part.walk(visit)),
-            Self::Binary(_, pair) => pair.iter().for_each(|part| part.walk(visit)),
+            Self::Not(inner) | Self::Abs(inner) | Self::Ask(_, Some(inner)) => {
+                std::slice::from_ref(inner)
+            }
+            Self::All(parts) | Self::Any(parts) => parts,
+            Self::Binary(_, pair) => &**pair,
             Self::Const(_)
             | Self::Var(_)
             | Self::Param(_)
             | Self::OwnState
             | Self::OwnIn(_)
-            | Self::Ask(_, None) => {}
+            | Self::Ask(_, None) => &[],
         }
+    }
+
+    /// Calls `visit` on this expression and on each inside it.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        self.parts().iter().for_each(|part| part.walk(visit));
+    }
+
+    /// Whether any part of it is a question to the world.
+    pub(crate) fn asks(&self) -> bool {
+        matches!(self, Self::Ask(..)) || self.parts().iter().any(Self::asks)
     }
 
     /// If this is `X in S`, `X.state` or `X.variable`, and `X` is this word of the language: the question.

@@ -138,6 +138,36 @@ pub struct Variable {
     pub name: Name,
     /// Its `VALUE`.
     pub start: Value,
+    /// Its `RANGE`, which also says that the game may set it at any time.
+    pub range: Option<Bounds>,
+}
+
+/// The values that a variable may hold.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Bounds {
+    /// The numbers from the first to the second.
+    Between(f64, f64),
+    /// These labels or flags.
+    Among(Vec<Value>),
+}
+
+impl Variable {
+    /// What it holds when it is given a value. A number is brought into its range, and a label must be in it.
+    pub(crate) fn admit(&self, value: Value) -> Result<Value, String> {
+        match (value.like(&self.start)?, &self.range) {
+            (Value::Int(n), Some(Bounds::Between(low, high))) => {
+                Ok(Value::Int(n.max(*low as i64).min(*high as i64)))
+            }
+            (Value::Float(n), Some(Bounds::Between(low, high))) => {
+                Ok(Value::Float(n.max(*low).min(*high)))
+            }
+            (value, Some(Bounds::Among(all))) if !all.contains(&value) => {
+                Err(format!("`{value}` is not in the `RANGE` of `{}`", self.name))
+            }
+            (value, _) => Ok(value),
+        }
+    }
 }
 
 /// The type of a value or of an expression.

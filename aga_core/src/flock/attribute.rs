@@ -1,5 +1,6 @@
 //! The attributes of boids and groups: how their values read and print.
 
+use super::flight::Arrival;
 use crate::Name;
 use crate::grammar::{AttributeRule, BOID, GROUP, Type, Version};
 use crate::limits;
@@ -46,10 +47,14 @@ pub(crate) enum Key {
     Number,
     Add,
     Property,
+    LeastSpeed,
+    Bank,
+    Forward,
+    Arrival,
 }
 
 /// Each key and its name in the grammar, in the order of [`Key`], which indexes it.
-const KEYS: [(Key, &str); 32] = [
+const KEYS: [(Key, &str); 36] = [
     (Key::Velocity, "velocity"),
     (Key::Acceleration, "acceleration"),
     (Key::Space, "space"),
@@ -82,6 +87,10 @@ const KEYS: [(Key, &str); 32] = [
     (Key::Number, "number"),
     (Key::Add, "add"),
     (Key::Property, "property"),
+    (Key::LeastSpeed, "minVelocity"),
+    (Key::Bank, "bank"),
+    (Key::Forward, "forwardOnly"),
+    (Key::Arrival, "arrival"),
 ];
 
 /// What the grammar says about a key.
@@ -171,7 +180,13 @@ impl Key {
                 }
                 Ok(Value::Names(names))
             }
-            Self::Repeat => match text.to_ascii_lowercase().as_str() {
+            Self::Arrival => {
+                match Arrival::WORDS.iter().position(|word| word.eq_ignore_ascii_case(text)) {
+                    Some(index) => Ok(Value::Number(index as f32)),
+                    None => Err(format!("`{name}` is stop, circle or land, not `{text}`")),
+                }
+            }
+            Self::Repeat | Self::Forward => match text.to_ascii_lowercase().as_str() {
                 "true" | "yes" | "1" => Ok(Value::Flag(true)),
                 "false" | "no" | "0" => Ok(Value::Flag(false)),
                 _ => Err(format!("`{name}` is true or false, not `{text}`")),

@@ -1,6 +1,7 @@
 //! What a game can do to a running flock.
 
 use super::attribute::{Key, Value};
+use super::flight::Arrival;
 use super::motion::{Motion, Random, facing};
 use super::settings::{Layers, Tuning};
 use super::state::Slot;
@@ -183,6 +184,10 @@ impl Flock {
             (Key::Path | Key::Repeat | Key::Position | Key::Target, _)
             | (Key::Leader | Key::Predator | Key::PredatorGroup, _) => {
                 layers.get(key).map(Value::to_string)
+            }
+            (Key::Forward, _) => Some(layers.flag(key).to_string()),
+            (Key::Arrival, _) => {
+                Arrival::WORDS.get(layers.number(key) as usize).map(|word| (*word).to_owned())
             }
             _ => Some(layers.number(key).to_string()),
         }
@@ -390,6 +395,7 @@ impl Flock {
         if until > motion.until {
             // Its turn was planned for a shorter time, and would overshoot.
             motion.turn = Vec2::ZERO;
+            motion.roll.y = 0.0;
         }
         motion.confine(&constraints, self.terrain());
         motion.launch(motion.velocity, until, &constraints, self.terrain());

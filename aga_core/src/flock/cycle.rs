@@ -139,12 +139,27 @@ impl Flock {
         Some(Point { position, slot: u32::MAX, velocity: Vec3::ZERO, group: u32::MAX })
     }
 
+    /// The slot of the boid that some settings follow.
+    pub(super) fn leader_of(&self, layers: Layers) -> Option<u32> {
+        let name =
+            layers.names(Key::Leader).first().filter(|_| layers.number(Key::LeaderWeight) > 0.0)?;
+        self.names.get(name).copied()
+    }
+
     /// Gives each boid that is due a plan.
     fn plan(&self, now: Nanos, scratch: &mut Scratch) {
         scratch.plans.clear();
         scratch.predators.clear();
         scratch.predator_groups.clear();
         scratch.own_plans.clear();
+        scratch.leaders.clear();
+        let all = self
+            .groups
+            .iter()
+            .map(|group| group.layers())
+            .chain(self.tunings.keys().map(|slot| self.layers(*slot)));
+        scratch.leaders.extend(all.filter_map(|layers| self.leader_of(layers)));
+        scratch.leaders.sort_unstable();
         scratch.group_plans.resize(self.groups.len(), 0);
         scratch.reaches.clear();
         scratch.reaches.resize(self.groups.len(), None);
@@ -165,6 +180,12 @@ impl Flock {
 
     fn add_plan(&self, layers: Layers, group: u32, now: Nanos, scratch: &mut Scratch) -> u32 {
         let mut plan = Plan::new(layers, group);
+        if let Some(first) =
+            self.groups[group as usize].members.first().filter(|_| group as usize != Self::LOOSE)
+        {
+            plan.mates = self.groups[group as usize].members.len() as u32;
+            plan.first_mate = *first;
+        }
         plan.leader = layers.names(Key::Leader).first().and_then(|name| self.locate(name, now));
         let (first, first_group) = (scratch.predators.len(), scratch.predator_groups.len());
         let named = layers.names(Key::Predator).iter();
@@ -238,6 +259,7 @@ impl Flock {
             largest,
             others: &scratch.others,
             predators: &scratch.predators,
+            leaders: &scratch.leaders,
             predator_groups: &scratch.predator_groups,
         };
         let (plans, order) = (&scratch.plans, &scratch.order);
@@ -263,12 +285,7 @@ impl Flock {
                 }
                 for (lane, new) in results.iter_mut().enumerate() {
                     let (plan, old) = (plan(lane), &self.motions[slot(lane) as usize]);
-                    new.face(
-                        plan.seconds,
-                        plan.turn_rate,
-                        plan.dead_zone,
-                        plan.constraints.top_speed,
-                    );
+                    plan.turn_body(new);
                     if (new.laps, new.arrived, new.fleeing) != (old.laps, old.arrived, old.fleeing)
                     {
                         eventful.lock().unwrap_or_else(PoisonError::into_inner).push(first + lane);

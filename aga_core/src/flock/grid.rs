@@ -20,7 +20,7 @@ const LEVELS: usize = 8;
 
 /// A boid at the instant of a cycle.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Point {
+pub(crate) struct Point {
     pub position: Vec3,
     pub slot: u32,
     pub velocity: Vec3,
@@ -28,7 +28,7 @@ pub(super) struct Point {
 }
 
 /// Room for the searches of one grid, as it is now.
-pub(super) struct Found {
+pub(crate) struct Found {
     items: [u32; ROOM],
     keys: [u64; SCAN],
     /// The points of the cells around one. Boids are steered cell by cell, so they serve several searches.
@@ -242,7 +242,7 @@ impl Level {
 
 /// Space that grids share while they are built.
 #[derive(Default)]
-pub(super) struct Sorter {
+pub(crate) struct Sorter {
     positions: Vec<(Vec3, u32)>,
     buckets: Vec<u32>,
     /// By bucket: whether it is crowded, and whether it is next to one that is.
@@ -251,7 +251,7 @@ pub(super) struct Sorter {
 
 /// A set of points, sorted for searches. Building it again reuses its memory.
 #[derive(Default)]
-pub(super) struct Grid {
+pub(crate) struct Grid {
     points: Vec<Point>,
     levels: Vec<Level>,
     /// How many levels are in use.

@@ -65,6 +65,9 @@ pub(crate) struct Motion {
     pub finished: bool,
     pub fleeing: bool,
     pub arrived: bool,
+    /// Degrees about its own Z at `since`, and degrees a second. A flock's own serde form is released, so only saves hold it.
+    #[serde(skip)]
+    pub roll: Vec2,
 }
 
 /// `atan2` in degrees, to within 0.001, from arithmetic alone: portable, and quicker than `libm`.
@@ -108,7 +111,18 @@ impl Motion {
     #[inline]
     pub fn rotation_at(&self, now: Nanos) -> Quat {
         let facing = self.facing + self.turn * self.elapsed(now);
-        math::euler(Vec3::new(facing.y, facing.x, 0.0))
+        let level = math::euler(Vec3::new(facing.y, facing.x, 0.0));
+        if self.roll == Vec2::ZERO { level } else { level * math::turn(Vec3::Z, self.roll_at(now)) }
+    }
+
+    #[inline]
+    fn roll_at(&self, now: Nanos) -> f32 {
+        (self.roll.x + self.roll.y * self.elapsed(now)).clamp(-90.0, 90.0)
+    }
+
+    /// The way that it faces at `since`.
+    pub fn forward(&self) -> Vec3 {
+        math::euler(Vec3::new(self.facing.y, self.facing.x, 0.0)) * Vec3::Z
     }
 
     /// Makes `now` the start of its line, without moving it.
@@ -116,6 +130,7 @@ impl Motion {
     pub fn settle(&mut self, now: Nanos) {
         let facing = self.facing + self.turn * self.elapsed(now);
         self.position = self.position_at(now);
+        self.roll.x = self.roll_at(now);
         self.facing = Vec2::new(wrap(facing.x).clamp(-180.0, 180.0), facing.y.clamp(-90.0, 90.0));
         self.since = now;
     }
@@ -167,13 +182,28 @@ impl Motion {
         }
     }
 
+    /// Has it face its velocity after `seconds`.
+    pub fn face_exactly(&mut self, seconds: f32) {
+        let gap = if self.velocity == Vec3::ZERO {
+            Vec2::ZERO
+        } else {
+            facing(self.velocity) - self.facing
+        };
+        self.turn = gap.with_x(wrap(gap.x)) / seconds;
+    }
+
+    /// Has it turn toward the level over the next `seconds`.
+    pub fn level_off(&mut self, seconds: f32) {
+        self.turn = Vec2::new(0.0, -self.facing.y / seconds.max(TURN_EASE));
+    }
+
     /// Forgets how far along a path it was.
     pub fn leave_path(&mut self) {
         (self.progress, self.laps, self.finished) = (None, 0, false);
     }
 
     pub fn is_valid(&self) -> bool {
-        let angles = [self.facing.extend(0.0), self.turn.extend(0.0)];
+        let angles = [self.facing.extend(0.0), self.turn.extend(0.0), self.roll.extend(0.0)];
         [self.position, self.velocity, self.wander].into_iter().chain(angles).all(in_range)
             && self.steering.is_finite()
             && self.progress.is_none_or(|progress| progress.is_finite() && progress >= 0.0)

@@ -1,6 +1,7 @@
 //! A boid's settings, looked up once for a cycle.
 
 use super::attribute::{Key, Value};
+use super::flight::Arrival;
 use super::grid::Point;
 use super::settings::{Constraints, Layers, PACE};
 use crate::Name;
@@ -29,6 +30,14 @@ pub(super) struct Plan {
     pub space: f32,
     pub turn_rate: f32,
     pub dead_zone: f32,
+    /// Units a second.
+    pub least_speed: f32,
+    pub goes_forward: bool,
+    pub bank: f32,
+    pub arrival: Arrival,
+    /// How many boids its group has, and the slot of the first.
+    pub mates: u32,
+    pub first_mate: u32,
     pub boundary: f32,
     pub center: Vec3,
     pub target: Option<Vec3>,
@@ -55,7 +64,7 @@ pub(super) struct Weights {
 }
 
 impl Plan {
-    /// The leader and the predators are left for the caller to find.
+    /// The leader, the predators and the mates are left for the caller to find.
     pub fn new(layers: Layers, group: u32) -> Self {
         let constraints = layers.constraints();
         let cycle = layers.cycle();
@@ -75,6 +84,12 @@ impl Plan {
             space: layers.number(Key::Space),
             turn_rate: layers.number(Key::TurnRate),
             dead_zone: layers.number(Key::DeadZone),
+            least_speed: (layers.number(Key::LeastSpeed) * PACE).min(constraints.top_speed),
+            goes_forward: layers.flag(Key::Forward),
+            bank: layers.number(Key::Bank),
+            arrival: Arrival::numbered(layers.number(Key::Arrival)),
+            mates: 1,
+            first_mate: u32::MAX,
             boundary: layers.number(Key::Boundary),
             center: layers.point(Key::Center).unwrap_or_default(),
             target: layers.point(Key::Target),

@@ -23,6 +23,8 @@ pub(crate) struct Scratch {
     pub(super) own_plans: FxHashMap<u32, u32>,
     pub(super) predators: Vec<Point>,
     pub(super) predator_groups: Vec<u32>,
+    /// The slots of the boids that any other follows, sorted.
+    pub(super) leaders: Vec<u32>,
     /// By group, the largest radius with which its grid will be searched, if it will be.
     pub(super) reaches: Vec<Option<f32>>,
     pub(super) grids: Vec<Grid>,

@@ -78,6 +78,10 @@ impl<'a> Layers<'a> {
         key.default_number(self.own.is_some_and(|own| own.individual))
     }
 
+    pub fn flag(self, key: Key) -> bool {
+        self.get(key) == Some(&Value::Flag(true))
+    }
+
     pub fn point(self, key: Key) -> Option<Vec3> {
         match self.get(key) {
             Some(Value::Point(point)) => Some(*point),

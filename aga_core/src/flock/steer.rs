@@ -3,6 +3,7 @@
 //! Each rule gives a velocity as a share of the top speed. Their weighted sum is the boid's wish,
 //! and its velocity moves toward that as fast as its acceleration allows.
 
+use super::flight::Arrival;
 use super::grid::{Found, Grid, NEIGHBOURS, Point};
 use super::motion::Motion;
 use super::obstacle::Terrain;
@@ -120,6 +121,7 @@ pub(super) struct Snapshot<'a> {
     pub others: &'a Grid,
     pub predators: &'a [Point],
     pub predator_groups: &'a [u32],
+    pub leaders: &'a [u32],
 }
 
 /// Room for the searches of each grid that every boid looks in. Predators and the game's rules use the last too.
@@ -164,7 +166,12 @@ impl Snapshot<'_> {
     ) -> (Vec3, bool) {
         motion.settle(self.now);
         motion.confine(&plan.constraints, self.terrain);
-        self.flocking(slot, plan, motion, found)
+        if self.leaders.binary_search(&slot).is_err() {
+            return self.flocking(slot, plan, motion, found, |other| other == slot);
+        }
+        // Its followers crowd round a leader and lag behind it, and would drive it off its way.
+        let follows = |other| self.flock.leader_of(self.flock.layers(other)) == Some(slot);
+        self.flocking(slot, plan, motion, found, |other| other == slot || follows(other))
     }
 
     /// Adds the other rules to that, and gives the boid its new velocity.
@@ -179,15 +186,32 @@ impl Snapshot<'_> {
     ) {
         let (constraints, weights, found) = (&plan.constraints, &plan.weights, &mut found.others);
         let (position, velocity) = (motion.position, motion.velocity);
-        wish += self.goals(slot, plan, motion, jostled);
+        let perch = plan.target.filter(|_| plan.arrival == Arrival::Land && weights.target > 0.0);
+        let perch = perch.map(|target| plan.perch(target, slot.saturating_sub(plan.first_mate)));
+        // From 1 at the start of its approach to 0 on its perch.
+        let aloft =
+            perch.map_or(1.0, |perch| (perch.distance(position) / plan.approach()).min(1.0));
+        wish *= aloft * aloft;
+        wish += self.goals(slot, plan, motion, jostled, perch);
         wish += self.flee(slot, plan, motion, found) * weights.predators;
+        if let Some(perch) = perch {
+            motion.arrived = !motion.fleeing && perch.distance(position) <= plan.stride * 0.25;
+            if motion.arrived {
+                // It glides the last of the way, and then stays.
+                let glide = (perch - position) * (plan.eagerness / plan.seconds);
+                let glide = if glide.length() < plan.stride * 0.01 { Vec3::ZERO } else { glide };
+                motion.launch(glide, self.now + plan.cycle, constraints, self.terrain);
+                motion.steering = (motion.velocity - velocity) / plan.seconds;
+                return;
+            }
+        }
         if plan.boundary > 0.0 {
             wish += plan.contain(position) * weights.boundary;
         }
         if weights.random > 0.0 {
             let drift = motion.random.cube() * (3.0 * plan.seconds.sqrt());
             motion.wander = ((motion.wander + drift) * constraints.free).normalize_or_zero();
-            wish += motion.wander * weights.random;
+            wish += motion.wander * (weights.random * aloft);
         }
         if !self.rules.is_empty() {
             wish += self.custom(slot, plan, motion, found);
@@ -199,7 +223,12 @@ impl Snapshot<'_> {
         let wish = if wish.is_finite() { wish.clamp_length_max(1.0) } else { Vec3::ZERO };
         let change = (wish * constraints.top_speed - velocity) * plan.eagerness;
         let change = change.clamp_length_max(plan.acceleration);
-        motion.launch(velocity + change, self.now + plan.cycle, constraints, self.terrain);
+        let mut new = velocity + change;
+        if plan.goes_forward || plan.least_speed > 0.0 {
+            let least = if aloft < 1.0 && !motion.fleeing { 0.0 } else { plan.least_speed };
+            new = plan.fly(motion, wish, new, least.min(velocity.length() + plan.acceleration));
+        }
+        motion.launch(new, self.now + plan.cycle, constraints, self.terrain);
         motion.steering = (motion.velocity - velocity) / plan.seconds;
     }
 
@@ -211,6 +240,7 @@ impl Snapshot<'_> {
         plan: &Plan,
         motion: &mut Motion,
         found: &mut Searches,
+        is_ignored: impl Fn(u32) -> bool,
     ) -> (Vec3, bool) {
         let (position, weights, group) = (motion.position, &plan.weights, plan.group as usize);
         let social = group != Flock::LOOSE && weights.cohesion + weights.alignment > 0.0;
@@ -222,11 +252,12 @@ impl Snapshot<'_> {
         let range = if shared { sight.max(space) } else { sight };
         let too_near = if shared { space * space } else { -1.0 };
         // Adding nothing for those that do not count is quicker than a branch, which could not be foreseen.
-        // The boid's own square is made not a number, so that it counts in neither.
+        // The square of one that is ignored, as the boid itself is, is made not a number, so that it counts in neither.
         for other in self.grids[group].nearest_or_own(position, range, slot, &mut found.own) {
             let away = Vec3A::from(position) - Vec3A::from(other.position);
             let square = Vec3::from(away * away).element_sum().to_bits();
-            let square = f32::from_bits(select_unpredictable(other.slot == slot, u32::MAX, square));
+            let square =
+                f32::from_bits(select_unpredictable(is_ignored(other.slot), u32::MAX, square));
             let is_mate = Vec3A::splat(square).cmplt(Vec3A::splat(sight * sight));
             offsets -= Vec3A::select(is_mate, away, Vec3A::ZERO);
             velocities += Vec3A::select(is_mate, other.velocity.into(), Vec3A::ZERO);
@@ -237,12 +268,18 @@ impl Snapshot<'_> {
         }
         let (offsets, velocities) = (Vec3::from(offsets), Vec3::from(velocities));
         if !shared {
-            for other in self.grids[self.largest].nearest(position, space, slot, &mut found.largest)
+            for other in self.grids[self.largest]
+                .nearest(position, space, slot, &mut found.largest)
+                .filter(|other| !is_ignored(other.slot))
             {
                 crowding.add(position - other.position, per_space);
             }
         }
-        for other in self.others.nearest(position, space, slot, &mut found.others) {
+        for other in self
+            .others
+            .nearest(position, space, slot, &mut found.others)
+            .filter(|other| !is_ignored(other.slot))
+        {
             crowding.add(position - other.position, per_space);
         }
         if crowding.overlaps && space > 0.0 {
@@ -260,14 +297,28 @@ impl Snapshot<'_> {
 
     /// The target, the leader and the path. A boid that has none keeps going.
     #[inline]
-    fn goals(&self, slot: u32, plan: &Plan, motion: &mut Motion, jostled: bool) -> Vec3 {
+    fn goals(
+        &self,
+        slot: u32,
+        plan: &Plan,
+        motion: &mut Motion,
+        jostled: bool,
+        perch: Option<Vec3>,
+    ) -> Vec3 {
         let (position, free, weights) = (motion.position, plan.constraints.free, &plan.weights);
         let (mut wish, mut purpose, mut arrived) = (Vec3::ZERO, 0.0f32, false);
         if let Some(target) = plan.target.filter(|_| weights.target > 0.0) {
-            let offset = (target - position) * free;
+            let offset = (perch.unwrap_or(target) - position) * free;
             let near = plan.space.max(plan.stride) * if motion.arrived { 2.0 } else { 1.0 };
-            arrived = offset.length() <= near;
-            wish += plan.arrive(offset) * weights.target;
+            let pull;
+            (pull, arrived) = match plan.arrival {
+                Arrival::Stop => (plan.arrive(offset), offset.length() <= near),
+                Arrival::Circle => {
+                    plan.circle(offset, slot.saturating_sub(plan.first_mate), motion.arrived)
+                }
+                Arrival::Land => (offset / offset.length().max(plan.approach()), false),
+            };
+            wish += pull * weights.target;
             purpose += weights.target;
         }
         if let Some(leader) = plan.leader.filter(|leader| leader.slot != slot) {

@@ -1,7 +1,7 @@
 //! Actors, and their automata.
 
 use super::attribute::{
-    AttributeRule, attribute, duration, flag, fraction, id, name, names, number,
+    AttributeRule, amount, attribute, duration, flag, fraction, id, name, names, number,
 };
 use super::body::{CHAIN, JOINT, PART, SHAPES};
 use super::camera::CAMERA;
@@ -56,6 +56,8 @@ pub static ACTOR: ElementRule = ElementRule {
             .default("0"),
         TAGS,
         DESCRIPTION,
+        amount("CLEARANCE", "How far walkers keep from its instances, unless their task has a `CLEARANCE`.")
+            .default_note("0.4 if a game spawns it with no task, else 0"),
         name("ROOTMOTION", "A joint whose travel in clips moves the instance instead.")
             .refers(&[NameKind::Joint]),
         ROOTAXES,
@@ -86,6 +88,11 @@ pub(super) static VAR: ElementRule = ElementRule {
     own: &[
         id(NameKind::Variable, "Its name: letters, digits and `_`, with no digit first."),
         attribute("VALUE", Type::Literal, "Its first value, which fixes its type.").required(),
+        attribute(
+            "RANGE",
+            Type::Text,
+            "Its least and greatest number, or all its labels. A number is kept within it, and `aga verify` lets the game set any.",
+        ),
     ],
     ..EMPTY
 };

@@ -80,6 +80,9 @@ pub static STEERING: AttributeGroup = AttributeGroup {
         .default("10"),
         amount("maxSteeringBySecond", "The fastest that its facing turns, in degrees a second.")
             .default("180"),
+        amount("minVelocity", "Least speed, in the unit of `velocity`.").default("0"),
+        flag("forwardOnly", "Whether it goes only the way that it faces, so that `maxSteeringBySecond` limits its course too.").default("false"),
+        amount("bank", "The most degrees by which it rolls into a turn.").range(Range::Between(0.0, 90.0)).default("0"),
         amount("boundary", "Half the edge of the cube that it stays in. 0 means no boundary.")
             .default("50"),
         point("centerOfBoundary", "The middle of that cube.").default("(0, 0, 0)"),
@@ -92,6 +95,7 @@ pub static STEERING: AttributeGroup = AttributeGroup {
         point("position", "Where a boid starts, or the middle of a group's start.")
             .default_note("scattered in the boundary"),
         point("targetPos", "Where it goes."),
+        attribute("arrival", Type::Choice(&["stop", "circle", "land"]), "What it does there.").default("stop"),
         name("leaderId", "The boid or instance that it follows.")
             .aliases(&["liderId", "liderld"])
             .refers(&[NameKind::Boid, NameKind::Instance]),

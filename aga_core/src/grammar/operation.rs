@@ -107,6 +107,13 @@ const fn turn_and_move(name: &'static str, help: &'static str) -> OperationRule 
     word(name, help).numbers(&["a x y z"], "an angle, then x y z").moves_root()
 }
 
+const fn walk(name: &'static str, help: &'static str) -> OperationRule {
+    word(name, help)
+        .takes(&["target d s"], "a name or x y z, then a distance and a speed")
+        .arguments(&[Argument::Target, Argument::Numbers, Argument::Numbers])
+        .moves_root()
+}
+
 const MOV: OperationRule =
     word("MOV", "Moves, by the dialect. `MOV 0.5Z` and `MOV 1X 2Z` leave the other coordinates 0.")
         .numbers(&["x y z"], "x y z")
@@ -177,6 +184,16 @@ pub static OPERATIONS: &[OperationRule] = &[
         .takes(&["target"], "a name or x y z")
         .arguments(&[Argument::Target])
         .moves_root(),
+    word("GOTO", "Walks round obstacles and other walkers at `s` units a second, until it is within `REACH` of the target.")
+        .takes(&["target s"], "a name or x y z, then a speed")
+        .arguments(&[Argument::Target, Argument::Numbers])
+        .moves_root(),
+    walk("WANDER", "As `GOTO`, to a random place within `d` of the target."),
+    walk("FLEE", "As `GOTO`, until it is `d` away from the target."),
+    walk("SURROUND", "As `GOTO`, to a place of its own on a ring `d` from the target, and then faces it."),
+    word("NOISE", "Raises an event in every other task within `d`.")
+        .takes(&["event d"], "an event, then a distance")
+        .arguments(&[Argument::Name(&[]), Argument::Numbers]),
     word(
         "DO",
         "Asks the game to do something; one in a cell. The game's answer ends the cell. If the cell is cut, or its time runs out first, the job is cancelled.",

@@ -9,7 +9,7 @@ use super::camera::CAMERA;
 use super::common::{MOTION, PLACE, TAGS, X, Y, Z, radius};
 use super::element::{Content, EMPTY, ElementRule};
 use super::flock::{BOID, FRIENDS, GROUP, OBSTACLE, PATH, WORLD};
-use super::task::{ACTOR2, TASK};
+use super::task::{ACTOR2, RESOURCE, TASK};
 use super::value::{FileKind, NameKind, Type};
 
 /// `AGA3D`, from which every other element but `INCLUDE` can be reached.
@@ -42,6 +42,7 @@ pub static AGA3D: ElementRule = ElementRule {
             &CROWD,
             &TAPE,
             &NEVER,
+            &RESOURCE,
             &CAMERA,
             &LIGHT,
             &BACKGROUND,
@@ -68,7 +69,8 @@ pub static INCLUDE: ElementRule = ElementRule {
     help: "Stands for the contents of another file.",
     own: &[
         attribute("FILE", Type::File(FileKind::Text), "A path from this file's folder.").required(),
-        flag("INSTANCES", "If false, only actors, tasks and tapes come.").default("true"),
+        flag("INSTANCES", "If false, only actors, tasks, resources and tapes come.")
+            .default("true"),
     ],
     ..EMPTY
 };

@@ -1,13 +1,13 @@
 //! Tasks.
 
 use super::actor::VAR;
-use super::attribute::{attribute, duration, flag, id, name, names};
+use super::attribute::{AttributeRule, attribute, count, duration, flag, id, name, names};
 use super::common::{
-    DESCRIPTION, EXCEPT, GUARD, HISTORY, MERGE, MOTION, NODE, ONLY, PARENT_START, PROB, RESTART,
-    SET, START, STATE_DESCRIPTION, TAGS, TARGET,
+    DESCRIPTION, EXCEPT, GUARD, HISTORY, MERGE, MOTION, NODE, ONLY, PARENT_START, RESTART, SET,
+    START, STATE_DESCRIPTION, TAGS, TARGET,
 };
 use super::element::{Content, EMPTY, ElementRule};
-use super::value::{NameKind, Type};
+use super::value::{NameKind, Range, Type};
 use super::version::Version;
 
 /// The two tags of a task.
@@ -29,6 +29,7 @@ pub static TASK: ElementRule = ElementRule {
             NameKind::Output,
             NameKind::Variable,
             NameKind::Parameter,
+            NameKind::Goal,
         ]),
         attribute(
             "REFUSED",
@@ -41,7 +42,7 @@ pub static TASK: ElementRule = ElementRule {
         TAGS,
         DESCRIPTION,
     ],
-    holds: &[&[&VAR, &PARAM, &OUTPUT, &STATE, &ANY]],
+    holds: &[&[&VAR, &PARAM, &OUTPUT, &GOAL, &REMEMBER, &STATE, &ANY]],
     definition: true,
     ..EMPTY
 };
@@ -74,6 +75,57 @@ static OUTPUT: ElementRule = ElementRule {
     ..EMPTY
 };
 
+/// `RESOURCE`.
+pub(super) static RESOURCE: ElementRule = ElementRule {
+    tag: "RESOURCE",
+    help: "Something that only so many tasks of a scene can have at once: a turn to attack, a seat, a door.",
+    own: &[
+        id(NameKind::Resource, "The name that `HOLDS` lists."),
+        count("COUNT", "How many tasks may hold it.").default("1").shown(),
+    ],
+    definition: true,
+    ..EMPTY
+};
+
+const fn formula(key: &'static str, help: &'static str) -> AttributeRule {
+    attribute(key, Type::Formula, help).range(Range::AtLeast(0.0)).default("1")
+}
+
+static GOAL: ElementRule = ElementRule {
+    tag: "GOAL",
+    help: "Something that the task plans to make true, by its own transitions.",
+    own: &[
+        id(NameKind::Goal, "Its name."),
+        attribute("UNTIL", Type::Condition, "What is true once it is met.").required(),
+        formula(
+            "WEIGHT",
+            "How much it matters now. The heaviest comes first, and one of 0 is left alone.",
+        )
+        .shown(),
+    ],
+    ..EMPTY
+};
+
+static REMEMBER: ElementRule = ElementRule {
+    tag: "REMEMBER",
+    help: "Keeps in parameters what a sense last found. Until then they are `nobody`.",
+    own: &[
+        attribute(
+            "EVENT",
+            Type::Condition,
+            "`SEE x`, `REACH x`, the name of a noise, or a sense of the game's with its subject.",
+        )
+        .required(),
+        name("WHO", "The parameter for the nearest that was sensed.")
+            .declares(NameKind::Parameter)
+            .shown(),
+        name("WHERE", "The parameter for the place where that one was.")
+            .declares(NameKind::Parameter)
+            .shown(),
+    ],
+    ..EMPTY
+};
+
 static STATE: ElementRule = ElementRule {
     tag: "STATE",
     context: "task",
@@ -82,6 +134,12 @@ static STATE: ElementRule = ElementRule {
         id(NameKind::State, "Its name."),
         STATE_DESCRIPTION,
         flag("END", "Staying here for good is no deadlock.").default("false").shown(),
+        names(
+            "HOLDS",
+            "The resources that the task has while it is in the state, entering it or leaving it.",
+        )
+        .refers(&[NameKind::Resource])
+        .shown(),
         PARENT_START,
         HISTORY,
         NODE,
@@ -106,7 +164,8 @@ static TO: ElementRule = ElementRule {
     help: "A transition of a task. Its text lists outputs.",
     own: &[
         TARGET,
-        PROB.shown(),
+        formula("PROB", "Its weight in a draw.").shown(),
+        formula("COST", "What it adds to the cost of a plan.").shown(),
         attribute(
             "EVENT",
             Type::Condition,

@@ -183,4 +183,8 @@ pub enum NameKind {
     Parameter,
     /// An `OUTPUT` of the task.
     Output,
+    /// A `GOAL` of the task.
+    Goal,
+    /// A `RESOURCE`.
+    Resource,
 }

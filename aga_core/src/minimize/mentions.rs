@@ -26,15 +26,8 @@ impl<'a> Mentions<'a> {
         for never in &scene.nevers {
             mentions.read(&never.condition.tree, None);
         }
-        for exit in scene.tasks.iter().flat_map(|task| &task.machine().transitions) {
-            let conditions = exit.event.iter().chain(&exit.guard).map(|condition| &condition.tree);
-            let values = exit
-                .set
-                .0
-                .iter()
-                .map(|(_, value)| value)
-                .chain(exit.talk.iter().map(|talk| &talk.message));
-            conditions.chain(values).for_each(|tree| mentions.read(tree, None));
+        for (tree, _) in scene.tasks.iter().flat_map(|task| task.machine().expressions()) {
+            mentions.read(tree, None);
         }
         for machine in scene.tasks.iter().map(|task| task.machine()).filter(|own| own.skips_refused)
         {

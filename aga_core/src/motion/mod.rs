@@ -29,7 +29,7 @@ pub use clip::frames::Frame;
 pub use ease::Ease;
 pub use modify::{Ground, GroundHit, Modifiers};
 pub use pose::evaluate::Scratch;
-pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target};
+pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target, Way};
 pub use tape::cells::{Tapes, Word};
 pub use tape::parse::TapeError;
 #[doc(hidden)]

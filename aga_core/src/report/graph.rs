@@ -4,6 +4,7 @@ use super::one_line;
 use crate::Name;
 use crate::chart::{Chart, Origin, StateSet};
 use crate::motion::{self, Actor, Layer};
+use crate::task::Amount;
 use crate::task::{self, Machine, Task};
 
 /// The most states that the node of an `ANY` names.
@@ -288,7 +289,8 @@ fn task_label(task: &Task, machine: &Machine, exit: &task::Transition) -> String
         exit.after.map(|time| format!("after {} ms", time.as_ms())),
         exit.talk.as_ref().map(|talk| talk.text.to_string()),
         exit.guard.as_ref().map(|guard| format!("[{}]", guard.text)),
-        (exit.weight != 1.0).then(|| format!("p={}", exit.weight)),
+        (exit.chance != Amount::default()).then(|| format!("p={}", exit.chance)),
+        (exit.cost != Amount::default()).then(|| format!("costs {}", exit.cost)),
         exit.interrupt.then(|| "interrupts".to_owned()),
         (!outputs.is_empty()).then(|| format!("/ {}", outputs.join(", "))),
         exit.call

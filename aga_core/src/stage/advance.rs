@@ -7,6 +7,7 @@ use super::state::{END_OF_TIME, Parts, RunningInstance};
 use super::turn::Turn;
 use super::wake::{Phase, Wake};
 use crate::id::InstanceId;
+use crate::motion::body::Due;
 use crate::time::Nanos;
 
 impl Stage {
@@ -59,6 +60,10 @@ impl Stage {
                         self.wake_instance(id, wake, host);
                     }
                     Sleeper::Scene(id) if wake.phase == Phase::Flock => self.cycle_flock(id, host),
+                    Sleeper::Scene(id) if wake.phase == Phase::Offer => {
+                        self.offer_resources(id, host)
+                    }
+                    Sleeper::Scene(id) if wake.phase == Phase::Walk => self.tick_walkers(id, host),
                     Sleeper::Scene(id) => self.loop_or_finish(id),
                 }
             } else if let Some((time, id, input)) =
@@ -107,7 +112,9 @@ impl Stage {
         let next = instance.next_step.filter(|next| {
             instance.clock.stage(next.time) <= wake.time && Phase::from(next.due) <= wake.phase
         });
-        if let Some(next) = next {
+        if let Some(next) = next.filter(|next| next.due == Due::Walk) {
+            self.check_walk(id, next.time);
+        } else if let Some(next) = next {
             self.step_body(id, Some(next.time), |body, step| {
                 step.layer = next.layer;
                 body.perform(next.due, step)

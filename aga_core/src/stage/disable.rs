@@ -27,6 +27,7 @@ impl Stage {
             disabled.then(|| Box::new(Disabled { was_paused: paused, deferred: Vec::new() }));
         let before = std::mem::replace(&mut instance.disabled, kept);
         self.finish_step(id, Ok(()));
+        self.give_up_surplus(id);
         for input in before.into_iter().flat_map(|before| before.deferred) {
             self.take_input(id, input);
         }

@@ -127,9 +127,16 @@ impl Stage {
             Input::EndJob(job, succeeded) => {
                 let body =
                     instance.body.as_mut().filter(|body| job.is_none_or(|job| body.jobs == job));
-                let running = body.and_then(|body| body.layers[0].cell_mut());
+                let Some(body) = body else { return Ok(()) };
+                let walks = job.is_none() && body.end_walk(local);
+                if let Some(walk) = body.walk.as_mut().filter(|_| walks) {
+                    walk.route.clear();
+                }
                 // The job may have been cancelled before the game's answer came. That is no error.
-                let Some(running) = running.filter(|running| running.has_job) else {
+                let Some(running) =
+                    body.layers[0].cell_mut().filter(|running| running.has_job || walks)
+                else {
+                    self.schedule(id);
                     return Ok(());
                 };
                 running.end = local;
@@ -239,7 +246,13 @@ impl Stage {
     }
 
     /// Makes `other`'s name mean `other` to an instance, and gives that name. It is empty if `other` is gone.
-    fn bond(&mut self, id: InstanceId, key: &Name, is_chain: bool, other: InstanceId) -> Name {
+    pub(super) fn bond(
+        &mut self,
+        id: InstanceId,
+        key: &Name,
+        is_chain: bool,
+        other: InstanceId,
+    ) -> Name {
         let found = self.state.get(other).map(|other| (other.name.clone(), other.scene));
         let Some(instance) = self.state.get_mut(id) else { return Name::default() };
         instance.drop_bond(key, is_chain);

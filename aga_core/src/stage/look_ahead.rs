@@ -84,7 +84,10 @@ impl Stage {
             task.fired.iter().all(|own| holding.iter().any(|event| event.text == *own))
                 && task.timers.iter().all(|own| timed.clone().any(|event| event.text == own.event))
                 && timed.clone().all(|event| task.timers.iter().any(|own| own.event == event.text));
-        if !remembers_all || may_choose(&senses).ok()? {
+        if !remembers_all
+            || may_choose(&senses).ok()?
+            || (def.keeps_watch && !senses.impressions().ok()?.is_empty())
+        {
             return None;
         }
         let next_turn = task.next_turn(def, local);

@@ -20,14 +20,17 @@ mod disable;
 mod framing;
 mod input;
 mod look_ahead;
+mod memory;
 mod options;
 mod reload;
 mod save;
 mod scene;
+mod share;
 mod spawn;
 mod step;
 mod turn;
 mod view;
+mod walk;
 
 pub use crate::event::{Event, EventKind};
 pub use crate::id::{InstanceId, SceneId};
@@ -41,6 +44,7 @@ pub use state::{Decision, Input, Viewpoint};
 #[doc(hidden)]
 pub use view::{ClipClock, SteadyPose};
 pub use view::{ClipView, EventError, InstanceView, LayerView, SceneView, TaskView};
+pub use walk::Destination;
 
 use crate::motion::body::Effects;
 use crate::reuse::Uncloned;
@@ -52,6 +56,7 @@ use queue::Queue;
 use sense::{Finder, Reachers, TagIndex};
 use state::{Directory, State};
 use survey::Survey;
+use walk::Walkers;
 
 /// Every running scene and instance.
 #[derive(Clone, Debug)]
@@ -64,6 +69,7 @@ pub struct Stage {
     channels: Channels,
     nevers: Nevers,
     survey: Uncloned<Survey>,
+    walkers: Uncloned<Walkers>,
     outbox: Outbox,
     /// Empty between steps. It is kept for its memory.
     effects: Effects,
@@ -85,6 +91,7 @@ impl Stage {
     /// A stage whose instances have yet to be registered and scheduled.
     fn with_state(mut state: State) -> Self {
         state.directory = Directory::of(&state.scenes);
+        state.resources = Default::default();
         Self {
             state,
             queue: Queue::default(),
@@ -93,6 +100,7 @@ impl Stage {
             channels: Channels::default(),
             nevers: Nevers::default(),
             survey: Uncloned::default(),
+            walkers: Uncloned::default(),
             outbox: Outbox::default(),
             effects: Effects::default(),
             explains: false,

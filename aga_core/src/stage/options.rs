@@ -7,7 +7,7 @@ use super::state::{RunningInstance, RunningTask};
 use crate::Name;
 use crate::id::InstanceId;
 use crate::task::step::{Candidates, Frame, View};
-use crate::task::{Transition, Verdict};
+use crate::task::{Plan, Transition, Verdict};
 use smallvec::SmallVec;
 use std::cell::Cell;
 
@@ -18,6 +18,7 @@ pub(super) struct Options {
     pub partners: SmallVec<[Partner; 2]>,
     /// Each transition that was looked at, and what was found. Empty unless the stage explains.
     pub verdicts: Vec<(usize, Verdict)>,
+    pub plan: Option<Plan>,
 }
 
 /// The task at the other end of a transition's `SEND` or `RECEIVE`.
@@ -115,7 +116,7 @@ pub(super) fn options(stage: &Stage, senses: &Senses) -> Result<Options, String>
         let wanted = |_, transition: &Transition| is_open(instance, task, frame, transition);
         let mut partners = SmallVec::new();
         let mut verdicts = Vec::new();
-        let candidates =
+        let (candidates, plan) =
             view.candidates(depth, &wanted, &ask_partner, &mut |transition, verdict| {
                 if verdict != Verdict::Outranked {
                     partners.extend(asked.take().map(|id| Partner { transition, id }));
@@ -126,7 +127,7 @@ pub(super) fn options(stage: &Stage, senses: &Senses) -> Result<Options, String>
                 }
             })?;
         if !candidates.is_empty() {
-            return Ok(Options { candidates, partners, verdicts });
+            return Ok(Options { candidates, partners, verdicts, plan });
         }
     }
     Ok(Options::default())

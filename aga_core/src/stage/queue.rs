@@ -4,6 +4,7 @@ use super::state::{Clock, RunningInstance, State};
 use super::wake::{Phase, Wake};
 use crate::id::{InstanceId, SceneId};
 use crate::time::Nanos;
+use crate::walk::{TICK, Walk};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::cmp::Reverse;
@@ -211,6 +212,10 @@ impl Queue {
             borrower.filter(|_| moving),
         ];
         let before = std::mem::replace(&mut instance.awaited_by, awaited_by);
+        if instance.walk().is_some_and(Walk::is_restless) && instance.is_running() {
+            let scene = instance.current_scene();
+            self.schedule_walkers(state, scene);
+        }
         if before != awaited_by {
             self.count_busy(state, awaited_by, 1);
             self.count_busy(state, before, -1);
@@ -256,6 +261,23 @@ impl Queue {
         if scene != SceneId::OPEN {
             self.push(Wake::at(now, Phase::SceneEnd), Sleeper::Scene(scene));
         }
+    }
+
+    /// Has a scene's free resources offered, before the tasks of this instant have their turns.
+    pub fn schedule_offer(&mut self, now: Nanos, scene: SceneId) {
+        self.push(Wake::at(now, Phase::Offer), Sleeper::Scene(scene));
+    }
+
+    /// Queues a scene for the next tick of its walkers.
+    fn schedule_walkers(&mut self, state: &mut State, id: SceneId) {
+        let Some(scene) = state.scenes.get_mut(&id).filter(|scene| scene.walk_due.is_none()) else {
+            return;
+        };
+        let now = state.now - scene.epoch;
+        let after = if scene.walked_at == Some(now) { now } else { now - Nanos(1) };
+        let time = scene.epoch + after.next_multiple_of(TICK);
+        scene.walk_due = Some(time);
+        self.push(Wake::at(time, Phase::Walk), Sleeper::Scene(id));
     }
 
     /// Queues a scene for the next cycle of its flock.

@@ -103,6 +103,7 @@ impl Stage {
         self.unregister(id);
         let Some(instance) = self.state.instances.remove(id) else { return };
         self.queue.count_busy(&mut self.state, instance.awaited_by, -1);
+        self.count_resources(id, instance.scene);
         if let Some(boid) = instance.boid {
             self.change_boids(instance.scene, |flock, _| flock.despawn(boid));
         }

@@ -116,15 +116,22 @@ impl Stage {
         let flock_change = effects.flock_change.take();
         let camera_changes = std::mem::take(&mut effects.camera_changes);
         let refused = std::mem::take(&mut effects.refused);
+        let too_late = std::mem::take(&mut effects.too_late);
+        let noises = std::mem::take(&mut effects.noises);
         effects.forwarded.clear();
         effects.kept.clear();
         self.effects = effects;
         for change in camera_changes {
             self.change_camera(id, change);
         }
-        for task in refused {
-            // Only a task writes such cells, so this can't fail.
-            _ = self.carry_out(task, Input::Raise("refused".into()));
+        for (tasks, event) in [(refused, "refused"), (too_late, "failed")] {
+            for task in tasks {
+                // Only a task writes such cells, so this can't fail.
+                _ = self.carry_out(task, Input::Raise(event.into()));
+            }
+        }
+        for (name, radius) in noises {
+            self.spread_noise_of(id, &name, radius);
         }
         let has_stayed = has_stayed && flock_change.is_none() && result.is_ok();
         if let Some(change) = flock_change {
@@ -156,7 +163,7 @@ impl Stage {
     #[doc(hidden)]
     pub fn jump_task(&mut self, id: InstanceId, state: &str) -> Result<(), String> {
         let now = self.state.now;
-        let Some(instance) = self.state.get_mut(id) else { return Ok(()) };
+        let Some(instance) = self.state.instances.get_mut(id) else { return Ok(()) };
         let now = instance.clock.advance(now);
         let (task, def) =
             instance.task.as_mut().zip(instance.role.task()).ok_or("it has no task")?;
@@ -165,8 +172,17 @@ impl Stage {
             .chart
             .find(state)
             .ok_or_else(|| unknown("task state", state, machine.chart.names()))?;
-        let frame = &mut task.stack.0[0];
-        let index = machine.chart.go(frame.target(), index, &mut frame.history);
+        let mut history = task.stack.0[0].history.clone();
+        let index = machine.chart.go(task.stack.0[0].target(), index, &mut history);
+        let is_held = |name: &Name| task.stack.held(def).any(|own| own.name == *name);
+        let mut needs =
+            machine.states[index].holds.iter().filter(|resource| !is_held(&resource.name));
+        if let Some(taken) =
+            needs.find(|resource| self.state.resources.free(instance.scene, resource) == 0)
+        {
+            return Err(format!("`{state}` holds `{}`, which others have", taken.name));
+        }
+        task.stack.0[0].history = history;
         let (from, to) = (task.stack.state(def).clone(), machine.states[index].name.clone());
         let changed =
             (from != to).then(|| EventKind::TaskChanged { task: machine.name.clone(), from, to });
@@ -217,6 +233,9 @@ impl Stage {
         self.nevers.note(instance);
         self.survey.forget(id);
         self.queue.schedule_instance(&mut self.state, id);
+        if let Some(instance) = self.state.get(id).filter(|own| self.state.resources.concern(own)) {
+            self.count_resources(id, instance.scene);
+        }
     }
 
     /// After a change to an instance, reports each `NEVER` of its scene that has just come true.

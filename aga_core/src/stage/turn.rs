@@ -65,9 +65,10 @@ impl Turn<'_> {
 
     /// Draws one of the transitions that can be taken and fires it, with its partner's if it is a rendezvous.
     fn choose(&mut self) -> Result<(), String> {
+        self.stage.refresh_memories(self.id, self.host)?;
         self.watch_events()?;
         let Some(senses) = self.senses() else { return Ok(()) };
-        let Options { mut candidates, partners, verdicts } = options(self.stage, &senses)?;
+        let Options { mut candidates, partners, verdicts, plan } = options(self.stage, &senses)?;
         let now = self.stage.state.now;
         let explains = self.stage.explains;
         let Some(instance) = self.stage.state.get_mut(self.id) else { return Ok(()) };
@@ -90,7 +91,7 @@ impl Turn<'_> {
         let taken = drawn.own.transition;
         if explains {
             let machine = task.stack.0[drawn.own.depth].machine as usize;
-            task.decision = Some(Box::new(Decision { time: now, machine, verdicts, taken }));
+            task.decision = Some(Box::new(Decision { time: now, machine, verdicts, taken, plan }));
         }
         let mut reply = None;
         if let Some(partner) = partners.iter().find(|partner| partner.transition == taken)

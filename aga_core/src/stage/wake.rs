@@ -22,7 +22,10 @@ pub(crate) enum Phase {
     Input,
     CellStart,
     Flock,
+    /// A resource that is free again goes to the task that has waited longest.
+    Offer,
     Task,
+    Walk,
     /// After everything.
     Over,
 }
@@ -40,6 +43,7 @@ impl From<Due> for Phase {
             Due::Tick
             | Due::TransitionMarker
             | Due::StateMarker
+            | Due::Walk
             | Due::End
             | Due::BackgroundEnd => Self::CellEnd,
             Due::Start | Due::Kept | Due::OpeningMarker => Self::CellStart,

@@ -1,12 +1,14 @@
 //! AGA-T: machines that choose what a body does, and talk over channels.
 
+mod plan;
 pub(crate) mod step;
 
+pub use plan::Plan;
 pub use step::Verdict;
 
 use crate::Name;
 use crate::chart::Chart;
-use crate::expr::{Assignments, Expr, Expression, Params, Value, Variable};
+use crate::expr::{Assignments, Expr, Expression, Locals, Params, Query, Value, Variable};
 use crate::motion::{Actor, Dialect, Word};
 use crate::source::Span;
 use crate::time::Nanos;
@@ -25,6 +27,12 @@ pub struct Task {
     pub index: usize,
     /// That index, and those of the machines that it calls, directly or not.
     pub uses: Vec<usize>,
+    /// Whether any state of those holds a resource.
+    pub(crate) uses_resources: bool,
+    /// Whether any of them remembers a sense that must be asked all the time.
+    pub(crate) keeps_watch: bool,
+    /// Whether any of them waits for an event that a noise could raise.
+    pub(crate) listens: bool,
 }
 
 /// The automaton of a `TASK`.
@@ -57,6 +65,15 @@ pub struct Machine {
     pub dialect: Dialect,
     /// Where it is written.
     pub span: Span,
+    /// Its `GOAL`s.
+    pub goals: Vec<Goal>,
+    /// The variables that tell two states of a search for a plan apart.
+    pub(crate) planned: Vec<usize>,
+    pub(crate) memories: Vec<Memory>,
+    /// The events that it names with no subject.
+    pub(crate) events: BTreeSet<Name>,
+    /// Whether any of its states holds a resource.
+    pub(crate) uses_resources: bool,
     /// `REFUSED="skip"`.
     pub(crate) skips_refused: bool,
     /// Whether any of its expressions reads `self`.
@@ -78,6 +95,102 @@ pub struct State {
     pub exits: Vec<usize>,
     /// Where it is written.
     pub span: Span,
+    /// Its `HOLDS`, and those of its parents.
+    pub holds: Vec<Resource>,
+}
+
+/// A `RESOURCE`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Resource {
+    /// Its `ID`.
+    pub name: Name,
+    /// How many tasks of a scene may hold it.
+    pub count: u32,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// A `GOAL`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Goal {
+    /// Its `ID`.
+    pub name: Name,
+    /// What is true once it is met.
+    pub until: Expression,
+    /// How much it matters.
+    pub weight: Amount,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// A weight or a cost. It is never below 0.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Amount {
+    /// This number.
+    Fixed(f64),
+    /// What this expression gives at the moment of a choice.
+    Varies(Expression),
+}
+
+impl Default for Amount {
+    fn default() -> Self {
+        Self::Fixed(1.0)
+    }
+}
+
+impl std::fmt::Display for Amount {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Fixed(number) => number.fmt(f),
+            Self::Varies(expression) => expression.text.fmt(f),
+        }
+    }
+}
+
+impl Amount {
+    #[inline]
+    pub(crate) fn value(&self, locals: Locals) -> Result<f64, String> {
+        match self {
+            Self::Fixed(number) => Ok(*number),
+            // The bound keeps any sum of them finite.
+            Self::Varies(expression) => Ok(expression.number(locals)?.clamp(0.0, 1e100) + 0.0),
+        }
+    }
+
+    pub(crate) fn expression(&self) -> Option<&Expression> {
+        match self {
+            Self::Fixed(_) => None,
+            Self::Varies(expression) => Some(expression),
+        }
+    }
+}
+
+/// A `REMEMBER`.
+#[derive(Clone, Debug)]
+pub(crate) struct Memory {
+    /// One question to the senses.
+    pub event: Expression,
+    /// The parameters of `WHO` and `WHERE`.
+    pub who: Option<Name>,
+    pub place: Option<Name>,
+    pub span: Span,
+}
+
+impl Memory {
+    /// What its parameters hold until something is sensed.
+    pub const NOBODY: &str = "nobody";
+
+    pub fn params(&self) -> impl Iterator<Item = &Name> {
+        self.who.iter().chain(&self.place)
+    }
+
+    /// The noise that it is about, unless it is about a sense that must be asked.
+    pub fn noise(&self) -> Option<&Name> {
+        if let Expr::Ask(Query::Event(name), None) = &self.event.tree { Some(name) } else { None }
+    }
 }
 
 /// An `OUTPUT`.
@@ -125,8 +238,12 @@ impl Reference {
 pub struct Transition {
     /// The state that it leads to, which may be a parent.
     pub to: usize,
-    /// Its `PROB`.
+    /// Its `PROB`, or 1 if that is an expression.
     pub weight: f64,
+    /// Its `PROB`, of either kind.
+    pub chance: Amount,
+    /// Its `COST`.
+    pub cost: Amount,
     /// Its `EVENT`.
     pub event: Option<Expression>,
     /// Its `GUARD`.
@@ -164,17 +281,50 @@ pub struct Talk {
     pub(crate) message: Expr,
 }
 
+impl Transition {
+    /// Every expression in it.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let whole = [
+            self.guard.as_ref(),
+            self.event.as_ref(),
+            self.chance.expression(),
+            self.cost.expression(),
+        ];
+        (whole.into_iter().flatten().map(|own| &own.tree))
+            .chain(self.talk.iter().map(|talk| &talk.message))
+            .chain(self.set.0.iter().map(|(_, tree)| tree))
+    }
+}
+
 impl Machine {
     /// The transitions out of a state, with their indices.
     pub fn exits(&self, state: usize) -> impl Iterator<Item = (usize, &Transition)> + Clone {
         self.chart.exits(state).map(|index| (index, &self.transitions[index]))
     }
 
-    /// Whether any of its transitions asks `SEE`.
+    /// Every expression in it, and where that is written.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = (&Expr, Span)> {
+        let of_transitions = self
+            .transitions
+            .iter()
+            .flat_map(|exit| exit.expressions().map(|tree| (tree, exit.span)));
+        let of_goals = self.goals.iter().flat_map(|goal| {
+            goal.weight
+                .expression()
+                .into_iter()
+                .chain([&goal.until])
+                .map(|own| (&own.tree, goal.span))
+        });
+        of_transitions
+            .chain(of_goals)
+            .chain(self.memories.iter().map(|memory| (&memory.event.tree, memory.span)))
+    }
+
+    /// Whether it asks `SEE` anywhere.
     pub fn sees(&self) -> bool {
         let mut sees = false;
-        for tree in self.transitions.iter().flat_map(Transition::expressions) {
-            tree.walk(&mut |part| sees |= matches!(part, Expr::Ask(crate::expr::Query::See, _)));
+        for (tree, _) in self.expressions() {
+            tree.walk(&mut |part| sees |= matches!(part, Expr::Ask(Query::See, _)));
         }
         sees
     }
@@ -221,6 +371,11 @@ impl Task {
             }
         }
         params
+    }
+
+    /// The parameters that `REMEMBER` writes.
+    pub(crate) fn remembered(&self) -> impl Iterator<Item = &Name> {
+        self.used().flat_map(|machine| &machine.memories).flat_map(Memory::params)
     }
 
     /// Each channel that an instance uses, and whether it sends on it.

@@ -1,6 +1,6 @@
 //! The rules by which a task machine chooses and moves on. The engine and `verify` share them.
 
-use super::{Machine, Task, Transition};
+use super::{Machine, Plan, Resource, State, Task, Transition};
 use crate::Name;
 use crate::chart::{History, Level};
 use crate::expr::{Expr, Expression, Locals, Params, Type, Value, World};
@@ -42,6 +42,9 @@ clone_by_field!(Stack: 0);
 pub(crate) trait Context: World {
     /// Whether the `FOR` and the `AFTER` of a transition are over.
     fn waited(&self, depth: usize, transition: &Transition) -> bool;
+
+    /// How many more tasks may take a resource.
+    fn free(&self, resource: &Resource) -> Result<u32, String>;
 }
 
 /// A task instance at the moment of a choice.
@@ -89,6 +92,10 @@ pub enum Verdict {
     NoPartner,
     /// Another had an event that held, or was written in a state further in.
     Outranked,
+    /// Others hold a resource that its target needs.
+    NoResource,
+    /// The plan for a goal begins with another.
+    NotPlanned,
 }
 
 /// Calls its last argument with the idle machine that sends (or receives) on a channel, if there is one.
@@ -110,6 +117,12 @@ impl Frame {
 
     pub fn machine<'a>(&self, task: &'a Task) -> &'a Machine {
         &task.machines[self.machine as usize]
+    }
+
+    /// The state that it last arrived in, and the ends of its running transition.
+    fn states(&self) -> impl Iterator<Item = usize> {
+        let ends = self.doing.into_iter().flat_map(|doing| [doing.from, doing.to]);
+        ends.chain([self.state]).map(|state| state as usize)
     }
 
     /// The state whose transitions are looked at.
@@ -145,10 +158,15 @@ impl Stack {
 
     /// `X in S`: in the state, entering it or leaving it.
     pub fn is_in(&self, task: &Task, name: &Name) -> bool {
-        self.0.iter().any(|frame| {
-            let ends = frame.doing.into_iter().flat_map(|doing| [doing.from, doing.to]);
-            ends.chain([frame.state])
-                .any(|state| frame.machine(task).chart.is_in(state as usize, name))
+        self.0
+            .iter()
+            .any(|frame| frame.states().any(|state| frame.machine(task).chart.is_in(state, name)))
+    }
+
+    /// The resources of the states that it is in, entering or leaving. One may come several times.
+    pub fn held<'a>(&'a self, task: &'a Task) -> impl Iterator<Item = &'a Resource> {
+        self.0.iter().flat_map(move |frame| {
+            frame.states().flat_map(move |state| &frame.machine(task).states[state].holds)
         })
     }
 
@@ -209,7 +227,7 @@ impl Stack {
 }
 
 impl<'a> View<'a> {
-    fn locals(&self, depth: usize) -> Locals<'a> {
+    pub fn locals(&self, depth: usize) -> Locals<'a> {
         let frame = &self.stack.0[depth];
         let machine = frame.machine(self.task);
         Locals {
@@ -239,7 +257,44 @@ impl<'a> View<'a> {
         condition.holds(self.locals(depth))
     }
 
-    /// Whether its guard, its event and its waits allow a transition.
+    /// The resources of a state that the task does not hold yet.
+    pub fn lacks(&self, state: &'a State) -> impl Iterator<Item = &'a Resource> + use<'a> {
+        let (stack, task) = (self.stack, self.task);
+        state.holds.iter().filter(move |wanted| stack.held(task).all(|own| own.name != wanted.name))
+    }
+
+    /// The resources that a transition would take.
+    pub fn needs(
+        &self,
+        depth: usize,
+        transition: &Transition,
+    ) -> impl Iterator<Item = &'a Resource> + use<'a> {
+        let (view, frame) = (*self, &self.stack.0[depth]);
+        let machine = frame.machine(self.task);
+        let target = machine
+            .uses_resources
+            .then(|| machine.chart.go(frame.target(), transition.to, &mut frame.history.clone()));
+        target.into_iter().flat_map(move |state| view.lacks(&machine.states[state]))
+    }
+
+    /// Whether a transition's resources are free, beside those that its partner takes at the same instant.
+    fn has_room(
+        &self,
+        depth: usize,
+        transition: &Transition,
+        beside: &[&Resource],
+    ) -> Result<bool, String> {
+        for resource in self.needs(depth, transition) {
+            if self.context.free(resource)?
+                <= u32::from(beside.iter().any(|other| other.name == resource.name))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether its guard, its event, its waits and its resources allow a transition.
     pub fn judge(&self, depth: usize, transition: &Transition) -> Result<Verdict, String> {
         Ok(if !self.holds(depth, &transition.guard)? {
             Verdict::GuardFailed
@@ -249,6 +304,8 @@ impl<'a> View<'a> {
             && !self.context.waited(depth, transition)
         {
             Verdict::TooEarly
+        } else if self.task.uses_resources && !self.has_room(depth, transition, &[])? {
+            Verdict::NoResource
         } else {
             Verdict::Candidate
         })
@@ -277,23 +334,31 @@ impl<'a> View<'a> {
         let mut replies = Vec::new();
         if let (Verdict::Candidate, Some(talk)) = (verdict, &transition.talk) {
             let channel = talk.channel.bound(self.params)?;
+            let taken: SmallVec<[_; 2]> = self.needs(depth, transition).collect();
             partner(channel, !talk.sends, &mut |other| {
-                other.replies(self, depth, talk, channel, &mut replies)
+                other.replies(self, depth, talk, channel, &taken, &mut replies)
             })?;
             verdict = if replies.is_empty() { Verdict::NoPartner } else { verdict };
         }
-        let own = Choice { depth, transition: index, weight: transition.weight, message: None };
+        let weight = if verdict == Verdict::Candidate {
+            transition.chance.value(self.locals(depth))?
+        } else {
+            0.0
+        };
+        let own = Choice { depth, transition: index, weight, message: None };
         Ok((verdict, Candidate { own, replies }))
     }
 
-    /// The transitions of one frame that the draw is among. `note` hears the verdict on each that `wanted` lets through.
+    /// The transitions of one frame that the draw is among, and the plan if one has narrowed them.
+    ///
+    /// `note` hears the verdict on each that `wanted` lets through.
     pub fn candidates(
         &self,
         depth: usize,
         wanted: &dyn Fn(usize, &Transition) -> bool,
         partner: &Partner,
         note: &mut dyn FnMut(usize, Verdict),
-    ) -> Result<Candidates, String> {
+    ) -> Result<(Candidates, Option<Plan>), String> {
         let frame = &self.stack.0[depth];
         let (mut found, mut highest) = (Candidates::new(), None);
         for (index, _) in
@@ -313,7 +378,18 @@ impl<'a> View<'a> {
             }
             note(index, verdict);
         }
-        Ok(found)
+        let may_plan = frame.doing.is_none()
+            && !frame.machine(self.task).goals.is_empty()
+            && highest.is_some_and(|(has_cause, _)| !has_cause);
+        let Some(plan) = (if may_plan { self.plan(depth)? } else { None }) else {
+            return Ok((found, None));
+        };
+        found.drain(..).for_each(|candidate| note(candidate.own.transition, Verdict::NotPlanned));
+        // The plan's first step may have to wait for its `AFTER`.
+        let (verdict, first) = self.try_one(depth, plan.steps[0], partner)?;
+        note(plan.steps[0], verdict);
+        found.extend((verdict == Verdict::Candidate).then_some(first));
+        Ok((found, Some(plan)))
     }
 
     /// Adds this machine's transitions that match what `asker` says on a channel.
@@ -323,6 +399,7 @@ impl<'a> View<'a> {
         asked_at: usize,
         asked: &super::Talk,
         channel: &Name,
+        taken: &[&Resource],
         out: &mut Vec<(Choice, Option<Value>)>,
     ) -> Result<(), String> {
         let depth = self.stack.depth();
@@ -339,11 +416,12 @@ impl<'a> View<'a> {
             if is_outranked
                 || talk.channel.bound(self.params)? != channel
                 || self.judge(depth, transition)? != Verdict::Candidate
+                || !self.has_room(depth, transition, taken)?
             {
                 continue;
             }
-            let mut choice =
-                Choice { depth, transition: index, weight: transition.weight, message: None };
+            let weight = transition.chance.value(self.locals(depth))?;
+            let mut choice = Choice { depth, transition: index, weight, message: None };
             if talk.sends {
                 let message = self.locals(depth).eval(&talk.message)?;
                 out.extend(
@@ -364,16 +442,17 @@ impl<'a> View<'a> {
     /// The variables once the message is stored and then `SET` has run, if either changes any.
     pub fn assigned(&self, choice: &Choice) -> Result<Option<Vec<Value>>, String> {
         let (transition, locals) = (self.transition(choice), self.locals(choice.depth));
+        let variables = &self.stack.0[choice.depth].machine(self.task).variables;
         let mut vars = None;
         if let (Some(message), Some(Expr::Var(index))) =
             (&choice.message, transition.talk.as_ref().map(|talk| &talk.message))
         {
             let vars: &mut Vec<Value> = vars.insert(locals.vars.to_vec());
-            vars[*index] = message.clone().like(&vars[*index])?;
+            vars[*index] = variables[*index].admit(message.clone())?;
         }
         if !transition.set.0.is_empty() {
             let set = Locals { vars: vars.as_deref().unwrap_or(locals.vars), ..locals }
-                .assigned(&transition.set);
+                .assigned(&transition.set, variables);
             vars = Some(set.map_err(|why| format!("in SET: {why}"))?);
         }
         Ok(vars)

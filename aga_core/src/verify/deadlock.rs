@@ -25,7 +25,8 @@ pub(super) fn find(model: &Model, states: &States, mut graph: Graph) -> Option<(
                     && !stack.top().machine(task).states[stack.top().target()].end
             })
         });
-        let stuck: Vec<_> = stuck.map(|machine| model.machines[machine].name.clone()).collect();
+        let stuck: Vec<_> =
+            stuck.map(|machine| model.machines[machine].character.name.clone()).collect();
         (!stuck.is_empty()).then_some((at, stuck))
     })
 }
@@ -41,7 +42,7 @@ struct Visit {
 
 /// Turns "fires from here" into "can ever fire from here", by Tarjan's strongly connected components.
 fn spread(graph: &mut Graph, words: usize) {
-    let Graph { ends, edges, fires } = graph;
+    let Graph { ends, edges, fires, .. } = graph;
     let mut absorb = |into: usize, from: usize| {
         (0..words).for_each(|word| fires[into * words + word] |= fires[from * words + word])
     };

@@ -1,6 +1,8 @@
 //! Remembers a machine's steps by the few local states that they were worked out from.
 
-use super::model::{Model, Move, Situation, Stop};
+use super::model::{Model, Move};
+use super::outcome::Stop;
+use super::situation::Situation;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -79,7 +81,7 @@ impl Memo {
             None => {
                 let (found, reads) = observe(model, row, |situation| situation.steps(machine))?;
                 let mut seen = FxHashSet::default();
-                let steps = found.iter().map(|found| model.intern_step(found));
+                let steps = found.iter().map(|found| model.intern_step(row, found));
                 let moves: Vec<Move> = steps.filter(|step| seen.insert(*step)).collect();
                 self.learn(machine, row, reads, &moves)
             }
@@ -102,6 +104,6 @@ fn observe<T>(
     row: &[u32],
     work: impl FnOnce(&Situation) -> Result<T, Stop>,
 ) -> Result<(T, Vec<usize>), Stop> {
-    let situation = model.situation(row);
+    let situation = Situation::new(model, row);
     Ok((work(&situation)?, situation.reads.take()))
 }

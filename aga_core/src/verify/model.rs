@@ -1,44 +1,64 @@
-//! The steps that the machines can take from one state.
+//! The tasks of a scene as the machines of a proof, and the states that each has been found in.
 
+use super::body::Order;
+use super::cast::{Cast, Character};
+use super::free::{Samples, Uses, only_sampled};
+use super::haste::{Haste, Pace};
 use crate::Name;
-use crate::expr::{Locals, Params, Query, SELF, Value, World};
-use crate::scene::{Instance, Scene};
-use crate::task::step::{Choice, Context, Stack, View};
-use crate::task::{Task, Transition, Verdict};
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::cell::{Cell, OnceCell, RefCell};
+use crate::expr::{Expr, Operator, Params, Type, Types, Value};
+use crate::scene::Scene;
+use crate::task::step::{Choice, Stack};
+use crate::task::{Machine, Task};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::cell::RefCell;
 use std::sync::Arc;
 
-/// The most combinations of outside answers that one step may depend on.
-const ANSWERS: usize = 1 << 14;
-
-/// The machines whose states share one allocation.
-const PAGE: usize = 32;
-
-/// Why the search ends early.
-#[derive(Clone, Debug)]
-pub(super) enum Stop {
-    /// With what it needs of things outside the machines.
-    Never(Name, Vec<String>),
-    Fault(String),
-    Unknown(String),
+pub(super) struct Participant<'a> {
+    pub character: &'a Character,
+    pub task: &'a Task,
+    /// A parameter that `REMEMBER` writes has a name that nothing else has.
+    pub params: Arc<Params>,
+    pub traits: Arc<Traits>,
+    /// Each of its local states, serialised. Free variables have their first values there.
+    pub locals: IndexSet<Box<[u8]>, FxBuildHasher>,
+    /// Its steps that may take no time, and all the others too if `keeps_all_steps`.
+    steps: IndexSet<LocalStep, FxBuildHasher>,
+    pub keeps_all_steps: bool,
+    /// Whether its body may be playing something else while the task is idle.
+    pub may_be_busy: bool,
 }
 
-pub(super) struct Participant<'a> {
-    pub name: &'a Name,
-    pub task: &'a Task,
-    params: Arc<Params>,
-    /// Each of its local states, serialised.
-    locals: IndexSet<Box<[u8]>, FxBuildHasher>,
+/// What is known of a character's machines, by their indices.
+#[derive(Default)]
+pub(super) struct Traits {
+    /// The variables that are set from outside.
+    pub free: FxHashMap<u32, Vec<(usize, Samples)>>,
+    pub paces: FxHashMap<u32, Vec<Pace>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct LocalStep {
+    from: u32,
+    to: u32,
+    /// A machine and its transition, unless cells end.
+    fires: Option<(u32, usize)>,
+    is_instant: bool,
 }
 
 pub(super) struct Model<'a> {
-    scene: &'a Scene,
+    pub scene: &'a Scene,
+    pub cast: &'a Cast,
     pub machines: Vec<Participant<'a>>,
-    /// Each instance, and its machine if it has one.
-    names: FxHashMap<&'a Name, (&'a Instance, Option<usize>)>,
-    channels: FxHashMap<(Name, bool), usize>,
+    /// For each character of the cast.
+    pub machine_of: Vec<Option<usize>>,
+    pub channels: FxHashMap<(Name, bool), usize>,
+    /// The machines that may hold each resource.
+    pub users: FxHashMap<&'a Name, Vec<usize>>,
+    /// What tasks and `NEVER`s do with variables.
+    pub uses: Uses,
+    /// The first reason why finding nothing would prove nothing.
+    pub doubt: RefCell<Option<String>>,
 }
 
 /// A step of one machine, or a rendezvous of two.
@@ -49,6 +69,7 @@ pub(super) struct Move {
     pub partner: Option<(u32, u32)>,
     /// Whether transitions start. Otherwise cells end.
     pub fires: bool,
+    pub haste: Haste,
 }
 
 impl Move {
@@ -64,55 +85,198 @@ pub(super) struct Found {
     /// Each machine that moves, its choice unless its cells end, and its state afterwards.
     pub sides: Vec<(usize, Option<Choice>, Stack)>,
     /// The outside answers that it needs.
-    pub given: Vec<(String, bool)>,
+    pub given: Vec<String>,
+    pub haste: Haste,
 }
 
-/// One state of all the machines, read lazily, and one set of outside answers.
-pub(super) struct Situation<'a> {
-    model: &'a Model<'a>,
-    row: &'a [u32],
-    /// In pages, since a step reads few of the machines.
-    stacks: Vec<OnceCell<Box<[OnceCell<Box<Stack>>; PAGE]>>>,
-    /// The machines whose states were read, in order.
-    pub reads: RefCell<Vec<usize>>,
-    /// The questions asked so far. Their answers are kept while the next combination is tried.
-    answers: RefCell<IndexMap<(Option<usize>, String), bool, FxBuildHasher>>,
-    /// How many of them the present combination has come to.
-    asked: Cell<usize>,
-    unknown: RefCell<Option<String>>,
+/// Whether an expression only adds and takes away, and so can't fail on numbers that have a `RANGE`.
+fn is_sum(tree: &Expr, machine: &Machine) -> bool {
+    match tree {
+        Expr::Const(value) => {
+            value.as_f64().is_some_and(|number| number.abs() <= crate::limits::NUMBER)
+        }
+        Expr::Var(index) => {
+            machine.variables[*index].range.is_some()
+                && machine.variables[*index].start.as_f64().is_some()
+        }
+        Expr::Binary(Operator::Add | Operator::Subtract | Operator::Min | Operator::Max, pair) => {
+            pair.iter().all(|part| is_sum(part, machine))
+        }
+        _ => false,
+    }
 }
 
-/// The situation as one machine, or a `NEVER`, sees it.
-struct Asker<'a>(&'a Situation<'a>, Option<usize>);
+fn uses_of(scene: &Scene, cast: &Cast) -> Uses {
+    let mut all_params: Vec<&Arc<Params>> =
+        cast.characters.iter().map(|character| &character.params).collect();
+    all_params.dedup();
+    let constants = |part: &Expr| {
+        let with =
+            |params| Types { variables: &[], params, foreign: &|_, _| Type::Open }.constant(part);
+        let of_each =
+            || all_params.iter().filter_map(|params| with(Some(params))).collect::<Vec<_>>();
+        with(None)
+            .map(|value| vec![value])
+            .or_else(|| Some(of_each()).filter(|values| !values.is_empty()))
+    };
+    let mut uses = Uses::default();
+    scene.nevers.iter().for_each(|never| uses.note(&never.condition.tree, &[], &constants));
+    for machine in scene.tasks.iter().map(|task| task.machine()) {
+        // What a variable with a `RANGE` is set to is forgotten at once, unless a plan looks ahead.
+        let sets = machine.transitions.iter().flat_map(|exit| &exit.set.0);
+        let forgotten = sets.filter(|(index, tree)| {
+            machine.goals.is_empty()
+                && machine.variables[*index].range.is_some()
+                && is_sum(tree, machine)
+        });
+        let forgotten: FxHashSet<*const Expr> =
+            forgotten.map(|(_, tree)| std::ptr::from_ref(tree)).collect();
+        for (tree, _) in machine
+            .expressions()
+            .filter(|(tree, _)| !forgotten.contains(&std::ptr::from_ref(*tree)))
+        {
+            uses.note(tree, &machine.variables, &constants);
+        }
+    }
+    uses
+}
 
 impl<'a> Model<'a> {
-    pub fn new(scene: &'a Scene) -> Self {
+    pub fn new(scene: &'a Scene, cast: &'a Cast) -> Self {
         let mut model = Self {
             scene,
+            cast,
             machines: Vec::new(),
-            names: FxHashMap::default(),
+            machine_of: Vec::new(),
             channels: FxHashMap::default(),
+            users: FxHashMap::default(),
+            uses: uses_of(scene, cast),
+            doubt: RefCell::default(),
         };
-        for instance in &scene.instances {
+        for character in &cast.characters {
             let index = model.machines.len();
-            model.names.insert(&instance.name, (instance, instance.role.task().map(|_| index)));
-            let Some(task) = instance.role.task() else { continue };
-            let params = task.complete(&instance.params);
-            model.channels.extend(task.channels(&params).into_iter().map(|end| (end, index)));
+            model.machine_of.push(character.role.task().map(|_| index));
+            let Some(task) = character.role.task() else { continue };
+            let mut params = character.params.clone();
+            for name in task.remembered() {
+                Arc::make_mut(&mut params).insert(name.clone(), format!("its :{name}").into());
+            }
+            for end in task.channels(&params) {
+                // Only the oldest at an end is heard, so the others could not be told apart from those that wait.
+                if model.channels.insert(end.clone(), index).is_some() {
+                    model.doubt(|| {
+                        format!("several tasks are at one end of the channel `{}`", end.0)
+                    });
+                }
+            }
+            for resource in
+                task.used().flat_map(|machine| &machine.states).flat_map(|state| &state.holds)
+            {
+                let users = model.users.entry(&resource.name).or_default();
+                users.extend((users.last() != Some(&index)).then_some(index));
+            }
+            let twin = model
+                .machines
+                .last()
+                .filter(|last| Arc::ptr_eq(&last.character.script, &character.script));
+            let traits = twin.map_or_else(
+                || Arc::new(model.traits(character, task)),
+                |twin| twin.traits.clone(),
+            );
+            let base = task.actor.as_ref().map(|actor| &actor.layers[0]);
+            let may_be_busy = !character.drivers.is_empty()
+                || base.is_some_and(|base| {
+                    !base.automatic.is_empty()
+                        || base.alphabet.iter().any(|symbol| character.script.is_the_games(symbol))
+                })
+                || task.actor.as_ref().is_some_and(|actor| !actor.buffers.is_empty());
+            let (locals, steps) = Default::default();
             model.machines.push(Participant {
-                name: &instance.name,
+                character,
                 task,
                 params,
-                locals: IndexSet::default(),
+                traits,
+                locals,
+                steps,
+                keeps_all_steps: false,
+                may_be_busy,
             });
             model.intern(index, &Stack::new(task));
         }
         model
     }
 
-    pub fn intern(&mut self, machine: usize, stack: &Stack) -> u32 {
-        let bytes = postcard::to_extend(stack, Vec::new()).unwrap_or_default();
-        self.machines[machine].locals.insert_full(bytes.into()).0 as u32
+    pub fn doubt(&self, why: impl FnOnce() -> String) {
+        self.doubt.borrow_mut().get_or_insert_with(why);
+    }
+
+    fn traits(&self, character: &Character, task: &Task) -> Traits {
+        let (mut traits, name) = (Traits::default(), &character.name);
+        for (&key, machine) in task.uses.iter().zip(task.used()) {
+            traits.paces.insert(key as u32, Pace::of_each(self.cast, character, machine));
+            let received = machine
+                .transitions
+                .iter()
+                .filter_map(|exit| exit.talk.as_ref().filter(|talk| !talk.sends));
+            let received = received.filter_map(|talk| {
+                if let Expr::Var(index) = talk.message { Some(index) } else { None }
+            });
+            let set =
+                machine.transitions.iter().flat_map(|exit| &exit.set.0).map(|(index, _)| *index);
+            let written: FxHashSet<usize> = set.chain(received).collect();
+            for (index, variable) in machine.variables.iter().enumerate() {
+                let bounds = match character.script.outside_bounds(variable, false) {
+                    Some(bounds) if variable.range.is_some() || !written.contains(&index) => bounds,
+                    Some(bounds) => {
+                        self.doubt(|| {
+                            format!(
+                                "both a flock and the task set `{}` of `{name}`; give it a `RANGE`",
+                                variable.name
+                            )
+                        });
+                        bounds
+                    }
+                    None if written.contains(&index) || !self.uses.reads(variable) => continue,
+                    None if matches!(variable.start, Value::Bool(_)) => None,
+                    None => {
+                        self.doubt(|| format!(
+                            "the file never sets `{}` of `{name}`, so the game may; give it a `RANGE`, or make it a `PARAM` if it is a constant",
+                            variable.name
+                        ));
+                        continue;
+                    }
+                };
+                let mut samples = self.uses.samples(variable, bounds.as_ref());
+                if !self.uses.reads(variable) {
+                    samples.values.truncate(1);
+                } else if !samples.is_whole {
+                    self.doubt(|| only_sampled(name, &variable.name));
+                }
+                traits.free.entry(key as u32).or_default().push((index, samples));
+            }
+            for (tree, _) in machine.expressions() {
+                if let Some(param) = task.remembered().find(|param| is_computed_with(tree, param)) {
+                    self.doubt(|| format!("`{name}` computes with `:{param}`, which `REMEMBER` may set to anything"));
+                }
+            }
+        }
+        traits
+    }
+
+    fn intern(&mut self, machine: usize, stack: &Stack) -> u32 {
+        let participant = &mut self.machines[machine];
+        let mut stack = std::borrow::Cow::Borrowed(stack);
+        for depth in 0..stack.0.len() {
+            for (index, _) in
+                participant.traits.free.get(&stack.0[depth].machine).into_iter().flatten()
+            {
+                let frame = &mut stack.to_mut().0[depth];
+                frame.vars[*index] =
+                    frame.machine(participant.task).variables[*index].start.clone();
+            }
+        }
+        let bytes = postcard::to_extend(&*stack, Vec::new()).unwrap_or_default();
+        participant.locals.insert_full(bytes.into()).0 as u32
     }
 
     pub fn stack(&self, machine: usize, local: u32) -> Stack {
@@ -125,312 +289,87 @@ impl<'a> Model<'a> {
         self.stack(machine, local).state(self.machines[machine].task).clone()
     }
 
-    pub fn situation(&'a self, row: &'a [u32]) -> Situation<'a> {
-        let (reads, answers, asked, unknown) = Default::default();
-        Situation {
-            model: self,
-            row,
-            stacks: vec![OnceCell::new(); row.len().div_ceil(PAGE)],
-            reads,
-            answers,
-            asked,
-            unknown,
-        }
-    }
-
-    pub fn intern_step(&mut self, found: &Found) -> Move {
-        let mut sides = found
-            .sides
-            .iter()
-            .map(|(machine, _, stack)| (*machine as u32, self.intern(*machine, stack)));
+    /// Gives numbers to the local states that a step from `row` leads to.
+    pub fn intern_step(&mut self, row: &[u32], found: &Found) -> Move {
+        let is_instant = found.haste != Haste::Timed;
+        let mut sides = found.sides.iter().map(|(machine, choice, stack)| {
+            let (from, to) = (row[*machine], self.intern(*machine, stack));
+            let own = &mut self.machines[*machine];
+            if is_instant || own.keeps_all_steps {
+                let fires = choice.as_ref().map(|choice| {
+                    (
+                        stack.0.get(choice.depth).map_or(u32::MAX, |frame| frame.machine),
+                        choice.transition,
+                    )
+                });
+                let fires = fires.filter(|_| own.keeps_all_steps);
+                own.steps.insert(LocalStep { from, to, fires, is_instant });
+            }
+            (*machine as u32, to)
+        });
         Move {
             own: sides.next().unwrap_or_default(),
             partner: sides.next(),
             fires: found.sides.iter().any(|(_, choice, _)| choice.is_some()),
+            haste: found.haste,
         }
+    }
+
+    /// Whether steps that take no time can lead a machine from its start to its end.
+    pub fn may_finish_at_once(&self, machine: usize) -> bool {
+        let own = &self.machines[machine];
+        let mut after: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
+        own.instant_steps().for_each(|(from, to)| after.entry(from).or_default().push(to));
+        let mut pending = vec![0];
+        while let Some(local) = pending.pop() {
+            if self.stack(machine, local).is_finished(own.task) {
+                return true;
+            }
+            pending.extend(after.remove(&local).into_iter().flatten());
+        }
+        false
+    }
+
+    /// The orders in which a character's own tape or task can send symbols to its body.
+    pub fn order(&self, character: usize) -> Order {
+        let own = &self.cast.characters[character];
+        let base = own.role.actor().into_iter().flat_map(|actor| &actor.layers[0].transitions);
+        let body_cuts = base.into_iter().any(|exit| exit.interrupt);
+        let Some(machine) = self.machine_of[character].map(|machine| &self.machines[machine])
+        else {
+            let mut order = Order::with_states(2);
+            order.add(0, 1, own.tape.as_deref().into_iter(), &own.params, body_cuts);
+            return order;
+        };
+        let may_be_cut = body_cuts
+            || machine.task.used().flat_map(|own| &own.transitions).any(|exit| exit.interrupt);
+        let mut order = Order::with_states(machine.locals.len());
+        for step in &machine.steps {
+            // A called machine that has returned is gone from the stack, and then its transition played no cell.
+            let fired = step
+                .fires
+                .and_then(|(def, exit)| Some((machine.task.machines.get(def as usize)?, exit)));
+            let outputs = fired.into_iter().flat_map(|(def, exit)| {
+                def.transitions[exit].outputs.iter().map(|output| &def.outputs[*output])
+            });
+            let words = outputs.filter(|output| output.body.is_none()).map(|output| &*output.word);
+            order.add(step.from as usize, step.to as usize, words, &own.params, may_be_cut);
+        }
+        order
     }
 }
 
-impl<'a> Situation<'a> {
-    fn stack(&self, machine: usize) -> &Stack {
-        let page = self.stacks[machine / PAGE].get_or_init(Box::default);
-        page[machine % PAGE].get_or_init(|| {
-            self.reads.borrow_mut().push(machine);
-            Box::new(self.model.stack(machine, self.row[machine]))
-        })
-    }
-
-    fn view<'v>(&'v self, machine: usize, context: &'v dyn Context) -> View<'v> {
-        let participant = &self.model.machines[machine];
-        View {
-            task: participant.task,
-            stack: self.stack(machine),
-            params: &participant.params,
-            context,
-        }
-    }
-
-    /// An answer from outside: false at first, and true when its turn comes.
-    fn free(&self, asker: Option<usize>, question: String) -> bool {
-        let mut answers = self.answers.borrow_mut();
-        let entry = answers.entry((asker, question));
-        self.asked.set(self.asked.get().max(entry.index() + 1));
-        *entry.or_insert(false)
-    }
-
-    /// Runs `work` for every combination of the outside answers that it asks for.
-    fn every_way(&self, mut work: impl FnMut() -> Result<(), Stop>) -> Result<(), Stop> {
-        for _ in 0..ANSWERS {
-            self.asked.set(0);
-            let result = work();
-            self.unknown.take().map_or(result, |why| Err(Stop::Unknown(why)))?;
-            let mut answers = self.answers.borrow_mut();
-            let Some(last_false) = answers.values().rposition(|answer| !answer) else {
-                answers.clear();
-                return Ok(());
-            };
-            answers.truncate(last_false + 1);
-            answers[last_false] = true;
-        }
-        Err(Stop::Unknown("one choice depends on too many senses and events".into()))
-    }
-
-    pub fn check_nevers(&self) -> Result<(), Stop> {
-        self.model.scene.nevers.iter().try_for_each(|never| {
-            self.every_way(|| {
-                match Locals::of_scene(&Asker(self, None)).holds(&never.condition.tree) {
-                    Ok(false) => Ok(()),
-                    Ok(true) => {
-                        let answers = self.answers.borrow();
-                        let given = answers.iter().map(|((_, question), answer)| {
-                            if *answer { question.clone() } else { format!("not ({question})") }
-                        });
-                        Err(Stop::Never(never.name.clone(), given.collect()))
-                    }
-                    Err(why) => Err(Stop::Fault(format!("in the NEVER `{}`: {why}", never.name))),
-                }
-            })
-        })
-    }
-
-    /// Every step in which `machine` has the turn.
-    pub fn steps(&self, machine: usize) -> Result<Vec<Found>, Stop> {
-        let participant = &self.model.machines[machine];
-        let fault = |why| Stop::Fault(format!("`{}` fails: {why}", participant.name));
-        let mut found = Vec::new();
-        if !self.stack(machine).is_idle() {
-            let mut after = self.stack(machine).clone();
-            after.cells_ended(participant.task, |_, _, _| ()).map_err(fault)?;
-            found.push(Found { sides: vec![(machine, None, after)], given: Vec::new() });
-        }
-        // An outer machine's interrupt may have fired already, so it never shuts out an inner one's steps.
-        for (depth, frame) in self.stack(machine).0.iter().enumerate() {
-            let asker = Asker(self, Some(machine));
-            let (view, is_running) = (self.view(machine, &asker), frame.doing.is_some());
-            // Among interrupts, those that have fired already are passed over, so weight 0 may be all that is left.
-            let standing = |(index, transition): (usize, &Transition)| {
-                ((view.rank(depth, index), is_running || transition.weight > 0.0), index)
-            };
-            let exits = frame.machine(participant.task).exits(frame.target());
-            let exits: Vec<_> =
-                exits.filter(|(_, exit)| !is_running || exit.interrupt).map(standing).collect();
-            let mut ranked = exits.clone();
-            ranked.sort_by_key(|(standing, _)| std::cmp::Reverse(*standing));
-            let rivals: Vec<usize> = ranked.iter().map(|(_, index)| *index).collect();
-            for (own, index) in exits {
-                let rivals = &rivals[..ranked.partition_point(|(other, _)| *other > own)];
-                self.every_way(|| {
-                    self.choose(machine, depth, index, rivals, &mut found).map_err(fault)
-                })?;
-            }
-        }
-        Ok(found)
-    }
-
-    /// Adds the steps that take one transition, if it can be taken and none of the rivals that outrank it can.
-    fn choose(
-        &self,
-        machine: usize,
-        depth: usize,
-        index: usize,
-        rivals: &[usize],
-        found: &mut Vec<Found>,
-    ) -> Result<(), String> {
-        let asker = Asker(self, Some(machine));
-        let view = self.view(machine, &asker);
-        let partner_on = |channel: &Name, sends| {
-            self.model
-                .channels
-                .get(&(channel.clone(), sends))
-                .copied()
-                .filter(|other| *other != machine)
-        };
-        let partner = |channel: &Name, sends, ask: &mut dyn FnMut(View) -> Result<(), String>| {
-            match partner_on(channel, sends) {
-                Some(other) if self.stack(other).is_idle() && self.is_ready(other) => {
-                    ask(self.view(other, &Asker(self, Some(other))))
-                }
-                _ => Ok(()),
-            }
-        };
-        let (Verdict::Candidate, candidate) = view.try_one(depth, index, &partner)? else {
-            return Ok(());
-        };
-        let talk = view.transition(&candidate.own).talk.as_ref();
-        let other =
-            talk.and_then(|talk| partner_on(talk.channel.bound(view.params).ok()?, !talk.sends));
-        let weighty = candidate.replies.iter().any(|(choice, _)| choice.weight > 0.0);
-        let replies =
-            candidate.replies.into_iter().filter(|(choice, _)| choice.weight > 0.0 || !weighty);
-        let with_reply = |(reply, message)| {
-            let own = self.after(machine, Choice { message, ..candidate.own.clone() });
-            std::iter::once(own).chain(other.map(|other| self.after(other, reply))).collect()
-        };
-        let mut sides: Vec<Result<Vec<_>, String>> = replies.map(with_reply).collect();
-        sides.extend(talk.is_none().then(|| Ok(vec![self.after(machine, candidate.own.clone())?])));
-        let own_answers = self.asked.get();
-        for &rival in rivals {
-            if view.try_one(depth, rival, &partner)?.0 == Verdict::Candidate {
-                return Ok(());
-            }
-        }
-        let mut answers = self.answers.borrow_mut();
-        let given: Vec<_> =
-            answers.iter().map(|((_, question), answer)| (question.clone(), *answer)).collect();
-        // One way past the rivals is enough, so their other answers need not be tried.
-        answers.truncate(own_answers);
-        for sides in sides {
-            found.push(Found { sides: sides?, given: given.clone() });
-        }
-        Ok(())
-    }
-
-    /// Whether an idle machine's body is free. It always is, unless a director may be driving it.
-    fn is_ready(&self, machine: usize) -> bool {
-        let name = self.model.machines[machine].name;
-        let drives = |other: &Participant| {
-            other.task.used().flat_map(|machine| &machine.outputs).any(|output| {
-                output.body.as_ref().is_some_and(|body| body.bound(&other.params) == Ok(name))
-            })
-        };
-        let moves_itself = self.model.machines[machine]
-            .task
-            .actor
-            .iter()
-            .any(|actor| actor.layers[0].transitions.iter().any(|t| t.is_automatic()));
-        !(moves_itself || self.model.machines.iter().any(drives))
-            || !self.free(None, format!("the body of {name} is busy"))
-    }
-
-    fn after(
-        &self,
-        machine: usize,
-        choice: Choice,
-    ) -> Result<(usize, Option<Choice>, Stack), String> {
-        let asker = Asker(self, Some(machine));
-        let view = self.view(machine, &asker);
-        let (vars, mut stack) = (view.assigned(&choice)?, view.stack.clone());
-        stack.begin(view.task, &choice, vars);
-        if !view.transition(&choice).plays(stack.top().machine(view.task)) {
-            stack.cells_ended(view.task, |_, _, _| ())?;
-        }
-        Ok((machine, Some(choice), stack))
+impl Participant<'_> {
+    pub fn instant_steps(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.steps.iter().filter(|step| step.is_instant).map(|step| (step.from, step.to))
     }
 }
 
-impl Asker<'_> {
-    /// Whether a plain instance's state, or a variable of an actor, is this one of the values that it can have.
-    fn among(&self, what: &str, values: impl IntoIterator<Item = Value>) -> Option<Value> {
-        let mut values = values.into_iter().peekable();
-        std::iter::from_fn(|| Some((values.next()?, values.peek().is_none())))
-            .find(|(value, last)| *last || self.0.free(None, format!("{what} is {value}")))
-            .map(|(value, _)| value)
-    }
-}
-
-impl World for Asker<'_> {
-    fn answer(&self, query: &Query, about: Option<&Value>) -> Result<Value, String> {
-        let Self(situation, asker) = *self;
-        let model = situation.model;
-        let own = asker.map_or("", |asker| model.machines[asker].name);
-        let mut whom = about.map(Value::to_string).unwrap_or_default();
-        let named = |name: &str| model.names.get(&Name::new(name)).copied();
-        let (instance, machine) = match named(&whom) {
-            Some((instance, machine)) => (Some(instance), machine),
-            // The body's states and variables are outside the machines.
-            None if whom.eq_ignore_ascii_case(SELF) && !matches!(query, Query::Event(_)) => {
-                whom = format!("the body of {own}");
-                (named(own).map(|(instance, _)| instance), None)
-            }
-            None => (None, None),
-        };
-        let task = machine.map(|machine| (situation.stack(machine), model.machines[machine].task));
-        let actor = instance.and_then(|instance| instance.role.actor());
-        let free = |question| Some(Value::Bool(situation.free(asker, question)));
-        let answer = match (query, task) {
-            (Query::See, _) => free(format!("{own} sees {whom}")),
-            (Query::Reach, _) => free(format!("{own} reaches {whom}")),
-            (Query::Event(name), _) => {
-                free(format!("{own} has the event {}", format!("{name} {whom}").trim()))
-            }
-            (Query::In(state), Some((stack, task))) => Some(stack.is_in(task, state).into()),
-            (Query::State, Some((stack, task))) => Some(Value::Name(stack.state(task).clone())),
-            (Query::Var(name), Some((stack, task))) if stack.var(task, name).is_some() => {
-                stack.var(task, name).cloned()
-            }
-            (Query::In(state), None) => {
-                let possible = actor.is_none_or(|actor| {
-                    actor.layers.iter().any(|layer| {
-                        layer.state(state).is_some_and(|state| layer.reachable()[state])
-                    })
-                });
-                Some((possible && situation.free(None, format!("{whom} is in {state}"))).into())
-            }
-            (Query::State, None) => actor.and_then(|actor| {
-                let reachable = actor.layers[0]
-                    .states
-                    .iter()
-                    .zip(actor.layers[0].reachable())
-                    .enumerate()
-                    .filter(|(index, (_, reached))| {
-                        *reached && !actor.layers[0].chart.is_parent(*index)
-                    });
-                self.among(
-                    &format!("the state of {whom}"),
-                    reachable.map(|(_, (state, _))| Value::Name(state.name.clone())),
-                )
-            }),
-            (Query::Var(name), _) => {
-                let start = actor.and_then(|actor| {
-                    actor.variable(name).map(|index| &actor.variables[index].start)
-                });
-                start.filter(|start| matches!(start, Value::Bool(_))).and_then(|_| {
-                    self.among(&format!("{whom}.{name}"), [true.into(), false.into()])
-                })
-            }
-        };
-        answer.ok_or_else(|| {
-            let about = about.map(Value::to_string).unwrap_or_default();
-            let read = match query {
-                Query::Var(name) => format!("{about}.{name}"),
-                Query::See | Query::Reach | Query::Event(_) | Query::In(_) | Query::State => about,
-            };
-            let why = format!(
-                "an expression reads `{read}`, which is outside the machines and can hold anything"
-            );
-            situation.unknown.borrow_mut().insert(why).clone()
-        })
-    }
-}
-
-impl Context for Asker<'_> {
-    fn waited(&self, _: usize, transition: &Transition) -> bool {
-        let own = self.1.map_or("", |asker| self.0.model.machines[asker].name);
-        let held = transition
-            .held
-            .zip(transition.event.as_ref())
-            .map(|(wait, event)| format!("{own} has had `{}` for {} ms", event.text, wait.as_ms()));
-        let after = transition.after.map(|wait| format!("{own} has waited {} ms", wait.as_ms()));
-        held.into_iter().chain(after).all(|question| self.0.free(self.1, question))
+/// Whether an expression does more with a parameter than sense it or ask whether it is in a state.
+fn is_computed_with(tree: &Expr, param: &Name) -> bool {
+    match tree {
+        Expr::Param(name) => name == param,
+        Expr::Ask(..) => false,
+        _ => tree.parts().iter().any(|part| is_computed_with(part, param)),
     }
 }

@@ -1,5 +1,6 @@
 //! The states that a search has found, and the steps between them.
 
+use super::haste::Haste;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
@@ -66,4 +67,6 @@ pub(super) struct Graph {
     pub edges: Vec<u32>,
     /// For each state, a bit for each machine that fires in a step from it.
     pub fires: Vec<u64>,
+    /// The steps that may be part of a loop that takes no time: from, to, and how surely.
+    pub hasty: Vec<(u32, u32, Haste)>,
 }

@@ -1,18 +1,26 @@
 //! A path through the states, in plain words.
 
 use super::model::{Found, Model};
-use super::outcome::TraceStep;
+use super::outcome::{Finding, Stop, TraceStep};
+use super::situation::Situation;
 use super::states::States;
 use crate::task::Task;
 use crate::task::step::{Choice, Stack};
 
-/// The steps from the first state to `at`, and where each machine then is.
-pub(super) fn tell(model: &mut Model, states: &States, at: usize) -> (Vec<TraceStep>, Vec<String>) {
+/// The steps from the first state to `at` and then through the states of `onward`, and where each machine then is.
+pub(super) fn tell(
+    model: &mut Model,
+    states: &States,
+    at: usize,
+    onward: &[u32],
+    stop: Stop,
+) -> Finding {
     let mut path: Vec<_> = std::iter::successors(Some(at), |&state| {
         (state > 0).then(|| states.parents[state] as usize)
     })
     .collect();
     path.reverse();
+    path.extend(onward.iter().map(|state| *state as usize));
     let steps = path
         .windows(2)
         .filter_map(|pair| step(model, states.row(pair[0]), states.row(pair[1])))
@@ -21,11 +29,11 @@ pub(super) fn tell(model: &mut Model, states: &States, at: usize) -> (Vec<TraceS
         let participant = &model.machines[machine];
         format!(
             "{} {}",
-            participant.name,
+            participant.character.name,
             whereabouts(participant.task, &model.stack(machine, *local))
         )
     });
-    (steps, ending.collect())
+    Finding { stop, trace: steps, ending: ending.collect() }
 }
 
 fn whereabouts(task: &Task, stack: &Stack) -> String {
@@ -51,23 +59,24 @@ fn step(model: &mut Model, before: &[u32], after: &[u32]) -> Option<TraceStep> {
     // A rendezvous can leave the machine that started it unchanged, so try all the machines after
     // those that changed.
     let found = movers.chain(0..before.len()).find_map(|machine| {
-        let steps = model.situation(before).steps(machine).ok()?;
+        let steps = Situation::new(model, before).steps(machine).ok()?;
         steps.into_iter().find(|found| {
             let mut row = before.to_vec();
-            model.intern_step(found).changes().for_each(|(machine, local)| row[machine] = local);
+            model
+                .intern_step(before, found)
+                .changes()
+                .for_each(|(machine, local)| row[machine] = local);
             row == after
         })
     })?;
-    let Found { sides, given } = found;
+    let Found { sides, given, .. } = found;
     let mut told = sides.iter().map(|(machine, choice, stack)| {
         side(model, *machine, before[*machine], choice.as_ref(), stack)
     });
     let mut first = told.next()?;
     told.for_each(|partner| first.text += &format!(", while {}", partner.text));
-    let truths: Vec<_> =
-        given.into_iter().filter(|(_, answer)| *answer).map(|(question, _)| question).collect();
-    if !truths.is_empty() {
-        first.text += &format!(" (given that {})", truths.join(" and "));
+    if !given.is_empty() {
+        first.text += &format!(" (given that {})", given.join(" and "));
     }
     Some(first)
 }
@@ -79,7 +88,7 @@ fn side(
     choice: Option<&Choice>,
     after: &Stack,
 ) -> TraceStep {
-    let name = model.machines[machine].name;
+    let name = model.machines[machine].character.name.clone();
     let task = model.machines[machine].task;
     let before = model.stack(machine, local);
     let frame = &before.0[choice.map_or(before.depth(), |choice| choice.depth)];
@@ -113,7 +122,12 @@ fn side(
         .iter()
         .zip(&frame.vars)
         .zip(after.0.get(choice.depth).into_iter().flat_map(|frame| &frame.vars));
-    for ((variable, _), value) in values.filter(|((_, old), new)| old != new) {
+    let is_set = |index: usize| {
+        transition.talk.is_some() || transition.set.0.iter().any(|(set, _)| *set == index)
+    };
+    for (_, ((variable, _), value)) in
+        values.enumerate().filter(|(index, ((_, old), new))| old != new && is_set(*index))
+    {
         text += &format!(", so {} = {value}", variable.name);
     }
     TraceStep { text, span: transition.span }

@@ -84,6 +84,19 @@ impl Play {
         self.stage.instance(self.id).unwrap()
     }
 
+    pub fn named(&self, name: &str) -> InstanceView<'_> {
+        self.stage.instance(self.stage.find(self.scene, name).unwrap()).unwrap()
+    }
+
+    /// Where an instance stands in its scene.
+    pub fn at(&self, name: &str) -> aga_core::glam::Vec3 {
+        self.named(name).root().translation
+    }
+
+    pub fn task_state(&self, name: &str) -> &str {
+        self.named(name).task().unwrap().state()
+    }
+
     pub fn saved(&self) -> Save {
         Save::from_json(&self.stage.save().to_json()).unwrap()
     }

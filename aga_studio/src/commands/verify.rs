@@ -30,9 +30,11 @@ impl Verify {
                     .nevers
                     .iter()
                     .try_for_each(|never| print(format_args!("  never: {}", never.name)))?;
-                if loaded.scene.tasks.iter().any(|task| !task.machine().variables.is_empty()) {
+                let of_tasks = loaded.scene.tasks.iter().flat_map(|task| &task.machine().variables);
+                let of_actors = loaded.scene.actors.iter().flat_map(|actor| &actor.variables);
+                if of_tasks.chain(of_actors).any(|variable| variable.range.is_none()) {
                     crate::failure::tell(
-                        "note: the proof holds as long as the game sets no variable and no parameter of a task",
+                        "note: the proof holds as long as the game sets no parameter, and no variable that the file sets too, unless that has a `RANGE`",
                     );
                 }
                 return print("  every machine can always go on, or has finished");
@@ -42,6 +44,9 @@ impl Verify {
                 print(format_args!("deadlock: {} can never fire again:", stuck.join(" and ")))?
             }
             Answer::Fault(why) => print(format_args!("{why}:"))?,
+            Answer::Unknown(why) if !report.trace.is_empty() => {
+                print(format_args!("unknown: {why}:"))?
+            }
             Answer::Unknown(why) => {
                 return print(format_args!("unknown: {why}")).and(Err(Failure::Reported));
             }

@@ -1,6 +1,7 @@
 //! Whole flocks, from text to motion.
 
 mod dialect;
+mod flight;
 mod game;
 mod limits;
 mod rules;

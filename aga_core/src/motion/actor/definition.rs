@@ -71,6 +71,8 @@ pub struct Actor {
     pub pose: Output,
     /// The cameras that it carries.
     pub cameras: Vec<NamedCamera>,
+    /// Its `CLEARANCE`, if that is written.
+    pub(crate) clearance: Option<f32>,
     /// The `BUFFER` of each symbol that has one.
     pub(crate) buffers: FxHashMap<Name, Nanos>,
     pub(crate) clip_sets: Vec<ClipSet>,

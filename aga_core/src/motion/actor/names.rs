@@ -92,6 +92,8 @@ impl Names {
             | Op::Face(_)
             | Op::Toward(..)
             | Op::Arc(_)
+            | Op::Walk(..)
+            | Op::Noise(..)
             | Op::Ease(_)
             | Op::Play(_)
             | Op::Emit(_)

@@ -127,6 +127,8 @@ impl Look {
             | Op::Face(_)
             | Op::Toward(..)
             | Op::Arc(_)
+            | Op::Walk(..)
+            | Op::Noise(..)
             | Op::Ease(_)
             | Op::Play(_)
             | Op::Emit(_)

@@ -16,7 +16,7 @@ impl Body {
     /// An update that ends exactly as a run of frames does must not show that run's first frame once more.
     pub fn foreseen(&self, actor: &Actor, root: &Root, rng: &Pcg32, now: Nanos) -> Option<Self> {
         self.layers.iter().find(|layer| layer.wake_at <= now)?;
-        let mut copy = self.clone();
+        let mut copy = Self { walk: None, ..self.clone() };
         let mut step = Step {
             now,
             actor,

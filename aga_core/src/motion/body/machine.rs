@@ -16,6 +16,7 @@ use crate::motion::pose::tween::Tween;
 use crate::motion::{Actor, Ease, Edge, Frame, Layer, LayerWeight, Op, Source};
 use crate::reuse::clone_by_field;
 use crate::time::Nanos;
+use crate::walk::Walk;
 use serde::Serialize;
 use smallvec::SmallVec;
 
@@ -39,6 +40,8 @@ pub(crate) struct Body {
     /// Its way to the boid that carries it. Skipped, it leaves the stage's digest alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub joining: Option<Box<Joining>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub walk: Option<Box<Walk>>,
     /// Symbols held down, until the end of the update.
     pub held: Vec<Name>,
     /// Symbols that wait out their `BUFFER`, the oldest first.
@@ -62,7 +65,7 @@ pub(crate) struct Body {
 }
 
 clone_by_field!(
-    Body: layers, vars, look, reaches, joining, held, kept, is_new, jobs, job, tallies, travelled,
+    Body: layers, vars, look, reaches, joining, walk, held, kept, is_new, jobs, job, tallies, travelled,
     bend, sides, next_tick, not_before
 );
 
@@ -73,6 +76,8 @@ pub(crate) enum Due {
     Tick,
     TransitionMarker,
     StateMarker,
+    /// A look at whether a walk is over. The stage takes it, since only that knows where the target is.
+    Walk,
     End,
     /// The end of a cell that a transition has run beside.
     BackgroundEnd,
@@ -157,6 +162,9 @@ impl Body {
             }
             consider(layer.wake_at, Due::Start);
         }
+        if let Some(walk) = &self.walk {
+            first = first.min(NextStep { time: walk.check_at, due: Due::Walk, layer: 0 });
+        }
         for kept in &self.kept {
             first = first.min(NextStep { time: kept.retry_at, due: Due::Kept, layer: 0 });
         }
@@ -165,7 +173,7 @@ impl Body {
 
     pub fn perform(&mut self, due: Due, step: &mut Step) -> Result<(), String> {
         match due {
-            Due::Tick => {}
+            Due::Tick | Due::Walk => {}
             Due::StateMarker | Due::OpeningMarker => self.fire_state_markers(step)?,
             Due::TransitionMarker => self.fire_transition_marker(step)?,
             Due::End => self.end(step),
@@ -421,7 +429,7 @@ impl Body {
         step: &mut Step,
     ) -> Result<(), String> {
         match op {
-            Op::Play(_) | Op::Emit(_) if self.is_silent(step) => {}
+            Op::Play(_) | Op::Emit(_) | Op::Noise(..) if self.is_silent(step) => {}
             Op::Play(file) => step.emit(EventKind::Sound { file: file.clone() }),
             Op::Emit(name) => step.emit(EventKind::marker(name.clone(), Edge::Moment)),
             Op::Cut(camera) | Op::Glide(camera) => {
@@ -429,6 +437,7 @@ impl Body {
                 let change = CameraChange { camera: camera.clone(), tween: Tween { end, ..tween } };
                 step.out.camera_changes.push(change);
             }
+            Op::Noise(name, radius) => step.out.noises.push((name.clone(), *radius)),
             Op::Join(group) => step.out.flock_change = Some(FlockChange { group: group.clone() }),
             Op::Do(job, arguments) => {
                 self.jobs = self.jobs.wrapping_add(1);
@@ -452,7 +461,8 @@ impl Body {
             | Op::Turn(_)
             | Op::Face(_)
             | Op::Toward(..)
-            | Op::Arc(_) => {}
+            | Op::Arc(_)
+            | Op::Walk(..) => {}
             Op::Text(..)
             | Op::Show(..)
             | Op::Attach(..)

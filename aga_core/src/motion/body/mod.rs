@@ -24,6 +24,7 @@ pub(crate) mod tally;
 mod transition;
 pub(crate) mod travel;
 mod traveller;
+mod walk;
 mod warp;
 
 pub(crate) use machine::{Body, Due, NextStep};

@@ -188,6 +188,8 @@ impl Root {
                     Op::Move(_)
                     | Op::Step(_)
                     | Op::Arc(_)
+                    | Op::Walk(..)
+                    | Op::Noise(..)
                     | Op::Ease(_)
                     | Op::Text(..)
                     | Op::Play(_)

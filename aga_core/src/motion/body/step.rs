@@ -27,6 +27,10 @@ pub(crate) struct Effects {
     pub kept: Vec<Kept>,
     /// The tasks that are to hear `refused`.
     pub refused: Vec<InstanceId>,
+    /// The tasks that are to hear `failed`, since the time of a walk has run out.
+    pub too_late: Vec<InstanceId>,
+    /// The name and the radius of each `NOISE`.
+    pub noises: Vec<(Name, f32)>,
     /// Transitions that started by themselves.
     pub automatic: u32,
 }

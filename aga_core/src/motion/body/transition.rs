@@ -241,7 +241,9 @@ impl Body {
             def.chart.go(from, transition.to, &mut self.layers[at].history)
         });
         if let Some((_, transition)) = taken.filter(|(_, transition)| transition.sets_variables()) {
-            self.vars = self.reading(actor, at, from, |locals| locals.assigned(&transition.set))?;
+            self.vars = self.reading(actor, at, from, |locals| {
+                locals.assigned(&transition.set, &actor.variables)
+            })?;
             self.vars_changed(actor, now);
         }
         let layer = &mut self.layers[at];
@@ -274,7 +276,9 @@ impl Body {
             length,
             ease.or(taken.map(|(_, transition)| transition.ease)).unwrap_or_default(),
         );
-        let open_ended = cause.cell.is_some_and(|cell| cell.length == Length::Job);
+        let open_ended = cause.cell.is_some_and(|cell| {
+            cell.length == Length::Job || (cell.length == Length::Usual && cell.walks())
+        });
 
         if let Some(buffered) = self.layers[at].buffered.take_if(|_| taken.is_some()) {
             self.ignore(&buffered.entry, IgnoreReason::Window, step);
@@ -328,7 +332,12 @@ impl Body {
             rotation: root.rotation,
         });
         if at == 0 {
-            if ops.iter().any(Op::moves_root) {
+            if let Some(Op::Walk(way, target, speed)) =
+                ops.iter().find(|op| matches!(op, Op::Walk(..)))
+            {
+                self.begin_walk((*way, target, *speed), params, step)?;
+            } else if ops.iter().any(Op::moves_root) {
+                self.forget_walk(actor, now);
                 step.root.restart(tween);
                 step.root
                     .aim(ops, step.dialect, &|target| (step.locate)(&target.bound(params)?))?;
@@ -418,7 +427,7 @@ impl Body {
         ([cell.from, cell.to].map(|state| step.def().states[state as usize].name.clone()), has_rest)
     }
 
-    fn report_cut(&self, cell: RunningCell, step: &mut Step) {
+    fn report_cut(&mut self, cell: RunningCell, step: &mut Step) {
         let ([from, to], has_rest) = self.ending(&cell, step);
         step.emit(EventKind::Interrupted { from, to, symbol: cell.symbol, has_rest });
         step.out.released.extend(cell.owner);
@@ -426,11 +435,18 @@ impl Body {
             step.emit(EventKind::JobCancelled { job: self.jobs });
         }
         if step.layer == 0 && !cell.is_aside {
-            step.root.restart(Tween::new(step.now, Nanos::ZERO, Ease::Linear));
+            self.end_walk(step.now);
+            // A walker finishes its step, which the others count on.
+            if self.walk.is_none() {
+                step.root.restart(Tween::new(step.now, Nanos::ZERO, Ease::Linear));
+            }
         }
     }
 
-    fn report_end(&self, cell: RunningCell, step: &mut Step) {
+    fn report_end(&mut self, cell: RunningCell, step: &mut Step) {
+        if step.layer == 0 && !cell.is_aside && self.end_walk(step.now) {
+            step.out.too_late.extend(cell.owner);
+        }
         if cell.has_job {
             step.emit(EventKind::JobCancelled { job: self.jobs });
         }

@@ -35,7 +35,9 @@ impl Body {
         let mut sum = Stride::default();
         if actor.root_motion.is_some() && from != to {
             for (playhead, share) in self.layers[0].shares(from.midpoint(to)) {
-                sum.add(playhead.stride(actor, from, to), share);
+                if !self.mutes(playhead) {
+                    sum.add(playhead.stride(actor, from, to), share);
+                }
             }
         }
         sum
@@ -110,7 +112,10 @@ impl Body {
         let tick = now.next_multiple_of(TICK);
         let mut until = Nanos::NEVER;
         let moves = actor.root_motion.is_some()
-            && base.playheads.iter().any(|playhead| playhead.carries_root(actor, now));
+            && base
+                .playheads
+                .iter()
+                .any(|playhead| playhead.carries_root(actor, now) && !self.mutes(playhead));
         if moves {
             let of_clips = base.playheads.iter().flat_map(|playhead| {
                 let playback = playhead.playback(&actor.layers[0]);

@@ -33,6 +33,11 @@ impl Cell {
         Self { symbol, length: Length::Fixed(length.into().max(Nanos::ZERO)), ..Self::default() }
     }
 
+    /// Whether it walks, and so lasts until it gets there unless its time runs out.
+    pub(crate) fn walks(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::Walk(..)))
+    }
+
     /// Adds an operation.
     #[must_use]
     pub fn with(mut self, op: Op) -> Self {
@@ -50,7 +55,7 @@ pub enum Length {
     Usual,
     /// This long.
     Fixed(Nanos),
-    /// `*`: until the game ends its job.
+    /// `*`: until the game ends its job, or its walk ends.
     Job,
 }
 
@@ -116,6 +121,30 @@ impl Target {
     }
 }
 
+/// Where a walk ends.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Way {
+    /// `GOTO`: within `REACH` of the target.
+    To,
+    /// `WANDER`: at a random place within this distance of it.
+    Wander(f32),
+    /// `FLEE`: this far from it, or farther.
+    Flee(f32),
+    /// `SURROUND`: at a place of its own on a ring of this radius round it.
+    Surround(f32),
+}
+
+impl Way {
+    /// Its distance, or 0 if it has none.
+    pub(crate) fn distance(self) -> f32 {
+        match self {
+            Self::To => 0.0,
+            Self::Wander(distance) | Self::Flee(distance) | Self::Surround(distance) => distance,
+        }
+    }
+}
+
 /// An operation of a cell.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -170,6 +199,10 @@ pub enum Op {
     Cut(Option<Name>),
     /// `GLIDE`: the same over the cell.
     Glide(Option<Name>),
+    /// `GOTO`, `WANDER`, `FLEE` and `SURROUND`: a walk round obstacles and other walkers, at this many units a second.
+    Walk(Way, Target, f32),
+    /// `NOISE`: an event for each task within this distance.
+    Noise(Name, f32),
 }
 
 impl Op {
@@ -177,12 +210,11 @@ impl Op {
     pub(crate) fn moves_root(&self) -> bool {
         use Op::*;
         match self {
-            Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..) | Arc(_) => {
-                true
-            }
+            Move(_) | Rotate(_) | Scale(_) | Step(_) | Turn(_) | Face(_) | Toward(..) | Arc(_)
+            | Walk(..) => true,
             Ease(_) | Text(..) | Play(_) | Emit(_) | Do(..) | Show(..) | Attach(..) | Detach(_)
             | Replace(..) | Reach(..) | Join(_) | Flip(..) | Matrix(_) | Visible(_) | Order(_)
-            | Cut(_) | Glide(_) => false,
+            | Cut(_) | Glide(_) | Noise(..) => false,
         }
     }
 
@@ -217,6 +249,13 @@ impl Op {
             Face(t) | Arc(t) | Reach(_, Some(t)) => target(t),
             Toward(t, n) => target(t) && fine(&[*n]),
             Matrix(numbers) => fine(numbers),
+            Walk(way, t, speed) => {
+                target(t)
+                    && fine(&[way.distance(), *speed])
+                    && way.distance() >= 0.0
+                    && *speed > 0.0
+            }
+            Noise(_, radius) => fine(&[*radius]),
             Do(_, arguments) => arguments.iter().all(Value::is_finite),
             Ease(ease) => ease.apply(0.5).is_finite(),
             Text(..)

@@ -1,6 +1,6 @@
 //! The operation words of cells and poses.
 
-use super::cell::{Op, Rotation, Target};
+use super::cell::{Op, Rotation, Target, Way};
 use super::parse::{Fault, Token};
 use crate::expr::Value;
 use crate::grammar::{Argument, OPERATIONS};
@@ -119,6 +119,19 @@ fn target(arguments: &[Token]) -> Result<Option<Target>, Fault> {
     })
 }
 
+fn distance(token: &Token) -> Result<f32, Fault> {
+    let number = token.number()?;
+    if number < 0.0 { Err(token.fault("a distance can't be below 0")) } else { Ok(number) }
+}
+
+fn walk(way: Way, place: &[Token], speed: &Token) -> Result<Option<Op>, Fault> {
+    let Some(target) = target(place)? else { return Ok(None) };
+    match speed.number()? {
+        speed if speed > 0.0 => Ok(Some(Op::Walk(way, target, speed))),
+        _ => Err(speed.fault("a walk needs a speed above 0, in units a second")),
+    }
+}
+
 fn worded(
     word: &str,
     arguments: &[Token],
@@ -138,6 +151,13 @@ fn worded(
             target(place)?.zip(Some(distance.number()?)).map(|(place, far)| Op::Toward(place, far))
         }
         ("ARC", _) => target(arguments)?.map(Op::Arc),
+        ("GOTO", [place @ .., speed]) => walk(Way::To, place, speed)?,
+        ("WANDER", [place @ .., far, speed]) => walk(Way::Wander(distance(far)?), place, speed)?,
+        ("FLEE", [place @ .., far, speed]) => walk(Way::Flee(distance(far)?), place, speed)?,
+        ("SURROUND", [place @ .., far, speed]) => {
+            walk(Way::Surround(distance(far)?), place, speed)?
+        }
+        ("NOISE", [name, radius]) => Some(Op::Noise(name.name(), distance(radius)?)),
         ("DO", [job, rest @ ..]) => {
             let value = |token: &Token| match token.quoted {
                 true => Ok(Value::Name(token.name())),

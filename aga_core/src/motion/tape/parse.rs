@@ -346,9 +346,16 @@ fn cell(fields: &[Field], range: Range<usize>, path: &str) -> Result<Cell, Fault
     for field in fields.iter().skip(2) {
         operation::read(field, path, &mut ops)?;
     }
+    let walks = ops.iter().any(|op| matches!(op, Op::Walk(..)));
+    if walks && ops.iter().filter(|op| op.moves_root() || matches!(op, Op::Do(..))).count() > 1 {
+        return Err(whole(
+            "a cell that walks can't move the root in another way too, or have a `DO`",
+        )
+        .hint("write a cell for each"));
+    }
     match ops.iter().filter(|op| matches!(op, Op::Do(..))).count() {
-        0 if length == Length::Job => {
-            Err(whole("`*` lasts until a job ends, but this cell has no `DO`"))
+        0 if length == Length::Job && !walks => {
+            Err(whole("`*` lasts until a job or a walk ends, but this cell has no `DO` or `GOTO`"))
         }
         0 | 1 => Ok(Cell { symbol, length, ops, ..Cell::default() }),
         _ => Err(whole("a cell can have only one `DO`")),
@@ -397,6 +404,7 @@ impl Cell {
                 Op::Face(Param(name))
                 | Op::Toward(Param(name), _)
                 | Op::Arc(Param(name))
+                | Op::Walk(_, Param(name), _)
                 | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
                 Op::Do(_, arguments) => names
                     .extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
@@ -408,6 +416,8 @@ impl Cell {
                 | Op::Face(_)
                 | Op::Toward(..)
                 | Op::Arc(_)
+                | Op::Walk(..)
+                | Op::Noise(..)
                 | Op::Ease(_)
                 | Op::Text(..)
                 | Op::Play(_)

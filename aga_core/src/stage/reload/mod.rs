@@ -126,11 +126,13 @@ impl Stage {
         relink(&mut self.state, &remaps);
         let mut ids: Vec<_> = remaps.into_keys().collect();
         ids.sort_unstable();
-        for id in ids {
+        for &id in &ids {
             self.register(id);
             let checked = self.state.get(id).map_or(Ok(()), RunningInstance::check_params);
             self.finish_step(id, checked);
         }
+        // If there is less of a resource than before, the youngest give it up.
+        ids.into_iter().rev().for_each(|id| self.give_up_surplus(id));
     }
 }
 

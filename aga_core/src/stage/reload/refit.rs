@@ -24,9 +24,9 @@ fn refit_vars(
 ) -> Vec<Value> {
     let mut vars: Vec<_> = new.iter().map(|variable| variable.start.clone()).collect();
     for (value, Mapped { name, new: index }) in old.iter().zip(&map.0) {
-        let Some(variable) = index.map(|index| &mut vars[index as usize]) else { continue };
-        match value.clone().like(variable) {
-            Ok(value) => *variable = value,
+        let Some(index) = index.map(|index| index as usize) else { continue };
+        match new[index].admit(value.clone()) {
+            Ok(value) => vars[index] = value,
             Err(why) => misfits.push(format!("the variable `{name}` has changed type: {why}")),
         }
     }

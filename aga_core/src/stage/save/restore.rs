@@ -93,6 +93,7 @@ impl Restoration<'_> {
             scene.names.clear();
             scene.busy = 0;
             scene.flock_due = None;
+            scene.walk_due = None;
             if *id == SceneId::OPEN {
                 continue;
             }
@@ -208,6 +209,9 @@ impl Restoration<'_> {
         let next = &mut self.next;
         for id in next.state.scenes.keys().copied().collect::<Vec<_>>() {
             next.populate(id);
+            if next.state.scenes.get(&id).is_some_and(|scene| !scene.freed.is_empty()) {
+                next.queue.schedule_offer(next.state.now, id);
+            }
         }
         for scene in live.scenes.values().skip(1).filter(|_| self.given.is_none()) {
             if next.find_scene(&scene.name).is_none() {

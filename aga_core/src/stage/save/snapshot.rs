@@ -234,6 +234,7 @@ impl Stage {
         new.source = old.source.clone();
         new.frame = old.frame.clone();
         new.boid = old.boid;
+        new.presence = old.presence;
         new.loan = old.loan.clone();
         new.disabled = None;
         new.tags.extend(old.tags.iter().cloned());

@@ -63,6 +63,9 @@ impl Stage {
         let now = instance.clock.advance(now);
         instance.commit_travel(now);
         instance.root = Root::arriving(&from, part.place, Tween::new(now, part.delay, Ease::Sine));
+        if let Some((body, actor)) = instance.body.as_mut().zip(instance.role.actor()) {
+            body.forget_walk(actor, now);
+        }
         instance.play_script(&part.tape.clone().unwrap_or_default(), now + part.delay);
         if let Some((body, actor)) = instance.body.as_mut().zip(instance.role.actor())
             && part.settles

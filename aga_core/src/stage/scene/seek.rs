@@ -37,6 +37,8 @@ impl Stage {
         scene.epoch = start;
         scene.laps = Laps::default();
         scene.finished = false;
+        scene.walked_at = None;
+        scene.walk_due = None;
         scene.broken_nevers.clear();
         self.nevers.forget(id);
         self.state.now = start;
@@ -50,6 +52,9 @@ impl Stage {
         }
         self.reset_flock(id);
         self.rewind(id, Rewind::Seek);
+        if let Some(scene) = self.state.scenes.get_mut(&id) {
+            scene.freed.clear();
+        }
         self.populate(id);
         self.run(now, Phase::Input, host);
         self.state.inbox = inbox;

@@ -1,7 +1,7 @@
 //! What a name in a cell or an `EVENT` stands for, and where that is.
 
 use super::range::Range;
-use super::tags::TagIndex;
+use super::tags::{LISTENERS, TagIndex};
 use crate::Name;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, smoothstep};
@@ -29,10 +29,10 @@ pub(crate) struct Finder<'a> {
 
 /// A thing that a search has found, and how far away it is.
 #[derive(Clone, Copy)]
-struct Nearest {
+pub(super) struct Nearest {
     distance: f32,
-    thing: Thing,
-    position: Vec3,
+    pub thing: Thing,
+    pub position: Vec3,
 }
 
 impl<'a> Finder<'a> {
@@ -96,6 +96,23 @@ impl<'a> Finder<'a> {
                     scene.flock.find(name).is_some_and(|boid| test(Thing::Boid(id, boid), None))
                 }),
             }
+    }
+
+    /// The tasks within `radius` of a point that a noise may matter to, oldest first.
+    pub fn hearers(&self, center: Vec3, radius: f32) -> Vec<InstanceId> {
+        let mut ids = Vec::new();
+        let group = Group::Tagged(LISTENERS.clone());
+        self.tags.search(self.state, &group, center, Range::Within(radius), &mut |thing, known| {
+            let position = known.or_else(|| self.state.position(thing));
+            if let (Thing::Instance(id), Some(position)) = (thing, position) {
+                // The margin lets one that stands exactly at the limit count.
+                ids.extend((position.distance(center) <= radius * (1.0 + 1e-6)).then_some(id));
+            }
+            false
+        });
+        ids.sort_unstable();
+        ids.dedup();
+        ids
     }
 
     /// Where a target is in `frame`, for an instance that stands at `here` in it.
@@ -183,7 +200,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The nearest thing that a name may mean, but for `except`.
-    fn nearest(
+    pub(super) fn nearest(
         &self,
         scene: SceneId,
         name: &Name,
@@ -263,7 +280,7 @@ impl<'a> Finder<'a> {
             .then(|| (first.position + offset / total, Quat::from_vec4(rotation.normalize())))
     }
 
-    fn name_of(&self, thing: Thing) -> Option<&'a Name> {
+    pub fn name_of(&self, thing: Thing) -> Option<&'a Name> {
         match thing {
             Thing::Instance(id) => self.state.get(id).map(|instance| &instance.name),
             Thing::Boid(scene, boid) => self.state.scenes.get(&scene)?.flock.name(boid),

@@ -15,5 +15,5 @@ pub(super) use finder::Finder;
 pub use host::{Alone, Host, Sensing};
 pub(super) use obstacles::Obstacles;
 pub(super) use reachers::Reachers;
-pub(super) use senses::Senses;
+pub(super) use senses::{Sensed, Senses};
 pub(super) use tags::TagIndex;

@@ -5,14 +5,15 @@ use super::host::{Host, Sensing};
 use super::obstacles::Obstacles;
 use super::range::{Cone, Range};
 use crate::Name;
-use crate::expr::{Params, Query, SELF, Value, World, built_ins};
+use crate::expr::{Expr, Params, Query, SELF, Value, World, built_ins};
 use crate::id::SceneId;
 use crate::math::Trs;
 use crate::motion::Target;
-use crate::stage::state::RunningInstance;
-use crate::task::Transition;
+use crate::stage::state::{RunningInstance, Thing};
 use crate::task::step::{Context, View};
+use crate::task::{Resource, Transition};
 use glam::Vec3;
+use smallvec::SmallVec;
 use std::cell::Cell;
 
 /// The stage as one task, or a `NEVER`, sees it.
@@ -25,6 +26,14 @@ pub(crate) struct Senses<'a> {
     /// There if it looks around before its turn, and so may ask only what other tasks' turns do not change, unless they
     /// move something. It holds the farthest that it has looked.
     pub early: Option<&'a Cell<f32>>,
+}
+
+/// What a sense has found, and where that is in the world.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sensed {
+    /// `None` for a bare point.
+    pub thing: Option<Thing>,
+    pub position: Vec3,
 }
 
 /// What a task's parameters say of its senses.
@@ -118,12 +127,13 @@ impl Senses<'_> {
             .unwrap_or_else(|| Obstacles(self.finder.state).block(from + lift, to + lift))
     }
 
-    /// `SEE`, or without `sees`, `REACH`.
+    /// `SEE`, or without `sees`, `REACH`. It offers `accept` what it finds, until that is content.
     fn perceives(
         &self,
         asker: &RunningInstance,
         sees: bool,
         about: &Value,
+        mut accept: impl FnMut(Sensed) -> bool,
     ) -> Result<bool, String> {
         let Some(params) = asker.task.as_ref().map(|task| &task.params) else { return Ok(false) };
         let state = self.finder.state;
@@ -146,17 +156,52 @@ impl Senses<'_> {
                 })
         };
         match about {
-            Value::Point(point) => Ok(test(self.finder.state.frame_of(asker).point(*point))),
+            Value::Point(point) => {
+                let position = self.finder.state.frame_of(asker).point(*point);
+                Ok(test(position) && accept(Sensed { thing: None, position }))
+            }
             Value::Name(name) => Ok(self.finder.any_named(
                 self.scene,
                 name,
                 asker.id,
                 eye.translation,
                 cone.map_or(Range::Within(radius), |cone| Range::InView(radius, cone)),
-                &mut |_, point| test(point),
+                &mut |thing, position| {
+                    test(position) && accept(Sensed { thing: Some(thing), position })
+                },
             )),
             other => Err(format!("`{other}` can't be sensed: it is neither a name nor a point")),
         }
+    }
+
+    /// What each `REMEMBER` of the asker's running machines senses now, with its machine's index and its own.
+    pub fn impressions(&self) -> Result<SmallVec<[(usize, usize, Sensed); 2]>, String> {
+        let mut found = SmallVec::new();
+        let Some((asker, view)) = self.asker.zip(self.task_view()) else { return Ok(found) };
+        let here = self.finder.state.world_position(asker);
+        for (depth, frame) in view.stack.0.iter().enumerate() {
+            for (index, memory) in frame.machine(view.task).memories.iter().enumerate() {
+                let Expr::Ask(query, Some(about)) = &memory.event.tree else { continue };
+                let about = view.locals(depth).eval(about)?;
+                let mut nearest: Option<Sensed> = None;
+                if matches!(query, Query::See | Query::Reach) {
+                    let rank = |own: Sensed| (own.position.distance_squared(here), own.thing);
+                    self.perceives(asker, *query == Query::See, &about, |sensed| {
+                        nearest =
+                            nearest.filter(|best| rank(*best) <= rank(sensed)).or(Some(sensed));
+                        false
+                    })?;
+                } else if let (Value::Name(name), Value::Bool(true)) =
+                    (&about, self.answer(query, Some(&about))?)
+                {
+                    let found = self.finder.nearest(self.scene, name, asker.id, here, None);
+                    nearest = found
+                        .map(|found| Sensed { thing: Some(found.thing), position: found.position });
+                }
+                found.extend(nearest.map(|sensed| (frame.machine as usize, index, sensed)));
+            }
+        }
+        Ok(found)
     }
 
     /// Any other event: one that was raised, or a sense of the game's own.
@@ -197,7 +242,7 @@ impl World for Senses<'_> {
         };
         match (query, self.asker, about) {
             (Query::See | Query::Reach, Some(asker), Some(about)) => {
-                self.perceives(asker, *query == Query::See, about).map(Value::Bool)
+                self.perceives(asker, *query == Query::See, about, |_| true).map(Value::Bool)
             }
             (Query::Event(name), ..) if self.early.is_some() && !self.host.lacks_sense(name) => {
                 Err(String::new())
@@ -224,6 +269,13 @@ impl World for Senses<'_> {
 }
 
 impl Context for Senses<'_> {
+    fn free(&self, resource: &Resource) -> Result<u32, String> {
+        // Another task may take it or give it back before this one has its turn.
+        self.early.map_or(Ok(self.finder.state.resources.free(self.scene, resource)), |_| {
+            Err(String::new())
+        })
+    }
+
     fn waited(&self, depth: usize, transition: &Transition) -> bool {
         self.asker.is_some_and(|asker| {
             asker.task.as_ref().is_some_and(|task| {

@@ -15,6 +15,14 @@ use std::sync::{Mutex, PoisonError};
 /// Up to this many instances with a tag are quicker to look through than to keep in a grid.
 const FEW: usize = 16;
 
+/// Stands for a tag of every task that listens for events. No file can spell it.
+pub(super) static LISTENERS: Name = Name::new_inline("\0listens");
+
+#[inline]
+fn listed_under(instance: &RunningInstance) -> impl Iterator<Item = &Name> {
+    instance.tags.iter().chain(instance.role.task().filter(|task| task.listens).map(|_| &LISTENERS))
+}
+
 /// The instances with each tag, and a grid for each group that has been searched.
 #[derive(Debug, Default)]
 pub(crate) struct TagIndex {
@@ -42,14 +50,14 @@ impl TagIndex {
     }
 
     pub fn add(&mut self, instance: &RunningInstance) {
-        for tag in &instance.tags {
+        for tag in listed_under(instance) {
             self.tagged.entry(tag.clone()).or_default().insert(instance.id);
             self.changes += 1;
         }
     }
 
     pub fn remove(&mut self, instance: &RunningInstance) {
-        for tag in &instance.tags {
+        for tag in listed_under(instance) {
             self.changes += 1;
             let group = Group::Tagged(tag.clone());
             if let Some(grid) = self.grids_mut().get_mut(&group) {
@@ -68,7 +76,7 @@ impl TagIndex {
 
     /// Brings the grids up to date with an instance whose motion may have changed.
     pub fn follow(&mut self, state: &State, id: InstanceId) {
-        for tag in state.get(id).into_iter().flat_map(|instance| &instance.tags) {
+        for tag in state.get(id).into_iter().flat_map(listed_under) {
             let grid = self.grids_mut().get_mut(&Group::Tagged(tag.clone()));
             if let Some(grid) = grid.filter(|grid| grid.edge > 0.0) {
                 grid.renew(state);

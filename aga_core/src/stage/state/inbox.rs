@@ -34,7 +34,7 @@ pub enum Input {
     Param(Name, Value),
     /// An event for the task. It lasts until the task next takes a transition.
     Raise(Name),
-    /// Ends the job with this number, or whichever is running, as a success or a failure.
+    /// Ends the job with this number, or whichever job or walk is running, as a success or a failure.
     EndJob(Option<u64>, bool),
     /// Stops or restarts the instance's clock.
     Pause(bool),

@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::inbox::Input;
 use super::task::RunningTask;
 use crate::diagnostic::unknown;
-use crate::expr::{Value, refuse_param};
+use crate::expr::{Value, Variable, built_in, refuse_param};
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, digest, turn};
@@ -18,6 +18,7 @@ use crate::source::Span;
 use crate::stage::wake::Wake;
 use crate::task::Task;
 use crate::time::Nanos;
+use crate::walk::{USUAL_RADIUS, Walk};
 use crate::{Name, cache, limits};
 use glam::Vec3;
 use rand::{Rng, SeedableRng};
@@ -68,6 +69,8 @@ pub(crate) struct RunningInstance {
     pub tags: Vec<Name>,
     pub dialect: Dialect,
     pub rng: Pcg32,
+    #[serde(skip_serializing_if = "Presence::is_usual")]
+    pub presence: Presence,
     #[serde(skip)]
     pub steps: StepCount,
     /// The scenes that wait for it to finish: its own, and one that has borrowed it.
@@ -77,7 +80,7 @@ pub(crate) struct RunningInstance {
 
 clone_by_field!(
     RunningInstance: id, role, clock, boid, loan, scene, frame, task, wake, next_step, touched, failed,
-    disabled, root, body, name, role_name, origin, source, bonds, tags, dialect, rng, steps,
+    disabled, root, body, name, role_name, origin, source, bonds, tags, dialect, rng, presence, steps,
     awaited_by
 );
 
@@ -105,6 +108,20 @@ pub(crate) enum Origin {
         /// What sets it apart from others of its name. The first has 1.
         number: u32,
     },
+}
+
+/// What the host has said of an instance among walkers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct Presence {
+    pub radius: Option<f32>,
+    /// Whether the host moves it while its cell walks.
+    pub is_guided: bool,
+}
+
+impl Presence {
+    pub fn is_usual(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 /// A name by which an instance means one particular other, since the game gave it that instance and not the name.
@@ -237,6 +254,7 @@ impl RunningInstance {
             tags: tags_of(&def.tags, &def.role),
             dialect: def.dialect,
             rng: rng.clone(),
+            presence: Presence::default(),
             failed: false,
             disabled: None,
             source: Name::default(),
@@ -356,6 +374,30 @@ impl RunningInstance {
         self.boid.is_none() && !self.role.actor().is_some_and(|actor| actor.travels)
     }
 
+    #[inline]
+    pub fn walk(&self) -> Option<&Walk> {
+        self.body.as_ref()?.walk.as_deref()
+    }
+
+    /// Whether its time runs.
+    pub fn is_running(&self) -> bool {
+        !self.failed && !self.clock.is_stopped()
+    }
+
+    /// Its radius among walkers. With 0 they pass through it.
+    pub fn clearance(&self) -> f32 {
+        let of_walk = self.walk().map(|walk| walk.errand.radius);
+        let of_task = || self.task.as_ref().map(|task| built_in(&task.params, "CLEARANCE") as f32);
+        let is_given = |radius: &f32| *radius > 0.0;
+        let usual =
+            if self.is_spawned_by_game() && self.task.is_none() { USUAL_RADIUS } else { 0.0 };
+        let radius = self
+            .presence
+            .radius
+            .or_else(|| of_walk.filter(is_given).or_else(of_task).filter(is_given));
+        radius.or_else(|| self.role.actor()?.clearance).unwrap_or(usual).min(1e9)
+    }
+
     /// Whether the game has paused it.
     pub fn is_paused(&self) -> bool {
         self.disabled.as_ref().map_or(self.clock.paused, |disabled| disabled.was_paused)
@@ -386,15 +428,15 @@ impl RunningInstance {
     pub fn set_variable(&mut self, name: &str, value: Value, now: Nanos) -> Result<(), String> {
         let (now, mut known) = (self.clock.advance(now), false);
         // Gives whether the value has changed.
-        let mut store = |variable: &mut Value| {
+        let mut store = |variable: &mut Value, def: &Variable| {
             let value =
-                value.clone().like(variable).map_err(|why| format!("variable `{name}`: {why}"))?;
+                def.admit(value.clone()).map_err(|why| format!("variable `{name}`: {why}"))?;
             known = true;
             Ok::<_, String>(std::mem::replace(variable, value) != *variable)
         };
         if let (Some(body), Some(actor)) = (&mut self.body, self.role.actor())
             && let Some(index) = actor.variable(name)
-            && store(&mut body.vars[index])?
+            && store(&mut body.vars[index], &actor.variables[index])?
         {
             body.commit_travel(actor, &mut self.root, now);
             body.vars_changed(actor, now);
@@ -407,8 +449,9 @@ impl RunningInstance {
         if let (Some(task), Some(def)) = (&mut self.task, self.role.task()) {
             let mut changed = false;
             for frame in &mut task.stack.0 {
-                if let Some(index) = frame.machine(def).variable(name) {
-                    changed |= store(&mut frame.vars[index])?;
+                let machine = frame.machine(def);
+                if let Some(index) = machine.variable(name) {
+                    changed |= store(&mut frame.vars[index], &machine.variables[index])?;
                 }
             }
             if changed {

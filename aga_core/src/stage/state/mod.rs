@@ -5,6 +5,7 @@ mod directory;
 mod inbox;
 mod instance;
 mod place;
+mod resources;
 mod scene;
 mod shot;
 mod spares;
@@ -16,7 +17,8 @@ pub(super) use directory::Directory;
 pub use inbox::Input;
 pub(super) use inbox::{Inbox, TimedInput};
 pub(super) use instance::{
-    BeforeLoan, Bond, Disabled, Loan, Origin, Parts, RunningInstance, Start, stream, tags_of,
+    BeforeLoan, Bond, Disabled, Loan, Origin, Parts, Presence, RunningInstance, Start, stream,
+    tags_of,
 };
 pub(super) use place::{Group, Thing};
 pub(super) use scene::{Laps, RunningScene};
@@ -30,6 +32,7 @@ use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::scene::Role;
 use crate::time::Nanos;
+use resources::Resources;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::ops::RangeBounds;
@@ -52,6 +55,8 @@ pub(super) struct State {
     pub inbox: Inbox,
     #[serde(skip)]
     pub directory: Directory,
+    #[serde(skip)]
+    pub resources: Resources,
 }
 
 impl State {
@@ -64,6 +69,7 @@ impl State {
             scenes: BTreeMap::from([(SceneId::OPEN, RunningScene::default())]),
             inbox: Inbox::default(),
             directory: Directory::default(),
+            resources: Resources::default(),
         }
     }
 

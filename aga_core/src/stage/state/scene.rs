@@ -45,6 +45,12 @@ pub(crate) struct RunningScene {
     pub journal: Vec<TimedInput>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shot: Option<Box<Shot>>,
+    /// When its walkers last had a tick, in its own time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub walked_at: Option<Nanos>,
+    /// The resources that have been given back at this instant, and have yet to be offered to those who wait.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub freed: BTreeSet<Name>,
     #[serde(skip)]
     pub names: FxHashMap<Name, InstanceId>,
     /// How many instances have yet to finish before it can end.
@@ -56,6 +62,9 @@ pub(crate) struct RunningScene {
     /// When the queue will next wake its flock.
     #[serde(skip)]
     pub flock_due: Option<Nanos>,
+    /// The same for its walkers.
+    #[serde(skip)]
+    pub walk_due: Option<Nanos>,
 }
 
 /// How often a scene has started over.

@@ -5,7 +5,7 @@ use crate::id::InstanceId;
 use crate::math::digest_of;
 use crate::reuse::clone_by_field;
 use crate::task::step::Stack;
-use crate::task::{Task, Transition, Verdict};
+use crate::task::{Plan, Task, Transition, Verdict};
 use crate::time::Nanos;
 use crate::{Name, cache};
 use serde::Serialize;
@@ -64,6 +64,13 @@ pub(crate) struct Visited {
     stacks: SmallVec<[u64; 2]>,
 }
 
+impl Visited {
+    /// Whether the task has made a choice at this instant.
+    pub fn has_any_at(&self, now: Nanos) -> bool {
+        self.instant == now && !self.stacks.is_empty()
+    }
+}
+
 /// Why a task took its last transition.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -76,6 +83,8 @@ pub struct Decision {
     pub verdicts: Vec<(usize, Verdict)>,
     /// The transition that was drawn.
     pub taken: usize,
+    /// The plan that it is the first step of, if a goal chose it.
+    pub plan: Option<Plan>,
 }
 
 impl RunningTask {
@@ -151,6 +160,7 @@ impl RunningTask {
                     .filter(|due| *due > now)
                     .map_or(tick, |due| due.min(tick))
             })
+            .chain((task.keeps_watch && !self.stack.is_finished(task)).then_some(tick))
             .min()
             .unwrap_or(Nanos::NEVER)
     }

@@ -12,7 +12,9 @@ use crate::scene::Role;
 use crate::stage::Stage;
 use crate::stage::sense::{Host, Senses};
 use crate::stage::state::RunningInstance;
+use crate::stage::walk::Destination;
 use crate::time::Nanos;
+use glam::Vec3;
 
 /// An instance as it is now.
 #[derive(Clone, Copy, Debug)]
@@ -264,6 +266,21 @@ impl<'a> InstanceView<'a> {
     /// That job, with its name and arguments.
     pub fn running_job(&self) -> Option<&'a Job> {
         self.instance.body.as_ref()?.running_job()
+    }
+
+    /// Where its cell is taking it, if that walks.
+    pub fn destination(&self) -> Option<Destination> {
+        self.instance.walk()?;
+        self.instance.destination(self.stage.state.world_position(self.instance))
+    }
+
+    /// The corners of its walk that are left, in the world.
+    pub fn route(&self) -> impl Iterator<Item = Vec3> + use<'a> {
+        let (state, instance) = (&self.stage.state, self.instance);
+        instance.walk().filter(|walk| walk.is_going()).into_iter().flat_map(move |walk| {
+            let height = state.world_position(instance).y;
+            walk.route.iter().rev().map(move |corner| Vec3::new(corner.x, height, corner.y))
+        })
     }
 
     /// The symbols that wait out their `BUFFER`, the oldest first.

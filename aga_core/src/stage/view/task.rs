@@ -67,6 +67,12 @@ impl<'a> TaskView<'a> {
         crate::expr::built_in(&self.task.params, name)
     }
 
+    /// The resources of the states that it is in, entering or leaving, each once.
+    pub fn holds(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
+        let names = self.task.stack.held(self.def).map(|resource| &resource.name);
+        names.collect::<std::collections::BTreeSet<_>>().into_iter()
+    }
+
     /// The events that have been raised since it last took a transition.
     pub fn raised(&self) -> &'a [Name] {
         &self.task.raised

@@ -35,6 +35,8 @@ fn namespace(kind: NameKind) -> Option<NameKind> {
         | NameKind::Parameter
         | NameKind::Camera
         | NameKind::ClipSet
+        | NameKind::Goal
+        | NameKind::Resource
         | NameKind::Output => Some(kind),
         NameKind::Symbol | NameKind::Never | NameKind::Obstacle | NameKind::Morph => None,
     }
@@ -44,7 +46,12 @@ fn namespace(kind: NameKind) -> Option<NameKind> {
 fn is_global(namespace: NameKind) -> bool {
     matches!(
         namespace,
-        NameKind::Actor | NameKind::Instance | NameKind::Tape | NameKind::Path | NameKind::Camera
+        NameKind::Actor
+            | NameKind::Instance
+            | NameKind::Tape
+            | NameKind::Path
+            | NameKind::Camera
+            | NameKind::Resource
     )
 }
 

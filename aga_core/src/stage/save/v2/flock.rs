@@ -58,7 +58,12 @@ struct_record!(MotionRecord for Motion {
     finished => finished: bool,
     fleeing => fleeing: bool,
     arrived => arrived: bool,
+    #[serde(default, skip_serializing_if = "is_zero")] roll => roll: Vec2,
 });
+
+fn is_zero(pair: &Vec2) -> bool {
+    *pair == Vec2::ZERO
+}
 
 struct_record!(GroupRecord for Group {
     name => name: Name,

@@ -10,6 +10,7 @@
 //! transitions, variables and joints are indices into the instance's layout, which has their names.
 
 mod flock;
+mod walk;
 
 use super::contents::Contents;
 use super::exact::Exact;
@@ -44,10 +45,12 @@ use crate::stage::reload::{AutomatonLayout, Layout};
 use crate::stage::state::SharedInstance;
 use crate::stage::state::{
     Bond, CameraId, Clock, Disabled, Inbox, Input, InstanceTable, Laps, Loan, Numbers, Origin,
-    Reading, RunningInstance, RunningScene, RunningTask, Shot, State, TimedInput, Timer, Viewpoint,
+    Presence, Reading, RunningInstance, RunningScene, RunningTask, Shot, State, TimedInput, Timer,
+    Viewpoint,
 };
 use crate::task::step::{Doing, Frame, Stack};
 use crate::time::Nanos;
+use crate::walk::Walk;
 use glam::{Quat, Vec2, Vec3, Vec4};
 use rand_pcg::Pcg32;
 use smallvec::SmallVec;
@@ -128,7 +131,7 @@ struct_record!(StateRecord for State {
     instances => instances: InstanceTable,
     scenes => scenes: BTreeMap<SceneId, RunningScene>,
     later_inputs => inbox: Inbox,
-} unsaved { directory });
+} unsaved { directory, resources });
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub(super) struct TimedInputRecord {
@@ -176,7 +179,9 @@ struct_record!(SceneRecord for RunningScene {
     broken_nevers => broken_nevers: BTreeSet<Name>,
     past_inputs => journal: Vec<TimedInput>,
     #[serde(default, skip_serializing_if = "Option::is_none")] shot => shot: Option<Box<Shot>>,
-} unsaved { def, names, busy, roster, flock_due });
+    #[serde(default, skip_serializing_if = "Option::is_none")] walkers_stepped_at => walked_at: Option<Nanos>,
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")] resources_to_offer => freed: BTreeSet<Name>,
+} unsaved { def, names, busy, roster, flock_due, walk_due });
 
 struct_record!(ShotRecord for Shot {
     camera => camera: Option<CameraId>,
@@ -222,6 +227,7 @@ struct_record!(InstanceRecord for RunningInstance {
     #[serde(default)] disabled => disabled: Option<Box<Disabled>>,
     #[serde(default)] asset => source: Name,
     #[serde(default)] bonds => bonds: Vec<Bond>,
+    #[serde(default, skip_serializing_if = "walk::PresenceRecord::is_usual")] among_walkers => presence: Presence,
 } unsaved { role, wake, next_step, touched, steps, awaited_by });
 
 struct_record!(DisabledRecord for Disabled {
@@ -340,6 +346,7 @@ struct_record!(BodyRecord for Body {
     appearance => look: Option<Box<Look>>,
     reaches => reaches: Reaches,
     #[serde(default, skip_serializing_if = "Option::is_none")] joining_flock => joining: Option<Box<Joining>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")] walk => walk: Option<Box<Walk>>,
     held_symbols => held: Vec<Name>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")] kept_symbols => kept: Vec<Kept>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")] is_new => is_new: bool,
