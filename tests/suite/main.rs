@@ -54,4 +54,5 @@ mod tasks;
 mod ticks;
 mod type_paths;
 mod views;
+mod walking;
 mod whole;

@@ -28,6 +28,6 @@ fn reflected_types_keep_their_paths() {
         "aga_bevy::rig::root": RootMotion RootDelta;
         "aga_bevy::scene": AgaScene Cast ScenePlayer;
         "aga_bevy::task": AgaTask Sensed TaskState;
-        "aga_bevy": PoseBuffer Automaton DropInput Tint Ragdoll;
+        "aga_bevy": PoseBuffer Automaton DropInput Tint Ragdoll Clearance Guided;
     }
 }

@@ -1,6 +1,6 @@
 //! The attributes of boids and groups: how their values read and print.
 
-use super::flight::Arrival;
+use super::arrival::Arrival;
 use crate::Name;
 use crate::grammar::{AttributeRule, BOID, GROUP, Type, Version};
 use crate::limits;

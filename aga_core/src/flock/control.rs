@@ -1,7 +1,7 @@
 //! What a game can do to a running flock.
 
+use super::arrival::Arrival;
 use super::attribute::{Key, Value};
-use super::flight::Arrival;
 use super::motion::{Motion, Random, facing};
 use super::settings::{Layers, Tuning};
 use super::state::Slot;

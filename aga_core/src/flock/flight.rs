@@ -1,5 +1,6 @@
 //! What makes a boid fly as a bird does: a least speed, a course that follows its beak, banking, circling and landing.
 
+use super::arrival::Arrival;
 use super::motion::Motion;
 use super::plan::Plan;
 use crate::math::turn;
@@ -11,24 +12,6 @@ const GRAVITY: f32 = 9.81;
 const ROLL_EASE: f32 = 0.25;
 /// Degrees between one perch and the next. They then fill a disc evenly, and in no rows.
 const GOLDEN_ANGLE: f64 = 137.507_764;
-
-/// What a boid does at its target.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Arrival {
-    Stop,
-    Circle,
-    Land,
-}
-
-impl Arrival {
-    /// The words of `arrival`, in order.
-    pub const WORDS: [&str; 3] = ["stop", "circle", "land"];
-
-    /// The one at this place in [`Self::WORDS`].
-    pub fn numbered(number: f32) -> Self {
-        [Self::Stop, Self::Circle, Self::Land].get(number as usize).copied().unwrap_or(Self::Stop)
-    }
-}
 
 /// A number from 0 to 1 that is a boid's own, and far from those of the boids before and after it.
 fn spread(rank: u32) -> f32 {

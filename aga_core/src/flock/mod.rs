@@ -4,6 +4,7 @@
 //! [`Flock::cycle`] at each instant that [`Flock::next_cycle`] names, and reads
 //! [`Flock::placement`] at any instant in between.
 
+mod arrival;
 pub(crate) mod attribute;
 mod compile;
 mod control;

@@ -1,7 +1,7 @@
 //! A boid's settings, looked up once for a cycle.
 
+use super::arrival::Arrival;
 use super::attribute::{Key, Value};
-use super::flight::Arrival;
 use super::grid::Point;
 use super::settings::{Constraints, Layers, PACE};
 use crate::Name;

@@ -3,7 +3,7 @@
 //! Each rule gives a velocity as a share of the top speed. Their weighted sum is the boid's wish,
 //! and its velocity moves toward that as fast as its acceleration allows.
 
-use super::flight::Arrival;
+use super::arrival::Arrival;
 use super::grid::{Found, Grid, NEIGHBOURS, Point};
 use super::motion::Motion;
 use super::obstacle::Terrain;

@@ -147,7 +147,10 @@ impl Sample<'_> {
         if is_flock_member(self.rule) {
             // A world keeps just what is written. Its flock applies the defaults.
             let flock = Flock::new(&scene.world, 0);
-            return Ok(format!("{:?}", ["boid", "group"].map(|name| flock.get(name, key))));
+            return Ok(format!(
+                "{:?}",
+                ["boid", "friend", "group"].map(|name| flock.get(name, key))
+            ));
         }
         Ok(without_spans(&format!("{scene:?}")))
     }

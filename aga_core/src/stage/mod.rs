@@ -13,6 +13,7 @@ mod sense;
 mod state;
 mod survey;
 mod wake;
+mod walkers;
 
 // What a stage does with its parts.
 mod advance;
@@ -56,7 +57,7 @@ use queue::Queue;
 use sense::{Finder, Reachers, TagIndex};
 use state::{Directory, State};
 use survey::Survey;
-use walk::Walkers;
+use walkers::Walkers;
 
 /// Every running scene and instance.
 #[derive(Clone, Debug)]

@@ -6,29 +6,56 @@ use crate::Name;
 
 const DONE: u32 = u32::MAX;
 
-/// The first such state, which is a nearest one, and the machines that are stuck in it.
+/// A nearest such state, and the machines that are stuck in it.
+///
+/// If it can, it gives one in which all that will never fire again have played their cells, so that all of them are named.
 pub(super) fn find(model: &Model, states: &States, mut graph: Graph) -> Option<(usize, Vec<Name>)> {
     let words = states.width.div_ceil(64);
     spread(&mut graph, words);
-    // Whether each local state is one in which waiting for good is a fault, worked out when first needed.
-    let mut is_stuck = vec![Vec::new(); states.width];
-    (0..graph.ends.len()).find_map(|at| {
+    // For each local state, worked out when first needed.
+    let mut known = vec![Vec::new(); states.width];
+    let mut first = None;
+    for at in 0..graph.ends.len() {
         let silent = (0..states.width)
             .filter(|machine| graph.fires[at * words + machine / 64] >> (machine % 64) & 1 == 0);
-        let stuck = silent.filter(|&machine| {
-            let (local, known) = (states.row(at)[machine], &mut is_stuck[machine]);
+        let (mut stuck, mut is_settled) = (Vec::new(), true);
+        for machine in silent {
+            let (local, known) = (states.row(at)[machine], &mut known[machine]);
             known.resize(known.len().max(local as usize + 1), None);
-            *known[local as usize].get_or_insert_with(|| {
-                let (stack, task) = (model.stack(machine, local), model.machines[machine].task);
-                stack.is_idle()
-                    && !stack.is_finished(task)
-                    && !stack.top().machine(task).states[stack.top().target()].end
-            })
-        });
-        let stuck: Vec<_> =
-            stuck.map(|machine| model.machines[machine].character.name.clone()).collect();
-        (!stuck.is_empty()).then_some((at, stuck))
-    })
+            match *known[local as usize].get_or_insert_with(|| silence(model, machine, local)) {
+                Silence::Stuck => stuck.push(model.machines[machine].character.name.clone()),
+                Silence::Playing => is_settled = false,
+                Silence::Allowed => {}
+            }
+        }
+        if !stuck.is_empty() && is_settled {
+            return Some((at, stuck));
+        }
+        first = first.or((!stuck.is_empty()).then_some((at, stuck)));
+    }
+    first
+}
+
+/// What it means that a machine will never fire again.
+#[derive(Clone, Copy)]
+enum Silence {
+    /// It has finished, or its state has `END`.
+    Allowed,
+    /// It has yet to arrive in its state.
+    Playing,
+    Stuck,
+}
+
+fn silence(model: &Model, machine: usize, local: u32) -> Silence {
+    let (stack, task) = (model.stack(machine, local), model.machines[machine].task);
+    if !stack.is_idle() {
+        Silence::Playing
+    } else if stack.is_finished(task) || stack.top().machine(task).states[stack.top().target()].end
+    {
+        Silence::Allowed
+    } else {
+        Silence::Stuck
+    }
 }
 
 /// A state on the path of the depth-first search.

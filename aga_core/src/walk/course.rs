@@ -180,10 +180,12 @@ impl Walk {
         }
         let Some(&next) = self.route.last() else { return false };
         let moved = aim.distance(self.basis.aim);
-        let allowed = if self.route.len() == 1 { 0.0 } else { 0.1 * here.distance(aim) };
-        let is_stale =
-            self.basis.age >= STALE && (self.basis.floor != field.version() || moved > 0.0);
-        moved <= allowed && !is_stale && (sees_next || field.is_clear(here, next))
+        let has_strayed =
+            moved > 0.0 && (self.route.len() == 1 || moved > 0.1 * self.follow(here, 0.0).left);
+        // A long route is dear to plan, so it is kept for longer.
+        let is_stale = self.basis.floor != field.version()
+            && self.basis.age >= STALE.max(2 * self.route.len() as u32);
+        !has_strayed && !is_stale && (sees_next || field.is_clear(here, next))
     }
 
     /// A route to the goal's middle, or else to what will do in its place.

@@ -4,7 +4,7 @@ use super::footprint::{Disc, Footprint};
 use crate::flock::{Obstacle, skin};
 use crate::math::{Trs, bounds, corners, digest_of};
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+use rstar::{AABB, ParentNode, RTree, RTreeNode, RTreeObject};
 use smallvec::SmallVec;
 
 /// A walker passes over whatever is lower than this.
@@ -80,12 +80,25 @@ struct Along {
     margin: f32,
 }
 
-impl SelectionFunction<Leaf> for Along {
-    fn should_unpack_parent(&self, envelope: &AABB<[f32; 2]>) -> bool {
+impl Along {
+    fn may_meet(&self, envelope: &AABB<[f32; 2]>) -> bool {
         let (low, high) = (Vec2::from(envelope.lower()), Vec2::from(envelope.upper()));
         let (offset, extent) = (low.midpoint(high) - self.middle, (high - low) / 2.0 + self.margin);
         offset.abs().cmple(extent + self.half.abs()).all()
-            && self.half.perp_dot(offset).abs() <= self.half.perp().abs().dot(extent)
+            & (self.half.perp_dot(offset).abs() <= self.half.perp().abs().dot(extent))
+    }
+
+    /// The first answer that `ask` gives for what it picks under a node. The tree's own iterator takes twice as long.
+    fn find<T>(
+        &self,
+        node: &ParentNode<Leaf>,
+        ask: &mut impl FnMut(&Leaf) -> Option<T>,
+    ) -> Option<T> {
+        node.children().iter().find_map(|child| match child {
+            RTreeNode::Leaf(leaf) if self.may_meet(&leaf.envelope()) => ask(leaf),
+            RTreeNode::Parent(node) if self.may_meet(&node.envelope()) => self.find(node, ask),
+            RTreeNode::Leaf(_) | RTreeNode::Parent(_) => None,
+        })
     }
 }
 
@@ -152,27 +165,30 @@ impl Field<'_> {
         self.floor.digest
     }
 
-    /// What may be within `margin` of a segment, each with a number that nothing else has.
-    pub(super) fn near(
+    /// The first answer that `ask` gives for what may be within `margin` of a segment.
+    ///
+    /// With each footprint it is given a number that nothing else has.
+    pub(super) fn find_near<T>(
         &self,
-        from: Vec2,
-        to: Vec2,
+        [from, to]: [Vec2; 2],
         margin: f32,
-    ) -> impl Iterator<Item = (usize, Footprint)> {
+        mut ask: impl FnMut(usize, Footprint) -> Option<T>,
+    ) -> Option<T> {
         let along = Along { middle: from.midpoint(to), half: (to - from) / 2.0, margin };
-        let leaves = self.floor.tree.locate_with_selection_function(along);
-        let solids =
-            leaves.filter_map(|leaf| Some((leaf.index, leaf.solid.between(self.low, self.high)?)));
-        (self.floor.solids.len()..)
-            .zip(self.discs.iter().map(|disc| Footprint::from(*disc)))
-            .chain(solids)
+        let mut discs = (self.floor.solids.len()..).zip(&self.discs);
+        discs.find_map(|(key, disc)| ask(key, (*disc).into())).or_else(|| {
+            let mut ask = |leaf: &Leaf| ask(leaf.index, leaf.solid.between(self.low, self.high)?);
+            along.find(self.floor.tree.root(), &mut ask)
+        })
     }
 
     /// Something that the walker would touch on a straight way.
     pub(super) fn blocker(&self, from: Vec2, to: Vec2) -> Option<(usize, Footprint)> {
         // A walker that slides along a wall is a skin nearer than its radius, and is not blocked by that wall.
         let margin = self.radius - 2.0 * self.skin;
-        self.near(from, to, margin).find(|(_, footprint)| footprint.meets(from, to, margin))
+        self.find_near([from, to], margin, |key, footprint| {
+            footprint.meets(from, to, margin).then_some((key, footprint))
+        })
     }
 
     pub(super) fn is_clear(&self, from: Vec2, to: Vec2) -> bool {

@@ -2,6 +2,7 @@
 //!
 //! Characters decide one by one, by right of way. Each keeps clear of those that have decided, and may step toward
 //! those that have not. These then decide at once, so a push passes through a crowd in one tick, and a door does not jam.
+//! Where a push ends at a wall, the steps are shared out among those who press on each other, and last of all shortened.
 
 use super::half_plane::{HalfPlane, nearest};
 use super::throng::{Character, Will};
@@ -11,6 +12,22 @@ use std::collections::VecDeque;
 
 /// The share of the smaller radius by which two may overlap.
 const SQUEEZE: f32 = 0.04;
+/// The share of its radius that a walker leaves between itself and those with the right of way, if it can.
+///
+/// A queue that is packed tight could not make way for anybody.
+const ELBOW_ROOM: f32 = 0.5;
+/// The same toward one who is going the other way, and so needs a lane.
+pub(super) const LANE: f32 = 1.3;
+/// The share of its stride by which a walker backs off to gain that room.
+const BACKING: f32 = 0.1;
+/// The share of its stride by which one that is pushed steps to the side.
+const SIDESTEP: f32 = 0.3;
+/// One that is pushed keeps its wish if the cosine between that and the push is above this.
+const SAME_WAY: f32 = 0.7;
+/// How many times those who press on each other share out what they ask too much.
+const JOSTLES: usize = 20;
+/// The share of that which the one without the right of way gives up.
+const YIELDED: f32 = 0.6;
 /// A step that has been shortened this often is dropped, so that shortening ends.
 const CUTS: u8 = 8;
 
@@ -53,7 +70,15 @@ pub(super) struct Resolver {
     /// Those who are to decide next, each with its wish.
     pushed: VecDeque<(u32, Vec2)>,
     planes: Vec<HalfPlane>,
+    /// The same with elbow room.
+    roomy: Vec<HalfPlane>,
+    /// Those whose steps are being compared with their neighbours'.
     unchecked: Vec<u32>,
+    /// Those whose steps have changed since they were compared.
+    changed: Vec<u32>,
+    is_changed: Vec<bool>,
+    /// The place of each in the order in which they decided.
+    rank: Vec<u32>,
 }
 
 impl Resolver {
@@ -65,6 +90,9 @@ impl Resolver {
         self.turns.resize(characters.len(), Turn::ToCome);
         self.room_of.resize(characters.len(), 0);
         self.precedence.clear();
+        self.changed.clear();
+        self.rank.clear();
+        self.rank.resize(characters.len(), u32::MAX);
         for ((&index, room), at) in order.iter().zip(rooms).zip(0..) {
             self.room_of[index as usize] = at;
             let is_cramped = room.walls.iter().any(|wall| wall.most < -1e-3);
@@ -85,6 +113,7 @@ impl Resolver {
                 self.decide(index as usize, wish, &characters[first as usize], characters, rooms);
             }
         }
+        self.jostle(characters, rooms);
         self.shorten(characters, rooms);
     }
 
@@ -113,24 +142,35 @@ impl Resolver {
             // Nobody takes its place at the target that they share.
             self.planes.push(HalfPlane { normal, most: (home.radius * 0.98 - distance).max(0.0) });
         }
+        self.roomy.clone_from(&self.planes);
         for &Contact { other, normal, gap } in &room.contacts {
             let (theirs, is_decided) =
                 (self.steps[other as usize], self.turns[other as usize] == Turn::Taken);
             let other = &characters[other as usize];
             // Those that overlap part at a walk.
             let gap = gap.max(-own.stride / 2.0);
-            if is_decided {
-                self.planes.push(HalfPlane { normal, most: gap + theirs.dot(normal) });
-            } else if !makes_way(other) {
-                let coming =
-                    if other.will == Will::Rooted { other.wish.dot(normal).min(0.0) } else { 0.0 };
-                self.planes.push(HalfPlane { normal, most: gap + coming });
-            }
+            let (most, margin) = match other.will {
+                Will::Walks { .. } if is_decided && matches!(own.will, Will::Walks { .. }) => {
+                    let share = if own.wish.dot(other.wish) < 0.0 { LANE } else { ELBOW_ROOM };
+                    (gap + theirs.dot(normal), share * own.radius)
+                }
+                Will::Rooted => (gap + other.wish.dot(normal).min(0.0), 0.0),
+                Will::Walks { .. } | Will::Stands { .. } if is_decided || !makes_way(other) => {
+                    (gap + theirs.dot(normal), 0.0)
+                }
+                Will::Walks { .. } | Will::Stands { .. } => continue,
+            };
+            self.planes.push(HalfPlane { normal, most });
+            // It gains that room slowly.
+            self.roomy.push(HalfPlane {
+                normal,
+                most: (most - margin).max(most.min(-own.stride * BACKING)),
+            });
         }
         // If it can't get out of the way, it does what it can. To stand still is always allowed in the end.
-        let mut step = None;
+        let mut step = nearest(wish, own.stride, &self.roomy);
         for share in [0.5, 0.5, 0.0, 0.0] {
-            step = nearest(wish, own.stride, &self.planes);
+            step = step.or_else(|| nearest(wish, own.stride, &self.planes));
             if step.is_some() {
                 break;
             }
@@ -141,6 +181,8 @@ impl Resolver {
         let step = step.filter(|step| step.is_finite()).unwrap_or_default();
         self.steps[index] = step;
         self.turns[index] = Turn::Taken;
+        self.changed.push(index as u32);
+        self.rank[index] = self.changed.len() as u32;
         for &Contact { other: at, normal, gap } in &room.contacts {
             let other = &characters[at as usize];
             if self.turns[at as usize] == Turn::ToCome && makes_way(other) && step.dot(normal) > gap
@@ -148,11 +190,62 @@ impl Resolver {
                 let theirs = rooms[self.room_of[at as usize] as usize].wish;
                 // One that is going the other way, or nowhere, steps to the side that it is on.
                 let aside = step.perp().normalize_or_zero()
-                    * (other.stride / 2.0).copysign(step.perp_dot(normal));
+                    * (other.stride * SIDESTEP).copysign(step.perp_dot(normal));
                 self.turns[at as usize] = Turn::Next;
-                self.pushed.push_back((at, if theirs.dot(normal) > 0.0 { theirs } else { aside }));
+                self.pushed.push_back((
+                    at,
+                    if theirs.normalize_or_zero().dot(normal) > SAME_WAY { theirs } else { aside },
+                ));
             }
         }
+    }
+
+    /// Where two steps would overlap, takes the excess from both, so that a push is felt by those behind it too.
+    fn jostle(&mut self, characters: &[Character], rooms: &[Room]) {
+        self.is_changed.clear();
+        self.is_changed.resize(characters.len(), false);
+        for _ in 0..JOSTLES {
+            self.unchecked.clear();
+            std::mem::swap(&mut self.unchecked, &mut self.changed);
+            self.unchecked.sort_unstable_by_key(|index| (self.rank[*index as usize], *index));
+            for &index in &self.unchecked {
+                let own = index as usize;
+                self.is_changed[own] = false;
+                for contact in &rooms[self.room_of[own] as usize].contacts {
+                    let other = contact.other as usize;
+                    let excess = (self.steps[own] - self.steps[other]).dot(contact.normal)
+                        - contact.gap.max(0.0);
+                    if excess <= 0.01 * characters[own].radius {
+                        continue;
+                    }
+                    let share = match characters[other].will {
+                        Will::Rooted => 0.0,
+                        Will::Stands { .. }
+                            if matches!(
+                                characters[own].will,
+                                Will::Walks { pushes: false, .. }
+                            ) =>
+                        {
+                            0.0
+                        }
+                        _ if self.rank[own] < self.rank[other] => YIELDED,
+                        _ => 1.0 - YIELDED,
+                    };
+                    for (who, by) in [(own, (share - 1.0) * excess), (other, share * excess)] {
+                        if by != 0.0 {
+                            let walls = &rooms[self.room_of[who] as usize].walls;
+                            let wish = self.steps[who] + contact.normal * by;
+                            self.steps[who] = nearest(wish, characters[who].stride, walls)
+                                .unwrap_or(self.steps[who]);
+                            if !std::mem::replace(&mut self.is_changed[who], true) {
+                                self.changed.push(who as u32);
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        self.unchecked.clear();
     }
 
     /// Shortens the steps toward those who could not make way, until no two would overlap more than they do.

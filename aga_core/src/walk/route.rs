@@ -5,7 +5,7 @@
 //! any time, and each walker may have another radius.
 
 use super::floor::Field;
-use super::footprint::Footprint;
+use super::footprint::{Disc, Footprint};
 use crate::limits;
 use glam::Vec2;
 use rustc_hash::FxHashSet;
@@ -20,6 +20,8 @@ struct Node {
     estimate: f32,
     /// For a corner, those before and after it.
     neighbours: Option<[u32; 2]>,
+    /// The directions of the sides to those two. A shortest route can leave the corner only between their lines.
+    sides: [Vec2; 2],
     /// Once it is reached: the length of the shortest way here, and the node before.
     reached: Option<(f32, u32)>,
 }
@@ -33,6 +35,14 @@ struct Leg {
     from: u32,
 }
 
+/// The corners round one obstacle.
+#[derive(Clone)]
+struct Outline {
+    corners: Range<u32>,
+    /// It holds them all.
+    bound: Disc,
+}
+
 struct Search<'a> {
     field: &'a Field<'a>,
     ends: &'a [Vec2],
@@ -40,7 +50,7 @@ struct Search<'a> {
     nodes: Vec<Node>,
     /// The obstacles that have blocked a leg, and the nodes of each.
     known: FxHashSet<usize>,
-    outlines: Vec<Range<u32>>,
+    outlines: Vec<Outline>,
     reached: Vec<u32>,
     legs: BinaryHeap<Reverse<Leg>>,
     /// How many times a node has been paired with an outline.
@@ -75,7 +85,13 @@ impl Search<'_> {
     fn add_node(&mut self, point: Vec2, neighbours: Option<[u32; 2]>) {
         let squares = self.ends.iter().map(|end| end.distance_squared(point));
         let estimate = squares.fold(f32::INFINITY, f32::min).sqrt();
-        self.nodes.push(Node { point, estimate, neighbours, reached: None });
+        self.nodes.push(Node {
+            point,
+            estimate,
+            neighbours,
+            sides: [Vec2::ZERO; 2],
+            reached: None,
+        });
     }
 
     fn run(&mut self) -> Option<Vec<Vec2>> {
@@ -110,6 +126,10 @@ impl Search<'_> {
     fn reach(&mut self, node: u32, length: f32, before: u32) {
         self.nodes[node as usize].reached = Some((length, before));
         self.reached.push(node);
+        if let Node { point, neighbours: Some([last, next]), .. } = *self.node(node) {
+            let sides = [point - self.node(last).point, self.node(next).point - point];
+            self.nodes[node as usize].sides = sides.map(Vec2::normalize_or_zero);
+        }
         for end in 1..=self.ends.len() as u32 {
             self.offer(node, end);
         }
@@ -132,25 +152,34 @@ impl Search<'_> {
                 Some([index + count - 1, index + 1].map(|other| first + other % count)),
             );
         }
-        self.outlines.push(first..first + count);
+        let radius = footprint.half.length() + (footprint.round + margin) * 1.1;
+        let outline = Outline {
+            corners: first..first + count,
+            bound: Disc { center: footprint.center, radius },
+        };
+        self.outlines.push(outline.clone());
         for reached in 0..self.reached.len() {
-            self.offer_tangents(self.reached[reached], first..first + count);
+            self.offer_tangents(self.reached[reached], outline.clone());
         }
     }
 
     /// Offers the legs from a node that pass an outline on its left and on its right.
-    fn offer_tangents(&mut self, from: u32, outline: Range<u32>) {
+    fn offer_tangents(&mut self, from: u32, Outline { corners: outline, bound }: Outline) {
         self.effort += 1;
+        let Node { point, sides, .. } = *self.node(from);
+        let [first, second] = sides.map(|side| side.perp_dot(bound.center - point));
+        if first.min(second) > bound.radius || first.max(second) < -bound.radius {
+            return;
+        }
         if outline.contains(&from) {
             for neighbour in self.node(from).neighbours.into_iter().flatten() {
                 self.offer(from, neighbour);
             }
             return;
         }
-        let eye = self.node(from).point;
         let faces_eye = |search: &Self, start: u32, end: u32| {
             let (start, end) = (search.node(start).point, search.node(end).point);
-            (end - start).perp_dot(eye - start) < 0.0
+            (end - start).perp_dot(point - start) < 0.0
         };
         let (mut before, mut is_outside) = (faces_eye(self, outline.end - 1, outline.start), false);
         for corner in outline.clone() {

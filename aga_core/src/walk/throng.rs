@@ -3,7 +3,7 @@
 use super::SECONDS;
 use super::floor::Floor;
 use super::footprint::Disc;
-use super::give_way::{Contact, Resolver, Room};
+use super::give_way::{Contact, LANE, Resolver, Room};
 use super::half_plane::HalfPlane;
 use crate::flock::{Found, Grid, NEIGHBOURS, Point, Sorter, Workers, for_each_part};
 use dodgy_2d::{Agent, AvoidanceOptions};
@@ -15,8 +15,6 @@ use std::borrow::Cow;
 const FORESIGHT: f32 = 0.8;
 /// How many of its nearest neighbours it foresees one with.
 const HEEDED: usize = 6;
-/// The share of its speed at which it pushes through a crowd.
-const PUSHING: f32 = 0.7;
 /// The sine of the angle by which it keeps to the right of those who come toward it.
 const KEEP_RIGHT: f32 = 0.1;
 
@@ -178,15 +176,15 @@ impl Throng {
             return;
         }
         let field = floor.field(own.position, own.radius);
-        for (_, footprint) in field.near(here, here, field.radius + own.stride) {
+        let inside = field.find_near([here; 2], field.radius + own.stride, |_, footprint| {
             let (distance, outward) = footprint.edge(here);
-            if distance < 0.0 && own.wish != Vec2::ZERO {
-                // It is inside, and its route leads out. Where obstacles overlap, the nearest edge may not.
-                room.walls.clear();
-                break;
-            }
             let most = distance - field.radius + field.skin;
             room.walls.extend((most < own.stride).then_some(HalfPlane { normal: -outward, most }));
+            (distance < 0.0 && own.wish != Vec2::ZERO).then_some(())
+        });
+        if inside.is_some() {
+            // Its route leads out. Where obstacles overlap, the nearest edge may not.
+            room.walls.clear();
         }
         if let Some(target) = own.target {
             let (normal, distance) = (target.center - here).normalize_and_length();
@@ -198,14 +196,15 @@ impl Throng {
             let offset = other.position.xz() - here;
             let distance = offset.length();
             let gap = distance - own.distance_from(other);
-            if gap < own.stride + other.stride {
+            if gap < own.stride + other.stride + LANE * own.radius.max(other.radius) {
                 let normal = if distance > 1e-6 { offset / distance } else { parting(index, at) };
                 room.contacts.push(Contact { other: at, normal, gap });
             }
             neighbours.extend((distance > 1e-3 && !own.is_after(other)).then_some((distance, at)));
         }
         match own.will {
-            Will::Walks { pushes: true, .. } if !room.contacts.is_empty() => room.wish *= PUSHING,
+            // It has waited long enough, and asks for its whole step.
+            Will::Walks { pushes: true, .. } if !room.contacts.is_empty() => {}
             Will::Walks { left, .. } if !neighbours.is_empty() && own.wish != Vec2::ZERO => {
                 if neighbours.len() > HEEDED {
                     neighbours.select_nth_unstable_by(HEEDED, |a, b| {

@@ -73,7 +73,8 @@ fn a_plan_waits_for_an_after_and_counts_on_success() {
       <STATE ID="HOME"><TO STATE="LOST"/><TO STATE="LOST" EVENT="manna" SET="fed = true"/><TO STATE="INN" AFTER="120">GO;</TO></STATE>
       <STATE ID="INN"><TO STATE="FULL" EVENT="succeeded" SET="fed = true"/></STATE><STATE ID="FULL"/><STATE ID="LOST"/></TASK>
       <INSTANCE ID="I" ACTOR="T"/>"#;
-    assert_eq!(Play::new(text).until(2000).task_moves(), "120:INN 1200:FULL");
+    // It sets off at the tick of 150 ms, and has two units to go.
+    assert_eq!(Play::new(text).until(2000).task_moves(), "120:INN 1150:FULL");
 }
 
 #[test]

@@ -172,7 +172,7 @@ fn break_in_play(text: &str, dice: &mut Dice) -> Option<String> {
 
 #[test]
 fn no_play_breaks_what_is_proved() {
-    let scenes = std::env::var("AGA_SCENES").map_or(1500, |count| count.parse().unwrap());
+    let scenes = std::env::var("AGA_SCENES").map_or(3000, |count| count.parse().unwrap());
     let (mut dice, mut proved, mut broken) = (Dice(2027), 0, 0);
     for _ in 0..scenes {
         let text = scene(&mut dice);

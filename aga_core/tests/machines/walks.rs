@@ -38,9 +38,9 @@ fn a_walker_goes_at_its_speed_tells_its_body_and_stops_within_reach() {
     let mut play = lone("_,*,GOTO 0 0 11 2;", "");
     assert!(play.until(2525).at("I").abs_diff_eq(Vec3::Z * 5.05, 1e-3));
     assert_eq!(speed(&play), Some(2.0));
-    // Ten units take five seconds, and the last hundredth of `REACH` one more tick.
-    assert_eq!(play.until(6000).task_moves(), "0:GONE 5050:WON");
-    assert!((play.at("I").z - 10.01).abs() < 1e-3);
+    // Ten units take five seconds.
+    assert_eq!(play.until(6000).task_moves(), "0:GONE 5000:WON");
+    assert!((play.at("I").z - 10.0).abs() < 1e-3);
     assert_eq!(speed(&play), Some(0.0));
 }
 
@@ -188,7 +188,7 @@ fn a_doorway_that_somebody_keeps_blocking_is_no_way() {
         pen.iter().zip(["a", "b", "c", "d", "e"]).map(|(sides, id)| wall(id, *sides)).collect();
     let sentry = r#"<ACTOR ID="SENTRY" CLEARANCE="0.4"/><INSTANCE ID="S" ACTOR="SENTRY" Z="3.5"/>"#;
     let mut play = lone("_,*,GOTO 0 0 7 2;", &(pen + sentry));
-    assert_eq!(play.until(4000).task_state("I"), "GONE");
+    assert_eq!(play.until(4000).task_state("I"), "READY");
     assert_eq!(play.until(12_000).task_state("I"), "LOST");
 }
 
@@ -265,7 +265,7 @@ fn a_guided_walker_is_left_to_its_host_until_it_is_there() {
         (destination.point, destination.speed, destination.reach),
         (Vec3::Y * 3.0, 2.0, 1.0)
     );
-    assert_eq!((play.at("I"), play.task_state("I")), (Vec3::ZERO, "GONE"));
+    assert_eq!((play.at("I"), play.task_state("I")), (Vec3::ZERO, "READY"));
     play.stage.input(play.id, Input::Place(Trs::at(Vec3::Y * 2.5)));
     assert_eq!(play.until(600).task_moves(), "0:GONE 550:WON");
     assert!(play.view().destination().is_none());

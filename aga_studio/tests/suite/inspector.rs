@@ -26,6 +26,16 @@ const SCENE: &str = r#"<AGA3D>
   </ACTOR2>
   <INSTANCE ID="FRONT" ACTOR="DOOR"/>
   <INSTANCE2 ID="SENTRY" ACTOR="WATCH"/>
+  <RESOURCE ID="oven"/>
+  <TASK ID="COOK">
+    <VAR ID="fed" VALUE="false"/>
+    <GOAL ID="eat" UNTIL="fed"/>
+    <OUTPUT ID="BAKE">_,60000;</OUTPUT>
+    <STATE ID="IDLE"><TO STATE="BAKING" COST="3">BAKE;</TO></STATE>
+    <STATE ID="BAKING" HOLDS="oven"><TO STATE="FULL" SET="fed = true"/></STATE>
+    <STATE ID="FULL"/>
+  </TASK>
+  <INSTANCE ID="BAKER" ACTOR="COOK"/>
   CROWD
 </AGA3D>"#;
 
@@ -121,6 +131,16 @@ fn a_raised_event_leads_to_a_choice_with_its_reasons() {
     play_a_second(&mut window);
     window.get_by_label("to HIDE: taken, weight 3");
     window.get_by_label("to FIGHT: the guard `brave` was false");
+}
+
+#[test]
+fn a_tasks_goal_its_plan_and_what_it_holds_are_shown() {
+    let mut window = open(0);
+    click(&mut window, Role::Button, "BAKER");
+    let plan = ["1. to BAKING, by BAKE", "2. to FULL", "The plan costs 4."];
+    for label in ["eat: until fed", "Holds: oven"].iter().chain(&plan) {
+        window.get_by_label(label);
+    }
 }
 
 #[test]

@@ -38,3 +38,4 @@ mod springs;
 mod support;
 mod tapes;
 mod tasks;
+mod walking;

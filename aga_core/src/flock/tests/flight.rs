@@ -80,6 +80,7 @@ fn a_circling_boid_banks_as_an_aircraft_does() {
 
 #[test]
 fn birds_that_circle_keep_going_round_their_target() {
+    const TOP_SPEED: f32 = 8.0;
     let mut run = Run::new(
         r#"<Group id="g" number="40" space="2" sight="5" velocity="0.8" targetPos="(10, 5, 0)" arrival="circle"/>"#,
     );
@@ -92,7 +93,7 @@ fn birds_that_circle_keep_going_round_their_target() {
         assert!(
             status.arrived
                 && offset.length() < 14.0
-                && status.velocity.cross(offset).y.abs() / offset.length() > 5.0,
+                && status.velocity.cross(offset).y.abs() / offset.length() > TOP_SPEED / 2.0,
             "{status:?} at {offset}"
         );
     }

@@ -21,8 +21,10 @@ impl Body {
     ) -> Result<(), String> {
         let [reach, radius, haste] =
             built_ins(params, ["REACH", "CLEARANCE", "SPEED"]).map(|n| n as f32);
-        let errand =
-            Errand { way, target: target.bound(params)?, speed: speed * haste, reach, radius };
+        // A save can't hold an infinite number.
+        let [speed, reach, radius] =
+            [speed * haste, reach, radius].map(|n| if n > 0.0 { n.min(1e9) } else { 0.0 });
+        let errand = Errand { way, target: target.bound(params)?, speed, reach, radius };
         let seed = if matches!(way, Way::Wander(_)) { step.rng.random() } else { 0 };
         self.walk = Some(Box::new(Walk::new(errand, seed, self.walk.as_deref())));
         Ok(())

@@ -316,6 +316,14 @@ impl RunningInstance {
         }
     }
 
+    /// The same for its walk, its task and the next thing on its tape. It reads [`Parts::All`].
+    #[inline(always)]
+    pub fn fetch_walker(&self) {
+        self.walk().into_iter().for_each(cache::fetch);
+        self.task.as_deref().into_iter().for_each(cache::fetch);
+        self.next_entry().into_iter().for_each(cache::fetch);
+    }
+
     /// The same for its task, its tags and the next thing on its tape. It reads [`Parts::All`].
     #[inline(always)]
     pub fn fetch_task(&self) {

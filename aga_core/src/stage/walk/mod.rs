@@ -1,9 +1,6 @@
 //! Walkers on the stage: what the game says of them, and how their cells end.
 
-mod ring;
 mod tick;
-
-pub(super) use tick::Walkers;
 
 use super::Stage;
 use super::state::{Input, Presence, RunningInstance};

@@ -1,6 +1,6 @@
 //! One tick of a scene's walkers: each sets its course, the throng gives it a step, and its root takes that step.
 
-use super::ring::{Claim, share_out};
+use crate::cache;
 use crate::flock::for_each_part;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{heading, short_way};
@@ -9,42 +9,16 @@ use crate::motion::pose::tween::Tween;
 use crate::motion::{Ease, Target, Way};
 use crate::stage::Stage;
 use crate::stage::sense::Host;
-use crate::stage::state::RunningInstance;
+use crate::stage::state::{Parts, RunningInstance};
+use crate::stage::walkers::{Walker, Walkers, share_rings};
 use crate::time::Nanos;
-use crate::walk::{
-    Character, Course, Disc, Floor, Progress, SECONDS, Solid, TICK, Throng, Walk, Will,
-};
+use crate::walk::{Character, Disc, SECONDS, Solid, TICK, Walk, Will};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// The most degrees by which a walker turns in one tick.
 const TURN: f32 = 36.0;
-/// After this many ticks of trying, one that was pushed aside stays where it is.
-const HOMESICK: u32 = 40;
-
-/// The working memory of ticks. Nothing in it decides anything that the stage's state does not.
-#[derive(Debug, Default)]
-pub(in crate::stage) struct Walkers {
-    floor: Floor,
-    throng: Throng,
-    walkers: Vec<Walker>,
-    claims: Vec<Claim>,
-}
-
-/// An instance with a walk, during a tick.
-#[derive(Debug)]
-struct Walker {
-    id: InstanceId,
-    /// An index into the throng.
-    character: usize,
-    /// Its own, which is taken out of its body while threads work on it.
-    walk: Option<Box<Walk>>,
-    target: Option<Vec3>,
-    is_guided: bool,
-    /// The way that it faces, of length 1.
-    ahead: Vec2,
-    /// `None` if it has no way, or stands.
-    course: Option<Course>,
-}
+/// How many instances ahead the processor is asked for memory.
+const AHEAD: usize = 3;
 
 impl Stage {
     /// Moves the walkers of a scene on by one tick.
@@ -76,35 +50,27 @@ impl Stage {
         }));
         self.gather(id, &mut throng.characters, walkers);
         throng.sort(host);
-
-        for walker in walkers.iter_mut() {
-            let is_restless = self
-                .state
-                .get(walker.id)
-                .and_then(RunningInstance::walk)
-                .is_some_and(Walk::is_restless);
-            if is_restless
-                || throng.characters[walker.character].will != Will::Rooted
-                    && walker.target.is_some()
-            {
-                walker.walk =
-                    self.state.get_mut(walker.id).and_then(|own| own.body.as_mut()?.walk.take());
-            }
-        }
         share_rings(walkers, &throng.characters, claims);
         for_each_part(host, walkers, |_, part| {
-            part.iter_mut().for_each(|walker| walker.set_course(floor, throng))
+            cache::pipeline(
+                part,
+                |walker| walker.walk.as_deref().map_or((), cache::fetch),
+                |walker| walker.walk.as_ref().map_or((), |walk| cache::fetch(&walk.route[..])),
+                |walker| walker.set_course(floor, throng),
+            );
         });
-        for walker in walkers.iter_mut() {
+        for walker in walkers.iter() {
             walker.make_wish(&mut throng.characters[walker.character]);
+        }
+        throng.step(floor, host);
+        for at in 0..walkers.len() {
+            self.fetch_walkers(&walkers[at..]);
+            let walker = &mut walkers[at];
             if let Some(walk) = walker.walk.take()
                 && let Some(body) = self.state.get_mut(walker.id).and_then(|own| own.body.as_mut())
             {
                 body.walk = Some(walk);
             }
-        }
-        throng.step(floor, host);
-        for walker in walkers.iter() {
             self.take_leg(
                 walker,
                 &throng.characters[walker.character],
@@ -114,80 +80,113 @@ impl Stage {
         *self.walkers = room;
     }
 
-    /// Lists every character of the stage, and the walkers of one scene.
-    fn gather(&self, scene: SceneId, characters: &mut Vec<Character>, walkers: &mut Vec<Walker>) {
+    /// Asks the processor for the memory of those who come soon after the first of these.
+    #[inline]
+    fn fetch_walkers(&self, to_come: &[Walker]) {
+        if let Some(walker) = to_come.get(2 * AHEAD) {
+            self.state.instances.fetch(walker.id, Parts::All);
+            walker.walk.as_deref().into_iter().for_each(cache::fetch);
+        }
+        if let Some(instance) =
+            to_come.get(AHEAD).and_then(|walker| self.state.instances.in_slot(walker.id))
+        {
+            instance.fetch_walker();
+        }
+    }
+
+    /// Lists every character of the stage, and the walkers of one scene. It takes out the walks that the tick may change.
+    fn gather(
+        &mut self,
+        scene: SceneId,
+        characters: &mut Vec<Character>,
+        walkers: &mut Vec<Walker>,
+    ) {
         characters.clear();
         walkers.clear();
-        let state = &self.state;
-        for instance in state.instances.iter().filter(|instance| !instance.is_disabled()) {
-            let radius = instance.clearance();
-            let walk = instance
-                .walk()
-                .filter(|_| instance.current_scene() == scene && instance.is_running());
-            if radius <= 0.0 && walk.is_none() {
+        for slot in 0..self.state.instances.slots.len() {
+            let at = |ahead: usize| self.state.instances.slots.get(slot + ahead)?.as_deref();
+            at(2 * AHEAD).into_iter().for_each(|later| later.fetch(Parts::All));
+            at(AHEAD).into_iter().for_each(RunningInstance::fetch_walker);
+            let Some(instance) = at(0).filter(|instance| !instance.is_disabled()) else { continue };
+            let Some((character, walker)) = self.meet(scene, instance, characters.len()) else {
                 continue;
-            }
-            let root = state.world_root(instance);
-            let position = root.translation;
-            if !position.abs().cmplt(Vec3::splat(1e11)).all() {
-                continue;
-            }
-            let mut character = Character { position, radius, ..Character::default() };
-            let [now, then] = [state.now, state.now + TICK].map(|time| instance.clock.local(time));
-            let is_moved_by_others = instance.presence.is_guided || instance.boid.is_some();
-            match walk.filter(|walk| {
-                !is_moved_by_others && (walk.is_going() || !state.resources.is_held_by(instance.id))
-            }) {
-                Some(walk) => {
-                    character.velocity = walk.velocity;
-                    character.stride = (walk.errand.speed * (then - now).as_secs() as f32).min(1e9);
-                    character.will = match walk.home {
-                        Some(home) if !walk.is_going() => Will::Stands { home },
-                        None if !walk.is_going() => {
-                            Will::Stands { home: Disc { center: position.xz(), radius } }
-                        }
-                        Some(_) | None => Will::Walks { left: 0.0, pushes: walk.pushes() },
-                    };
-                }
-                None if instance.boid.is_none() => {
-                    let [from, to] = [now, then].map(|time| {
-                        state.frame_of(instance).point(instance.own_root(time).translation)
-                    });
-                    character.wish =
-                        Some((to - from).xz()).filter(|step| step.is_finite()).unwrap_or_default();
-                    character.velocity = character.wish / SECONDS;
-                }
-                None => {}
-            }
-            if let Some(walk) = walk {
-                let is_in_ring = matches!(walk.errand.way, Way::Surround(_)) && walk.spot.is_some();
-                let target = (walk.is_going() || is_in_ring)
-                    .then(|| self.locate_target(instance, walk, position));
-                let target =
-                    target.flatten().filter(|target| target.is_finite() && instance.boid.is_none());
-                if let (Way::To, Target::Named(_), Some(target)) =
-                    (walk.errand.way, &walk.errand.target, target.or(walk.target_at))
-                {
-                    character.target = walk
-                        .goal(position, target, radius)
-                        .map(|goal| Disc { radius: goal.radius * 0.9, ..goal });
-                }
-                character.goal =
-                    target.filter(|_| walk.errand.way == Way::To).map(|target| target.xz());
-                let (id, is_guided) = (instance.id, instance.presence.is_guided);
-                let ahead = (root.rotation * Vec3::Z).xz().normalize_or(Vec2::Y);
-                walkers.push(Walker {
-                    id,
-                    character: characters.len(),
-                    walk: None,
-                    target,
-                    is_guided,
-                    ahead,
-                    course: None,
-                });
-            }
+            };
             characters.push(character);
+            let Some(mut walker) = walker else { continue };
+            let is_restless = instance.walk().is_some_and(Walk::is_restless);
+            if is_restless || character.will != Will::Rooted && walker.target.is_some() {
+                walker.walk =
+                    self.state.get_mut(walker.id).and_then(|own| own.body.as_mut()?.walk.take());
+            }
+            walkers.push(walker);
         }
+    }
+
+    /// An instance as the character with this index, if it is one, and as a walker if it walks in this scene.
+    fn meet(
+        &self,
+        scene: SceneId,
+        instance: &RunningInstance,
+        index: usize,
+    ) -> Option<(Character, Option<Walker>)> {
+        let state = &self.state;
+        let radius = instance.clearance();
+        let walk =
+            instance.walk().filter(|_| instance.current_scene() == scene && instance.is_running());
+        if radius <= 0.0 && walk.is_none() {
+            return None;
+        }
+        let root = state.world_root(instance);
+        let position = root.translation;
+        if !position.abs().cmplt(Vec3::splat(1e11)).all() {
+            return None;
+        }
+        let mut character = Character { position, radius, ..Character::default() };
+        let [now, then] = [state.now, state.now + TICK].map(|time| instance.clock.local(time));
+        let is_moved_by_others = instance.presence.is_guided || instance.boid.is_some();
+        match walk.filter(|walk| {
+            !is_moved_by_others && (walk.is_going() || !state.resources.is_held_by(instance.id))
+        }) {
+            Some(walk) => {
+                character.velocity = walk.velocity;
+                character.stride = (walk.errand.speed * (then - now).as_secs() as f32).min(1e9);
+                character.will = match walk.home {
+                    Some(home) if !walk.is_going() => Will::Stands { home },
+                    None if !walk.is_going() => {
+                        Will::Stands { home: Disc { center: position.xz(), radius } }
+                    }
+                    Some(_) | None => Will::Walks { left: 0.0, pushes: walk.pushes() },
+                };
+            }
+            None if instance.boid.is_none() => {
+                let [from, to] = [now, then].map(|time| {
+                    state.frame_of(instance).point(instance.own_root(time).translation)
+                });
+                character.wish =
+                    Some((to - from).xz()).filter(|step| step.is_finite()).unwrap_or_default();
+                character.velocity = character.wish / SECONDS;
+            }
+            None => {}
+        }
+        let Some(walk) = walk else { return Some((character, None)) };
+        let is_in_ring = matches!(walk.errand.way, Way::Surround(_)) && walk.spot.is_some();
+        let target =
+            (walk.is_going() || is_in_ring).then(|| self.locate_target(instance, walk, position));
+        let target =
+            target.flatten().filter(|target| target.is_finite() && instance.boid.is_none());
+        if let (Way::To, Target::Named(_), Some(target)) =
+            (walk.errand.way, &walk.errand.target, target.or(walk.target_at))
+        {
+            character.target = walk
+                .goal(position, target, radius)
+                .map(|goal| Disc { radius: goal.radius * 0.9, ..goal });
+        }
+        character.goal = target.filter(|_| walk.errand.way == Way::To).map(|target| target.xz());
+        let (id, is_guided) = (instance.id, instance.presence.is_guided);
+        let ahead = (root.rotation * Vec3::Z).xz().normalize_or(Vec2::Y);
+        let walker =
+            Walker { id, character: index, walk: None, target, is_guided, ahead, course: None };
+        Some((character, Some(walker)))
     }
 
     /// Starts a walker's root on its step, and notes what came of the tick.
@@ -228,121 +227,4 @@ fn start_leg(body: &mut Body, work: &mut Step, until: Nanos, step: Vec3, facing:
     // The clips' speeds are in the actor's own units.
     let speed = step.length() / length.as_secs() as f32 / root.scale.z.abs().max(1e-6);
     body.show_speed(work.actor, speed, work.now);
-}
-
-/// Gives a place to each walker that has come to a ring.
-fn share_rings(walkers: &mut [Walker], characters: &[Character], claims: &mut Vec<Claim>) {
-    claims.clear();
-    for (index, walker) in walkers.iter().enumerate() {
-        if let Some((walk, target)) = walker.walk.as_ref().zip(walker.target)
-            && let Way::Surround(distance) = walk.errand.way
-        {
-            claims.push(Claim::new(
-                index,
-                characters[walker.character].position,
-                target,
-                distance,
-                walk.spot,
-            ));
-        }
-    }
-    share_out(claims, |index, direction| {
-        if let Some(walk) = &mut walkers[index].walk {
-            walk.spot = Some(direction);
-        }
-    });
-}
-
-impl Walker {
-    fn set_course(&mut self, floor: &Floor, throng: &Throng) {
-        let Some((walk, target)) =
-            self.walk.as_mut().filter(|walk| walk.is_going()).zip(self.target)
-        else {
-            return;
-        };
-        let Character { position, radius, stride, .. } = throng.characters[self.character];
-        if self.is_guided && walk.errand.way == Way::To {
-            // The host knows better than the obstacles whether there is a way.
-            walk.target_at = Some(target);
-            self.course = Some(Course::default());
-            return;
-        }
-        let rooted = if walk.wants_detour() {
-            throng.rooted_near(self.character as u32)
-        } else {
-            Vec::new()
-        };
-        self.course =
-            walk.set_course(floor.field(position, radius), position, target, stride, &rooted);
-    }
-
-    /// Tells the throng what step it would take if it were alone.
-    fn make_wish(&self, character: &mut Character) {
-        let Some(walk) = &self.walk else { return };
-        match (&mut character.will, self.course) {
-            (Will::Walks { left, .. }, Some(course)) => {
-                *left = course.left;
-                // It turns before it sets off, so as not to run sideways.
-                let ahead = self.ahead.dot(course.step.normalize_or_zero());
-                character.wish = course.step * (ahead + 0.5).clamp(0.1, 1.0);
-            }
-            (Will::Stands { home }, _)
-                if walk.is_displaced && !home.holds(character.position.xz()) =>
-            {
-                character.wish = (home.center - character.position.xz())
-                    .clamp_length_max(character.stride / 2.0);
-            }
-            (Will::Rooted | Will::Stands { .. } | Will::Walks { .. }, _) => {}
-        }
-    }
-
-    /// Notes a step that lasts from `now` to `until`. Gives the way that the walker is to face, if it is to turn.
-    fn note_leg(
-        &self,
-        walk: &mut Walk,
-        character: &Character,
-        step: Vec2,
-        now: Nanos,
-        until: Nanos,
-    ) -> Option<Vec2> {
-        let end = character.position + Vec3::new(step.x, 0.0, step.y);
-        let wish = if character.will == Will::Rooted { Vec2::ZERO } else { character.wish };
-        walk.note_step(wish, step);
-        if walk.is_going() {
-            walk.home = None;
-            match self.target.filter(|_| self.course.is_some()) {
-                Some(target)
-                    if self.is_guided || walk.has_arrived(end, target, character.radius) =>
-                {
-                    walk.check_at = until
-                }
-                Some(_) => {}
-                None => {
-                    walk.progress = Progress::Lost;
-                    walk.check_at = now;
-                }
-            }
-        } else {
-            walk.route.clear();
-            let home = *walk
-                .home
-                .get_or_insert(Disc { center: character.position.xz(), radius: character.radius });
-            let was_away = walk.is_displaced || step != Vec2::ZERO;
-            walk.is_displaced = was_away
-                && !home.holds(end.xz())
-                && walk.stalled < HOMESICK
-                && character.will != Will::Rooted;
-            walk.faces.take_if(|point| {
-                self.is_guided
-                    || self.ahead.dot((*point - end.xz()).normalize_or(self.ahead)) > 0.999
-            });
-        }
-        // One that is pushed back, or only shuffles, keeps facing the way that it wants to go.
-        let goes_on = step.dot(wish) > 0.35 * wish.length_squared();
-        match walk.faces {
-            _ if wish != Vec2::ZERO => Some(if goes_on { step } else { wish }),
-            Some(point) => Some(point - end.xz()),
-            None => None,
-        }
-    }
 }

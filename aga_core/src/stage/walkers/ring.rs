@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 /// A walker that has or wants a place in a ring.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Claim {
+pub(in crate::stage) struct Claim {
     /// The bits of the ring's middle and of its radius.
     ring: [u32; 4],
     /// Degrees about the middle.
