@@ -42,3 +42,7 @@ mod tasks {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/tutorial.md")]
 mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/walking.md")]
+mod walking {}

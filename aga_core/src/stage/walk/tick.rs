@@ -2,7 +2,7 @@
 
 use crate::cache;
 use crate::flock::for_each_part;
-use crate::id::{InstanceId, SceneId};
+use crate::id::SceneId;
 use crate::math::{heading, short_way};
 use crate::motion::body::{Body, Step};
 use crate::motion::pose::tween::Tween;
