@@ -11,9 +11,10 @@ pub(crate) use params::first_params;
 pub(crate) use source::asked_name;
 pub use source::{AgaTask, Sensed};
 pub use state::TaskState;
+pub(crate) use walker::show_destinations;
 pub use walker::{Clearance, Guided};
 
-use crate::schedule::{AgaPrepare, AgaShow, PrepareStep};
+use crate::schedule::{AgaPrepare, PrepareStep};
 use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
@@ -23,6 +24,5 @@ pub(crate) fn plugin(app: &mut App) {
             walker::tell_stage
                 .run_if(any_with_component::<walker::AmongWalkers>)
                 .in_set(PrepareStep::Walkers),
-        )
-        .add_systems(AgaShow, walker::show_destinations);
+        );
 }

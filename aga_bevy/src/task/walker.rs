@@ -64,7 +64,7 @@ pub(super) fn tell_stage(
     }
 }
 
-pub(super) fn show_destinations(
+pub(crate) fn show_destinations(
     stage: Res<AgaStage>,
     mut walkers: Query<(&AgaInstance, &mut Guided)>,
 ) {

@@ -20,7 +20,12 @@ use bevy::prelude::*;
 
 pub(crate) fn plugin(app: &mut App) {
     let game = game_schedule(app);
-    let show_all = (show_state::show_state, show_time::show_time, show_state::show_marks);
+    let show_all = (
+        show_state::show_state,
+        show_time::show_time,
+        show_state::show_marks,
+        crate::task::show_destinations,
+    );
     app.add_systems(AgaShow, show_all.chain())
         .add_systems(AgaAdvance, advance::play.in_set(AdvanceStep::Play))
         .add_systems(AgaAdvance, show.in_set(AdvanceStep::ShowState))

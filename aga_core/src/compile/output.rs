@@ -47,9 +47,9 @@ impl Compiler<'_> {
             .filter(|rule| rule.usage != Usage::Root || !(moves_joint || moves_joint_in_2d));
         let is_operation = rule.is_some();
         let mut ops = Vec::new();
-        // `CUT` and `GLIDE` take one word, so more make this a joint with that name.
-        let moves_joint =
-            moves_joint || (moves_joint_in_2d && (first.is("CUT") || first.is("GLIDE")));
+        // Older files have joints with these names: `CUT ROTATE 30`.
+        let moves_joint = moves_joint
+            || (moves_joint_in_2d && ["CUT", "GLIDE", "NOISE"].iter().any(|word| first.is(word)));
         if !(draft.joints.contains_key(&*first.text) && (moves_joint || !is_operation))
             && (is_operation || !moves_joint && rest.len() < 2)
         {

@@ -301,6 +301,9 @@ impl Stage {
             let now = instance.clock.last.local;
             instance.commit_travel(now);
             instance.root.place(now, &place);
+            if let Some(walk) = instance.body.as_mut().and_then(|body| body.walk.as_mut()) {
+                walk.is_displaced = false;
+            }
         }
         Ok(())
     }

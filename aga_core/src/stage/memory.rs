@@ -5,7 +5,7 @@ use super::sense::{Host, Sensed, Senses};
 use super::state::{Input, Thing};
 use crate::Name;
 use crate::expr::Value;
-use crate::id::InstanceId;
+use crate::id::{InstanceId, SceneId};
 use crate::task::Memory;
 use glam::Vec3;
 use std::sync::Arc;
@@ -14,35 +14,59 @@ impl Stage {
     /// Raises an event in every task within `radius` of a point of the world, but for the noise's maker.
     pub fn make_noise(&mut self, event: &Name, at: Vec3, radius: f32, maker: Option<InstanceId>) {
         self.take_due_inputs();
-        self.spread_noise(event, at, radius, maker);
+        self.spread_noise(event, at, radius, maker, None);
     }
 
     /// The same for the `NOISE` of an instance.
     pub(super) fn spread_noise_of(&mut self, maker: InstanceId, event: &Name, radius: f32) {
         if let Some(at) = self.state.position(Thing::Instance(maker)) {
-            self.spread_noise(event, at, radius, Some(maker));
+            let scene = self.state.get(maker).map(|maker| maker.scene);
+            self.spread_noise(event, at, radius, Some(maker), scene);
         }
     }
 
-    fn spread_noise(&mut self, event: &Name, at: Vec3, radius: f32, maker: Option<InstanceId>) {
+    /// `source` is the scene that would make the noise again in a seek. Any other notes in its journal what its tasks hear.
+    fn spread_noise(
+        &mut self,
+        event: &Name,
+        at: Vec3,
+        radius: f32,
+        maker: Option<InstanceId>,
+        source: Option<SceneId>,
+    ) {
         if !(at.is_finite() && radius >= 0.0) {
             return;
         }
         let sensed = Sensed { thing: maker.map(Thing::Instance), position: at };
         for id in self.finder().hearers(at, radius).into_iter().filter(|id| Some(*id) != maker) {
-            let Some(def) = self.state.get(id).and_then(|instance| instance.role.task()).cloned()
-            else {
-                continue;
-            };
-            if !def.used().any(|machine| machine.events.contains(event)) {
+            let hearer =
+                self.state.get(id).and_then(|own| Some((own.scene, own.role.task()?.clone())));
+            let Some((scene, def)) = hearer else { continue };
+            if self.replayed.is_some_and(|replayed| replayed != scene)
+                || !def.used().any(|machine| machine.events.contains(event))
+            {
                 continue;
             }
-            for memory in def
-                .used()
-                .flat_map(|machine| &machine.memories)
-                .filter(|own| own.noise() == Some(event))
-            {
+            let mut inputs = Vec::new();
+            let memories = def.used().flat_map(|machine| &machine.memories);
+            for memory in memories.filter(|own| own.noise() == Some(event)) {
                 self.remember(id, memory, sensed);
+                inputs.extend(memory.params().filter_map(|key| match maker {
+                    Some(maker) if memory.who.as_ref() == Some(key) => {
+                        Some(Input::ParamInstance(key.clone(), maker))
+                    }
+                    _ => Some(Input::Param(
+                        key.clone(),
+                        self.state.get(id)?.task.as_ref()?.params.get(key)?.clone(),
+                    )),
+                }));
+            }
+            inputs.push(Input::Raise(event.clone()));
+            if scene != SceneId::OPEN
+                && source != Some(scene)
+                && let Some(running) = self.state.scenes.get_mut(&scene)
+            {
+                inputs.into_iter().for_each(|input| running.record(self.state.now, id, input));
             }
             // Any task can be given an event.
             _ = self.carry_out(id, Input::Raise(event.clone()));

@@ -75,6 +75,8 @@ pub struct Stage {
     /// Empty between steps. It is kept for its memory.
     effects: Effects,
     explains: bool,
+    /// The scene that a seek is playing again.
+    replayed: Option<crate::id::SceneId>,
 }
 
 impl Default for Stage {
@@ -105,6 +107,7 @@ impl Stage {
             outbox: Outbox::default(),
             effects: Effects::default(),
             explains: false,
+            replayed: None,
         }
     }
 

@@ -68,17 +68,28 @@ impl View<'_> {
         }
         unmet.sort_by(|a, b| b.0.total_cmp(&a.0));
         let world = Hoped { world: locals.world, answers: RefCell::default() };
-        Ok(unmet.into_iter().find_map(|(_, goal)| {
-            let (steps, cost) = self.search(depth, &machine.goals[goal], &world)?;
-            Some(Plan { goal, steps, cost })
-        }))
+        for (_, goal) in unmet {
+            let mut nodes = Vec::new();
+            let found = self.search(depth, &machine.goals[goal], &world, &mut nodes);
+            self.context.note_search(nodes.len())?;
+            if let Some((steps, cost)) = found {
+                return Ok(Some(Plan { goal, steps, cost }));
+            }
+        }
+        Ok(None)
     }
 
     /// Dijkstra's search. Of runs that cost the same it finds the shortest, so a loop that is free is never taken.
-    fn search(&self, depth: usize, goal: &Goal, world: &dyn World) -> Option<(Vec<usize>, f64)> {
+    fn search(
+        &self,
+        depth: usize,
+        goal: &Goal,
+        world: &dyn World,
+        nodes: &mut Vec<Node>,
+    ) -> Option<(Vec<usize>, f64)> {
         let frame = &self.stack.0[depth];
         let machine = frame.machine(self.task);
-        let mut nodes = vec![Node { frame: frame.clone(), cost: 0.0, by: None }];
+        nodes.push(Node { frame: frame.clone(), cost: 0.0, by: None });
         // The bits of a cost, which have the order of the costs; the number of steps; and the node.
         let mut open = BinaryHeap::from([Reverse((0u64, 0u32, 0usize))]);
         let mut seen = FxHashSet::default();
@@ -110,7 +121,7 @@ impl View<'_> {
                 open.push(Reverse((node.cost.to_bits(), steps + 1, nodes.len())));
                 nodes.push(node);
             }
-            if nodes.len() > 64 * limits::PLAN_STATES {
+            if nodes.len() * machine.variables.len().max(4) > limits::PLAN_VALUES {
                 break;
             }
         }

@@ -45,6 +45,11 @@ pub(crate) trait Context: World {
 
     /// How many more tasks may take a resource.
     fn free(&self, resource: &Resource) -> Result<u32, String>;
+
+    /// Told how many states the search for a plan has made. An error ends the choice.
+    fn note_search(&self, _states: usize) -> Result<(), String> {
+        Ok(())
+    }
 }
 
 /// A task instance at the moment of a choice.

@@ -3,9 +3,10 @@
 use crate::Name;
 use crate::expr::{Expr, Params, Value};
 use crate::flock::Flock;
-use crate::motion::{Actor, Cell, Op, Word};
+use crate::motion::{Actor, Cell, Length, Op, Word};
 use crate::scene::{Instance, Role, Scene};
 use crate::task::{Output, Reference, Task};
+use crate::time::Nanos;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -37,8 +38,8 @@ pub(super) struct Cast {
     /// The file's instances first.
     pub characters: Vec<Character>,
     pub by_name: FxHashMap<Name, usize>,
-    /// The events that cells and markers raise with `NOISE`.
-    pub noises: FxHashSet<Name>,
+    /// The events that a cell or a marker can raise as it starts: each `NOISE`, and `failed` for a walk with no time.
+    pub echoes: FxHashSet<Name>,
 }
 
 /// The cells of a word as written, with parameters filled in.
@@ -68,18 +69,21 @@ fn outputs(task: &Task) -> impl Iterator<Item = &Output> {
 }
 
 impl Script {
-    fn note(&mut self, op: &Op, noises: &mut FxHashSet<Name>) {
+    fn note(&mut self, op: &Op, echoes: &mut FxHashSet<Name>) {
         self.flocks |= matches!(op, Op::Join(Some(_)));
         self.walks |= matches!(op, Op::Walk(..));
         if let Op::Noise(name, _) = op {
-            noises.insert(name.clone());
+            echoes.insert(name.clone());
         }
     }
 
-    fn add(&mut self, word: &Word, params: &Params, is_own: bool, noises: &mut FxHashSet<Name>) {
+    fn add(&mut self, word: &Word, params: &Params, is_own: bool, echoes: &mut FxHashSet<Name>) {
         for cell in cells_of(word, params) {
             if is_own { &mut self.own } else { &mut self.driven }.extend(cell.symbol.clone());
-            cell.ops.iter().for_each(|op| self.note(op, noises));
+            cell.ops.iter().for_each(|op| self.note(op, echoes));
+            if cell.walks() && cell.length == Length::Fixed(Nanos::ZERO) {
+                echoes.insert("failed".into());
+            }
         }
     }
 
@@ -94,7 +98,7 @@ impl Cast {
         let mut cast = Self {
             characters: Vec::new(),
             by_name: FxHashMap::default(),
-            noises: FxHashSet::default(),
+            echoes: FxHashSet::default(),
         };
         for crowd in scene
             .instances
@@ -116,15 +120,15 @@ impl Cast {
     fn script(&mut self, instance: &Instance, flocks: bool) -> Arc<Script> {
         let mut script = Script { flocks, ..Script::default() };
         for op in instance.role.actor().into_iter().flat_map(|actor| ops_of(actor)) {
-            script.note(op, &mut self.noises);
+            script.note(op, &mut self.echoes);
         }
         if let Some(tape) = &instance.tape {
-            script.add(tape, &instance.params, true, &mut self.noises);
+            script.add(tape, &instance.params, true, &mut self.echoes);
         }
         if let Some(task) = instance.role.task() {
             let params = task.complete(&instance.params);
             for output in outputs(task).filter(|output| output.body.is_none()) {
-                script.add(&output.word, &params, true, &mut self.noises);
+                script.add(&output.word, &params, true, &mut self.echoes);
             }
         }
         Arc::new(script)
@@ -169,7 +173,7 @@ impl Cast {
                     &output.word,
                     &params,
                     false,
-                    &mut self.noises,
+                    &mut self.echoes,
                 );
                 player.drivers.extend((player.drivers.last() != Some(&driver)).then_some(driver));
             }

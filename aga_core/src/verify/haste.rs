@@ -6,7 +6,7 @@
 use super::cast::{Cast, Character, cells_of};
 use super::model::Model;
 use super::outcome::Stop;
-use super::runs::{largest_group, longest};
+use super::runs::{circle_through, largest_group, longest};
 use crate::expr::{Expr, Query, SELF};
 use crate::limits;
 use crate::motion::{Cell, Length, Word};
@@ -21,6 +21,8 @@ pub(super) enum Haste {
     Timed,
     /// It may take no time, but a loop through it waits for the next tick.
     Instant,
+    /// The same, unless that loop plays a cell that wakes its task again.
+    Wakeful,
     /// It may be part of a loop that takes no time.
     MayLoop,
     /// A message between two tasks that play no cell.
@@ -38,7 +40,7 @@ fn takes_time(cell: &Cell, skips_refused: bool) -> bool {
 /// Whether a condition needs an event that taking any transition uses up, and that no cell raises again at once.
 fn needs_raising(tree: &Expr, cast: &Cast) -> bool {
     match tree {
-        Expr::Ask(Query::Event(name), None) => name != "refused" && !cast.noises.contains(name),
+        Expr::Ask(Query::Event(name), None) => name != "refused" && !cast.echoes.contains(name),
         Expr::All(parts) => parts.iter().any(|part| needs_raising(part, cast)),
         Expr::Any(parts) => parts.iter().all(|part| needs_raising(part, cast)),
         _ => false,
@@ -119,14 +121,17 @@ impl Pace {
                 Haste::MayLoop
             }
             _ if wakes_by_cells(self) || (interrupts && self.woken_by_cells) => Haste::MayLoop,
+            _ if self.woken_by_cells || partner.is_some_and(|other| other.woken_by_cells) => {
+                Haste::Wakeful
+            }
             Some(_) | None => Haste::Instant,
         }
     }
 }
 
-/// Looks for a loop that takes no time, given the steps that [may loop](Haste::MayLoop).
+/// Looks for a loop that takes no time, given the steps that are at least [wakeful](Haste::Wakeful).
 ///
-/// A loop that is sure comes with its states. Otherwise it gives the longest run of such steps.
+/// A loop comes with its states. Otherwise it gives the longest run of steps that [may loop](Haste::MayLoop).
 pub(super) fn find_loop(steps: &[(u32, u32, Haste)]) -> Result<usize, (Vec<u32>, Stop)> {
     let at_least = |least| {
         steps
@@ -138,10 +143,13 @@ pub(super) fn find_loop(steps: &[(u32, u32, Haste)]) -> Result<usize, (Vec<u32>,
     longest(&at_least(Haste::Loops)).map_err(|circle| {
         (circle, Stop::Fault("a loop of messages takes no time, so its tasks stop".into()))
     })?;
-    longest(&at_least(Haste::MayLoop)).map_err(|circle| {
+    let doubt = |circle| {
         let why = "a loop may take no time, since its cells have no length or can be cut as they start; give one of its transitions an `AFTER`";
         (circle, Stop::Unknown(why.into()))
-    })
+    };
+    let hasty = at_least(Haste::MayLoop);
+    let run = longest(&hasty).map_err(doubt)?;
+    circle_through(&hasty, &at_least(Haste::Wakeful)).map_or(Ok(run), |circle| Err(doubt(circle)))
 }
 
 /// Checks that no task can pass a limit of one instant without looping. `run` is what [`find_loop`] gave.
@@ -226,12 +234,10 @@ pub(super) fn check_drivers(cast: &Cast) -> Result<(), Stop> {
     for (index, driven) in
         cast.characters.iter().enumerate().filter(|(_, own)| own.role.task().is_some())
     {
-        for driver in driven
-            .drivers
-            .iter()
-            .filter(|driver| **driver != index)
-            .map(|driver| &cast.characters[*driver])
-        {
+        let drivers = driven.drivers.iter().filter(|driver| **driver != index);
+        // One of several may fill the pauses of another.
+        let is_shared = drivers.clone().count() > 1;
+        for driver in drivers.map(|driver| &cast.characters[*driver]) {
             let machines = || driver.role.task().into_iter().flat_map(|task| task.used());
             let drives = |machine: &Machine, exit: &Transition| {
                 let mut bodies =
@@ -242,8 +248,9 @@ pub(super) fn check_drivers(cast: &Cast) -> Result<(), Stop> {
             let hogs = machines().any(|machine| {
                 // A transition with no cells takes no time, and one with a wait leaves the body free meanwhile.
                 let keeps = |exit: &Transition| {
-                    exit.after.is_none_or(|wait| wait == Nanos::ZERO)
-                        && (drives(machine, exit) || !exit.plays(machine))
+                    is_shared
+                        || exit.after.is_none_or(|wait| wait == Nanos::ZERO)
+                            && (drives(machine, exit) || !exit.plays(machine))
                 };
                 (0..machine.states.len()).any(|state| {
                     machine

@@ -18,6 +18,7 @@ mod runs;
 mod situation;
 mod states;
 mod trace;
+mod writers;
 
 pub use outcome::{Outcome, Report, TraceStep};
 
@@ -93,6 +94,7 @@ fn prove(model: &mut Model, states: &mut States, limit: usize) -> Result<(), Fin
     for (character, body) in &bodies {
         defer(body.check(&model.order(*character), limit))?;
     }
+    defer(writers::check(model.cast).map_err(Finding::from))?;
     defer(haste::check_drivers(model.cast).map_err(Finding::from))?;
     model.doubt.take().map(|why| Stop::Unknown(why).into()).or(doubt).map_or(Ok(()), Err)
 }
@@ -147,7 +149,7 @@ fn search(model: &mut Model, states: &mut States, limit: usize) -> Result<Graph,
                 graph.edges.push(to);
                 graph
                     .hasty
-                    .extend((step.haste >= Haste::MayLoop).then_some((at as u32, to, step.haste)));
+                    .extend((step.haste >= Haste::Wakeful).then_some((at as u32, to, step.haste)));
                 for (machine, _) in step.changes() {
                     row[machine] = states.row(at)[machine];
                 }

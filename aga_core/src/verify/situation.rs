@@ -416,6 +416,17 @@ impl Context for Asker<'_> {
         held.into_iter().chain(after).all(|question| self.0.answers.whether(question))
     }
 
+    fn note_search(&self, states: usize) -> Result<(), String> {
+        let (planned, limit) = (&self.0.model.planned, crate::limits::PROOF_PLAN_STATES);
+        planned.set(planned.get() + states);
+        if planned.get() > limit {
+            return Err(self.0.answers.give_up(format!(
+                "the searches for plans stopped at their limit of {limit} states"
+            )));
+        }
+        Ok(())
+    }
+
     fn free(&self, resource: &Resource) -> Result<u32, String> {
         let model = self.0.model;
         let holds = |machine: &&usize| {

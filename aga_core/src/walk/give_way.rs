@@ -41,6 +41,13 @@ pub(super) struct Contact {
     pub gap: f32,
 }
 
+impl Contact {
+    /// Whether the two have been put so deep into each other that any step may be the way out.
+    fn is_tangle(&self, own: &Character, other: &Character) -> bool {
+        self.gap < -own.radius.min(other.radius) / 2.0 && other.will != Will::Rooted
+    }
+}
+
 /// What limits one character's step.
 #[derive(Debug, Default)]
 pub(super) struct Room {
@@ -215,7 +222,9 @@ impl Resolver {
                     let other = contact.other as usize;
                     let excess = (self.steps[own] - self.steps[other]).dot(contact.normal)
                         - contact.gap.max(0.0);
-                    if excess <= 0.01 * characters[own].radius {
+                    if excess <= 0.01 * characters[own].radius
+                        || contact.is_tangle(&characters[own], &characters[other])
+                    {
                         continue;
                     }
                     let share = match characters[other].will {
@@ -264,7 +273,9 @@ impl Resolver {
                 .max(0.0);
                 let closing =
                     [self.steps[own].dot(contact.normal), -self.steps[other].dot(contact.normal)];
-                if closing[0] + closing[1] <= allowed + 1e-4 * characters[own].stride {
+                if closing[0] + closing[1] <= allowed + 1e-4 * characters[own].stride
+                    || contact.is_tangle(&characters[own], &characters[other])
+                {
                     continue;
                 }
                 let [toward, away] =

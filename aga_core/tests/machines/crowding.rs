@@ -96,9 +96,9 @@ fn chasers(reach: f32) -> String {
 fn twenty_chasers_come_round_a_wall() {
     let mut play = Play::new(&chasers(2.5));
     let ms = watch(&mut play, &WALL, 20_000);
-    assert!(
-        places(play.until(ms + 3000)).iter().all(|place| (0.75..=2.5).contains(&place.length()))
-    );
+    let distances: Vec<_> =
+        places(play.until(ms + 3000)).iter().map(|place| place.length()).collect();
+    assert!(distances.iter().all(|distance| (0.75..=2.5).contains(distance)), "{distances:?}");
     assert_repeats(&chasers(2.5), 8000);
 }
 

@@ -78,3 +78,34 @@ fn only_one_sense_can_be_remembered_and_it_needs_a_parameter() {
     );
     assert_eq!(diagnostics(GUARD), "");
 }
+
+#[test]
+fn a_seek_hears_the_games_noises_again_and_makes_none_for_other_scenes() {
+    use aga_core::stage::Alone;
+    use aga_core::time::Nanos;
+    let mut play = Play::new(GUARD);
+    play.until(300).stage.make_noise(&"step".into(), Vec3::X * 3.0, 9.0, None);
+    play.until(1000);
+    play.stage.seek(play.scene, Nanos::ms(200), &Alone);
+    assert_eq!(param(&play, "G", "HEARD"), Value::from("nobody"));
+
+    let mut play = Play::new(GUARD);
+    let stamper =
+        r#"<ACTOR ID="A"/><INSTANCE ID="S" ACTOR="A" X="2">_,100; _,100,NOISE step 9;</INSTANCE>"#;
+    let other = play.stage.spawn_scene(crate::play::compile(stamper), Default::default());
+    play.until(300).stage.make_noise(&"step".into(), Vec3::Z * 3.0, 9.0, None);
+    play.until(1000).stage.seek(other, Nanos::ms(900), &Alone);
+    assert_eq!(param(&play, "G", "HEARD"), Value::Point(Vec3::Z * 3.0));
+    for (ms, place) in [(900, Vec3::Z * 3.0), (200, Vec3::X * 2.0)] {
+        play.stage.seek(play.scene, Nanos::ms(ms), &Alone);
+        assert_eq!(param(&play, "G", "HEARD"), Value::Point(place));
+    }
+}
+
+#[test]
+fn a_joint_may_be_named_noise() {
+    let text = |name: &str| {
+        format!(r#"<ACTOR ID="A"><JOINT ID="{name}"/><POSE>{name} TRANSLATE 1 2;</POSE></ACTOR>"#)
+    };
+    assert_eq!(diagnostics(&text("NOISE")), diagnostics(&text("HISS")));
+}

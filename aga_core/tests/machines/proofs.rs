@@ -184,3 +184,79 @@ fn a_range_holds_whoever_writes() {
         assert!(diagnostics(&text.replace("0 9", range)).contains(cause), "{range}");
     }
 }
+
+#[test]
+fn an_alarm_that_is_passed_on_in_no_time_is_not_proved() {
+    let text = |length: u32| {
+        format!(
+            r#"<TASK ID="T"><OUTPUT ID="CALL">_,{length},NOISE shout 50;</OUTPUT>
+            <STATE ID="CALM"><TO STATE="ALARMED" EVENT="shout"/></STATE><STATE ID="ALARMED"><TO STATE="CALM">CALL;</TO></STATE></TASK>
+            <TASK ID="FIRST" EXTENDS="T" START="ALARMED"/><INSTANCE ID="A" ACTOR="FIRST"/>
+            <INSTANCE ID="B" ACTOR="T"/><INSTANCE ID="C" ACTOR="T"/><INSTANCE ID="D" ACTOR="T"/>"#
+        )
+    };
+    assert!(stops_in_play(&text(0)) && !stops_in_play(&text(10)));
+    assert_says(&text(0), "Unknown…no time");
+    assert_says(&text(10), "Safe");
+}
+
+#[test]
+fn what_walks_flocks_and_memories_can_stop_is_not_proved() {
+    for (text, answer) in [
+        (
+            r#"<TASK ID="T"><OUTPUT ID="GO">_,0,GOTO 5 0 0 1; _,100;</OUTPUT><STATE ID="A"><TO STATE="B">GO;</TO></STATE>
+            <STATE ID="B"><TO STATE="B" EVENT="failed" INTERRUPT="true">GO;</TO></STATE></TASK><INSTANCE ID="P" ACTOR="T"/>"#,
+            "Unknown…no time",
+        ),
+        (
+            r#"<ACTOR ID="X"><VAR ID="speed" VALUE="0"/></ACTOR><Group id="g" number="3"/>
+            <INSTANCE ID="P" ACTOR="X">_,100,JOIN g; _,2000;</INSTANCE>"#,
+            "Fault…its flock sets `speed`",
+        ),
+        (
+            r#"<ACTOR ID="X"><VAR ID="arrived" VALUE="false" RANGE="false"/></ACTOR>
+            <Group id="g" number="1" position="(1,0,0)" spread="0" targetPos="(0,0,0)" property="( actor : X )"/>"#,
+            "Fault…its flock sets `arrived`",
+        ),
+        (
+            r#"<ACTOR ID="X"/><TASK ID="T"><REMEMBER EVENT="REACH Q" WHERE="SEEN"/><OUTPUT ID="W" BODY=":SEEN">_,100;</OUTPUT>
+            <STATE ID="A"><TO STATE="A" AFTER="100">W;</TO></STATE></TASK><INSTANCE ID="P" ACTOR="T"/><INSTANCE ID="Q" ACTOR="X"/>"#,
+            "Unknown…`:SEEN`",
+        ),
+    ] {
+        assert!(stops_in_play(text), "{text}");
+        assert_says(text, answer);
+    }
+}
+
+#[test]
+fn two_directors_can_fill_each_others_pauses() {
+    let text = |more: &str| {
+        format!(
+            r#"<ACTOR ID="X"/><TASK ID="V" ACTOR="X"><OUTPUT ID="W">_,100;</OUTPUT><STATE ID="A"><TO STATE="A">W;</TO></STATE></TASK>
+            <TASK ID="D"><OUTPUT ID="W" BODY="P">_,500;</OUTPUT><STATE ID="A"><TO STATE="A" AFTER="10">W;</TO></STATE></TASK>
+            <INSTANCE ID="P" ACTOR="V"/><INSTANCE ID="D1" ACTOR="D"/>{more}"#
+        )
+    };
+    assert_says(&text(""), "Safe");
+    assert_says(&text(r#"<INSTANCE ID="D2" ACTOR="D"/>"#), "Unknown…busy for good");
+}
+
+#[test]
+fn a_range_on_the_bodys_variable_lets_the_game_set_the_tasks_too() {
+    assert_says(
+        r#"<ACTOR ID="X"><VAR ID="hp" VALUE="3" RANGE="0 3"/></ACTOR>
+        <TASK ID="T" ACTOR="X"><VAR ID="hp" VALUE="3"/><OUTPUT ID="W">_,100;</OUTPUT><STATE ID="A"><TO STATE="A" SET="hp = 3">W;</TO></STATE></TASK>
+        <INSTANCE ID="P" ACTOR="T"/><NEVER>P.hp == 0</NEVER>"#,
+        "Unknown…several variables named `hp`",
+    );
+}
+
+#[test]
+fn a_proof_does_not_plan_without_end() {
+    assert_says(
+        r#"<TASK ID="T"><VAR ID="coins" VALUE="0"/><GOAL ID="eat" UNTIL="coins lt 0"/><OUTPUT ID="W">_,1000;</OUTPUT>
+        <STATE ID="A"><TO STATE="A" SET="coins = coins + 1">W;</TO></STATE></TASK><INSTANCE ID="P" ACTOR="T"/>"#,
+        "Unknown…plans",
+    );
+}

@@ -135,3 +135,17 @@ fn a_misspelt_resource_and_a_first_state_that_holds_are_errors() {
             .contains("can't start in `WAIT`")
     );
 }
+
+#[test]
+fn a_load_into_a_file_with_a_lower_count_leaves_the_oldest_holding() {
+    let text = |count: u32| {
+        format!(
+            r#"<RESOURCE ID="seat" COUNT="{count}"/><TASK ID="T"><STATE ID="UP"><TO STATE="SEATED"/></STATE>
+            <STATE ID="SEATED" HOLDS="seat"/></TASK><INSTANCE ID="A" ACTOR="T"/><INSTANCE ID="B" ACTOR="T"/>"#
+        )
+    };
+    let (save, mut play) = (Play::new(&text(2)).until(100).saved(), Play::new(&text(1)));
+    play.stage.restore(&save).unwrap();
+    play.until(200);
+    assert_eq!(["A", "B"].map(|name| play.task_state(name)), ["SEATED", "UP"]);
+}

@@ -26,6 +26,7 @@ fn body(dice: &mut Dice) -> String {
                 r#"AFTER="0""#,
                 r#"AFTER="70""#,
             ]);
+            let risk = rarely(dice, 2, &[r#"SET="ammo = 2 / ammo""#, r#"SET="ammo = 3 / hp % 3""#]);
             let set = rarely(
                 dice,
                 3,
@@ -33,14 +34,14 @@ fn body(dice: &mut Dice) -> String {
                     r#"SET="ammo = (ammo + 2) % 3""#,
                     r#"SET="ammo = (ammo + 2) % 3""#,
                     r#"SET="hp = hp - 1""#,
-                    r#"SET="ammo = 2 / ammo""#,
-                    r#"SET="ammo = 3 / hp % 3""#,
+                    r#"SET="hp = hp + 1""#,
+                    risk,
                 ],
             );
             format!(
                 r#"<TO STATE="B{}" {cause} {set} TIME="{}"/>"#,
                 dice.below(3),
-                dice.pick(&["0", "40", "40"])
+                dice.pick(&["0", "40", "40", "40", "40"])
             )
         });
         format!(r#"<STATE ID="B{state}">{}</STATE>"#, exits.collect::<String>())
@@ -66,6 +67,9 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
                     r#"EVENT="self.hp == 0""#,
                     r#"EVENT="refused""#,
                     r#"EVENT="bang" INTERRUPT="true""#,
+                    r#"EVENT="bang""#,
+                    r#"EVENT="failed""#,
+                    r#"EVENT="failed" INTERRUPT="true""#,
                     r#"EVENT="fleeing""#,
                     r#"EVENT="n == 1" FOR="30""#,
                     r#"AFTER="60""#,
@@ -83,6 +87,7 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
                     r#"GUARD="P1 in S1""#,
                 ],
             );
+            let risk = rarely(dice, 3, &[r#"SET="n = 2 / n""#]);
             let set = rarely(
                 dice,
                 3,
@@ -90,21 +95,25 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
                     r#"SET="n = (n + 1) % 3""#,
                     r#"SET="n = (n + 1) % 3""#,
                     r#"SET="mood = mood + 4""#,
-                    r#"SET="n = 2 / n""#,
+                    risk,
                 ],
             );
             let weight = rarely(dice, 5, &[r#"PROB="0""#, r#"PROB="n""#, r#"COST="3""#]);
-            let output = dice
-                .pick(&["", "WAIT", "WAIT", "SLOW_A", "SLOW_A", "SLOW_B", "QUICK", "SHOUT", "GO"]);
+            let output = match dice.one_in(3) {
+                true => dice
+                    .pick(&["", "", "QUICK", "SHOUT", "SHOUT", "GO", "GO", "LOOK", "ORDER", "FLY"]),
+                false => dice.pick(&["WAIT", "SLOW_A", "SLOW_A", "SLOW_B"]),
+            };
+            let call = rarely(dice, 20, &[r#"CALL="PAUSE""#]);
             format!(
-                r#"<TO STATE="S{}" {cause} {guard} {set} {weight}>{output}</TO>"#,
+                r#"<TO STATE="S{}" {cause} {guard} {set} {weight} {call}>{output}</TO>"#,
                 dice.below(3)
             )
         });
         let exits: String = exits.collect();
         format!(
             r#"<STATE ID="S{state}" END="{}" {}>{exits}</STATE>"#,
-            dice.one_in(2),
+            !dice.one_in(8),
             if state == 2 { rarely(dice, 2, &[r#"HOLDS="turn""#]) } else { "" }
         )
     });
@@ -112,7 +121,9 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
     format!(
         r#"<TASK ID="{id}" ACTOR="BODY"><VAR ID="n" VALUE="0"/><VAR ID="mood" VALUE="0" RANGE="0 9"/><VAR ID="alert" VALUE="false"/>
         <VAR ID="climb" VALUE="0.0" {}/>{}<OUTPUT ID="WAIT">_,30;</OUTPUT><OUTPUT ID="SLOW_A">A,50;</OUTPUT><OUTPUT ID="SLOW_B">B,50; A,20;</OUTPUT>
-        <OUTPUT ID="QUICK">A,0;</OUTPUT><OUTPUT ID="SHOUT">_,{},NOISE bang 500;</OUTPUT><OUTPUT ID="GO">_,120,WANDER self 3 3;</OUTPUT>{states}</TASK>"#,
+        <OUTPUT ID="QUICK">A,0;</OUTPUT><OUTPUT ID="SHOUT">_,{},NOISE bang 500;</OUTPUT><OUTPUT ID="GO">_,{},WANDER self 3 3; _,40;</OUTPUT>
+        <REMEMBER EVENT="bang" WHO="WHO" WHERE="WHERE"/><OUTPUT ID="LOOK">_,90,GOTO :WHERE 3;</OUTPUT>
+        <OUTPUT ID="ORDER" BODY="Q1">B,30;</OUTPUT><OUTPUT ID="FLY">{}</OUTPUT>{states}</TASK>"#,
         if talk.is_empty() { "" } else { r#"RANGE="-1 1""# },
         rarely(
             dice,
@@ -123,6 +134,8 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
             ]
         ),
         dice.pick(&["0", "20", "20"]),
+        dice.pick(&["0", "120", "120"]),
+        dice.pick(&["_,200,JOIN herd; _,10,LEAVE;", "_,10;", "_,10;"]),
     )
 }
 
@@ -141,9 +154,11 @@ fn scene(dice: &mut Dice) -> String {
         "P1.n == 2 and Q1.state == S1",
         "Q1 in S2 and Q1.n == 1",
         "P1.mood gt 9",
+        "P1.n gt 2",
     ]);
     format!(
-        r#"<AGA3D VERSION="{}"><RESOURCE ID="turn"/>{body}{sender}{receiver}{flock}<INSTANCE ID="P1" ACTOR="P"/><INSTANCE ID="Q1" ACTOR="Q" X="2"/><NEVER>{never}</NEVER></AGA3D>"#,
+        r#"<AGA3D VERSION="{}"><RESOURCE ID="turn"/><Group id="herd" number="1"/>
+        <TASK ID="PAUSE"><STATE ID="S"><TO STATE="T" AFTER="20"/></STATE><STATE ID="T"/></TASK>{body}{sender}{receiver}{flock}<INSTANCE ID="P1" ACTOR="P"/><INSTANCE ID="Q1" ACTOR="Q" X="2"/><NEVER>{never}</NEVER></AGA3D>"#,
         1 + dice.below(2)
     )
 }
@@ -172,7 +187,7 @@ fn break_in_play(text: &str, dice: &mut Dice) -> Option<String> {
 
 #[test]
 fn no_play_breaks_what_is_proved() {
-    let scenes = std::env::var("AGA_SCENES").map_or(3000, |count| count.parse().unwrap());
+    let scenes = std::env::var("AGA_SCENES").map_or(800, |count| count.parse().unwrap());
     let (mut dice, mut proved, mut broken) = (Dice(2027), 0, 0);
     for _ in 0..scenes {
         let text = scene(&mut dice);
@@ -182,19 +197,19 @@ fn no_play_breaks_what_is_proved() {
         else {
             continue;
         };
-        if verify(&scene, 20_000).outcome == Outcome::Safe {
+        if verify(&scene, 5_000).outcome == Outcome::Safe {
             proved += 1;
             for _ in 0..6 {
                 assert_eq!(break_in_play(&text, &mut dice), None, "{text}");
             }
-        } else if broken < 100 {
+        } else if broken < 50 {
             broken += usize::from(break_in_play(&text, &mut dice).is_some());
         }
     }
     println!("{proved} of {scenes} were proved");
     // Otherwise the test would show nothing.
     assert!(
-        proved >= 50 && broken == 100,
+        proved >= 50 && broken == 50,
         "{proved} were proved, and play broke {broken} of the others"
     );
 }

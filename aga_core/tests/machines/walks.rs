@@ -313,3 +313,27 @@ fn a_walk_that_is_miswritten_is_refused_with_the_cause() {
         assert!(diagnostics(&errand(cells)).contains(cause), "{cells}");
     }
 }
+
+#[test]
+fn one_that_has_been_put_elsewhere_does_not_go_back_when_it_is_pushed() {
+    let other =
+        r#"<INSTANCE ID="J" ACTOR="BODY" X="20" Z="-5">_,5000; _,*,GOTO 20 0 9 2;</INSTANCE>"#;
+    let mut play = lone("_,*,GOTO 0 0 3 2;", other);
+    play.until(3000);
+    play.stage.input(play.id, Input::Place(Trs::at(Vec3::X * 20.0)));
+    let id = play.named("J").id();
+    play.stage.set_clearance(id, Some(0.4));
+    assert!(play.until(30_000).at("I").distance(Vec3::X * 20.0) < 1.0, "{}", play.at("I"));
+    assert!(play.at("J").z > 7.9);
+}
+
+#[test]
+fn a_walk_that_is_cut_does_not_fail() {
+    let text = r#"<TASK ID="T"><OUTPUT ID="GO">_,900,GOTO 9 0 0 1;</OUTPUT><STATE ID="A"><TO STATE="B">GO;</TO></STATE>
+        <STATE ID="B"><TO STATE="C" EVENT="bell" INTERRUPT="true">GO;</TO></STATE>
+        <STATE ID="C"><TO STATE="D" EVENT="failed" INTERRUPT="true"/></STATE><STATE ID="D"/></TASK><INSTANCE ID="I" ACTOR="T"/>"#;
+    let mut play = Play::new(text);
+    play.until(300);
+    play.stage.input(play.id, Input::Raise("bell".into()));
+    assert_eq!(play.until(2000).task_moves(), "0:B 300:C 1200:D");
+}

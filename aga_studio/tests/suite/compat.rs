@@ -38,6 +38,12 @@ fn tasks_keep_their_variables_timers_and_channels() {
     s.steps("--resume save.json", "SENTRY", "400+100 ALERT");
     // Three steps of 400 ms and a pause of 100, at twice the speed.
     s.steps("--resume save.json", "BOSS", "650+0 OVER");
+    // A game that sets `steps` to -1 leaves the courier stuck.
+    s.run("verify scene.aga").exits(1).says(&["unknown", "`steps`", "RANGE"]);
+    s.write(
+        "scene.aga",
+        s.read("scene.aga").replace(r#""steps" VALUE"#, r#""steps" RANGE="0 9" VALUE"#),
+    );
     s.run("verify scene.aga").ok();
 }
 

@@ -195,11 +195,13 @@ impl Restoration<'_> {
         }
         self.misfits = relink(&mut self.next.state, &remaps);
         self.fail_if_misfits()?;
-        for id in ids {
+        for &id in &ids {
             recall_job(&mut self.next.state, id);
             self.next.register(id);
             self.next.schedule(id);
         }
+        // The file may have lowered a `COUNT` since the save. The oldest keep what there is.
+        ids.into_iter().rev().for_each(|id| self.next.give_up_surplus(id));
         Ok(())
     }
 

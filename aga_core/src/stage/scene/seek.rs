@@ -55,8 +55,10 @@ impl Stage {
         if let Some(scene) = self.state.scenes.get_mut(&id) {
             scene.freed.clear();
         }
+        self.replayed = Some(id);
         self.populate(id);
         self.run(now, Phase::Input, host);
+        self.replayed = None;
         self.state.inbox = inbox;
         self.outbox.unmute();
         self.report_spans_and_jobs(id, Edge::Begin, Job::started);

@@ -135,6 +135,8 @@ impl Walker {
             }
         } else {
             walk.route.clear();
+            // Something else than a push has moved it, so it is at home where it is.
+            walk.home.take_if(|home| !walk.is_displaced && !home.holds(character.position.xz()));
             let home = *walk
                 .home
                 .get_or_insert(Disc { center: character.position.xz(), radius: character.radius });
