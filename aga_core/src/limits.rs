@@ -62,8 +62,6 @@ pub const ROUTE_EFFORT: usize = 20_000_000;
 pub const PLAN_STATES: usize = 10_000;
 /// The values of variables that such a search may hold, with at least four for each state that it has made.
 pub const PLAN_VALUES: usize = 2_560_000;
-/// The states that all the searches for plans may make in one proof.
-pub const PROOF_PLAN_STATES: usize = 5_000_000;
 /// `GOAL`s in one task.
 pub const GOALS: usize = 64;
 /// `REMEMBER`s in one task.

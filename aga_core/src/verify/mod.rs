@@ -126,6 +126,7 @@ fn bodies_to_search<'a>(model: &mut Model<'a>) -> Vec<(usize, Subject<'a>)> {
 /// Visits every state, breadth first. An error comes with the index of the state at which it arose.
 fn search(model: &mut Model, states: &mut States, limit: usize) -> Result<Graph, (usize, Stop)> {
     let mut graph = Graph::default();
+    model.plan_budget.set(limit);
     // A state takes memory for each machine, so a scene with many machines gets a lower limit.
     let limit = limit.min(200_000_000 / states.width.max(1)).min(u32::MAX as usize / 2);
     let mut memo = memo::Memo::new(states.width);

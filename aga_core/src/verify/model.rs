@@ -59,8 +59,8 @@ pub(super) struct Model<'a> {
     pub uses: Uses,
     /// The first reason why finding nothing would prove nothing.
     pub doubt: RefCell<Option<String>>,
-    /// How many states the searches for plans have made.
-    pub planned: std::cell::Cell<usize>,
+    /// How many more states the searches for plans may make.
+    pub plan_budget: std::cell::Cell<usize>,
 }
 
 /// A step of one machine, or a rendezvous of two.
@@ -154,7 +154,7 @@ impl<'a> Model<'a> {
             users: FxHashMap::default(),
             uses: uses_of(scene, cast),
             doubt: RefCell::default(),
-            planned: Default::default(),
+            plan_budget: Default::default(),
         };
         for character in &cast.characters {
             let index = model.machines.len();

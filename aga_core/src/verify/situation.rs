@@ -417,13 +417,11 @@ impl Context for Asker<'_> {
     }
 
     fn note_search(&self, states: usize) -> Result<(), String> {
-        let (planned, limit) = (&self.0.model.planned, crate::limits::PROOF_PLAN_STATES);
-        planned.set(planned.get() + states);
-        if planned.get() > limit {
-            return Err(self.0.answers.give_up(format!(
-                "the searches for plans stopped at their limit of {limit} states"
-            )));
-        }
+        let budget = &self.0.model.plan_budget;
+        let why = || {
+            self.0.answers.give_up("the searches for plans stopped at the limit on states".into())
+        };
+        budget.set(budget.get().checked_sub(states).ok_or_else(why)?);
         Ok(())
     }
 

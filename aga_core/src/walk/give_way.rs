@@ -136,13 +136,21 @@ impl Resolver {
         let (own, room) = (&characters[index], &rooms[self.room_of[index] as usize]);
         let makes_way = |other: &Character| match other.will {
             Will::Rooted => false,
-            Will::Stands { .. } => matches!(first.will, Will::Walks { pushes: true, .. }),
+            Will::Stands { home } => match first.will {
+                Will::Walks { pushes, .. } => pushes,
+                // One that has been pushed from a target that they share may press in again, if its reach is more than a row deep.
+                Will::Stands { home: theirs } => {
+                    theirs.center == home.center && home.radius > 4.0 * other.radius
+                }
+                Will::Rooted => false,
+            },
             Will::Walks { .. } => matches!(first.will, Will::Walks { .. }),
         };
         self.planes.clear();
         self.planes.extend_from_slice(&room.walls);
         if let Will::Stands { home } = own.will
-            && first.goal.is_some_and(|goal| home.holds(goal))
+            && (first.goal.is_some_and(|goal| home.holds(goal))
+                || matches!(first.will, Will::Stands { .. }))
             && let (normal, distance) = (own.position.xz() - home.center).normalize_and_length()
             && distance <= home.radius
         {
@@ -150,10 +158,17 @@ impl Resolver {
             self.planes.push(HalfPlane { normal, most: (home.radius * 0.98 - distance).max(0.0) });
         }
         self.roomy.clone_from(&self.planes);
-        for &Contact { other, normal, gap } in &room.contacts {
+        for contact @ &Contact { other, normal, gap } in &room.contacts {
             let (theirs, is_decided) =
                 (self.steps[other as usize], self.turns[other as usize] == Turn::Taken);
             let other = &characters[other as usize];
+            if theirs != Vec2::ZERO && contact.is_tangle(own, other) {
+                // It lets the other walk out of it.
+                let plane = HalfPlane { normal: theirs.normalize_or(normal), most: 0.0 };
+                self.planes.push(plane);
+                self.roomy.push(plane);
+                continue;
+            }
             // Those that overlap part at a walk.
             let gap = gap.max(-own.stride / 2.0);
             let (most, margin) = match other.will {

@@ -123,7 +123,8 @@ fn task(dice: &mut Dice, id: &str, talk: &str) -> String {
         <VAR ID="climb" VALUE="0.0" {}/>{}<OUTPUT ID="WAIT">_,30;</OUTPUT><OUTPUT ID="SLOW_A">A,50;</OUTPUT><OUTPUT ID="SLOW_B">B,50; A,20;</OUTPUT>
         <OUTPUT ID="QUICK">A,0;</OUTPUT><OUTPUT ID="SHOUT">_,{},NOISE bang 500;</OUTPUT><OUTPUT ID="GO">_,{},WANDER self 3 3; _,40;</OUTPUT>
         <REMEMBER EVENT="bang" WHO="WHO" WHERE="WHERE"/><OUTPUT ID="LOOK">_,90,GOTO :WHERE 3;</OUTPUT>
-        <OUTPUT ID="ORDER" BODY="Q1">B,30;</OUTPUT><OUTPUT ID="FLY">{}</OUTPUT>{states}</TASK>"#,
+        <OUTPUT ID="ORDER" BODY="Q1">B,30;</OUTPUT><OUTPUT ID="FLY">{}</OUTPUT>{states}
+        <ANY ONLY="S0"><TO STATE="S1" EVENT="bell" SET="n = (n + 1) % 3">WAIT;</TO></ANY></TASK>"#,
         if talk.is_empty() { "" } else { r#"RANGE="-1 1""# },
         rarely(
             dice,
@@ -209,7 +210,7 @@ fn no_play_breaks_what_is_proved() {
     println!("{proved} of {scenes} were proved");
     // Otherwise the test would show nothing.
     assert!(
-        proved >= 50 && broken == 50,
+        proved >= scenes / 30 && broken == 50,
         "{proved} were proved, and play broke {broken} of the others"
     );
 }
