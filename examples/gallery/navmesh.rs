@@ -50,6 +50,7 @@ pub fn plugin(app: &mut App) {
     ))
     .add_plugins((Landmass3dPlugin::default(), LandmassRerecastPlugin::default()))
     .add_systems(Startup, spawn)
+    .add_systems(Update, renew_link.run_if(on_message::<AssetEvent<NavMesh3d>>))
     .add_systems(Update, (move_ball, aim, walk, start_jumps, jump).chain().before(AgaSystems));
 }
 
@@ -88,6 +89,8 @@ fn spawn(
         let mesh = meshes.generate(NavmeshSettings {
             filter: Some(blocks),
             walkable_climb: 0.35,
+            // The mesh lies up to one cell above the ground, and the feet with it.
+            cell_height_fraction: 12.0,
             ..usual
         });
         commands.spawn(Island3dBundle {
@@ -123,6 +126,11 @@ fn spawn(
         let agent = Agent3dBundle { agent: default(), settings, archipelago_ref: of_level() };
         commands.spawn((task, Guided::default(), agent, Transform::from_translation(home)));
     }
+}
+
+/// The meshes are made in the background, and landmass forgets a link that comes before them.
+fn renew_link(mut link: Single<&mut AnimationLink3d>) {
+    link.set_changed();
 }
 
 fn move_ball(

@@ -1,6 +1,8 @@
 //! The plugin as a game meets it: through its public API, with no window.
 
 mod automata;
+#[path = "../../examples/gallery/backdrop.rs"]
+mod backdrop;
 mod camera;
 mod clips;
 mod cloning;
@@ -26,6 +28,7 @@ mod meshes;
 mod models;
 mod modifiers;
 mod morphs;
+mod navmesh;
 mod observers;
 mod obstacles;
 mod old_saves;
