@@ -51,9 +51,10 @@ pub(super) fn holding_events(senses: &Senses) -> Result<SmallVec<[Holding; 4]>, 
     for (depth, transition) in task.watched(view.task) {
         let Some(event) = &transition.event else { continue };
         let is_timed = transition.held.is_some();
-        if (is_timed || (transition.interrupt && task.fired.contains(&event.text)))
-            && view.holds(depth, &transition.event)?
-        {
+        let holds = || view.holds(depth, &transition.event);
+        // The guard of one that has fired may be false by now, and may be what kept its event from failing.
+        let has_fired = || transition.interrupt && task.fired.contains(&event.text);
+        if (is_timed && holds()?) || (!is_timed && has_fired() && holds() == Ok(true)) {
             holding.push(Holding { text: event.text.clone(), is_timed });
         }
     }

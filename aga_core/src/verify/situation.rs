@@ -361,6 +361,12 @@ impl World for Asker<'_> {
             Some(character) => (Some(character), model.machine_of[character]),
             // The body's states and variables are outside the machines.
             None if whom.eq_ignore_ascii_case(SELF) && !matches!(query, Query::Event(_)) => {
+                if named(own)
+                    .is_some_and(|index| model.cast.characters[index].role.actor().is_none())
+                    && !matches!(query, Query::See | Query::Reach)
+                {
+                    return Err("it reads `self`, but has no body".into());
+                }
                 whom = format!("the body of {own}");
                 (named(own), None)
             }

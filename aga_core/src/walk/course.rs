@@ -73,13 +73,23 @@ impl Walk {
 
     /// Notes how much of the step that it wished for it has got.
     pub fn note_step(&mut self, wish: Vec2, step: Vec2) {
-        if step.dot(wish) < 0.35 * wish.length_squared() {
-            self.impatience = self.impatience.saturating_add(1).min(3 * PUSHY);
+        let is_held_up = step.dot(wish) < 0.35 * wish.length_squared();
+        self.impatience = match is_held_up {
+            true => self.impatience.saturating_add(1).min(3 * PUSHY),
+            false => self.impatience.saturating_sub(1),
+        };
+        if !self.is_going() {
+            self.stalled = if is_held_up { self.stalled.saturating_add(1) } else { 0 };
+        }
+    }
+
+    /// Notes whether it is getting anywhere. One that circles a place that is taken makes steps, but gets no nearer.
+    fn note_progress(&mut self, left: f32, target_moved: f32, stride: f32) {
+        self.least_left = (self.least_left + target_moved).min(f32::MAX);
+        if left < self.least_left - 0.35 * stride {
+            (self.least_left, self.stalled, self.shut_out) = (left, 0, 0);
+        } else if stride > 0.0 {
             self.stalled = self.stalled.saturating_add(1);
-        } else {
-            self.impatience = self.impatience.saturating_sub(1);
-            self.stalled = 0;
-            self.shut_out = 0;
         }
     }
 
@@ -128,6 +138,7 @@ impl Walk {
             course.left = (course.left - stop).max(0.0);
             course.step = course.step.clamp_length_max(course.left);
         }
+        self.note_progress(course.left, target_moved, stride);
         Some(course)
     }
 
@@ -151,6 +162,7 @@ impl Walk {
             Some(route) => {
                 self.route = route;
                 self.detours = discs;
+                self.shut_out = 0;
                 self.basis = Basis { aim: goal.center, floor: field.version(), age: 0 };
             }
             None => {

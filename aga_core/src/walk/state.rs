@@ -52,7 +52,9 @@ pub(crate) struct Walk {
     pub velocity: Vec2,
     /// It rises with each tick in which it is held up, and falls with each in which it is not.
     pub impatience: u32,
-    /// For how many ticks in a row it has been held up.
+    /// The least that it has had left to go, and what the target has moved since.
+    pub least_left: f32,
+    /// For how many ticks in a row it has come no nearer than that. While it stands, for how many it has been held up.
     pub stalled: u32,
     /// How many searches in a row have found no way round those who do not make way.
     pub shut_out: u32,
@@ -90,6 +92,7 @@ impl Walk {
             detours: Vec::new(),
             velocity: before.map_or(Vec2::ZERO, |before| before.velocity),
             impatience: 0,
+            least_left: f32::MAX,
             stalled: 0,
             shut_out: 0,
             home: None,

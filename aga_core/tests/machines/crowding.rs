@@ -176,3 +176,16 @@ fn walkers_that_start_on_one_point_part() {
     }
     assert!(play.at("W0").distance(Vec3::ZERO) > 5.0);
 }
+
+#[test]
+fn a_walk_to_a_place_that_is_taken_ends() {
+    let post = r#"<ACTOR ID="POST" CLEARANCE="0.6"/><INSTANCE ID="Q" ACTOR="POST"/>"#;
+    for cells in ["WANDER Q 1 2", "WANDER Q 0.1 2", "GOTO 0.1 0 0 2", "SURROUND Q 1.1 2"] {
+        for count in [1, 4, 8] {
+            let walkers = block(count, 4, 1.3).map(|at| (at + Vec2::Y * 6.0, "REACH=0.1;".into()));
+            let mut play = Play::new(&(scene(&format!("_,*,{cells};"), walkers, &[]) + post));
+            let mut tasks = play.until(60_000).stage.instances().filter_map(|view| view.task());
+            assert!(tasks.all(|task| task.state() != "READY"), "{count} that {cells}");
+        }
+    }
+}

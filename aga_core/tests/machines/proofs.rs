@@ -260,3 +260,20 @@ fn a_proof_does_not_plan_without_end() {
         "Unknown…plans",
     );
 }
+
+#[test]
+fn a_guard_shields_the_event_of_an_interrupt_that_has_fired() {
+    let text = r#"<TASK ID="T"><VAR ID="ammo" VALUE="1"/><OUTPUT ID="W">_,100;</OUTPUT><STATE ID="S" END="true">
+        <TO STATE="S" INTERRUPT="true" GUARD="ammo gt 0" EVENT="10 / ammo gt 1" SET="ammo = ammo - 1">W;</TO>
+        </STATE></TASK><INSTANCE ID="I" ACTOR="T"/>"#;
+    assert!(!stops_in_play(text));
+    assert_says(text, "Safe");
+}
+
+#[test]
+fn a_director_that_asks_about_its_body_fails() {
+    let text = r#"<TASK ID="C"><STATE ID="S"><TO STATE="E" EVENT="self in UP"/></STATE><STATE ID="E"/></TASK>
+        <TASK ID="T"><STATE ID="S"><TO STATE="E" CALL="C"/></STATE><STATE ID="E"/></TASK><INSTANCE ID="P" ACTOR="T"/>"#;
+    assert!(stops_in_play(text));
+    assert_says(text, "Fault…has no body");
+}

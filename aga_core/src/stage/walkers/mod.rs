@@ -135,6 +135,9 @@ impl Walker {
             }
         } else {
             walk.route.clear();
+            if walk.home.is_none() {
+                walk.stalled = 0;
+            }
             // Something else than a push has moved it, so it is at home where it is.
             walk.home.take_if(|home| !walk.is_displaced && !home.holds(character.position.xz()));
             let home = *walk

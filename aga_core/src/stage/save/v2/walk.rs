@@ -40,6 +40,7 @@ struct_record!(WalkRecord for Walk {
     detours => detours: Vec<Disc>,
     velocity => velocity: Vec2,
     impatience => impatience: u32,
+    least_left => least_left: f32,
     ticks_stalled => stalled: u32,
     failed_detours => shut_out: u32,
     home => home: Option<Disc>,
