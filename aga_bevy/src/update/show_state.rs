@@ -81,7 +81,18 @@ pub(super) fn show_state(
             show_one(view, own, shown);
         }
     };
-    for_each_part(&mut all, |part| cache::pipeline(part, fetch, |_| (), show));
+    for_each_part(&mut all, |part| {
+        for index in 0..part.len() {
+            // A crowd's memory is asked for ahead of time, a pointer further every second instance.
+            part.get(index + 8).into_iter().for_each(fetch);
+            for depth in 1..=3 {
+                if let Some((id, (_, _, Some(_), _))) = part.get(index + 8 - 2 * depth) {
+                    stage.fetch_deeper(*id, depth);
+                }
+            }
+            show(&mut part[index]);
+        }
+    });
     *shown = recycled(all);
 }
 

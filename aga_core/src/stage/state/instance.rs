@@ -332,7 +332,14 @@ impl RunningInstance {
         self.next_entry().into_iter().for_each(cache::fetch);
     }
 
-    /// The same for what that thing shares with its copies, a little after [`Self::fetch_task`].
+    /// The same for its parameters and its next word, which a copy counts itself into. It reads its task.
+    #[inline(always)]
+    pub fn fetch_shared(&self) {
+        self.task.iter().for_each(|task| cache::fetch_shared(&task.params));
+        self.fetch_word();
+    }
+
+    /// The same for what the next thing on its tape shares with its copies, a little after [`Self::fetch_task`].
     #[inline(always)]
     pub fn fetch_word(&self) {
         if let Some(Entry::Word { cursor }) = self.next_entry() {

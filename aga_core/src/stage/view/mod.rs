@@ -49,6 +49,24 @@ impl Stage {
         self.state.instances.fetch(id, Parts::All);
     }
 
+    /// The same for what that points to, one step further for each `depth` from 1 to 3. Each reads what the one before has fetched.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn fetch_deeper(&self, id: InstanceId, depth: usize) {
+        let Some(instance) = self.state.instances.in_slot(id) else { return };
+        match (depth, &instance.task) {
+            (1, _) => instance.fetch_task(),
+            (2, _) => instance.fetch_shared(),
+            (_, Some(task)) => {
+                if let Some((name, value)) = task.params.first_key_value() {
+                    crate::cache::fetch_bytes(name, 0..128);
+                    crate::cache::fetch_bytes(value, 0..128);
+                }
+            }
+            (_, None) => {}
+        }
+    }
+
     /// Every instance, in no set order.
     pub fn instances(&self) -> impl Iterator<Item = InstanceView<'_>> {
         self.state.instances.iter().map(|instance| InstanceView { stage: self, instance })

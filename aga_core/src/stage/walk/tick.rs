@@ -105,8 +105,9 @@ impl Stage {
         walkers.clear();
         for slot in 0..self.state.instances.slots.len() {
             let at = |ahead: usize| self.state.instances.slots.get(slot + ahead)?.as_deref();
-            at(2 * AHEAD).into_iter().for_each(|later| later.fetch(Parts::All));
-            at(AHEAD).into_iter().for_each(RunningInstance::fetch_walker);
+            at(3 * AHEAD).into_iter().for_each(|later| later.fetch(Parts::All));
+            at(2 * AHEAD).into_iter().for_each(RunningInstance::fetch_walker);
+            at(AHEAD).into_iter().for_each(RunningInstance::fetch_shared);
             let Some(instance) = at(0).filter(|instance| !instance.is_disabled()) else { continue };
             let Some((character, walker)) = self.meet(scene, instance, characters.len()) else {
                 continue;
