@@ -27,6 +27,11 @@ pub enum Value {
 pub type Params = BTreeMap<Name, Value>;
 
 impl Value {
+    /// A number that the engine feeds a body. Steps of a hundredth keep a steady flight or walk from waking it each time.
+    pub(crate) fn coarse(number: f32) -> Self {
+        Self::Float((f64::from(number) * 100.0).round() / 100.0)
+    }
+
     /// Reads a value as a file writes it: `true`, `3`, `1.5`, `(1, 0, 2)` or a name.
     pub fn parse(text: &str) -> Result<Self, ParseError> {
         Self::read(text).map_err(ParseError)

@@ -47,29 +47,44 @@ impl Stage {
             {
                 continue;
             }
-            let mut inputs = Vec::new();
-            let memories = def.used().flat_map(|machine| &machine.memories);
-            for memory in memories.filter(|own| own.noise() == Some(event)) {
-                self.remember(id, memory, sensed);
-                inputs.extend(memory.params().filter_map(|key| match maker {
-                    Some(maker) if memory.who.as_ref() == Some(key) => {
-                        Some(Input::ParamInstance(key.clone(), maker))
-                    }
-                    _ => Some(Input::Param(
-                        key.clone(),
-                        self.state.get(id)?.task.as_ref()?.params.get(key)?.clone(),
-                    )),
-                }));
-            }
-            inputs.push(Input::Raise(event.clone()));
-            if scene != SceneId::OPEN
-                && source != Some(scene)
-                && let Some(running) = self.state.scenes.get_mut(&scene)
-            {
-                inputs.into_iter().for_each(|input| running.record(self.state.now, id, input));
+            let memories = || {
+                def.used()
+                    .flat_map(|machine| &machine.memories)
+                    .filter(|own| own.noise() == Some(event))
+            };
+            memories().for_each(|memory| self.remember(id, memory, sensed));
+            if scene != SceneId::OPEN && source != Some(scene) {
+                self.journal_noise(id, event, maker, memories());
             }
             // Any task can be given an event.
             _ = self.carry_out(id, Input::Raise(event.clone()));
+        }
+    }
+
+    /// Notes in a task's scene the inputs that would give it a noise again, and what it has remembered of that.
+    fn journal_noise<'a>(
+        &mut self,
+        id: InstanceId,
+        event: &Name,
+        maker: Option<InstanceId>,
+        memories: impl Iterator<Item = &'a Memory>,
+    ) {
+        let state = &mut self.state;
+        let Some(instance) = state.instances.get(id) else { return };
+        let Some((task, scene)) = instance.task.as_ref().zip(state.scenes.get_mut(&instance.scene))
+        else {
+            return;
+        };
+        let remembered = memories.flat_map(|memory| {
+            memory.params().filter_map(move |key| match maker {
+                Some(maker) if memory.who.as_ref() == Some(key) => {
+                    Some(Input::ParamInstance(key.clone(), maker))
+                }
+                _ => Some(Input::Param(key.clone(), task.params.get(key)?.clone())),
+            })
+        });
+        for input in remembered.chain([Input::Raise(event.clone())]) {
+            scene.record(state.now, id, input);
         }
     }
 

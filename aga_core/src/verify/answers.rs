@@ -96,3 +96,8 @@ impl Answers {
         Err(Stop::Unknown("one choice depends on too many senses, events and variables".into()))
     }
 }
+
+/// Some answers as a remark to put after a step or a fault. It is empty if there are none.
+pub(super) fn given_that(given: &[String]) -> String {
+    if given.is_empty() { String::new() } else { format!(" (given that {})", given.join(" and ")) }
+}

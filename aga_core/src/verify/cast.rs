@@ -5,7 +5,7 @@ use crate::expr::{Expr, Params, Value};
 use crate::flock::Flock;
 use crate::motion::{Actor, Cell, Length, Op, Word};
 use crate::scene::{Instance, Role, Scene};
-use crate::task::{Output, Reference, Task};
+use crate::task::{Machine, Output, Reference, Task};
 use crate::time::Nanos;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
@@ -21,6 +21,13 @@ pub(super) struct Character {
     /// The other tasks that may write on its tape, by their places in the cast.
     pub drivers: Vec<usize>,
     pub script: Arc<Script>,
+}
+
+impl Character {
+    /// Its task's own machine and those that it calls, if it has a task.
+    pub fn machines(&self) -> impl Iterator<Item = &Machine> {
+        self.role.task().into_iter().flat_map(|task| task.used())
+    }
 }
 
 /// What a body may be given to play, in any order.
@@ -62,6 +69,11 @@ fn ops_of(actor: &Actor) -> impl Iterator<Item = &Op> {
         .chain(transitions().map(|exit| &exit.output))
         .chain([&actor.pose]);
     poses.flat_map(|pose| &pose.ops).chain(cues.flat_map(|cue| &cue.ops))
+}
+
+/// Every assignment of an actor's `SET`s: the index of a variable, and what it is given.
+pub(super) fn sets_of(actor: &Actor) -> impl Iterator<Item = &(usize, Expr)> {
+    actor.layers.iter().flat_map(|layer| &layer.transitions).flat_map(|exit| &exit.set.0)
 }
 
 fn outputs(task: &Task) -> impl Iterator<Item = &Output> {

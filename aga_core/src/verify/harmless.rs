@@ -1,5 +1,6 @@
 //! Showing by interval arithmetic that none of an actor's expressions can fail, whatever state it is in.
 
+use super::cast::sets_of;
 use crate::expr::{Bounds, Expr, Operator, Value, Variable};
 use crate::limits::NUMBER;
 use crate::motion::Actor;
@@ -88,11 +89,9 @@ pub(super) fn is_harmless(actor: &Actor, outside: &[Option<Option<Bounds>>]) -> 
         None => Interval::of(&variable.start),
     };
     let mut vars: Vec<Interval> = actor.variables.iter().zip(outside).map(first).collect();
-    let sets =
-        || actor.layers.iter().flat_map(|layer| &layer.transitions).flat_map(|exit| &exit.set.0);
     for round in 0.. {
         let mut has_grown = false;
-        for (index, tree) in sets() {
+        for (index, tree) in sets_of(actor) {
             let Some(value) = range_of(tree, &vars) else { return false };
             let own = &mut vars[*index];
             match &actor.variables[*index].range {

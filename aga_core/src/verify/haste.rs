@@ -71,11 +71,13 @@ pub(super) struct Pace {
 impl Pace {
     /// That of each transition of one of a character's machines.
     pub fn of_each(cast: &Cast, character: &Character, machine: &Machine) -> Vec<Self> {
-        let used = || character.role.task().into_iter().flat_map(|task| task.used());
-        let woken_by_message = used()
+        let woken_by_message = character
+            .machines()
             .any(|own| own.transitions.iter().any(|exit| exit.talk.is_some() && !exit.plays(own)));
-        let woken_by_cells =
-            used().flat_map(Machine::expressions).any(|(tree, _)| feels_cells(tree, cast));
+        let woken_by_cells = character
+            .machines()
+            .flat_map(Machine::expressions)
+            .any(|(tree, _)| feels_cells(tree, cast));
         let is_timed = |output: &Output| {
             // A body that is not in the file plays nothing.
             output.body.as_ref().is_none_or(|body| cast.players(character, body).len() == 1)
@@ -174,12 +176,7 @@ pub(super) fn check_limits(model: &Model, scene: &Scene, run: usize) -> Result<(
         }
     }
     for character in &model.cast.characters {
-        let outputs = character
-            .role
-            .task()
-            .into_iter()
-            .flat_map(|task| task.used())
-            .flat_map(|own| &own.outputs);
+        let outputs = character.machines().flat_map(|own| &own.outputs);
         let is_rushed = |word: &&Word| {
             word.len() >= u64::from(limits::CELLS_AT_ONCE) && has_rush(word, character)
         };
@@ -238,14 +235,13 @@ pub(super) fn check_drivers(cast: &Cast) -> Result<(), Stop> {
         // One of several may fill the pauses of another.
         let is_shared = drivers.clone().count() > 1;
         for driver in drivers.map(|driver| &cast.characters[*driver]) {
-            let machines = || driver.role.task().into_iter().flat_map(|task| task.used());
             let drives = |machine: &Machine, exit: &Transition| {
                 let mut bodies =
                     exit.outputs.iter().filter_map(|output| machine.outputs[*output].body.as_ref());
                 exit.call.is_some()
                     || bodies.any(|body| cast.players(driver, body).contains(&index))
             };
-            let hogs = machines().any(|machine| {
+            let hogs = driver.machines().any(|machine| {
                 // A transition with no cells takes no time, and one with a wait leaves the body free meanwhile.
                 let keeps = |exit: &Transition| {
                     is_shared

@@ -1,6 +1,7 @@
 //! The steps that the machines can take from one state.
 
-use super::answers::Answers;
+use super::answers::{Answers, given_that};
+use super::cast::sets_of;
 use super::free::only_sampled;
 use super::haste::{Haste, Pace};
 use super::model::{Found, Model};
@@ -102,12 +103,7 @@ impl<'a> Situation<'a> {
     pub fn steps(&self, machine: usize) -> Result<Vec<Found>, Stop> {
         let (participant, stack) = (&self.model.machines[machine], self.stack(machine));
         let fault = |why| {
-            let given = self.answers.given(false);
-            let given = if given.is_empty() {
-                String::new()
-            } else {
-                format!(" (given that {})", given.join(" and "))
-            };
+            let given = given_that(&self.answers.given(false));
             Stop::Fault(format!("`{}` fails: {why}{given}", participant.character.name))
         };
         let mut found = Vec::new();
@@ -322,24 +318,16 @@ impl Asker<'_> {
                 answers.among(format!("the state of {whom}"), &names)
             }
             Query::Var(name) => {
-                let variable = &actor?.variables[actor?.variable(name)?];
+                let index = actor?.variable(name)?;
+                let variable = &actor?.variables[index];
                 let is_flag = matches!(variable.start, Value::Bool(_));
                 let bounds =
                     character?.script.outside_bounds(variable, true).or(is_flag.then_some(None))?;
-                let mut samples = model.uses.samples(variable, bounds.as_ref());
-                let mut sets = actor?
-                    .layers
-                    .iter()
-                    .flat_map(|layer| &layer.transitions)
-                    .flat_map(|exit| &exit.set.0);
                 // A `SET` may give it any number, and not only those that a flock or a walk does.
-                if variable.range.is_none()
-                    && sets.any(|(index, _)| {
-                        actor.is_some_and(|own| own.variables[*index].name == *name)
-                    })
-                {
-                    samples = model.uses.samples(variable, None);
-                }
+                let is_unbounded =
+                    variable.range.is_none() && sets_of(actor?).any(|(set, _)| *set == index);
+                let samples =
+                    model.uses.samples(variable, bounds.as_ref().filter(|_| !is_unbounded));
                 if !samples.is_whole {
                     model.doubt(|| only_sampled(whom, name));
                 }

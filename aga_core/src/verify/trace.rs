@@ -1,5 +1,6 @@
 //! A path through the states, in plain words.
 
+use super::answers::given_that;
 use super::model::{Found, Model};
 use super::outcome::{Finding, Stop, TraceStep};
 use super::situation::Situation;
@@ -75,9 +76,7 @@ fn step(model: &mut Model, before: &[u32], after: &[u32]) -> Option<TraceStep> {
     });
     let mut first = told.next()?;
     told.for_each(|partner| first.text += &format!(", while {}", partner.text));
-    if !given.is_empty() {
-        first.text += &format!(" (given that {})", given.join(" and "));
-    }
+    first.text += &given_that(&given);
     Some(first)
 }
 

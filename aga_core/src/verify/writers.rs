@@ -20,9 +20,8 @@ pub(super) fn check(cast: &Cast) -> Result<(), Stop> {
 
 /// Those of its body, and of its task and all that this calls.
 fn variables(character: &Character) -> impl Iterator<Item = &Variable> {
-    let machines = character.role.task().into_iter().flat_map(|task| task.used());
     let of_body = character.role.actor().into_iter().flat_map(|actor| &actor.variables);
-    of_body.chain(machines.flat_map(|machine| &machine.variables))
+    of_body.chain(character.machines().flat_map(|machine| &machine.variables))
 }
 
 /// A flock stops a body that can't take what it writes.

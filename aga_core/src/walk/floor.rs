@@ -88,7 +88,7 @@ impl Along {
             & (self.half.perp_dot(offset).abs() <= self.half.perp().abs().dot(extent))
     }
 
-    /// The first answer that `ask` gives for what it picks under a node. The tree's own iterator takes twice as long.
+    /// The first answer that `ask` gives for what it picks under a node.
     fn find<T>(
         &self,
         node: &ParentNode<Leaf>,

@@ -48,7 +48,7 @@ struct Search<'a> {
     ends: &'a [Vec2],
     /// The start, the ends, and then the corners.
     nodes: Vec<Node>,
-    /// The obstacles that have blocked a leg, and the nodes of each.
+    /// The obstacles that have blocked a leg.
     known: FxHashSet<usize>,
     outlines: Vec<Outline>,
     reached: Vec<u32>,

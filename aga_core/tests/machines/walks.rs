@@ -29,6 +29,18 @@ pub fn wall(id: &str, [x0, z0, x1, z1]: [f32; 4]) -> String {
     format!(r#"<Obstacle id="{id}" min="({x0}, 0, {z0})" max="({x1}, 2, {z1})"/>"#)
 }
 
+/// Walls round (0, 0, 6), with a gap toward the origin that reaches this far to each side.
+fn pen(half_gap: f32) -> String {
+    let walls = [
+        [-5., 3., -half_gap, 4.],
+        [half_gap, 3., 5., 4.],
+        [-5., 9., 5., 10.],
+        [-5., 3., -4., 10.],
+        [4., 3., 5., 10.],
+    ];
+    walls.iter().zip(["a", "b", "c", "d", "e"]).map(|(sides, id)| wall(id, *sides)).collect()
+}
+
 fn speed(play: &Play) -> Option<f64> {
     play.view().variables().find(|(name, _)| *name == "speed").and_then(|(_, value)| value.as_f64())
 }
@@ -82,15 +94,7 @@ fn a_walk_fails_with_no_way_no_target_or_no_time() {
 
 #[test]
 fn a_gap_lets_through_only_those_that_fit() {
-    let pen = [
-        [-5., 3., -0.3, 4.],
-        [0.3, 3., 5., 4.],
-        [-5., 9., 5., 10.],
-        [-5., 3., -4., 10.],
-        [4., 3., 5., 10.],
-    ];
-    let pen: String =
-        pen.iter().zip(["a", "b", "c", "d", "e"]).map(|(sides, id)| wall(id, *sides)).collect();
+    let pen = pen(0.3);
     for (radius, outcome) in [(0.28, "WON"), (0.32, "LOST")] {
         let text = format!(
             r#"{}<INSTANCE ID="I" ACTOR="T" X="3">CLEARANCE={radius};</INSTANCE>{pen}"#,
@@ -177,15 +181,7 @@ fn the_games_own_characters_are_gone_round_and_never_moved() {
 
 #[test]
 fn a_doorway_that_somebody_keeps_blocking_is_no_way() {
-    let pen = [
-        [-5., 3., -0.7, 4.],
-        [0.7, 3., 5., 4.],
-        [-5., 9., 5., 10.],
-        [-5., 3., -4., 10.],
-        [4., 3., 5., 10.],
-    ];
-    let pen: String =
-        pen.iter().zip(["a", "b", "c", "d", "e"]).map(|(sides, id)| wall(id, *sides)).collect();
+    let pen = pen(0.7);
     let sentry = r#"<ACTOR ID="SENTRY" CLEARANCE="0.4"/><INSTANCE ID="S" ACTOR="SENTRY" Z="3.5"/>"#;
     let mut play = lone("_,*,GOTO 0 0 7 2;", &(pen + sentry));
     assert_eq!(play.until(4000).task_state("I"), "READY");

@@ -53,9 +53,7 @@ impl Body {
     pub fn show_speed(&mut self, actor: &Actor, speed: f32, now: Nanos) {
         let Some(index) = actor.variable(SPEED) else { return };
         let Value::Float(old) = self.vars[index] else { return };
-        // Steps of a hundredth keep a steady walk from waking the body at every tick.
-        let speed = Value::Float((f64::from(speed) * 100.0).round() / 100.0);
-        if let Ok(speed) = actor.variables[index].admit(speed)
+        if let Ok(speed) = actor.variables[index].admit(Value::coarse(speed))
             && speed != Value::Float(old)
         {
             self.vars[index] = speed;

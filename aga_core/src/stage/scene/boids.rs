@@ -224,11 +224,9 @@ impl Stage {
         };
         let flock = state.scenes.get(&instance.scene).map(|scene| &scene.flock);
         let Some(status) = instance.boid.and_then(|boid| flock?.status(boid)) else { return };
-        // Steps of a hundredth keep a steady flight from waking the body every cycle.
-        let coarse = |value: f32| Value::Float((f64::from(value) * 100.0).round() / 100.0);
         let values = [
-            coarse(status.speed),
-            coarse(status.velocity.y),
+            Value::coarse(status.speed),
+            Value::coarse(status.velocity.y),
             status.fleeing.into(),
             status.arrived.into(),
         ];

@@ -6,6 +6,7 @@ use crate::id::SceneId;
 use crate::math::{Trs, bounds, corners};
 use crate::stage::Stage;
 use crate::stage::sense::Obstacles;
+use crate::stage::state::RunningScene;
 use glam::Vec3;
 use smol_str::format_smolstr;
 
@@ -47,7 +48,7 @@ impl Stage {
             name.clone()
         } else if scene.def.world.groups().next().is_some() || scene.flock.boids().next().is_some()
         {
-            format_smolstr!("game:{name}")
+            format_smolstr!("{}{name}", RunningScene::GAME_OBSTACLE)
         } else {
             return;
         };

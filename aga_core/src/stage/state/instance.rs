@@ -316,12 +316,11 @@ impl RunningInstance {
         }
     }
 
-    /// The same for its walk, its task and the next thing on its tape. It reads [`Parts::All`].
+    /// The same for its walk, and for all that [`Self::fetch_task`] asks for. It reads [`Parts::All`].
     #[inline(always)]
     pub fn fetch_walker(&self) {
         self.walk().into_iter().for_each(cache::fetch);
-        self.task.as_deref().into_iter().for_each(cache::fetch);
-        self.next_entry().into_iter().for_each(cache::fetch);
+        self.fetch_task();
     }
 
     /// The same for its task, its tags and the next thing on its tape. It reads [`Parts::All`].

@@ -97,7 +97,7 @@ impl State {
     pub fn scenes_with_flocks(
         &self,
         among: impl RangeBounds<SceneId>,
-    ) -> impl Iterator<Item = (SceneId, &RunningScene)> {
+    ) -> impl Iterator<Item = (SceneId, &RunningScene)> + Clone {
         self.directory.with_flocks.range(among).filter_map(|id| Some((*id, self.scenes.get(id)?)))
     }
 

@@ -78,6 +78,9 @@ pub(crate) struct Laps {
 }
 
 impl RunningScene {
+    /// What the names of its copies of the game's obstacles start with.
+    pub const GAME_OBSTACLE: &str = "game:";
+
     /// Keeps an input for a later seek, while there is room.
     pub fn record(&mut self, now: Nanos, id: InstanceId, input: Input) {
         if self.journal.len() < JOURNAL {

@@ -9,7 +9,7 @@ use crate::motion::pose::tween::Tween;
 use crate::motion::{Ease, Target, Way};
 use crate::stage::Stage;
 use crate::stage::sense::Host;
-use crate::stage::state::{Parts, RunningInstance};
+use crate::stage::state::{Parts, RunningInstance, RunningScene};
 use crate::stage::walkers::{Walker, Walkers, share_rings};
 use crate::time::Nanos;
 use crate::walk::{Character, Disc, SECONDS, Solid, TICK, Walk, Will};
@@ -33,19 +33,11 @@ impl Stage {
         scene.walked_at = Some(now - scene.epoch);
         let mut room = std::mem::take(&mut *self.walkers);
         let Walkers { floor, throng, walkers, claims } = &mut room;
-        let scenes = self
-            .state
-            .directory
-            .with_flocks
-            .iter()
-            .filter_map(|id| Some((id, self.state.scenes.get(id)?)));
-        floor.set(scenes.flat_map(|(id, scene)| {
+        floor.set(self.state.scenes_with_flocks(..).flat_map(|(id, scene)| {
             // The other scenes have copies of the open scene's.
-            let own = scene
-                .flock
-                .obstacles
-                .iter()
-                .filter(|(name, _)| *id == SceneId::OPEN || !name.starts_with("game:"));
+            let own = scene.flock.obstacles.iter().filter(move |(name, _)| {
+                id == SceneId::OPEN || !name.starts_with(RunningScene::GAME_OBSTACLE)
+            });
             own.map(|(_, obstacle)| Solid::new(obstacle, &scene.frame))
         }));
         self.gather(id, &mut throng.characters, walkers);
@@ -151,12 +143,12 @@ impl Stage {
             Some(walk) => {
                 character.velocity = walk.velocity;
                 character.stride = (walk.errand.speed * (then - now).as_secs() as f32).min(1e9);
-                character.will = match walk.home {
-                    Some(home) if !walk.is_going() => Will::Stands { home },
-                    None if !walk.is_going() => {
-                        Will::Stands { home: Disc { center: position.xz(), radius } }
+                character.will = if walk.is_going() {
+                    Will::Walks { left: 0.0, pushes: walk.pushes() }
+                } else {
+                    Will::Stands {
+                        home: walk.home.unwrap_or(Disc { center: position.xz(), radius }),
                     }
-                    Some(_) | None => Will::Walks { left: 0.0, pushes: walk.pushes() },
                 };
             }
             None if instance.boid.is_none() => {

@@ -8,7 +8,7 @@ mod rest;
 mod search;
 
 use super::answers::Answers;
-use super::cast::Character;
+use super::cast::{Character, sets_of};
 use super::free::{Samples, Uses};
 use super::harmless::is_harmless;
 use crate::chart::History;
@@ -47,9 +47,7 @@ impl<'a> Subject<'a> {
     pub fn of(character: &'a Character) -> Option<Self> {
         let actor: &Actor = character.role.actor()?;
         let mut is_set = vec![false; actor.variables.len()];
-        for (index, _) in
-            actor.layers.iter().flat_map(|layer| &layer.transitions).flat_map(|exit| &exit.set.0)
-        {
+        for (index, _) in sets_of(actor) {
             is_set[*index] = true;
         }
         // A variable that the actor never sets is there for the game to set.

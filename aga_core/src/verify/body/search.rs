@@ -4,7 +4,7 @@ use super::{Node, Order, Subject};
 use crate::Name;
 use crate::math::digest_of;
 use crate::motion::Transition;
-use crate::verify::answers::Answers;
+use crate::verify::answers::{Answers, given_that};
 use crate::verify::free::only_sampled;
 use crate::verify::outcome::{Finding, Stop, TraceStep};
 use rustc_hash::FxHashSet;
@@ -72,12 +72,7 @@ impl Search<'_> {
     }
 
     fn fault(&self, why: String, answers: &Answers) -> Stop {
-        let given = answers.given(false);
-        let given = if given.is_empty() {
-            String::new()
-        } else {
-            format!(" (given that {})", given.join(" and "))
-        };
+        let given = given_that(&answers.given(false));
         Stop::Fault(format!("the body of `{}` fails: {why}{given}", self.subject.character.name))
     }
 
@@ -175,9 +170,7 @@ impl Search<'_> {
             let sent =
                 exit.symbol.as_ref().filter(|symbol| subject.character.script.is_the_games(symbol));
             given.extend(sent.map(|symbol| format!("the game sends {symbol}")));
-            if !given.is_empty() {
-                text += &format!(" (given that {})", given.join(" and "));
-            }
+            text += &given_that(&given);
             self.add(after, place, Some((at, Some(TraceStep { text, span: exit.span }))));
             Ok(())
         })?;
