@@ -80,7 +80,7 @@ pub use ragdoll::Takeover;
 #[cfg(feature = "avian")]
 pub use ragdoll::{Ragdoll, RagdollBodies, RagdollBody};
 #[cfg(any(feature = "3d", feature = "2d"))]
-pub use render::{AgaCamera, StageCamera, Staging, Tint};
+pub use render::{AgaCamera, FontError, SpeechFont, SpeechFonts, StageCamera, Staging, Tint};
 #[cfg(feature = "3d")]
 pub use render::{AutoPoseRate, ModelReady};
 pub use rig::{

@@ -38,21 +38,32 @@ struct MorphInfo {
     name: Name,
 }
 
+/// What is measured in a clip.
 #[derive(Clone, Debug, Serialize)]
-struct ClipInfo {
+pub struct ClipInfo {
     name: Name,
     length_ms: f64,
-    loops: bool,
+    /// Whether it is a cycle.
+    pub loops: bool,
     root_travel: [f64; 3],
-    ground_speed: f64,
-    foot_contacts: Vec<ContactInfo>,
+    /// How fast the body passes over a foot that is down, in units a second.
+    pub ground_speed: f64,
+    /// Those of each foot together, in order.
+    pub foot_contacts: Vec<ContactInfo>,
+    /// The joints of all the feet, down or not.
+    #[serde(skip)]
+    pub feet: Vec<Name>,
 }
 
+/// A time for which a foot is down.
 #[derive(Clone, Debug, Serialize)]
-struct ContactInfo {
-    foot: Name,
-    from_ms: f64,
-    to_ms: f64,
+pub struct ContactInfo {
+    /// Its joint.
+    pub foot: Name,
+    /// When it lands.
+    pub from_ms: f64,
+    /// When it lifts.
+    pub to_ms: f64,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -78,6 +89,21 @@ fn rounded(number: impl Into<f64>) -> f64 {
     (number.into() * 1e3).round() / 1e3 + 0.0
 }
 
+/// How an actor stands: on the legs that its `FEET` lists, or else on those that are found.
+fn stance_of(actor: &Actor) -> Stance {
+    let listed = actor.feet.as_ref().filter(|_| !actor.skeleton.roles.is_humanoid());
+    let Some(feet) = listed else { return Stance::new(&actor.skeleton, &actor.clips) };
+    let tips: Vec<usize> = feet.legs.iter().map(|leg| feet.joints[leg.foot].slot).collect();
+    let mut stance = Stance::plain(&actor.skeleton, glam::Quat::IDENTITY, false);
+    stance.stand_on(feet.joints[feet.pelvis].slot, &tips, &actor.clips);
+    stance
+}
+
+/// The names of the humanoid roles, from the hips outward.
+pub fn role_names() -> impl Iterator<Item = &'static str> {
+    crate::rig::role::Role::names()
+}
+
 impl Info {
     /// Measures an actor. Lengths are in its own units, and times in milliseconds.
     pub fn of(actor: &Actor) -> Self {
@@ -91,7 +117,7 @@ impl Info {
         });
         let meshes = skeleton.joints.iter().filter(|joint| joint.art.has_mesh);
         let morphs = skeleton.morphs.iter();
-        let stance = Stance::new(skeleton, &actor.clips);
+        let stance = stance_of(actor);
         Self {
             actor: actor.name.clone(),
             model: actor.model.as_ref().map(|model| model.path.clone()),
@@ -112,6 +138,11 @@ impl Info {
 }
 
 impl ClipInfo {
+    /// Measures one of an actor's clips, with the legs that its `FEET` has.
+    pub fn measure(actor: &Actor, clip: &Clip) -> Self {
+        Self::of(actor, &stance_of(actor), clip)
+    }
+
     fn of(actor: &Actor, stance: &Stance, clip: &Clip) -> Self {
         let (skeleton, facts) = (&actor.skeleton, stance.facts(clip));
         let wrapper = skeleton.find(WRAPPER).map(|top| skeleton.rest[top]).unwrap_or_default();
@@ -130,6 +161,11 @@ impl ClipInfo {
             root_travel: travel.to_array().map(rounded),
             ground_speed: rounded(facts.ground_velocity.length() * wrapper.scale.z.abs()),
             foot_contacts: contacts.collect(),
+            feet: facts
+                .contacts
+                .iter()
+                .map(|(foot, _)| skeleton.joints[*foot].name.clone())
+                .collect(),
         }
     }
 }

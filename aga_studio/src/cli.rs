@@ -47,6 +47,8 @@ pub(crate) enum Command {
     Import(import::Import),
     /// Bake a scene into a glTF file
     Export(export::Export),
+    /// Be a language server for a text editor, on standard input and output
+    Lsp(crate::lsp::Lsp),
 }
 
 impl Command {
@@ -71,6 +73,7 @@ impl Command {
             Self::Fmt(command) => command.run(),
             Self::Import(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Lsp(command) => command.run(),
             #[cfg(feature = "graphics")]
             Self::Play(command) => play::run(command),
             #[cfg(feature = "graphics")]

@@ -9,6 +9,8 @@ mod editor;
 mod failure;
 mod fbx;
 mod guard;
+mod language;
+mod lsp;
 mod output;
 mod project;
 mod run;

@@ -7,10 +7,12 @@ use aga_core::diagnostic::{Diagnostics, nearest};
 use aga_core::import::{describe_model, is_model, model_sources};
 use aga_core::scene::Scene;
 use aga_core::source::{Request, Sources};
-use aga_core::{CompileOptions, Compiled, compile_with};
+use aga_core::{CompileOptions, Compiled, SharedModels, compile_with};
+use std::collections::VecDeque;
 use std::io::{IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Project {
@@ -34,6 +36,13 @@ pub(crate) struct Loaded {
 /// A path with `/` between its parts.
 pub(crate) fn slashed(path: &Path) -> String {
     path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}
+
+/// A file's time and length, if it exists. They tell when another program has changed it.
+pub(crate) type FileState = Option<(Option<SystemTime>, u64)>;
+
+pub(crate) fn state_of(path: &Path) -> FileState {
+    std::fs::metadata(path).ok().map(|data| (data.modified().ok(), data.len()))
 }
 
 /// Reads a file of at most `limit` bytes.
@@ -120,8 +129,42 @@ impl Project {
         sources
     }
 
+    /// The paths of the files under the root that have one of these endings, the nearest to the root first.
+    pub fn files(&self, endings: &[&str]) -> Vec<String> {
+        /// The root may be a folder as large as a user's home.
+        const MOST_ENTRIES: usize = 5000;
+        let (mut folders, mut files, mut left) =
+            (VecDeque::from([self.root.clone()]), Vec::new(), MOST_ENTRIES);
+        while let Some(folder) = folders.pop_front() {
+            let mut entries: Vec<_> =
+                std::fs::read_dir(folder).into_iter().flatten().flatten().take(left).collect();
+            left -= entries.len();
+            entries.sort_by_key(|entry| entry.file_name());
+            for entry in entries
+                .iter()
+                .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+            {
+                let path = entry.path();
+                if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.push_back(path);
+                } else if path
+                    .extension()
+                    .is_some_and(|own| endings.iter().any(|one| own.eq_ignore_ascii_case(one)))
+                {
+                    files.extend(path.strip_prefix(&self.root).ok().map(slashed));
+                }
+            }
+        }
+        files
+    }
+
     pub fn compile(&self, sources: &Sources) -> Compiled {
-        let mut compiled = compile_with(sources, CompileOptions::default());
+        self.compile_sharing(sources, None)
+    }
+
+    /// As [`Self::compile`], for a file that is compiled at each edit. A model is read once, while any scene has it.
+    pub fn compile_sharing(&self, sources: &Sources, shared: Option<&SharedModels>) -> Compiled {
+        let mut compiled = compile_with(sources, CompileOptions { shared, lists_exits: false });
         compiled.check_media(|path| self.path(path).is_file());
         compiled
     }

@@ -1,143 +1,152 @@
-//! The column beside the graph: an instance's tape, values, senses and last choice.
+//! The controls of one instance: its variables and symbols, what it plays, and what its task has in mind.
 
+use super::search::{mentions, search_field};
+use super::widgets::section;
+use super::{mind, values};
 use aga_core::Name;
-use aga_core::expr::Value;
-use aga_core::motion::Waiting;
-use aga_core::stage::{Host, Input, InstanceView, TaskView};
-use aga_core::task::{Transition, Verdict};
-use bevy_egui::egui::{CollapsingHeader, DragValue, Grid, Id, Key, RichText, TextEdit, Ui};
+use aga_core::motion::{IgnoreReason, Transition, Waiting};
+use aga_core::stage::{Host, Input, InstanceId, InstanceView, LayerView};
+use bevy_egui::egui::{Align2, Button, FontId, RichText, Sense, Ui, WidgetInfo, WidgetType, vec2};
 use std::collections::BTreeSet;
 
-/// How many of the things that wait on one layer are listed.
+/// How many of the things that wait on one layer are listed, and how many symbols are listed without a search.
 const SHOWN: usize = 12;
 
-/// Draws the sections that apply. `event` is the name being typed, and `inputs` gets what is sent.
-pub(super) fn show(
-    ui: &mut Ui,
-    view: InstanceView,
-    host: &dyn Host,
-    event: &mut String,
-    inputs: &mut Vec<Input>,
-) {
-    if let Some(task) = view.task() {
-        if task.def.used().any(|machine| !machine.goals.is_empty()) {
-            section(ui, "Goal", |ui| goal(ui, task));
+/// A column that shows one instance and gives it inputs. The inspector and the editor both have it.
+#[derive(Debug, Default)]
+pub struct Details {
+    /// The name of the event that is being typed.
+    event: String,
+    search: String,
+    /// Who last refused a symbol, and why.
+    refusal: Option<(InstanceId, String)>,
+}
+
+impl Details {
+    /// Notes that an instance has refused a symbol in a state. The reason shows until another symbol is sent.
+    pub fn note_refusal(
+        &mut self,
+        view: InstanceView,
+        symbol: &Name,
+        state: &Name,
+        reason: IgnoreReason,
+    ) {
+        let layers = view.layers().filter_map(|layer| {
+            let at = layer.def.state(state).filter(|_| layer.def.name.is_none());
+            Some(layer.def.exits(at.unwrap_or(layer.target()))).filter(|_| layer.def.knows(symbol))
+        });
+        let exits = layers
+            .flatten()
+            .map(|(_, exit)| exit)
+            .filter(|exit| exit.symbol.as_ref() == Some(symbol));
+        let causes: Vec<String> = exits.filter_map(|exit| cause(exit, reason)).collect();
+        let why = if causes.is_empty() {
+            format!("{state} has no transition on it")
+        } else {
+            causes.join(", and ")
+        };
+        self.refusal = Some((view.id(), format!("{symbol} was refused: {why}.")));
+    }
+
+    /// Draws the sections that apply, and gives what the user sent. `host` answers the game's own senses.
+    pub fn show(&mut self, ui: &mut Ui, view: InstanceView, host: &dyn Host) -> Vec<Input> {
+        let mut inputs = Vec::new();
+        ui.spacing_mut().indent = 8.0;
+        mind::show(ui, view, host, &mut self.event, &mut inputs);
+        values::show(ui, view, &mut inputs);
+        if view.layers().next().is_some() {
+            section(ui, "Playing", |ui| view.layers().for_each(|layer| playing(ui, view, layer)));
+            section(ui, "Symbols", |ui| {
+                self.symbols(ui, view, &mut inputs);
+                waiting(ui, view, &mut inputs);
+            });
         }
-        section(ui, "Last choice", |ui| decision(ui, task));
-        section(ui, "Senses", |ui| {
-            senses(ui, view, host);
-            raise(ui, task, event, inputs);
+        inputs
+    }
+
+    /// A button for each symbol. One that no present state has a transition on is dim.
+    fn symbols(&mut self, ui: &mut Ui, view: InstanceView, inputs: &mut Vec<Input>) {
+        let symbols: BTreeSet<&Name> =
+            view.layers().flat_map(|layer| &layer.def.alphabet).collect();
+        let exits = view.layers().flat_map(|layer| layer.def.exits(layer.target()));
+        let open: BTreeSet<&Name> = exits.filter_map(|(_, exit)| exit.symbol.as_ref()).collect();
+        if symbols.len() > SHOWN {
+            search_field(ui, &mut self.search, "Find a symbol", f32::INFINITY);
+        } else {
+            self.search.clear();
+        }
+        if let Some((_, why)) = self.refusal.as_ref().filter(|(id, _)| *id == view.id()) {
+            ui.colored_label(ui.visuals().warn_fg_color, why);
+        }
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing = vec2(3.0, 3.0);
+            for symbol in symbols.into_iter().filter(|symbol| mentions(symbol, &self.search)) {
+                let text = RichText::new(symbol.as_str());
+                let button = Button::new(if open.contains(symbol) { text } else { text.weak() });
+                if ui.add(button).on_hover_text("Send this symbol").clicked() {
+                    inputs.push(Input::Send(symbol.clone()));
+                    self.refusal = None;
+                }
+            }
         });
     }
-    if view.layers().next().is_some() {
-        section(ui, "Tape", |ui| tape(ui, view, inputs));
-    }
-    let of_task = view.task().into_iter().flat_map(|task| task.variables());
-    let variables: Vec<_> = of_task.chain(view.variables()).collect();
-    values(ui, "Variables", &variables, |name, value| inputs.push(Input::Set(name, value)));
-    let params: Vec<_> = view.task().into_iter().flat_map(|task| task.params().iter()).collect();
-    values(ui, "Parameters", &params, |name, value| inputs.push(Input::Param(name, value)));
 }
 
-fn section(ui: &mut Ui, title: &str, body: impl FnOnce(&mut Ui)) {
-    CollapsingHeader::new(RichText::new(title).strong()).default_open(true).show(ui, body);
-}
-
-fn goal(ui: &mut Ui, task: TaskView) {
-    let made = task
-        .decision()
-        .and_then(|made| Some((made.plan.as_ref()?, task.def.machines.get(made.machine)?)));
-    let Some((plan, machine)) = made else {
-        ui.weak("No goal made the last choice.");
-        return;
-    };
-    if let Some(goal) = machine.goals.get(plan.goal) {
-        ui.strong(format!("{}: until {}", goal.name, goal.until.text));
-    }
-    for (number, step) in
-        (1..).zip(plan.steps.iter().filter_map(|index| machine.transitions.get(*index))).take(SHOWN)
-    {
-        let outputs: Vec<&str> =
-            step.outputs.iter().map(|output| machine.outputs[*output].name.as_str()).collect();
-        let by =
-            if outputs.is_empty() { String::new() } else { format!(", by {}", outputs.join(", ")) };
-        ui.label(format!("{number}. to {}{by}", machine.states[step.to].name));
-    }
-    ui.weak(format!("The plan costs {}.", plan.cost));
-}
-
-fn decision(ui: &mut Ui, task: TaskView) {
-    let made = task.decision().and_then(|made| Some((made, task.def.machines.get(made.machine)?)));
-    let Some((decision, machine)) = made else {
-        ui.weak("None since the inspector was opened.");
-        return;
-    };
-    ui.weak(format!("{} at {:.2} s", machine.name, decision.time.as_secs()));
-    let held: Vec<&str> = task.holds().map(Name::as_str).collect();
-    if !held.is_empty() {
-        ui.label(format!("Holds: {}", held.join(", ")));
-    }
-    let mut verdicts = decision.verdicts.clone();
-    verdicts.sort_by_key(|(index, _)| *index);
-    for (index, verdict) in verdicts {
-        let Some(transition) = machine.transitions.get(index) else { continue };
-        let to = machine.states.get(transition.to).map_or("", |state| state.name.as_str());
-        let taken = index == decision.taken;
-        let line = RichText::new(format!("to {to}: {}", reason(transition, verdict, taken)));
-        ui.label(if taken { line.strong() } else { line });
-    }
-}
-
-fn reason(transition: &Transition, verdict: Verdict, taken: bool) -> String {
-    let guard = transition.guard.as_ref().map_or("", |guard| guard.text.as_str());
-    let event = transition.event.as_ref().map_or("", |event| event.text.as_str());
-    match verdict {
-        _ if taken => format!("taken, weight {}", transition.chance),
-        Verdict::Candidate => format!("not drawn, weight {}", transition.chance),
-        Verdict::GuardFailed => format!("the guard `{guard}` was false"),
-        Verdict::NoEvent => format!("the event `{event}` did not hold"),
-        Verdict::TooEarly => "its wait was not over".to_owned(),
-        Verdict::NoPartner => "its partner was busy, or had no match".to_owned(),
-        Verdict::Outranked => "another had an event that held".to_owned(),
-        Verdict::NoResource => "others held what it needs".to_owned(),
-        Verdict::NotPlanned => "it was not the plan".to_owned(),
-        other => format!("{other:?}"),
-    }
-}
-
-fn senses(ui: &mut Ui, view: InstanceView, host: &dyn Host) {
-    for (text, answer) in view.senses(host) {
-        match answer {
-            Ok(true) => ui.strong(format!("{text}: yes")),
-            Ok(false) => ui.label(format!("{text}: no")),
-            Err(why) => ui.colored_label(ui.visuals().error_fg_color, why.to_string()),
-        };
-    }
-}
-
-fn raise(ui: &mut Ui, task: TaskView, event: &mut String, inputs: &mut Vec<Input>) {
-    if !task.raised().is_empty() {
-        ui.label(format!("Raised: {}", task.raised().join(", ")));
-    }
-    ui.horizontal(|ui| {
-        let label = ui.label("Event");
-        let field = ui.add(TextEdit::singleline(event).desired_width(96.0)).labelled_by(label.id);
-        let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if (ui.button("Raise").clicked() || entered) && !event.trim().is_empty() {
-            inputs.push(Input::Raise(event.trim().into()));
+/// What in a transition accounts for a refusal.
+fn cause(exit: &Transition, reason: IgnoreReason) -> Option<String> {
+    match (reason, &exit.window_span) {
+        (IgnoreReason::Guard, _) => {
+            Some(format!("the guard `{}` was false", exit.guard.as_ref()?.text))
         }
-    });
+        (IgnoreReason::Window, Some(span)) => Some(format!("the span `{span}` was not open")),
+        (IgnoreReason::Window, None) => exit.window.map(|window| {
+            let [opens, closes] = [window.opens, window.closes].map(|time| time.as_ms());
+            format!("it came outside the window from {opens} to {closes} ms")
+        }),
+        _ => None,
+    }
 }
 
-fn tape(ui: &mut Ui, view: InstanceView, inputs: &mut Vec<Input>) {
-    let symbols: BTreeSet<&Name> = view.layers().flat_map(|layer| &layer.def.alphabet).collect();
-    ui.horizontal_wrapped(|ui| {
-        for symbol in symbols {
-            if ui.button(symbol.as_str()).on_hover_text("Send this symbol").clicked() {
-                inputs.push(Input::Send(symbol.clone()));
-            }
-        }
+/// A layer's state, then a bar for each of its clips: it is as long as the clip's weight, and its underline as the clip's time.
+fn playing(ui: &mut Ui, view: InstanceView, layer: LayerView) {
+    let state = &layer.def.states[layer.target()].name;
+    match &layer.def.name {
+        Some(name) => ui.label(format!("{name} at {:.0}%: {state}", layer.weight() * 100.0)),
+        None => ui.label(format!("State: {state}")),
+    };
+    layer.for_each_clip(|clip| {
+        let mut clips = view.role().actor().into_iter().flat_map(|actor| &actor.clips);
+        let length =
+            clips.find(|own| own.name == *clip.name).map(|own| own.duration).unwrap_or_default();
+        let numbers = format!("{:.2} s  {:.0}%", clip.time.as_secs(), clip.weight * 100.0);
+        let (rect, bar) = ui.allocate_exact_size(vec2(ui.available_width(), 18.0), Sense::hover());
+        bar.widget_info(|| {
+            WidgetInfo::labeled(WidgetType::Label, true, format!("{} {numbers}", clip.name))
+        });
+        let (painter, visuals) = (ui.painter_at(rect), ui.visuals());
+        let up_to =
+            |share: f32| rect.with_max_x(rect.left() + rect.width() * share.clamp(0.0, 1.0));
+        painter.rect_filled(rect, 3.0, visuals.extreme_bg_color);
+        painter.rect_filled(up_to(clip.weight), 3.0, visuals.selection.bg_fill.gamma_multiply(0.8));
+        let played = up_to(clip.time.fraction(Default::default(), length));
+        painter.rect_filled(
+            played.with_min_y(rect.bottom() - 2.0),
+            0.0,
+            visuals.selection.stroke.color,
+        );
+        let (font, ink, room) =
+            (FontId::proportional(12.0), visuals.strong_text_color(), rect.shrink(4.0));
+        let written =
+            painter.text(room.right_center(), Align2::RIGHT_CENTER, numbers, font.clone(), ink);
+        let rest = painter.with_clip_rect(rect.with_max_x(written.left() - 4.0));
+        rest.text(room.left_center(), Align2::LEFT_CENTER, clip.name, font, ink);
     });
+    if !layer.open_spans().is_empty() {
+        ui.strong(format!("Open: {}", layer.open_spans().join(", ")));
+    }
+}
+
+fn waiting(ui: &mut Ui, view: InstanceView, inputs: &mut Vec<Input>) {
     if !view.held().is_empty() {
         ui.label(format!("Held: {}", view.held().join(", ")));
     }
@@ -169,56 +178,5 @@ fn describe(waiting: Waiting) -> String {
         }
         Waiting::Travel(state) => format!("travel to {state}"),
         other => format!("{other:?}"),
-    }
-}
-
-fn values(ui: &mut Ui, title: &str, values: &[(&Name, &Value)], mut set: impl FnMut(Name, Value)) {
-    if values.is_empty() {
-        return;
-    }
-    section(ui, title, |ui| {
-        Grid::new(title).num_columns(2).show(ui, |ui| {
-            for (row, &(name, value)) in values.iter().enumerate() {
-                let label = ui.label(name.as_str());
-                let mut edited = value.clone();
-                ui.push_id(row, |ui| ui.horizontal(|ui| edit(ui, label.id, &mut edited)));
-                if edited != *value {
-                    set(name.clone(), edited);
-                }
-                ui.end_row();
-            }
-        });
-    });
-}
-
-fn edit(ui: &mut Ui, label: Id, value: &mut Value) {
-    match value {
-        Value::Bool(on) => _ = ui.checkbox(on, "").labelled_by(label),
-        Value::Int(number) => {
-            // The widget works in `f64`, so an untouched number is not written back.
-            let mut copy = *number;
-            if ui.add(DragValue::new(&mut copy).speed(0.1)).labelled_by(label).changed() {
-                *number = copy;
-            }
-        }
-        Value::Float(number) => _ = ui.add(DragValue::new(number).speed(0.01)).labelled_by(label),
-        Value::Point(point) => {
-            for axis in [&mut point.x, &mut point.y, &mut point.z] {
-                ui.add(DragValue::new(axis).speed(0.01));
-            }
-        }
-        Value::Name(name) => {
-            // Half a name means nothing, so the text is kept aside until the field is left.
-            let id = ui.id().with("draft");
-            let draft = ui.data_mut(|data| data.remove_temp::<String>(id));
-            let (was_open, mut text) = (draft.is_some(), draft.unwrap_or_else(|| name.to_string()));
-            let field = ui.add(TextEdit::singleline(&mut text).desired_width(110.0));
-            if field.labelled_by(label).has_focus() {
-                ui.data_mut(|data| _ = data.insert_temp(id, text));
-            } else if was_open && !ui.input(|input| input.key_pressed(Key::Escape)) {
-                *name = text.trim().into();
-            }
-        }
-        other => _ = ui.label(other.to_string()),
     }
 }

@@ -5,9 +5,16 @@
 
 mod details;
 pub mod graph;
+mod mind;
 mod past;
 mod plugin;
+#[doc(hidden)]
+pub mod search;
+mod values;
 mod view;
+mod widgets;
 
+#[doc(hidden)]
+pub use details::Details;
 pub use plugin::{AgaInspector, AgaInspectorPlugin};
 pub use view::{Action, InspectorView, Transport};

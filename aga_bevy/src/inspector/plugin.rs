@@ -2,8 +2,10 @@
 
 use super::past::Past;
 use super::{Action, InspectorView, Transport};
+use crate::events::SymbolIgnored;
 use crate::stage::{InstanceTable, WorldHost};
 use crate::{AgaInstance, AgaStage};
+use bevy::ecs::message::MessageCursor;
 use bevy::prelude::*;
 use bevy_egui::{EguiContext, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext, egui};
 use std::time::Duration;
@@ -59,6 +61,7 @@ struct Memory {
     past: Past,
     /// [`AgaInspector::selected`] as it was left.
     entity: Option<Entity>,
+    refusals: MessageCursor<SymbolIgnored>,
 }
 
 fn inspect(
@@ -66,7 +69,7 @@ fn inspect(
     contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
     mut memory: Local<Memory>,
 ) {
-    let Memory { view, past, entity } = &mut *memory;
+    let Memory { view, past, entity, refusals } = &mut *memory;
     let AgaInspector { mut open, mut selected, .. } = *world.resource::<AgaInspector>();
     if !open {
         if std::mem::take(past).range().is_some() {
@@ -84,6 +87,12 @@ fn inspect(
     world.resource_scope(|world, mut own: Mut<AgaStage>| {
         own.explain(true);
         past.record(&own);
+        for refusal in refusals.read(world.resource()) {
+            let instance = world.get::<AgaInstance>(refusal.entity);
+            if let Some(instance) = instance.and_then(|instance| own.instance(instance.id())) {
+                view.note_refusal(instance, &refusal.symbol, &refusal.state, refusal.reason);
+            }
+        }
         let transport = Transport { paused: own.is_paused(), past: past.range() };
         let (host, mut actions) = (WorldHost::new(world), Vec::new());
         egui::Window::new("AGA inspector")
@@ -92,7 +101,7 @@ fn inspect(
             .show(&context, |ui| actions = view.show(ui, &own, &host, transport));
         for action in actions {
             match action {
-                Action::Input(id, input) => own.core_mut().input(id, input),
+                Action::Input(id, input) => own.input(id, input),
                 Action::Pause(paused) => own.set_paused(paused),
                 Action::Step => {
                     own.set_paused(true);

@@ -1,7 +1,10 @@
 //! The inspector's window as plain egui: it reads a stage, and returns what the user asked for.
 
-use super::details;
+use super::details::Details;
 use super::graph::{Diagram, Gesture, GraphView, Highlight};
+use super::search::mentions;
+use aga_core::Name;
+use aga_core::motion::IgnoreReason;
 use aga_core::scene::Role;
 use aga_core::stage::{Host, Input, InstanceId, InstanceView, Stage};
 use aga_core::time::Nanos;
@@ -60,12 +63,25 @@ pub struct InspectorView {
     /// The instance on show.
     pub selected: Option<InstanceId>,
     search: String,
-    event: String,
+    details: Details,
     tab: Option<Tab>,
     shown: Option<Shown>,
 }
 
 impl InspectorView {
+    /// Tells it of a [`SymbolIgnored`](crate::events::SymbolIgnored), so that it can show the reason beside the symbols.
+    pub fn note_refusal(
+        &mut self,
+        view: InstanceView,
+        symbol: &Name,
+        state: &Name,
+        reason: IgnoreReason,
+    ) {
+        if self.selected == Some(view.id()) {
+            self.details.note_refusal(view, symbol, state, reason);
+        }
+    }
+
     /// Fills `ui`, and returns what the user asked for. `host` answers the game's own senses.
     pub fn show(
         &mut self,
@@ -87,7 +103,7 @@ impl InspectorView {
         Panel::right(id.with("details")).default_size(250.0).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 ui.push_id(view.id(), |ui| {
-                    details::show(ui, view, host, &mut self.event, &mut inputs);
+                    inputs = self.details.show(ui, view, host);
                 });
             });
         });
@@ -166,9 +182,7 @@ impl InspectorView {
                 }
             }
             ui.separator();
-            if ui.button("Fit").on_hover_text("Show the whole graph").clicked() {
-                shown.graph.fit();
-            }
+            shown.graph.tools(ui);
             if layer.is_some() {
                 ui.weak("Click a state to travel there.");
             }
@@ -182,12 +196,6 @@ impl InspectorView {
             _ => None,
         }
     }
-}
-
-/// Whether a name holds a text, in either case.
-fn mentions(name: &str, text: &str) -> bool {
-    text.is_empty()
-        || name.as_bytes().windows(text.len()).any(|it| it.eq_ignore_ascii_case(text.as_bytes()))
 }
 
 fn controls(ui: &mut Ui, now: Nanos, Transport { paused, past }: Transport) -> Option<Action> {

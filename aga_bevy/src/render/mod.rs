@@ -11,6 +11,7 @@ mod directed;
 mod fill;
 #[cfg(feature = "3d")]
 mod fit;
+mod font;
 #[cfg(feature = "3d")]
 mod lod;
 mod media;
@@ -36,6 +37,7 @@ mod staging;
 mod tint;
 
 pub use directed::AgaCamera;
+pub use font::{FontError, SpeechFont, SpeechFonts};
 #[cfg(feature = "3d")]
 pub use lod::AutoPoseRate;
 #[cfg(feature = "3d")]
@@ -80,7 +82,12 @@ pub(crate) fn plugin(app: &mut App) {
         .after(AgaSystems)
         .before(TransformSystems::Propagate)
         .before(bevy::asset::AssetEventSystems);
-    let appearance = (appearance::apply_appearance, speech::draw, media::forget_loaded).chain();
+    let appearance =
+        (appearance::apply_appearance, speech::request_fonts, speech::draw, media::forget_loaded)
+            .chain();
+    app.init_asset::<SpeechFont>()
+        .register_asset_loader(font::FontLoader)
+        .init_resource::<SpeechFonts>();
     app.configure_sets(PostUpdate, steps)
         .add_systems(
             PostUpdate,

@@ -1,8 +1,10 @@
 //! Speech: words drawn into a bubble that faces the camera.
 
 use super::color::color;
+use super::font::{Letter, SpeechFont, SpeechFonts, Typeface};
 use super::shape::{Shape, Words};
-use ab_glyph::{Font, FontRef, PxScale, ScaleFont, point};
+use crate::Loading;
+use ab_glyph::{Font, PxScale, ScaleFont, point};
 use aga_core::rig::Geometry;
 use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
@@ -20,10 +22,29 @@ const LINES: usize = 24;
 #[derive(Component)]
 pub(super) struct Bubble;
 
-fn wrap(font: &impl ScaleFont<FontRef<'static>>, words: &str) -> Vec<(Vec<(char, f32)>, f32)> {
+/// The size of letters: the pixels in the side of their em square, and from the top of a line to their feet.
+const EM: f32 = 39.3;
+const BASELINE: f32 = 36.7;
+
+/// On a text shape that has a `FONT`.
+#[derive(Component)]
+pub(super) struct OwnFont(Handle<SpeechFont>);
+
+/// The scale at which a letter's em square is [`EM`] pixels. Fonts leave different room around theirs.
+fn scale_of(letter: Letter) -> PxScale {
+    let em = letter.font.units_per_em().unwrap_or(1000.0);
+    PxScale::from(EM * letter.font.height_unscaled() / em)
+}
+
+/// The letters of each line with their distances from its start, and its width.
+fn wrap(typeface: &Typeface, words: &str) -> Vec<(Vec<(char, f32)>, f32)> {
     let mut lines = vec![(Vec::new(), 0.0)];
     for word in words.split_inclusive(' ') {
-        let width = |letter| font.h_advance(font.glyph_id(letter));
+        let width = |letter| {
+            let letter = typeface.letter(letter);
+            // A damaged font may claim any width.
+            letter.font.as_scaled(scale_of(letter)).h_advance(letter.glyph).clamp(0.0, 4.0 * EM)
+        };
         let mut needed: f32 = word.trim_end().chars().map(width).sum();
         for letter in word.chars().filter(|letter| !letter.is_control()) {
             if lines.last().is_some_and(|(letters, used)| {
@@ -45,26 +66,30 @@ fn wrap(font: &impl ScaleFont<FontRef<'static>>, words: &str) -> Vec<(Vec<(char,
     lines
 }
 
-fn bubble(words: &str, ink: Srgba) -> Option<Image> {
-    let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)
-        .ok()?
-        .into_scaled(PxScale::from(LINE * 0.92));
-    let lines = wrap(&font, words);
+fn bubble(typeface: &Typeface, words: &str, ink: Srgba) -> Option<Image> {
+    let lines = wrap(typeface, words);
     let widest = lines.iter().map(|(_, used)| *used).fold(0.0, f32::max);
     let size = Vec2::new(widest + MARGIN * 3.0, lines.len() as f32 * LINE + MARGIN).ceil();
     let (width, height) = (size.x as usize, size.y as usize);
     let mut cover = vec![0.0f32; width * height];
     for (row, (letters, used)) in lines.iter().enumerate() {
         for (letter, x) in letters {
-            // The face is light, so each letter is drawn several times, a little apart.
-            for (dx, dy) in [(-0.7, 0.0), (0.7, 0.0), (0.0, -0.5), (0.0, 0.5)] {
+            let letter = typeface.letter(*letter);
+            // A thin letter is drawn several times, a little apart.
+            let strokes: &[(f32, f32)] = match letter.is_thin {
+                true => &[(-0.7, 0.0), (0.7, 0.0), (0.0, -0.5), (0.0, 0.5)],
+                false => &[(0.0, 0.0)],
+            };
+            for (dx, dy) in strokes {
                 let at = point(
                     (size.x - used) / 2.0 + x + dx,
-                    MARGIN / 2.0 + row as f32 * LINE + font.ascent() + dy,
+                    MARGIN / 2.0 + row as f32 * LINE + BASELINE + dy,
                 );
-                let Some(outline) = font.outline_glyph(
-                    font.glyph_id(*letter).with_scale_and_position(font.scale(), at),
-                ) else {
+                let glyph = letter.glyph.with_scale_and_position(scale_of(letter), at);
+                let Some(outline) = letter.font.outline_glyph(glyph).filter(|outline| {
+                    let bounds = outline.px_bounds();
+                    bounds.width().max(bounds.height()) < 8.0 * EM
+                }) else {
                     continue;
                 };
                 let corner = outline.px_bounds().min;
@@ -98,9 +123,26 @@ fn bubble(words: &str, ink: Srgba) -> Option<Image> {
     Some(image)
 }
 
+/// Starts to load the `FONT` of each new text shape.
+pub(super) fn request_fonts(
+    mut commands: Commands,
+    texts: Query<(Entity, &Shape), Added<Words>>,
+    assets: Res<AssetServer>,
+    mut loading: ResMut<Loading>,
+) {
+    for (entity, shape) in &texts {
+        if let Some(path) = &shape.def().font {
+            commands.entity(entity).try_insert(OwnFont(loading.load(&assets, &shape.origin, path)));
+        }
+    }
+}
+
+/// Draws each bubble whose words have changed, and all of them when a font comes or changes.
 pub(super) fn draw(
     mut commands: Commands,
-    texts: Query<(Entity, &Shape, &Words), Changed<Words>>,
+    texts: Query<(Entity, &Shape, Ref<Words>, Option<&OwnFont>)>,
+    (fonts, spares): (Res<Assets<SpeechFont>>, Res<SpeechFonts>),
+    mut font_events: MessageReader<AssetEvent<SpeechFont>>,
     mut images: ResMut<Assets<Image>>,
     #[cfg(feature = "2d")] (stage, instances): (Res<crate::AgaStage>, Query<&crate::AgaInstance>),
     #[cfg(feature = "3d")] mut solid: Option<(
@@ -116,13 +158,20 @@ pub(super) fn draw(
             .and_then(|instance| stage.scene(instance.scene))
             .is_some_and(|scene| scene.def().is_flat())
     };
-    for (entity, shape, Words(words)) in &texts {
+    let fonts_changed = font_events.read().count() > 0 || spares.is_changed();
+    for (entity, shape, words, own) in &texts {
+        if !(fonts_changed || words.is_changed()) {
+            continue;
+        }
+        let own = own.and_then(|own| fonts.get(&own.0));
+        let spares = spares.0.iter().filter_map(|font| fonts.get(font));
+        let Some(typeface) = Typeface::new(own, spares) else { continue };
         commands.entity(entity).despawn_children();
         let Geometry::Text { size, .. } = shape.def().geometry else { continue };
         let ink = shape.def().material.color.map_or(Srgba::gray(0.06), |ink| color(ink).into());
-        let Some(image) = Some(words)
+        let Some(image) = Some(&words.0)
             .filter(|words| !words.trim().is_empty())
-            .and_then(|words| bubble(words, ink))
+            .and_then(|words| bubble(&typeface, words, ink))
         else {
             continue;
         };

@@ -106,6 +106,12 @@ impl AgaStage {
         }
     }
 
+    /// Gives an instance an input at once, as a tool does. A game uses [`Tape`](crate::Tape) and its kin.
+    #[doc(hidden)]
+    pub fn input(&mut self, instance: aga_core::stage::InstanceId, input: aga_core::stage::Input) {
+        self.core_mut().input(instance, input);
+    }
+
     pub(crate) fn core_mut(&mut self) -> &mut Stage {
         Arc::make_mut(&mut self.core)
     }

@@ -53,6 +53,9 @@ impl Compiler<'_> {
             }
             for (name, element) in line.into_iter().rev().map(|index| &elements[index]) {
                 element.check(&mut self.d);
+                for contact in tagged(&element.children, &["CONTACT"]) {
+                    contact.check(&mut self.d);
+                }
                 match self.derive_clip(draft, name, element, &mut mirror) {
                     Some(Marked { clip, markers }) => _ = draft.add_clip(Arc::new(clip), markers),
                     None => {
@@ -89,6 +92,7 @@ impl Compiler<'_> {
         let range =
             element.get("RANGE").and_then(|written| self.clip_range(written, clip.duration));
         let (from, to) = range.unwrap_or((Nanos::ZERO, clip.duration));
+        self.contacts(draft, element, &mut clip);
         let own = self.clip_markers(draft, element, Some(to));
         for marker in own.iter().filter(|marker| marker.edge != Edge::Begin && marker.at < from) {
             let message =

@@ -7,6 +7,7 @@ mod behaviour;
 mod borrow;
 mod camera;
 mod clips;
+mod contact;
 mod derive;
 mod expression;
 mod extend;
@@ -57,8 +58,11 @@ pub struct Compiled {
     pub scene: Option<Arc<Scene>>,
     /// Every error and warning.
     pub diagnostics: Diagnostics,
-    /// The sounds and images that the files name, each once, by their paths from the asset root.
+    /// The sounds, images and fonts that the files name, each once, by their paths from the asset root.
     pub media: Vec<(Name, Span)>,
+    /// With errors, as much of the scene as could be made out. Its names may be read, but it must not be played.
+    #[doc(hidden)]
+    pub draft: Option<Arc<Scene>>,
 }
 
 impl Compiled {
@@ -110,7 +114,11 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
     let Compiler { d: diagnostics, mut media, .. } = compiler;
     let mut seen = FxHashSet::default();
     media.retain(|(path, _)| seen.insert(path.clone()));
-    Compiled { scene: (!diagnostics.has_errors()).then(|| Arc::new(scene)), diagnostics, media }
+    let (scene, draft) = match diagnostics.has_errors() {
+        true => (None, Some(Arc::new(scene))),
+        false => (Some(Arc::new(scene)), None),
+    };
+    Compiled { scene, diagnostics, media, draft }
 }
 
 struct Compiler<'a> {

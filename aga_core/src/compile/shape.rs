@@ -251,6 +251,7 @@ impl Compiler<'_> {
             place: self.place(element),
             geometry,
             frames,
+            font: element.get("FONT").and_then(|file| self.image(file.text(), file.span())),
             material,
             visible: element.flag("VISIBLE", &mut self.d),
             span: element.span,

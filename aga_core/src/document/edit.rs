@@ -133,8 +133,20 @@ impl Document {
         if markup.range.contains(&new_parent.range.start) {
             return Vec::new();
         }
-        let style = self.style(new_parent);
-        let (old, new) = (self.indent_of(markup), self.child_indent(new_parent, &style));
+        vec![self.remove(markup), self.append_copy(new_parent, self, markup)]
+    }
+
+    /// The edit that gives `parent` a copy of an element of any document as its last child, comments and all.
+    pub fn append_copy(&self, parent: &Markup, source: &Document, markup: &Markup) -> Edit {
+        let style = self.style(parent);
+        let indent = self.child_indent(parent, &style);
+        let copy = source.reindented(markup, &indent).replace(source.line_end(), style.line_end);
+        self.append(parent, &style, &indent, &copy)
+    }
+
+    /// The text of an element, as it would be if its first line were indented by `new`.
+    pub fn reindented(&self, markup: &Markup, new: &str) -> String {
+        let old = self.indent_of(markup);
         let mut moved = String::new();
         let mut flow = Flow::default();
         for line in self.slice(markup.range.clone()).split_inclusive(['\r', '\n']) {
@@ -142,7 +154,7 @@ impl Document {
             let shifts =
                 !moved.is_empty() && !line.trim().is_empty() && (is_markup || !flow.is_verbatim());
             match line.strip_prefix(old).filter(|_| shifts) {
-                Some(rest) => moved.extend([new.as_str(), rest]),
+                Some(rest) => moved.extend([new, rest]),
                 None => moved.push_str(line),
             }
             if is_markup {
@@ -150,7 +162,7 @@ impl Document {
             }
             flow.read(line);
         }
-        vec![self.remove(markup), self.append(new_parent, &style, &new, &moved)]
+        moved
     }
 
     /// Puts `written` on a new last line of `parent`.

@@ -39,6 +39,7 @@ fn arm() -> Arc<Actor> {
         place: Trs::IDENTITY,
         geometry,
         frames: Vec::new(),
+        font: None,
         material: Material {
             color: Some([0.5, 0.0, 1.0, 1.0]),
             texture: texture.map(Into::into),

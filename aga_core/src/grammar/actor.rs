@@ -181,7 +181,7 @@ static TO: ElementRule = ElementRule {
     help: "A transition of an actor. It needs `SYMBOL`, `WHEN` or `AFTER`, and holds joint statements.",
     own: &[
         TARGET,
-        name("SYMBOL", "The symbol that takes it.").shown(),
+        name("SYMBOL", "The symbol that takes it.").declares(NameKind::Symbol).shown(),
         GUARD,
         attribute("WHEN", Type::Condition, "A condition that takes it without a symbol.").shown(),
         attribute(

@@ -170,6 +170,12 @@ static TEXT: ElementRule = ElementRule {
         positive("SIZE", "A line is `SIZE` / 200 units high in 3D, and `SIZE` pixels in 2D.")
             .default("30")
             .shown(),
+        attribute(
+            "FONT",
+            Type::File(FileKind::Font),
+            "A `.ttf`, `.otf` or `.ttc` file for its letters.",
+        )
+        .default_note("a built-in font, with Latin, Greek and Cyrillic"),
     ],
     shared: &[&SURFACE, &PLACE],
     ..EMPTY

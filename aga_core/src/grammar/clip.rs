@@ -11,7 +11,7 @@ use super::value::{FileKind, NameKind, Type};
 pub static PLAYBACK: AttributeGroup = AttributeGroup {
     name: "playback",
     attributes: &[
-        name("CLIP", "A clip or an action.").refers(&[NameKind::Clip]),
+        name("CLIP", "A clip or an action.").refers(&[NameKind::Clip]).shown(),
         attribute("SPEED", Type::Formula, "A multiple of its own pace. Below 0 plays backward. A state's may be an expression, which holds the clip while it is 0.").default("1"),
         attribute(
             "RANGE",
@@ -165,7 +165,19 @@ pub(super) static CLIP: ElementRule = ElementRule {
             .refers(&[NameKind::Clip])
             .default_note("the rest pose"),
     ],
-    holds: &[&[&MARKER, &SPAN]],
+    holds: &[&[&MARKER, &SPAN, &CONTACT]],
+    ..EMPTY
+};
+
+static CONTACT: ElementRule = ElementRule {
+    tag: "CONTACT",
+    help: "A time for which a foot is down. Those of one foot take the place of all that `FEET` finds for it.",
+    own: &[
+        name("FOOT", "The foot's joint.").refers(&[NameKind::Joint]).required(),
+        duration("FROM", "The time of the clip at which it lands.").required(),
+        duration("TO", "The time at which it lifts. If that is `FROM`, it is not down at all.")
+            .required(),
+    ],
     ..EMPTY
 };
 

@@ -58,7 +58,7 @@ pub(super) const STATE_DESCRIPTION: AttributeRule =
         .shown();
 
 pub(super) const NODE: AttributeRule =
-    attribute("NODE", Type::Pair, "Its place in the editor's graph: `x y`.");
+    attribute("NODE", Type::Pair, "Its place in the editor's graph, within its parent: `x y`.");
 
 pub(super) const EXCEPT: AttributeRule =
     names("EXCEPT", "The states to leave out.").refers(&[NameKind::State]).shown();

@@ -80,6 +80,8 @@ pub enum FileKind {
     Image,
     /// A sound, which may be missing.
     Sound,
+    /// A TrueType or OpenType font, which may be missing.
+    Font,
 }
 
 /// The numbers that an attribute takes.
@@ -173,7 +175,7 @@ pub enum NameKind {
     Camera,
     /// A `CLIPSET` of the actor.
     ClipSet,
-    /// A symbol that a `SYMBOL` element describes.
+    /// A symbol that a transition takes, or that a `SYMBOL` element describes.
     Symbol,
     /// A `LAYER` of the actor.
     Layer,

@@ -25,6 +25,8 @@ pub struct Shape {
     pub geometry: Geometry,
     /// A sprite's `FRAME`s. It is empty for a sheet that is a grid, and for other shapes.
     pub frames: Vec<PackedFrame>,
+    /// A text's `FONT`, by its path from the asset root.
+    pub font: Option<Name>,
     /// How it looks.
     pub material: Material,
     /// Whether it shows at the start.

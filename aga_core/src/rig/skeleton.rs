@@ -113,6 +113,18 @@ impl Joint {
         }
     }
 
+    /// Whether it stands for a node of a model that shows a mesh.
+    #[doc(hidden)]
+    pub fn has_mesh(&self) -> bool {
+        self.art.has_mesh
+    }
+
+    /// Whether any of a model's vertices mostly follow it. Those of a rig's controls do not.
+    #[doc(hidden)]
+    pub fn has_flesh(&self) -> bool {
+        self.art.flesh.is_some()
+    }
+
     /// Whether it has limits or degrees of freedom.
     pub(crate) fn is_limited(&self) -> bool {
         self.limits.is_some() || !self.dofs.is_empty()

@@ -46,6 +46,33 @@ fn boxes(stage: &Stage, known: &mut FxHashMap<usize, Option<(Vec3, Vec3)>>) -> V
     bodies.chain(boids.map(|place| (place.translation, place.translation))).collect()
 }
 
+/// The boxes of all the frames of a film, less those of each body that waits in the wings for its entrance.
+fn on_stage(film: &[Vec<(Vec3, Vec3)>]) -> Vec<(Vec3, Vec3)> {
+    /// The stage reaches this many times as far from its middle as the usual body does.
+    const REACH: f32 = 2.0;
+    /// A body that stands still for this many frames is waiting.
+    const WAIT: usize = 4;
+    let median = |mut values: Vec<f32>| {
+        values.sort_by(f32::total_cmp);
+        values.get(values.len() / 2).copied().unwrap_or(0.0)
+    };
+    let centre = |(low, high): &(Vec3, Vec3)| low.midpoint(*high);
+    let centres = || film.iter().flatten().map(centre);
+    let middle = Vec3::from([0, 1, 2].map(|axis| median(centres().map(|at| at[axis]).collect())));
+    let size = median(film.iter().flatten().map(|(low, high)| low.distance(*high)).collect());
+    let reach = REACH * median(centres().map(|at| at.distance(middle)).collect()).max(size);
+    let mut kept = Vec::new();
+    for body in 0..film.iter().map(Vec::len).max().unwrap_or(0) {
+        let own: Vec<_> = film.iter().filter_map(|frame| frame.get(body).copied()).collect();
+        let still =
+            own.iter().take_while(|later| centre(later).distance(centre(&own[0])) < 0.1 * size);
+        let entrance = own.iter().position(|now| centre(now).distance(middle) <= reach);
+        let waits = still.count() > WAIT;
+        kept.extend(&own[entrance.filter(|_| waits).unwrap_or(0)..]);
+    }
+    kept
+}
+
 impl Framing {
     /// Plays the opening of a scene, unseen, to learn where things go.
     pub fn of(scene: &Arc<Scene>, seed: u64) -> Self {
@@ -59,7 +86,7 @@ impl Framing {
         let fixed: Vec<_> = fixed
             .chain(scene.world.paths().filter_map(|(_, points)| bounds(points.iter().copied())))
             .collect();
-        let (mut all, mut last) = (first.clone(), first.clone());
+        let mut film = vec![first.clone()];
         let steps = if scene.world.is_empty() {
             20_000 / first.len().max(1)
         } else {
@@ -70,12 +97,12 @@ impl Framing {
             stage.advance(Nanos::ms(250 * step as i64), &Alone);
             stage.drain_events().for_each(drop);
             let now = boxes(&stage, &mut known);
-            if stage.is_quiet() && now == last {
+            if stage.is_quiet() && Some(&now) == film.last() {
                 break;
             }
-            all.extend(&now);
-            last = now;
+            film.push(now);
         }
+        let all = if scene.world.is_empty() { on_stage(&film) } else { film.concat() };
         // What strays far for a moment, such as a ball that drops from the sky, does not push the camera back.
         let edge = |axis: usize, high: bool| {
             let mut values: Vec<_> =

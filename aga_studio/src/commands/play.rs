@@ -3,13 +3,15 @@
 use crate::args::Play;
 use crate::failure::{Failure, Outcome};
 use crate::run::{Options, begin};
-use crate::window::{self, orbit::Orbit};
+use crate::window::{self, forecast::Forecast, orbit::Orbit};
 use aga_bevy::prelude::*;
 use aga_bevy::{AgaDebug, StageCamera};
+use aga_core::scene::Scene;
 use aga_core::time::Nanos;
 use bevy::input::mouse::{AccumulatedMouseScroll, MouseScrollUnit};
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
+use std::sync::Arc;
 use std::time::Duration;
 
 #[derive(Resource)]
@@ -19,8 +21,42 @@ struct Player {
     /// How long it has been since the scene finished, in real time.
     idle: f32,
     repeats: bool,
+    /// The version of the scene that was measured, and how long that lasts if it ends.
+    measured: Option<(Arc<Scene>, Option<Nanos>)>,
     /// The latest time that the scene has reached.
-    length: Duration,
+    reached: Duration,
+}
+
+impl Player {
+    /// The seconds that the scene plays for, if that is known.
+    fn length(&self) -> Option<f64> {
+        let own = self
+            .measured
+            .as_ref()
+            .and_then(|(_, length)| *length)
+            .filter(|length| *length > Nanos::ZERO);
+        self.options.until.or(own).map(Nanos::as_secs)
+    }
+
+    /// The seconds across the seek bar. For a scene with no end they double each time that it gets there.
+    fn bar_length(&self) -> f64 {
+        const FIRST: f64 = 30.0;
+        self.length().unwrap_or_else(|| {
+            FIRST * (self.reached.as_secs_f64() / FIRST).log2().ceil().max(0.0).exp2()
+        })
+    }
+}
+
+/// Finds out how long the scene lasts, and again after each reload.
+fn measure(mut player: ResMut<Player>, scene: Single<&ScenePlayer>, stage: Res<AgaStage>) {
+    let Some(def) = scene.id().and_then(|id| stage.scene(id)).map(|view| view.def()) else {
+        return;
+    };
+    if player.measured.as_ref().is_none_or(|(measured, _)| !Arc::ptr_eq(measured, def)) {
+        let forecast =
+            Forecast::of(def, stage.seed(), Nanos::ms(3_600_000), Duration::from_millis(300));
+        player.measured = Some((def.clone(), forecast.length));
+    }
 }
 
 pub(crate) fn run(command: Play) -> Outcome {
@@ -36,14 +72,15 @@ pub(crate) fn run(command: Play) -> Outcome {
     // Through the asset server, the scene follows edits to its files.
     let file =
         app.world().resource::<AssetServer>().load(std::path::PathBuf::from(&loaded.project.main));
-    app.add_plugins(EguiPlugin::default())
+    app.add_plugins((EguiPlugin::default(), window::fonts::plugin(&loaded.sources)))
         .insert_resource(AgaDebug::all(command.debug))
         .insert_resource(Player {
             repeats: command.run.until.is_none(),
             options: command.run,
             started: false,
             idle: 0.0,
-            length: Duration::ZERO,
+            measured: None,
+            reached: Duration::ZERO,
         })
         .add_systems(
             Startup,
@@ -57,7 +94,7 @@ pub(crate) fn run(command: Play) -> Outcome {
         )
         .add_systems(
             Update,
-            ((keys, repeat).before(AgaSystems), (start, steer_camera).after(AgaSystems)),
+            ((keys, repeat).before(AgaSystems), (start, measure, steer_camera).after(AgaSystems)),
         )
         .add_systems(Last, stop)
         .add_systems(EguiPrimaryContextPass, controls);
@@ -111,7 +148,7 @@ fn repeat(
     } else {
         0.0
     };
-    player.length = player.length.max(scene.time());
+    player.reached = player.reached.max(scene.time());
     if player.repeats && player.idle > 1.5 {
         player.idle = 0.0;
         scene.seek(Duration::ZERO);
@@ -184,11 +221,12 @@ fn controls(
                     stage.set_paused(!paused);
                 }
                 ui.spacing_mut().slider_width = 260.0;
-                let range = 0.0..=player.length.as_secs_f64().max(seconds);
-                if ui.add(egui::Slider::new(&mut seconds, range).show_value(false)).changed() {
+                let length = player.bar_length();
+                if ui.add(egui::Slider::new(&mut seconds, 0.0..=length).show_value(false).trailing_fill(true).clamping(egui::SliderClamping::Edits)).changed() {
                     scene.seek(Duration::from_secs_f64(seconds));
                 }
-                ui.monospace(format!("{seconds:6.2} s  ×{}", time.relative_speed()));
+                let end = player.length().map(|length| format!(" of {length:.2}")).unwrap_or_default();
+                ui.monospace(format!("{seconds:6.2}{end} s  ×{}", time.relative_speed()));
                 ui.checkbox(&mut player.repeats, "Repeat");
             });
             ui.weak("drag: orbit   wheel: zoom   space: pause   up, down: speed   R: restart   D: debug");

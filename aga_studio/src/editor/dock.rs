@@ -1,21 +1,20 @@
 //! The tabs, and where they start.
 
-use super::session::Session;
-use super::{curves, flock, graph, outline, properties, source, timeline, viewport};
-use aga_core::stage::Stage;
+use super::session::{Request, Session, Tab};
+use super::{
+    blend, clips, curves, flock, graph, model, outline, properties, ruler, source, timeline,
+    viewport,
+};
+use aga_bevy::inspector::Details;
+use aga_core::stage::{Alone, Stage};
 use bevy_egui::egui;
 use egui_dock::{DockArea, DockState, NodeIndex, TabStyle, TabViewer};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Tab {
-    Outline,
-    Viewport,
-    Source,
-    Properties,
-    Graph,
-    Timeline,
-    Curves,
-    Flock,
+/// What the panels see of the running engine.
+#[derive(Clone, Copy)]
+pub(super) struct Engine<'a> {
+    pub stage: &'a Stage,
+    pub surfaces: &'a dyn viewport::Surfaces,
 }
 
 /// What each tab remembers.
@@ -23,7 +22,12 @@ enum Tab {
 pub(super) struct Panels {
     pub viewport: viewport::ViewportPanel,
     pub source: source::SourcePanel,
+    pub live: Details,
     outline: outline::OutlinePanel,
+    model: model::ModelPanel,
+    clips: clips::ClipsPanel,
+    ruler: ruler::RulerPanel,
+    blend: blend::BlendPanel,
     properties: properties::PropertiesPanel,
     graph: graph::GraphPanel,
     timeline: timeline::TimelinePanel,
@@ -38,10 +42,12 @@ impl Default for Dock {
     fn default() -> Self {
         let mut state = DockState::new(vec![Tab::Viewport, Tab::Source]);
         let tree = state.main_surface_mut();
-        let [rest, _] = tree.split_right(NodeIndex::root(), 0.78, vec![Tab::Properties]);
-        let below = vec![Tab::Graph, Tab::Timeline, Tab::Curves, Tab::Flock];
+        let [rest, right] = tree.split_right(NodeIndex::root(), 0.78, vec![Tab::Properties]);
+        tree.split_below(right, 0.5, vec![Tab::Live]);
+        let below =
+            vec![Tab::Graph, Tab::Ruler, Tab::Blend, Tab::Timeline, Tab::Curves, Tab::Flock];
         let [top, _] = tree.split_below(rest, 0.58, below);
-        tree.split_left(top, 0.23, vec![Tab::Outline]);
+        tree.split_left(top, 0.25, vec![Tab::Outline, Tab::Model, Tab::Clips]);
         Self(state)
     }
 }
@@ -53,7 +59,7 @@ impl Dock {
         ui: &mut egui::Ui,
         panels: &mut Panels,
         session: &mut Session,
-        stage: &Stage,
+        engine: Engine,
     ) {
         let mut style = egui_dock::Style::from_egui(ui.style());
         style.tab_bar.corner_radius = egui::CornerRadius::ZERO;
@@ -64,12 +70,12 @@ impl Dock {
             .show_leaf_close_all_buttons(false)
             .show_leaf_collapse_buttons(false)
             .tab_context_menus(false)
-            .show_inside(ui, &mut Viewer { panels, session, stage });
+            .show_inside(ui, &mut Viewer { panels, session, engine });
     }
 
-    /// Brings the source to the front.
-    pub fn show_source(&mut self) {
-        if let Some(path) = self.0.find_tab(&Tab::Source) {
+    /// Brings a tab to the front.
+    pub fn show(&mut self, tab: Tab) {
+        if let Some(path) = self.0.find_tab(&tab) {
             _ = self.0.set_active_tab(path);
         }
     }
@@ -78,7 +84,7 @@ impl Dock {
 struct Viewer<'a> {
     panels: &'a mut Panels,
     session: &'a mut Session,
-    stage: &'a Stage,
+    engine: Engine<'a>,
 }
 
 impl TabViewer for Viewer<'_> {
@@ -96,11 +102,28 @@ impl TabViewer for Viewer<'_> {
         let (panels, session) = (&mut *self.panels, &mut *self.session);
         match tab {
             Tab::Outline => panels.outline.ui(ui, session),
-            Tab::Viewport => panels.viewport.ui(ui, session, self.stage),
+            Tab::Viewport => {
+                panels.viewport.ui(ui, session, self.engine.stage, self.engine.surfaces)
+            }
+            Tab::Model => panels.model.ui(ui, session),
+            Tab::Clips => panels.clips.ui(ui, session),
+            Tab::Ruler => panels.ruler.ui(ui, session),
+            Tab::Blend => panels.blend.ui(ui, session),
+            Tab::Live => match viewport::subject(session, self.engine.stage) {
+                Some(view) => session
+                    .requests
+                    .extend(panels.live.show(ui, view, &Alone).into_iter().map(Request::Try)),
+                None => {
+                    _ = ui.weak("Select an actor or an instance to try its variables and symbols.")
+                }
+            },
             Tab::Source => panels.source.ui(ui, session),
             Tab::Properties => panels.properties.ui(ui, session),
             Tab::Graph => panels.graph.ui(ui, session),
-            Tab::Timeline => panels.timeline.ui(ui, session),
+            Tab::Timeline => {
+                panels.timeline.seed = self.engine.stage.seed();
+                panels.timeline.ui(ui, session);
+            }
             Tab::Curves => panels.curves.ui(ui, session),
             Tab::Flock => panels.flock.ui(ui, session),
         }
@@ -136,6 +159,6 @@ impl TabViewer for Viewer<'_> {
     }
 
     fn scroll_bars(&self, tab: &Tab) -> [bool; 2] {
-        [false, *tab == Tab::Properties]
+        [false, matches!(tab, Tab::Properties | Tab::Live)]
     }
 }

@@ -15,7 +15,14 @@ pub(super) enum Command {
     Quit,
     Undo,
     Redo,
+    Cut,
+    Copy,
+    Paste,
+    Duplicate,
     Delete,
+    KeyPose,
+    ShowScene,
+    ToggleCameras,
     PlayOrPause,
     Rewind,
     FrameAll,
@@ -26,7 +33,7 @@ pub(super) enum Command {
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
 /// Those with Shift come first, since a shortcut without it matches them too.
-const SHORTCUTS: [(Modifiers, Key, Command); 12] = [
+const SHORTCUTS: [(Modifiers, Key, Command); 17] = [
     (SHIFTED, Key::S, Command::SaveAs),
     (SHIFTED, Key::Z, Command::Redo),
     (Modifiers::COMMAND, Key::S, Command::Save),
@@ -36,6 +43,11 @@ const SHORTCUTS: [(Modifiers, Key, Command); 12] = [
     (Modifiers::COMMAND, Key::O, Command::Open),
     (Modifiers::COMMAND, Key::I, Command::Import),
     (Modifiers::COMMAND, Key::Q, Command::Quit),
+    (Modifiers::COMMAND, Key::D, Command::Duplicate),
+    (Modifiers::COMMAND, Key::X, Command::Cut),
+    (Modifiers::COMMAND, Key::C, Command::Copy),
+    (Modifiers::COMMAND, Key::V, Command::Paste),
+    (Modifiers::NONE, Key::K, Command::KeyPose),
     (Modifiers::NONE, Key::Space, Command::PlayOrPause),
     (Modifiers::NONE, Key::Home, Command::Rewind),
     (Modifiers::NONE, Key::F, Command::FrameAll),
@@ -44,13 +56,18 @@ const SHORTCUTS: [(Modifiers, Key, Command); 12] = [
 /// Takes the shortcut that was pressed, if any. Plain keys are left to a widget that has the focus.
 pub(super) fn shortcut(context: &egui::Context) -> Option<Command> {
     let typing = context.egui_wants_keyboard_input();
-    let mut open = SHORTCUTS.into_iter().filter(|(modifiers, ..)| modifiers.any() || !typing);
+    let is_for_text = |command| {
+        matches!(command, Command::Cut | Command::Copy | Command::Paste | Command::Duplicate)
+    };
+    let mut open = SHORTCUTS
+        .into_iter()
+        .filter(|(modifiers, _, command)| !typing || modifiers.any() && !is_for_text(*command));
     open.find(|&(modifiers, key, _)| context.input_mut(|input| input.consume_key(modifiers, key)))
         .map(|(.., command)| command)
 }
 
 /// The menus and the toolbar, in one row.
-pub(super) fn bar(ui: &mut egui::Ui, session: &Session) -> Option<Command> {
+pub(super) fn bar(ui: &mut egui::Ui, session: &Session, is_directed: bool) -> Option<Command> {
     let mut chosen = None;
     let mut item = |ui: &mut egui::Ui, label: &str, command: Command, enabled: bool| {
         let keys = SHORTCUTS
@@ -83,16 +100,34 @@ pub(super) fn bar(ui: &mut egui::Ui, session: &Session) -> Option<Command> {
                 item(ui, &label, command, step.is_some());
             }
             ui.separator();
-            item(ui, "Delete", Command::Delete, session.selection.element.is_some());
+            let has_element =
+                session.selection.element.is_some() && !session.is_models_joint_selected();
+            item(ui, "Cut", Command::Cut, has_element);
+            item(ui, "Copy", Command::Copy, has_element);
+            item(ui, "Paste", Command::Paste, session.clipboard.is_some());
+            item(ui, "Duplicate", Command::Duplicate, has_element);
+            item(ui, "Delete", Command::Delete, has_element);
+            ui.separator();
+            item(ui, "Key pose", Command::KeyPose, true);
         });
         ui.menu_button("View", |ui| {
             item(ui, "Frame all", Command::FrameAll, true);
+            let cameras = if is_directed {
+                "Look through my own camera"
+            } else {
+                "Look through the scene's cameras"
+            };
+            item(ui, cameras, Command::ToggleCameras, true);
             item(ui, "Reset layout", Command::ResetLayout, true);
         });
         ui.set_style(usual);
         ui.separator();
         let tools = [
-            (if session.live.playing { "Pause" } else { "Play" }, Command::PlayOrPause, true),
+            (
+                if session.live.playing || session.preview.is_playing { "Pause" } else { "Play" },
+                Command::PlayOrPause,
+                true,
+            ),
             ("Rewind", Command::Rewind, true),
             ("Reset pose", Command::ResetPose, !session.pose.turned.is_empty()),
         ];
@@ -102,7 +137,14 @@ pub(super) fn bar(ui: &mut egui::Ui, session: &Session) -> Option<Command> {
                 pressed = Some(command);
             }
         }
-        ui.monospace(format!("{:7.2} s", session.live.time.as_secs()));
+        match session.previewed() {
+            None => _ = ui.monospace(format!("{:7.2} s", session.live.time.as_secs())),
+            Some(clip) => {
+                pressed = pressed
+                    .or(ui.button("Back to the scene").clicked().then_some(Command::ShowScene));
+                ui.weak(format!("Showing the clip {}", clip.name));
+            }
+        }
     });
     chosen.or(pressed)
 }

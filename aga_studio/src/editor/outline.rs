@@ -1,6 +1,8 @@
 //! The tree of all the elements, and the buttons that add to it.
 
+use super::context::element_menu;
 use super::session::{Session, id_of, is_any, span_of};
+use super::tree_rows;
 use aga_core::document::{Markup, Tag, decimal};
 use aga_core::source::Span;
 use bevy_egui::egui::{self, Button, Id};
@@ -33,6 +35,8 @@ pub(super) struct OutlinePanel {
     revision: u64,
     /// The rows that are not as they started.
     toggled: HashSet<Id>,
+    /// What was selected in the last frame. A new selection is scrolled to.
+    selected: Option<Span>,
 }
 
 fn title_and_kind(markup: &Markup) -> (String, String) {
@@ -79,36 +83,36 @@ impl OutlinePanel {
                 shown.push((row, open));
             }
         }
-        ui.spacing_mut().item_spacing = egui::vec2(3.0, 1.0);
-        let (height, toggled) = (ui.spacing().interact_size.y, &mut self.toggled);
-        let list = egui::ScrollArea::vertical().auto_shrink(false);
-        list.show_rows(ui, height, shown.len(), |ui, range| {
-            for &(row, open) in shown.iter().take(range.end).skip(range.start) {
-                ui.horizontal(|ui| {
-                    ui.add_space(row.depth.min(8) as f32 * 10.0);
-                    if fold_mark(ui, open).clicked() && !toggled.remove(&row.key) {
-                        toggled.insert(row.key);
-                    }
-                    let selected = session.selection.element == Some(row.span);
-                    if ui.add(Button::selectable(selected, &row.title).truncate()).clicked() {
-                        session.select(row.span);
-                    }
-                    if ui.available_width() > 24.0 {
-                        let kind = egui::RichText::new(&row.kind).weak();
-                        ui.add(egui::Label::new(kind).truncate().selectable(false));
-                    }
-                });
+        let selected = session.selection.element;
+        let is_new = std::mem::replace(&mut self.selected, selected) != selected;
+        let wanted = shown.iter().position(|(row, _)| is_new && Some(row.span) == selected);
+        tree_rows::list(ui, wanted, shown.len(), |ui, index| {
+            let (row, open) = shown[index];
+            ui.add_space(row.depth.min(8) as f32 * 10.0);
+            tree_rows::fold_mark(ui, open, row.key, &mut self.toggled);
+            let button =
+                ui.add(Button::selectable(selected == Some(row.span), &row.title).truncate());
+            if button.clicked() || button.secondary_clicked() {
+                session.select(row.span);
+            }
+            button.context_menu(|ui| element_menu(ui, session, row.span));
+            if ui.available_width() > 24.0 {
+                let kind = egui::RichText::new(&row.kind).weak();
+                ui.add(egui::Label::new(kind).truncate().selectable(false));
             }
         });
     }
 }
 
-fn fold_mark(ui: &mut egui::Ui, open: Option<bool>) -> egui::Response {
-    let (_, response) = ui.allocate_exact_size(egui::vec2(11.0, 11.0), egui::Sense::click());
-    if let Some(open) = open {
-        egui::collapsing_header::paint_default_icon(ui, f32::from(u8::from(open)), &response);
+/// A button for each plain shape, which adds it to the selected joint or actor.
+pub(super) fn shape_menu(ui: &mut egui::Ui, session: &mut Session) {
+    for (name, sizes) in NEW_SHAPES {
+        if ui.button(name).clicked() {
+            let mut tag = Tag::new(name.to_uppercase()).attr("Y", 0.25);
+            sizes.iter().for_each(|(key, size)| tag.set(key, size));
+            session.add_to_body("Add shape", &tag);
+        }
     }
-    response
 }
 
 fn buttons(ui: &mut egui::Ui, session: &mut Session) {
@@ -117,8 +121,7 @@ fn buttons(ui: &mut egui::Ui, session: &mut Session) {
         ui.add_enabled(enabled, Button::new(label).min_size(egui::vec2(width, 0.0)))
     };
     let actor = session.actor().filter(|_| session.is_current());
-    let joint = session.selected_within(&["JOINT"]);
-    let holder = joint.or(session.selected_within(&["ACTOR"])).or(actor.as_ref().map(|a| a.span));
+    let has_body = actor.is_some() || session.selected_within(&["ACTOR"]).is_some();
     ui.horizontal(|ui| {
         if button(ui, "Add actor", true).clicked() {
             let tag = Tag::new("ACTOR").attr("ID", session.fresh_name("ACTOR"));
@@ -134,20 +137,12 @@ fn buttons(ui: &mut egui::Ui, session: &mut Session) {
         }
     });
     ui.horizontal(|ui| {
-        if button(ui, "Add joint", holder.is_some()).clicked() {
+        if button(ui, "Add joint", has_body).clicked() {
             let tag = Tag::new("JOINT").attr("ID", session.fresh_name("JOINT"));
-            let tag = if joint.is_some() { tag.attr("Y", 0.5) } else { tag };
-            session.add("Add joint", holder, &tag);
+            let tag = if session.selected_joint().is_some() { tag.attr("Y", 0.5) } else { tag };
+            session.add_to_body("Add joint", &tag);
         }
-        egui::Popup::menu(&button(ui, "Add shape", holder.is_some())).show(|ui| {
-            for (name, sizes) in NEW_SHAPES {
-                if ui.button(name).clicked() {
-                    let mut tag = Tag::new(name.to_uppercase()).attr("Y", 0.25);
-                    sizes.iter().for_each(|(key, size)| tag.set(key, size));
-                    session.add("Add shape", holder, &tag);
-                }
-            }
-        });
+        egui::Popup::menu(&button(ui, "Add shape", has_body)).show(|ui| shape_menu(ui, session));
     });
     ui.horizontal(|ui| {
         if button(ui, "Add instance", session.selection.role.is_some()).clicked() {

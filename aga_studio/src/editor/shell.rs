@@ -1,15 +1,15 @@
 //! One frame of the editor, and what its commands do.
 
+use super::action::Action;
 use super::dialog::{self, Answer, FileDialog};
-use super::dock::{Dock, Panels};
+use super::dock::{Dock, Engine, Panels};
 use super::menu::{self, Command};
-use super::session::{Request, Session};
-use super::source;
+use super::session::{Request, Session, Tab};
+use super::{context, source};
 use crate::convert::{Replace, import_files};
 use crate::project::Project;
 use aga_core::document::Tag;
 use aga_core::source::FileId;
-use aga_core::stage::Stage;
 use aga_core::time::Nanos;
 use bevy::prelude::Resource;
 use bevy_egui::egui;
@@ -63,7 +63,7 @@ impl Editor {
         self.done
     }
 
-    pub fn ui(&mut self, ui: &mut egui::Ui, stage: &Stage) {
+    pub fn ui(&mut self, ui: &mut egui::Ui, engine: Engine) {
         let context = ui.ctx().clone();
         let is_asking = self.dialog.is_some() || self.session.conflict().is_some();
         let pressed = if is_asking { None } else { menu::shortcut(&context) };
@@ -71,19 +71,25 @@ impl Editor {
         if pressed.is_some() && self.focus != Some(source::text_id()) {
             context.memory_mut(|memory| memory.stop_text_input());
         }
-        let chosen = egui::Panel::top("menu").show(ui, |ui| menu::bar(ui, &self.session)).inner;
+        let chosen = egui::Panel::top("menu")
+            .show(ui, |ui| menu::bar(ui, &self.session, self.panels.viewport.is_directed))
+            .inner;
         egui::Panel::bottom("status").show(ui, |ui| menu::status_line(ui, &mut self.session));
-        self.dock.ui(ui, &mut self.panels, &mut self.session, stage);
+        self.dock.ui(ui, &mut self.panels, &mut self.session, engine);
         self.ask(&context);
         if let Some(command) = pressed.or(chosen) {
-            self.perform(command);
+            self.perform(&context, command);
         }
         for request in std::mem::take(&mut self.session.requests) {
-            if let Request::Reveal(span) = request {
-                self.panels.source.reveal(span);
-                self.dock.show_source();
-            } else {
-                self.session.requests.push(request);
+            match request {
+                Request::Reveal(span) => {
+                    self.panels.source.reveal(span);
+                    self.dock.show(Tab::Source);
+                }
+                Request::Show(tab) => self.dock.show(tab),
+                Request::Seek(_) | Request::Play(_) | Request::Try(_) => {
+                    self.session.requests.push(request)
+                }
             }
         }
         let focus = context.memory(|memory| memory.focused());
@@ -98,8 +104,14 @@ impl Editor {
         }
     }
 
-    pub fn perform(&mut self, command: Command) {
+    /// Asks to quit, as the window's own button does.
+    pub fn quit(&mut self) {
+        self.perform(&egui::Context::default(), Command::Quit);
+    }
+
+    fn perform(&mut self, context: &egui::Context, command: Command) {
         let session = &mut self.session;
+        let element = session.selection.element.filter(|_| !session.is_models_joint_selected());
         match command {
             Command::New | Command::Open | Command::Quit if session.is_modified() => {
                 self.dialog = Some(Dialog::Unsaved(command));
@@ -111,6 +123,40 @@ impl Editor {
             Command::Undo => session.undo(),
             Command::Redo => session.redo(),
             Command::Delete => session.delete_selected(),
+            Command::Cut | Command::Copy => {
+                if let Some(element) = element {
+                    context::copy(context, session, element, command == Command::Cut);
+                }
+            }
+            Command::Paste => {
+                // The keys bring what the system's clipboard holds, which another program may have put there.
+                let pasted = context.input(|input| {
+                    input.events.iter().find_map(|event| {
+                        if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None }
+                    })
+                });
+                session.paste(
+                    session.selection.element,
+                    &pasted.or(session.clipboard.clone()).unwrap_or_default(),
+                );
+            }
+            Command::Duplicate => {
+                if let Some(element) = element {
+                    session.duplicate(element);
+                }
+            }
+            Command::KeyPose => match Action::selected(session).filter(|_| session.is_current()) {
+                Some(action) => _ = action.key_pose(session),
+                None => session.say(
+                    "Select or add an action under Timeline > Key poses, to key the pose into it.",
+                ),
+            },
+            Command::ShowScene => session.preview.is_shown = false,
+            Command::ToggleCameras => self.panels.viewport.is_directed ^= true,
+            Command::PlayOrPause if session.previewed().is_some() => {
+                session.preview.is_playing ^= true
+            }
+            Command::Rewind if session.previewed().is_some() => session.preview.time = Nanos::ZERO,
             Command::PlayOrPause => session.requests.push(Request::Play(!session.live.playing)),
             Command::Rewind => session.requests.push(Request::Seek(Nanos::ZERO)),
             Command::FrameAll => self.panels.viewport.frame_all(),
@@ -216,6 +262,14 @@ impl Editor {
             import_files(&[input.to_owned()], &out, &Default::default(), Replace::Untouched)
                 .map_err(|why| why.to_string())?;
         self.session.add("Import", None, &Tag::new("INCLUDE").attr("FILE", &name));
+        let session = &mut self.session;
+        let mut actors = session.scene().into_iter().flat_map(|scene| &scene.actors);
+        let imported = actors
+            .rfind(|actor| session.sources().path(actor.span.file).ends_with(&name))
+            .map(|actor| actor.span);
+        if let Some(actor) = imported {
+            session.select(actor);
+        }
         let notes: String = warnings.iter().map(|warning| format!("; {warning}")).collect();
         self.session.say(format!("Imported into {name}{notes}"));
         Ok(())
@@ -234,10 +288,11 @@ mod tests {
         let path = folder.path().join("new.aga");
         std::fs::write(&path, "<AGA3D>\n</AGA3D>\n").unwrap();
         let session = Session::open(Project::locate(&path, None).unwrap()).unwrap();
-        let stage = Stage::new(0);
-        let mut harness = Harness::builder()
-            .with_size([1280.0, 720.0])
-            .build_ui_state(|ui, editor: &mut Editor| editor.ui(ui, &stage), Editor::new(session));
+        let stage = aga_core::stage::Stage::new(0);
+        let mut harness = Harness::builder().with_size([1280.0, 720.0]).build_ui_state(
+            |ui, editor: &mut Editor| editor.ui(ui, Engine { stage: &stage, surfaces: &() }),
+            Editor::new(session),
+        );
         harness.get_by_label("Add actor").click();
         harness.run_steps(3);
         assert_eq!(harness.state().title(), "new.aga* - aga edit");

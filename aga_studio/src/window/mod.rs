@@ -1,5 +1,7 @@
 //! Apps that draw: in a window, or into memory.
 
+pub(crate) mod fonts;
+pub(crate) mod forecast;
 pub(crate) mod gif;
 pub(crate) mod offscreen;
 pub(crate) mod orbit;

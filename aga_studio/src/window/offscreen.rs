@@ -41,7 +41,8 @@ impl Studio {
         let mut app = App::new();
         app.add_plugins(plugins).init_resource::<Shot>();
         let mut app = super::with_aga(app, options.seed);
-        app.insert_resource(AgaDebug::all(debug));
+        app.insert_resource(AgaDebug::all(debug))
+            .add_plugins(super::fonts::plugin(&loaded.sources));
         Ok(Self { run: Run::start(app, loaded, options)?, target: Handle::default() })
     }
 

@@ -15,6 +15,7 @@ mod gaits;
 #[cfg(feature = "graphics")]
 mod inspector;
 mod limits;
+mod lsp;
 mod machines;
 mod manual;
 mod model_files;

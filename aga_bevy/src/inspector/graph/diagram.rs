@@ -28,6 +28,8 @@ pub struct Node {
     pub start: bool,
     /// Where its centre is, if that is not left to the automatic layout.
     pub pinned: Option<Pos2>,
+    /// The earlier node that holds it. Its place then counts from that one's.
+    pub parent: Option<usize>,
 }
 
 /// An arrow of a [`Diagram`].
@@ -42,6 +44,13 @@ pub struct Edge {
     pub transition: usize,
     /// What fires it.
     pub label: String,
+}
+
+impl Node {
+    /// A node that stands for no state.
+    pub(super) fn plain(name: Name) -> Self {
+        Self { name, state: None, start: false, pinned: None, parent: None }
+    }
 }
 
 impl Diagram {
@@ -76,6 +85,7 @@ impl Diagram {
             state: Some(index),
             start: index == start,
             pinned: None,
+            parent: chart.parent(index),
         };
         let mut nodes: Vec<Node> = states.enumerate().map(node).collect();
         let any = nodes.len();
@@ -88,7 +98,7 @@ impl Diagram {
         };
         let edges: Vec<Edge> = transitions.enumerate().filter_map(edge).collect();
         if edges.iter().any(|edge| edge.from == any) {
-            nodes.push(Node { name: "any state".into(), state: None, start: false, pinned: None });
+            nodes.push(Node::plain("any state".into()));
         }
         Self { nodes, edges }
     }
@@ -139,6 +149,7 @@ impl Diagram {
             state: Some(index),
             start: index == 0,
             pinned: None,
+            parent: None,
         };
         let edge = |(transition, (from, to))| Edge { from, to, transition, label: "GO".into() };
         Self {

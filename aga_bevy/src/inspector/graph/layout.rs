@@ -15,13 +15,13 @@ const UNFOLDED: f32 = 1200.0;
 
 /// The centre of each node.
 ///
-/// `sizes` and `fixed` have an entry for each node, and `labels` a size for each edge. A fixed
-/// node stays where it is, and the others keep clear of it.
+/// `sizes` and `homes` have an entry for each node, and `labels` a size for each edge. A pinned node stays
+/// where it is. One with a home stays there if it has room, and the others keep clear of both.
 pub(super) fn arrange(
     diagram: &Diagram,
     sizes: &[Vec2],
     labels: &[Vec2],
-    fixed: &[Option<Pos2>],
+    homes: &[Option<Pos2>],
 ) -> Vec<Pos2> {
     // Around its centre, what each node covers with its loops.
     let mut prints: Vec<Rect> =
@@ -44,19 +44,37 @@ pub(super) fn arrange(
     }
     let mut centres = fold(&columns(diagram, &ranks), &prints, &gaps);
     let mut space = Space::default();
-    for ((centre, print), fixed) in centres.iter_mut().zip(&prints).zip(fixed) {
-        if let Some(fixed) = fixed {
-            *centre = *fixed;
-            space.take(print.translate(fixed.to_vec2()));
-        }
-    }
-    for node in (0..sizes.len()).filter(|&node| fixed[node].is_none()) {
+    let mut order: Vec<usize> = (0..sizes.len()).collect();
+    order.sort_by_key(|&node| (diagram.nodes[node].pinned.is_none(), homes[node].is_none()));
+    for node in order {
+        let pinned = diagram.nodes[node].pinned;
+        centres[node] = pinned.or(homes[node]).unwrap_or(centres[node]);
         let (centre, print) = (&mut centres[node], prints[node]);
         let around = |centre: Pos2| print.translate(centre.to_vec2());
-        while let Some(other) = space.touching(around(*centre).expand(ROW_GAP / 3.0)).next() {
+        let margin = if homes[node].is_some() { 0.0 } else { ROW_GAP / 3.0 };
+        while pinned.is_none()
+            && let Some(other) = space.touching(around(*centre).expand(margin)).next()
+        {
             centre.y = other.bottom() + ROW_GAP - print.top();
         }
         space.take(around(*centre));
+    }
+    centres
+}
+
+/// The centres of boxes that are read down each column, as in an index.
+pub(super) fn list(sizes: &[Vec2]) -> Vec<Pos2> {
+    const GAP: f32 = 3.0;
+    let usual = sizes.iter().fold(Vec2::ZERO, |sum, size| sum + *size) / sizes.len().max(1) as f32;
+    let rows = (sizes.len() as f32 * usual.x / (usual.y + GAP) / ASPECT).sqrt().ceil() as usize;
+    let columns = sizes.len().div_ceil(rows.max(1)).max(1);
+    let (mut centres, mut left) = (Vec::new(), 0.0);
+    for column in sizes.chunks(sizes.len().div_ceil(columns).max(1)) {
+        let rows = column.iter().zip(0_u16..);
+        centres.extend(
+            rows.map(|(size, row)| pos2(left + size.x / 2.0, f32::from(row) * (size.y + GAP))),
+        );
+        left += column.iter().map(|size| size.x).fold(0.0, f32::max) + 2.0 * GAP;
     }
     centres
 }
@@ -161,9 +179,9 @@ mod tests {
     const SIZE: Vec2 = vec2(90.0, 30.0);
 
     fn boxes(diagram: &Diagram) -> Vec<Rect> {
-        let fixed: Vec<_> = diagram.nodes.iter().map(|node| node.pinned).collect();
+        let homes = vec![None; diagram.nodes.len()];
         let labels = vec![vec2(40.0, 16.0); diagram.edges.len()];
-        let centres = arrange(diagram, &vec![SIZE; fixed.len()], &labels, &fixed);
+        let centres = arrange(diagram, &vec![SIZE; homes.len()], &labels, &homes);
         centres.into_iter().map(|centre| Rect::from_center_size(centre, SIZE)).collect()
     }
 

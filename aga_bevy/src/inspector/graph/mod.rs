@@ -1,59 +1,41 @@
 //! A state diagram as an egui widget, for the inspector and for editors.
 
 mod diagram;
+mod digest;
+mod gesture;
 mod layout;
+mod nest;
 mod paint;
+mod picture;
 mod route;
 mod sheet;
 mod space;
+mod touch;
 
 pub use diagram::{Diagram, Edge, Node};
+pub use gesture::{Gesture, Highlight, Spot};
 
+use super::search::{mentions, search_field};
 use bevy_egui::egui::emath::TSTransform;
 use bevy_egui::egui::{
-    Color32, CursorIcon, FontId, PointerButton, Pos2, Rect, Response, Sense, Ui, UiBuilder, Vec2,
-    WidgetInfo, WidgetType, vec2,
+    Color32, FontId, Key, Popup, Pos2, Rect, Response, Sense, Ui, UiBuilder, Vec2, vec2,
 };
-use paint::{Brush, Emphasis};
+use digest::Form;
+use paint::Brush;
+use picture::Picture;
 use sheet::Sheet;
+use touch::Grip;
 
 const LEAST_ZOOM: f32 = 0.05;
 const MOST_ZOOM: f32 = 3.0;
-
-/// What stands out in a diagram.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Highlight {
-    /// The state that the automaton is in.
-    pub running: Option<usize>,
-    /// The transition under way.
-    pub transition: Option<usize>,
-    /// The state that the user has picked.
-    pub selected_state: Option<usize>,
-    /// The transition that the user has picked.
-    pub selected_transition: Option<usize>,
-}
-
-/// What the user did to a diagram. Places are centres, in the units of [`Node::pinned`].
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Gesture {
-    /// Clicked this node.
-    ClickNode(usize),
-    /// Clicked the arrow of this transition.
-    ClickEdge(usize),
-    /// Dragged this node and let it go here.
-    Moved(usize, Pos2),
-    /// Dragged from the port of the first node to the second, which is a state.
-    Connect(usize, usize),
-    /// Double-clicked the background here.
-    AddAt(Pos2),
-}
+/// A diagram is first shown at least this large, even if only a part of it is then in view.
+const LEGIBLE_ZOOM: f32 = 0.85;
 
 /// Draws a [`Diagram`], and keeps its layout, pan and zoom.
 ///
 /// A drag on the background pans, and the wheel zooms. When the diagram is edited, the nodes that
-/// were already shown stay where they are.
+/// were already shown stay where they are. A parent is a frame around its states, which folds. So is
+/// a set of states that have the same ways in and out, whose shared arrows are drawn once.
 #[derive(Clone, Debug, Default)]
 pub struct GraphView {
     sheet: Sheet,
@@ -63,23 +45,56 @@ pub struct GraphView {
     fitted: Option<Vec2>,
     /// Whether the user has panned or zoomed since then.
     steered: bool,
-    /// The node being dragged, and the way from the pointer to its centre.
-    held: Option<(usize, Vec2)>,
-}
-
-/// What the pointer is doing to the nodes in one frame.
-#[derive(Default)]
-struct Touch {
-    gesture: Option<Gesture>,
-    hovered: Option<usize>,
-    /// The node whose port is being dragged, and where to.
-    wire: Option<(usize, Pos2)>,
+    /// Whether all of it is to be in view, however small that makes it.
+    fits_all: bool,
+    held: Option<Grip>,
+    search: String,
+    /// The node that the search went to last.
+    found: Option<usize>,
+    /// The node to bring into view.
+    wanted: Option<usize>,
+    /// The selected state and transition of the last frame.
+    selected: (Option<usize>, Option<usize>),
+    menu: Option<Spot>,
 }
 
 impl GraphView {
     /// Brings the whole diagram into view when it is next shown.
     pub fn fit(&mut self) {
-        (self.fitted, self.steered) = (None, false);
+        self.fitted = None;
+        self.steered = false;
+        self.fits_all = true;
+    }
+
+    /// The search field, and the buttons that fit and fold, for a row above the diagram.
+    #[doc(hidden)]
+    pub fn tools(&mut self, ui: &mut Ui) {
+        let field = search_field(ui, &mut self.search, "Find a state", 110.0);
+        let wants_next = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if field.changed() || wants_next {
+            let nodes = self.sheet.whole.nodes.iter().enumerate();
+            let mut found =
+                nodes.filter(|(_, node)| mentions(&node.name, &self.search)).map(|(at, _)| at);
+            let last = self.found.filter(|_| wants_next);
+            self.found = found.clone().find(|at| Some(*at) > last).or_else(|| found.next());
+            self.wanted = self.found.filter(|_| !self.search.trim().is_empty());
+        }
+        if wants_next {
+            field.request_focus();
+        }
+        if ui.button("Fit").on_hover_text("Shows the whole graph.").clicked() {
+            self.fit();
+        }
+        let forms = self.sheet.digest.forms.clone();
+        let has_open = forms.contains(&Form::Frame);
+        let has_folded = forms.iter().any(|form| matches!(form, Form::Folded(_)));
+        if (has_open || has_folded)
+            && ui.button(if has_open { "Fold all" } else { "Unfold all" }).clicked()
+        {
+            (0..forms.len()).for_each(|node| self.sheet.fold(node, has_open));
+            self.fitted = None;
+            self.steered = false;
+        }
     }
 
     /// Fills the rest of `ui`. Unless it is `editable`, the only gestures are clicks.
@@ -90,61 +105,106 @@ impl GraphView {
         highlight: &Highlight,
         editable: bool,
     ) -> Option<Gesture> {
+        self.show_with_menu(ui, diagram, highlight, editable, None)
+    }
+
+    /// As [`Self::show`], with a function that fills the menu of the right button.
+    #[doc(hidden)]
+    pub fn show_with_menu(
+        &mut self,
+        ui: &mut Ui,
+        diagram: &Diagram,
+        highlight: &Highlight,
+        editable: bool,
+        fill_menu: Option<&mut dyn FnMut(&mut Ui, Spot)>,
+    ) -> Option<Gesture> {
         let size = ui.available_size_before_wrap().clamp(vec2(80.0, 60.0), Vec2::splat(8192.0));
         let (area, background) = ui.allocate_exact_size(size, Sense::click_and_drag());
         let mut canvas = ui.new_child(UiBuilder::new().max_rect(area));
         canvas.set_clip_rect(area.intersect(ui.clip_rect()));
         let ui = &canvas;
         self.follow(ui, diagram, size);
+        self.reveal(ui, diagram, highlight, size);
         self.steer(ui, &background);
         let view = TSTransform::from_translation(area.center().to_vec2()) * self.view;
-        let brush = Brush::new(ui.painter().clone(), view, ui.visuals());
-        let mut touch = self.touch_nodes(ui, &background, view, editable);
-
-        let pointer = background.interact_pointer_pos().or(background.hover_pos());
-        let pointer = pointer.filter(|_| !background.dragged()).map(|at| view.inverse() * at);
-        let pointed = pointer.and_then(|at| self.sheet.edge_at(at, 6.0 / view.scaling));
-        if let Some(edge) = pointed.and_then(|edge| diagram.edges.get(edge)) {
-            if background.clicked() {
-                touch.gesture = Some(Gesture::ClickEdge(edge.transition));
-            }
-            if !edge.label.is_empty() {
-                background.on_hover_text_at_pointer(edge.label.as_str());
-            }
-        } else if background.double_clicked() {
-            if editable {
-                touch.gesture = pointer.map(Gesture::AddAt);
-            } else {
-                self.fit();
+        let touch = touch::sense(
+            ui,
+            &background,
+            &mut self.sheet,
+            &mut self.held,
+            view,
+            highlight,
+            editable,
+        );
+        if background.double_clicked() && !editable && touch.pointed.is_none() {
+            self.fit();
+        }
+        if let Some(fill) = fill_menu {
+            self.menu = touch.menu.or(self.menu);
+            let opens =
+                touch.menu.map(|_| true.into()).or(background.clicked().then(|| false.into()));
+            if let Some(spot) = self.menu {
+                Popup::context_menu(&background).open_memory(opens).show(|ui| fill(ui, spot));
             }
         }
+        let brush = Brush::new(ui.painter().clone(), view, ui.visuals());
         brush.background(area);
-        self.paint(&brush, highlight, &touch, pointed, editable);
+        Picture { sheet: &self.sheet, highlight, touch: &touch, search: &self.search, editable }
+            .paint(&brush);
         touch.gesture
     }
 
-    /// Keeps the layout up with the diagram, and the whole in view until the user takes over.
+    /// Keeps the layout up with the diagram, and the view up with the layout until the user takes over.
     fn follow(&mut self, ui: &Ui, diagram: &Diagram, size: Vec2) {
         let mut outgrown = false;
-        if self.sheet.diagram != *diagram {
+        if !self.sheet.shows(diagram) {
             let width = |text: &str, size: f32| {
                 let font = FontId::proportional(size);
                 ui.painter().layout_no_wrap(text.to_owned(), font, Color32::PLACEHOLDER).size().x
             };
-            if self.sheet.update(diagram, width) {
-                self.fit();
-            }
             let seen = Rect::from_center_size(Pos2::ZERO, size);
-            outgrown = !seen.contains_rect(self.view * self.sheet.bounds());
-        }
-        if !self.steered && (outgrown || self.fitted != Some(size)) {
-            self.fitted = Some(size);
-            let bounds = self.sheet.bounds();
-            if bounds.is_positive() {
-                let zoom = ((size - Vec2::splat(24.0)) / bounds.size()).min_elem();
-                let zoom = zoom.clamp(LEAST_ZOOM, 1.0);
-                self.view = TSTransform::new(-bounds.center().to_vec2() * zoom, zoom);
+            let was_in_view = seen.contains_rect(self.view * self.sheet.bounds());
+            if self.sheet.update(diagram, width) {
+                self.fitted = None;
+                self.steered = false;
             }
+            outgrown = was_in_view && !seen.contains_rect(self.view * self.sheet.bounds());
+        }
+        let bounds = self.sheet.bounds();
+        if self.steered || !(outgrown || self.fitted != Some(size)) || !bounds.is_positive() {
+            return;
+        }
+        self.fitted = Some(size);
+        let room = size - Vec2::splat(24.0);
+        let least = if self.fits_all { LEAST_ZOOM } else { LEGIBLE_ZOOM };
+        let zoom = (room / bounds.size()).min_elem().clamp(least, 1.0);
+        // Where not all of it fits, the view stays within it and as near to the start as it can.
+        let start = diagram.nodes.iter().position(|node| node.start);
+        let start = start
+            .map_or(bounds.min, |start| self.sheet.boxes[self.sheet.digest.shown(start)].center());
+        let leeway =
+            Rect::from_center_size(bounds.center(), (bounds.size() - room / zoom).max(Vec2::ZERO));
+        self.view = TSTransform::new(-leeway.clamp(start).to_vec2() * zoom, zoom);
+    }
+
+    /// Unfolds and pans as far as it takes to show the state that was searched for, or has just been selected.
+    fn reveal(&mut self, ui: &Ui, diagram: &Diagram, highlight: &Highlight, size: Vec2) {
+        let selected = (highlight.selected_state, highlight.selected_transition);
+        if std::mem::replace(&mut self.selected, selected) != selected && selected.0.is_some() {
+            self.wanted = diagram.nodes.iter().position(|node| node.state == selected.0);
+        }
+        let Some(node) = self.wanted.take().filter(|node| *node < diagram.nodes.len()) else {
+            return;
+        };
+        for holder in self.sheet.digest.line(node).skip(1).collect::<Vec<_>>() {
+            self.sheet.fold(holder, false);
+        }
+        self.follow(ui, diagram, size);
+        let rect = self.sheet.handle(node);
+        if !Rect::from_center_size(Pos2::ZERO, size).contains((self.view * rect).center()) {
+            let zoom = self.view.scaling.max(LEGIBLE_ZOOM);
+            self.view = TSTransform::new(-rect.center().to_vec2() * zoom, zoom);
+            self.steered = true;
         }
     }
 
@@ -166,122 +226,6 @@ impl GraphView {
             let shift = (self.view.translation - pivot) * (zoom / self.view.scaling);
             self.view = TSTransform::new(pivot + shift + vec2(wheel.x, 0.0), zoom);
             self.steered = true;
-        }
-    }
-
-    fn touch_nodes(
-        &mut self,
-        ui: &Ui,
-        background: &Response,
-        view: TSTransform,
-        editable: bool,
-    ) -> Touch {
-        let (mut touch, mut moved, held) = (Touch::default(), None, self.held.take());
-        let (pointer, press) =
-            ui.input(|input| (input.pointer.interact_pos(), input.pointer.press_origin()));
-        let [pointer, press] = [pointer, press].map(|at| at.map(|at| view.inverse() * at));
-        let Sheet { diagram, boxes, .. } = &self.sheet;
-        let state_at = |at: Pos2| {
-            let mut nodes = boxes.iter().zip(&diagram.nodes);
-            nodes.rposition(|(rect, node)| node.state.is_some() && rect.contains(at))
-        };
-        for (index, (node, rect)) in diagram.nodes.iter().zip(boxes).enumerate() {
-            let grip = held.filter(|(held, _)| *held == index).map(|(_, grip)| grip);
-            let (id, shown) = (background.id.with(index), view * *rect);
-            if grip.is_none() && !shown.intersects(background.rect) {
-                continue;
-            }
-            let body = ui.interact(shown, id, Sense::click_and_drag());
-            body.widget_info(|| {
-                WidgetInfo::labeled(WidgetType::Button, ui.is_enabled(), &node.name)
-            });
-            if body.hovered() || body.has_focus() {
-                touch.hovered = Some(index);
-            }
-            let dropped = body.drag_stopped_by(PointerButton::Primary);
-            if body.clicked() {
-                touch.gesture = Some(Gesture::ClickNode(index));
-            } else if dropped || body.dragged_by(PointerButton::Primary) {
-                let grip = grip.or(press.map(|press| rect.center() - press));
-                if let Some((pointer, grip)) = pointer.zip(grip) {
-                    let centre = (pointer + grip).round();
-                    moved = Some((index, centre));
-                    self.held = (!dropped).then_some((index, grip));
-                    if dropped && editable {
-                        touch.gesture = Some(Gesture::Moved(index, centre));
-                    }
-                }
-            }
-            if editable {
-                let side = Vec2::splat(shown.height().min(16.0));
-                let port = Rect::from_center_size(shown.right_center(), side);
-                let port = ui.interact(port, id.with("port"), Sense::DRAG);
-                let port = port.on_hover_cursor(CursorIcon::Crosshair);
-                port.widget_info(|| {
-                    let label = format!("Connect from {}", node.name);
-                    WidgetInfo::labeled(WidgetType::Other, ui.is_enabled(), label)
-                });
-                // A mere click on the port makes no loop.
-                let away = pointer.filter(|at| !port.rect.contains(view * *at));
-                if port.drag_stopped() {
-                    touch.gesture = away.and_then(state_at).map(|to| Gesture::Connect(index, to));
-                } else if port.dragged() {
-                    touch.wire = away.map(|at| (index, at));
-                } else if port.hovered() {
-                    touch.hovered = Some(index);
-                }
-            }
-        }
-        if let Some((_, at)) = touch.wire {
-            touch.hovered = state_at(at);
-        }
-        if let Some((node, centre)) = moved {
-            self.sheet.shift(node, centre, !editable);
-        }
-        touch
-    }
-
-    fn paint(
-        &self,
-        brush: &Brush,
-        highlight: &Highlight,
-        touch: &Touch,
-        pointed: Option<usize>,
-        editable: bool,
-    ) {
-        let Sheet { diagram, boxes, routes, .. } = &self.sheet;
-        let mut arrows = Vec::new();
-        for route in routes.iter().filter(|route| brush.shows(route.bounds)) {
-            let edge = &diagram.edges[route.edge];
-            let emphasis = Emphasis {
-                running: highlight.transition == Some(edge.transition),
-                selected: highlight.selected_transition == Some(edge.transition),
-                hovered: pointed == Some(route.edge) || touch.hovered == Some(edge.from),
-            };
-            arrows.push((route, edge, emphasis));
-        }
-        arrows.sort_by_key(|(_, _, it)| it.running || it.selected || it.hovered);
-        for (route, _, emphasis) in &arrows {
-            brush.edge(route, *emphasis);
-        }
-        for (route, edge, emphasis) in &arrows {
-            brush.label(route, &edge.label, *emphasis);
-        }
-        let nodes = diagram.nodes.iter().zip(boxes).enumerate();
-        for (index, (node, rect)) in nodes.filter(|(_, (_, rect))| brush.shows(**rect)) {
-            let is = |state: Option<usize>| state.is_some() && state == node.state;
-            let emphasis = Emphasis {
-                running: is(highlight.running),
-                selected: is(highlight.selected_state),
-                hovered: touch.hovered == Some(index),
-            };
-            brush.node(*rect, node, emphasis);
-            if editable && (emphasis.hovered || emphasis.selected) {
-                brush.port(*rect);
-            }
-        }
-        if let Some((node, to)) = touch.wire {
-            brush.new_edge(boxes[node], to);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The curve of each arrow, and the place of its label.
 
 use super::Diagram;
+use super::nest::TITLE;
 use super::space::Space;
 use bevy_egui::egui::{Pos2, Rect, Vec2, vec2};
 use std::collections::BTreeMap;
@@ -84,21 +85,41 @@ impl Curve {
     }
 }
 
-/// The routes of the edges, given a box for each node and a label's size for each edge.
-pub(super) fn routes(diagram: &Diagram, boxes: &[Rect], labels: &[Vec2]) -> Vec<Route> {
+/// What an arrow aims at: a box, or the spot of a frame's border that is nearest to the other end.
+fn target(own: Rect, is_frame: bool, other: Rect) -> Rect {
+    if !is_frame {
+        own
+    } else if own.contains_rect(other) {
+        Rect::from_min_size(own.min, vec2(own.width().min(80.0), TITLE))
+    } else {
+        let inner = own.shrink(TITLE);
+        Rect::from_center_size(inner.clamp(other.center()), Vec2::splat(2.0 * TITLE))
+    }
+}
+
+/// The routes of the edges, given a box for each node and a label's size for each edge. They may cross frames.
+pub(super) fn routes(
+    diagram: &Diagram,
+    boxes: &[Rect],
+    labels: &[Vec2],
+    is_frame: impl Fn(usize) -> bool,
+) -> Vec<Route> {
     let mut pairs = BTreeMap::<(usize, usize), Vec<usize>>::new();
     for (index, edge) in diagram.sound_edges() {
         pairs.entry((edge.from.min(edge.to), edge.from.max(edge.to))).or_default().push(index);
     }
     let (mut nodes, mut written) = (Space::default(), Space::default());
-    boxes.iter().for_each(|node| nodes.take(*node));
+    let solid =
+        boxes.iter().enumerate().filter(|(node, rect)| rect.is_positive() && !is_frame(*node));
+    solid.for_each(|(_, rect)| nodes.take(*rect));
     let mut routes = Vec::with_capacity(diagram.edges.len());
     // A loop's label has only one place, so loops choose first.
     let (loops, others): (Vec<_>, Vec<_>) =
         pairs.into_iter().partition(|((low, high), _)| low == high);
     for ((low, high), mut edges) in loops.into_iter().chain(others) {
         edges.sort_by_key(|&edge| diagram.edges[edge].from);
-        let (a, b) = (boxes[low], boxes[high]);
+        let a = target(boxes[low], is_frame(low) && low != high, boxes[high]);
+        let b = target(boxes[high], is_frame(high), a);
         let widest = edges.iter().fold(Vec2::ZERO, |size, &edge| size.max(labels[edge]));
         let fan = (low != high).then(|| fan(a, b, edges.len(), widest, &nodes));
         for (rank, edge) in edges.into_iter().enumerate() {
@@ -175,7 +196,7 @@ mod tests {
         let node = |n: usize| Rect::from_center_size(pos2(200.0 * n as f32, 0.0), vec2(80.0, 30.0));
         let boxes: Vec<Rect> = (0..count).map(node).collect();
         let diagram = Diagram::numbered(count, edges.iter().copied());
-        let routes = routes(&diagram, &boxes, &vec![vec2(40.0, 16.0); edges.len()]);
+        let routes = routes(&diagram, &boxes, &vec![vec2(40.0, 16.0); edges.len()], |_| false);
         (boxes, routes)
     }
 
@@ -196,7 +217,9 @@ mod tests {
     fn a_label_keeps_off_that_of_a_loop_under_its_arrow() {
         let boxes = [0.0, 100.0].map(|y| Rect::from_center_size(pos2(0.0, y), vec2(80.0, 30.0)));
         let routes =
-            routes(&Diagram::numbered(2, [(0, 1), (1, 1)]), &boxes, &[vec2(90.0, 16.0); 2]);
+            routes(&Diagram::numbered(2, [(0, 1), (1, 1)]), &boxes, &[vec2(90.0, 16.0); 2], |_| {
+                false
+            });
         assert!(!routes[0].label.intersects(routes[1].label));
     }
 

@@ -252,6 +252,13 @@ impl Playback {
 }
 
 impl Blend {
+    /// The clips that show with the variables at this point, each with its weight.
+    #[doc(hidden)]
+    pub fn mix_at(&self, at: Vec2) -> Vec<(usize, f32)> {
+        let weights = if self.by.len() == 1 { self.along(at.x) } else { self.across(at) };
+        weights.into_iter().map(|(entry, weight)| (self.entries[entry].0, weight)).collect()
+    }
+
     /// The entry that travels least far in a stride, of those that do.
     pub(crate) fn slowest(&self) -> Option<(usize, Steps)> {
         let travellers = self.paces.iter().enumerate().filter_map(|(entry, pace)| match pace {

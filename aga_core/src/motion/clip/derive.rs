@@ -15,8 +15,22 @@ impl Clip {
         let duration =
             frames.as_ref().map_or((to - from).scaled(1.0 / speed.abs()), |frames| frames.length());
         let first = if speed < 0.0 { to } else { from };
+        let own_time = |seconds: f32| {
+            let within = f64::from(seconds).max(from.as_secs()).min(to.as_secs());
+            ((within - first.as_secs()) / speed).abs() as f32
+        };
+        let mut contacts = self.contacts.clone();
+        for times in contacts.values_mut() {
+            for time in times.iter_mut() {
+                let [a, b] = [time.start, time.end].map(own_time);
+                *time = a.min(b)..a.max(b);
+            }
+            times.retain(|time| !time.is_empty());
+            times.sort_by(|a, b| a.start.total_cmp(&b.start));
+        }
         Self {
             duration,
+            contacts,
             end: duration.as_secs() as f32,
             start: self.key_time(first.as_secs() as f32),
             pace: self.pace * speed as f32,

@@ -23,6 +23,7 @@ use glam::{Vec3, Vec4};
 use keys::Keyed;
 use sampled::{Property, SampledTrack, Spline};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 use table::Table;
 
@@ -63,6 +64,8 @@ pub struct Clip {
     pub(crate) reference: Option<Name>,
     /// What a sprite shows meanwhile.
     pub(crate) frames: Option<Arc<FrameRun>>,
+    /// For each foot that has a `CONTACT`, the seconds in which it is down, in order.
+    pub(crate) contacts: BTreeMap<usize, Vec<Range<f32>>>,
     slots: Vec<usize>,
     constants: Vec<Constant>,
     /// How its source rests where it animates nothing. A layer leaves that out, and shows what is below.
@@ -129,6 +132,7 @@ impl Clip {
             loops: true,
             reference: None,
             frames: None,
+            contacts: BTreeMap::new(),
             slots: slots.into_iter().collect(),
             constants,
             backdrop: Vec::new(),
@@ -145,6 +149,17 @@ impl Clip {
     pub fn sample(&self, skeleton: &Skeleton, seconds: f32, pose: &mut [Trs]) {
         Constant::write_all(&self.backdrop, pose);
         self.sample_over(skeleton, seconds, pose);
+    }
+
+    /// The usual time between the keys of a sampled clip, which is a frame of the tool that made it.
+    #[doc(hidden)]
+    pub fn frame_time(&self) -> Option<Nanos> {
+        let timelines = self.tables.iter().map(|table| &table.timeline.times);
+        let densest = timelines.max_by_key(|times| times.len())?;
+        let mut gaps: Vec<f32> = densest.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        gaps.sort_by(f32::total_cmp);
+        let usual = gaps.get(gaps.len() / 2)? / self.pace.abs();
+        Some(Nanos::from_secs(usual.into()))
     }
 
     /// As [`Self::sample`], for a layer.

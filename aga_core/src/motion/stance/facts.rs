@@ -85,7 +85,9 @@ impl Stance {
             // In a clip that is made in place, the floor runs like a belt.
             let belt = belt_under(legs, &slides);
             for (foot, slides) in legs.feet.iter().zip(&slides) {
-                facts.contacts.push((foot.joint, contacts(legs, slides, belt, step)));
+                let written = clip.contacts.get(&foot.joint).cloned();
+                let times = written.unwrap_or_else(|| contacts(legs, slides, belt, step));
+                facts.contacts.push((foot.joint, times));
             }
             if facts.contacts.iter().any(|(_, times)| !times.is_empty()) {
                 facts.ground_velocity =

@@ -1,20 +1,20 @@
 //! The curve editor: the keys and tangents of the selected action.
 
-pub(super) mod action;
 mod plot;
 #[cfg(test)]
 mod tests;
 
+use super::action::{Action, Change, Track, add_action};
 use super::keys::presses_delete;
-use super::session::{Session, inherited, unused};
-use action::{Action, Change, Track};
+use super::playhead;
+use super::session::Session;
 use aga_core::Name;
 use aga_core::document::{Tag, decimal};
 use aga_core::motion::Actor;
 use aga_core::motion::clip::Curve;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
-    Align, Button, Color32, ComboBox, DragValue, Id, Label, Layout, RichText, ScrollArea, Ui, vec2,
+    Align, Button, Color32, DragValue, Id, Label, Layout, RichText, ScrollArea, Ui, vec2,
 };
 use plot::Canvas;
 use std::mem::discriminant;
@@ -68,7 +68,7 @@ impl CurvePanel {
             // Only one thing is selected at a time, so that Delete has one meaning.
             self.canvas.key = None;
         }
-        let (revision, name) = (session.revision(), session.selection.action.clone());
+        let (revision, name) = (session.revision(), session.selection.clip.clone());
         match &self.source {
             Some((then, old, own)) if old.name == actor.name && *own == name => {
                 if *then == revision && Arc::ptr_eq(old, &actor) {
@@ -84,27 +84,9 @@ impl CurvePanel {
     }
 
     fn action_tools(&mut self, ui: &mut Ui, session: &mut Session, actor: &Actor) {
-        let label = ui.label("Action");
-        let shown = self.action.as_ref().map_or("none", |action| action.name.as_str());
-        let list = ComboBox::from_id_salt("action").selected_text(shown).show_ui(ui, |ui| {
-            for clip in &actor.clips {
-                let written = session
-                    .scene()
-                    .and_then(|scene| inherited(session, scene, &actor.name, "ACTION", &clip.name));
-                if written.is_some() {
-                    let name = Some(clip.name.clone());
-                    ui.selectable_value(&mut session.selection.action, name, clip.name.as_str());
-                }
-            }
-        });
-        list.response.labelled_by(label.id);
-        if ui.button("Add action").clicked()
-            && let Some((document, markup)) = session.element(actor.span)
-        {
-            let name = unused("ACTION", |name| actor.clips.iter().any(|clip| clip.name == name));
-            let edit = document.append_child(markup, &Tag::new("ACTION").attr("ID", &name));
-            session.edit("Add action", vec![(actor.span.file, edit)]);
-            session.selection.action = Some(name.into());
+        playhead::choose_clip(ui, session, "Action", Action::exists);
+        if ui.button("Add action").clicked() {
+            add_action(session);
             return;
         }
         let Some(action) = &self.action else { return };
@@ -120,6 +102,9 @@ impl CurvePanel {
     fn key_tools(&mut self, ui: &mut Ui, session: &mut Session) -> Option<()> {
         let track = self.action.as_ref()?.tracks.get(self.canvas.track)?;
         ui.separator();
+        if self.canvas.key.is_none() {
+            playhead::transport(ui, session);
+        }
         self.canvas.refit |= ui.button("Fit").clicked();
         let mut change = None;
         if ui.button("Add key").on_hover_text("Adds a key after the selected one.").clicked() {
@@ -163,8 +148,11 @@ impl CurvePanel {
                     }
                 });
             });
-            canvas.show(ui, action)
+            canvas.show(ui, action, session.preview.time)
         });
+        if let Some(time) = shown.inner.scrub {
+            session.scrub(time);
+        }
         if shown.inner.picked {
             session.selection.element = None;
         }

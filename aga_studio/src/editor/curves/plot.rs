@@ -1,13 +1,14 @@
 //! The plot of an action, and the handles that lie over it.
 
-use super::action::{Action, Change, Key, Track};
 use super::colour;
+use crate::editor::action::{Action, Change, Key, Track};
+use crate::editor::scale::PLAYHEAD;
 use aga_core::motion::clip::Curve;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
     CursorIcon, Id, Pos2, Rect, Response, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2,
 };
-use egui_plot::{Line, Plot, PlotPoint, PlotTransform};
+use egui_plot::{AxisHints, Line, Plot, PlotPoint, PlotTransform};
 
 /// The straight pieces that stand for a curve between two keys.
 const PIECES: u32 = 24;
@@ -34,12 +35,19 @@ pub(super) struct Touch {
     pub change: Option<(Change, Option<Id>)>,
     /// Whether a key was picked.
     pub picked: bool,
+    /// Where the playhead is to go.
+    pub scrub: Option<Nanos>,
 }
 
 impl Canvas {
-    pub(super) fn show(&mut self, ui: &mut Ui, action: &Action) -> Touch {
+    pub(super) fn show(&mut self, ui: &mut Ui, action: &Action, playhead: Nanos) -> Touch {
         let (held, refit, current) = (self.held, std::mem::take(&mut self.refit), self.track);
+        let [low, high] = action.tracks.get(current).map_or([0.0, 1.0], usual_values);
         let plot = Plot::new("curves")
+            .include_y(low)
+            .include_y(high)
+            .grid_spacing(8.0..=60.0)
+            .custom_y_axes(vec![AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(32.0)])
             .allow_double_click_reset(false)
             .allow_boxed_zoom(false)
             .show_crosshair(false)
@@ -48,7 +56,6 @@ impl Canvas {
             .include_x(0.0)
             .include_x(action.duration.as_ms().max(100.0))
             .set_margin_fraction(vec2(0.03, 0.12))
-            .y_axis_min_width(32.0)
             .x_axis_formatter(|mark, _| format!("{} ms", (mark.value * 1e3).round() / 1e3));
         let shown = plot.show(ui, |plot| {
             if held || refit {
@@ -67,6 +74,15 @@ impl Canvas {
             touch.change = Some((Change::Add(time, Some(value)), None));
         }
         self.held = false;
+        let frame = *transform.frame();
+        let head = Pos2::new(place(&transform, playhead.as_ms(), 0.0).x, frame.top() + 6.0);
+        ui.painter_at(frame).vline(head.x, frame.y_range(), Stroke::new(1.5, PLAYHEAD));
+        ui.painter_at(frame).circle_filled(head, 5.0, PLAYHEAD);
+        let knob = handle(ui, &transform, head, Id::new("curve playhead"), || "Playhead".into());
+        let pointer = knob
+            .interact_pointer_pos()
+            .or(shown.response.interact_pointer_pos().filter(|_| shown.response.clicked()));
+        touch.scrub = pointer.map(|pointer| read(&transform, pointer).0);
         // The current track comes last, so that its handles lie on top.
         for index in (0..action.tracks.len()).filter(|index| *index != current).chain([current]) {
             let Some(track) = action.tracks.get(index) else { continue };
@@ -103,11 +119,13 @@ impl Canvas {
             painter.circle(centre, if index == self.track { 4.5 } else { 3.0 }, colour(index), rim);
             if response.clicked() || response.drag_started() {
                 (self.track, self.key, touch.picked) = (index, Some(at), true);
+                touch.scrub = Some(key.time);
             }
             if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
                 let (time, value) = read(transform, pointer);
                 let time = if ui.input(|input| input.modifiers.shift) { key.time } else { time };
                 touch.change = Some((Change::Move(at, time, value), Some(response.id)));
+                touch.scrub = Some(time);
                 self.held = true;
             }
         }
@@ -135,6 +153,18 @@ impl Canvas {
             }
         }
     }
+}
+
+/// What the plot shows of a track at the least, so that a flat curve has a scale that suits what it moves.
+fn usual_values(track: &Track) -> [f32; 2] {
+    let first = track.keys.first().map_or(0.0, |key| key.value);
+    let is_flat = track.keys.iter().all(|key| key.value == first);
+    let reach = match track.dof.to_ascii_uppercase().starts_with("ROT") {
+        _ if !is_flat => 0.0,
+        true => 45.0,
+        false => 0.5,
+    };
+    [first - reach, first + reach]
 }
 
 fn handle(

@@ -14,7 +14,7 @@ const ARM: &str = r#"<AGA3D>
 
 fn bench() -> Bench<CurvePanel> {
     let mut bench = Bench::new(ARM, "ROBOT", CurvePanel::ui);
-    bench.session().selection.action = Some("WAVE".into());
+    bench.session().selection.clip = Some("WAVE".into());
     bench.0.run_steps(4);
     bench
 }
@@ -35,7 +35,7 @@ fn a_change_touches_only_what_it_must() {
         (3, Change::Move(0, Nanos::ms(100), -1.0), "1 2 3;", "1 2 -1;"),
     ] {
         let mut session = Session::of_text(ARM);
-        session.selection.action = Some("WAVE".into());
+        session.selection.clip = Some("WAVE".into());
         let edits = Action::selected(&session).unwrap().edits(&session, track, change).unwrap();
         session.edit("Change", edits);
         assert_eq!(session.text(), ARM.replace(old, new));
@@ -81,5 +81,7 @@ fn a_new_action_takes_a_track() {
     bench.0.get_by_label_contains("HAND").click();
     bench.0.run_steps(4);
     bench.click("SCALE");
-    bench.expect("\"ACTION\">\n      <KEYS JOINT=\"HAND\" DOF=\"SCALE\">0 1; 1000 1;</KEYS>");
+    bench.expect(
+        "\"ACTION2\" EASE=\"sine\">\n      <KEYS JOINT=\"HAND\" DOF=\"SCALE\">0 1; 1000 1;</KEYS>",
+    );
 }

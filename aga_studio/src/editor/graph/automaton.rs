@@ -1,6 +1,6 @@
 //! The selected layer or task, with what the graph needs to show and edit it.
 
-use crate::editor::session::{Session, inherited};
+use crate::editor::session::Session;
 use aga_bevy::inspector::graph::Diagram;
 use aga_core::Name;
 use aga_core::document::Markup;
@@ -28,10 +28,7 @@ impl Automaton {
         let (mut diagram, states, transitions, owner): (_, Vec<_>, Vec<_>, _) = match &role {
             Role::Actor(actor) => {
                 let own = actor.layers.get(layer)?;
-                let owner = match &own.name {
-                    Some(name) => inherited(session, scene, &actor.name, "LAYER", name),
-                    None => Some(actor.span),
-                };
+                let owner = session.layer_element(layer);
                 (
                     Diagram::of_layer(own),
                     own.states.iter().map(|state| (state.name.clone(), state.span)).collect(),
@@ -54,18 +51,6 @@ impl Automaton {
             node.pinned = state.and_then(|(_, span)| place(session.element(*span)?.1));
         }
         Some(Self { role, layer, diagram, states, transitions, owner })
-    }
-
-    /// The instance whose state is shown: the selected one if it runs this automaton, else the first.
-    pub(super) fn instance(&self, session: &Session) -> Option<Name> {
-        let mut fitting = session.scene()?.instances.iter().filter(|instance| match &self.role {
-            Role::Actor(actor) => instance.role.actor().is_some_and(|own| own.name == actor.name),
-            role => instance.role.is(role),
-        });
-        let first = fitting.clone().next();
-        let selected = session.selection.instance.as_ref();
-        let chosen = selected.and_then(|name| fitting.find(|instance| instance.name == *name));
-        chosen.or(first).map(|instance| instance.name.clone())
     }
 }
 

@@ -5,14 +5,17 @@ mod change;
 #[cfg(test)]
 mod tests;
 
-use super::session::{Request, Session};
-use aga_bevy::inspector::graph::{Gesture, GraphView, Highlight};
+use super::context::element_menu;
+use super::keys::presses_delete;
+use super::picker::{Choice, pick};
+use super::session::{Request, Session, Tab};
+use super::{blend, layers};
+use aga_bevy::inspector::graph::{Gesture, GraphView, Highlight, Spot};
 use aga_core::Name;
 use aga_core::scene::{Role, Scene};
 use aga_core::source::Span;
 use automaton::Automaton;
-use bevy_egui::egui::{Button, ComboBox, Label, Pos2, RichText, ScrollArea, Ui};
-use change::Splice;
+use bevy_egui::egui::{Button, Label, Pos2, RichText, Ui};
 use std::collections::HashSet;
 use std::sync::Arc;
 
@@ -38,8 +41,6 @@ enum Command {
     SelectTransition(usize),
     PoseState(usize),
     PoseTransition(usize),
-    Delete(Span),
-    Fit,
 }
 
 impl GraphPanel {
@@ -51,8 +52,24 @@ impl GraphPanel {
             return;
         };
         let highlight = highlight(session, automaton);
-        let pressed = ui.horizontal(|ui| toolbar(ui, session, automaton, &highlight)).inner;
-        let gesture = self.view.show(ui, &automaton.diagram, &highlight, session.is_current());
+        let revision = session.revision();
+        let mut pressed =
+            ui.horizontal(|ui| toolbar(ui, session, automaton, &highlight, &mut self.view)).inner;
+        let editable = session.is_current();
+        let mut fill = |ui: &mut Ui, spot| pressed = menu(ui, session, automaton, spot).or(pressed);
+        let gesture =
+            self.view.show_with_menu(ui, &automaton.diagram, &highlight, editable, Some(&mut fill));
+        let is_written = |span: &Span| {
+            session.element(*span).is_some_and(|(_, markup)| markup.is("STATE") || markup.is("TO"))
+        };
+        let is_picked = highlight.selected_state.or(highlight.selected_transition).is_some();
+        if let Some(span) = session
+            .selection
+            .element
+            .filter(|span| is_picked && is_written(span) && presses_delete(ui))
+        {
+            session.delete(span);
+        }
         let state = |node: usize| automaton.diagram.nodes.get(node)?.state;
         let drawn = gesture.and_then(|gesture| match gesture {
             Gesture::ClickNode(node) => state(node).map(Command::Visit),
@@ -62,7 +79,9 @@ impl GraphPanel {
             Gesture::AddAt(place) => Some(Command::AddState(Some(place))),
             _ => None,
         });
-        if let Some(command) = pressed.or(drawn).filter(|_| session.is_current()) {
+        if let Some(command) =
+            pressed.or(drawn).filter(|_| editable && revision == session.revision())
+        {
             self.run(session, command);
         }
     }
@@ -83,81 +102,60 @@ impl GraphPanel {
         self.source = Some((session.revision(), scene.clone()));
     }
 
-    fn run(&mut self, session: &mut Session, command: Command) -> Option<()> {
+    fn run(&self, session: &mut Session, command: Command) -> Option<()> {
         let automaton = self.automaton.as_ref()?;
-        match command {
-            Command::Fit => self.view.fit(),
-            Command::Delete(span) => session.delete(span),
-            Command::SelectTransition(index) => {
-                session.selection.element = automaton.transitions.get(index).copied();
-            }
+        let (before, pose) = (session.selection.clone(), session.pose_text());
+        let made = match command {
+            Command::SelectTransition(index) => automaton.transitions.get(index).copied(),
             Command::Visit(state) => {
-                let (state, span) = automaton.states.get(state)?.clone();
-                session.selection.element = Some(span);
-                let instance = automaton.instance(session)?;
-                session.requests.push(Request::Travel { instance, state });
+                select(session, automaton, state);
+                // A pose that is being made by hand must not change under the user.
+                if session.pose.turned.is_empty() && matches!(automaton.role, Role::Actor(_)) {
+                    session.visit_state();
+                }
+                return Some(());
             }
-            Command::Pin(state, place) => {
-                let splice = change::pin(session, automaton, state, place);
-                self.make(session, "Move state", splice)?;
-            }
-            Command::AddState(place) => {
-                let (splice, name) = change::add_state(session, automaton, place).unzip();
-                let states = &self.make(session, "Add state", splice)?.states;
-                let added = states.iter().find(|(own, _)| Some(own.as_str()) == name.as_deref());
-                session.selection.element = added.map(|(_, span)| *span);
-            }
-            Command::Connect(from, to) => {
-                let splice = change::connect(session, automaton, from, to);
-                let written = splice.as_ref().map(|(file, edit)| {
-                    (*file, edit.range.start..edit.range.start + edit.text.len())
-                });
-                let transitions = &self.make(session, "Connect states", splice)?.transitions;
-                let (file, range) = written?;
-                session.selection.element = transitions
-                    .iter()
-                    .copied()
-                    .find(|span| span.file == file && range.contains(&span.range().start));
-            }
-            Command::PoseState(_) | Command::PoseTransition(_)
-                if session.pose_text().is_empty() =>
-            {
+            Command::Pin(state, place) => change::pin(session, automaton, state, place),
+            Command::AddState(place) => change::add_state(session, automaton, place),
+            Command::Connect(from, to) => change::connect(session, automaton, from, to),
+            Command::PoseState(_) | Command::PoseTransition(_) if pose.is_empty() => {
                 session.say("There is no pose to capture: turn a joint in the viewport first.");
+                return None;
             }
-            Command::PoseState(state) => {
-                let splice = change::pose_state(session, automaton, state, &session.pose_text());
-                let states = &self.make(session, "Capture pose", splice)?.states;
-                session.selection.element = states.get(state).map(|(_, span)| *span);
-            }
+            Command::PoseState(state) => change::pose_state(session, automaton, state, &pose),
             Command::PoseTransition(index) => {
-                let span = *automaton.transitions.get(index)?;
-                let (document, markup) = session.element(span)?;
-                let edit = change::set_pose(document, markup, &session.pose_text());
-                self.make(session, "Capture pose", Some((span.file, edit)))?;
+                change::pose_element(session, *automaton.transitions.get(index)?, &pose)
             }
-        }
-        Some(())
-    }
-
-    /// Makes an edit, and gives the automaton that results.
-    fn make(
-        &mut self,
-        session: &mut Session,
-        label: &str,
-        splice: Option<Splice>,
-    ) -> Option<&Automaton> {
-        let Some(splice) = splice else {
+        };
+        let Some(made) = made else {
             session.say("This layer is included from elsewhere: edit it in the source.");
             return None;
         };
-        session.edit(label, vec![splice]);
-        self.refresh(session);
-        self.automaton.as_ref().filter(|_| session.is_current())
+        session.select(made);
+        session.selection.role = before.role;
+        session.selection.layer = before.layer;
+        if matches!(command, Command::PoseState(_) | Command::PoseTransition(_)) {
+            session.say(format!("Captured the pose: {}", pose.replace('\n', " ")));
+        }
+        if let Command::PoseState(_) = command {
+            session.pose.turned.clear();
+            session.visit_state();
+        }
+        Some(())
+    }
+}
+
+fn select(session: &mut Session, automaton: &Automaton, state: usize) {
+    let (name, span) = &automaton.states[state];
+    if !matches!(automaton.role, Role::Actor(_))
+        || session.select_state(automaton.layer, name).is_none()
+    {
+        session.selection.element = Some(*span);
     }
 }
 
 fn highlight(session: &Session, automaton: &Automaton) -> Highlight {
-    let live = automaton.instance(session).and_then(|name| session.live.states.get(&name));
+    let live = session.live.subject.as_ref();
     let running = live.and_then(|live| match automaton.role {
         Role::Task(_) => live.task,
         _ => live.layers.get(automaton.layer).copied(),
@@ -178,81 +176,100 @@ fn toolbar(
     session: &mut Session,
     automaton: &Automaton,
     highlight: &Highlight,
+    view: &mut GraphView,
 ) -> Option<Command> {
+    ui.strong(automaton.role.name().as_str());
+    view.tools(ui);
     if !session.is_current() {
-        ui.disable();
-    }
-    ui.strong(format!("States of {}", automaton.role.name()));
-    if let Role::Actor(actor) = &automaton.role
-        && actor.layers.len() > 1
-    {
-        let name = |index: usize| {
-            let name = actor.layers.get(index).and_then(|layer| layer.name.as_ref());
-            name.map_or("Base layer".to_owned(), |name| format!("Layer {name}"))
-        };
-        let layer = &mut session.selection.layer;
-        ComboBox::from_id_salt("layer").show_index(ui, layer, actor.layers.len(), name);
+        ui.weak("Mend the errors in the source to edit states.");
+        return None;
     }
     ui.separator();
-
+    if let Role::Actor(actor) = &automaton.role {
+        layers::tools(ui, session, actor);
+    }
     let (state, transition) = (highlight.selected_state, highlight.selected_transition);
     let mut command = ui.button("Add state").clicked().then_some(Command::AddState(None));
-    ui.add_enabled_ui(state.is_some(), |ui| {
-        let menu = ui.menu_button("Connect to", |ui| {
-            if let Some(to) = choose_target(ui, automaton, state) {
-                command = Some(Command::Connect(state, to));
-            }
-        });
-        menu.response.on_disabled_hover_text("Select the state to leave first.");
-    });
-    let mut offer = |ui: &mut Ui, label: &str, hint: &str, offered: Option<Command>| {
-        let button = ui.add_enabled(offered.is_some(), Button::new(label));
-        if button.on_hover_text(hint).on_disabled_hover_text(hint).clicked() {
-            command = offered;
-        }
-    };
+    let button = ui
+        .add_enabled(state.is_some(), Button::new("Connect to"))
+        .on_disabled_hover_text("Select the state to leave first.");
+    if let Some(choice) = pick(&button, false, || targets(automaton, state)) {
+        let to = automaton.states.iter().position(|(name, _)| *name == choice.label);
+        command = to.map(|to| Command::Connect(state, to));
+    }
     if matches!(automaton.role, Role::Actor(_)) {
         let capture = state.map(Command::PoseState).or(transition.map(Command::PoseTransition));
-        let hint = "Writes the viewport's pose into the selected state or transition.";
-        offer(ui, "Capture pose", hint, capture);
+        let hint = "Writes the joints that you have turned into the selected state or transition.";
+        let button = ui.add_enabled(capture.is_some(), Button::new("Capture pose"));
+        command = capture
+            .filter(|_| button.on_hover_text(hint).on_disabled_hover_text(hint).clicked())
+            .or(command);
     }
-    let removable = session.selection.element.filter(|span| {
-        let is_written = session.element(*span).is_some_and(|(_, markup)| markup.is("STATE"));
-        transition.is_some() || (state.is_some() && is_written)
-    });
-    offer(
-        ui,
-        "Delete",
-        "Deletes the selected state or transition.",
-        removable.map(Command::Delete),
-    );
-    offer(ui, "Fit", "Shows the whole graph.", Some(Command::Fit));
     ui.separator();
-    let hint = if session.is_current() {
-        "Double-click to add a state. Drag from a state's right edge to connect it."
-    } else {
-        "Mend the errors in the source to edit states."
-    };
-    ui.add(Label::new(RichText::new(hint).weak()).truncate());
+    ui.add(
+        Label::new(
+            RichText::new("Drag from a state's right edge to connect it. Right-click for more.")
+                .weak(),
+        )
+        .truncate(),
+    );
     command
 }
 
-/// Lists every state as a target, those that are not yet reached from `from` first.
-fn choose_target(ui: &mut Ui, automaton: &Automaton, from: Option<usize>) -> Option<usize> {
-    let nodes = &automaton.diagram.nodes;
-    let state = |node: usize| nodes.get(node)?.state;
+/// Every state, those that are not yet reached from `from` first.
+fn targets(automaton: &Automaton, from: Option<usize>) -> Vec<Choice> {
+    let state = |node: usize| automaton.diagram.nodes.get(node)?.state;
     let exits = automaton.diagram.edges.iter().filter(|edge| state(edge.from) == from);
     let reached: HashSet<usize> = exits.filter_map(|edge| state(edge.to)).chain(from).collect();
     let mut targets: Vec<_> = automaton.states.iter().enumerate().collect();
     targets.sort_by_key(|(index, _)| reached.contains(index));
-    let mut chosen = None;
-    ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
-        for (index, (name, _)) in targets {
-            if ui.button(format!("To {name}")).clicked() {
-                chosen = Some(index);
-                ui.close();
+    targets.into_iter().map(|(_, (name, _))| Choice::new(name.as_str(), "")).collect()
+}
+
+/// The menu of the right button.
+fn menu(ui: &mut Ui, session: &mut Session, automaton: &Automaton, spot: Spot) -> Option<Command> {
+    let (owner, mut command) = (automaton.owner.filter(|_| session.is_current())?, None);
+    match spot {
+        Spot::Empty(place) => {
+            command =
+                ui.button("Add a state here").clicked().then_some(Command::AddState(Some(place)));
+            if ui.add_enabled(session.clipboard.is_some(), Button::new("Paste")).clicked() {
+                session.paste(Some(owner), &session.clipboard.clone().unwrap_or_default());
             }
         }
-    });
-    chosen
+        Spot::Transition(index) => element_menu(ui, session, *automaton.transitions.get(index)?),
+        Spot::State(state) => {
+            let (name, span) = automaton.states.get(state)?;
+            if session.selection.element != Some(*span) {
+                select(session, automaton, state);
+            }
+            if ui.button("Start here").clicked() {
+                session.set_attribute(owner, "START", Some(name));
+            }
+            if ui.button("Connect from any state").clicked() {
+                command = Some(Command::Connect(None, state));
+            }
+            if let Some(own) = session.state().filter(|_| matches!(automaton.role, Role::Actor(_)))
+            {
+                if own.playback.is_some() && ui.button("Show on the ruler").clicked() {
+                    session.requests.push(Request::Show(Tab::Ruler));
+                }
+                if ui
+                    .button(if blend::has_blend(&own) {
+                        "Edit its blend"
+                    } else {
+                        "Make it a blend"
+                    })
+                    .clicked()
+                {
+                    blend::start(session);
+                }
+            }
+            if session.element(*span)?.1.is("STATE") {
+                ui.separator();
+                element_menu(ui, session, *span);
+            }
+        }
+    }
+    command
 }

@@ -25,18 +25,18 @@ fn a_first_written_state_keeps_the_implied_one() {
     bench.click("Add state");
     bench.expect("\"BARE\">\n    <STATE ID=\"IDLE\"/>\n    <STATE ID=\"STATE2\"/>\n  </ACTOR>");
     bench.click("Connect to");
-    bench.click("To IDLE");
+    bench.click("Pick IDLE");
     bench.expect("<STATE ID=\"STATE2\">\n      <TO STATE=\"IDLE\" SYMBOL=\"IDLE\"/>");
-    bench.click("Delete");
+    bench.session().delete_selected();
     assert!(!bench.session().text().contains("SYMBOL=\"IDLE\""));
 }
 
 #[test]
-fn a_click_selects_and_travels() {
+fn a_click_selects_a_state_and_goes_there() {
     let mut bench = bench("LAMP");
     bench.click("LIT");
     let session = bench.session();
-    assert_eq!(session.requests, [Request::Travel { instance: "A".into(), state: "LIT".into() }]);
+    assert_eq!(session.requests, [Request::visit(None, "LIT".into(), Some(Default::default()))]);
     let (_, selected) = session.element(session.selection.element.unwrap()).unwrap();
     assert_eq!(selected.get("ID"), Some("LIT"));
 }
@@ -64,15 +64,14 @@ fn a_moved_node_is_written_in_the_actor_that_is_shown() {
 fn a_capture_replaces_joint_values_and_keeps_operations() {
     let mut session = Session::of_text(LAMP);
     let automaton = Automaton::selected(&session, session.scene().unwrap()).unwrap();
-    let splice = change::pose_state(&session, &automaton, 1, "ARM ROT 0 0 30;").unwrap();
-    session.edit("Capture pose", vec![splice]);
+    change::pose_state(&mut session, &automaton, 1, "ARM ROT 0 0 30;").unwrap();
     assert_eq!(session.text(), LAMP.replace("ARM ROTX 5;", "ARM ROT 0 0 30;"));
 }
 
 #[test]
 fn the_running_state_is_lit() {
     let mut session = Session::of_text(LAMP);
-    session.live.states.insert("A".into(), LiveState { layers: vec![(1, Some(0))], task: None });
+    session.live.subject = Some(LiveState { layers: vec![(1, Some(0))], ..Default::default() });
     let automaton = Automaton::selected(&session, session.scene().unwrap()).unwrap();
     let lit = highlight(&session, &automaton);
     assert_eq!((lit.running, lit.transition), (Some(1), Some(0)));

@@ -1,9 +1,34 @@
 //! The selected joint's place in the working pose, as sliders that stay within its limits.
 
-use crate::editor::session::{Session, angles_of, dof_positions};
+use super::row::row;
+use crate::editor::model;
+use crate::editor::session::{Session, angles_of, dof_positions, starts_hidden};
 use aga_core::document::Tag;
 use aga_core::math::{Trs, euler};
 use bevy_egui::egui::{self, Slider, SliderClamping};
+
+/// All that there is to show of a model's joint, which has no element.
+pub(super) fn of_model(ui: &mut egui::Ui, session: &mut Session) {
+    let Some((actor, index)) = session.actor().zip(session.selected_joint()) else { return };
+    let joint = &actor.skeleton.joints[index];
+    ui.horizontal(|ui| {
+        ui.strong(joint.name.as_str());
+        ui.weak(format!(
+            "{} of {}",
+            if joint.has_mesh() { "a mesh" } else { "a joint" },
+            actor.name
+        ));
+    });
+    ui.separator();
+    row(ui, "Role", "What it is in a humanoid.", |ui, _| model::role(ui, session, &actor, index));
+    row(ui, "Shown", "Whether it shows at the start, with all below it.", |ui, label| {
+        let mut is_shown = !starts_hidden(&actor, index);
+        if ui.checkbox(&mut is_shown, "").labelled_by(label).changed() {
+            session.show_joint(&actor, index, is_shown);
+        }
+    });
+    self::ui(ui, session);
+}
 
 pub(super) fn ui(ui: &mut egui::Ui, session: &mut Session) {
     let Some((actor, index)) = session.actor().zip(session.selected_joint()) else { return };
@@ -11,7 +36,7 @@ pub(super) fn ui(ui: &mut egui::Ui, session: &mut Session) {
     let Some((joint, &local)) = skeleton.joints.get(index).zip(pose.get(index)) else { return };
     ui.separator();
     ui.strong(format!("Pose of {}", joint.name))
-        .on_hover_text("It is in no file until it is captured into a state or a transition.");
+        .on_hover_text("It is in no file until it is keyed into an action, or captured into a state or a transition.");
     ui.spacing_mut().slider_width = (ui.available_width() - 130.0).max(40.0);
     let mut changed = false;
     let mut slider = |value: &mut f32, [low, high]: [f32; 2], name: &str| {

@@ -1,3 +1,4 @@
+use super::widget::Widget;
 use super::*;
 use aga_core::grammar::{Range, Version};
 use aga_core::source::FileId;
@@ -11,7 +12,7 @@ fn showing(text: &str, tag: &str, key: &'static str) -> Harness<'static, Session
     let at = text.find(&format!("<{tag} ")).unwrap() + 1;
     session.select(Span::new(FileId(0), at..at));
     let added = session.selection.element.map(|element| (element, key));
-    let mut panel = PropertiesPanel { draft: None, added };
+    let mut panel = PropertiesPanel { fields: Fields::default(), added };
     Harness::new_ui_state(move |ui, session: &mut Session| panel.ui(ui, session), session)
 }
 
@@ -78,7 +79,7 @@ fn hovering_over_an_attribute_shows_its_help_and_its_default() {
     harness.get_by_role_and_label(Role::SpinButton, "ROUGHNESS").hover();
     harness.run_steps(8);
     let rule = grammar::SURFACE.attributes.iter().find(|rule| rule.is("ROUGHNESS")).unwrap();
-    let text = format!("{}\nDefault: 0.7.", rule.help);
+    let text = format!("{}\n\nDefault: 0.7.", rule.help);
     assert!(harness.query_by_label(&text).is_some());
 }
 
@@ -119,9 +120,7 @@ fn check_widget(rule: &AttributeRule, version: Version, place: &str) {
         Widget::Colour { default } | Widget::Text { default } => {
             assert_eq!(default, wanted.unwrap_or(""), "{place}");
         }
-        Widget::Reference(kind) => {
-            assert!(wanted.is_none() && rule.refers.contains(&kind), "{place}");
-        }
+        Widget::Reference => assert!(wanted.is_none(), "{place}"),
     }
 }
 
@@ -134,8 +133,8 @@ fn defaults_follow_the_version_of_the_file() {
         ("<AGA3D VERSION='1,5'><ACTOR ID='A'/></AGA3D>", 960.0),
         ("<AGA3D VERSION='2'><ACTOR ID='A'/></AGA3D>", 1280.0),
     ] {
-        let at = text.find("ACTOR").unwrap();
-        let version = Session::of_text(text).version(Span::new(FileId(0), at..at));
+        let version =
+            crate::language::tree::version_of(Session::of_text(text).sources(), FileId(0));
         let widget = Widget::of(&rule, version);
         assert!(
             matches!(widget, Widget::Number { default, .. } if default == Some(width)),

@@ -1,6 +1,6 @@
 //! Which widget suits an attribute, and what is said about it on hover.
 
-use aga_core::grammar::{AttributeRule, NameKind, Range, Type, Version};
+use aga_core::grammar::{AttributeRule, Range, Type, Version};
 use std::ops::RangeInclusive;
 
 /// How an attribute is edited. Each `default` is what shows while the attribute is not written.
@@ -22,8 +22,8 @@ pub(super) enum Widget {
         default: &'static str,
         words: Vec<String>,
     },
-    /// The `ID` of an element that declares this kind of name.
-    Reference(NameKind),
+    /// One name or one file, which is picked from a list.
+    Reference,
     Text {
         default: &'static str,
     },
@@ -63,7 +63,8 @@ impl Widget {
             Type::Choice(words) => {
                 Self::Choice { default, words: words.iter().map(|&word| word.to_owned()).collect() }
             }
-            Type::Name if is_listed(rule.refers) => Self::Reference(rule.refers[0]),
+            Type::Name if !rule.refers.is_empty() => Self::Reference,
+            Type::File(_) => Self::Reference,
             Type::Name
             | Type::NameOrParameter
             | Type::Names
@@ -79,7 +80,6 @@ impl Widget {
             | Type::Rotation
             | Type::Curve
             | Type::Text
-            | Type::File(_)
             | Type::Files(_)
             | Type::Literal
             | Type::Condition
@@ -92,11 +92,6 @@ impl Widget {
     }
 }
 
-/// Whether a list of the written elements offers every such name. A joint or a clip may be a model's.
-fn is_listed(refers: &[NameKind]) -> bool {
-    matches!(refers, [NameKind::Actor | NameKind::Task | NameKind::State | NameKind::Path])
-}
-
 /// A range with both its ends included: an end that is left out moves in by the last decimal.
 fn closed(range: Range, decimals: usize) -> RangeInclusive<f64> {
     let step = 1.0 / 10_f64.powi(decimals as i32);
@@ -106,16 +101,4 @@ fn closed(range: Range, decimals: usize) -> RangeInclusive<f64> {
         }
         Range::Positive | Range::PositiveBelow(_) => step..=range.most() - step,
     }
-}
-
-/// An attribute's help and its default, as plain text.
-pub(super) fn help(rule: &AttributeRule, version: Version) -> String {
-    let default: Vec<&str> =
-        rule.default_in(version).into_iter().chain(rule.default_note).collect();
-    let text = if default.is_empty() {
-        rule.help.to_owned()
-    } else {
-        format!("{}\nDefault: {}.", rule.help, default.join("; "))
-    };
-    text.replace('`', "")
 }

@@ -1,18 +1,9 @@
 //! What the files on disk held when they were last read or written.
 
-use crate::project::Project;
+use crate::project::{FileState, Project, state_of};
 use aga_core::document::Document;
 use aga_core::source::{FileId, Sources};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
-use std::time::SystemTime;
-
-/// A file's time and length, if it exists.
-pub(super) type Stamp = Option<(Option<SystemTime>, u64)>;
-
-pub(super) fn stamp(path: &Path) -> Stamp {
-    std::fs::metadata(path).ok().map(|data| (data.modified().ok(), data.len()))
-}
 
 /// What the session knows of the disk.
 #[derive(Default)]
@@ -26,7 +17,7 @@ pub(super) struct Disk {
     pub autosaved: u64,
     /// Whether the main file is missing or empty, so that a save writes it even unedited.
     pub unwritten: bool,
-    pub stamps: BTreeMap<String, Stamp>,
+    pub stamps: BTreeMap<String, FileState>,
 }
 
 impl Disk {
@@ -34,7 +25,7 @@ impl Disk {
     pub fn fetch(&mut self, sources: &mut Sources) {
         sources.fetch(|request| {
             let project = self.project.as_ref().ok_or("the scene has no folder")?;
-            self.stamps.insert(request.path.clone(), stamp(&project.path(&request.path)));
+            self.stamps.insert(request.path.clone(), state_of(&project.path(&request.path)));
             project.read(request)
         });
         for (file, document) in sources.documents() {

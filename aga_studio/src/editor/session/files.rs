@@ -1,16 +1,16 @@
 //! Opening and saving, and following what other programs do to the files.
 
 use super::Session;
-use super::disk::{Disk, stamp};
+use super::disk::Disk;
 use super::history::{follow, splice};
 use crate::output::write_file;
-use crate::project::Project;
+use crate::project::{FileState, Project, state_of};
 use aga_core::document::Document;
 use aga_core::grammar::Version;
 use aga_core::limits;
 use aga_core::source::{FileId, Request, Sources};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The text that a new scene starts with.
 fn new_scene() -> String {
@@ -22,7 +22,7 @@ impl Session {
     pub fn open(project: Project) -> Result<Self, String> {
         let mut sources = Sources::new(&project.main);
         let main = sources.path(FileId(0)).to_owned();
-        let found = stamp(&project.path(&main));
+        let found = state_of(&project.path(&main));
         let bytes = match found {
             Some(_) => project
                 .read(&Request::new(&main, limits::TEXT_BYTES))
@@ -41,6 +41,12 @@ impl Session {
     /// Where the files are.
     pub fn project(&self) -> Option<&Project> {
         self.disk.project.as_ref()
+    }
+
+    /// Each file that the scene reads, as it was when that was last looked at.
+    pub fn watched(&self) -> Vec<(PathBuf, FileState)> {
+        let states = self.disk.stamps.iter();
+        states.filter_map(|(path, state)| Some((self.project()?.path(path), *state))).collect()
     }
 
     /// The files that differ from the disk.
@@ -75,7 +81,7 @@ impl Session {
             let path = project.path(&name);
             write_file(&path, &document.to_bytes()).map_err(|why| why.to_string())?;
             self.disk.saved.insert(file, document.clone());
-            self.disk.stamps.insert(name.clone(), stamp(&path));
+            self.disk.stamps.insert(name.clone(), state_of(&path));
             self.disk.unwritten &= file != FileId(0);
             written.push(name);
         }
@@ -111,7 +117,7 @@ impl Session {
         let Some(project) = self.disk.project.clone() else { return };
         let mut touched = Vec::new();
         for (path, known) in &mut self.disk.stamps {
-            let now = stamp(&project.path(path));
+            let now = state_of(&project.path(path));
             if std::mem::replace(known, now) != now {
                 touched.push(path.clone());
             }

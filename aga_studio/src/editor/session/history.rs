@@ -17,6 +17,8 @@ pub(super) struct History {
     pub redo: Vec<Step>,
     /// The drag that made the last step, and the files as they were before it.
     pub drag: Option<(egui::Id, Sources)>,
+    /// Whether edits are being gathered into one step, which is recorded and compiled once it is whole.
+    pub is_gathering: bool,
 }
 
 /// The smallest single edit that turns `old` into `new`, unless they are the same.

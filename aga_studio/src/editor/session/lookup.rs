@@ -1,10 +1,8 @@
 //! Reading what a document says, as several panels need to.
 
 use super::Session;
-use aga_core::document::{Markup, Node};
 use aga_core::scene::Scene;
 use aga_core::source::Span;
-use std::ops::Range;
 use std::str::FromStr;
 
 /// Where the child with this tag and `ID` is written: in the actor, or in one that it extends.
@@ -39,13 +37,4 @@ pub(crate) fn unused(stem: &str, is_taken: impl Fn(&str) -> bool) -> String {
 /// A number, which may have a decimal comma.
 pub(crate) fn number<T: FromStr>(text: &str) -> Option<T> {
     text.trim().replace(',', ".").parse().ok()
-}
-
-/// Where an element's own text is, between its comments and children.
-pub(super) fn text_ranges(markup: &Markup) -> impl Iterator<Item = Range<usize>> {
-    markup.children.iter().filter_map(|node| match node {
-        Node::Text(range) => Some(range.clone()),
-        Node::CData(range) => Some(range.start + "<![CDATA[".len()..range.end - "]]>".len()),
-        _ => None,
-    })
 }

@@ -1,74 +1,50 @@
 //! The files being edited, and all that the panels share. It holds no Bevy world.
 
+mod clipboard;
 mod disk;
 mod files;
 mod history;
+mod live;
 mod lookup;
-mod mentions;
+mod make;
+#[cfg(test)]
+mod make_tests;
+mod model;
 mod pose;
+mod preview;
 mod recovery;
 mod rename;
 #[cfg(test)]
 mod rename_tests;
 mod selection;
 mod statements;
+mod states;
+mod suggest;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod undo;
-mod words;
 mod working_pose;
 
+pub(crate) use crate::language::tree::{id_of, is_any};
 pub(crate) use history::splice;
+pub(crate) use live::{Live, LiveState, Request, Tab};
 pub(crate) use lookup::{inherited, number, unused};
+pub(crate) use model::starts_hidden;
 pub(crate) use pose::{angles_of, dof_positions};
+pub(crate) use preview::{Preview, clips_of, players_of};
 pub(crate) use selection::Selection;
-pub(crate) use statements::{Statements, in_file};
-pub(crate) use tree::{id_of, is_any, span_of};
+pub(crate) use statements::{Statements, escape, in_file};
+pub(crate) use tree::span_of;
 pub(crate) use working_pose::WorkingPose;
 
 use aga_core::diagnostic::Diagnostics;
 use aga_core::document::{Document, Edit, Markup};
 use aga_core::scene::Scene;
 use aga_core::source::{FileId, Sources, Span};
-use aga_core::time::Nanos;
-use aga_core::{Name, compile};
+use aga_core::{SharedModels, compile};
 use bevy_egui::egui;
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-/// Where the engine is.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Live {
-    /// The time since the scene's start.
-    pub time: Nanos,
-    /// Whether time runs.
-    pub playing: bool,
-    /// By instance.
-    pub states: BTreeMap<Name, LiveState>,
-}
-
-/// The state and the running transition of each of an instance's machines.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct LiveState {
-    /// Its body's layers, the base first.
-    pub layers: Vec<(usize, Option<usize>)>,
-    /// Its task.
-    pub task: Option<(usize, Option<usize>)>,
-}
-
-/// What a panel asks of the engine or of another panel.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Request {
-    /// Goes to this time.
-    Seek(Nanos),
-    /// Plays or pauses.
-    Play(bool),
-    /// Takes an instance to a state.
-    Travel { instance: Name, state: Name },
-    /// Shows this place in the source panel.
-    Reveal(Span),
-}
 
 /// One open scene.
 pub(crate) struct Session {
@@ -80,8 +56,15 @@ pub(crate) struct Session {
     pub requests: Vec<Request>,
     /// The pose being worked on, which is in no file until it is captured.
     pub pose: WorkingPose,
+    /// The playhead of the selected clip.
+    pub preview: Preview,
+    /// The XML of the element that was last copied.
+    pub clipboard: Option<String>,
     sources: Sources,
     scene: Option<Arc<Scene>>,
+    /// What could be made out of the present text, while that has errors.
+    draft: Option<Arc<Scene>>,
+    models: SharedModels,
     diagnostics: Diagnostics,
     revision: u64,
     history: history::History,
@@ -96,8 +79,12 @@ impl Session {
             live: Live::default(),
             requests: Vec::new(),
             pose: WorkingPose::default(),
+            preview: Preview::default(),
+            clipboard: None,
             sources,
             scene: None,
+            draft: None,
+            models: SharedModels::default(),
             diagnostics: Diagnostics::default(),
             revision: 0,
             history: history::History::default(),
@@ -191,15 +178,35 @@ impl Session {
         &self.status
     }
 
+    fn compile(&self, sources: &Sources) -> aga_core::Compiled {
+        match self.project() {
+            Some(project) => project.compile_sharing(sources, Some(&self.models)),
+            None => compile(sources),
+        }
+    }
+
     fn recompile(&mut self) {
+        if self.history.is_gathering {
+            return;
+        }
         self.disk.fetch(&mut self.sources);
-        let compiled = match self.project() {
-            Some(project) => project.compile(&self.sources),
-            None => compile(&self.sources),
-        };
+        let compiled = self.compile(&self.sources);
         self.diagnostics = compiled.diagnostics;
+        self.draft = compiled.draft;
         self.revision += 1;
-        let Some(scene) = compiled.scene else { return };
+        self.scene = compiled.scene.or(self.scene.take());
+        self.settle_selection();
+    }
+
+    /// Lets go of what the scene no longer has.
+    fn settle_selection(&mut self) {
+        let Some(scene) = self
+            .scene
+            .as_ref()
+            .filter(|_| !self.history.is_gathering && !self.diagnostics.has_errors())
+        else {
+            return;
+        };
         let selection = &mut self.selection;
         selection.instance.take_if(|name| scene.instances.iter().all(|other| other.name != *name));
         if selection.role.as_ref().is_none_or(|name| scene.role(name).is_none()) {
@@ -210,6 +217,5 @@ impl Session {
         if actor.is_none_or(|actor| selection.layer >= actor.layers.len()) {
             selection.layer = 0;
         }
-        self.scene = Some(scene);
     }
 }

@@ -62,6 +62,11 @@ impl Session {
         }
     }
 
+    /// Whether that is a joint of a model, which has no element of its own.
+    pub fn is_models_joint_selected(&self) -> bool {
+        self.selected_joint().is_some() && self.selected_within(&["JOINT"]).is_none()
+    }
+
     /// Selects a joint of that body. A model's joint has no element, so its actor's stands for it.
     pub fn select_joint(&mut self, actor: &Actor, joint: usize) {
         let span = actor.joint_spans.get(joint).copied().unwrap_or(actor.span);
@@ -76,6 +81,13 @@ impl Session {
         if self.pose.actor == actor.name {
             if self.pose.played.len() == pose.len() {
                 pose.clone_from(&self.pose.played);
+            }
+            if let Some((index, clip)) = self.clip().filter(|_| self.preview.is_shown) {
+                // A base state lays its clip over the rest pose. Any other clip shows as a layer would show it.
+                if super::players_of(actor, index).any(|(layer, _)| layer == 0) {
+                    pose.clone_from(&actor.skeleton.rest);
+                }
+                clip.sample(&actor.skeleton, self.preview.time.as_secs() as f32, &mut pose);
             }
             for (joint, slot) in actor.skeleton.joints.iter().zip(&mut pose) {
                 let Some(turned) = self.pose.turned.get(&joint.name) else { continue };
@@ -96,17 +108,20 @@ impl Session {
         self.pose.follow(&actor.name);
         actor.skeleton.constrain(joint, &mut local);
         self.pose.turned.insert(entry.name.clone(), local);
+        self.preview.is_playing = false;
         if self.live.playing {
             self.requests.push(super::Request::Play(false));
         }
     }
 
-    /// The working pose of the selected actor, as the text of a `POSE`.
+    /// The working pose of the selected actor, as the text of a `POSE`. It is empty if no joint was turned by hand.
     ///
     /// A joint that a pose does not name keeps its last value, so all are named. But a named joint
     /// overrides a clip, so for an actor with clips only those turned by hand are.
     pub fn pose_text(&self) -> String {
-        let Some(actor) = self.actor() else { return String::new() };
+        let Some(actor) = self.actor().filter(|_| !self.pose.turned.is_empty()) else {
+            return String::new();
+        };
         let (skeleton, pose) = (&actor.skeleton, self.working_pose(&actor));
         let layer = actor.layers.get(self.selection.layer).filter(|layer| layer.name.is_some());
         let mut statements = Vec::new();

@@ -1,37 +1,14 @@
 //! Renaming and deleting an element, with every reference to it.
 
-use super::mentions::{Loss, Mention, Mentions};
-use super::tree::ROLES;
-use super::{Session, id_of, is_any};
+use super::Session;
+use crate::language::mentions::{Loss, Mention, Mentions};
+use crate::language::rename::{disjoint, renaming};
+use crate::language::tree::{ROLES, id_of, is_any};
 use aga_core::Name;
 use aga_core::document::{Edit, Markup};
 use aga_core::grammar::NameKind;
 use aga_core::source::{FileId, Span};
 use std::collections::{HashMap, HashSet};
-
-/// A name that needs no quotes or escapes in a list, a tape or an expression.
-fn is_plain(name: &str) -> bool {
-    name != "_"
-        && name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-}
-
-fn declares(mention: &Mention) -> bool {
-    matches!(mention.loss, Loss::Declaration)
-}
-
-/// Drops each edit that lies within another, and joins removals that overlap.
-fn disjoint(mut edits: Vec<(FileId, Edit)>) -> Vec<(FileId, Edit)> {
-    edits.sort_by_key(|(file, edit)| (*file, edit.range.start, std::cmp::Reverse(edit.range.end)));
-    edits.dedup_by(|(file, edit), (kept_file, kept)| {
-        let overlaps = file == kept_file && edit.range.start < kept.range.end;
-        if overlaps {
-            kept.range.end = kept.range.end.max(edit.range.end);
-        }
-        overlaps
-    });
-    edits
-}
 
 impl Session {
     /// Gives an element a new `ID`, and changes every reference to it, as one undo step.
@@ -54,7 +31,9 @@ impl Session {
         } else if kind == Some(NameKind::Instance) {
             (before.instance, &mut self.selection.instance)
         } else if kind == Some(NameKind::Clip) {
-            (before.action, &mut self.selection.action)
+            (before.clip, &mut self.selection.clip)
+        } else if kind == Some(NameKind::State) {
+            (before.state, &mut self.selection.state)
         } else {
             return;
         };
@@ -69,34 +48,17 @@ impl Session {
         markup: &Markup,
         new: &str,
     ) -> Result<Vec<(FileId, Edit)>, String> {
-        let mentions = Mentions::of(self);
-        let own = mentions.all.iter().find(|m| declares(m) && std::ptr::eq(m.markup, markup));
+        let mentions = Mentions::of(&self.sources);
+        let own =
+            mentions.all.iter().find(|m| m.is_declaration() && std::ptr::eq(m.markup, markup));
         // Markers may share any name. They are one thing only to an `OMIT` that lists it.
-        let is_used =
-            |own: &Mention| mentions.all.iter().any(|m| !declares(m) && mentions.refers(m, own));
+        let is_used = |own: &Mention| {
+            mentions.all.iter().any(|m| !m.is_declaration() && mentions.refers(m, own))
+        };
         let Some(own) = own.filter(|own| own.kind != NameKind::Marker || is_used(own)) else {
             return Ok(self.attribute_edits(element, "ID", Some(new)));
         };
-        if !is_plain(new) {
-            return Err(format!(
-                "`{new}` cannot be the name: start with a letter, and use letters, digits and _"
-            ));
-        }
-        // An actor that extends another may repeat its names, and then they are one thing.
-        let same = mentions.all.iter().filter(|m| declares(m) && mentions.refers(own, m));
-        let origins: Vec<_> = same.collect();
-        let mut renamed = own.clone();
-        renamed.word.text = new.to_owned();
-        let clashes = |other: &Mention| {
-            declares(other)
-                && (mentions.refers(other, &renamed) || mentions.refers(&renamed, other))
-        };
-        if mentions.all.iter().any(clashes) {
-            return Err(format!("The name `{new}` is taken"));
-        }
-        let uses = mentions.all.iter().filter(|m| origins.iter().any(|o| mentions.refers(m, o)));
-        let edit = |m: &Mention| (m.file, Edit { range: m.word.range.clone(), text: new.into() });
-        Ok(disjoint(uses.map(edit).collect()))
+        renaming(&mentions, own, new)
     }
 
     /// Removes an element and whatever cannot do without it, as one undo step.
@@ -114,7 +76,7 @@ impl Session {
 
     /// Deletes the selected element. A model's joint has none, though its actor stands for it.
     pub fn delete_selected(&mut self) {
-        if self.selected_joint().is_some() && self.selected_within(&["JOINT"]).is_none() {
+        if self.is_models_joint_selected() {
             self.say("A model's joint cannot be deleted");
         } else if let Some(element) = self.selection.element {
             self.delete(element);
@@ -122,12 +84,12 @@ impl Session {
     }
 
     fn deletion(&self, file: FileId, markup: &Markup) -> Vec<(FileId, Edit)> {
-        let mentions = Mentions::of(self);
+        let mentions = Mentions::of(&self.sources);
         let mut by_name: HashMap<&str, Vec<&Mention>> = HashMap::new();
         let mut declared = HashMap::new();
         for mention in &mentions.all {
             by_name.entry(mention.word.text.as_str()).or_default().push(mention);
-            if declares(mention) {
+            if mention.is_declaration() {
                 declared.insert((mention.file, mention.markup.range.start), mention);
             }
         }
@@ -147,7 +109,7 @@ impl Session {
             let namesakes = by_name.get(own.word.text.as_str()).map_or(&[][..], Vec::as_slice);
             let is_inherited = namesakes
                 .iter()
-                .any(|&m| declares(m) && !std::ptr::eq(m, own) && mentions.refers(own, m));
+                .any(|&m| m.is_declaration() && !std::ptr::eq(m, own) && mentions.refers(own, m));
             for &used in namesakes.iter().filter(|m| !is_inherited && mentions.refers(m, own)) {
                 let Some(document) = self.sources.document(used.file) else { continue };
                 let edit = match &used.loss {

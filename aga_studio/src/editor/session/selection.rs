@@ -14,6 +14,17 @@ pub(crate) struct Selection {
     pub layer: usize,
     /// What the properties panel edits. It follows its element through edits.
     pub element: Option<Span>,
-    /// The actor's action.
-    pub action: Option<Name>,
+    /// A state of that layer. It stays selected while the things that it holds are.
+    pub state: Option<Name>,
+    /// The actor's clip or action.
+    pub clip: Option<Name>,
+}
+
+impl Selection {
+    /// Selects an actor or a task. What was selected within another one is let go.
+    pub fn set_role(&mut self, role: Option<Name>) {
+        if self.role != role {
+            *self = Self { role, element: self.element, ..Self::default() };
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Splices in text that is a list of statements ending in `;`, as tapes and keys are.
 
-use super::lookup::text_ranges;
+use crate::language::tree::text_ranges;
 use aga_core::document::{Document, Edit, Markup};
 use aga_core::source::FileId;
 use std::ops::Range;
@@ -45,8 +45,24 @@ impl<'a> Statements<'a> {
     pub(crate) fn next(&self, from: usize) -> Option<Range<usize>> {
         let rest = self.rest(from).trim_start_matches(|c: char| c.is_whitespace() || c == ';');
         let start = self.start + self.bare.len() - rest.len();
-        let length = rest.split(';').next()?.trim_end().len();
+        let is_end = |&at: &usize| {
+            !["&amp", "&lt", "&gt", "&quot", "&apos"]
+                .iter()
+                .any(|entity| rest[..at].ends_with(entity))
+        };
+        let end = rest.match_indices(';').map(|(at, _)| at).find(is_end).unwrap_or(rest.len());
+        let length = rest[..end].trim_end().len();
         (length > 0).then_some(start..start + length)
+    }
+
+    /// Every statement, in order.
+    pub(crate) fn all(&self) -> impl Iterator<Item = Range<usize>> {
+        std::iter::successors(self.next(0), |last| self.next(last.end))
+    }
+
+    /// Gives a statement other words.
+    pub(crate) fn replace(&self, statement: &Range<usize>, new: &str) -> Edit {
+        Edit { range: statement.clone(), text: escape(new) }
     }
 
     /// Where a statement ends with its `;`, if it has one.
@@ -83,10 +99,11 @@ impl<'a> Statements<'a> {
         Edit { range: statement.start..statement.start, text }
     }
 
-    /// Puts new statements after one, or makes them the text of an element that has none.
+    /// Puts new statements, which are [escaped](escape), after one, or makes them the text of an element that has none.
     pub(crate) fn insert_after(&self, statement: Option<&Range<usize>>, new: &[String]) -> Edit {
         let Some(statement) = statement else {
-            return self.document.set_text(self.markup, &format!("{};", new.join("; ")));
+            let text = new.join("; ").replace("&lt;", "<").replace("&amp;", "&");
+            return self.document.set_text(self.markup, &format!("{text};"));
         };
         let (separator, closed) = (self.separator(statement), self.closed_at(statement));
         let mut text = String::from(if closed.is_some() { "" } else { ";" });
@@ -116,4 +133,9 @@ pub(crate) fn in_file(file: FileId, mut edits: Vec<Edit>) -> Vec<(FileId, Edit)>
         reached = edit.range.end;
     }
     edits.into_iter().map(|edit| (file, edit)).collect()
+}
+
+/// A text as it is written within an element.
+pub(crate) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;")
 }

@@ -174,7 +174,7 @@ proptest! {
                 0 => session.set_attribute(pick(*a), "X", Some(word.as_str())),
                 1 => session.rename(pick(*a), word),
                 2 => session.delete(pick(*a)),
-                3 => session.add("Add", Some(pick(*a)), &Tag::new("JOINT").attr("ID", word)),
+                3 => _ = session.add("Add", Some(pick(*a)), &Tag::new("JOINT").attr("ID", word)),
                 4 => session.reparent(pick(*a), pick(*b)),
                 5 => session.edit_dragging(egui::Id::new(b % 2), "Type", typed),
                 _ => session.edit("Type", typed),

@@ -2,29 +2,16 @@
 
 use super::Session;
 use super::history::follow;
-use super::lookup::number;
+use crate::language::tree::{ROLES, elements, id_of, is_any};
 use aga_core::Name;
 use aga_core::document::{Edit, Markup, Node, Tag};
-use aga_core::grammar::{self, ElementRule, Version};
+use aga_core::grammar::{self, ElementRule};
 use aga_core::source::{FileId, Span};
 use std::collections::HashSet;
-
-/// The tags of what an instance can play: an actor or a task.
-pub(super) const ROLES: [&str; 3] = ["ACTOR", "TASK", "ACTOR2"];
-
-/// Whether an element has one of these names.
-pub(crate) fn is_any(markup: &Markup, tags: &[&str]) -> bool {
-    tags.iter().any(|tag| markup.is(tag))
-}
 
 /// The span by which an element is known.
 pub(crate) fn span_of(file: FileId, markup: &Markup) -> Span {
     Span::new(file, markup.name_range())
-}
-
-/// An element's `ID`.
-pub(crate) fn id_of(markup: &Markup) -> Option<&str> {
-    markup.get("ID").map(str::trim)
 }
 
 impl Session {
@@ -48,28 +35,9 @@ impl Session {
         grammar::element_at(self.ancestors(span).into_iter().map(|markup| markup.name.as_str()))
     }
 
-    /// The version whose defaults hold at a span: that of its own file, not of one that includes it.
-    pub fn version(&self, span: Span) -> Version {
-        let root = self.ancestors(span).into_iter().rev().find(|markup| markup.is("AGA3D"));
-        match root.and_then(|root| root.get("VERSION")).and_then(number::<f32>) {
-            // A version that is too new is an error, which the latest comes nearest to.
-            Some(written) => Version::of(written).unwrap_or(Version::LATEST),
-            None => Version::One,
-        }
-    }
-
     /// Every element of every file, in order, with its depth.
     pub fn elements(&self) -> Vec<(FileId, usize, &Markup)> {
-        let mut all = Vec::new();
-        for (file, document) in self.sources.documents() {
-            let mut stack: Vec<_> = document.nodes().iter().rev().map(|node| (0, node)).collect();
-            while let Some((depth, node)) = stack.pop() {
-                let Some(markup) = node.as_element() else { continue };
-                all.push((file, depth, markup));
-                stack.extend(markup.children.iter().rev().map(|child| (depth + 1, child)));
-            }
-        }
-        all
+        elements(&self.sources)
     }
 
     /// The innermost of the selected element and those around it that has one of these names.
@@ -79,7 +47,7 @@ impl Session {
         Some(span_of(span.file, found))
     }
 
-    /// Selects an element, with the actor, layer, action or instance that it belongs to.
+    /// Selects an element, with the actor, layer, state, clip or instance that it belongs to.
     pub fn select(&mut self, span: Span) {
         let mut selection = self.selection.clone();
         selection.element = None;
@@ -87,23 +55,24 @@ impl Session {
             selection.element = Some(span_of(span.file, markup));
             let id = id_of(markup).map(Name::new);
             if is_any(markup, &ROLES) {
-                if selection.role != id {
-                    selection.instance = None;
-                }
-                (selection.role, selection.layer, selection.action) = (id, 0, None);
-            } else if markup.is("ACTION") {
-                selection.action = id;
+                selection.set_role(id);
+            } else if is_any(markup, &["ACTION", "CLIP", "GAIT"]) {
+                selection.clip = id;
             } else if markup.is("LAYER") {
                 let actor = selection.role.as_ref().and_then(|name| self.scene()?.actor(name));
                 let layer = actor.and_then(|a| a.layers.iter().position(|layer| layer.name == id));
                 selection.layer = layer.unwrap_or(0);
+            } else if markup.is("STATE") {
+                let is_of_base = self.ancestors(span).iter().all(|outer| !outer.is("LAYER"));
+                selection.layer = if is_of_base { 0 } else { selection.layer };
+                selection.state = id;
+                selection.clip =
+                    markup.get("CLIP").map(|clip| clip.trim().into()).or(selection.clip);
             } else if is_any(markup, &["INSTANCE", "INSTANCE2", "CROWD"]) {
-                let role = markup.get("ACTOR").map(|name| Name::new(name.trim()));
-                if role.is_some() && role != selection.role {
-                    (selection.role, selection.layer) = (role, 0);
+                if let Some(role) = markup.get("ACTOR") {
+                    selection.set_role(Some(role.trim().into()));
                 }
                 selection.instance = id.filter(|_| !markup.is("CROWD"));
-                selection.action = None;
             }
         }
         self.selection = selection;
@@ -119,12 +88,12 @@ impl Session {
             .unwrap_or_default()
     }
 
-    /// Adds a last child to an element, or to the scene for `None`, and selects it.
-    pub fn add(&mut self, label: &str, parent: Option<Span>, tag: &Tag) {
-        let Some(main) = self.sources.document(FileId(0)) else { return };
+    /// Adds a last child to an element, or to the scene for `None`. It selects the child, and gives it.
+    pub fn add(&mut self, label: &str, parent: Option<Span>, tag: &Tag) -> Option<Span> {
+        let main = self.sources.document(FileId(0))?;
         let root = main.root().filter(|root| root.is("AGA3D"));
         if let Some(parent) = parent.or(root.map(|root| span_of(FileId(0), root))) {
-            let Some((document, markup)) = self.element(parent) else { return };
+            let (document, markup) = self.element(parent)?;
             let edit = document.append_child(markup, tag);
             self.edit(label, vec![(parent.file, edit)]);
             self.select_last_child(parent);
@@ -134,6 +103,25 @@ impl Session {
             self.edit(label, vec![(FileId(0), edit)]);
             self.select(Span::new(FileId(0), end + 2..end + 2));
         }
+        self.selection.element
+    }
+
+    /// The last child of an element for which `fits` holds.
+    pub fn child(&self, parent: Span, fits: impl Fn(&Markup) -> bool) -> Option<Span> {
+        let (_, markup) = self.element(parent)?;
+        markup
+            .elements()
+            .filter(|child| fits(child))
+            .last()
+            .map(|child| span_of(parent.file, child))
+    }
+
+    /// The last child with this tag and this `ID`, which is added if there is none.
+    pub fn child_or_new(&mut self, parent: Span, tag: &str, id: Option<&str>) -> Option<Span> {
+        self.child(parent, |child| child.is(tag) && id_of(child) == id).or_else(|| {
+            let new = id.into_iter().fold(Tag::new(tag), |new, id| new.attr("ID", id));
+            self.add(&format!("Add {}", tag.to_lowercase()), Some(parent), &new)
+        })
     }
 
     /// Makes an element the last child of another in the same file.
@@ -155,7 +143,7 @@ impl Session {
         }
     }
 
-    fn select_last_child(&mut self, parent: Span) {
+    pub(super) fn select_last_child(&mut self, parent: Span) {
         let last = self.element(parent).and_then(|(_, markup)| markup.elements().last());
         if let Some(span) = last.map(|child| span_of(parent.file, child)) {
             self.select(span);

@@ -8,6 +8,37 @@ use bevy_egui::egui;
 use std::collections::BTreeMap;
 
 impl Session {
+    /// Whether the scene would have no errors after the edits of `work`. Nothing changes.
+    pub fn would_compile(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) -> bool {
+        let mut edited = None;
+        self.as_one_step("", |session| {
+            edited = work(session).map(|()| session.sources.clone());
+            None::<()>
+        });
+        edited.is_some_and(|sources| self.compile(&sources).scene.is_some())
+    }
+
+    /// Makes all the edits of `work` as one undo step. The scene is not compiled in between, so `work` must find its
+    /// elements in the text. If it gives `None`, nothing changes.
+    pub fn as_one_step<T>(
+        &mut self,
+        label: &str,
+        work: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        let (sources, selection) = (self.sources.clone(), self.selection.clone());
+        let was_gathering = std::mem::replace(&mut self.history.is_gathering, true);
+        let result = work(self);
+        self.history.is_gathering = was_gathering;
+        let edited = std::mem::replace(&mut self.sources, sources);
+        let chosen = std::mem::replace(&mut self.selection, selection);
+        if result.is_some() {
+            self.advance_to(edited, None, label, chosen.element);
+            self.selection = chosen;
+            self.settle_selection();
+        }
+        result
+    }
+
     pub(super) fn record(
         &mut self,
         key: Option<egui::Id>,
@@ -30,6 +61,10 @@ impl Session {
         element: Option<Span>,
     ) {
         let mut before = std::mem::replace(&mut self.sources, edited);
+        if self.history.is_gathering {
+            self.selection.element = element;
+            return;
+        }
         let mut splices = difference(&self.sources, &before);
         if splices.is_empty() {
             return;

@@ -16,6 +16,8 @@ pub(super) enum Change {
     Stretch(usize, Nanos),
     /// Gives a block this text.
     Rewrite(usize, String),
+    /// Adds a copy of a block at the end.
+    Repeat(usize),
     Delete(usize),
 }
 
@@ -23,7 +25,7 @@ impl Change {
     /// Its name in the history.
     pub(super) fn label(&self) -> &'static str {
         match self {
-            Self::Add(_) => "Add cell",
+            Self::Add(_) | Self::Repeat(_) => "Add cell",
             Self::Move(..) => "Move cell",
             Self::Stretch(..) => "Stretch cell",
             Self::Rewrite(..) => "Edit cell",
@@ -42,6 +44,10 @@ impl Change {
             Self::Add(cell) => {
                 let last = row.blocks.last().map(|block| &block.range);
                 vec![text.insert_after(last, std::slice::from_ref(cell))]
+            }
+            Self::Repeat(index) => {
+                return Self::Add(text.written(own(*index)?.range.clone()).into())
+                    .edits(session, row);
             }
             Self::Move(index, start) => shift(&text, row, *index, *start)?,
             Self::Stretch(index, length) => {

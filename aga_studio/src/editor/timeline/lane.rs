@@ -1,9 +1,10 @@
 //! One row's cells on the screen, and the drags that move and stretch them.
 
 use super::change::{Change, arrange};
-use super::ruler::Scale;
 use super::tape::{Block, Item, Row};
 use crate::editor::curves::colour;
+use crate::editor::lanes;
+use crate::editor::scale::Scale;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
     Align2, Color32, CursorIcon, FontId, Id, Painter, Rect, Response, Sense, Stroke, StrokeKind,
@@ -95,17 +96,8 @@ impl Lane<'_> {
             _ => visuals.weak_text_color().gamma_multiply(0.35),
         };
         painter.rect_filled(rect.shrink2(vec2(0.5, 0.0)), 3.0, fill);
-        let write = |rect: Rect, text: &str, size: f32| {
-            let rect = rect.intersect(self.rect);
-            if rect.width() > 14.0 {
-                painter.with_clip_rect(rect.shrink2(vec2(2.0, -2.0))).text(
-                    rect.left_center() + vec2(4.0, 0.0),
-                    Align2::LEFT_CENTER,
-                    text,
-                    FontId::proportional(size),
-                    visuals.strong_text_color(),
-                );
-            }
+        let write = |rect, text: &str, size| {
+            lanes::write(painter, rect, text, size, visuals.strong_text_color())
         };
         if inner.is_empty() {
             return write(rect, &label, 12.0);
@@ -153,6 +145,13 @@ impl Lane<'_> {
             ui.label(format!("{}: {length} ms, from {start} ms", block.item.label()));
         });
         let mut act = self.follow(ui, &body, rows, at, false);
+        body.context_menu(|ui| {
+            if ui.button("Repeat at the end").clicked() {
+                act = Some(Act::Change(Change::Repeat(at)));
+            } else if ui.button("Delete").clicked() {
+                act = Some(Act::Change(Change::Delete(at)));
+            }
+        });
         if rect.width() >= 10.0 && rect.right() <= self.rect.right() + 1.0 {
             let edge = rect.with_min_x(rect.right() - 6.0).intersect(self.rect);
             let edge = ui.interact(edge, id.with("end"), Sense::drag());
@@ -220,7 +219,7 @@ impl Lane<'_> {
 }
 
 /// One symbol has the same colour wherever it is.
-fn tint(symbol: &str) -> Color32 {
+pub(super) fn tint(symbol: &str) -> Color32 {
     let hash =
         symbol.bytes().fold(0_usize, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
     colour(hash).gamma_multiply(0.45)

@@ -1,50 +1,61 @@
-//! The timeline: each instance's tape as a row of cells, or the keys of the selected action.
+//! The timeline: the scene's cameras, tapes and states, or the key poses of the selected action.
 
+mod cameras;
 mod change;
+mod heading;
+mod keys;
 mod lane;
-mod ruler;
+mod stays;
 mod tape;
 #[cfg(test)]
 mod tests;
 
-use super::curves::action::Action;
-use super::curves::colour;
+use super::action::Action;
 use super::keys::presses_delete;
+use super::lanes;
+use super::scale::Scale;
 use super::session::{Request, Session};
+use crate::window::forecast::{Forecast, Machine};
 use aga_core::Name;
-use aga_core::document::quote;
 use aga_core::scene::Scene;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
-    Align, Align2, Button, Color32, DragValue, FontId, Id, Key, Label, Layout, Rangef, Rect,
-    RichText, ScrollArea, Sense, Stroke, TextEdit, Ui, UiBuilder, WidgetInfo, WidgetType, pos2,
-    vec2,
+    DragValue, Key, Label, RichText, Sense, TextEdit, Ui, WidgetInfo, WidgetType,
 };
 use change::Change;
+use heading::{heading, select_instance};
+use keys::Keys;
 use lane::{Act, Drag, Lane};
-use ruler::Scale;
 use std::sync::Arc;
+use std::time::Duration;
 use tape::Row;
 
-/// The width of the column of names, in points.
-const NAMES: f32 = 150.0;
-const ROW_HEIGHT: f32 = 28.0;
-const RULER_HEIGHT: f32 = 20.0;
-const PLAYHEAD: Color32 = Color32::from_rgb(240, 90, 80);
-/// How long a new `_` cell lasts.
-const NEW_GAP: Nanos = Nanos::ms(500);
+/// How far a scene with no tapes is foreseen, and how long the panel waits for that after an edit.
+const HORIZON: Nanos = Nanos::ms(30_000);
+const PATIENCE: Duration = Duration::from_millis(150);
+
+/// One row of the panel. An index is that of a tape's row.
+#[derive(Clone, Copy)]
+enum Line {
+    Cameras,
+    Tape(usize),
+    States(usize, Machine),
+}
 
 /// The timeline panel.
 #[derive(Default)]
 pub(crate) struct TimelinePanel {
+    /// The seed that the engine plays with.
+    pub seed: u64,
     /// The revision and the scene that `rows` were laid out from.
     source: Option<(u64, Arc<Scene>)>,
     rows: Vec<Row>,
-    action: Option<Action>,
-    /// The actor and the action that `action` was read for.
-    wanted: (Option<Name>, Option<Name>),
-    /// Whether the tapes are shown although an action is selected.
-    prefers_tapes: bool,
+    forecast: Forecast,
+    keys: Keys,
+    /// Whether the key poses are shown in place of the scene.
+    shows_keys: bool,
+    /// The action that was selected in the last frame. A new one brings up its keys.
+    action: Option<Name>,
     /// `None` until the user pans or zooms: all of the scene is then in view.
     scale: Option<Scale>,
     /// An instance, and the index of one of its blocks.
@@ -57,44 +68,52 @@ pub(crate) struct TimelinePanel {
 impl TimelinePanel {
     /// Draws the panel, and makes the edits that the user asks for.
     pub(crate) fn ui(&mut self, ui: &mut Ui, session: &mut Session) {
-        self.refresh(session);
-        ui.horizontal(|ui| self.toolbar(ui, session));
-        self.refresh(session);
+        let action = session.selection.clip.clone().filter(|clip| Action::exists(session, clip));
+        self.shows_keys |=
+            std::mem::replace(&mut self.action, action.clone()) != action && action.is_some();
+        ui.horizontal(|ui| {
+            ui.selectable_value(&mut self.shows_keys, false, "Scene");
+            ui.selectable_value(&mut self.shows_keys, true, "Key poses");
+            ui.separator();
+            if self.shows_keys { self.keys.toolbar(ui, session) } else { self.toolbar(ui, session) }
+        });
+        if self.shows_keys { self.keys.ui(ui, session) } else { self.scene(ui, session) }
+    }
 
+    fn scene(&mut self, ui: &mut Ui, session: &mut Session) {
+        self.refresh(session);
         let whole = ui.available_rect_before_wrap();
-        let left = whole.left() + NAMES;
-        let across = Rangef::new(left, (whole.right() - 12.0).max(left + 1.0));
-        let end = match self.shown_action() {
-            Some(action) => action.duration,
-            None => self.rows.iter().map(Row::end).max().unwrap_or_default(),
-        };
-        let scale = self.steer(ui, whole, across, end);
-        let (top, _) = ui.allocate_exact_size(vec2(whole.width(), RULER_HEIGHT), Sense::hover());
-        let ruler = Rect::from_x_y_ranges(across, top.y_range());
-        scale.paint(ui, ruler);
-        if self.shown_action().is_some() {
-            return self.keys(ui, scale);
-        }
-
+        let lasts = self.forecast.length.unwrap_or(self.forecast.reached);
+        let end = self
+            .rows
+            .iter()
+            .map(Row::end)
+            .fold(lasts, Nanos::max)
+            .scaled(1.15)
+            .max(Nanos::ms(3000));
+        let scale = Scale::steered(ui, &mut self.scale, lanes::across(ui), end);
+        let ruler = lanes::ruler(ui, scale);
+        scale.paint(ui, ruler, None);
         let response = ui.interact(ruler, ui.id().with("ruler"), Sense::click_and_drag());
         response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Ruler"));
         if let Some(pointer) = response.interact_pointer_pos() {
-            let time = scale.rounded(scale.time(across.clamp(pointer.x)));
+            let time = scale.rounded(scale.time(scale.across.clamp(pointer.x)));
             if session.live.playing {
                 session.requests.push(Request::Play(false));
             }
-            if time != session.live.time {
+            if time != session.live.time || session.preview.is_shown {
                 session.requests.push(Request::Seek(time));
             }
         }
-        self.tapes(ui, session, scale);
-        let painter = ui.painter_at(Rect::from_x_y_ranges(across.expand(4.0), whole.y_range()));
+        self.lines(ui, session, scale);
         if let Some(edge) = self.drag.and_then(|drag| drag.snapped) {
-            painter.vline(scale.x(edge), whole.y_range(), ui.visuals().selection.stroke);
+            ui.painter_at(whole).vline(
+                scale.x(edge),
+                whole.y_range(),
+                ui.visuals().selection.stroke,
+            );
         }
-        let now = scale.x(session.live.time);
-        painter.vline(now, whole.y_range(), Stroke::new(1.5, PLAYHEAD));
-        painter.circle_filled(pos2(now, ruler.bottom() - 4.0), 4.0, PLAYHEAD);
+        scale.paint_playhead(ui, ruler, whole.bottom(), session.live.time);
         if !ui.input(|input| input.pointer.any_down()) {
             self.drag = None;
         }
@@ -103,58 +122,23 @@ impl TimelinePanel {
     /// Lays the rows out again if the text has changed. While it has errors, the old rows stay.
     fn refresh(&mut self, session: &Session) {
         let Some(scene) = session.scene().filter(|_| session.is_current()) else { return };
-        let is_fresh = self.source.as_ref().is_some_and(|(revision, old)| {
-            *revision == session.revision() && Arc::ptr_eq(old, scene)
-        });
-        let wanted = (session.selection.role.clone(), session.selection.action.clone());
-        if !is_fresh {
+        if self.source.as_ref().is_none_or(|(revision, old)| {
+            *revision != session.revision() || !Arc::ptr_eq(old, scene)
+        }) {
             self.rows = tape::rows(session, scene);
+            let horizon = self.rows.iter().map(Row::end).max().unwrap_or_default() + HORIZON;
+            self.forecast = Forecast::of(scene, self.seed, horizon, PATIENCE);
             self.source = Some((session.revision(), scene.clone()));
             self.draft = None;
         }
-        if !is_fresh || wanted != self.wanted {
-            self.action = Action::selected(session);
-        }
-        if wanted.1 != self.wanted.1 {
-            (self.prefers_tapes, self.scale) = (false, None);
-        }
-        self.wanted = wanted;
         // Only one thing is selected at a time, so that Delete has one meaning.
         if session.selection.element.is_some() {
             self.selected = None;
         }
     }
 
-    fn shown_action(&self) -> Option<&Action> {
-        self.action.as_ref().filter(|_| !self.prefers_tapes)
-    }
-
-    /// Pans and zooms with the wheel.
-    fn steer(&mut self, ui: &Ui, whole: Rect, across: Rangef, end: Nanos) -> Scale {
-        let mut scale = self.scale.unwrap_or_else(|| Scale::fitting(across, end));
-        scale.across = across;
-        let (zoom, pan, pointer) = ui.input(|input| {
-            (input.zoom_delta(), input.smooth_scroll_delta().x, input.pointer.hover_pos())
-        });
-        if let Some(pointer) = pointer.filter(|_| ui.rect_contains_pointer(whole))
-            && (zoom != 1.0 || pan != 0.0)
-        {
-            scale.zoom(zoom, across.clamp(pointer.x));
-            scale.pan(pan);
-            self.scale = Some(scale);
-        }
-        scale
-    }
-
     fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
-        if let Some(action) = &self.action {
-            let tapes = ui.selectable_value(&mut self.prefers_tapes, true, "Tapes");
-            let name = format!("Keys of {}", action.name);
-            if tapes.union(ui.selectable_value(&mut self.prefers_tapes, false, name)).clicked() {
-                self.scale = None;
-            }
-            ui.separator();
-        }
+        self.refresh(session);
         let hint = "Shows it all. Ctrl and the wheel zoom, and Shift and the wheel pan.";
         if ui.button("Fit").on_hover_text(hint).clicked() {
             self.scale = None;
@@ -162,10 +146,9 @@ impl TimelinePanel {
         ui.separator();
         if !session.is_current() {
             ui.weak("Mend the errors in the source to edit cells.");
-        } else if self.shown_action().is_some() {
-            ui.weak("Keys are edited in the curve editor.");
         } else if self.cell_editor(ui, session).is_none() {
-            ui.weak("Drag a cell to move it, or its end to stretch it. Shift turns snapping off.");
+            let hint = "Drag a cell to move it, or its end to stretch it. Under each tape are the states that it leads to.";
+            ui.add(Label::new(RichText::new(hint).weak()).truncate());
         }
     }
 
@@ -213,23 +196,45 @@ impl TimelinePanel {
         }
     }
 
-    fn tapes(&mut self, ui: &mut Ui, session: &mut Session, scale: Scale) {
+    /// A machine with one state that plays nothing has no line: it would say nothing.
+    fn all_lines(&self) -> Vec<Line> {
+        let mut lines = vec![Line::Cameras];
+        for (index, row) in self.rows.iter().enumerate() {
+            lines.push(Line::Tape(index));
+            let own = self
+                .forecast
+                .stays
+                .range((row.name.clone(), Machine::Task)..)
+                .take_while(|((name, _), _)| *name == row.name);
+            let telling = own.filter(|((_, machine), stays)| {
+                *machine != Machine::Task && (stays.len() > 1 || stays[0].clip.is_some())
+            });
+            lines.extend(telling.map(|((_, machine), _)| Line::States(index, *machine)));
+        }
+        lines
+    }
+
+    fn lines(&mut self, ui: &mut Ui, session: &mut Session, scale: Scale) {
         if self.rows.is_empty() {
             ui.weak("Add an instance in the outline, and its tape appears here.");
             return;
         }
-        let (mut acted, count) = (None, self.rows.len());
-        lanes(ui, "tapes", count, scale, |ui, index, head, rect| {
+        let (mut acted, lines) = (None, self.all_lines());
+        lanes::rows(ui, "tapes", lines.len(), scale, |ui, line, head, rect| {
+            let band = stays::Band { rect, scale, forecast: &self.forecast };
+            let index = match lines[line] {
+                Line::Cameras => return cameras::row(ui, session, &self.rows, head, &band),
+                Line::States(index, machine) => {
+                    return band.of_instance(ui, session, &self.rows[index], machine, Some(head));
+                }
+                Line::Tape(index) => index,
+            };
             let row = &self.rows[index];
             let selected = self.selected.as_ref().filter(|(name, _)| *name == row.name);
             let (selected, editable) = (selected.map(|(_, at)| *at), session.is_current());
             let added = heading(ui, session, row, head);
-            if row.role.task().is_some() {
-                let text = format!("The task {} chooses its cells as it plays.", row.role.name());
-                let (at, font) = (rect.left_center() + vec2(4.0, 0.0), FontId::proportional(12.0));
-                let ink = ui.visuals().weak_text_color();
-                ui.painter_at(rect).text(at, Align2::LEFT_CENTER, text, font, ink);
-            }
+            // A task writes its own tape, so its states take that row.
+            band.of_instance(ui, session, row, Machine::Task, None);
             let mut lane = Lane { rect, scale, index, selected, editable, drag: &mut self.drag };
             if let Some(act) = lane.show(ui, &mut self.rows).or(added) {
                 acted = Some((index, act));
@@ -256,100 +261,4 @@ impl TimelinePanel {
         session.selection.element = None;
         (self.selected, self.draft) = (Some((row.name.clone(), block)), None);
     }
-
-    /// A row of keys for each degree of freedom of the selected action.
-    fn keys(&self, ui: &mut Ui, scale: Scale) {
-        let Some(action) = &self.action else { return };
-        let window = scale.window();
-        lanes(ui, "keys", action.tracks.len(), scale, |ui, index, head, rect| {
-            let (track, ink) = (&action.tracks[index], colour(index));
-            let name = Label::new(RichText::new(&track.label).color(ink)).truncate();
-            let layout = Layout::left_to_right(Align::Center);
-            ui.new_child(UiBuilder::new().max_rect(head).layout(layout)).add(name);
-            let (painter, y) = (ui.painter_at(rect.expand2(vec2(5.0, 0.0))), rect.center().y);
-            if let Some((first, last)) = track.keys.first().zip(track.keys.last()) {
-                let line = Stroke::new(2.0, ink.gamma_multiply(0.4));
-                painter.hline(scale.x(first.time)..=scale.x(last.time), y, line);
-            }
-            let first = track.keys.partition_point(|key| key.time < window.start);
-            for key in track.keys[first..].iter().take_while(|key| key.time <= window.end) {
-                let centre = pos2(scale.x(key.time), y);
-                painter.circle_filled(centre, 4.5, ink);
-                let around = Rect::from_center_size(centre, vec2(10.0, 10.0));
-                ui.interact(around, Id::new(("key", index, key.time)), Sense::hover()).on_hover_ui(
-                    |ui| {
-                        ui.label(format!("{} at {} ms", key.value, key.time.as_ms()));
-                    },
-                );
-            }
-        });
-    }
-}
-
-/// Calls `show` for each row in view, with the room for its name and the room for its cells.
-fn lanes(
-    ui: &mut Ui,
-    salt: &str,
-    count: usize,
-    scale: Scale,
-    mut show: impl FnMut(&mut Ui, usize, Rect, Rect),
-) {
-    let area = ScrollArea::vertical().id_salt(salt).auto_shrink(false);
-    area.show_rows(ui, ROW_HEIGHT, count, |ui, visible| {
-        for index in visible.filter(|index| *index < count) {
-            let size = vec2(ui.available_width(), ROW_HEIGHT);
-            let (rect, _) = ui.allocate_exact_size(size, Sense::hover());
-            let cells = Rect::from_x_y_ranges(scale.across, rect.y_range());
-            ui.painter().rect_filled(cells, 2.0, ui.visuals().extreme_bg_color);
-            show(ui, index, rect.with_max_x(scale.across.min - 6.0), cells);
-        }
-    });
-}
-
-fn select_instance(session: &mut Session, row: &Row) {
-    let role = Some(row.role.name()).filter(|name| !name.is_empty());
-    if session.selection.role != role {
-        (session.selection.role, session.selection.layer) = (role, 0);
-        session.selection.action = None;
-    }
-    session.selection.instance = Some(row.name.clone());
-}
-
-/// A row's name, and its menu of cells to add.
-fn heading(ui: &mut Ui, session: &mut Session, row: &Row, rect: Rect) -> Option<Act> {
-    let layout = Layout::right_to_left(Align::Center);
-    let mut ui = ui.new_child(UiBuilder::new().id_salt(&row.name).max_rect(rect).layout(layout));
-    if !session.is_current() {
-        ui.disable();
-    }
-    let mut added = None;
-    if let Some(actor) = row.actor() {
-        let menu = ui.menu_button("+", |ui| {
-            ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
-                let symbols = row.offers().into_iter().map(|(symbol, time)| (quote(&symbol), time));
-                let cells = symbols.chain([("_".to_owned(), NEW_GAP)]).map(|(symbol, time)| {
-                    let cell = format!("{symbol},{}", time.as_ms());
-                    (symbol, cell)
-                });
-                let calls = actor.tapes.keys().map(|name| (format!("@{name}"), format!("@{name}")));
-                for (label, cell) in cells.chain(calls) {
-                    if ui.button(label).clicked() {
-                        added = Some(cell.replace('&', "&amp;").replace('<', "&lt;"));
-                        ui.close();
-                    }
-                }
-            });
-        });
-        let label = format!("Add a cell to {}", row.name);
-        menu.response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &label));
-        menu.response.on_hover_text("Adds a cell at the end of this tape.");
-    }
-    ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-        let is_selected = session.selection.instance.as_ref() == Some(&row.name);
-        if ui.add(Button::selectable(is_selected, row.name.as_str()).truncate()).clicked() {
-            select_instance(session, row);
-            session.selection.element = Some(row.span);
-        }
-    });
-    added.map(|cell| Act::Change(Change::Add(cell)))
 }

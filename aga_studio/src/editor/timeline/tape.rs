@@ -5,7 +5,7 @@
 
 use crate::editor::session::{Session, Statements};
 use aga_core::Name;
-use aga_core::motion::{Actor, Cell, Length, Rehearsal, Word};
+use aga_core::motion::{Actor, Cell, Length, Op, Rehearsal, Word};
 use aga_core::scene::{Instance, Role, Scene};
 use aga_core::source::{FileId, Span};
 use aga_core::time::Nanos;
@@ -21,8 +21,8 @@ const DEPTH: usize = 128;
 /// One statement of a tape.
 #[derive(Clone)]
 pub(super) enum Item {
-    /// A cell, and whether it has operations.
-    Cell { symbol: Option<Name>, length: Length, acts: bool },
+    /// A cell, whether it has operations, and the camera that it switches to.
+    Cell { symbol: Option<Name>, length: Length, acts: bool, camera: Option<Name> },
     /// `@NAME*times`.
     Call { name: Name, times: u64 },
     /// The cells from this count on, which an entity or an include supplies.
@@ -31,13 +31,24 @@ pub(super) enum Item {
 
 impl Item {
     fn of(cell: &Cell) -> Self {
-        Self::Cell { symbol: cell.symbol.clone(), length: cell.length, acts: !cell.ops.is_empty() }
+        let camera = cell.ops.iter().find_map(|op| match op {
+            Op::Cut(camera) | Op::Glide(camera) => Some(camera.clone().unwrap_or("OFF".into())),
+            _ => None,
+        });
+        Self::Cell {
+            symbol: cell.symbol.clone(),
+            length: cell.length,
+            acts: !cell.ops.is_empty(),
+            camera,
+        }
     }
 
     /// What its box says.
     pub(super) fn label(&self) -> String {
         match self {
-            Self::Cell { symbol, .. } => symbol.as_deref().unwrap_or("_").to_owned(),
+            Self::Cell { symbol, camera, .. } => {
+                symbol.as_deref().or(camera.as_deref()).unwrap_or("_").to_owned()
+            }
             Self::Call { name, times: 1 } => format!("@{name}"),
             Self::Call { name, times } => format!("@{name}*{times}"),
             Self::Elsewhere(..) => "included cells".to_owned(),
@@ -63,7 +74,7 @@ impl Block {
 
     /// Whether it only waits.
     pub(super) fn is_gap(&self) -> bool {
-        matches!(self.item, Item::Cell { symbol: None, length: Length::Fixed(_), acts: false })
+        matches!(self.item, Item::Cell { symbol: None, length: Length::Fixed(_), acts: false, .. })
     }
 
     /// Whether its text is in the instance's own element.

@@ -1,5 +1,6 @@
 use super::*;
 use crate::editor::harness::Bench;
+use bevy_egui::egui::{pos2, vec2};
 use egui_kittest::kittest::Queryable;
 use proptest::prelude::*;
 
@@ -119,10 +120,10 @@ fn a_long_tape_has_no_more_widgets_than_the_screen_has_room_for() {
 #[test]
 fn an_action_shows_its_tracks() {
     let mut bench = bench("");
-    bench.session().selection.action = Some("NOD".into());
+    bench.session().selection.clip = Some("NOD".into());
     bench.0.run_steps(2);
     assert!(bench.0.query_by_label("ARM ROTX").is_some());
-    bench.click("Tapes");
+    bench.click("Scene");
     assert!(bench.0.query_by_label("B cell 1: ON").is_some());
 }
 

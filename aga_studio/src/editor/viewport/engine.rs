@@ -4,13 +4,13 @@ use super::eye::Lens;
 use super::pick::{played, subject};
 use crate::editor::session::{LiveState, Request, Session};
 use crate::editor::shell::Editor;
+use aga_bevy::events::SymbolIgnored;
 use aga_bevy::{
-    AgaFile, AgaInstance, AgaScene, AgaStage, AgaSystems, Joints, ScenePlayer, StageCamera,
-    Staging, Tape, to_transform,
+    AgaCamera, AgaFile, AgaInstance, AgaScene, AgaStage, AgaSystems, PoseBuffer, ScenePlayer,
+    StageCamera, Staging, to_transform,
 };
 use aga_core::Name;
 use aga_core::scene::{Instance, Scene};
-use aga_core::stage::InstanceId;
 use bevy::camera::{ScalingMode, Viewport};
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
@@ -18,7 +18,8 @@ use std::sync::Arc;
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_systems(Update, (load, steer).chain().before(AgaSystems))
-        .add_systems(Update, (report, pose, aim).chain().after(AgaSystems));
+        .add_systems(Update, pose.in_set(AgaSystems::Modify))
+        .add_systems(Update, (report, aim).chain().after(AgaSystems));
 }
 
 /// What the engine was last given.
@@ -34,6 +35,7 @@ struct Shown {
 fn stand_in(session: &Session, scene: &Scene) -> Option<Name> {
     let name = session.selection.role.clone().filter(|name| scene.actor(name).is_some())?;
     let is_wanted = session.selected_within(&["ACTOR"]).is_some()
+        || session.preview.is_shown
         || scene.instances.is_empty() && scene.world.is_empty();
     (is_wanted && scene.instances.iter().all(|instance| instance.role.name() != name))
         .then_some(name)
@@ -81,88 +83,116 @@ fn steer(
     mut editor: ResMut<Editor>,
     mut stage: ResMut<AgaStage>,
     mut players: Query<&mut ScenePlayer>,
-    mut tapes: Query<(&AgaInstance, &mut Tape)>,
+    time: Res<Time>,
 ) {
     let session = &mut editor.session;
     for request in std::mem::take(&mut session.requests) {
-        // The working pose would hide what time does to the body.
-        if request != Request::Play(false) {
-            session.pose.turned.clear();
-        }
+        // Whatever concerns the scene's own time ends the showing of a clip.
+        session.preview.is_shown &= request == Request::Play(false);
         match request {
             Request::Seek(time) => {
-                players.iter_mut().for_each(|mut player| player.seek(time.into()));
+                players.iter_mut().for_each(|mut player| player.seek(time.into()))
             }
             Request::Play(playing) => session.live.playing = playing,
-            Request::Travel { instance, state } => {
-                if let Some((_, mut tape)) =
-                    tapes.iter_mut().find(|(own, _)| *own.name() == instance)
-                {
-                    tape.travel(state);
+            Request::Try(input) => {
+                if let Some(id) = subject(session, &stage).map(|view| view.id()) {
+                    stage.input(id, input);
                     session.live.playing = true;
                 }
             }
-            Request::Reveal(_) => {}
+            Request::Reveal(_) | Request::Show(_) => {}
         }
     }
+    session.advance_preview(time.delta().into());
     stage.set_paused(!session.live.playing);
+    stage.explain(true);
 }
 
-fn report(mut editor: ResMut<Editor>, stage: Res<AgaStage>, players: Query<&ScenePlayer>) {
-    let live = &mut editor.session.live;
-    if let Some(player) = players.iter().find(|player| player.id().is_some()) {
-        live.time = player.time().into();
-    }
-    let states = stage.instances().map(|view| {
-        let layers = view.layers().map(|layer| (layer.state(), layer.transition())).collect();
-        let task = view.task().and_then(|task| task.machines().next());
-        (view.name().clone(), LiveState { layers, task: task.map(|(_, at, going)| (at, going)) })
-    });
-    live.states = states.collect();
-}
-
-/// Shows the working pose in the place of the engine's.
-fn pose(
+fn report(
     mut editor: ResMut<Editor>,
     stage: Res<AgaStage>,
-    bodies: Query<(&AgaInstance, &Joints)>,
-    mut transforms: Query<&mut Transform>,
-    mut posed: Local<Option<InstanceId>>,
+    players: Query<&ScenePlayer>,
+    instances: Query<&AgaInstance>,
+    mut refusals: MessageReader<SymbolIgnored>,
 ) {
-    let mut write = |id: InstanceId, pose: Vec<aga_core::math::Trs>| {
-        let Some((_, joints)) = bodies.iter().find(|(body, _)| body.id() == id) else { return };
-        for (&entity, local) in joints.entities().iter().zip(&pose) {
-            if let Ok(mut transform) = transforms.get_mut(entity) {
-                *transform = to_transform(local);
-            }
-        }
-    };
-    // The engine writes a joint only when it moves, so it would not undo what was written here.
-    if let Some(view) = posed.take().and_then(|id| stage.instance(id))
-        && let Some(actor) = view.role().actor()
-    {
-        write(view.id(), played(view, actor));
+    let Editor { session, panels, .. } = &mut *editor;
+    if let Some(player) = players.iter().find(|player| player.id().is_some()) {
+        session.live.time = player.time().into();
     }
+    let view = subject(session, &stage);
+    session.live.subject = view.map(|view| LiveState {
+        layers: view.layers().map(|layer| (layer.state(), layer.transition())).collect(),
+        task: view.task().and_then(|task| task.machines().next()).map(|(_, at, going)| (at, going)),
+        variables: view.variables().map(|(_, value)| value.clone()).collect(),
+    });
+    for refusal in refusals.read() {
+        if let Some(view) =
+            view.filter(|view| instances.get(refusal.entity).is_ok_and(|own| own.id() == view.id()))
+        {
+            panels.live.note_refusal(view, &refusal.symbol, &refusal.state, refusal.reason);
+        }
+    }
+}
+
+/// Shows the working pose in the place of the engine's, as a game's own system would.
+fn pose(
+    mut commands: Commands,
+    mut editor: ResMut<Editor>,
+    stage: Res<AgaStage>,
+    mut bodies: Query<(Entity, &AgaInstance, Option<&mut PoseBuffer>)>,
+) {
     let session = &mut editor.session;
     let Some(view) = subject(session, &stage) else { return session.pose.played.clear() };
     let Some(actor) = view.role().actor() else { return };
     session.pose.follow(&actor.name);
     session.pose.played = played(view, actor);
-    if !session.pose.turned.is_empty() {
-        write(view.id(), session.working_pose(actor));
-        *posed = Some(view.id());
+    let Some((entity, _, buffer)) = bodies.iter_mut().find(|(_, body, _)| body.id() == view.id())
+    else {
+        return;
+    };
+    let Some(mut buffer) = buffer else {
+        commands.entity(entity).try_insert(PoseBuffer::default());
+        return;
+    };
+    if session.pose.turned.is_empty() && session.previewed().is_none() {
+        return;
+    }
+    let pose = session.working_pose(actor);
+    let (joints, morphs) = pose.split_at(actor.skeleton.joints.len());
+    for (index, local) in joints.iter().enumerate() {
+        if let Some(own) = buffer.local_mut(index) {
+            *own = to_transform(local);
+        }
+    }
+    for (morph, slot) in actor.skeleton.morphs.iter().zip(morphs) {
+        buffer.set_morph(&morph.name, slot.translation.x);
     }
 }
 
 /// Makes the scene's camera the panel's eye, and fits its picture to the panel.
 fn aim(
+    mut commands: Commands,
     mut editor: ResMut<Editor>,
     window: Single<&Window, With<PrimaryWindow>>,
-    mut cameras: Query<(Ref<StageCamera>, &mut Camera, &mut Transform, &mut Projection)>,
+    mut cameras: Query<(
+        Entity,
+        &ChildOf,
+        Has<AgaCamera>,
+        Ref<StageCamera>,
+        &mut Camera,
+        &mut Transform,
+        &mut Projection,
+    )>,
 ) {
     let panel = &mut editor.panels.viewport;
     let eye = &mut panel.eye;
-    for (staged, mut camera, mut place, mut projection) in &mut cameras {
+    for (entity, scene, is_directed, staged, mut camera, mut place, mut projection) in &mut cameras
+    {
+        match (is_directed, panel.is_directed) {
+            (true, false) => _ = commands.entity(entity).try_remove::<AgaCamera>(),
+            (false, true) => _ = commands.entity(entity).try_insert(AgaCamera::of(scene.parent())),
+            _ => {}
+        }
         if staged.is_added() {
             (eye.place, eye.orbit.focus) = (*place, staged.focus);
             eye.lens = match &*projection {

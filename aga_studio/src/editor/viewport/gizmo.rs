@@ -1,9 +1,10 @@
 //! The rings, arrows and knobs over the picture, and what dragging them does.
 
 use super::eye::Eye;
-use super::pick::{NEAR, placed};
+use super::pick::{NEAR, is_bone, placed};
 use crate::editor::flock;
-use crate::editor::session::{Session, dof_positions};
+use crate::editor::session::{Session, dof_positions, number};
+use aga_core::Name;
 use aga_core::document::decimal;
 use aga_core::glam::{Quat, Vec3};
 use aga_core::math::{Trs, turn};
@@ -40,9 +41,15 @@ enum Effect {
         world: Vec3,
         local: Vec3,
     },
-    /// Moves the selected instance along an axis, from this coordinate.
+    /// Moves an instance along an axis, from this coordinate.
     Slide {
+        instance: Name,
         axis: usize,
+        from: f32,
+    },
+    /// Turns an instance about the vertical, from this `ROTY`.
+    Yaw {
+        instance: Name,
         from: f32,
     },
     Reach {
@@ -85,16 +92,30 @@ fn turning_axes(skeleton: &Skeleton, index: usize, local: &Trs) -> Vec<(usize, V
 fn chains(actor: &Actor, selected: Option<usize>) -> Vec<Chain> {
     let joints = &actor.skeleton.joints;
     let mut chains: Vec<_> = actor.chains.iter().filter(|c| c.aim.is_none()).cloned().collect();
+    let has_roles = (0..joints.len()).any(|joint| actor.skeleton.role(joint).is_some());
     let is_end = |joint: usize| {
-        let name = joints[joint].name.to_lowercase();
-        name.contains("hand") || name.contains("foot")
+        let name = if has_roles {
+            actor.skeleton.role(joint).unwrap_or_default()
+        } else {
+            joints[joint].name.clone()
+        };
+        ["hand", "foot"].iter().any(|end| name.to_lowercase().contains(end))
     };
     for (tip, joint) in joints.iter().enumerate() {
         let wanted =
             joint.parent.is_some_and(|up| selected == Some(tip) || is_end(tip) && !is_end(up));
         if wanted && chains.iter().all(|chain| chain.joints.last() != Some(&tip)) {
             let line = std::iter::successors(Some(tip), |&joint| joints[joint].parent);
-            let mut line: Vec<_> = line.take(3).collect();
+            // A rig may have a wrist between the hand and the forearm, so a humanoid's limb goes up to its upper part.
+            let is_upper = |joint: &usize| {
+                actor
+                    .skeleton
+                    .role(*joint)
+                    .is_some_and(|role| role.contains("UpperArm") || role.contains("UpperLeg"))
+            };
+            let upper =
+                line.clone().take(6).position(|joint| is_upper(&joint)).filter(|_| is_end(tip));
+            let mut line: Vec<_> = line.take(upper.map_or(3, |at| at + 1)).collect();
             line.reverse();
             chains.push(Chain::new(joint.name.clone(), line));
         }
@@ -116,21 +137,44 @@ pub(super) fn of_flock(eye: &Eye, session: &Session) -> Vec<Control> {
         .collect()
 }
 
-/// The arrows that place an instance, if its element is selected.
+/// Where an instance is written, and its place there.
+fn written(session: &Session, name: &Name) -> Option<(aga_core::source::Span, Trs)> {
+    let scene = session.scene().filter(|_| session.is_current())?;
+    scene.instances.iter().find(|own| own.name == *name).map(|own| (own.span, own.place))
+}
+
+/// The arrows that place an instance, and the ring on the ground that turns it.
 pub(super) fn of_instance(eye: &Eye, session: &Session, view: InstanceView) -> Vec<Control> {
-    let element = session.selected_within(&["INSTANCE", "INSTANCE2", "CROWD"]);
-    let scene = session.scene().filter(|_| session.is_current());
-    let written = scene.and_then(|s| s.instances.iter().find(|own| Some(own.span) == element));
-    let Some(place) = written.map(|instance| instance.place.translation) else { return Vec::new() };
+    let Some((element, Trs { translation: place, .. })) = written(session, view.name()) else {
+        return Vec::new();
+    };
     let anchor = view.world_root().translation;
     let arrows = (0..3).filter_map(|axis| {
         let tip = anchor + Vec3::AXES[axis] * SIZE * eye.unit_at(anchor);
         let (from, to) = (eye.project(anchor)?, eye.project(tip)?);
-        let effect = Effect::Slide { axis, from: place[axis] };
+        let effect = Effect::Slide { instance: view.name().clone(), axis, from: place[axis] };
         let control = Control { effect, anchor, line: vec![from, to], colour: AXES[axis] };
         (from.distance(to) > NEAR).then_some(control)
     });
-    arrows.collect()
+    // A rotation that is written whole has no one angle to change.
+    let markup = session
+        .element(element)
+        .map(|(_, markup)| markup)
+        .filter(|markup| markup.get("ROT").is_none());
+    let ring = markup.map(|markup| {
+        let from = markup.get("ROTY").and_then(number).unwrap_or(0.0);
+        let spoke = view.world_root().rotation * Vec3::Z.with_y(0.0);
+        let spoke = spoke.with_y(0.0).normalize_or(Vec3::Z) * 1.4 * SIZE * eye.unit_at(anchor);
+        let rim = (0..=48)
+            .filter_map(|step| eye.project(anchor + turn(Vec3::Y, step as f32 * 7.5) * spoke));
+        Control {
+            effect: Effect::Yaw { instance: view.name().clone(), from },
+            anchor,
+            line: rim.collect(),
+            colour: KNOB,
+        }
+    });
+    ring.into_iter().chain(arrows).collect()
 }
 
 /// Draws an instance's skeleton, and gives the rings of its selected joint and the knobs of its limbs.
@@ -145,12 +189,18 @@ pub(super) fn of_body(
     let joints = placed(view, actor, &pose);
     let selected = session.selected_joint().filter(|&joint| joint < joints.len());
     let dot = |joint: usize| eye.project(joints.get(joint)?.translation);
-    for (index, joint) in actor.skeleton.joints.iter().enumerate() {
-        if let Some((from, to)) = joint.parent.and_then(dot).zip(dot(index)) {
+    let bones =
+        || (0..joints.len()).filter(|&joint| is_bone(actor, joint) || selected == Some(joint));
+    for index in bones() {
+        let mut line =
+            std::iter::successors(Some(index), |&own| actor.skeleton.joints[own].parent).skip(1);
+        if let Some((from, to)) =
+            line.find(|&above| is_bone(actor, above)).and_then(dot).zip(dot(index))
+        {
             painter.line_segment([from, to], Stroke::new(1.0, Color32::from_black_alpha(150)));
         }
     }
-    for (index, at) in (0..joints.len()).filter_map(|index| Some((index, dot(index)?))) {
+    for (index, at) in bones().filter_map(|index| Some((index, dot(index)?))) {
         let fill = if selected == Some(index) { LIT } else { Color32::WHITE };
         painter.circle(at, 2.5, fill, Stroke::new(1.0, INK));
     }
@@ -204,6 +254,10 @@ impl Control {
                 painter.line_segment([from, to + back], stroke);
                 painter.add(egui::Shape::convex_polygon(head, colour, Stroke::NONE));
             }
+            (Effect::Yaw { .. }, line @ [front, ..]) => {
+                painter.line(line.to_vec(), stroke);
+                painter.circle(*front, 4.5, colour, Stroke::new(1.0, INK));
+            }
             (effect, &[at]) => {
                 painter.circle(at, 5.0, colour, Stroke::new(1.0, INK));
                 if lit && let Effect::Flock { label, .. } = effect {
@@ -244,8 +298,26 @@ impl Control {
                     session.turn_joint(&figure.actor, joint, pose[joint]);
                 }
             }
-            Effect::Slide { axis, from } => {
-                let Some((&tip, element)) = self.line.last().zip(session.selection.element) else {
+            Effect::Yaw { instance, from } => {
+                // Where the pointer is on the level of the ring, as an angle about its centre.
+                let bearing = |pointer: Pos2| {
+                    let (eye, along) = eye.ray(pointer);
+                    let spot =
+                        eye + along * ((self.anchor.y - eye.y) / along.y).abs() - self.anchor;
+                    spot.x.atan2(spot.z).to_degrees()
+                };
+                let angle = ((from + bearing(now) - bearing(start) + 180.0).rem_euclid(360.0)
+                    - 180.0)
+                    .round();
+                if let Some((element, _)) = written(session, instance).filter(|_| angle.is_finite())
+                {
+                    let edits = session.attribute_edits(element, "ROTY", Some(&decimal(angle)));
+                    session.edit_dragging(egui::Id::new("place"), "Turn instance", edits);
+                }
+            }
+            Effect::Slide { instance, axis, from } => {
+                let Some((&tip, (element, _))) = self.line.last().zip(written(session, instance))
+                else {
                     return;
                 };
                 let (arrow, unit) = (tip - centre, eye.unit_at(self.anchor));

@@ -4,11 +4,15 @@ mod engine;
 mod eye;
 mod gizmo;
 mod pick;
+mod surfaces;
 
 pub(super) use engine::plugin;
+pub(super) use pick::subject;
+pub(super) use surfaces::{Meshes, Surfaces};
 
-use super::flock;
+use super::context::element_menu;
 use super::session::Session;
+use super::{flock, model};
 use aga_core::math::bounds;
 use aga_core::stage::Stage;
 use bevy_egui::egui::{self, Align2, Color32, PointerButton, Pos2};
@@ -27,6 +31,10 @@ pub(super) struct ViewportPanel {
     /// Whether the user has moved the camera, which then no longer follows what is added.
     steered: bool,
     wants_framing: bool,
+    /// Whether the scene's cuts and glides move the picture. The handles are then hidden.
+    pub is_directed: bool,
+    /// The node of the mesh that was last clicked.
+    mesh: Option<usize>,
 }
 
 /// Words on a dark plate, which can be read on any picture.
@@ -44,17 +52,44 @@ impl ViewportPanel {
         self.wants_framing = true;
     }
 
-    pub fn ui(&mut self, ui: &mut egui::Ui, session: &mut Session, stage: &Stage) {
+    pub fn ui(
+        &mut self,
+        ui: &mut egui::Ui,
+        session: &mut Session,
+        stage: &Stage,
+        surfaces: &dyn Surfaces,
+    ) {
         let (rect, response) =
             ui.allocate_exact_size(ui.available_size(), egui::Sense::click_and_drag());
         (self.eye.rect, self.pixels_per_point) = (rect, ui.pixels_per_point());
         let (eye, painter) = (self.eye, ui.painter_at(rect));
+        session.live.view = [eye.place.translation, eye.orbit.focus];
+        session.live.fov =
+            if let eye::Lens::Perspective(fov) = eye.lens { fov.to_degrees() } else { 40.0 };
+        if self.is_directed {
+            let hint = "Through the scene's cameras. The View menu gives you yours back.";
+            return caption(
+                &painter,
+                rect.left_bottom() + egui::vec2(11.0, -8.0),
+                Align2::LEFT_BOTTOM,
+                hint,
+            );
+        }
         let mut controls = gizmo::of_flock(&eye, session);
         if let Some(view) =
             pick::subject(session, stage).filter(|_| session.selection.element.is_some())
         {
-            controls.extend(gizmo::of_body(&painter, &eye, session, view));
-            controls.extend(gizmo::of_instance(&eye, session, view));
+            let has_joint = session.selected_joint().is_some();
+            if has_joint || session.selected_within(&["INSTANCE", "INSTANCE2", "CROWD"]).is_some() {
+                controls.extend(gizmo::of_instance(&eye, session, view));
+            }
+            // The skeleton would only hide a body that is being watched.
+            if has_joint
+                || !(session.live.playing || session.preview.is_playing)
+                    && session.selected_within(&["STATE", "ANY", "CLIP"]).is_none()
+            {
+                controls.extend(gizmo::of_body(&painter, &eye, session, view));
+            }
         }
         let hovered = response.hover_pos().and_then(|pointer| gizmo::under(&controls, pointer));
         let lit = self.held.as_ref().map(|(.., index)| *index).or(hovered);
@@ -64,12 +99,16 @@ impl ViewportPanel {
         let hint = if !session.is_current() {
             "The text has errors, so this is the last version that compiled"
         } else if !session.pose.turned.is_empty() {
-            "Posed by hand: capture the pose in the graph to keep it"
+            "Posed by hand. Key it (K), capture it in the graph, or reset it"
         } else {
             "Drag to orbit · right-drag to pan · scroll to zoom · F to frame"
         };
         caption(&painter, rect.left_bottom() + egui::vec2(11.0, -8.0), Align2::LEFT_BOTTOM, hint);
 
+        if let Some(clip) = session.previewed() {
+            let text = format!("{} · frame {}", clip.name, session.frame_of(session.preview.time));
+            caption(&painter, rect.left_top() + egui::vec2(11.0, 8.0), Align2::LEFT_TOP, &text);
+        }
         if response.drag_started_by(PointerButton::Primary) {
             self.held = ui.input(|input| input.pointer.press_origin()).and_then(|start| {
                 let index = gizmo::under(&controls, start)?;
@@ -84,15 +123,46 @@ impl ViewportPanel {
                     control.drag(&eye, *start, now, session);
                 }
             }
-            (None, Some(pointer)) if response.clicked() => {
-                pick::click(&eye, pointer, session, stage)
+            (None, Some(pointer)) if response.clicked() || response.secondary_clicked() => {
+                self.mesh = pick::click(&eye, pointer, session, stage, surfaces);
             }
             _ => self.navigate(ui, &response),
         }
         if !response.dragged() {
             self.held = None;
         }
+        response.context_menu(|ui| self.menu(ui, session));
         self.keep_in_view(session, stage);
+    }
+
+    /// The right button's menu, about what that button has just selected.
+    fn menu(&mut self, ui: &mut egui::Ui, session: &mut Session) {
+        if let Some((actor, joint)) = session.actor().zip(session.selected_joint()) {
+            let mesh = self.mesh.and_then(|mesh| Some((mesh, actor.skeleton.joints.get(mesh)?)));
+            if let Some((mesh, own)) = mesh.filter(|_| session.is_current())
+                && ui.button(format!("Hide {}", own.name)).clicked()
+            {
+                session.show_joint(&actor, mesh, false);
+            }
+            model::joint_menu(ui, session, &actor, joint);
+            ui.separator();
+        }
+        let mut instances = session
+            .scene()
+            .filter(|_| session.is_current())
+            .into_iter()
+            .flat_map(|scene| &scene.instances);
+        let instance = instances.find(|own| Some(&own.name) == session.selection.instance.as_ref());
+        if let Some((name, span)) = instance
+            .filter(|_| session.selection.element.is_some())
+            .map(|own| (own.name.clone(), own.span))
+        {
+            if ui.button(format!("Select the instance {name}")).clicked() {
+                session.select(span);
+            }
+            ui.menu_button(name.as_str(), |ui| element_menu(ui, session, span));
+        }
+        self.wants_framing |= ui.button("Frame everything").clicked();
     }
 
     fn navigate(&mut self, ui: &egui::Ui, response: &egui::Response) {
@@ -154,11 +224,13 @@ mod tests {
     }
 
     #[test]
-    fn clicks_pick_an_instance_then_a_joint_and_drags_move_them() {
+    fn a_click_picks_an_instance_and_its_joint_and_drags_move_them() {
         let (session, mut stage) = (Session::of_text(SCENE), Stage::new(0));
         stage.spawn_scene(session.scene().unwrap().clone(), Default::default());
         let mut harness = Harness::builder().with_step_dt(0.02).build_ui_state(
-            |ui, (panel, session): &mut (ViewportPanel, Session)| panel.ui(ui, session, &stage),
+            |ui, (panel, session): &mut (ViewportPanel, Session)| {
+                panel.ui(ui, session, &stage, &())
+            },
             (ViewportPanel::default(), session),
         );
         let eye = harness.state().0.eye;

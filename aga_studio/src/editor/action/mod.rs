@@ -1,5 +1,9 @@
 //! An action's keys as they are written, and the splices that change them.
 
+mod poses;
+
+pub(crate) use poses::add_action;
+
 use crate::editor::session::{Session, Statements, in_file, inherited, number};
 use aga_core::Name;
 use aga_core::document::{Document, Edit, Markup, decimal};
@@ -24,6 +28,9 @@ pub(crate) struct Action {
 pub(crate) struct Track {
     /// Its joint and its degree of freedom.
     pub label: String,
+    /// Its `JOINT` and its `DOF`, as they are written.
+    joint: String,
+    pub dof: String,
     /// In order of time. Never empty.
     pub keys: Vec<Key>,
     /// Its `KEYS` element.
@@ -49,7 +56,7 @@ pub(crate) struct Key {
 
 /// A change to one track. An index is that of a key.
 #[derive(Clone, Copy)]
-pub(super) enum Change {
+pub(crate) enum Change {
     /// Adds a key at this time, with this value or else the one that the curve has there.
     Add(Nanos, Option<f32>),
     Move(usize, Nanos, f32),
@@ -58,9 +65,18 @@ pub(super) enum Change {
 }
 
 impl Action {
+    /// Whether a clip of the selected actor is an action.
+    pub(crate) fn exists(session: &Session, clip: &str) -> bool {
+        session
+            .scene()
+            .zip(session.actor())
+            .and_then(|(scene, actor)| inherited(session, scene, &actor.name, "ACTION", clip))
+            .is_some()
+    }
+
     /// The action that the selection names. The session must be current.
     pub(crate) fn selected(session: &Session) -> Option<Self> {
-        let (name, actor) = (session.selection.action.clone()?, session.actor()?);
+        let (name, actor) = (session.selection.clip.clone()?, session.actor()?);
         let span = inherited(session, session.scene()?, &actor.name, "ACTION", &name)?;
         let (document, markup) = session.element(span)?;
         let usual = ease(markup).unwrap_or_default();
@@ -74,7 +90,7 @@ impl Action {
     }
 
     /// The splices that make a change. `None` if it cannot be made.
-    pub(super) fn edits(
+    pub(crate) fn edits(
         &self,
         session: &Session,
         index: usize,
@@ -130,9 +146,8 @@ impl Track {
     fn read(document: &Document, file: FileId, markup: &Markup, usual: Curve) -> Vec<Self> {
         let text = Statements::of(document, markup);
         let [joint, dof] = ["JOINT", "DOF"].map(|key| markup.get(key).unwrap_or_default().trim());
-        let statements: Vec<_> = std::iter::successors(text.next(0), |last| text.next(last.end))
-            .map(|statement| (words(&text, &statement), statement))
-            .collect();
+        let statements: Vec<_> =
+            text.all().map(|statement| (words(&text, &statement), statement)).collect();
         let is_vector = ["ROT", "MOV"].iter().any(|name| name.eq_ignore_ascii_case(dof))
             && statements.iter().all(|(words, _)| words.len() == 4);
         let usual = if is_vector { Curve::Linear } else { ease(markup).unwrap_or(usual) };
@@ -157,13 +172,13 @@ impl Track {
             let keys = keys.collect::<Option<Vec<Key>>>().filter(|keys| !keys.is_empty())?;
             let (label, span) =
                 (format!("{joint} {dof}{part}"), Span::new(file, markup.name_range()));
-            Some(Self { label, keys, span, is_vector, usual })
+            Some(Self { label, joint: joint.into(), dof: dof.into(), keys, span, is_vector, usual })
         });
         tracks.collect()
     }
 
     /// The value at a time. A `ROT` is read angle by angle, which is near its shortest arc.
-    pub(super) fn value_at(&self, time: Nanos) -> f32 {
+    pub(crate) fn value_at(&self, time: Nanos) -> f32 {
         let next = self.keys.partition_point(|key| key.time <= time);
         match (self.keys[..next].last(), self.keys.get(next)) {
             (Some(from), Some(to)) => {

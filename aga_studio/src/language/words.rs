@@ -4,7 +4,7 @@ use std::ops::Range;
 
 /// A name, a number or a sign.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Word {
+pub(crate) struct Word {
     /// Without its quotes.
     pub text: String,
     pub range: Range<usize>,
@@ -12,6 +12,11 @@ pub(super) struct Word {
 }
 
 impl Word {
+    /// Whether a place is in it or at either end.
+    pub fn touches(&self, offset: usize) -> bool {
+        (self.range.start..=self.range.end).contains(&offset)
+    }
+
     pub fn is(&self, words: &[&str]) -> bool {
         words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
     }
@@ -51,7 +56,7 @@ fn quoted(text: &str) -> Option<(usize, &str)> {
 }
 
 /// Splits some bytes of `text`. Each character for which `is_sign` holds is a word by itself.
-pub(super) fn split(text: &str, range: Range<usize>, is_sign: fn(char) -> bool) -> Vec<Word> {
+pub(crate) fn split(text: &str, range: Range<usize>, is_sign: fn(char) -> bool) -> Vec<Word> {
     let Some(text) = text.get(..range.end) else { return Vec::new() };
     let unescaped =
         |raw: &str| ENTITIES.iter().fold(raw.to_owned(), |raw, (from, to)| raw.replace(from, to));
@@ -84,11 +89,11 @@ pub(super) fn split(text: &str, range: Range<usize>, is_sign: fn(char) -> bool) 
 }
 
 /// The signs of tapes, poses and lists.
-pub(super) fn in_tapes(c: char) -> bool {
+pub(crate) fn in_tapes(c: char) -> bool {
     matches!(c, ',' | ';' | '=')
 }
 
 /// The signs of expressions.
-pub(super) fn in_expressions(c: char) -> bool {
+pub(crate) fn in_expressions(c: char) -> bool {
     !c.is_alphanumeric() && c != '_'
 }

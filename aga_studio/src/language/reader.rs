@@ -1,124 +1,30 @@
-//! Every place where the files use a name, found in the text so that it works despite errors.
+//! Finding the mentions in the text, so that it works despite errors.
 //!
 //! The grammar says what each attribute, each text and each argument of an operation refers to.
 
-use super::lookup::text_ranges;
-use super::tree::ROLES;
+use super::mentions::{Keyword, Loss, Mention, Mentions, Scope, Vocabulary, namespace};
+use super::tree::{ROLES, elements, id_of, is_any, text_ranges};
 use super::words::{Word, in_expressions, in_tapes, split};
-use super::{Session, id_of, is_any};
 use aga_core::document::{Markup, MarkupAttribute};
 use aga_core::grammar::{
     self, Argument, AttributeRule, Content, ElementRule, NameKind, Need, OperationRule, Type,
 };
-use aga_core::source::FileId;
-use std::collections::{HashMap, HashSet};
+use aga_core::source::{FileId, Sources};
 use std::ops::Range;
-
-/// One kind that stands for all those whose names must differ from this kind's.
-///
-/// `None` if there is nothing to follow: no file mentions such a name, or only a model declares it.
-fn namespace(kind: NameKind) -> Option<NameKind> {
-    match kind {
-        NameKind::Actor | NameKind::Task => Some(NameKind::Actor),
-        NameKind::Instance | NameKind::Boid | NameKind::Group => Some(NameKind::Instance),
-        NameKind::Shape | NameKind::Part => Some(NameKind::Shape),
-        NameKind::State | NameKind::BaseState => Some(NameKind::State),
-        NameKind::Tape
-        | NameKind::Path
-        | NameKind::Joint
-        | NameKind::Chain
-        | NameKind::Dof
-        | NameKind::Clip
-        | NameKind::Marker
-        | NameKind::Layer
-        | NameKind::Variable
-        | NameKind::Parameter
-        | NameKind::Camera
-        | NameKind::ClipSet
-        | NameKind::Goal
-        | NameKind::Resource
-        | NameKind::Output => Some(kind),
-        NameKind::Symbol | NameKind::Never | NameKind::Obstacle | NameKind::Morph => None,
-    }
-}
-
-/// Whether the names of a namespace belong to the whole scene, and not to one actor or task.
-fn is_global(namespace: NameKind) -> bool {
-    matches!(
-        namespace,
-        NameKind::Actor
-            | NameKind::Instance
-            | NameKind::Tape
-            | NameKind::Path
-            | NameKind::Camera
-            | NameKind::Resource
-    )
-}
 
 /// The rule of an attribute, from any element with this tag if `element` has none.
 ///
 /// A file that is included inside a task has no `TASK` of its own to tell which `TO` it means.
-fn attribute_rule(element: &ElementRule, key: &str) -> Option<&'static AttributeRule> {
+pub(crate) fn attribute_rule(element: &ElementRule, key: &str) -> Option<&'static AttributeRule> {
     element.attribute(key).or_else(|| {
         let mut namesakes = grammar::elements().iter().filter(|other| other.tag == element.tag);
         namesakes.find_map(|other| other.attribute(key))
     })
 }
 
-/// Where a name is looked up. What is not known matches anything.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Scope<'a> {
-    /// The actor or the task.
-    pub role: Option<&'a str>,
-    /// For a state, its layer, empty for the base. For a degree of freedom, its joint.
-    pub within: Option<&'a str>,
-    /// Whether a shape or a part with the name is meant before a joint, as it is in `HIDE`.
-    pub prefers_shape: bool,
-}
-
-/// What goes when the thing that is mentioned is deleted.
-#[derive(Clone, Debug)]
-pub(super) enum Loss<'a> {
-    /// The mention is the `ID` of its element.
-    Declaration,
-    Element,
-    Attribute(&'a MarkupAttribute),
-    /// `START` passes to another state.
-    Start,
-    Text(Range<usize>),
-    /// Only the author can mend it, and a diagnostic will say where.
-    Nothing,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Mention<'a> {
-    /// See [`namespace`].
-    pub kind: NameKind,
-    pub word: Word,
-    pub scope: Scope<'a>,
-    pub loss: Loss<'a>,
-    pub file: FileId,
-    pub markup: &'a Markup,
-}
-
-/// The mentions in all the files.
-#[derive(Default)]
-pub(super) struct Mentions<'a> {
-    pub all: Vec<Mention<'a>>,
-    /// What each actor or task extends.
-    bases: HashMap<&'a str, &'a str>,
-    /// The actor of each task.
-    bodies: HashMap<&'a str, &'a str>,
-    tasks: HashSet<&'a str>,
-    /// The actor or the task of each instance.
-    roles: HashMap<&'a str, &'a str>,
-    /// For each name of a shape or a part, the actors that declare it.
-    shape_owners: HashMap<String, Vec<Option<&'a str>>>,
-}
-
 impl<'a> Mentions<'a> {
-    pub fn of(session: &'a Session) -> Self {
-        let (mut found, elements) = (Self::default(), session.elements());
+    pub fn of(sources: &'a Sources) -> Self {
+        let (mut found, elements) = (Self::default(), elements(sources));
         for &(_, _, markup) in &elements {
             let kind = grammar::AGA3D.child(&markup.name).and_then(ElementRule::declares);
             let (table, key) = if kind == Some(NameKind::Actor) {
@@ -141,7 +47,7 @@ impl<'a> Mentions<'a> {
             let around = |tags: &[&str]| path.iter().rev().copied().find(|m| is_any(m, tags));
             let mut reader = Reader {
                 found: &mut found,
-                text: session.sources().document(file).map_or("", |document| document.text()),
+                text: sources.document(file).map_or("", |document| document.text()),
                 file,
                 markup,
                 rule: grammar::element_at(path.iter().map(|outer| outer.name.as_str())),
@@ -155,42 +61,6 @@ impl<'a> Mentions<'a> {
             reader.content();
         }
         found
-    }
-
-    /// Whether a mention means what `declaration` declares.
-    pub fn refers(&self, mention: &Mention, declaration: &Mention) -> bool {
-        let (used, own) = (mention.scope, declaration.scope);
-        if mention.kind != declaration.kind || mention.word.text != declaration.word.text {
-            return false;
-        }
-        if is_global(mention.kind) {
-            return true;
-        }
-        let means_shape = used.prefers_shape
-            && self.shape_owners.get(&mention.word.text).is_some_and(|owners| {
-                owners.iter().any(|&owner| self.inherits(used.role.or(own.role), owner))
-            });
-        !means_shape
-            && self.inherits(used.role, own.role)
-            && used.within.zip(own.within).is_none_or(|(a, b)| a == b)
-    }
-
-    /// Whether `role` is `base` or extends it. What is not known may.
-    fn inherits(&self, role: Option<&str>, base: Option<&str>) -> bool {
-        let (Some(role), Some(base)) = (role, base) else { return true };
-        // A faulty file may extend in a circle.
-        std::iter::successors(Some(role), |role| self.bases.get(*role).copied())
-            .take(self.bases.len() + 1)
-            .any(|role| role == base)
-    }
-
-    /// The actor of a task, or else the role itself.
-    fn body(&self, role: Option<&'a str>) -> Option<&'a str> {
-        role.map(|role| self.bodies.get(role).copied().unwrap_or(role))
-    }
-
-    fn role_of(&self, instance: &str) -> Option<&'a str> {
-        self.roles.get(instance).copied()
     }
 }
 
@@ -215,10 +85,19 @@ fn is_comma(word: &Word) -> bool {
 }
 
 impl<'a> Reader<'a, '_> {
-    fn note(&mut self, kind: NameKind, word: &Word, scope: Scope<'a>, loss: Loss<'a>) {
-        let Some(kind) = namespace(kind) else { return };
+    fn keyword(&mut self, vocabulary: Vocabulary, word: Option<&Word>) {
+        let file = self.file;
+        self.found.keywords.extend(word.map(|word| Keyword {
+            vocabulary,
+            word: word.clone(),
+            file,
+        }));
+    }
+
+    fn note(&mut self, exact: NameKind, word: &Word, scope: Scope<'a>, loss: Loss<'a>) {
+        let Some(kind) = namespace(exact) else { return };
         let (file, markup) = (self.file, self.markup);
-        self.found.all.push(Mention { kind, word: word.clone(), scope, loss, file, markup });
+        self.found.all.push(Mention { kind, exact, word: word.clone(), scope, loss, file, markup });
     }
 
     /// As [`Self::note`], with the names inside `instance.joint` and `group.3`.
@@ -359,11 +238,11 @@ impl<'a> Reader<'a, '_> {
         for (index, word) in words.iter().enumerate() {
             let back = |steps: usize| index.checked_sub(steps).and_then(|index| words.get(index));
             let follows = |signs: &[&str]| back(1).is_some_and(|before| before.is(signs));
-            let other = |steps| match back(steps) {
-                Some(who) if who.is(&["self"]) => of_role(self.found.body(self.role)),
+            let other = |found: &Mentions<'a>, steps| match back(steps) {
+                Some(who) if who.is(&["self"]) => of_role(found.body(own.role)),
                 Some(who) if who.is(&["base"]) => Scope { within: Some(""), ..own },
                 Some(who) if who.is(&["state"]) => own,
-                who => of_role(who.and_then(|who| self.found.role_of(&who.text))),
+                who => of_role(who.and_then(|who| found.role_of(&who.text))),
             };
             // In `X.state == S`, the operator is one sign or two.
             let compared = [2, 3].into_iter().find(|&steps| {
@@ -372,17 +251,23 @@ impl<'a> Reader<'a, '_> {
             let (kind, scope) = if follows(&[":"]) {
                 (NameKind::Parameter, own)
             } else if follows(&["."]) {
-                (NameKind::Variable, other(2))
+                self.keyword(Vocabulary::Members, Some(word));
+                (NameKind::Variable, other(self.found, 2))
             } else if follows(&["in"]) {
-                (NameKind::State, other(2))
+                (NameKind::State, other(self.found, 2))
             } else if let Some(steps) = compared {
                 let is_other = back(steps + 1).is_some_and(|before| before.is(&["."]));
-                (NameKind::State, if is_other { other(steps + 2) } else { own })
+                (NameKind::State, if is_other { other(self.found, steps + 2) } else { own })
             } else if follows(&["SEE", "REACH"])
                 || words.get(index + 1).is_some_and(|next| next.is(&[".", "in"]))
             {
                 (NameKind::Instance, own)
             } else {
+                let is_of_actor = self.role.is_some_and(|role| !self.found.tasks.contains(role));
+                self.keyword(
+                    if is_of_actor { Vocabulary::Terms } else { Vocabulary::TaskTerms },
+                    Some(word),
+                );
                 let body = self.found.body(self.role);
                 if body != self.role {
                     self.note(NameKind::Variable, word, of_role(body), Loss::Nothing);
@@ -449,6 +334,7 @@ impl<'a> Reader<'a, '_> {
                 }
             }
             Content::RolePairs => {
+                self.keyword(Vocabulary::Roles, Some(first));
                 if let Some(joint) = words.get(2) {
                     self.note(NameKind::Joint, joint, own, loss);
                 }
@@ -460,7 +346,8 @@ impl<'a> Reader<'a, '_> {
                 }
             }
             Content::Cells => self.cell(words, self.player(), loss),
-            Content::Nothing | Content::Words | Content::Condition | Content::Keys => {}
+            Content::Keys => self.keyword(Vocabulary::Curves, words.get(2)),
+            Content::Nothing | Content::Words | Content::Condition => {}
         }
     }
 
@@ -485,6 +372,10 @@ impl<'a> Reader<'a, '_> {
         // A joint may have the name of an operation, and then the second word tells them apart.
         if on_joint.is_some() || grammar::operation(&first.text).is_none() {
             self.note(NameKind::Joint, first, own, loss.clone());
+            self.keyword(Vocabulary::JointOperations, rest.first());
+        }
+        if on_joint.is_none() {
+            self.keyword(Vocabulary::Statements, Some(first));
         }
         if let Some(rule) = on_joint {
             let within = text.get(first.range.clone()).map(|raw| raw.trim_matches('"'));
@@ -506,10 +397,17 @@ impl<'a> Reader<'a, '_> {
                 _ => {}
             }
         }
+        if let Some(first) = words
+            .first()
+            .filter(|first| first.is_quoted || !first.text.starts_with(['@', ':', ',']))
+        {
+            self.note(NameKind::Symbol, first, of_role(actor), Loss::Nothing);
+        }
         let mut start = 0;
         for (index, field) in words.split(is_comma).enumerate() {
             // The first two fields are the symbol and the time.
             if index >= 2 {
+                self.keyword(Vocabulary::Operations, field.first());
                 let takes_rest = runs_to_end_of_cell(field);
                 let field = if takes_rest { &words[start..] } else { field };
                 if let Some(last) = field.last() {
@@ -540,7 +438,9 @@ impl<'a> Reader<'a, '_> {
         loss: &Loss<'a>,
     ) {
         for (index, (&argument, word)) in rule.arguments.iter().zip(words).enumerate() {
+            self.keyword(Vocabulary::Forms(rule.word), Some(word));
             match argument {
+                Argument::Curve => self.keyword(Vocabulary::Curves, Some(word)),
                 Argument::Name(kinds) => {
                     for &kind in kinds {
                         let prefers_shape =
@@ -554,11 +454,7 @@ impl<'a> Reader<'a, '_> {
                         self.name(NameKind::Instance, value, scope, &Loss::Nothing);
                     }
                 }
-                Argument::Numbers
-                | Argument::File(_)
-                | Argument::Curve
-                | Argument::Words
-                | Argument::Keywords => {}
+                Argument::Numbers | Argument::File(_) | Argument::Words | Argument::Keywords => {}
             }
         }
     }

@@ -1,8 +1,11 @@
 //! The scale between time and the screen, and the ruler that shows it.
 
 use aga_core::time::Nanos;
-use bevy_egui::egui::{Align2, FontId, Rangef, Rect, Stroke, Ui, pos2};
+use bevy_egui::egui::{Align2, Color32, FontId, Rangef, Rect, Stroke, Ui, pos2};
 use std::ops::Range;
+
+/// The colour of every playhead.
+pub(super) const PLAYHEAD: Color32 = Color32::from_rgb(240, 90, 80);
 
 /// The least and the most milliseconds that a point of the screen can stand for.
 const ZOOM: (f64, f64) = (0.02, 1e9);
@@ -19,10 +22,31 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// Shows all up to `end`, with room to add more.
-    pub(super) fn fitting(across: Rangef, end: Nanos) -> Self {
-        let ms_a_point = (end.as_ms() * 1.15).max(3000.0) / f64::from(across.span().max(1.0));
-        Self { across, first_ms: 0.0, ms_a_point }
+    /// The scale of a panel in this frame. The wheel pans and zooms it, and then it is `kept`. Until then it shows all up to `end`.
+    pub(super) fn steered(ui: &Ui, kept: &mut Option<Self>, across: Rangef, end: Nanos) -> Self {
+        let ms_a_point = end.as_ms().max(1.0) / f64::from(across.span().max(1.0));
+        let mut scale =
+            Self { across, ..kept.unwrap_or(Self { across, first_ms: 0.0, ms_a_point }) };
+        let (zoom, pan, pointer) = ui.input(|input| {
+            (input.zoom_delta(), input.smooth_scroll_delta().x, input.pointer.hover_pos())
+        });
+        if let Some(pointer) =
+            pointer.filter(|_| ui.rect_contains_pointer(ui.available_rect_before_wrap()))
+            && (zoom != 1.0 || pan != 0.0)
+        {
+            scale.zoom(zoom, across.clamp(pointer.x));
+            scale.pan(pan);
+            *kept = Some(scale);
+        }
+        scale
+    }
+
+    /// Draws the line of a playhead over a panel, with its head at the foot of the ruler.
+    pub(super) fn paint_playhead(&self, ui: &Ui, ruler: Rect, bottom: f32, time: Nanos) {
+        let painter =
+            ui.painter_at(Rect::from_x_y_ranges(self.across.expand(4.0), ruler.top()..=bottom));
+        painter.vline(self.x(time), ruler.top()..=bottom, Stroke::new(1.5, PLAYHEAD));
+        painter.circle_filled(pos2(self.x(time), ruler.bottom() - 4.0), 4.0, PLAYHEAD);
     }
 
     /// Far-off times are drawn just off the screen, where `f32` is still exact.
@@ -50,22 +74,27 @@ impl Scale {
         Nanos::from_ms((time.as_ms() / step).round() * step)
     }
 
-    pub(super) fn pan(&mut self, points: f32) {
+    fn pan(&mut self, points: f32) {
         self.first_ms = (self.first_ms - f64::from(points) * self.ms_a_point).max(0.0);
     }
 
     /// Magnifies about the screen's `x`.
-    pub(super) fn zoom(&mut self, factor: f32, x: f32) {
+    fn zoom(&mut self, factor: f32, x: f32) {
         let (fixed, points) = (self.time(x).as_ms(), f64::from(x - self.across.min));
         self.ms_a_point = (self.ms_a_point / f64::from(factor)).clamp(ZOOM.0, ZOOM.1);
         self.first_ms = (fixed - points * self.ms_a_point).max(0.0);
     }
 
-    /// Draws the ticks and their times.
-    pub(super) fn paint(&self, ui: &Ui, rect: Rect) {
+    /// Draws the ticks and their times. With `frame_ms`, they are frames and their numbers.
+    pub(super) fn paint(&self, ui: &Ui, rect: Rect, frame_ms: Option<f64>) {
         let (painter, ink) = (ui.painter_at(rect), ui.visuals().weak_text_color());
         painter.rect_filled(rect, 2.0, ui.visuals().extreme_bg_color);
-        let tick = round_step(self.ms_a_point * LABEL_SPACING) / 5.0;
+        let tick = match frame_ms {
+            Some(frame) => {
+                round_step(self.ms_a_point * LABEL_SPACING / 5.0 / frame).max(1.0) * frame
+            }
+            None => round_step(self.ms_a_point * LABEL_SPACING) / 5.0,
+        };
         let first = (self.first_ms / tick) as i64;
         let count = (f64::from(rect.width()) * self.ms_a_point / tick) as i64 + 1;
         for index in first..=first + count {
@@ -74,7 +103,9 @@ impl Scale {
             painter.vline(x, rect.bottom() - height..=rect.bottom(), Stroke::new(1.0, ink));
             if index % 5 == 0 && x + 36.0 < rect.right() {
                 let (at, font) = (pos2(x + 3.0, rect.top() + 1.0), FontId::proportional(11.0));
-                let text = format!("{} s", time.as_secs());
+                let text = frame_ms.map_or(format!("{} s", time.as_secs()), |frame| {
+                    format!("{:.0}", time.as_ms() / frame)
+                });
                 painter.text(at, Align2::LEFT_TOP, text, font, ui.visuals().text_color());
             }
         }

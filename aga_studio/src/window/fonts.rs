@@ -1,0 +1,86 @@
+//! Finding installed fonts for the letters of a scene that the built-in font lacks.
+
+use ab_glyph::{Font, FontRef};
+use aga_bevy::{SpeechFont, SpeechFonts};
+use aga_core::source::Sources;
+use bevy::prelude::*;
+use std::collections::BTreeSet;
+
+/// A font file's bytes, and the face within it.
+pub(crate) struct Face {
+    pub name: String,
+    pub bytes: Vec<u8>,
+    pub index: u32,
+}
+
+/// The letters that have been looked for so far. The search reads every installed font, so it is made once for each.
+#[derive(Default)]
+pub(crate) struct Search(BTreeSet<char>);
+
+impl Search {
+    /// Fonts that have the letters of the files that were not asked for before.
+    pub fn faces_for(&mut self, sources: &Sources) -> Vec<Face> {
+        let letters = sources.documents().flat_map(|(_, document)| document.text().chars());
+        let is_new =
+            |letter: &char| !letter.is_ascii() && !letter.is_whitespace() && self.0.insert(*letter);
+        let mut missing: Vec<char> =
+            letters.filter(is_new).filter(|letter| !SpeechFont::is_built_in(*letter)).collect();
+        let (mut installed, mut faces) = (fontdb::Database::new(), Vec::new());
+        if !missing.is_empty() {
+            installed.load_system_fonts();
+        }
+        let mut candidates: Vec<&fontdb::FaceInfo> = installed.faces().collect();
+        candidates.sort_by_key(|face| {
+            let name = &face.post_script_name;
+            (
+                face.style != fontdb::Style::Normal,
+                face.weight.0.abs_diff(400),
+                face.monospaced,
+                name.contains("Serif"),
+                name,
+            )
+        });
+        for candidate in candidates {
+            installed.with_face_data(candidate.id, |bytes, index| {
+                let font = FontRef::try_from_slice_and_index(bytes, index)
+                    .ok()
+                    .filter(|_| !missing.is_empty())?;
+                // A font of coloured pictures has no outlines, which are all that a bubble draws.
+                let has = |letter: &char| {
+                    font.glyph_id(*letter).0 != 0 && font.outline(font.glyph_id(*letter)).is_some()
+                };
+                missing.iter().any(has).then(|| {
+                    missing.retain(|letter| !has(letter));
+                    faces.push(Face {
+                        name: candidate.post_script_name.clone(),
+                        bytes: bytes.to_vec(),
+                        index,
+                    });
+                })
+            });
+        }
+        faces
+    }
+}
+
+/// Lets speech bubbles fall back on these fonts.
+pub(crate) fn give_to_speech(world: &mut World, faces: Vec<Face>) {
+    for font in
+        faces.into_iter().filter_map(|face| SpeechFont::from_bytes(face.bytes, face.index).ok())
+    {
+        let Some(mut fonts) = world.get_resource_mut::<Assets<SpeechFont>>() else { return };
+        let handle = fonts.add(font);
+        world.resource_mut::<SpeechFonts>().0.push(handle);
+    }
+}
+
+/// Gives an app the fonts that a scene's speech needs, as it starts.
+pub(crate) fn plugin(sources: &Sources) -> impl Fn(&mut App) + use<> {
+    let sources = sources.clone();
+    move |app| {
+        let sources = sources.clone();
+        app.add_systems(Startup, move |world: &mut World| {
+            give_to_speech(world, Search::default().faces_for(&sources))
+        });
+    }
+}
