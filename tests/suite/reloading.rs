@@ -1,5 +1,6 @@
 //! Editing files under a running game.
 
+use crate::camera::Set;
 use crate::harness::*;
 use std::fs;
 use tempfile::TempDir;
@@ -205,4 +206,33 @@ fn an_instance_of_the_core_keeps_the_tape_that_it_was_spawned_with() {
     stage.reload([]);
     stage.advance(ms(50).into(), &Alone);
     assert_at(stage.instance(id).unwrap().root().translation, [1.0, 0.0, 0.0]);
+}
+
+#[test]
+fn a_model_is_drawn_in_every_frame_of_a_reload_and_shows_what_is_no_longer_hidden() {
+    let version = |pose: &str| {
+        let text = format!(
+            r#"<AGA3D><ACTOR ID="A" MODEL="models/hero.glb"><POSE>{pose}</POSE><JOINT ID="HEAD"><SPHERE RADIUS="0.4"/></JOINT></ACTOR>
+            <INSTANCE ID="I" ACTOR="A"/></AGA3D>"#
+        );
+        let mut sources = aga_core::source::Sources::from_text("a.aga", &text);
+        sources.fetch(|request| {
+            fs::read(format!("assets/{}", request.path)).map_err(|why| why.to_string())
+        });
+        AgaFile::new(aga_core::compile(&sources).scene.unwrap(), sources)
+    };
+    let mut set = Set::new("assets".as_ref());
+    let file = set.game.add(version(""));
+    let scene = set.game.spawn(AgaScene(file.clone()));
+    set.finish_loading();
+    let whole = set.shoot(0);
+    // Each picture is of the very frame in which the file changes.
+    let mut reload = |pose: &str| {
+        set.game.world().resource_mut::<Assets<AgaFile>>().insert(&file, version(pose)).unwrap();
+        set.game.world().get_mut::<ScenePlayer>(scene).unwrap().seek(ms(0));
+        whole.differences(&set.shoot(0))
+    };
+    assert_eq!(reload(""), 0);
+    assert!(reload("HIDE HEAD;") > 100);
+    assert_eq!(reload(""), 0);
 }

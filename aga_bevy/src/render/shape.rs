@@ -87,6 +87,14 @@ pub(super) fn spawn_shapes(
             }
             continue;
         }
+        // A joint keeps its entity through a reload. What still hides it does so again before anything is drawn.
+        let hidden =
+            visuals.iter().flat_map(|visuals| &visuals.look).flat_map(|look| look.shown.keys());
+        for joint in hidden.filter_map(|name| joints.get(name)) {
+            if let Ok(mut visibility) = joint_visibilities.get_mut(joint) {
+                visibility.set_if_neq(Visibility::Inherited);
+            }
+        }
         for old in visuals.iter().flat_map(|visuals| {
             visuals.shapes.iter().chain(visuals.meshes.iter().map(|(_, mesh)| mesh))
         }) {

@@ -1,9 +1,19 @@
 //! Runs one panel by itself, at the size that it has in the editor.
 
 use crate::editor::session::Session;
+use crate::project::Project;
 use bevy_egui::egui::{Pos2, Ui};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+
+/// A session whose text may name our hero's model, as `models/hero.glb`. No file is written unless it is saved.
+pub(crate) fn hero_session(text: &str) -> Session {
+    let assets = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets");
+    let session =
+        Session::in_project(Project::locate(&assets.join("test.aga"), None).unwrap(), text);
+    assert!(session.is_current(), "{}", session.diagnostics().render(session.sources(), "", false));
+    session
+}
 
 /// A panel and the session that it edits.
 pub(crate) struct Bench<P: 'static>(pub(crate) Harness<'static, (P, Session)>);
@@ -11,10 +21,9 @@ pub(crate) struct Bench<P: 'static>(pub(crate) Harness<'static, (P, Session)>);
 impl<P: Default + 'static> Bench<P> {
     /// Shows a panel for this text, with this actor or task selected.
     pub(crate) fn new(text: &str, role: &str, show: fn(&mut P, &mut Ui, &mut Session)) -> Self {
-        let mut session = Session::of_text(text);
-        assert!(session.is_current(), "the text has errors");
+        let mut session = hero_session(text);
         session.selection.role = Some(role.into());
-        let mut harness = Harness::builder().with_size([1280.0, 230.0]).build_ui_state(
+        let mut harness = Harness::builder().with_size([1280.0, 520.0]).build_ui_state(
             move |ui, (panel, session): &mut (P, Session)| show(panel, ui, session),
             (P::default(), session),
         );
@@ -35,6 +44,12 @@ impl<P: Default + 'static> Bench<P> {
     /// Clicks the widget with this label.
     pub(crate) fn click(&mut self, label: &str) {
         self.0.get_by_label(label).click();
+        self.0.run_steps(4);
+    }
+
+    /// Opens the right button's menu of the widget with this label.
+    pub(crate) fn right_click(&mut self, label: &str) {
+        self.0.get_by_label(label).click_secondary();
         self.0.run_steps(4);
     }
 

@@ -26,6 +26,8 @@ mod scale;
 mod session;
 mod shell;
 mod source;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod tree_rows;
 mod viewport;
@@ -89,6 +91,9 @@ fn draw(
         context.global_style_mut(|style| {
             style.visuals.text_cursor.blink = false;
             style.visuals.slider_trailing_fill = true;
+            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(190);
+            style.visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(205);
+            style.visuals.weak_text_color = Some(egui::Color32::from_gray(135));
             style.interaction.selectable_labels = false;
         });
     }

@@ -6,6 +6,8 @@ use aga_bevy::Loading;
 use bevy::prelude::*;
 use bevy::window::WindowEvent;
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use bevy_egui::egui::{Event, Modifiers};
+use bevy_egui::{EguiInput, EguiPreUpdateSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -31,6 +33,20 @@ struct Activity {
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Watched>().add_systems(Startup, watch).add_systems(Last, pace);
+    let between = drop_repeated_modifiers
+        .after(EguiPreUpdateSet::ProcessInput)
+        .before(EguiPreUpdateSet::BeginPass);
+    app.add_systems(PreUpdate, between);
+}
+
+/// `bevy_egui` reports the modifier keys in every frame, and any event makes egui ask for another frame.
+fn drop_repeated_modifiers(mut inputs: Query<&mut EguiInput>, mut last: Local<Modifiers>) {
+    for mut input in &mut inputs {
+        input.events.retain(|event| match event {
+            Event::ModifiersChanged(now) => std::mem::replace(&mut *last, *now) != *now,
+            _ => true,
+        });
+    }
 }
 
 fn watch(watched: Res<Watched>, window: Res<EventLoopProxyWrapper>) {
@@ -63,7 +79,10 @@ fn pace(
         })
         .count()
         > 0;
-    let is_moving = session.live.playing || session.preview.is_playing || !loading.is_done();
+    let is_moving = session.live.playing
+        || session.preview.is_playing
+        || !loading.is_done()
+        || editor.panels.source.is_verifying();
     if is_touched || is_moving || session.revision() != last.revision {
         *last = Activity { time: time.elapsed(), frames_since: 0, revision: session.revision() };
     }

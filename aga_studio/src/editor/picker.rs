@@ -68,7 +68,7 @@ fn list(ui: &mut Ui, Open { search, choices }: &mut Open) -> Option<Choice> {
         return None;
     }
     let field = search_field(ui, search, "Type to search", f32::INFINITY);
-    let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+    let is_entered = ui.input(|input| input.key_pressed(Key::Enter));
     if !ui.is_sizing_pass() && !field.has_focus() {
         field.request_focus();
     }

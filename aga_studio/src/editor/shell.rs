@@ -131,8 +131,11 @@ impl Editor {
             Command::Paste => {
                 // The keys bring what the system's clipboard holds, which another program may have put there.
                 let pasted = context.input(|input| {
-                    input.events.iter().find_map(|event| {
-                        if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None }
+                    input.events.iter().rev().find_map(|event| match event {
+                        egui::Event::Paste(text) | egui::Event::Text(text) => {
+                            Some(text.clone()).filter(|text| text.contains('<'))
+                        }
+                        _ => None,
                     })
                 });
                 session.paste(

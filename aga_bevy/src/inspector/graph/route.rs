@@ -92,8 +92,13 @@ fn target(own: Rect, is_frame: bool, other: Rect) -> Rect {
     } else if own.contains_rect(other) {
         Rect::from_min_size(own.min, vec2(own.width().min(80.0), TITLE))
     } else {
-        let inner = own.shrink(TITLE);
-        Rect::from_center_size(inner.clamp(other.center()), Vec2::splat(2.0 * TITLE))
+        let nearest = own.shrink(1.0).clamp(other.center());
+        // Clear of the corners, where it would be unclear which frame is meant.
+        let along = own.shrink(TITLE).clamp(nearest);
+        let is_beside = !own.x_range().contains(other.center().x);
+        let spot =
+            if is_beside { Pos2::new(nearest.x, along.y) } else { Pos2::new(along.x, nearest.y) };
+        Rect::from_center_size(spot, Vec2::splat(2.0))
     }
 }
 
@@ -164,7 +169,8 @@ fn fan(a: Rect, b: Rect, count: usize, label: Vec2, nodes: &Space) -> (Vec2, Vec
     let crossings = |middle: f32| {
         let sides = [middle - half, middle + half].into_iter().take(count);
         let curves = sides.map(|side| Curve::bowed(a.center(), b.center(), normal * side));
-        let probes = curves.flat_map(|curve| curve.points(0.0, 1.0));
+        let probes =
+            curves.flat_map(|curve| curve.points(curve.border(a, 0.0), curve.border(b, 1.0)));
         let blocked = |point: &Pos2| {
             let probe = Rect::from_center_size(*point, Vec2::splat(14.0));
             nodes.touching(probe).any(|node| node != a && node != b)

@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// One clip of a blend.
-pub(super) struct Entry {
+pub(crate) struct Entry {
     /// Its index in the actor.
     pub clip: usize,
     pub place: Vec2,
@@ -24,7 +24,7 @@ pub(super) struct Entry {
 }
 
 /// The blend of the selected state.
-pub(super) struct Written {
+pub(crate) struct Written {
     pub actor: Arc<Actor>,
     pub state: Name,
     pub blend: Blend,
@@ -179,7 +179,7 @@ fn declare(session: &mut Session, actor: &Actor, name: &str) -> Option<()> {
 }
 
 /// A name for a new variable of an actor.
-pub(super) fn free_variable(actor: &Actor, stem: &str) -> String {
+pub(crate) fn free_variable(actor: &Actor, stem: &str) -> String {
     unused(stem, |name| actor.variable(name).is_some())
 }
 

@@ -1,9 +1,9 @@
 //! The blend of the selected state: its clips along one variable or two, and a probe that tries it on the body.
 
-mod entries;
+pub(super) mod entries;
 mod space;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 pub(super) use entries::{add_clip, add_state, has_blend, start};
 
@@ -66,10 +66,24 @@ fn try_at(session: &mut Session, written: &Written, at: Vec2) -> Option<()> {
             Value::Int(_) => Value::Int(value.round() as i64),
             _ => Value::Float((f64::from(value) * 100.0).round() / 100.0),
         };
-        session.requests.push(Request::Try(Input::Set(own.name.clone(), value)));
+        if session
+            .live
+            .subject
+            .as_ref()
+            .is_none_or(|live| live.variables.get(variable) != Some(&value))
+        {
+            session.requests.push(Request::Try(Input::Set(own.name.clone(), value)));
+        }
     }
-    let layer = written.actor.layers.get(session.selection.layer)?.name.clone();
-    session.requests.push(Request::visit(layer, written.state.clone(), None));
+    let layer = written.actor.layers.get(session.selection.layer)?;
+    let running =
+        session.live.subject.as_ref().and_then(|live| live.layers.get(session.selection.layer));
+    let is_there = running.map(|(state, _)| *state) == layer.state(&written.state);
+    session.requests.push(if is_there {
+        Request::Play(true)
+    } else {
+        Request::visit(layer.name.clone(), written.state.clone(), None)
+    });
     Some(())
 }
 

@@ -306,6 +306,10 @@ fn choose(
         [room(ui), ui.spacing().interact_size.y],
         egui::Button::new(present).right_text("⏷").truncate(),
     );
+    button.widget_info(|| egui::WidgetInfo {
+        current_text_value: Some(present.into()),
+        ..egui::WidgetInfo::labeled(egui::WidgetType::ComboBox, true, key)
+    });
     let picked = pick(&button, false, || {
         choices(session)
             .into_iter()

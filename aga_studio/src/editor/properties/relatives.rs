@@ -44,8 +44,21 @@ pub(super) fn parent(ui: &mut egui::Ui, session: &mut Session, element: Span, ho
 
 /// An element in a few words.
 fn summary(markup: &Markup) -> String {
-    let values = markup.attributes.iter().take(3).map(|attribute| attribute.value.as_str());
-    std::iter::once(markup.name.as_str()).chain(values).collect::<Vec<_>>().join("  ")
+    let said = |word: &str, key: &str| markup.get(key).map(|value| format!("{word} {value}"));
+    let words = match said("to", "STATE") {
+        Some(target) => vec![
+            Some(target),
+            said("on", "SYMBOL"),
+            said("when", "WHEN"),
+            said("on", "EVENT"),
+            said("after", "AFTER"),
+        ],
+        None => vec![
+            Some(markup.name.to_lowercase()),
+            markup.attributes.first().map(|first| first.value.to_string()),
+        ],
+    };
+    words.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 fn list(ui: &mut egui::Ui, session: &mut Session, elements: &[Span]) {

@@ -3,7 +3,7 @@
 use bevy_egui::egui;
 
 /// The width of the column of labels.
-const LABELS: f32 = 76.0;
+const LABELS: f32 = 86.0;
 
 /// A label that shows `help` on hover, then the widgets that `add` makes, given the label's id.
 pub(super) fn row(

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 /// The kinds of mark. Each has rows of its own.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Marker,
     Span,
     Window,
@@ -46,7 +46,7 @@ impl Clock {
 
 /// A moment or a stretch of a clip.
 #[derive(Clone, Debug)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     pub kind: Kind,
     pub label: String,
     /// In the clip's own time. A marker's are the same.
@@ -58,7 +58,7 @@ pub(super) struct Mark {
 }
 
 /// The selected clip, with the marks that it has in one state.
-pub(super) struct Marks {
+pub(crate) struct Marks {
     actor: Arc<Actor>,
     pub clip: Name,
     pub length: Nanos,

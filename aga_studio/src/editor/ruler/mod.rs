@@ -1,9 +1,9 @@
 //! One clip along a ruler of frames, with its markers, spans, windows, warps and foot contacts.
 
-mod marks;
+pub(super) mod marks;
 mod row;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 use super::keys::presses_delete;
 use super::picker::{Choice, pick};

@@ -15,6 +15,7 @@ fn starter(rule: &ElementRule) -> Tag {
         "NEVER" => tag.text("false"),
         "KEYS" => tag.text("0 0; 1000 0;"),
         "Obstacle" => tag.attr("center", "0 0 0").attr("radius", 1),
+        "CAMERA" => tag.attr("Y", 1.5).attr("Z", 5),
         "Group" => tag.attr("number", 20),
         "Path" => ["-4 1 0", "-2 1 0", "2 1 0", "4 1 0"]
             .into_iter()
@@ -103,6 +104,9 @@ impl Session {
                     self.selection.clip.as_deref().filter(|_| rule.refers == [NameKind::Clip]);
                 let mut all = offered();
                 all.retain(|one| !rule.is("TARGET") || one.sort == Sort::Name(NameKind::Instance));
+                if rule.is("FOOT") {
+                    all.sort_by_key(|one| !one.detail.ends_with("Foot"));
+                }
                 all.sort_by_key(|one| {
                     (Some(one.label.as_str()) != selected, unlikely.contains(&one.label.as_str()))
                 });

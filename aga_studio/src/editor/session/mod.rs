@@ -101,6 +101,13 @@ impl Session {
         Self::new(Sources::from_text("test.aga", text), disk::Disk::default())
     }
 
+    /// A session whose main file is this text, and whose other files are a project's.
+    #[cfg(test)]
+    pub fn in_project(project: crate::project::Project, text: &str) -> Self {
+        let sources = Sources::from_text(&project.main, text);
+        Self::new(sources, disk::Disk { project: Some(project), ..Default::default() })
+    }
+
     /// The text of the main file.
     #[cfg(test)]
     pub fn text(&self) -> &str {

@@ -50,6 +50,11 @@ fn verdict(report: &Report) -> String {
 }
 
 impl SourcePanel {
+    /// Whether a proof is still being searched for.
+    pub fn is_verifying(&self) -> bool {
+        self.search.as_ref().is_some_and(|(_, search)| !search.is_finished())
+    }
+
     /// Shows a place, and selects it.
     pub fn reveal(&mut self, span: Span) {
         (self.file, self.target) = (span.file, Some(span));

@@ -82,16 +82,25 @@ fn load(
 fn steer(
     mut editor: ResMut<Editor>,
     mut stage: ResMut<AgaStage>,
-    mut players: Query<&mut ScenePlayer>,
+    mut players: Query<(&AgaScene, &mut ScenePlayer)>,
+    files: Res<Assets<AgaFile>>,
     time: Res<Time>,
 ) {
     let session = &mut editor.session;
-    for request in std::mem::take(&mut session.requests) {
+    // An input may name what the last edit has added, so it waits until the engine has that edit.
+    let is_behind = players.iter().any(|(scene, player)| {
+        let playing = player.id().and_then(|id| stage.scene(id));
+        playing
+            .zip(files.get(&scene.0))
+            .is_some_and(|(view, file)| !Arc::ptr_eq(view.def(), file.scene()))
+    });
+    let requests = if is_behind { Vec::new() } else { std::mem::take(&mut session.requests) };
+    for request in requests {
         // Whatever concerns the scene's own time ends the showing of a clip.
         session.preview.is_shown &= request == Request::Play(false);
         match request {
             Request::Seek(time) => {
-                players.iter_mut().for_each(|mut player| player.seek(time.into()))
+                players.iter_mut().for_each(|(_, mut player)| player.seek(time.into()))
             }
             Request::Play(playing) => session.live.playing = playing,
             Request::Try(input) => {

@@ -161,7 +161,8 @@ pub(super) fn of_instance(eye: &Eye, session: &Session, view: InstanceView) -> V
         .element(element)
         .map(|(_, markup)| markup)
         .filter(|markup| markup.get("ROT").is_none());
-    let ring = markup.map(|markup| {
+    // Seen from its edge, a ring can't be told from the arrows.
+    let ring = markup.filter(|_| eye.place.forward().y.abs() > 0.05).map(|markup| {
         let from = markup.get("ROTY").and_then(number).unwrap_or(0.0);
         let spoke = view.world_root().rotation * Vec3::Z.with_y(0.0);
         let spoke = spoke.with_y(0.0).normalize_or(Vec3::Z) * 1.4 * SIZE * eye.unit_at(anchor);

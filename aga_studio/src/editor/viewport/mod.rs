@@ -245,7 +245,7 @@ mod tests {
 
         // A quarter turn on the only ring, of which the limit allows half.
         drag(&mut harness, corner, corner);
-        drag(&mut harness, centre + egui::vec2(56.0, 0.0), centre + egui::vec2(0.0, -56.0));
+        drag(&mut harness, centre + egui::vec2(40.0, 40.0), centre + egui::vec2(40.0, -40.0));
         assert_eq!(harness.state().1.pose_text(), "J ROT 0 0 45;");
     }
 }
