@@ -212,7 +212,8 @@ fn an_instance_of_the_core_keeps_the_tape_that_it_was_spawned_with() {
 fn a_model_is_drawn_in_every_frame_of_a_reload_and_shows_what_is_no_longer_hidden() {
     let version = |pose: &str| {
         let text = format!(
-            r#"<AGA3D><ACTOR ID="A" MODEL="models/hero.glb"><POSE>{pose}</POSE><JOINT ID="HEAD"><SPHERE RADIUS="0.4"/></JOINT></ACTOR>
+            r#"<AGA3D><ACTOR ID="A" MODEL="models/hero.glb"><POSE>{pose}</POSE><JOINT ID="HEAD"><SPHERE RADIUS="0.4"/></JOINT>
+            <MESH FILE="models/hero.glb" X="1"/><BOX X="-1" TEXTURE="sprites/slime.png"/><TEXT TEXT="Hello" Y="2"/></ACTOR>
             <INSTANCE ID="I" ACTOR="A"/></AGA3D>"#
         );
         let mut sources = aga_core::source::Sources::from_text("a.aga", &text);

@@ -24,9 +24,10 @@ impl ClipsPanel {
             return;
         };
         let field = search_field(ui, &mut self.search, "Find a clip", f32::INFINITY);
-        let found: Vec<usize> = (0..actor.clips.len())
+        let mut found: Vec<usize> = (0..actor.clips.len())
             .filter(|&clip| mentions(&actor.clips[clip].name, &self.search))
             .collect();
+        found.sort_by_key(|&clip| !actor.clips[clip].name.eq_ignore_ascii_case(self.search.trim()));
         // The arrow keys go through the list from the search field, and Enter plays the first.
         let at = found
             .iter()

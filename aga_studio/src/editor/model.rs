@@ -62,6 +62,7 @@ impl ModelPanel {
         rows.sort_by_cached_key(|&joint| {
             line(&actor, joint).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>()
         });
+        rows.sort_by_key(|&joint| !joints[joint].name.eq_ignore_ascii_case(self.search.trim()));
         let parents: HashSet<usize> = joints.iter().filter_map(|joint| joint.parent).collect();
         let tops = session.mask_tops(&actor);
         let wanted = rows.iter().position(|joint| is_new && Some(*joint) == selected);

@@ -2,6 +2,7 @@
 
 use aga_core::time::Nanos;
 use bevy_egui::egui::{Align2, Color32, FontId, Rangef, Rect, Stroke, Ui, pos2};
+use egui_plot::{GridInput, GridMark};
 use std::ops::Range;
 
 /// The colour of every playhead.
@@ -109,6 +110,15 @@ impl Scale {
                 painter.text(at, Align2::LEFT_TOP, text, font, ui.visuals().text_color());
             }
         }
+    }
+}
+
+/// The lines of a plot's grid along one axis: at round values, and about `count` of them.
+pub(super) fn grid(count: f64) -> impl Fn(GridInput) -> Vec<GridMark> {
+    move |GridInput { bounds: (low, high), .. }| {
+        let step_size = round_step((high - low) / count / 1.5);
+        let steps = (low / step_size).ceil() as i64..=(high / step_size).floor() as i64;
+        steps.take(100).map(|step| GridMark { value: step as f64 * step_size, step_size }).collect()
     }
 }
 

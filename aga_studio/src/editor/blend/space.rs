@@ -3,7 +3,7 @@
 use super::entries::Written;
 use crate::editor::curves::colour;
 use crate::editor::lanes::diamond;
-use crate::editor::scale::PLAYHEAD;
+use crate::editor::scale::{PLAYHEAD, grid};
 use aga_core::glam::Vec2;
 use bevy_egui::egui::{
     Align2, Color32, CursorIcon, FontId, Id, PointerButton, Pos2, Rect, Response, ScrollArea,
@@ -191,12 +191,17 @@ fn plot(ui: &mut Ui, written: &Written) -> (PlotTransform, Response) {
         .allow_zoom(false)
         .allow_scroll(false)
         .allow_boxed_zoom(false);
+    let plot =
+        plot.allow_double_click_reset(false).show_crosshair(false).show_x(false).show_y(false);
+    let faint = ui.visuals().weak_text_color().gamma_multiply(0.6);
     let plot = plot
-        .allow_double_click_reset(false)
-        .show_crosshair(false)
-        .show_x(false)
-        .show_y(false)
-        .y_axis_min_width(28.0);
+        .x_grid_spacer(grid(8.0))
+        .y_grid_spacer(grid(4.0))
+        .grid_color(faint)
+        .grid_spacing(4.0..=80.0);
+    let plot = plot.custom_y_axes(vec![
+        egui_plot::AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(28.0),
+    ]);
     let is_flat = written.is_flat();
     let plot =
         plot.show_axes([true, !is_flat]).show_grid([true, !is_flat]).sense(Sense::click_and_drag());

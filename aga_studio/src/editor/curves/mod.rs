@@ -6,6 +6,7 @@ mod tests;
 
 use super::action::{Action, Change, Track, add_action};
 use super::keys::presses_delete;
+use super::picker::{Choice, pick};
 use super::playhead;
 use super::session::Session;
 use aga_core::Name;
@@ -90,9 +91,16 @@ impl CurvePanel {
             return;
         }
         let Some(action) = &self.action else { return };
-        let chosen = ui.menu_button("Add track", |ui| choose_track(ui, actor, action)).inner;
-        if let Some((keys, (document, markup))) = chosen.flatten().zip(session.element(action.span))
-        {
+        let picked = pick(&ui.button("Add track"), false, || {
+            free_tracks(actor, action)
+                .into_iter()
+                .map(|(label, _)| Choice::new(label, ""))
+                .collect()
+        });
+        let chosen = picked.and_then(|choice| {
+            free_tracks(actor, action).into_iter().find(|(label, _)| *label == choice.label)
+        });
+        if let Some(((_, keys), (document, markup))) = chosen.zip(session.element(action.span)) {
             let edit = document.append_child(markup, &keys);
             session.edit("Add track", vec![(action.span.file, edit)]);
             (self.canvas.track, self.canvas.key, self.canvas.refit) = (usize::MAX, None, true);
@@ -230,36 +238,27 @@ fn key_fields(ui: &mut Ui, track: &Track, at: usize) -> Option<(Change, Option<I
     change
 }
 
-/// A menu of each joint's degrees of freedom. Gives the `KEYS` of the chosen one, at rest.
-fn choose_track(ui: &mut Ui, actor: &Actor, action: &Action) -> Option<Tag> {
-    if actor.skeleton.joints.is_empty() {
-        ui.weak("This actor has no joints.");
-    }
+/// The label and the `KEYS` of each freedom of each joint that has no track yet. The keys are at rest.
+fn free_tracks(actor: &Actor, action: &Action) -> Vec<(String, Tag)> {
     let end = if action.duration > Nanos::ZERO { action.duration } else { NEW_SPAN };
-    let mut chosen = None;
-    ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
-        for joint in &actor.skeleton.joints {
-            ui.menu_button(joint.name.as_str(), |ui| {
-                let own = joint.dofs.iter().enumerate().map(|(index, dof)| {
-                    let name =
-                        if dof.name.is_empty() { index.to_string() } else { dof.name.to_string() };
-                    (name, dof.rest)
-                });
-                let usual =
-                    ["ROTX", "ROTY", "ROTZ", "X", "Y", "Z"].map(|name| (name.to_owned(), 0.0));
-                for (dof, rest) in own.chain(usual).chain([("SCALE".to_owned(), 1.0)]) {
-                    let label = format!("{} {dof}", joint.name);
-                    let is_free =
-                        !action.tracks.iter().any(|own| own.label.eq_ignore_ascii_case(&label));
-                    if ui.add_enabled(is_free, Button::new(&dof)).clicked() {
-                        let text = format!("0 {0}; {1} {0};", decimal(rest), end.as_ms());
-                        let keys = Tag::new("KEYS").attr("JOINT", &joint.name).attr("DOF", dof);
-                        chosen = Some(keys.text(text));
-                        ui.close();
-                    }
-                }
-            });
+    let mut tracks = Vec::new();
+    for (index, joint) in actor.skeleton.joints.iter().enumerate() {
+        let own = joint.dofs.iter().enumerate().map(|(index, dof)| {
+            (if dof.name.is_empty() { index.to_string() } else { dof.name.to_string() }, dof.rest)
+        });
+        let usual = ["ROTX", "ROTY", "ROTZ", "X", "Y", "Z"].map(|name| (name.to_owned(), 0.0));
+        let morphs = actor.skeleton.morphs.iter().filter(|morph| morph.joint == index);
+        let morphs = morphs.map(|morph| (format!("MORPH {}", morph.name), 0.0));
+        for (dof, rest) in own.chain(usual).chain([("SCALE".to_owned(), 1.0)]).chain(morphs) {
+            let label = format!("{} {dof}", joint.name);
+            if !action.tracks.iter().any(|own| own.label.eq_ignore_ascii_case(&label)) {
+                let keys = Tag::new("KEYS").attr("JOINT", &joint.name).attr("DOF", dof);
+                tracks.push((
+                    label,
+                    keys.text(format!("0 {0}; {1} {0};", decimal(rest), end.as_ms())),
+                ));
+            }
         }
-    });
-    chosen
+    }
+    tracks
 }

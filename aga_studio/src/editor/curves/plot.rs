@@ -2,7 +2,7 @@
 
 use super::colour;
 use crate::editor::action::{Action, Change, Key, Track};
-use crate::editor::scale::PLAYHEAD;
+use crate::editor::scale::{PLAYHEAD, grid};
 use aga_core::motion::clip::Curve;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
@@ -46,7 +46,10 @@ impl Canvas {
         let plot = Plot::new("curves")
             .include_y(low)
             .include_y(high)
-            .grid_spacing(8.0..=60.0)
+            .x_grid_spacer(grid(7.0))
+            .y_grid_spacer(grid(5.0))
+            .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.6))
+            .grid_spacing(4.0..=80.0)
             .custom_y_axes(vec![AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(32.0)])
             .allow_double_click_reset(false)
             .allow_boxed_zoom(false)

@@ -1,6 +1,5 @@
 use super::*;
 use crate::editor::harness::Bench;
-use egui_kittest::kittest::Queryable;
 
 const ARM: &str = r#"<AGA3D>
   <ACTOR ID="ROBOT">
@@ -78,10 +77,28 @@ fn a_new_action_takes_a_track() {
     let mut bench = bench();
     bench.click("Add action");
     bench.click("Add track");
-    bench.0.get_by_label_contains("HAND").click();
-    bench.0.run_steps(4);
-    bench.click("SCALE");
+    bench.0.event(bevy_egui::egui::Event::Text("hand sc".into()));
+    bench.0.run_steps(3);
+    bench.click("Pick HAND SCALE");
     bench.expect(
         "\"ACTION2\" EASE=\"sine\">\n      <KEYS JOINT=\"HAND\" DOF=\"SCALE\">0 1; 1000 1;</KEYS>",
     );
+}
+
+#[test]
+fn a_new_rotation_has_a_scale_of_tens_of_degrees_and_the_playhead_is_dragged() {
+    let mut bench = Bench::new(
+        &ARM.replace("0 0 hermite 30 0; <!-- top --> 500 60.0; 1000 20", "0 0; 1000 0"),
+        "ROBOT",
+        CurvePanel::ui,
+    );
+    bench.session().selection.clip = Some("WAVE".into());
+    bench.0.run_steps(4);
+    let (first, last, top) =
+        (bench.at("ARM ROTX key 1"), bench.at("ARM ROTX key 2"), bench.at("Playhead"));
+    bench.drag(top, top + (last - first) * 0.25);
+    assert!((bench.session().preview.time.as_ms() - 250.0).abs() < 3.0);
+    // Halfway to the top of the plot, which is 45° and a margin away.
+    bench.drag(last, last - vec2(0.0, (last.y - top.y) / 2.0));
+    assert!((22.0..32.0).contains(&first_track(&mut bench).keys[1].value));
 }

@@ -3,12 +3,11 @@
 use super::change::Change;
 use super::lane::Act;
 use super::tape::Row;
+use crate::editor::picker::{Choice, pick};
 use crate::editor::session::{Session, escape};
 use aga_core::document::quote;
 use aga_core::time::Nanos;
-use bevy_egui::egui::{
-    Align, Button, Layout, Rect, ScrollArea, Ui, UiBuilder, WidgetInfo, WidgetType,
-};
+use bevy_egui::egui::{Align, Button, Layout, Rect, Ui, UiBuilder, WidgetInfo, WidgetType};
 
 /// How long a new `_` cell lasts.
 const NEW_GAP: Nanos = Nanos::ms(500);
@@ -27,25 +26,19 @@ pub(super) fn heading(ui: &mut Ui, session: &mut Session, row: &Row, rect: Rect)
     }
     let mut added = None;
     if let Some(actor) = row.actor() {
-        let menu = ui.menu_button("+", |ui| {
-            ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
-                let symbols = row.offers().into_iter().map(|(symbol, time)| (quote(&symbol), time));
-                let cells = symbols.chain([("_".to_owned(), NEW_GAP)]).map(|(symbol, time)| {
-                    let cell = format!("{symbol},{}", time.as_ms());
-                    (symbol, cell)
-                });
-                let calls = actor.tapes.keys().map(|name| (format!("@{name}"), format!("@{name}")));
-                for (label, cell) in cells.chain(calls) {
-                    if ui.button(label).clicked() {
-                        added = Some(escape(&cell));
-                        ui.close();
-                    }
-                }
-            });
-        });
+        let button = ui.button("+").on_hover_text("Adds a cell at the end of this tape.");
         let label = format!("Add a cell to {}", row.name);
-        menu.response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &label));
-        menu.response.on_hover_text("Adds a cell at the end of this tape.");
+        button.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &label));
+        added = pick(&button, false, || {
+            let symbols = row.offers().into_iter().map(|(symbol, time)| (quote(&symbol), time));
+            let cells = symbols.chain([("_".to_owned(), NEW_GAP)]).map(|(symbol, time)| Choice {
+                text: format!("{symbol},{}", time.as_ms()),
+                ..Choice::new(symbol, format!("{} ms", time.as_ms()))
+            });
+            cells
+                .chain(actor.tapes.keys().map(|name| Choice::new(format!("@{name}"), "tape")))
+                .collect()
+        });
     }
     ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
         let is_selected = session.selection.instance.as_ref() == Some(&row.name);
@@ -54,5 +47,5 @@ pub(super) fn heading(ui: &mut Ui, session: &mut Session, row: &Row, rect: Rect)
             session.selection.element = Some(row.span);
         }
     });
-    added.map(|cell| Act::Change(Change::Add(cell)))
+    added.map(|cell| Act::Change(Change::Add(escape(&cell.text))))
 }

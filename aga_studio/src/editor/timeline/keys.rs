@@ -119,7 +119,6 @@ impl Keys {
             }
         });
         scale.paint_playhead(ui, ruler, bottom, session.preview.time);
-        self.selected.take_if(|_| session.selection.element.is_some());
         match act.or(self.selected.filter(|_| presses_delete(ui)).map(Act::Delete)) {
             Some(Act::Move((track, from), to)) => {
                 action.shift_keys(session, track, from, Some(to));
@@ -151,7 +150,6 @@ impl Keys {
         let response = response.on_hover_cursor(CursorIcon::Grab).on_hover_text(label + &value);
         if response.clicked() || response.drag_started() || response.secondary_clicked() {
             self.selected = Some(key);
-            session.selection.element = None;
         }
         if response.clicked() {
             session.scrub(time);

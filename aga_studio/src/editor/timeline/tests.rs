@@ -75,10 +75,10 @@ fn repeats_are_timed_without_being_expanded() {
 fn the_menu_offers_what_the_last_state_takes() {
     let mut bench = bench("");
     bench.click("Add a cell to A");
-    assert!(bench.0.query_by_label("OFF").is_none());
-    bench.click("ON");
+    assert!(bench.0.query_by_label("Pick OFF").is_none());
+    bench.click("Pick ON");
     bench.click("Add a cell to A");
-    bench.click("OFF");
+    bench.click("Pick OFF");
     bench.expect(">ON,300; OFF,100;<");
     bench.click("A cell 1: ON");
     bench.click("Delete cell");
