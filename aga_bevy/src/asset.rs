@@ -98,6 +98,12 @@ impl AgaFile {
         &self.scene
     }
 
+    /// The text files that it was compiled from.
+    #[doc(hidden)]
+    pub fn sources(&self) -> Option<&Sources> {
+        self.origin.0.as_ref().map(|origin| &origin.0)
+    }
+
     /// The `ACTOR` with this `ID`.
     pub fn actor(&self, name: &str) -> Option<ActorAsset> {
         self.scene.actor(name).map(|actor| ActorAsset::new(actor.clone(), self.origin.clone()))

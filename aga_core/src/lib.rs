@@ -46,6 +46,8 @@ pub mod motion;
 mod name;
 mod random;
 pub mod report;
+#[doc(hidden)]
+pub mod reserved;
 mod reuse;
 pub mod rig;
 pub mod scene;

@@ -108,3 +108,22 @@ impl<'a> Typeface<'a> {
         Letter { font, glyph: font.glyph_id(letter), is_thin: std::ptr::eq(font, self.built_in) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_letter_comes_from_its_own_font_then_the_built_in_one_then_a_spare() {
+        let hack = SpeechFont::from_bytes(epaint_default_fonts::HACK_REGULAR.to_vec(), 0).unwrap();
+        let is_hack =
+            |typeface: &Typeface, letter| std::ptr::eq(typeface.letter(letter).font, &hack.0);
+        assert!(is_hack(&Typeface::new(Some(&hack), [].into_iter()).unwrap(), 'a'));
+        let with_spare = Typeface::new(None, [&hack].into_iter()).unwrap();
+        assert_eq!(
+            ['a', '╬', '猫'].map(|letter| is_hack(&with_spare, letter)),
+            [false, true, false]
+        );
+        assert!(matches!(SpeechFont::from_bytes(b"no font".to_vec(), 0), Err(FontError::NotAFont)));
+    }
+}

@@ -26,6 +26,14 @@ impl Shape {
     pub fn def(&self) -> &aga_core::rig::Shape {
         &self.actor.shapes[self.index]
     }
+
+    /// Whether it shows the very scene of a glTF file that a shape of another version of its actor would.
+    fn shows_scene(&self, geometry: &Geometry, actor: &Actor, origin: &Origin) -> bool {
+        let Geometry::Gltf { path, .. } = geometry else { return false };
+        self.def().geometry == *geometry
+            && self.origin.path(path) == origin.path(path)
+            && self.actor.models_to_mend.contains(path) == actor.models_to_mend.contains(path)
+    }
 }
 
 /// The entities that draw an instance.
@@ -68,6 +76,7 @@ pub(super) fn spawn_shapes(
         Changed<Joints>,
     >,
     mut joint_visibilities: Query<&mut Visibility, With<Joint>>,
+    old_shapes: Query<&Shape>,
 ) {
     let mut commands = burst.commands();
     for (entity, joints, instance, mut visuals) in &mut instances {
@@ -95,9 +104,31 @@ pub(super) fn spawn_shapes(
                 visibility.set_if_neq(Visibility::Inherited);
             }
         }
-        for old in visuals.iter().flat_map(|visuals| {
-            visuals.shapes.iter().chain(visuals.meshes.iter().map(|(_, mesh)| mesh))
-        }) {
+        // Bevy takes a frame to spawn a glTF file's scene. So that a reload shows no gap, an old entity serves again.
+        let mut old = visuals.as_ref().map(|visuals| visuals.shapes.clone()).unwrap_or_default();
+        let mut heirs = Vec::new();
+        if let Some((actor, entry)) =
+            joints.actor().zip(instance.and_then(|instance| table.get(instance.id())))
+        {
+            for shape in &actor.shapes {
+                let serves = |entity: &Entity| {
+                    old_shapes.get(*entity).is_ok_and(|own| {
+                        own.shows_scene(&shape.geometry, actor, &entry.about.origin)
+                    })
+                };
+                let is_scene = matches!(shape.geometry, Geometry::Gltf { .. });
+                heirs.push(
+                    is_scene
+                        .then(|| old.iter().position(serves))
+                        .flatten()
+                        .map(|at| old.swap_remove(at)),
+                );
+            }
+        }
+        for old in old
+            .iter()
+            .chain(visuals.iter().flat_map(|visuals| &visuals.meshes).map(|(_, mesh)| mesh))
+        {
             commands.entity(*old).try_despawn();
         }
         let Some((actor, entry)) =
@@ -116,7 +147,11 @@ pub(super) fn spawn_shapes(
             let joint =
                 shape.joint.and_then(|joint| entry.joints.ask(&mut commands, entity, joint));
             let parent = joint.unwrap_or(entity);
-            let mut spawned = commands.spawn((own, to_transform(&shape.place), Visibility::Hidden));
+            let parts = (own, to_transform(&shape.place), Visibility::Hidden);
+            if let Some(heir) = heirs[index] {
+                return commands.entity(heir).try_insert((parts, ChildOf(parent))).id();
+            }
+            let mut spawned = commands.spawn(parts);
             if let Geometry::Text { words, .. } = &shape.geometry {
                 spawned.insert(Words(words.clone()));
             }

@@ -6,6 +6,7 @@ use crate::limits;
 use crate::motion::Clip;
 use crate::motion::stance::Stance;
 use crate::source::Element;
+use crate::time::Nanos;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -29,6 +30,9 @@ impl Compiler<'_> {
                     .hint("name a humanoid's foot, or the tip of a leg's chain");
             } else if to < from {
                 self.d.error(contact.span, "a foot can't lift before it lands");
+            } else if to > clip.duration + Nanos::ms(1) {
+                self.d.warning(contact.span, format!("the contact goes past the end of the clip, at {:.0} ms", clip.duration.as_ms()))
+ .hint("for a foot that stays down into the next pass, add a second `CONTACT` from 0");
             }
             let down = from.as_secs() as f32..to.min(clip.duration).as_secs() as f32;
             contacts.entry(foot).or_default().extend(Some(down).filter(|down| !down.is_empty()));

@@ -97,6 +97,15 @@ impl Document {
         &self.tree.nodes
     }
 
+    /// The nodes within the entities that its `DOCTYPE` spells out, in the order of the text.
+    #[doc(hidden)]
+    pub fn entity_nodes(&self) -> Vec<&Node> {
+        let mut nodes: Vec<&Node> =
+            self.tree.entities.values().flat_map(|entity| &entity.nodes).collect();
+        nodes.sort_by_key(|node| node.range().start);
+        nodes
+    }
+
     /// The first top-level element.
     pub fn root(&self) -> Option<&Markup> {
         self.nodes().iter().find_map(Node::as_element)

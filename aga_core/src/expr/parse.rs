@@ -8,7 +8,8 @@ use std::ops::Range;
 pub(crate) type SyntaxError = (Range<usize>, String);
 type Parsed<T = Expr> = Result<T, SyntaxError>;
 
-const KEYWORDS: [&str; 10] = ["and", "or", "not", "in", "lt", "le", "gt", "ge", "see", "reach"];
+pub(crate) const KEYWORDS: [&str; 10] =
+    ["and", "or", "not", "in", "lt", "le", "gt", "ge", "see", "reach"];
 
 pub(crate) fn parse(text: &str, variables: &[Variable]) -> Parsed {
     let mut parser = Parser { text, at: 0, depth: 0, in_call: false, variables };

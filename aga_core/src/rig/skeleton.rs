@@ -157,7 +157,8 @@ impl Skeleton {
     }
 
     /// A joint, then the joints above it.
-    pub(crate) fn line_from(&self, joint: usize) -> impl Iterator<Item = usize> + Clone + '_ {
+    #[doc(hidden)]
+    pub fn line_from(&self, joint: usize) -> impl Iterator<Item = usize> + Clone + '_ {
         std::iter::once(joint).chain(self.ancestors(joint))
     }
 

@@ -208,6 +208,16 @@ impl Sources {
         (0..self.files.len() as u32).map(FileId).filter_map(|id| Some((id, self.document(id)?)))
     }
 
+    /// Those of [`Self::documents`] that the scene still names. One whose `INCLUDE` was removed stays read.
+    #[doc(hidden)]
+    pub fn named_documents(&self) -> impl Iterator<Item = (FileId, &Document)> {
+        let named = expand::named_files(self).ok();
+        self.documents().filter(move |(file, _)| {
+            *file == FileId(0)
+                || named.as_ref().is_none_or(|named| named.contains_key(self.path(*file)))
+        })
+    }
+
     /// The bytes of a model, mesh or buffer, or the reason why there are none.
     pub fn bytes(&self, path: &str) -> Result<&[u8], &str> {
         match self.files.get(path) {

@@ -166,3 +166,25 @@ fn fit(low: Vec3, high: Vec3, radius: f32, aspect: f32) -> Camera {
         fov: FOV,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::Sources;
+
+    fn radius(others: &str) -> f32 {
+        let text = format!(
+            r#"<AGA3D><ACTOR ID="A"><BOX/></ACTOR><INSTANCE ID="L" ACTOR="A" X="-1">_,9000,MOV 1 0 0;</INSTANCE>
+            <INSTANCE ID="R" ACTOR="A" X="1"/>{others}</AGA3D>"#
+        );
+        Framing::of(&crate::compile(&Sources::from_text("a.aga", &text)).scene.unwrap(), 0).radius
+    }
+
+    #[test]
+    fn a_body_that_waits_far_off_is_framed_only_if_it_never_comes_on() {
+        let far =
+            |tape: &str| radius(&format!(r#"<INSTANCE ID="F" ACTOR="A" X="80">{tape}</INSTANCE>"#));
+        assert!(far("_,5000; _,100,MOV -80 0 0;") < 1.5 * radius(""));
+        assert!(far("") > 30.0);
+    }
+}

@@ -45,7 +45,7 @@ pub(super) fn copy(
     if let Some(text) = session.copy(element) {
         context.copy_text(text);
         if cuts {
-            session.delete(element);
+            session.cut(element);
         }
     }
 }
@@ -78,7 +78,7 @@ pub(super) fn add_menu(ui: &mut Ui, session: &mut Session, parent: Span) {
         });
     });
     match chosen {
-        Some(rule) if rule.tag == "BLEND" => {
+        Some(rule) if rule.tag == "BLEND" && session.is_current() => {
             session.select(parent);
             blend::start(session);
         }

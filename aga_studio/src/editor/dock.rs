@@ -128,11 +128,7 @@ impl TabViewer for Viewer<'_> {
             Tab::Flock => panels.flock.ui(ui, session),
         }
         // The other panels have things of their own to delete.
-        if matches!(tab, Tab::Outline | Tab::Viewport)
-            && ui.rect_contains_pointer(ui.max_rect())
-            && !ui.ctx().egui_wants_keyboard_input()
-            && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Delete))
-        {
+        if matches!(tab, Tab::Outline | Tab::Viewport) && super::keys::presses_delete(ui) {
             session.delete_selected();
         }
     }

@@ -2,6 +2,8 @@
 
 use crate::editor::session::Session;
 use crate::project::Project;
+use aga_core::glam::Vec3;
+use aga_core::math::{Trs, euler};
 use bevy_egui::egui::{Pos2, Ui};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
@@ -70,4 +72,12 @@ impl<P: Default + 'static> Bench<P> {
         assert!(session.text().contains(part), "no `{part}` in:\n{}", session.text());
         assert!(session.is_current(), "errors in:\n{}", session.text());
     }
+}
+
+/// Turns a joint of the selected actor by hand.
+pub(crate) fn turn(session: &mut Session, joint: &str, angles: Vec3) {
+    let actor = session.actor().unwrap();
+    let joint = actor.skeleton.find(joint).unwrap();
+    let rotation = actor.skeleton.turned(joint, euler(angles));
+    session.turn_joint(&actor, joint, Trs { rotation, ..actor.skeleton.rest[joint] });
 }

@@ -12,7 +12,7 @@ pub(super) fn tools(ui: &mut Ui, session: &mut Session, actor: &Actor) {
     };
     let list = ComboBox::from_id_salt("layer").width(104.0).truncate();
     if list.show_index(ui, &mut session.selection.layer, actor.layers.len(), name).changed() {
-        session.selection.state = None;
+        (session.selection.state, session.selection.joint) = (None, None);
         session.selection.element = session.layer_element(session.selection.layer);
     }
     let hint = "Adds an automaton that plays over the base, on the joints of its mask.";

@@ -22,11 +22,6 @@ pub(super) struct ModelPanel {
     selected: Option<usize>,
 }
 
-/// A joint, then those above it.
-fn line(actor: &Actor, joint: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(joint), |&own| actor.skeleton.joints[own].parent)
-}
-
 impl ModelPanel {
     pub fn ui(&mut self, ui: &mut Ui, session: &mut Session) {
         let Some(actor) = session.actor().filter(|actor| !actor.skeleton.joints.is_empty()) else {
@@ -40,8 +35,10 @@ impl ModelPanel {
         let key = |joint: usize| Id::new(&joints[joint].name);
         let selected = session.selected_joint();
         let is_new = std::mem::replace(&mut self.selected, selected) != selected;
-        for above in
-            selected.filter(|_| is_new).into_iter().flat_map(|joint| line(&actor, joint).skip(1))
+        for above in selected
+            .filter(|_| is_new)
+            .into_iter()
+            .flat_map(|joint| actor.skeleton.line_from(joint).skip(1))
         {
             self.folded.remove(&key(above));
         }
@@ -55,12 +52,22 @@ impl ModelPanel {
                 ),
                 &self.search,
             ),
-            false => line(&actor, joint).skip(1).all(|above| !self.folded.contains(&key(above))),
+            false => actor
+                .skeleton
+                .line_from(joint)
+                .skip(1)
+                .all(|above| !self.folded.contains(&key(above))),
         };
         let mut rows: Vec<usize> = (0..joints.len()).filter(is_listed).collect();
         // Parents come first in a skeleton, but a joint's children need not follow it at once.
         rows.sort_by_cached_key(|&joint| {
-            line(&actor, joint).collect::<Vec<_>>().into_iter().rev().collect::<Vec<_>>()
+            actor
+                .skeleton
+                .line_from(joint)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .rev()
+                .collect::<Vec<_>>()
         });
         rows.sort_by_key(|&joint| !joints[joint].name.eq_ignore_ascii_case(self.search.trim()));
         let parents: HashSet<usize> = joints.iter().filter_map(|joint| joint.parent).collect();
@@ -72,7 +79,7 @@ impl ModelPanel {
                 toggles(ui, session, &actor, joint, &tops)
             });
             if !is_searching {
-                ui.add_space((line(&actor, joint).count() - 1).min(12) as f32 * 5.0);
+                ui.add_space((actor.skeleton.line_from(joint).count() - 1).min(12) as f32 * 5.0);
                 let open = parents.contains(&joint).then(|| !self.folded.contains(&key(joint)));
                 tree_rows::fold_mark(ui, open, key(joint), &mut self.folded);
             }
@@ -106,7 +113,7 @@ fn toggles(ui: &mut Ui, session: &mut Session, actor: &Actor, joint: usize, tops
         session.show_joint(actor, joint, !is_shown);
     }
     if session.selection.layer > 0 {
-        let mut is_masked = line(actor, joint).any(|above| tops.contains(&above));
+        let mut is_masked = actor.skeleton.line_from(joint).any(|above| tops.contains(&above));
         let tick = ui.add(Checkbox::without_text(&mut is_masked));
         tick.widget_info(|| {
             WidgetInfo::selected(WidgetType::Checkbox, true, is_masked, format!("Mask {name}"))
@@ -147,7 +154,9 @@ fn eye(ui: &mut Ui, is_open: bool) -> Response {
 fn name(ui: &mut Ui, session: &mut Session, actor: &Actor, joint: usize) {
     let own = &actor.skeleton.joints[joint];
     let text = match RichText::new(own.name.as_str()) {
-        text if line(actor, joint).any(|above| starts_hidden(actor, above)) => text.weak(),
+        text if actor.skeleton.line_from(joint).any(|above| starts_hidden(actor, above)) => {
+            text.weak()
+        }
         text if own.has_mesh() => text.color(super::curves::colour(3)),
         text => text,
     };

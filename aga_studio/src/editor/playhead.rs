@@ -4,6 +4,7 @@ use super::lanes;
 use super::picker::{Choice, pick};
 use super::scale::Scale;
 use super::session::Session;
+use aga_core::motion::Actor;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{Button, DragValue, Key, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
 
@@ -21,18 +22,23 @@ pub(super) fn choose_clip(
     );
     button.widget_info(|| WidgetInfo::labeled(WidgetType::ComboBox, true, label));
     let picked = pick(&button, false, || {
-        let clips = session.actor().map(|actor| actor.clips.clone()).unwrap_or_default();
-        let offered = clips.iter().filter(|clip| is_offered(session, &clip.name));
-        offered
-            .map(|clip| {
-                Choice::new(clip.name.as_str(), format!("{:.2} s", clip.duration.as_secs()))
-            })
-            .collect()
+        let mut all = session.actor().map(|actor| clip_choices(&actor)).unwrap_or_default();
+        all.retain(|choice| is_offered(session, &choice.label));
+        all
     });
     if let Some(choice) = picked {
         session.selection.clip = Some(choice.label.into());
         session.scrub(Nanos::ZERO);
     }
+}
+
+/// An actor's clips, each with its length.
+pub(super) fn clip_choices(actor: &Actor) -> Vec<Choice> {
+    actor
+        .clips
+        .iter()
+        .map(|clip| Choice::new(clip.name.as_str(), format!("{:.2} s", clip.duration.as_secs())))
+        .collect()
 }
 
 /// Play, a step either way, and the frame's number. The arrow keys step too, while the pointer is over the panel.

@@ -4,15 +4,16 @@ use super::action::{Action, add_action};
 use super::blend::{self, entries::Written};
 use super::clips::ClipsPanel;
 use super::graph::GraphPanel;
-use super::harness::{Bench, hero_session};
+use super::harness::{Bench, hero_session, turn};
 use super::model::ModelPanel;
 use super::outline::OutlinePanel;
 use super::properties::PropertiesPanel;
 use super::ruler::marks::{Kind, Marks};
 use super::session::{Request, Session, Tab, span_of};
 use super::timeline::TimelinePanel;
+use aga_core::document::Tag;
 use aga_core::glam::{Vec2, Vec3};
-use aga_core::math::{Trs, euler};
+use aga_core::source::Span;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{Event, Key, vec2};
 use egui_kittest::kittest::Queryable;
@@ -29,13 +30,6 @@ const HERO: &str = r#"<AGA3D VERSION="2">
   </ACTOR>
   <INSTANCE ID="I" ACTOR="A">_,500; GO;</INSTANCE>
 </AGA3D>"#;
-
-fn turn(session: &mut Session, joint: &str, angles: Vec3) {
-    let actor = session.actor().unwrap();
-    let joint = actor.skeleton.find(joint).unwrap();
-    let rotation = actor.skeleton.turned(joint, euler(angles));
-    session.turn_joint(&actor, joint, Trs { rotation, ..actor.skeleton.rest[joint] });
-}
 
 fn type_in<P: Default>(bench: &mut Bench<P>, text: &str) {
     bench.0.event(Event::Text(text.into()));
@@ -155,6 +149,13 @@ fn a_pose_outlasts_a_click_in_the_graph_and_nothing_is_captured_without_one() {
     assert_eq!(bench.session().requests, []);
     bench.click("Capture pose");
     bench.expect("<POSE>HEAD ROT 20 0 0;</POSE>");
+    for (joint, written) in
+        [("NECK", "HEAD ROT 20 0 0; NECK ROT 0 5 0;"), ("HEAD", "HEAD ROT 0 5 0; NECK ROT 0 5 0;")]
+    {
+        turn(bench.session(), joint, Vec3::Y * 5.0);
+        bench.click("Capture pose");
+        bench.expect(written);
+    }
 }
 
 #[test]
@@ -226,6 +227,108 @@ fn the_timeline_shows_real_lengths_and_takes_cuts() {
     bench.0.get_by_label("Camera: CAMERA1 from 300 to 900 ms");
 }
 
+/// The last element with this tag.
+fn last(session: &Session, tag: &str) -> Span {
+    let (file, _, markup) = session.elements().into_iter().rfind(|(.., own)| own.is(tag)).unwrap();
+    span_of(file, markup)
+}
+
+#[test]
+fn what_only_adds_to_a_models_joint_or_clip_is_deleted_alone() {
+    let used = HERO.replace(r#"<LAYER ID="TOP">"#, r#"<LAYER ID="TOP" MASK="HEAD">"#);
+    for (tag, stub) in
+        [("JOINT", r#"<JOINT ID="HEAD"><SPHERE/></JOINT>"#), ("CLIP", r#"<CLIP ID="Idle"/>"#)]
+    {
+        let text = used.replace("<VAR", &format!("{stub}<VAR"));
+        let mut session = hero_session(&text);
+        let element = last(&session, tag);
+        session.rename(element, "OTHER");
+        session.duplicate(element);
+        assert_eq!(session.text(), text);
+        session.delete(element);
+        assert_eq!(session.text(), used);
+    }
+}
+
+#[test]
+fn a_state_that_is_cut_and_pasted_keeps_the_ways_into_it() {
+    let mut session = hero_session(HERO);
+    session.select_state(0, "GOES");
+    let element = session.selection.element.unwrap();
+    let text = session.copy(element).unwrap();
+    session.cut(element);
+    session.paste(Some(last(&session, "VAR")), &text);
+    assert!(session.is_current() && session.text().contains(r#"<TO STATE="GOES" SYMBOL="GO"/>"#));
+}
+
+#[test]
+fn an_heir_gets_its_own_shapes_and_shows_what_a_merged_state_inherits() {
+    let heir =
+        r#"<ACTOR ID="B" EXTENDS="A"><STATE ID="GOES" MERGE="true" NODE="1 2"/></ACTOR><INSTANCE"#;
+    let mut session = hero_session(
+        &HERO
+            .replace("<INSTANCE", heir)
+            .replace("<BLEND", r#"<SPAN ID="hit" FROM="0" TO="9"/><BLEND"#),
+    );
+    session.selection.set_role(Some("B".into()));
+    session.select_state(0, "GOES");
+    assert_eq!(Written::selected(&session).unwrap().entries.len(), 2);
+    assert!(Marks::selected(&session).unwrap().all.iter().any(|mark| mark.label == "hit"));
+
+    let actor = session.actor().unwrap();
+    session.select_joint(&actor, actor.skeleton.find("HAND_R").unwrap());
+    session.add_to_body("Add shape", &Tag::new("SPHERE"));
+    let shapes = ["A", "B"].map(|name| session.scene().unwrap().actor(name).unwrap().shapes.len());
+    assert_eq!(shapes, [0, 1]);
+
+    // Its `CLIP` is the base's, and can't be taken away.
+    let before = session.text().to_owned();
+    session.select_state(0, "STILL");
+    blend::start(&mut session);
+    assert!(session.text() == before && session.status().starts_with("Add blend failed"));
+}
+
+#[test]
+fn a_models_joint_stays_selected_through_edits_above_and_undo() {
+    let mut session = hero_session(HERO);
+    let actor = session.actor().unwrap();
+    let head = actor.skeleton.find("HEAD");
+    session.select_joint(&actor, head.unwrap());
+    session.set_attribute(last(&session, "AGA3D"), "FRAMERATE", Some("30"));
+    assert_eq!(session.selected_joint(), head);
+    session.select_state(0, "GOES");
+    session.undo();
+    session.delete_selected();
+    assert_eq!((session.selected_joint(), session.text()), (head, HERO));
+}
+
+#[test]
+fn taking_a_joint_out_of_a_mask_never_makes_it_the_whole_body() {
+    let text = HERO.replace(r#"<LAYER ID="TOP">"#, r#"<LAYER ID="TOP" MASK="NECK">"#);
+    let mut session = hero_session(&text);
+    let actor = session.actor().unwrap();
+    session.selection.layer = 1;
+    session.set_masked(&actor, actor.skeleton.find("HEAD").unwrap(), false);
+    assert_eq!(session.text(), text);
+}
+
+#[test]
+fn an_action_grows_to_reach_a_key_past_its_time() {
+    let timed = r#"TIME="300"><KEYS JOINT="HEAD" DOF="ROTX">0 0; 300 9;</KEYS></ACTION>"#;
+    let mut session = hero_session(&HERO.replace(r#"EASE="sine"/>"#, timed));
+    session.selection.clip = Some("nod".into());
+    let length = |session: &Session| session.clip().unwrap().1.duration;
+    Action::selected(&session).unwrap().shift_keys(
+        &mut session,
+        None,
+        Nanos::ms(300),
+        Some(Nanos::ms(500)),
+    );
+    assert_eq!(length(&session), Nanos::ms(500));
+    Action::selected(&session).unwrap().copy_keys(&mut session, None, Nanos::ZERO, Nanos::ms(700));
+    assert_eq!(length(&session), Nanos::ms(700));
+}
+
 /// One edit of each kind that the panels make, chosen and aimed by numbers. One that does not apply does nothing.
 fn edit(session: &mut Session, kind: u8, a: usize, b: usize) -> Option<()> {
     let spans: Vec<_> =
@@ -243,6 +346,7 @@ fn edit(session: &mut Session, kind: u8, a: usize, b: usize) -> Option<()> {
             let text = session.copy(element)?;
             session.paste(Some(other), &text);
         }
+        20 => session.cut(element),
         _ => return edit_actor(session, kind, a, b),
     }
     Some(())
@@ -283,6 +387,25 @@ fn edit_actor(session: &mut Session, kind: u8, a: usize, b: usize) -> Option<()>
             )
         }
         14 => add_action(session),
+        21 => Written::selected(session)?.remove(session, b % 2),
+        22 => blend::add_state(session, &session.free_state_name("MOVING"), &clip),
+        23 => {
+            let marks = Marks::selected(session)?;
+            marks.add_window(
+                session,
+                marks.windowless_exits().first()?.1,
+                time,
+                time + Nanos::ms(50),
+            )
+        }
+        24 => {
+            session.select_joint(&actor, joint);
+            session.add_to_body("Add shape", &Tag::new("BOX")).map(drop)
+        }
+        25 => {
+            turn(session, &actor.skeleton.joints[joint].name, Vec3::X * 9.0);
+            session.capture_pose(actor.layers[0].transitions.first()?.span)
+        }
         _ => {
             session.selection.clip = Some("nod".into());
             let action = Action::selected(session)?;
@@ -310,7 +433,7 @@ proptest! {
 
     #[test]
     fn each_edit_is_one_step_and_undoing_them_gives_back_the_bytes(
-        edits in prop::collection::vec((0..20_u8, 0..1000_usize, 0..1000_usize), 1..14),
+        edits in prop::collection::vec((0..26_u8, 0..1000_usize, 0..1000_usize), 1..14),
     ) {
         let mut session = hero_session(&HERO.replace('\n', "\r\n"));
         let mut texts = vec![session.text().to_owned()];

@@ -89,7 +89,10 @@ impl Draft<'_> {
             Place::EndTag => {
                 Vec::from_iter(path.last().map(|tag| Suggestion::new(tag, &word, Sort::EndTag, "")))
             }
+            Place::Key(_) if !text[..word.start].ends_with(char::is_whitespace) => Vec::new(),
             Place::Key(start) => {
+                // Just before a key, a new one goes in front of it.
+                let word = if offset == word.start { offset..offset } else { word };
                 let (written, _) = rest_of_tag(text, start + 1);
                 let is_taken = |own: &AttributeRule| {
                     written.iter().any(|key| own.is(key)) && !own.is(&text[word.clone()])
@@ -184,9 +187,15 @@ impl Draft<'_> {
         );
         let mentions = Mentions::of(&probe);
         let unmarked = |range: &Range<usize>| {
-            range.start..range.end.saturating_sub(MARKER.len()).clamp(offset, text.len())
+            let end = range.end.saturating_sub(MARKER.len()).clamp(offset, text.len());
+            // A quote that is still open runs on over what follows, which must stay.
+            let runs_on =
+                text.get(offset..end).is_none_or(|rest| rest.contains([',', ';', '\n', '\r']));
+            range.start..if runs_on { offset } else { end }
         };
-        let needs_quotes = rule.is_none_or(|rule| rule.value == Type::Names);
+        let needs_quotes = rule.is_none_or(|rule| {
+            matches!(rule.value, Type::Names | Type::Condition | Type::Assignments)
+        });
         let mut all = Vec::new();
         let mut offer = |mention: &Mention| {
             all.extend(known(&mentions, self.scene, mention).into_iter().map(|known| Suggestion {
@@ -256,7 +265,8 @@ impl Draft<'_> {
 
 /// Each word of a vocabulary, with its help.
 pub(crate) fn words_of(vocabulary: Vocabulary) -> Vec<(&'static str, String)> {
-    const TERMS: [&str; 9] = ["and", "or", "not", "true", "false", "state", "min", "max", "abs"];
+    const TERMS: [&str; 13] =
+        ["and", "or", "not", "lt", "le", "gt", "ge", "true", "false", "state", "min", "max", "abs"];
     let described = |rule: &OperationRule| (rule.word, help::of_operation(rule));
     let plain = |words: &[&'static str]| words.iter().map(|word| (*word, String::new())).collect();
     match vocabulary {

@@ -2,7 +2,9 @@
 
 use super::mentions::{Mention, Mentions};
 use aga_core::grammar::NameKind;
+use aga_core::info::ClipInfo;
 use aga_core::motion::Actor;
+use aga_core::reserved;
 use aga_core::scene::Scene;
 use std::collections::HashSet;
 
@@ -41,6 +43,12 @@ pub(crate) fn known(mentions: &Mentions, scene: Option<&Scene>, mention: &Mentio
         };
         Known { name: own.word.text.clone(), detail }
     }));
+    if mention.exact == NameKind::Parameter {
+        all.extend(
+            reserved::parameters()
+                .map(|name| Known { name: name.into(), detail: "built-in parameter".into() }),
+        );
+    }
     let mut seen = HashSet::new();
     all.retain(|known| !known.name.is_empty() && seen.insert(known.name.clone()));
     all
@@ -68,6 +76,9 @@ fn compiled(actor: &Actor, mention: &Mention, all: &mut Vec<Known>) {
         for clip in &actor.clips {
             add(&clip.name, format!("clip: {:.0} ms", clip.duration.as_ms()));
         }
+    } else if mention.exact == NameKind::Joint && mention.markup.is("CONTACT") {
+        let feet = actor.clips.first().map(|clip| ClipInfo::measure(actor, clip).feet);
+        feet.iter().flatten().for_each(|foot| add(foot, "foot".into()));
     } else if mention.exact == NameKind::Joint {
         for (index, joint) in skeleton.joints.iter().enumerate() {
             let what = if joint.has_mesh() { "mesh" } else { "joint" };

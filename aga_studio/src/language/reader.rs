@@ -3,7 +3,7 @@
 //! The grammar says what each attribute, each text and each argument of an operation refers to.
 
 use super::mentions::{Keyword, Loss, Mention, Mentions, Scope, Vocabulary, namespace};
-use super::tree::{ROLES, elements, id_of, is_any, text_ranges};
+use super::tree::{ROLES, compiled_elements, id_of, is_any, text_ranges};
 use super::words::{Word, in_expressions, in_tapes, split};
 use aga_core::document::{Markup, MarkupAttribute};
 use aga_core::grammar::{
@@ -24,7 +24,7 @@ pub(crate) fn attribute_rule(element: &ElementRule, key: &str) -> Option<&'stati
 
 impl<'a> Mentions<'a> {
     pub fn of(sources: &'a Sources) -> Self {
-        let (mut found, elements) = (Self::default(), elements(sources));
+        let (mut found, elements) = (Self::default(), compiled_elements(sources));
         for &(_, _, markup) in &elements {
             let kind = grammar::AGA3D.child(&markup.name).and_then(ElementRule::declares);
             let (table, key) = if kind == Some(NameKind::Actor) {
@@ -233,7 +233,9 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn expression(&mut self, range: Range<usize>) {
-        let words = split(self.text, range, in_expressions);
+        let mut words = split(self.text, range, in_expressions);
+        // A name means the same within single quotes.
+        words.retain(|word| word.text != "'");
         let own = of_role(self.role);
         for (index, word) in words.iter().enumerate() {
             let back = |steps: usize| index.checked_sub(steps).and_then(|index| words.get(index));

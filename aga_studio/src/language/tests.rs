@@ -51,7 +51,11 @@ fn only_the_names_that_fit_are_offered() {
         ("IN_ACTOR", r#"<STATE ID="S" LOOP='|'/>"#, "true false"),
         ("IN_TASK", r#"<ANY><TO STATE="WAITS">|</TO></ANY>"#, "DASH"),
         ("IN_TASK", r#"<ANY><TO STATE="WAITS" GUARD="TOM.|"/></ANY>"#, "lives state"),
-        ("IN_TASK", r#"<ANY><TO STATE="WAITS" EVENT="SEE :|"/></ANY>"#, "BALL"),
+        (
+            "IN_TASK",
+            r#"<ANY><TO STATE="WAITS" EVENT="SEE :|"/></ANY>"#,
+            "BALL SPEED SIGHT FOV REACH EYE_HEIGHT CLEARANCE",
+        ),
         ("IN_TASK", r#"<OUTPUT ID="O">GO; |</OUTPUT>"#, "GO _ @REST"),
         ("IN_SCENE", r#"<INSTANCE ID="I" ACTOR="CAT">P|"#, "PURR _ @REST"),
         (
@@ -66,6 +70,8 @@ fn only_the_names_that_fit_are_offered() {
         ("IN_SCENE", "<HEAD><|</HEAD>", "TITLE AUTHOR SUBJECT INCLUDE"),
         ("IN_SCENE", r#"<RESOURCE | ID="r"/>"#, "COUNT"),
         ("IN_SCENE", "<!-- <| -->", ""),
+        ("IN_SCENE", r#"<RESOURCE ID="r"|/>"#, ""),
+        ("IN_ACTOR", r#"<ANY><TO STATE="SITS" WHEN="state == '|'"/></ANY>"#, "SITS RUNS PANTS"),
     ];
     for (place, typed, expected) in cases {
         assert_eq!(offered(place, typed).join(" "), expected, "{typed}");

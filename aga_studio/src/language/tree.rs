@@ -20,14 +20,29 @@ pub(crate) fn id_of(markup: &Markup) -> Option<&str> {
 
 /// Every element of every file, in order, with its depth.
 pub(crate) fn elements(sources: &Sources) -> Vec<(FileId, usize, &Markup)> {
-    let mut all = Vec::new();
-    for (file, document) in sources.documents() {
-        let mut stack: Vec<_> = document.nodes().iter().rev().map(|node| (0, node)).collect();
-        while let Some((depth, node)) = stack.pop() {
-            let Some(markup) = node.as_element() else { continue };
-            all.push((file, depth, markup));
-            stack.extend(markup.children.iter().rev().map(|child| (depth + 1, child)));
-        }
+    sources
+        .documents()
+        .flat_map(|(file, document)| within(file, document.nodes().iter().collect()))
+        .collect()
+}
+
+/// The same for what the compiler reads: the files that are still included, and the entities in them.
+pub(crate) fn compiled_elements(sources: &Sources) -> Vec<(FileId, usize, &Markup)> {
+    sources
+        .named_documents()
+        .flat_map(|(file, document)| {
+            within(file, document.entity_nodes().into_iter().chain(document.nodes()).collect())
+        })
+        .collect()
+}
+
+fn within(file: FileId, nodes: Vec<&Node>) -> Vec<(FileId, usize, &Markup)> {
+    let (mut all, mut stack) =
+        (Vec::new(), Vec::from_iter(nodes.into_iter().rev().map(|node| (0, node))));
+    while let Some((depth, node)) = stack.pop() {
+        let Some(markup) = node.as_element() else { continue };
+        all.push((file, depth, markup));
+        stack.extend(markup.children.iter().rev().map(|child| (depth + 1, child)));
     }
     all
 }

@@ -88,7 +88,10 @@ fn snippet(text: &str, own: &Suggestion) -> Option<String> {
                 needed.map(|(attribute, stop)| format!(" {}=\"${stop}\"", attribute.key)).collect();
             Some(format!("{}{fields}", rule.tag))
         }
-        Sort::Attribute if !after.starts_with('=') => Some(format!("{}=\"$1\"", own.label)),
+        Sort::Attribute if !after.starts_with('=') => {
+            let gap = if text[own.range.end..].starts_with(char::is_alphabetic) { " " } else { "" };
+            Some(format!("{}=\"$1\"{gap}", own.label))
+        }
         Sort::EndTag if !after.starts_with('>') => Some(format!("{}>", own.label)),
         Sort::Element(_)
         | Sort::Attribute

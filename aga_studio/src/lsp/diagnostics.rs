@@ -1,8 +1,9 @@
 //! The compiler's errors and warnings, as an editor shows them.
 
 use super::workspace::{View, Workspace};
-use crate::language::tree::elements;
+use crate::language::tree::compiled_elements;
 use aga_core::diagnostic::{Diagnostic, Severity};
+use aga_core::document::Node;
 use aga_core::source::{FileId, resolve};
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Uri};
 use std::ops::Range;
@@ -48,15 +49,25 @@ pub(super) fn of(
     Some((view.buffer.version, all.collect()))
 }
 
-/// Where the buffer names another file, if it includes that directly.
+/// The `INCLUDE` of the buffer that leads to another file, or else its `DOCTYPE`, whose entities name the rest.
 fn inclusion(view: View, other: FileId) -> Option<Range<usize>> {
     let (sources, own) = (&view.analysis.sources, view.analysis.file);
-    let includes = elements(sources)
-        .into_iter()
-        .filter(|(file, _, markup)| *file == own && markup.is("INCLUDE"));
-    let mut paths = includes.filter_map(|(_, _, markup)| markup.attribute("FILE"));
-    let path = paths.find(|path| {
-        resolve(sources.path(own), path.value.trim()).is_ok_and(|path| path == sources.path(other))
-    })?;
-    Some(path.value_range.clone())
+    let includes =
+        compiled_elements(sources).into_iter().filter(|(_, _, markup)| markup.is("INCLUDE"));
+    let paths: Vec<_> =
+        includes.filter_map(|(file, _, markup)| Some((file, markup.attribute("FILE")?))).collect();
+    let includer = |wanted: FileId| {
+        paths.iter().find(|(file, path)| {
+            resolve(sources.path(*file), path.value.trim())
+                .is_ok_and(|path| path == sources.path(wanted))
+        })
+    };
+    // A faulty scene may include in a circle.
+    let mut line =
+        std::iter::successors(includer(other), |(file, _)| includer(*file)).take(paths.len());
+    line.find(|(file, _)| *file == own).map(|(_, path)| path.value_range.clone()).or_else(|| {
+        let doctype =
+            sources.document(own)?.nodes().iter().find(|node| matches!(node, Node::Doctype(_)))?;
+        Some(doctype.range().start..doctype.range().start + "<!DOCTYPE".len())
+    })
 }

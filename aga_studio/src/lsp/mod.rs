@@ -53,6 +53,20 @@ fn capabilities() -> ServerCapabilities {
     }
 }
 
+/// Asks the editor to tell of changes on disk to the files that scenes are compiled from.
+fn watch_request() -> Request {
+    let watch = json!({
+        "id": "files",
+        "method": told::DidChangeWatchedFiles::METHOD,
+        "registerOptions": { "watchers": [{ "globPattern": "**/*.{aga,xml,glb,gltf,bin,obj,json}" }] },
+    });
+    Request::new(
+        0.into(),
+        asked::RegisterCapability::METHOD.into(),
+        json!({ "registrations": [watch] }),
+    )
+}
+
 struct Server {
     connection: Connection,
     workspace: Workspace,
@@ -65,10 +79,14 @@ impl Lsp {
         let (connection, threads) = Connection::stdio();
         let (id, params) = connection.initialize_start().map_err(Failure::said)?;
         let client = from_value::<InitializeParams>(params).unwrap_or_default().capabilities;
+        let can_watch = (|| client.workspace?.did_change_watched_files?.dynamic_registration)();
         let snippets = (|| client.text_document?.completion?.completion_item?.snippet_support)();
         let about = json!({ "name": "aga", "version": env!("CARGO_PKG_VERSION") });
         let answer = json!({ "capabilities": capabilities(), "serverInfo": about });
         connection.initialize_finish(id, answer).map_err(Failure::said)?;
+        if can_watch == Some(true) {
+            _ = connection.sender.send(watch_request().into());
+        }
         let workspace = Workspace::new(self.root);
         let was_shut_down =
             Server { connection, workspace, has_snippets: snippets == Some(true) }.serve();

@@ -1,6 +1,6 @@
 //! Renaming in a file's own scene, and in every scene under its root that includes the declaration.
 
-use super::workspace::{View, Workspace};
+use super::workspace::Workspace;
 use crate::language::mentions::{Mention, Mentions};
 use crate::language::rename::renaming;
 use crate::project::Project;
@@ -47,7 +47,9 @@ pub(super) fn everywhere(
     let mentions = Mentions::of(sources);
     let own = mention_at(&mentions, view.analysis.file, offset)?;
     let edits = renaming(&mentions, own, new)?;
-    check(view, &edits)?;
+    if let Some(project) = &view.analysis.project {
+        check(view.workspace, project, sources, &edits)?;
+    }
     let span = |(file, edit): &(FileId, Edit)| Span::new(*file, edit.range.clone());
     let mut places: Vec<Location> =
         edits.iter().filter_map(|edit| view.locate(span(edit))).collect();
@@ -55,11 +57,16 @@ pub(super) fn everywhere(
         view.analysis.project.as_ref().zip(mentions.declarations(own).first())
     {
         let home = Project { main: sources.path(origin.file).into(), ..project.clone() };
-        for (project, sources, file) in view.workspace.includers(&home) {
+        for (project, _) in view.workspace.includers(&home) {
+            let sources = view.workspace.read_whole(&project);
+            let Some(file) = sources.file(&home.main) else { continue };
             let mentions = Mentions::of(&sources);
             let edits =
                 renaming(&mentions, mention_at(&mentions, file, origin.word.range.start)?, new)
-                    .map_err(|why| format!("{why} in {}", project.main))?;
+                    .and_then(|edits| {
+                        check(view.workspace, &project, &sources, &edits).and(Ok(edits))
+                    })
+                    .map_err(|why| format!("{why} (in {})", project.main))?;
             places.extend(
                 edits
                     .iter()
@@ -78,24 +85,28 @@ pub(super) fn everywhere(
     Ok(json!({ "changes": changes }))
 }
 
-/// Refuses edits that would break a sound scene, as renaming a `CLIP` that only adds to a model's clip would.
-fn check(view: View, edits: &[(FileId, Edit)]) -> Result<(), String> {
-    let analysis = view.analysis;
-    let Some(project) = analysis.project.as_ref().filter(|_| analysis.compiled.scene.is_some())
-    else {
-        return Ok(());
-    };
-    let mut renamed: Sources = analysis.sources.clone();
-    for (file, document) in analysis.sources.documents() {
+/// Refuses edits that would give a sound scene an error or one more warning, as a use that was missed would.
+fn check(
+    workspace: &Workspace,
+    project: &Project,
+    sources: &Sources,
+    edits: &[(FileId, Edit)],
+) -> Result<(), String> {
+    let mut renamed = sources.clone();
+    for (file, document) in sources.documents() {
         let mut document = document.clone();
         let own = edits.iter().filter(|(other, _)| *other == file).map(|(_, edit)| edit.clone());
         document.apply(own.collect()).map_err(|why| why.to_string())?;
         renamed.replace(file, document);
     }
-    let compiled = view.workspace.compile(project, &renamed);
-    let error = compiled
-        .diagnostics
-        .iter()
-        .find(|found| found.severity == aga_core::diagnostic::Severity::Error);
-    error.map_or(Ok(()), |error| Err(format!("That would break the scene: {}", error.message)))
+    let [old, new] =
+        [sources, &renamed].map(|sources| workspace.compile(project, sources).diagnostics);
+    if old.has_errors() || (!new.has_errors() && new.iter().count() <= old.iter().count()) {
+        return Ok(());
+    }
+    let added = new.iter().find(|found| old.iter().all(|known| known.message != found.message));
+    Err(format!(
+        "That would break the scene: {}",
+        added.or(new.iter().last()).map_or("", |found| &found.message)
+    ))
 }

@@ -177,8 +177,15 @@ impl Workspace {
         }
     }
 
-    /// The other scenes under a file's root that include it, each with its text alone and with that file's id there.
-    pub fn includers(&self, project: &Project) -> Vec<(Project, Sources, FileId)> {
+    /// All the files of a scene, models too.
+    pub fn read_whole(&self, project: &Project) -> Sources {
+        let mut sources = Sources::new(&project.main);
+        self.fill(project, &mut sources, |request| project.read(request));
+        sources
+    }
+
+    /// The other scenes under a file's root that include it, each with its text alone.
+    pub fn includers(&self, project: &Project) -> Vec<(Project, Sources)> {
         let others = project.files(&["aga"]).into_iter().filter(|main| *main != project.main);
         let scenes = others.filter_map(|main| {
             let (mut sources, other) = (Sources::new(&main), Project { main, ..project.clone() });
@@ -186,9 +193,8 @@ impl Workspace {
             self.fill(&other, &mut sources, |request| {
                 if is_text(request) { other.read(request) } else { Err(String::new()) }
             });
-            let file =
-                sources.file(&project.main).filter(|file| sources.document(*file).is_some())?;
-            Some((other, sources, file))
+            sources.document(sources.file(&project.main)?)?;
+            Some((other, sources))
         });
         scenes.collect()
     }
@@ -200,10 +206,11 @@ impl Workspace {
         if is_whole(&Document::parse(buffer.text.as_str())) {
             return Some(own.clone());
         }
-        let mut scenes = self.includers(own).into_iter();
-        let whole =
-            scenes.find(|(_, sources, _)| sources.document(FileId(0)).is_some_and(is_whole));
-        Some(whole.map_or_else(|| own.clone(), |(project, ..)| project))
+        // A scene may go without an `AGA3D` too, if it is all that includes the buffer.
+        let scenes = self.includers(own).into_iter();
+        let best =
+            scenes.min_by_key(|(_, sources)| !sources.document(FileId(0)).is_some_and(is_whole));
+        Some(best.map_or_else(|| own.clone(), |(project, _)| project))
     }
 
     /// Compiles the scene of a buffer, unless nothing has changed since `old`.

@@ -113,6 +113,31 @@ fn a_symbol_is_sent_and_a_click_on_a_state_travels() {
 }
 
 #[test]
+fn a_refused_symbol_is_shown_with_its_cause() {
+    let mut window = open(0);
+    click(&mut window, Role::Button, "FRONT");
+    window.get_by_role(Role::CheckBox).click();
+    for symbol in ["PUSH", "SHOVE", "SLAM"] {
+        click(&mut window, Role::Button, symbol);
+    }
+    play_a_second(&mut window);
+    let Game { stage, view, .. } = window.state_mut();
+    for event in stage.drain_events().collect::<Vec<_>>() {
+        if let aga_core::stage::EventKind::SymbolIgnored { symbol, state, reason, .. } = event.kind
+        {
+            view.note_refusal(
+                stage.instance(event.instance.unwrap()).unwrap(),
+                &symbol,
+                &state,
+                reason,
+            );
+        }
+    }
+    window.run_steps(2);
+    window.get_by_label("SLAM was refused: the guard `not locked` was false.");
+}
+
+#[test]
 fn a_variable_is_edited() {
     let mut window = open(0);
     click(&mut window, Role::Button, "FRONT");

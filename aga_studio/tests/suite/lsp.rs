@@ -279,6 +279,60 @@ fn a_rename_that_would_break_the_scene_is_refused() {
 }
 
 #[test]
+fn a_rename_reaches_entities_and_shared_tapes_and_no_file_that_was_let_go() {
+    let mut editor = Editor::start();
+    editor.folder.write("old.aga", r#"<AGA3D><ACTOR ID="OLD"><STATE ID="S"><TO STATE="S" SYMBOL="GO"/></STATE></ACTOR></AGA3D>"#);
+    editor.open("a.aga", r#"<AGA3D><INCLUDE FILE="old.aga"/></AGA3D>"#);
+    let text = r#"<!DOCTYPE AGA3D [<!ENTITY out '<OUTPUT ID="O">GO;</OUTPUT>'>]><AGA3D>
+        <ACTOR ID="A"><STATE ID="S"><TO STATE="S" SYMBOL="GO"/></STATE></ACTOR>
+        <ACTOR ID="B"><STATE ID="S"><TO STATE="S" SYMBOL="GO"/></STATE></ACTOR>
+        <TASK ID="T" ACTOR="A">&out;<STATE ID="S"><TO STATE="S">O;</TO></STATE></TASK>
+        <TAPE ID="BOTH">GO;</TAPE></AGA3D>"#;
+    editor.change("a.aga", json!({ "text": text }));
+    let answer = editor.ask_at("rename", "a.aga", position(text, "GO\"/>"));
+    let changes = answer["result"]["changes"].as_object().unwrap();
+    assert_eq!(changes.len(), 1);
+    assert_eq!(edited(text, &changes[&editor.uri("a.aga")]), text.replace("GO", "NEW"));
+}
+
+#[test]
+fn a_rename_that_could_change_the_play_unseen_is_refused() {
+    let mut editor = Editor::start();
+    let text = r#"<AGA3D><ACTOR ID="A"><VAR ID="last" VALUE="UP"/><STATE ID="UP"><TO STATE="UP" SYMBOL="GO" GUARD="last == UP"/></STATE></ACTOR>
+        <TASK ID="T" ACTOR="A"><PARAM ID="SIGHT" VALUE="6"/><STATE ID="S"/></TASK></AGA3D>"#;
+    editor.open("a.aga", text);
+    for (part, why) in [("UP\"><TO", "also a value"), ("SIGHT", "the engine reads")] {
+        let answer = editor.ask_at("rename", "a.aga", position(text, part));
+        assert!(answer["error"]["message"].as_str().unwrap().contains(why), "{answer}");
+    }
+}
+
+#[test]
+fn a_completion_leaves_what_follows_it() {
+    let mut editor = Editor::start();
+    let scene = |inside: &str| {
+        format!(
+            r#"<ACTOR ID="A"><STATE ID="S"><TO STATE="S" SYMBOL="GO"/></STATE></ACTOR>{inside}"#
+        )
+    };
+    for (marked, label, expected) in [
+        ("<TAPE ID='T'>\"G|\nGO,1;\n</TAPE>", "GO", "<TAPE ID='T'>GO\nGO,1;\n</TAPE>"),
+        ("<RESOURCE |ID='r'/>", "COUNT", "<RESOURCE COUNT=\"$1\" ID='r'/>"),
+    ] {
+        assert_eq!(editor.complete(&scene(marked), label), scene(expected));
+    }
+}
+
+#[test]
+fn an_error_two_includes_down_shows_at_the_first() {
+    let mut editor = Editor::start();
+    editor.folder.write("b.aga", r#"<AGA3D><INCLUDE FILE="c.aga"/></AGA3D>"#);
+    editor.folder.write("c.aga", r#"<AGA3D><INSTANCE ID="I" ACTOR="NOBODY"/></AGA3D>"#);
+    let text = r#"<AGA3D><INCLUDE FILE="b.aga"/></AGA3D>"#;
+    assert_eq!(editor.open("a.aga", text)[0]["range"]["start"], position(text, "b.aga"));
+}
+
+#[test]
 fn a_fragment_is_read_within_the_scene_that_includes_it() {
     let mut editor = Editor::start();
     editor.folder.write(

@@ -97,7 +97,7 @@ impl Nest {
     }
 }
 
-/// A level for each node, and last the outermost one. An arrow counts where the ways down to its two ends part.
+/// A level for each node, and last the outermost one. An arrow is laid out in the innermost frame that holds both its ends.
 fn levels(digest: &Digest) -> Vec<Level> {
     let nodes = &digest.drawn.nodes;
     let level_of = |node: usize| nodes[node].parent.unwrap_or(nodes.len());

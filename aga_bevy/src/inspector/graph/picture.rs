@@ -42,7 +42,7 @@ impl Picture<'_> {
         }
     }
 
-    /// That of each node. A folded one has that of the states within it.
+    /// How each node is emphasised. A folded one is emphasised as the states within it are.
     fn emphases(&self) -> Vec<Emphasis> {
         let digest = &self.sheet.digest;
         let mut all = vec![Emphasis { faint: true, ..Emphasis::default() }; digest.forms.len()];

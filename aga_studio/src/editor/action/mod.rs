@@ -137,7 +137,25 @@ impl Action {
             Change::Delete(_) if track.keys.len() == 1 => vec![document.remove(markup)],
             Change::Delete(at) => vec![text.remove(&track.keys.get(at)?.statement)],
         };
-        Some(in_file(track.span.file, edits))
+        let reached = match change {
+            Change::Add(time, _) => Some(time),
+            Change::Move(at, time, _) => track.allowed(at, time),
+            Change::Bend(..) | Change::Delete(_) => None,
+        };
+        Some(in_file(
+            track.span.file,
+            edits
+                .into_iter()
+                .chain(reached.and_then(|time| self.lengthening(session, time)))
+                .collect(),
+        ))
+    }
+
+    /// An action that says its `TIME` would never reach a later key. This is the edit that lets it.
+    fn lengthening(&self, session: &Session, key: Nanos) -> Option<Edit> {
+        let (document, markup) = session.element(self.span)?;
+        let stated = Nanos::from_ms(number(markup.get("TIME")?)?);
+        (key > stated).then(|| document.set_attribute(markup, "TIME", key.as_ms()))
     }
 }
 

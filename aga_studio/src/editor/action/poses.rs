@@ -98,7 +98,7 @@ impl Action {
                 Err(at) => text.insert_after(Some(&keys[at - 1].statement), &new),
             })
         });
-        in_file(self.span.file, edits.collect())
+        in_file(self.span.file, edits.chain(self.lengthening(session, time)).collect())
     }
 
     /// Repeats at `to` what a track, or every track, has at `from`.
@@ -147,7 +147,8 @@ impl Action {
                 None => Statements::of(document, markup).remove(&key.statement),
             })
         });
-        let edits = in_file(self.span.file, edits.collect());
+        let lengthening = to.and_then(|to| self.lengthening(session, to));
+        let edits = in_file(self.span.file, edits.chain(lengthening).collect());
         session.edit(if to.is_some() { "Move keys" } else { "Delete keys" }, edits);
     }
 
@@ -178,10 +179,6 @@ impl Action {
                     .attr("JOINT", &actor.skeleton.joints[joint].name)
                     .attr("DOF", dof);
                 session.add("", Some(self.span), &tag.text(keys.collect::<Vec<_>>().join(" ")))?;
-            }
-            // An action that says its length would never reach a later key.
-            if time > self.duration && session.element(self.span)?.1.get("TIME").is_some() {
-                session.set_attribute(self.span, "TIME", Some(&time.as_ms().to_string()));
             }
             Some(())
         })?;

@@ -41,8 +41,10 @@ impl Written {
     /// The session must be current.
     pub fn selected(session: &Session) -> Option<Self> {
         let (actor, state) = (session.actor()?, session.state()?);
+        let mut holders = session.state_elements(session.selection.layer, &state).into_iter();
+        let element =
+            holders.find_map(|holder| session.child(holder, |child| child.is("BLEND")))?;
         let Source::Blend(blend) = state.playback?.source else { return None };
-        let element = session.child(state.span, |child| child.is("BLEND"))?;
         let (document, markup) = session.element(element)?;
         let text = Statements::of(document, markup);
         let entry = |statement: Range<usize>| {
@@ -96,11 +98,11 @@ impl Written {
             return None;
         }
         let text = place.map(|place| Self::numbers(place, self.blend.by.len())).unwrap_or_default();
-        session.edit(
-            "Move blend entry",
-            vec![(self.element.file, Edit { range: entry.name_end..entry.statement.end, text })],
-        );
-        Some(())
+        let edit = Edit { range: entry.name_end..entry.statement.end, text };
+        session.attempt("Move blend entry", |session| {
+            session.edit("", vec![(self.element.file, edit.clone())]);
+            Some(())
+        })
     }
 
     pub fn remove(&self, session: &mut Session, index: usize) -> Option<()> {
@@ -132,7 +134,7 @@ impl Written {
         };
         if at.is_none()
             && self.entries.iter().all(|entry| entry.is_measured)
-            && session.would_compile(|session| write(session, ""))
+            && session.error_after(|session| write(session, "")).is_none()
         {
             return write(session, "");
         }
@@ -147,7 +149,7 @@ impl Written {
             for entry in &self.entries {
                 let mut place = entry.place * Vec2::X;
                 while taken.contains(&place) {
-                    place.x += 1.0;
+                    place.x = (place.x + 1.0).max(place.x.next_up());
                 }
                 taken.push(place);
                 if !entry.is_measured || names.len() == 1 {
@@ -189,8 +191,9 @@ fn write_blend(session: &mut Session, actor: &Actor, holder: Span, clip: &str) -
         .variable("speed")
         .filter(|index| matches!(actor.variables[*index].start, Value::Float(_)));
     let by = known.map_or_else(|| free_variable(actor, "speed"), |_| "speed".into());
-    session.set_attribute(holder, "CLIP", None);
-    session.set_attribute(holder, "LOOP", None);
+    for key in ["CLIP", "LOOP", "RANGE"] {
+        session.set_attribute(holder, key, None);
+    }
     session.add(
         "",
         Some(holder),
@@ -217,7 +220,7 @@ pub(crate) fn start(session: &mut Session) -> Option<()> {
         return None;
     };
     if !has_blend(&state) {
-        session.keeping_selection("Add blend", |session| {
+        session.attempt("Add blend", |session| {
             let holder =
                 session.own_state(session.layer_element(layer)?, &state.name, state.span)?;
             write_blend(session, &actor, holder, &clip.name)

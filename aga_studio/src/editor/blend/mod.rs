@@ -8,6 +8,7 @@ mod tests;
 pub(super) use entries::{add_clip, add_state, has_blend, start};
 
 use super::picker::{Choice, pick};
+use super::playhead::clip_choices;
 use super::session::{Request, Session};
 use aga_core::expr::Value;
 use aga_core::glam::Vec2;
@@ -113,14 +114,6 @@ fn offer(ui: &mut Ui, session: &mut Session) {
             }
         }
     });
-}
-
-fn clip_choices(actor: &aga_core::motion::Actor) -> Vec<Choice> {
-    actor
-        .clips
-        .iter()
-        .map(|clip| Choice::new(clip.name.as_str(), format!("{:.2} s", clip.duration.as_secs())))
-        .collect()
 }
 
 fn toolbar(ui: &mut Ui, session: &mut Session, written: &Written) {

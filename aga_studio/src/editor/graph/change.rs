@@ -3,8 +3,7 @@
 use super::automaton::Automaton;
 use crate::editor::session::{Session, unused};
 use aga_core::Name;
-use aga_core::document::{Document, Edit, Markup, Tag};
-use aga_core::grammar::{self, Usage};
+use aga_core::document::Tag;
 use aga_core::motion::Layer;
 use aga_core::scene::Role;
 use aga_core::source::Span;
@@ -90,40 +89,14 @@ fn symbol(layer: &Layer, from: Option<usize>, to: usize) -> Option<String> {
     Some(unused(stem, |symbol| symbol == "_" || taken.contains(symbol)))
 }
 
-/// Makes `pose` the joint values of a state.
+/// Writes the working pose into a state.
 pub(super) fn pose_state(
     session: &mut Session,
     automaton: &Automaton,
     state: usize,
-    pose: &str,
 ) -> Option<Span> {
     in_state(session, automaton, state, "Capture pose", |session, state| {
         let element = session.child_or_new(state, "POSE", None)?;
-        pose_element(session, element, pose).and(Some(state))
+        session.capture_pose(element).and(Some(state))
     })
-}
-
-/// Makes `pose` the joint values of a `POSE` or a `TO`.
-pub(super) fn pose_element(session: &mut Session, element: Span, pose: &str) -> Option<Span> {
-    let (document, markup) = session.element(element)?;
-    session.edit("Capture pose", vec![(element.file, set_pose(document, markup, pose))]);
-    Some(element)
-}
-
-/// Operations that move no joint stay.
-fn set_pose(document: &Document, markup: &Markup, pose: &str) -> Edit {
-    let (old, mut quoted) = (document.text_of(markup), false);
-    let statements = old.split(|c: char| {
-        quoted ^= c == '"';
-        c == ';' && !quoted
-    });
-    let mut text = pose.trim().to_owned();
-    for statement in statements.map(str::trim) {
-        let first = statement.split_whitespace().next().unwrap_or_default();
-        if grammar::operation(first).is_some_and(|rule| rule.usage == Usage::Anywhere) {
-            let joint = if text.is_empty() || text.ends_with(';') { " " } else { "; " };
-            text.extend([joint, statement, ";"]);
-        }
-    }
-    document.set_text(markup, &text)
 }

@@ -104,7 +104,7 @@ impl GraphPanel {
 
     fn run(&self, session: &mut Session, command: Command) -> Option<()> {
         let automaton = self.automaton.as_ref()?;
-        let (before, pose) = (session.selection.clone(), session.pose_text());
+        let (before, pose) = (session.selection.clone(), session.pose_statements());
         let made = match command {
             Command::SelectTransition(index) => automaton.transitions.get(index).copied(),
             Command::Visit(state) => {
@@ -122,9 +122,10 @@ impl GraphPanel {
                 session.say("There is no pose to capture: turn a joint in the viewport first.");
                 return None;
             }
-            Command::PoseState(state) => change::pose_state(session, automaton, state, &pose),
+            Command::PoseState(state) => change::pose_state(session, automaton, state),
             Command::PoseTransition(index) => {
-                change::pose_element(session, *automaton.transitions.get(index)?, &pose)
+                let transition = *automaton.transitions.get(index)?;
+                session.capture_pose(transition).and(Some(transition))
             }
         };
         let Some(made) = made else {
@@ -135,7 +136,9 @@ impl GraphPanel {
         session.selection.role = before.role;
         session.selection.layer = before.layer;
         if matches!(command, Command::PoseState(_) | Command::PoseTransition(_)) {
-            session.say(format!("Captured the pose: {}", pose.replace('\n', " ")));
+            let statements: Vec<String> =
+                pose.into_iter().map(|(_, statement)| statement).collect();
+            session.say(format!("Captured the pose: {}", statements.join("; ")));
         }
         if let Command::PoseState(_) = command {
             session.pose.turned.clear();

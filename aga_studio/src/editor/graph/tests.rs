@@ -1,5 +1,5 @@
 use super::*;
-use crate::editor::harness::Bench;
+use crate::editor::harness::{Bench, turn};
 use crate::editor::session::LiveState;
 use bevy_egui::egui::vec2;
 
@@ -64,7 +64,8 @@ fn a_moved_node_is_written_in_the_actor_that_is_shown() {
 fn a_capture_replaces_joint_values_and_keeps_operations() {
     let mut session = Session::of_text(LAMP);
     let automaton = Automaton::selected(&session, session.scene().unwrap()).unwrap();
-    change::pose_state(&mut session, &automaton, 1, "ARM ROT 0 0 30;").unwrap();
+    turn(&mut session, "ARM", aga_core::glam::Vec3::Z * 30.0);
+    change::pose_state(&mut session, &automaton, 1).unwrap();
     assert_eq!(session.text(), LAMP.replace("ARM ROTX 5;", "ARM ROT 0 0 30;"));
 }
 

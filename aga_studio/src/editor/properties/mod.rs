@@ -102,6 +102,9 @@ impl PropertiesPanel {
         };
         if rule.attribute("ID").is_some() || value("ID").is_some() {
             row(ui, "Name", &help_for("ID"), |ui, label| {
+                if rule.declares() == Some(NameKind::Marker) {
+                    share_name(ui, session, element);
+                }
                 self.fields
                     .field(ui, session, element, Field::Name, value("ID").unwrap_or(""), "")
                     .labelled_by(label);
@@ -160,6 +163,24 @@ impl PropertiesPanel {
                     addable.iter().find(|key| **key == choice.label).map(|key| (element, *key));
             }
         }
+    }
+}
+
+/// Offers the names of the actor's other markers and spans, since a game listens for them by name.
+fn share_name(ui: &mut egui::Ui, session: &mut Session, element: Span) {
+    let button = ui.small_button("⏷");
+    button.widget_info(|| {
+        egui::WidgetInfo::labeled(egui::WidgetType::Button, true, "Pick for the name")
+    });
+    let choices = || {
+        session
+            .suggestions(element, Some("ID"), "")
+            .into_iter()
+            .map(|own| Choice::new(own.label, own.detail))
+            .collect()
+    };
+    if let Some(choice) = pick(&button, false, choices) {
+        session.set_attribute(element, "ID", Some(&choice.label));
     }
 }
 

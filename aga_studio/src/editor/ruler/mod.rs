@@ -37,6 +37,10 @@ impl RulerPanel {
             ui.weak("Pick a clip here or in the Clips tab, or select a state that plays one.");
             return;
         };
+        // While the text has errors, the places of the old marks' elements are not known.
+        if !session.is_current() {
+            ui.disable();
+        }
         let bottom = ui.available_rect_before_wrap().bottom();
         let scale = Scale::steered(
             ui,
@@ -114,8 +118,8 @@ impl RulerPanel {
         let hint =
             "When a symbol is accepted. The state needs a transition of its own on a symbol.";
         let window = button(ui, "Add window", can_edit && !exits.is_empty(), hint);
-        let hint = "A stretch in which the root homes on a target. A state must play the clip.";
-        let warp = button(ui, "Add warp", can_edit && marks.player.is_some(), hint);
+        let hint = "A stretch in which the root homes on a target. A state of the base must play the clip.";
+        let warp = button(ui, "Add warp", can_edit && marks.can_warp(), hint);
         if marker.clicked() {
             marks.add(session, &Kind::Marker, now, now);
         } else if span.clicked() || warp.clicked() {

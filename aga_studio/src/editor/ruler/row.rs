@@ -48,7 +48,8 @@ pub(super) struct Drag {
 impl Row {
     /// One or more rows for each kind. Windows and warps have none where no state plays the clip.
     pub fn all(marks: &Marks) -> Vec<Self> {
-        let of_state = [Kind::Window, Kind::Warp].into_iter().filter(|_| marks.player.is_some());
+        let of_state =
+            marks.player.iter().map(|_| Kind::Window).chain(marks.can_warp().then_some(Kind::Warp));
         let kinds = [Kind::Marker, Kind::Span]
             .into_iter()
             .chain(of_state)

@@ -106,3 +106,26 @@ fn a_measured_contact_is_written_once_it_is_dragged_and_moves_the_footstep() {
         "<CLIP ID=\"Run\">\n      <CONTACT FOOT=\"FOOT_R\" FROM=\"{landing}\" TO=\"512\"/>"
     ));
 }
+
+#[test]
+fn a_written_contact_is_in_the_sources_time_and_one_past_the_end_is_warned_of() {
+    let session = |to: u32| {
+        let clip = format!(
+            r#"<CLIP ID="Fast" SOURCE="Run" RANGE="100 500" SPEED="2"><CONTACT FOOT="leftFoot" FROM="200" TO="{to}"/></CLIP>"#
+        );
+        let mut session = crate::editor::harness::hero_session(&format!(
+            r#"<AGA3D VERSION="2"><ACTOR ID="A" MODEL="models/hero.glb">{clip}<STATE ID="S" CLIP="Fast"/></ACTOR></AGA3D>"#
+        ));
+        session.selection.clip = Some("Fast".into());
+        session
+    };
+    let sound = session(400);
+    let info = aga_core::info::ClipInfo::measure(&sound.actor().unwrap(), &sound.clip().unwrap().1);
+    let left = info.foot_contacts.iter().filter(|own| own.foot == "FOOT_L");
+    assert_eq!(
+        left.map(|own| (own.from_ms.round(), own.to_ms.round())).collect::<Vec<_>>(),
+        [(50.0, 150.0)]
+    );
+    assert_eq!(sound.diagnostics().iter().count(), 0);
+    assert!(session(9000).diagnostics().iter().any(|own| own.message.contains("past the end")));
+}

@@ -18,9 +18,18 @@ impl Session {
         self.clipboard.clone()
     }
 
+    /// Takes an element out, and leaves what names it for when it is pasted.
+    pub fn cut(&mut self, element: Span) {
+        if let Some((document, markup)) = self.element(element) {
+            self.edit("Cut", vec![(element.file, document.remove(markup))]);
+        }
+    }
+
     /// Adds a copy of an element beside it.
     pub fn duplicate(&mut self, element: Span) {
-        if let Some((document, markup)) = self.element(element) {
+        if self.is_supplied(element) {
+            self.say("It only adds to what a model or another actor brings, so there can't be two");
+        } else if let Some((document, markup)) = self.element(element) {
             self.paste_as("Duplicate", Some(element), &document.reindented(markup, ""));
         }
     }
@@ -50,7 +59,7 @@ impl Session {
                     .edit(label, vec![(parent.file, document.append_copy(holder, &source, copy))]);
                 session.select_last_child(parent);
                 let added = session.selection.element?;
-                // The copy's own name comes first: those within it clash with nothing once they are another actor's.
+                // Its own name comes first. Once a copied actor has another name, its states clash with none.
                 session.free_names(added, true);
                 session.free_names(added, false);
             }
@@ -91,10 +100,9 @@ impl Session {
             .filter(|own| own.is_declaration() && std::ptr::eq(own.markup, copy) == is_own)
         {
             let is_twin = |other: &&Mention| {
-                other.is_declaration()
-                    && other.scope.role == own.scope.role
-                    && mentions.refers(own, other)
-                    || other.is_declaration() && is_own && mentions.refers(own, other)
+                // A name within the copy may repeat one that is inherited.
+                let is_beside = is_own || other.scope.role == own.scope.role;
+                is_beside && other.is_declaration() && mentions.refers(own, other)
             };
             // Markers and symbols are meant to share their names.
             if matches!(own.kind, NameKind::Marker | NameKind::Symbol)

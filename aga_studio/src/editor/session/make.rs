@@ -88,7 +88,7 @@ impl Session {
             (Type::Condition, _) => "false".into(),
             (Type::Literal, "VALUE") => "0.0".into(),
             _ => {
-                // What holds the element, and what it has named already, are the least likely to be meant.
+                // A new `TO` should not lead to its own state, nor an element name one thing twice. So those come last.
                 let around = self.ancestors(element);
                 let roles = around
                     .iter()
@@ -104,9 +104,7 @@ impl Session {
                     self.selection.clip.as_deref().filter(|_| rule.refers == [NameKind::Clip]);
                 let mut all = offered();
                 all.retain(|one| !rule.is("TARGET") || one.sort == Sort::Name(NameKind::Instance));
-                if rule.is("FOOT") {
-                    all.sort_by_key(|one| !one.detail.ends_with("Foot"));
-                }
+
                 all.sort_by_key(|one| {
                     (Some(one.label.as_str()) != selected, unlikely.contains(&one.label.as_str()))
                 });

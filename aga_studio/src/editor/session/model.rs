@@ -1,8 +1,7 @@
 //! Edits about an actor's joints, which may be a model's and so have no element: showing, roles, masks and what hangs from them.
 
-use super::{Session, Statements, escape, in_file};
-use crate::language::words::{in_tapes, split};
-use aga_core::Name;
+use super::Session;
+use crate::language::words::split;
 use aga_core::document::{Tag, quote};
 use aga_core::motion::{Actor, Op};
 use aga_core::source::Span;
@@ -17,38 +16,6 @@ pub(crate) fn starts_hidden(actor: &Actor, joint: usize) -> bool {
 }
 
 impl Session {
-    /// Replaces some statements of an element's text with one, or with none. An element that is left with nothing goes.
-    fn restate(
-        &mut self,
-        element: Span,
-        is_old: impl Fn(&[String]) -> bool,
-        new: Option<String>,
-    ) -> Option<()> {
-        let (document, markup) = self.element(element)?;
-        let text = Statements::of(document, markup);
-        let words = |range: &std::ops::Range<usize>| -> Vec<String> {
-            split(document.text(), range.clone(), in_tapes)
-                .into_iter()
-                .map(|word| word.text)
-                .collect()
-        };
-        let (old, kept): (Vec<_>, Vec<_>) = text.all().partition(|range| is_old(&words(range)));
-        let edits = match new {
-            None if kept.is_empty() && markup.children.len() <= 1 => vec![document.remove(markup)],
-            None => old.iter().map(|range| text.remove(range)).collect(),
-            Some(new) => match old.split_last() {
-                Some((last, others)) => others
-                    .iter()
-                    .map(|range| text.remove(range))
-                    .chain([text.replace(last, &new)])
-                    .collect(),
-                None => vec![text.insert_after(kept.last(), &[escape(&new)])],
-            },
-        };
-        self.edit("", in_file(element.file, edits));
-        Some(())
-    }
-
     /// Has an actor start with a joint, and all that hangs from it, shown or hidden.
     pub fn show_joint(&mut self, actor: &Actor, joint: usize, shown: bool) -> Option<()> {
         let name = &actor.skeleton.joints.get(joint)?.name;
@@ -68,12 +35,13 @@ impl Session {
             base.skeleton.find(name).is_some_and(|own| starts_hidden(base, own))
         });
         let word = if shown { "SHOW" } else { "HIDE" };
+        // What the base actor says already needs no statement.
         let new = (shown == is_hidden_by_base).then(|| format!("{word} {}", quote(name)));
         self.keeping_selection(
             &format!("{} {name}", if shown { "Show" } else { "Hide" }),
             |session| {
                 let pose = session.child_or_new(actor.span, "POSE", None)?;
-                session.restate(pose, is_old, new)
+                session.restate(pose, is_old, Vec::from_iter(new))
             },
         )
     }
@@ -90,7 +58,7 @@ impl Session {
         };
         self.keeping_selection("Set role", |session| {
             let roles = session.child_or_new(actor.span, "HUMANOID", None)?;
-            session.restate(roles, is_old, Some(format!("{key} = {value}")))
+            session.restate(roles, is_old, vec![format!("{key} = {value}")])
         })
     }
 
@@ -113,20 +81,30 @@ impl Session {
         let layer =
             self.layer_element(self.selection.layer).filter(|_| self.selection.layer > 0)?;
         let joints = &actor.skeleton.joints;
-        let line = |from: usize| std::iter::successors(Some(from), |&own| joints[own].parent);
+        let line = |from: usize| actor.skeleton.line_from(from);
         let mut tops = self.mask_tops(actor);
         tops.retain(|&top| line(top).all(|above| above != joint));
         if masked {
             tops.push(joint);
         }
+        let mut parted = None;
         while let Some(at) =
             tops.iter().position(|&top| !masked && line(joint).any(|above| above == top))
         {
             let top = tops.remove(at);
+            parted.get_or_insert(&joints[top].name);
             tops.extend(
                 (0..joints.len())
                     .filter(|&child| joints[child].parent == Some(top) && top != joint),
             );
+        }
+        if let Some(parted) = parted {
+            // With no mask left, the layer would move every joint.
+            if tops.is_empty() {
+                self.say(format!("A mask is whole branches, and that of {parted} is its only one"));
+                return None;
+            }
+            self.say(format!("A mask is whole branches, so {parted} has left it too"));
         }
         tops.sort_unstable();
         tops.dedup();
@@ -139,37 +117,23 @@ impl Session {
         Some(())
     }
 
-    /// Adds a child to the selected joint, or else to the selected actor. A model's joint gets an element for it.
+    /// Adds a child to the selected joint, or else to the selected actor.
+    ///
+    /// A joint that is a model's, or inherited, first gets an element in that actor.
     pub fn add_to_body(&mut self, label: &str, tag: &Tag) -> Option<Span> {
-        let actor = self.selected_within(&["ACTOR"]).or_else(|| Some(self.actor()?.span))?;
-        let of_model: Option<Name> = self
-            .pose
-            .picked
-            .clone()
-            .filter(|_| self.is_models_joint_selected())
-            .map(|(name, _)| name);
+        let written = self.selected_within(&["JOINT"]);
+        let Some((actor, joint)) =
+            self.actor().zip(self.selected_joint()).filter(|_| self.is_current())
+        else {
+            let actor = self.selected_within(&["ACTOR"]).or_else(|| Some(self.actor()?.span))?;
+            return self.add(label, written.or(Some(actor)), tag);
+        };
+        let own = written.filter(|span| !self.is_inherited(actor.span, *span));
         self.as_one_step(label, |session| {
-            let joint = match of_model {
-                Some(name) => session.child_or_new(actor, "JOINT", Some(&name)),
-                None => session.selected_within(&["JOINT"]),
-            };
-            session.add(label, joint.or(Some(actor)), tag)
+            let holder = own.or_else(|| {
+                session.child_or_new(actor.span, "JOINT", Some(&actor.skeleton.joints[joint].name))
+            })?;
+            session.add(label, Some(holder), tag)
         })
-    }
-
-    /// As [`Self::as_one_step`], for work that adds elements which the user has no need to see.
-    pub fn keeping_selection(
-        &mut self,
-        label: &str,
-        work: impl FnOnce(&mut Self) -> Option<()>,
-    ) -> Option<()> {
-        let (selection, picked, before) =
-            (self.selection.clone(), self.pose.picked.clone(), self.sources.clone());
-        let result = self.as_one_step(label, work);
-        let edits = super::history::difference(&before, &self.sources);
-        let element = selection.element.and_then(|span| super::history::follow(span, &edits));
-        self.selection = super::Selection { element, ..selection };
-        self.pose.picked = picked.map(|(name, _)| name).zip(element);
-        result
     }
 }

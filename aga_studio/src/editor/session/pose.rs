@@ -6,6 +6,7 @@ use aga_core::glam::{Quat, Vec3};
 use aga_core::math::{Trs, euler_near, turn};
 use aga_core::motion::Actor;
 use aga_core::rig::Skeleton;
+use aga_core::source::Span;
 use std::sync::Arc;
 
 /// A joint's turn from rest, as the three angles that a file would write.
@@ -56,9 +57,10 @@ impl Session {
         let written = self.selected_within(&["JOINT"]).and_then(|span| self.element(span));
         match written {
             Some((_, markup)) => actor.skeleton.find(super::id_of(markup)?),
-            None => self.pose.picked.as_ref().and_then(|(name, element)| {
-                actor.skeleton.find(name).filter(|_| self.selection.element == Some(*element))
-            }),
+            None => {
+                let is_actor = self.element(self.selection.element?)?.1.is("ACTOR");
+                actor.skeleton.find(self.selection.joint.as_ref().filter(|_| is_actor)?)
+            }
         }
     }
 
@@ -69,10 +71,16 @@ impl Session {
 
     /// Selects a joint of that body. A model's joint has no element, so its actor's stands for it.
     pub fn select_joint(&mut self, actor: &Actor, joint: usize) {
-        let span = actor.joint_spans.get(joint).copied().unwrap_or(actor.span);
-        let element = self.element(span).map(|(_, markup)| super::span_of(span.file, markup));
-        self.selection.element = element;
-        self.pose.picked = actor.skeleton.joints.get(joint).map(|j| j.name.clone()).zip(element);
+        let written = actor
+            .joint_spans
+            .get(joint)
+            .and_then(|span| Some((span.file, self.element(*span)?.1)))
+            .filter(|(_, markup)| markup.is("JOINT"));
+        let element = written.or_else(|| Some((actor.span.file, self.element(actor.span)?.1)));
+        self.selection.element = element
+            .filter(|_| self.is_current())
+            .map(|(file, markup)| super::span_of(file, markup));
+        self.selection.joint = actor.skeleton.joints.get(joint).map(|own| own.name.clone());
     }
 
     /// One placement for each slot of the actor's skeleton.
@@ -114,13 +122,14 @@ impl Session {
         }
     }
 
-    /// The working pose of the selected actor, as the text of a `POSE`. It is empty if no joint was turned by hand.
+    /// The working pose of the selected actor, as the statements of a `POSE`, each with its joint.
+    /// There are none if no joint was turned by hand.
     ///
     /// A joint that a pose does not name keeps its last value, so all are named. But a named joint
     /// overrides a clip, so for an actor with clips only those turned by hand are.
-    pub fn pose_text(&self) -> String {
+    pub fn pose_statements(&self) -> Vec<(usize, String)> {
         let Some(actor) = self.actor().filter(|_| !self.pose.turned.is_empty()) else {
-            return String::new();
+            return Vec::new();
         };
         let (skeleton, pose) = (&actor.skeleton, self.working_pose(&actor));
         let layer = actor.layers.get(self.selection.layer).filter(|layer| layer.name.is_some());
@@ -135,15 +144,31 @@ impl Session {
             let name = quote(&joint.name);
             if joint.dofs.is_empty() {
                 let angles = spelled(angles_of(skeleton, index, local), 10.0);
-                statements.push(format!("{name} ROT {angles};"));
+                statements.push((index, format!("{name} ROT {angles}")));
                 continue;
             }
             let positions = dof_positions(skeleton, index, local).to_array();
             for (dof, position) in positions.into_iter().enumerate().take(joint.dofs.len()) {
                 let position = decimal((position * 1e3).round() / 1e3);
-                statements.push(format!("{name} DOF {dof} {position};"));
+                statements.push((index, format!("{name} DOF {dof} {position}")));
             }
         }
-        statements.join(if statements.len() > 3 { "\n" } else { " " })
+        statements
+    }
+
+    /// Writes the working pose into a `POSE` or a `TO`, in place of the turns that it has for the same joints.
+    pub fn capture_pose(&mut self, element: Span) -> Option<()> {
+        let (actor, (joints, new)): (_, (Vec<usize>, _)) =
+            (self.actor()?, self.pose_statements().into_iter().unzip());
+        let is_old = |words: &[String]| match words {
+            [joint, operation, ..] => {
+                actor.skeleton.find(joint).is_some_and(|joint| joints.contains(&joint))
+                    && ["ROT", "DOF", "FREE"]
+                        .iter()
+                        .any(|turn| operation.to_ascii_uppercase().starts_with(turn))
+            }
+            _ => false,
+        };
+        self.as_one_step("Capture pose", |session| session.restate(element, is_old, new))
     }
 }

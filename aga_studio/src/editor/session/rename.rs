@@ -11,6 +11,22 @@ use aga_core::source::{FileId, Span};
 use std::collections::{HashMap, HashSet};
 
 impl Session {
+    /// Whether an element only adds to a clip or a joint that is there without it.
+    pub(super) fn is_supplied(&self, element: Span) -> bool {
+        let around = self.ancestors(element);
+        let is_of_model = |joint: &Markup| {
+            let actor =
+                around.iter().find(|outer| outer.is("ACTOR")).and_then(|actor| id_of(actor))?;
+            let skeleton = &self.scene()?.actor(actor)?.skeleton;
+            skeleton.joints[skeleton.find(id_of(joint)?)?].node
+        };
+        around.last().is_some_and(|own| {
+            (own.is("CLIP")
+                && ["SOURCE", "FILE", "FRAMES"].iter().all(|key| own.get(key).is_none()))
+                || (own.is("JOINT") && is_of_model(own).is_some())
+        })
+    }
+
     /// Gives an element a new `ID`, and changes every reference to it, as one undo step.
     pub fn rename(&mut self, element: Span, new: &str) {
         let new = new.trim();
@@ -19,6 +35,9 @@ impl Session {
         let old = id_of(markup).map(Name::new);
         if old.as_deref() == Some(new) {
             return;
+        }
+        if self.is_supplied(element) {
+            return self.say("Its name comes with it, from a model or another actor");
         }
         let edits = match self.renaming(element, markup, new) {
             Ok(edits) => edits,
@@ -107,9 +126,10 @@ impl Session {
             }
             let Some(&own) = declared.get(&(file, markup.range.start)) else { continue };
             let namesakes = by_name.get(own.word.text.as_str()).map_or(&[][..], Vec::as_slice);
-            let is_inherited = namesakes
-                .iter()
-                .any(|&m| m.is_declaration() && !std::ptr::eq(m, own) && mentions.refers(own, m));
+            let is_inherited = self.is_supplied(super::span_of(file, markup))
+                || namesakes.iter().any(|&m| {
+                    m.is_declaration() && !std::ptr::eq(m, own) && mentions.refers(own, m)
+                });
             for &used in namesakes.iter().filter(|m| !is_inherited && mentions.refers(m, own)) {
                 let Some(document) = self.sources.document(used.file) else { continue };
                 let edit = match &used.loss {

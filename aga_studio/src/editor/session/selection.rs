@@ -14,6 +14,8 @@ pub(crate) struct Selection {
     pub layer: usize,
     /// What the properties panel edits. It follows its element through edits.
     pub element: Option<Span>,
+    /// A joint of the actor's model. It has no element, so the actor's is selected for it.
+    pub joint: Option<Name>,
     /// A state of that layer. It stays selected while the things that it holds are.
     pub state: Option<Name>,
     /// The actor's clip or action.

@@ -1,8 +1,10 @@
 //! Splices in text that is a list of statements ending in `;`, as tapes and keys are.
 
+use super::Session;
 use crate::language::tree::text_ranges;
+use crate::language::words::{in_tapes, split};
 use aga_core::document::{Document, Edit, Markup};
-use aga_core::source::FileId;
+use aga_core::source::{FileId, Span};
 use std::ops::Range;
 
 /// The text of one element, with blanks in the place of its comments and children.
@@ -121,6 +123,45 @@ impl<'a> Statements<'a> {
             statement.start..end + self.spaces_after(end)
         };
         Edit { range, text: String::new() }
+    }
+}
+
+impl Session {
+    /// Replaces the statements of an element's text for whose words `is_old` holds. An element that is left with nothing goes.
+    pub(super) fn restate(
+        &mut self,
+        element: Span,
+        is_old: impl Fn(&[String]) -> bool,
+        new: Vec<String>,
+    ) -> Option<()> {
+        let (document, markup) = self.element(element)?;
+        let text = Statements::of(document, markup);
+        let words = |range: &Range<usize>| -> Vec<String> {
+            split(document.text(), range.clone(), in_tapes)
+                .into_iter()
+                .map(|word| word.text)
+                .collect()
+        };
+        let (mut old, kept): (Vec<_>, Vec<_>) = text.all().partition(|range| is_old(&words(range)));
+        let own =
+            if new.is_empty() {
+                (kept.is_empty() && markup.children.len() <= 1).then(|| {
+                    old.clear();
+                    document.remove(markup)
+                })
+            } else if let Some(last) = old.pop() {
+                Some(text.replace(&last, &new.join(&format!(";{}", text.separator(&last)))))
+            } else if kept.is_empty() && new.len() > 3 {
+                Some(document.set_text(markup, &(new.join(";\n") + ";")))
+            } else {
+                Some(text.insert_after(
+                    kept.last(),
+                    &new.iter().map(|one| escape(one)).collect::<Vec<_>>(),
+                ))
+            };
+        let edits = old.iter().map(|range| text.remove(range)).chain(own).collect();
+        self.edit("", in_file(element.file, edits));
+        Some(())
     }
 }
 

@@ -20,8 +20,8 @@ impl Session {
         self.selection.layer = layer;
         self.selection.state = Some(name.into());
         let (actor, state) = (self.actor()?, self.state()?);
-        self.selection.element = Some(state.span);
-        self.pose.picked = None;
+        self.selection.element = Some(state.span).filter(|_| self.is_current());
+        self.selection.joint = None;
         let clips: Vec<&Name> =
             super::clips_of(&state).into_iter().map(|clip| &actor.clips[clip].name).collect();
         if self.selection.clip.as_ref().is_none_or(|clip| !clips.contains(&clip)) {
@@ -40,6 +40,7 @@ impl Session {
     }
 
     /// The `ACTOR` or the `LAYER` that takes the new states of one of the selected actor's layers.
+    /// An inherited layer's is in the actor that it comes from.
     pub fn layer_element(&self, layer: usize) -> Option<Span> {
         let actor = self.actor()?;
         match &actor.layers.get(layer)?.name {
@@ -48,15 +49,37 @@ impl Session {
         }
     }
 
+    /// Whether something that `owner` has, and that is written at `span`, comes from what it extends.
+    pub(super) fn is_inherited(&self, owner: Span, span: Span) -> bool {
+        self.element(owner).is_some_and(|(_, holder)| {
+            let is_inside = span.file == owner.file && holder.range.contains(&span.range().start);
+            !is_inside && holder.get("EXTENDS").is_some()
+        })
+    }
+
+    /// The elements that make up a state of the selected actor: its own, then each that it is merged into.
+    pub fn state_elements(&self, layer: usize, state: &State) -> Vec<Span> {
+        let layer = self.actor().and_then(|actor| actor.layers.get(layer)?.name.clone());
+        let merged_into = |span: &Span| {
+            self.element(*span)?.1.get("MERGE")?;
+            let base = self.ancestors(*span).into_iter().find_map(|outer| outer.get("EXTENDS"))?;
+            let own =
+                self.scene()?.actor(base.trim())?.layers.iter().find(|own| own.name == layer)?;
+            Some(own.states[own.state(&state.name)?].span)
+        };
+        std::iter::successors(Some(state.span), merged_into)
+            .take(aga_core::limits::INCLUDE_DEPTH + 1)
+            .collect()
+    }
+
     /// The element of a state, which is written at `span`, for an edit within `owner`.
     ///
     /// A state that is implied or inherited first gets one there, so that the actor that it comes from is left as it is.
     pub fn own_state(&mut self, owner: Span, name: &str, span: Span) -> Option<Span> {
-        let ((_, markup), (_, holder)) = (self.element(span)?, self.element(owner)?);
+        let (_, markup) = self.element(span)?;
         let mut own = Tag::new("STATE").attr("ID", name);
         if markup.is("STATE") {
-            let is_inside = span.file == owner.file && holder.range.contains(&span.range().start);
-            if is_inside || holder.get("EXTENDS").is_none() {
+            if !self.is_inherited(owner, span) {
                 return Some(span);
             }
             own.set("MERGE", "true");

@@ -86,7 +86,10 @@ fn the_working_pose_is_written_within_limits() {
     let actor = session.actor().unwrap();
     session.turn_joint(&actor, 0, Trs { rotation: turn(Vec3::Z, 50.0), ..Trs::IDENTITY });
     session.turn_joint(&actor, 1, Trs { rotation: turn(Vec3::X, 20.0), ..Trs::IDENTITY });
-    assert_eq!(session.pose_text(), "J ROT 0 0 30; K DOF 0 0.25;");
+    assert_eq!(
+        session.pose_statements(),
+        [(0, "J ROT 0 0 30".to_owned()), (1, "K DOF 0 0.25".to_owned())]
+    );
 }
 
 #[test]

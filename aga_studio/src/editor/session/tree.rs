@@ -50,7 +50,7 @@ impl Session {
     /// Selects an element, with the actor, layer, state, clip or instance that it belongs to.
     pub fn select(&mut self, span: Span) {
         let mut selection = self.selection.clone();
-        selection.element = None;
+        (selection.element, selection.joint) = (None, None);
         for markup in self.ancestors(span) {
             selection.element = Some(span_of(span.file, markup));
             let id = id_of(markup).map(Name::new);
@@ -76,7 +76,6 @@ impl Session {
             }
         }
         self.selection = selection;
-        self.pose.picked = None;
     }
 
     /// `stem` with the lowest number that makes an `ID` that no element has.

@@ -1,21 +1,50 @@
 //! Making edits as undo steps, and taking them back.
 
-use super::Session;
 use super::history::{Step, difference, follow};
+use super::{Selection, Session};
+use aga_core::diagnostic::Severity;
 use aga_core::document::{Edit, EditError};
 use aga_core::source::{FileId, Sources, Span};
 use bevy_egui::egui;
 use std::collections::BTreeMap;
 
 impl Session {
-    /// Whether the scene would have no errors after the edits of `work`. Nothing changes.
-    pub fn would_compile(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) -> bool {
+    /// The first error that the scene would have after the edits of `work`. Nothing changes.
+    pub fn error_after(&mut self, work: impl FnOnce(&mut Self) -> Option<()>) -> Option<String> {
         let mut edited = None;
         self.as_one_step("", |session| {
             edited = work(session).map(|()| session.sources.clone());
             None::<()>
         });
-        edited.is_some_and(|sources| self.compile(&sources).scene.is_some())
+        let found = self.compile(&edited?).diagnostics;
+        found.iter().find(|own| own.severity == Severity::Error).map(|own| own.message.clone())
+    }
+
+    /// As [`Self::keeping_selection`], unless that would bring an error. The status line then says which.
+    pub fn attempt(&mut self, label: &str, work: impl Fn(&mut Self) -> Option<()>) -> Option<()> {
+        if let Some(error) = self.error_after(&work) {
+            self.say(format!("{label} failed: {error}"));
+            return None;
+        }
+        self.keeping_selection(label, work)
+    }
+
+    /// As [`Self::as_one_step`], for work that goes by the compiled scene and adds elements which the user has no need to see.
+    pub fn keeping_selection(
+        &mut self,
+        label: &str,
+        work: impl FnOnce(&mut Self) -> Option<()>,
+    ) -> Option<()> {
+        if !self.is_current() {
+            self.say("Mend the errors in the source first");
+            return None;
+        }
+        let (selection, before) = (self.selection.clone(), self.sources.clone());
+        let result = self.as_one_step(label, work);
+        let edits = difference(&before, &self.sources);
+        let element = selection.element.and_then(|span| follow(span, &edits));
+        self.selection = Selection { element, ..selection };
+        result
     }
 
     /// Makes all the edits of `work` as one undo step. The scene is not compiled in between, so `work` must find its

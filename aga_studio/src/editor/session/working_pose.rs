@@ -2,7 +2,6 @@
 
 use aga_core::Name;
 use aga_core::math::Trs;
-use aga_core::source::Span;
 use std::collections::BTreeMap;
 
 /// The pose of the selected actor in the viewport.
@@ -14,8 +13,6 @@ pub(crate) struct WorkingPose {
     pub played: Vec<Trs>,
     /// The joints that were turned by hand.
     pub turned: BTreeMap<Name, Trs>,
-    /// The joint last picked in the viewport, and the element that was selected for it.
-    pub(super) picked: Option<(Name, Span)>,
 }
 
 impl WorkingPose {

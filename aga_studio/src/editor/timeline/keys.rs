@@ -6,11 +6,13 @@ use crate::editor::keys::presses_delete;
 use crate::editor::scale::Scale;
 use crate::editor::session::Session;
 use crate::editor::{lanes, playhead};
+use aga_core::Name;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
     Button, CursorIcon, Id, Label, Rect, RichText, Sense, Stroke, Ui, WidgetInfo, WidgetType, pos2,
     vec2,
 };
+use std::sync::Arc;
 
 /// The keys at one time: of the track with this index, or with `None` of every track.
 type Key = (Option<usize>, Nanos);
@@ -30,16 +32,30 @@ pub(super) struct Keys {
     selected: Option<Key>,
     /// What is being dragged, and where it is now. The text changes when the drag ends.
     held: Option<(Key, Nanos)>,
+    /// The revision, the role and the clip that `action` was read for.
+    source: (u64, Option<Name>, Option<Name>),
+    action: Option<Arc<Action>>,
 }
 
 impl Keys {
+    /// The selected action, which is read again only after a change. `None` while the text has errors.
+    fn action(&mut self, session: &Session) -> Option<Arc<Action>> {
+        let source =
+            (session.revision(), session.selection.role.clone(), session.selection.clip.clone());
+        if source != self.source {
+            self.action = Action::selected(session).filter(|_| session.is_current()).map(Arc::new);
+            self.source = source;
+        }
+        self.action.clone()
+    }
+
     pub fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
         playhead::choose_clip(ui, session, "Action", Action::exists);
         let can_edit = session.is_current() && session.actor().is_some();
         if ui.add_enabled(can_edit, Button::new("Add action")).clicked() {
             add_action(session);
         }
-        let Some(action) = Action::selected(session).filter(|_| can_edit) else { return };
+        let Some(action) = self.action(session) else { return };
         ui.separator();
         playhead::transport(ui, session);
         let button =
@@ -57,7 +73,7 @@ impl Keys {
     }
 
     pub fn ui(&mut self, ui: &mut Ui, session: &mut Session) {
-        let Some(action) = Action::selected(session).filter(|_| session.is_current()) else {
+        let Some(action) = self.action(session) else {
             ui.weak("Add an action. Then put the playhead at a time, turn joints in the viewport, and key the pose.");
             return;
         };
@@ -99,9 +115,10 @@ impl Keys {
                 let covers = |(own, at): Key| at == time && (own.is_none() || own == track);
                 let shown = self.held.filter(|(key, _)| covers(*key)).map_or(time, |(_, now)| now);
                 // A captured take has more keys than the screen has room for.
-                if std::mem::replace(&mut painted, scale.x(time)) + 3.0 > scale.x(time) {
+                if painted + 3.0 > scale.x(time) {
                     continue;
                 }
+                painted = scale.x(time);
                 let rim =
                     self.selected.is_some_and(covers).then(|| ui.visuals().selection.stroke.color);
                 lanes::diamond(
@@ -149,7 +166,8 @@ impl Keys {
             .unwrap_or_default();
         let response = response.on_hover_cursor(CursorIcon::Grab).on_hover_text(label + &value);
         if response.clicked() || response.drag_started() || response.secondary_clicked() {
-            self.selected = Some(key);
+            // Only one thing is selected at a time, so that Delete and Cut have one meaning.
+            (self.selected, session.selection.element) = (Some(key), None);
         }
         if response.clicked() {
             session.scrub(time);

@@ -51,6 +51,7 @@ pub(crate) struct TimelinePanel {
     source: Option<(u64, Arc<Scene>)>,
     rows: Vec<Row>,
     forecast: Forecast,
+    is_forecast_old: bool,
     keys: Keys,
     /// Whether the key poses are shown in place of the scene.
     shows_keys: bool,
@@ -81,7 +82,7 @@ impl TimelinePanel {
     }
 
     fn scene(&mut self, ui: &mut Ui, session: &mut Session) {
-        self.refresh(session);
+        self.refresh(ui, session);
         let whole = ui.available_rect_before_wrap();
         let lasts = self.forecast.length.unwrap_or(self.forecast.reached);
         let end = self
@@ -120,16 +121,21 @@ impl TimelinePanel {
     }
 
     /// Lays the rows out again if the text has changed. While it has errors, the old rows stay.
-    fn refresh(&mut self, session: &Session) {
+    fn refresh(&mut self, ui: &Ui, session: &Session) {
         let Some(scene) = session.scene().filter(|_| session.is_current()) else { return };
         if self.source.as_ref().is_none_or(|(revision, old)| {
             *revision != session.revision() || !Arc::ptr_eq(old, scene)
         }) {
             self.rows = tape::rows(session, scene);
-            let horizon = self.rows.iter().map(Row::end).max().unwrap_or_default() + HORIZON;
-            self.forecast = Forecast::of(scene, self.seed, horizon, PATIENCE);
+            self.is_forecast_old = true;
             self.source = Some((session.revision(), scene.clone()));
             self.draft = None;
+        }
+        // A drag edits the text in every frame, and would crawl if each waited for a forecast.
+        if !ui.input(|input| input.pointer.any_down()) && std::mem::take(&mut self.is_forecast_old)
+        {
+            let horizon = self.rows.iter().map(Row::end).max().unwrap_or_default() + HORIZON;
+            self.forecast = Forecast::of(scene, self.seed, horizon, PATIENCE);
         }
         // Only one thing is selected at a time, so that Delete has one meaning.
         if session.selection.element.is_some() {
@@ -138,7 +144,7 @@ impl TimelinePanel {
     }
 
     fn toolbar(&mut self, ui: &mut Ui, session: &mut Session) {
-        self.refresh(session);
+        self.refresh(ui, session);
         let hint = "Shows it all. Ctrl and the wheel zoom, and Shift and the wheel pan.";
         if ui.button("Fit").on_hover_text(hint).clicked() {
             self.scale = None;

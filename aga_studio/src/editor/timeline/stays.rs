@@ -36,7 +36,7 @@ impl Band<'_> {
             let text = name.map_or("states".into(), |name| format!("layer {name}"));
             lanes::name(ui, head.with_min_x(head.left() + 16.0), RichText::new(text).weak());
         }
-        if let Some(stay) = self.show(ui, &row.name, stays) {
+        if let Some(stay) = self.show(ui, &row.name, stays).filter(|_| session.is_current()) {
             select_instance(session, row);
             layer.and_then(|layer| session.select_state(layer, &stay.name));
         }

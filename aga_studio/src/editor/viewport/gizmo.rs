@@ -105,7 +105,7 @@ fn chains(actor: &Actor, selected: Option<usize>) -> Vec<Chain> {
         let wanted =
             joint.parent.is_some_and(|up| selected == Some(tip) || is_end(tip) && !is_end(up));
         if wanted && chains.iter().all(|chain| chain.joints.last() != Some(&tip)) {
-            let line = std::iter::successors(Some(tip), |&joint| joints[joint].parent);
+            let line = actor.skeleton.line_from(tip);
             // A rig may have a wrist between the hand and the forearm, so a humanoid's limb goes up to its upper part.
             let is_upper = |joint: &usize| {
                 actor
@@ -193,8 +193,7 @@ pub(super) fn of_body(
     let bones =
         || (0..joints.len()).filter(|&joint| is_bone(actor, joint) || selected == Some(joint));
     for index in bones() {
-        let mut line =
-            std::iter::successors(Some(index), |&own| actor.skeleton.joints[own].parent).skip(1);
+        let mut line = actor.skeleton.line_from(index).skip(1);
         if let Some((from, to)) =
             line.find(|&above| is_bone(actor, above)).and_then(dot).zip(dot(index))
         {

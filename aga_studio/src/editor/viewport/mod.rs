@@ -246,6 +246,6 @@ mod tests {
         // A quarter turn on the only ring, of which the limit allows half.
         drag(&mut harness, corner, corner);
         drag(&mut harness, centre + egui::vec2(40.0, 40.0), centre + egui::vec2(40.0, -40.0));
-        assert_eq!(harness.state().1.pose_text(), "J ROT 0 0 45;");
+        assert_eq!(harness.state().1.pose_statements(), [(0, "J ROT 0 0 45".to_owned())]);
     }
 }
