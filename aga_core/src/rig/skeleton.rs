@@ -238,7 +238,8 @@ impl Skeleton {
 
     /// The local translation for a hand-written offset from rest, along the joint's axes at rest.
     #[inline]
-    pub(crate) fn moved(&self, joint: usize, offset: Vec3) -> Vec3 {
+    #[doc(hidden)]
+    pub fn moved(&self, joint: usize, offset: Vec3) -> Vec3 {
         let (entry, rest) = (&self.joints[joint], &self.rest[joint]);
         rest.translation + (rest.rotation * entry.axes) * (offset * entry.reach)
     }

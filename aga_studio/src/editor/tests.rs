@@ -313,6 +313,22 @@ fn taking_a_joint_out_of_a_mask_never_makes_it_the_whole_body() {
 }
 
 #[test]
+fn a_moved_joint_is_keyed_where_it_was_shown() {
+    let mut session = hero_session(HERO);
+    let actor = session.actor().unwrap();
+    let hips = actor.skeleton.find("hips").unwrap();
+    session.selection.clip = Some("nod".into());
+    session.scrub(Nanos::ms(400));
+    session.move_joint(&actor, hips, Vec3::Y * -0.25);
+    Action::selected(&session).unwrap().key_pose(&mut session);
+    assert!(session.text().contains(r#"DOF="Y">0 0; 400 -0.25;<"#), "{}", session.text());
+    let keyed = session.working_pose(&session.actor().unwrap())[hips];
+    assert!(
+        super::session::offset_of(&actor.skeleton, hips, &keyed).abs_diff_eq(Vec3::Y * -0.25, 1e-5)
+    );
+}
+
+#[test]
 fn an_action_grows_to_reach_a_key_past_its_time() {
     let timed = r#"TIME="300"><KEYS JOINT="HEAD" DOF="ROTX">0 0; 300 9;</KEYS></ACTION>"#;
     let mut session = hero_session(&HERO.replace(r#"EASE="sine"/>"#, timed));

@@ -11,6 +11,7 @@ use aga_core::time::Nanos;
 use std::collections::{BTreeMap, BTreeSet};
 
 const TURNS: [&str; 3] = ["ROTX", "ROTY", "ROTZ"];
+const MOVES: [&str; 3] = ["X", "Y", "Z"];
 
 /// Adds an empty action to the selected actor, and puts the playhead at its start.
 pub(crate) fn add_action(session: &mut Session) -> Option<()> {
@@ -197,7 +198,8 @@ impl Action {
     ) -> (BTreeMap<usize, f32>, Vec<NewTrack>) {
         let (skeleton, pose) = (&actor.skeleton, session.working_pose(actor));
         let (mut values, mut new) = (BTreeMap::new(), Vec::new());
-        for joint in session.pose.turned.keys().filter_map(|name| skeleton.find(name)) {
+        for (name, by_hand) in &session.pose.turned {
+            let Some(joint) = skeleton.find(name) else { continue };
             let track = |names: &[&str]| {
                 let is_named =
                     |own: &Track| names.iter().any(|name| name.eq_ignore_ascii_case(&own.dof));
@@ -206,7 +208,7 @@ impl Action {
                     .position(|own| skeleton.find(&own.joint) == Some(joint) && is_named(own))
             };
             let dofs = &skeleton.joints[joint].dofs;
-            let freedoms: Vec<(String, Option<usize>, f32, f32)> = if dofs.is_empty() {
+            let mut freedoms: Vec<(String, Option<usize>, f32, f32)> = if dofs.is_empty() {
                 let tracks = [0, 1, 2].map(|axis| {
                     track(&["ROT"]).map(|first| first + axis).or(track(&[TURNS[axis]]))
                 });
@@ -223,8 +225,12 @@ impl Action {
                 };
                 dofs.iter().zip(positions).enumerate().map(freedom).collect()
             };
+            for (axis, value) in by_hand.offset.iter().flat_map(Vec3::to_array).enumerate() {
+                let own = track(&["MOV"]).map(|first| first + axis).or(track(&[MOVES[axis]]));
+                freedoms.push((MOVES[axis].into(), own, 0.0, value));
+            }
             for (dof, track, rest, value) in freedoms {
-                let least = if dofs.is_empty() { 0.05 } else { 0.0005 };
+                let least = if TURNS.contains(&dof.as_str()) { 0.05 } else { 0.0005 };
                 match track {
                     Some(index) => _ = values.insert(index, value),
                     None if (value - rest).abs() > least => {

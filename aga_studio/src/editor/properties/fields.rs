@@ -217,9 +217,7 @@ impl Fields {
             });
             let signs: &[&str] = match kind {
                 None => &[";", ",", "=", "0", "1", "100", "500"],
-                Some(_) if is_sentence => {
-                    &["==", "!=", "lt", "gt", "=", "+", "-", "*", "0", "0.5", "1"]
-                }
+                Some(_) if is_sentence => &["==", "!=", "=", "+", "-", "*", "0", "0.5", "1"],
                 Some(_) => &[],
             };
             all.extend(signs.iter().map(|sign| Choice::new(*sign, "")));

@@ -2,10 +2,10 @@
 
 use super::row::row;
 use crate::editor::model;
-use crate::editor::session::{Session, angles_of, dof_positions, starts_hidden};
+use crate::editor::session::{Session, angles_of, dof_positions, offset_of, starts_hidden};
 use aga_core::document::Tag;
 use aga_core::math::{Trs, euler};
-use bevy_egui::egui::{self, Slider, SliderClamping};
+use bevy_egui::egui::{self, DragValue, Slider, SliderClamping, WidgetInfo, WidgetType};
 
 /// All that there is to show of a model's joint, which has no element.
 pub(super) fn of_model(ui: &mut egui::Ui, session: &mut Session) {
@@ -63,6 +63,16 @@ pub(super) fn ui(ui: &mut egui::Ui, session: &mut Session) {
     if changed {
         session.turn_joint(&actor, index, turned);
     }
+    let mut offset = offset_of(skeleton, index, &local);
+    row(ui, "Offset", "From its place at rest, along its own axes.", |ui, _| {
+        for (axis, name) in ["Along X", "Along Y", "Along Z"].into_iter().enumerate() {
+            let field = ui.add(DragValue::new(&mut offset[axis]).speed(0.002).fixed_decimals(2));
+            field.widget_info(|| WidgetInfo::labeled(WidgetType::DragValue, true, name));
+            if field.on_hover_text(name).changed() {
+                session.move_joint(&actor, index, offset);
+            }
+        }
+    });
     let element = session.selected_within(&["JOINT"]);
     let has_room = element.is_some() && joint.limits.is_none();
     if let Some(axis) = ["1 0 0", "0 1 0", "0 0 1"].get(joint.dofs.len()).filter(|_| has_room)

@@ -31,7 +31,7 @@ pub(crate) use history::splice;
 pub(crate) use live::{Live, LiveState, Request, Tab};
 pub(crate) use lookup::{inherited, number, unused};
 pub(crate) use model::starts_hidden;
-pub(crate) use pose::{angles_of, dof_positions};
+pub(crate) use pose::{angles_of, dof_positions, offset_of};
 pub(crate) use preview::{Preview, clips_of, players_of};
 pub(crate) use selection::Selection;
 pub(crate) use statements::{Statements, escape, in_file};

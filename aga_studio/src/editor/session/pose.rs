@@ -1,8 +1,9 @@
 //! Selecting and turning joints, and writing the working pose as text.
 
 use super::Session;
+use super::working_pose::ByHand;
 use aga_core::document::{decimal, quote};
-use aga_core::glam::{Quat, Vec3};
+use aga_core::glam::{Mat3, Quat, Vec3};
 use aga_core::math::{Trs, euler_near, turn};
 use aga_core::motion::Actor;
 use aga_core::rig::Skeleton;
@@ -14,6 +15,15 @@ pub(crate) fn angles_of(skeleton: &Skeleton, joint: usize, local: &Trs) -> Vec3 
     let axes = skeleton.joints[joint].axes;
     let from_rest = skeleton.rest[joint].rotation.conjugate() * local.rotation;
     euler_near((axes.conjugate() * from_rest * axes).normalize(), Vec3::ZERO)
+}
+
+/// A joint's offset from rest, as a file would write it.
+pub(crate) fn offset_of(skeleton: &Skeleton, joint: usize, local: &Trs) -> Vec3 {
+    let rest = skeleton.moved(joint, Vec3::ZERO);
+    let [x, y, z] = Vec3::AXES.map(|axis| skeleton.moved(joint, axis) - rest);
+    Some(Mat3::from_cols(x, y, z).inverse() * (local.translation - rest))
+        .filter(|offset| offset.is_finite())
+        .unwrap_or_default()
 }
 
 /// The positions of a joint's degrees of freedom that come nearest to a placement.
@@ -97,10 +107,15 @@ impl Session {
                 }
                 clip.sample(&actor.skeleton, self.preview.time.as_secs() as f32, &mut pose);
             }
-            for (joint, slot) in actor.skeleton.joints.iter().zip(&mut pose) {
-                let Some(turned) = self.pose.turned.get(&joint.name) else { continue };
+            for (index, (joint, slot)) in actor.skeleton.joints.iter().zip(&mut pose).enumerate() {
+                let Some(ByHand { local: turned, offset }) = self.pose.turned.get(&joint.name)
+                else {
+                    continue;
+                };
                 slot.rotation = turned.rotation;
-                if joint.dofs.iter().any(|dof| dof.pivot != Vec3::ZERO) {
+                if let Some(offset) = offset {
+                    slot.translation = actor.skeleton.moved(index, *offset);
+                } else if joint.dofs.iter().any(|dof| dof.pivot != Vec3::ZERO) {
                     slot.translation = turned.translation;
                 }
             }
@@ -115,11 +130,23 @@ impl Session {
         };
         self.pose.follow(&actor.name);
         actor.skeleton.constrain(joint, &mut local);
-        self.pose.turned.insert(entry.name.clone(), local);
+        self.pose
+            .turned
+            .entry(entry.name.clone())
+            .or_insert(ByHand { local, offset: None })
+            .local = local;
         self.preview.is_playing = false;
         if self.live.playing {
             self.requests.push(super::Request::Play(false));
         }
+    }
+
+    /// Moves a joint by hand, to an offset from its place at rest.
+    pub fn move_joint(&mut self, actor: &Actor, joint: usize, offset: Vec3) -> Option<()> {
+        self.turn_joint(actor, joint, *self.working_pose(actor).get(joint)?);
+        self.pose.turned.get_mut(&actor.skeleton.joints[joint].name)?.offset =
+            Some(offset).filter(|offset| offset.is_finite());
+        Some(())
     }
 
     /// The working pose of the selected actor, as the statements of a `POSE`, each with its joint.
@@ -142,6 +169,9 @@ impl Session {
                 continue;
             }
             let name = quote(&joint.name);
+            if let Some(offset) = self.pose.turned.get(&joint.name).and_then(|own| own.offset) {
+                statements.push((index, format!("{name} MOV {}", spelled(offset, 1e3))));
+            }
             if joint.dofs.is_empty() {
                 let angles = spelled(angles_of(skeleton, index, local), 10.0);
                 statements.push((index, format!("{name} ROT {angles}")));
@@ -156,18 +186,24 @@ impl Session {
         statements
     }
 
-    /// Writes the working pose into a `POSE` or a `TO`, in place of the turns that it has for the same joints.
+    /// Writes the working pose into a `POSE` or a `TO`, in place of what that has for the same joints.
     pub fn capture_pose(&mut self, element: Span) -> Option<()> {
         let (actor, (joints, new)): (_, (Vec<usize>, _)) =
             (self.actor()?, self.pose_statements().into_iter().unzip());
-        let is_old = |words: &[String]| match words {
-            [joint, operation, ..] => {
-                actor.skeleton.find(joint).is_some_and(|joint| joints.contains(&joint))
-                    && ["ROT", "DOF", "FREE"]
-                        .iter()
-                        .any(|turn| operation.to_ascii_uppercase().starts_with(turn))
+        let turned = self.pose.turned.clone();
+        let is_old = |words: &[String]| {
+            let [joint, operation, ..] = words else { return false };
+            let Some(joint) = actor.skeleton.find(joint).filter(|joint| joints.contains(joint))
+            else {
+                return false;
+            };
+            let (operation, by_hand) =
+                (operation.to_ascii_uppercase(), turned.get(&actor.skeleton.joints[joint].name));
+            // A statement that sets an offset stays, unless there is a new offset.
+            match operation.ends_with("MOV") {
+                true => by_hand.is_some_and(|own| own.offset.is_some()),
+                false => ["ROT", "DOF", "FREE"].iter().any(|turn| operation.starts_with(turn)),
             }
-            _ => false,
         };
         self.as_one_step("Capture pose", |session| session.restate(element, is_old, new))
     }

@@ -1,8 +1,17 @@
 //! The working pose: joints turned by hand, on top of what the engine shows.
 
 use aga_core::Name;
+use aga_core::glam::Vec3;
 use aga_core::math::Trs;
 use std::collections::BTreeMap;
+
+/// What was done to one joint.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ByHand {
+    pub local: Trs,
+    /// From its place at rest, if it was moved and not only turned.
+    pub offset: Option<Vec3>,
+}
 
 /// The pose of the selected actor in the viewport.
 #[derive(Clone, Debug, Default)]
@@ -11,8 +20,8 @@ pub(crate) struct WorkingPose {
     pub actor: Name,
     /// The engine's pose.
     pub played: Vec<Trs>,
-    /// The joints that were turned by hand.
-    pub turned: BTreeMap<Name, Trs>,
+    /// The joints that were turned or moved by hand.
+    pub turned: BTreeMap<Name, ByHand>,
 }
 
 impl WorkingPose {
