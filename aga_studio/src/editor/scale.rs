@@ -122,6 +122,11 @@ pub(super) fn grid(count: f64) -> impl Fn(GridInput) -> Vec<GridMark> {
     }
 }
 
+/// The number at a line of that grid. A plot's own way would round a step of a half to whole numbers.
+pub(super) fn grid_label(mark: GridMark, _: &std::ops::RangeInclusive<f64>) -> String {
+    aga_core::document::decimal(mark.value as f32)
+}
+
 /// The least of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least `least`.
 fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());

@@ -102,7 +102,8 @@ impl Brush {
         self.arrow(points, self.stroke(emphasis));
     }
 
-    pub fn label(&self, route: &Route, text: &str, emphasis: Emphasis) {
+    /// `taken` has the places of the nodes and of the labels so far, in the diagram. A plain label that would lie on one is left out.
+    pub fn label(&self, route: &Route, text: &str, emphasis: Emphasis, taken: &mut Vec<Rect>) {
         let is_lit = emphasis.selected || emphasis.running || emphasis.hovered;
         let has_room = LABEL_SIZE * self.view.scaling >= LEAST_FONT - 2.0;
         if text.is_empty() || !is_lit && (emphasis.faint || !has_room) {
@@ -112,6 +113,11 @@ impl Brush {
         let colour = if line == self.line { line.lerp_to_gamma(self.ink, 0.7) } else { line };
         let galley = self.painter.layout_no_wrap(short(text), self.font(LABEL_SIZE), colour);
         let rect = Rect::from_center_size(self.view * route.label.center(), galley.size());
+        let place = self.view.inverse() * rect;
+        if !is_lit && taken.iter().any(|other| other.intersects(place)) {
+            return;
+        }
+        taken.push(place);
         self.painter.rect_filled(rect.expand2(vec2(3.0, 1.0)), 4.0, self.paper);
         self.painter.galley(rect.min, galley, colour);
     }
@@ -124,7 +130,7 @@ impl Brush {
         self.painter.rect(
             rect,
             6.0 * zoom,
-            self.card.gamma_multiply(0.3),
+            self.card.gamma_multiply(0.45),
             stroke,
             StrokeKind::Inside,
         );

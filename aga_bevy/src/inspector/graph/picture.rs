@@ -2,10 +2,12 @@
 
 use super::Highlight;
 use super::digest::Form;
+use super::nest::TITLE;
 use super::paint::{Brush, Emphasis};
 use super::sheet::Sheet;
 use super::touch::Touch;
 use crate::inspector::search::mentions;
+use bevy_egui::egui::Rect;
 
 /// All that decides how a diagram looks.
 pub(super) struct Picture<'a> {
@@ -26,7 +28,12 @@ impl Picture<'_> {
         for &node in &frames {
             brush.frame(boxes[node], &digest.titles[node], emphases[node]);
         }
-        self.arrows(brush, &emphases);
+        let titles = frames.iter().map(|&node| boxes[node].with_max_y(boxes[node].top() + TITLE));
+        self.arrows(
+            brush,
+            &emphases,
+            others.iter().map(|&node| boxes[node]).chain(titles).collect(),
+        );
         for &node in &others {
             let own = &digest.drawn.nodes[node];
             brush.node(boxes[node], own, &digest.titles[node], digest.forms[node], emphases[node]);
@@ -61,7 +68,7 @@ impl Picture<'_> {
         all
     }
 
-    fn arrows(&self, brush: &Brush, nodes: &[Emphasis]) {
+    fn arrows(&self, brush: &Brush, nodes: &[Emphasis], mut taken: Vec<Rect>) {
         let Sheet { whole, digest, routes, .. } = self.sheet;
         let mut arrows = Vec::new();
         for route in routes.iter().filter(|route| brush.shows(route.bounds)) {
@@ -89,8 +96,9 @@ impl Picture<'_> {
         for (route, _, emphasis) in &arrows {
             brush.edge(route, *emphasis);
         }
-        for (route, label, emphasis) in &arrows {
-            brush.label(route, label, *emphasis);
+        // Those that stand out get their room first.
+        for (route, label, emphasis) in arrows.iter().rev() {
+            brush.label(route, label, *emphasis, &mut taken);
         }
     }
 }

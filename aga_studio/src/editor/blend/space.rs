@@ -3,7 +3,7 @@
 use super::entries::Written;
 use crate::editor::curves::colour;
 use crate::editor::lanes::diamond;
-use crate::editor::scale::{PLAYHEAD, grid};
+use crate::editor::scale::{PLAYHEAD, grid, grid_label};
 use aga_core::glam::Vec2;
 use bevy_egui::egui::{
     Align2, Color32, CursorIcon, FontId, Id, PointerButton, Pos2, Rect, Response, ScrollArea,
@@ -197,6 +197,8 @@ fn plot(ui: &mut Ui, written: &Written) -> (PlotTransform, Response) {
     let plot = plot
         .x_grid_spacer(grid(8.0))
         .y_grid_spacer(grid(4.0))
+        .y_axis_formatter(grid_label)
+        .x_axis_formatter(grid_label)
         .grid_color(faint)
         .grid_spacing(4.0..=80.0);
     let plot = plot.custom_y_axes(vec![

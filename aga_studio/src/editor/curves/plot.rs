@@ -2,7 +2,7 @@
 
 use super::colour;
 use crate::editor::action::{Action, Change, Key, Track};
-use crate::editor::scale::{PLAYHEAD, grid};
+use crate::editor::scale::{PLAYHEAD, grid, grid_label};
 use aga_core::motion::clip::Curve;
 use aga_core::time::Nanos;
 use bevy_egui::egui::{
@@ -48,6 +48,7 @@ impl Canvas {
             .include_y(high)
             .x_grid_spacer(grid(7.0))
             .y_grid_spacer(grid(5.0))
+            .y_axis_formatter(grid_label)
             .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.6))
             .grid_spacing(4.0..=80.0)
             .custom_y_axes(vec![AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(32.0)])

@@ -40,6 +40,10 @@ pub(super) fn ui(ui: &mut egui::Ui, session: &mut Session) {
     ui.spacing_mut().slider_width = (ui.available_width() - 130.0).max(40.0);
     let mut changed = false;
     let mut slider = |value: &mut f32, [low, high]: [f32; 2], name: &str| {
+        // What is a hair below 0 would show as -0.
+        if value.abs() < 1e-3 {
+            *value = 0.0;
+        }
         let slider = Slider::new(value, low..=high).clamping(SliderClamping::Edits);
         changed |= ui.add_enabled(low < high, slider.max_decimals(2).text(name)).changed();
     };

@@ -40,6 +40,7 @@ pub(crate) use working_pose::WorkingPose;
 
 use aga_core::diagnostic::Diagnostics;
 use aga_core::document::{Document, Edit, Markup};
+use aga_core::motion::Actor;
 use aga_core::scene::Scene;
 use aga_core::source::{FileId, Sources, Span};
 use aga_core::{SharedModels, compile};
@@ -218,7 +219,18 @@ impl Session {
         selection.instance.take_if(|name| scene.instances.iter().all(|other| other.name != *name));
         if selection.role.as_ref().is_none_or(|name| scene.role(name).is_none()) {
             let task = || scene.tasks.first().map(|task| task.machine().name.clone());
-            selection.role = scene.actors.first().map(|actor| actor.name.clone()).or_else(task);
+            let is_on_stage = |actor: &Actor| {
+                scene
+                    .instances
+                    .iter()
+                    .any(|own| own.role.actor().is_some_and(|body| body.name == actor.name))
+            };
+            selection.role = scene
+                .actors
+                .iter()
+                .min_by_key(|actor| !is_on_stage(actor))
+                .map(|actor| actor.name.clone())
+                .or_else(task);
         }
         let actor = selection.role.as_ref().and_then(|name| scene.actor(name));
         if actor.is_none_or(|actor| selection.layer >= actor.layers.len()) {
