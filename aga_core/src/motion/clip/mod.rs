@@ -58,6 +58,8 @@ pub struct Clip {
     /// The time of the keys at which it starts, and their seconds for each of its own.
     start: f32,
     pace: f32,
+    /// The usual seconds between the keys that it was made from. Baking may add more.
+    key_gap: Option<f32>,
     /// Whether a state that does not say repeats it.
     pub(crate) loops: bool,
     /// The clip whose first frame an additive layer subtracts from it.
@@ -113,6 +115,10 @@ impl Clip {
         }
         let slots: BTreeSet<usize> =
             sampled.keys().map(|&(_, slot)| slot).chain(keyed.keys().copied()).collect();
+        let key_gap = sampled
+            .values()
+            .max_by_key(|track| track.times.len())
+            .and_then(SampledTrack::usual_gap);
         let (mut constants, mut splines, mut moving) = (Vec::new(), Vec::new(), Vec::new());
         for track in sampled.into_values() {
             if let Some(value) = track.constant() {
@@ -129,6 +135,7 @@ impl Clip {
             end: duration.max(Nanos::ZERO).as_secs() as f32,
             start: 0.0,
             pace: 1.0,
+            key_gap,
             loops: true,
             reference: None,
             frames: None,
@@ -154,12 +161,7 @@ impl Clip {
     /// The usual time between the keys of a sampled clip, which is a frame of the tool that made it.
     #[doc(hidden)]
     pub fn frame_time(&self) -> Option<Nanos> {
-        let timelines = self.tables.iter().map(|table| &table.timeline.times);
-        let densest = timelines.max_by_key(|times| times.len())?;
-        let mut gaps: Vec<f32> = densest.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        gaps.sort_by(f32::total_cmp);
-        let usual = gaps.get(gaps.len() / 2)? / self.pace.abs();
-        Some(Nanos::from_secs(usual.into()))
+        Some(Nanos::from_secs((self.key_gap? / self.pace.abs()).into()))
     }
 
     /// As [`Self::sample`], for a layer.

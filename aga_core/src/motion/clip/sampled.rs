@@ -56,6 +56,13 @@ impl SampledTrack {
         sound.then_some(self)
     }
 
+    /// The median of the seconds between its keys.
+    pub fn usual_gap(&self) -> Option<f32> {
+        let mut gaps: Vec<f32> = self.times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        gaps.sort_by(f32::total_cmp);
+        gaps.get(gaps.len() / 2).copied()
+    }
+
     /// The value, if it never changes by more than rounding.
     pub fn constant(&self) -> Option<Vec4> {
         let cubic = self.interpolation == Interpolation::Cubic;

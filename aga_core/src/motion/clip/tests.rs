@@ -154,3 +154,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_frame_is_the_gap_between_the_given_keys_however_fast_they_turn() {
+    let (times, skeleton) = (vec![0.0, 0.125, 0.25, 0.375], skeleton(1));
+    let values = times.iter().map(|time| euler(Vec3::X * 800.0 * *time)).collect();
+    let track = Track::Rotation { slot: 0, times, values, interpolation: Interpolation::Linear };
+    assert_eq!(clip(375, vec![track], &skeleton).frame_time(), Some(Nanos::ms(125)));
+}
