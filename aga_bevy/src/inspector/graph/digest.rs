@@ -5,6 +5,8 @@ use aga_core::Name;
 use bevy::platform::collections::HashSet;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The height of a frame's title.
+pub(super) const TITLE: f32 = 22.0;
 /// A diagram with no more nodes than this is drawn as it is written.
 const SMALL: usize = 12;
 /// The fewest states that make a bundle, and the fewest arrows that count as one that is shared.

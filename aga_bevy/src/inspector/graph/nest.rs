@@ -1,11 +1,8 @@
 //! Laying out frames: first what each one holds, and then the frame as one box among its siblings.
 
-use super::digest::{Digest, Form};
+use super::digest::{Digest, Form, TITLE};
 use super::{Diagram, Edge, Node, layout};
 use bevy_egui::egui::{Pos2, Rect, Vec2, vec2};
-
-/// The height of a frame's title.
-pub(super) const TITLE: f32 = 22.0;
 
 /// Where the nodes lie, each in the coordinates of the node that holds it.
 #[derive(Clone, Debug, Default)]

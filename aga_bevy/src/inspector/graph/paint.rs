@@ -1,8 +1,7 @@
 //! How nodes and arrows look.
 
 use super::Node;
-use super::digest::Form;
-use super::nest::TITLE;
+use super::digest::{Form, TITLE};
 use super::route::Route;
 use super::sheet::{CHIP_SIZE, LABEL_SIZE, NAME_SIZE, START_MARK, short};
 use bevy_egui::egui::emath::TSTransform;

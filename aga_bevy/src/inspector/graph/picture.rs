@@ -1,8 +1,7 @@
 //! One frame's picture of a diagram: what lies over what, and what stands out.
 
 use super::Highlight;
-use super::digest::Form;
-use super::nest::TITLE;
+use super::digest::{Form, TITLE};
 use super::paint::{Brush, Emphasis};
 use super::sheet::Sheet;
 use super::touch::Touch;

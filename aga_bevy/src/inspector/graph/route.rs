@@ -1,7 +1,7 @@
 //! The curve of each arrow, and the place of its label.
 
 use super::Diagram;
-use super::nest::TITLE;
+use super::digest::TITLE;
 use super::space::Space;
 use bevy_egui::egui::{Pos2, Rect, Vec2, vec2};
 use std::collections::BTreeMap;

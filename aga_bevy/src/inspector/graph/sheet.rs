@@ -1,7 +1,7 @@
 //! A diagram with everything in its place, kept from frame to frame.
 
-use super::digest::{Arrow, Digest, Form};
-use super::nest::{Nest, TITLE};
+use super::digest::{Arrow, Digest, Form, TITLE};
+use super::nest::Nest;
 use super::route::{self, Route};
 use super::{Diagram, Edge, Node};
 use aga_core::Name;

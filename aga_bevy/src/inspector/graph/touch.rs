@@ -1,7 +1,6 @@
 //! What the pointer does to the nodes and arrows of a diagram.
 
-use super::digest::Form;
-use super::nest::TITLE;
+use super::digest::{Form, TITLE};
 use super::sheet::Sheet;
 use super::{Edge, Gesture, Highlight, Spot};
 use bevy_egui::egui::emath::TSTransform;
