@@ -63,6 +63,7 @@ pub(crate) struct Scope<'a> {
 
 /// What goes when the thing that is mentioned is deleted.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "graphics"), expect(dead_code, reason = "only the editor deletes"))]
 pub(crate) enum Loss<'a> {
     /// The mention is the `ID` of its element.
     Declaration,

@@ -19,6 +19,7 @@ pub(crate) fn id_of(markup: &Markup) -> Option<&str> {
 }
 
 /// Every element of every file, in order, with its depth.
+#[cfg(feature = "graphics")]
 pub(crate) fn elements(sources: &Sources) -> Vec<(FileId, usize, &Markup)> {
     sources
         .documents()
