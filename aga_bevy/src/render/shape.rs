@@ -104,36 +104,14 @@ pub(super) fn spawn_shapes(
                 visibility.set_if_neq(Visibility::Inherited);
             }
         }
-        // Bevy takes a frame to spawn a glTF file's scene. So that a reload shows no gap, an old entity serves again.
+        for (_, mesh) in visuals.iter().flat_map(|visuals| &visuals.meshes) {
+            commands.entity(*mesh).try_despawn();
+        }
         let mut old = visuals.as_ref().map(|visuals| visuals.shapes.clone()).unwrap_or_default();
-        let mut heirs = Vec::new();
-        if let Some((actor, entry)) =
-            joints.actor().zip(instance.and_then(|instance| table.get(instance.id())))
-        {
-            for shape in &actor.shapes {
-                let serves = |entity: &Entity| {
-                    old_shapes.get(*entity).is_ok_and(|own| {
-                        own.shows_scene(&shape.geometry, actor, &entry.about.origin)
-                    })
-                };
-                let is_scene = matches!(shape.geometry, Geometry::Gltf { .. });
-                heirs.push(
-                    is_scene
-                        .then(|| old.iter().position(serves))
-                        .flatten()
-                        .map(|at| old.swap_remove(at)),
-                );
-            }
-        }
-        for old in old
-            .iter()
-            .chain(visuals.iter().flat_map(|visuals| &visuals.meshes).map(|(_, mesh)| mesh))
-        {
-            commands.entity(*old).try_despawn();
-        }
         let Some((actor, entry)) =
             joints.actor().zip(instance.and_then(|instance| table.get_mut(instance.id())))
         else {
+            old.into_iter().for_each(|shape| commands.entity(shape).try_despawn());
             commands.entity(entity).try_remove::<Visuals>();
             continue;
         };
@@ -148,8 +126,19 @@ pub(super) fn spawn_shapes(
                 shape.joint.and_then(|joint| entry.joints.ask(&mut commands, entity, joint));
             let parent = joint.unwrap_or(entity);
             let parts = (own, to_transform(&shape.place), Visibility::Hidden);
-            if let Some(heir) = heirs[index] {
-                return commands.entity(heir).try_insert((parts, ChildOf(parent))).id();
+            // Bevy takes a frame to spawn a glTF file's scene. So that a reload shows no gap, an old entity serves again.
+            let serves = |entity: &Entity| {
+                old_shapes
+                    .get(*entity)
+                    .is_ok_and(|own| own.shows_scene(&shape.geometry, actor, &entry.about.origin))
+            };
+            if matches!(shape.geometry, Geometry::Gltf { .. })
+                && let Some(at) = old.iter().position(serves)
+            {
+                return commands
+                    .entity(old.swap_remove(at))
+                    .try_insert((parts, ChildOf(parent)))
+                    .id();
             }
             let mut spawned = commands.spawn(parts);
             if let Geometry::Text { words, .. } = &shape.geometry {
@@ -166,6 +155,7 @@ pub(super) fn spawn_shapes(
             meshes: Vec::new(),
             look: None,
         };
+        old.into_iter().for_each(|shape| commands.entity(shape).try_despawn());
         commands.entity(entity).try_insert((visuals, AwaitingMeshes));
     }
 }

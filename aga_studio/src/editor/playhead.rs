@@ -44,8 +44,8 @@ pub(super) fn clip_choices(actor: &Actor) -> Vec<Choice> {
 /// Play, a step either way, and the frame's number. The arrow keys step too, while the pointer is over the panel.
 pub(super) fn transport(ui: &mut Ui, session: &mut Session) {
     let is_playing = session.preview.is_playing;
-    let (mut frame, before) =
-        (session.frame_of(session.preview.time), session.frame_of(session.preview.time));
+    let before = session.frame_of(session.preview.time);
+    let mut frame = before;
     let has_keys = ui.rect_contains_pointer(ui.clip_rect()) && !ui.ctx().text_edit_focused();
     let button = |ui: &mut Ui, sign: &str, label: &str, key: Option<Key>| {
         let button = ui.add(Button::new(sign).min_size(vec2(22.0, 0.0))).on_hover_text(label);

@@ -1,10 +1,11 @@
 //! Giving something another name, wherever the files mention it.
 
 use super::mentions::{Mention, Mentions};
-use aga_core::document::Edit;
+use aga_core::document::{Document, Edit, EditError};
 use aga_core::grammar::NameKind;
 use aga_core::reserved;
-use aga_core::source::FileId;
+use aga_core::source::{FileId, Sources};
+use std::collections::BTreeMap;
 
 /// A name that needs no quotes or escapes where one of this kind stands.
 fn is_plain(name: &str, kind: NameKind) -> bool {
@@ -65,6 +66,24 @@ pub(crate) fn disjoint(mut edits: Vec<(FileId, Edit)>) -> Vec<(FileId, Edit)> {
     edits
 }
 
+/// Each file that some edits touch, as they leave it.
+pub(crate) fn edited(
+    sources: &Sources,
+    edits: Vec<(FileId, Edit)>,
+) -> Result<Vec<(FileId, Document)>, EditError> {
+    let mut by_file: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
+    for (file, edit) in edits {
+        by_file.entry(file).or_default().push(edit);
+    }
+    let mut documents = Vec::new();
+    for (file, edits) in by_file {
+        let Some(mut document) = sources.document(file).cloned() else { continue };
+        document.apply(edits)?;
+        documents.push((file, document));
+    }
+    Ok(documents)
+}
+
 /// The edits that rename what `own` mentions, or why it can't have that name.
 pub(crate) fn renaming(
     mentions: &Mentions,
@@ -95,22 +114,14 @@ pub(crate) fn renaming(
         ));
     }
     // A tape may serve several actors, and then the symbol is the same in them all.
-    let mut known = 0;
-    while own.kind == NameKind::Symbol && known < origins.len() {
-        let origin = origins[known];
-        for used in mentions
-            .all
-            .iter()
-            .filter(|used| {
-                !used.is_declaration() && mentions.refers(used, origin) && used.scope.role.is_none()
-            })
-            .take(1)
-        {
-            let mut others = mentions.declarations(used);
-            others.retain(|other| origins.iter().all(|own| !std::ptr::eq(*own, *other)));
-            origins.extend(others);
-        }
-        known += 1;
+    let is_shared = |used: &&Mention| {
+        used.kind == NameKind::Symbol
+            && used.scope.role.is_none()
+            && !used.is_declaration()
+            && mentions.refers(used, own)
+    };
+    if let Some(shared) = mentions.all.iter().find(is_shared) {
+        origins = mentions.declarations(shared);
     }
     let clashes = |other: &Mention| {
         let meets = |origin: &&Mention| {

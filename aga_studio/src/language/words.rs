@@ -32,6 +32,16 @@ impl Word {
 const ENTITIES: [(&str, &str); 5] =
     [("&quot;", "\""), ("&apos;", "'"), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
 
+/// A text as XML needs it, in an element or between two of `quote`.
+pub(crate) fn escaped(text: &str, quote: Option<char>) -> String {
+    let text = text.replace('&', "&amp;").replace('<', "&lt;");
+    match quote {
+        Some('"') => text.replace('"', "&quot;"),
+        Some(_) => text.replace('\'', "&apos;"),
+        None => text,
+    }
+}
+
 fn entity_at(text: &str) -> Option<usize> {
     ENTITIES.iter().find(|(entity, _)| text.starts_with(entity)).map(|(entity, _)| entity.len())
 }

@@ -8,6 +8,7 @@ use crate::language::mentions::Mentions;
 use crate::language::names::{actors_of, known};
 use crate::language::reader::attribute_rule;
 use crate::language::tree::version_of;
+use crate::language::words::escaped;
 use aga_core::document::Document;
 use aga_core::grammar::{self, NameKind, Need, Type};
 use aga_core::source::{Span, resolve};
@@ -65,16 +66,6 @@ pub(super) fn complete(
         },
     );
     Some(items.collect())
-}
-
-/// A text as XML needs it, in an element or between two of `quote`.
-fn escaped(text: &str, quote: Option<char>) -> String {
-    let text = text.replace('&', "&amp;").replace('<', "&lt;");
-    match quote {
-        Some('"') => text.replace('"', "&quot;"),
-        Some(_) => text.replace('\'', "&apos;"),
-        None => text,
-    }
 }
 
 /// A new tag with the attributes that it needs, a new key with its quotes, or an end tag with its `>`.

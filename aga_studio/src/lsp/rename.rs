@@ -2,7 +2,7 @@
 
 use super::workspace::Workspace;
 use crate::language::mentions::{Mention, Mentions};
-use crate::language::rename::renaming;
+use crate::language::rename::{edited, renaming};
 use crate::project::Project;
 use aga_core::document::Edit;
 use aga_core::source::{FileId, Sources, Span};
@@ -57,7 +57,9 @@ pub(super) fn everywhere(
         view.analysis.project.as_ref().zip(mentions.declarations(own).first())
     {
         let home = Project { main: sources.path(origin.file).into(), ..project.clone() };
-        for (project, _) in view.workspace.includers(&home) {
+        let mut others = view.workspace.includers(&home);
+        others.retain(|(other, _)| other.main != project.main);
+        for (project, _) in others {
             let sources = view.workspace.read_whole(&project);
             let Some(file) = sources.file(&home.main) else { continue };
             let mentions = Mentions::of(&sources);
@@ -93,10 +95,7 @@ fn check(
     edits: &[(FileId, Edit)],
 ) -> Result<(), String> {
     let mut renamed = sources.clone();
-    for (file, document) in sources.documents() {
-        let mut document = document.clone();
-        let own = edits.iter().filter(|(other, _)| *other == file).map(|(_, edit)| edit.clone());
-        document.apply(own.collect()).map_err(|why| why.to_string())?;
+    for (file, document) in edited(sources, edits.to_vec()).map_err(|why| why.to_string())? {
         renamed.replace(file, document);
     }
     let [old, new] =

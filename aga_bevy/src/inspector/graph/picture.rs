@@ -1,7 +1,7 @@
 //! One frame's picture of a diagram: what lies over what, and what stands out.
 
 use super::Highlight;
-use super::digest::{Form, TITLE};
+use super::digest::Form;
 use super::paint::{Brush, Emphasis};
 use super::sheet::Sheet;
 use super::touch::Touch;
@@ -27,12 +27,8 @@ impl Picture<'_> {
         for &node in &frames {
             brush.frame(boxes[node], &digest.titles[node], emphases[node]);
         }
-        let titles = frames.iter().map(|&node| boxes[node].with_max_y(boxes[node].top() + TITLE));
-        self.arrows(
-            brush,
-            &emphases,
-            others.iter().map(|&node| boxes[node]).chain(titles).collect(),
-        );
+        let taken = others.iter().chain(&frames).map(|&node| self.sheet.handle(node));
+        self.arrows(brush, &emphases, taken.collect());
         for &node in &others {
             let own = &digest.drawn.nodes[node];
             brush.node(boxes[node], own, &digest.titles[node], digest.forms[node], emphases[node]);

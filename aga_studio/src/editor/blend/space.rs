@@ -42,6 +42,11 @@ fn read(ui: &Ui, transform: &PlotTransform, pointer: Pos2, is_flat: bool) -> Vec
     (Vec2::new(point.x as f32, if is_flat { 0.0 } else { point.y as f32 }) * steps).round() / steps
 }
 
+/// A clip's share of a mix. It may be in several entries.
+fn weight_in(mix: &[(usize, f32)], clip: usize) -> f32 {
+    mix.iter().filter(|(own, _)| *own == clip).map(|(_, weight)| weight).sum()
+}
+
 impl Space {
     pub fn show(&mut self, ui: &mut Ui, written: &Written, probe: Vec2) -> Option<Act> {
         let (transform, background) = plot(ui, written);
@@ -76,8 +81,7 @@ impl Space {
                 .held
                 .filter(|(held, _)| *held == index)
                 .map_or(entry.place, |(_, place)| place);
-            let weight: f32 =
-                mix.iter().filter(|(clip, _)| *clip == entry.clip).map(|(_, weight)| weight).sum();
+            let weight = weight_in(&mix, entry.clip);
             let (centre, ink) = (place(&transform, own), colour(index + 1));
             if !is_flat && weight > 0.0 {
                 painter.circle_filled(centre, 8.0 + 22.0 * weight, ink.gamma_multiply(0.2));
@@ -217,15 +221,7 @@ fn plot(ui: &mut Ui, written: &Written) -> (PlotTransform, Response) {
             written.entries.iter().map(|entry| entry.place.x).chain([low.x, high.x]).collect();
         stops.sort_by(f32::total_cmp);
         for (index, entry) in written.entries.iter().enumerate().filter(|_| is_flat) {
-            let weight = |x: f32| {
-                written
-                    .blend
-                    .mix_at(Vec2::X * x)
-                    .into_iter()
-                    .filter(|(clip, _)| *clip == entry.clip)
-                    .map(|(_, weight)| weight)
-                    .sum::<f32>()
-            };
+            let weight = |x: f32| weight_in(&written.blend.mix_at(Vec2::X * x), entry.clip);
             let points: Vec<[f64; 2]> =
                 stops.iter().map(|&x| [x.into(), weight(x).into()]).collect();
             plot.line(

@@ -286,7 +286,13 @@ fn colour(session: &Session, element: Span, value: Option<&str>) -> [u8; 3] {
     written.map(|c| [c.r(), c.g(), c.b()]).or_else(compiled).unwrap_or([180; 3])
 }
 
-fn choices(session: &Session, element: Span, key: Option<&str>, typed: &str) -> Vec<Choice> {
+/// What could follow `typed` in an attribute, or with no `key` in the text.
+pub(super) fn choices(
+    session: &Session,
+    element: Span,
+    key: Option<&str>,
+    typed: &str,
+) -> Vec<Choice> {
     let all = session.suggestions(element, key, typed).into_iter();
     all.map(|own| Choice { text: own.text, ..Choice::new(own.label, own.detail) }).collect()
 }

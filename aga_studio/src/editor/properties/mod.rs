@@ -172,13 +172,7 @@ fn share_name(ui: &mut egui::Ui, session: &mut Session, element: Span) {
     button.widget_info(|| {
         egui::WidgetInfo::labeled(egui::WidgetType::Button, true, "Pick for the name")
     });
-    let choices = || {
-        session
-            .suggestions(element, Some("ID"), "")
-            .into_iter()
-            .map(|own| Choice::new(own.label, own.detail))
-            .collect()
-    };
+    let choices = || fields::choices(session, element, Some("ID"), "");
     if let Some(choice) = pick(&button, false, choices) {
         session.set_attribute(element, "ID", Some(&choice.label));
     }

@@ -3,6 +3,7 @@
 use super::{Session, span_of, unused};
 use crate::language::mentions::{Mention, Mentions};
 use crate::language::rename::disjoint;
+use crate::language::words::escaped;
 use aga_core::document::{Document, Edit, Markup, quote};
 use aga_core::grammar::{self, NameKind};
 use aga_core::source::{FileId, Span};
@@ -125,10 +126,7 @@ impl Session {
                 let text = if used.word.is_quoted { quote(&new) } else { new.clone() };
                 (
                     used.file,
-                    Edit {
-                        range: used.word.range.clone(),
-                        text: super::escape(&text).replace('"', "&quot;"),
-                    },
+                    Edit { range: used.word.range.clone(), text: escaped(&text, Some('"')) },
                 )
             }));
             given.push(new);

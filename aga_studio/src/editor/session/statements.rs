@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::language::tree::text_ranges;
-use crate::language::words::{in_tapes, split};
+use crate::language::words::{escaped, in_tapes, split};
 use aga_core::document::{Document, Edit, Markup};
 use aga_core::source::{FileId, Span};
 use std::ops::Range;
@@ -178,5 +178,5 @@ pub(crate) fn in_file(file: FileId, mut edits: Vec<Edit>) -> Vec<(FileId, Edit)>
 
 /// A text as it is written within an element.
 pub(crate) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;")
+    escaped(text, None)
 }

@@ -2,11 +2,11 @@
 
 use super::history::{Step, difference, follow};
 use super::{Selection, Session};
+use crate::language::rename::edited;
 use aga_core::diagnostic::Severity;
 use aga_core::document::{Edit, EditError};
 use aga_core::source::{FileId, Sources, Span};
 use bevy_egui::egui;
-use std::collections::BTreeMap;
 
 impl Session {
     /// The first error that the scene would have after the edits of `work`. Nothing changes.
@@ -155,14 +155,8 @@ impl Session {
 
     /// The files with all these edits made.
     fn with_edits(&self, edits: Vec<(FileId, Edit)>) -> Result<Sources, EditError> {
-        let mut by_file: BTreeMap<FileId, Vec<Edit>> = BTreeMap::new();
-        for (file, edit) in edits {
-            by_file.entry(file).or_default().push(edit);
-        }
         let mut sources = self.sources.clone();
-        for (file, edits) in by_file {
-            let Some(mut document) = sources.document(file).cloned() else { continue };
-            document.apply(edits)?;
+        for (file, document) in edited(&self.sources, edits)? {
             // Only the document that was read still has any bytes that did not decode.
             let saved = self.disk.saved.get(&file).filter(|saved| saved.text() == document.text());
             sources.replace(file, saved.cloned().unwrap_or(document));

@@ -164,7 +164,7 @@ pub(super) fn of_instance(eye: &Eye, session: &Session, view: InstanceView) -> V
     // Seen from its edge, a ring can't be told from the arrows.
     let ring = markup.filter(|_| eye.place.forward().y.abs() > 0.05).map(|markup| {
         let from = markup.get("ROTY").and_then(number).unwrap_or(0.0);
-        let spoke = view.world_root().rotation * Vec3::Z.with_y(0.0);
+        let spoke = view.world_root().rotation * Vec3::Z;
         let spoke = spoke.with_y(0.0).normalize_or(Vec3::Z) * 1.4 * SIZE * eye.unit_at(anchor);
         let rim = (0..=48)
             .filter_map(|step| eye.project(anchor + turn(Vec3::Y, step as f32 * 7.5) * spoke));
