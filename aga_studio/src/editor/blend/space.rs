@@ -201,12 +201,14 @@ fn plot(ui: &mut Ui, written: &Written) -> (PlotTransform, Response) {
     let plot = plot
         .x_grid_spacer(grid(8.0))
         .y_grid_spacer(grid(4.0))
-        .y_axis_formatter(grid_label)
         .x_axis_formatter(grid_label)
         .grid_color(faint)
         .grid_spacing(4.0..=80.0);
     let plot = plot.custom_y_axes(vec![
-        egui_plot::AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(28.0),
+        egui_plot::AxisHints::new_y()
+            .formatter(grid_label)
+            .label_spacing(14.0..=18.0)
+            .min_thickness(28.0),
     ]);
     let is_flat = written.is_flat();
     let plot =

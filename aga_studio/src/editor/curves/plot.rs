@@ -48,10 +48,14 @@ impl Canvas {
             .include_y(high)
             .x_grid_spacer(grid(7.0))
             .y_grid_spacer(grid(5.0))
-            .y_axis_formatter(grid_label)
             .grid_color(ui.visuals().weak_text_color().gamma_multiply(0.6))
             .grid_spacing(4.0..=80.0)
-            .custom_y_axes(vec![AxisHints::new_y().label_spacing(14.0..=18.0).min_thickness(32.0)])
+            .custom_y_axes(vec![
+                AxisHints::new_y()
+                    .formatter(grid_label)
+                    .label_spacing(14.0..=18.0)
+                    .min_thickness(32.0),
+            ])
             .allow_double_click_reset(false)
             .allow_boxed_zoom(false)
             .show_crosshair(false)
