@@ -64,7 +64,7 @@ impl Crowd {
     fn on_slope(mut self) -> Self {
         self.app.set_ground::<()>(|_, _, from, depth| {
             let (height, normal) = (from.z * GRADE, Vec3::new(0.0, 1.0, -GRADE).normalize());
-            (0.0..=depth).contains(&(from.y - height)).then_some(GroundHit { height, normal })
+            (0.0..=depth).contains(&(from.y - height)).then_some(GroundHit::new(height, normal))
         });
         self
     }

@@ -20,7 +20,7 @@ fn fetch_line(address: *const u8) {
 
 /// Asks for the bytes at these offsets from the start of a value.
 #[inline(always)]
-pub fn fetch_bytes<T: ?Sized>(value: &T, offsets: Range<usize>) {
+pub(crate) fn fetch_bytes<T: ?Sized>(value: &T, offsets: Range<usize>) {
     let start = std::ptr::from_ref(value).cast::<u8>().wrapping_add(offsets.start);
     let lines = offsets.len().saturating_sub(1).div_ceil(LINE);
     for line in 0..lines {

@@ -21,6 +21,7 @@
 pub mod builder;
 #[doc(hidden)]
 pub mod cache;
+#[doc(hidden)]
 pub mod chart;
 mod compile;
 pub mod diagnostic;

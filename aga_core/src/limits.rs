@@ -57,17 +57,21 @@ pub const STEPS_AT_ONCE: u32 = 10_000;
 /// Cells that one instance may play at one instant.
 pub const CELLS_AT_ONCE: u32 = 200_000;
 /// The work of one search for a route, in corners reached times obstacles met. Past it there is no way.
-pub const ROUTE_EFFORT: usize = 20_000_000;
+pub(crate) const ROUTE_EFFORT: usize = 20_000_000;
 /// States that one search for a plan looks at. Past it the goal has no plan.
-pub const PLAN_STATES: usize = 10_000;
+pub(crate) const PLAN_STATES: usize = 10_000;
 /// The values of variables that such a search may hold, with at least four for each state that it has made.
-pub const PLAN_VALUES: usize = 2_560_000;
+pub(crate) const PLAN_VALUES: usize = 2_560_000;
 /// `GOAL`s in one task.
 pub const GOALS: usize = 64;
 /// `REMEMBER`s in one task.
 pub const MEMORIES: usize = 64;
 /// `RESOURCE`s in one scene.
 pub const RESOURCES: usize = 4096;
+/// Joints times frames that are sampled to borrow, mirror, measure and blend the clips of one scene.
+pub(crate) const CLIP_SAMPLES: usize = 16_000_000;
+/// How many more of those there are for each byte of the scene's files.
+pub(crate) const CLIP_SAMPLES_A_BYTE: usize = 16;
 /// Errors and warnings that one run keeps.
 pub const DIAGNOSTICS: usize = 1000;
 

@@ -36,7 +36,7 @@ impl Root {
 
 #[derive(Args)]
 pub(crate) struct Input {
-    /// An AGA2ML file
+    /// An AGA2ML file. `info` and `names` take a model too
     pub file: PathBuf,
     #[command(flatten)]
     root: Root,

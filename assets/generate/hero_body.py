@@ -1,13 +1,12 @@
 """The hero's skeleton and surface: 1.7 tall, facing +Z, with the left side at +X."""
 
 from collections.abc import Iterator
-from math import cos, sin, tau
-from typing import NamedTuple
 
-Vec = tuple[float, float, float]
+from figure import Skeleton
+from space import Vec, euler
+from surface import Facet, Ring, ball, lump, spike, tube
 
-# Name: parent, and place in the model. Parents come first.
-JOINTS: dict[str, tuple[str, Vec]] = {
+JOINTS: Skeleton = {
     "HIPS": ("", (0, 0.9, 0)),
     "SPINE": ("HIPS", (0, 1.0, 0)),
     "CHEST": ("SPINE", (0, 1.16, 0)),
@@ -36,47 +35,6 @@ COLOURS = {
 }
 
 
-class Ring(NamedTuple):
-    """A level slice of a tube."""
-
-    y: float
-    half_width: float
-    half_depth: float
-    joints: str  # They share the ring equally; one named twice has two shares.
-    material: str = ""  # From here up; empty keeps the one below.
-    z: float = 0
-
-
-class Facet(NamedTuple):
-    """A flat polygon, anticlockwise from outside, with the joints of each corner."""
-
-    material: str
-    corners: list[tuple[Vec, str]]
-
-
-def tube(rings: list[Ring], x: float = 0, sides: int = 8) -> Iterator[Facet]:
-    """Joins rings, listed upward, and closes both ends."""
-    angles = [tau * (i + 0.5) / sides for i in range(sides)]
-    loops = [
-        [((x + r.half_width * sin(a), r.y, r.z + r.half_depth * cos(a)), r.joints) for a in angles]
-        for r in rings
-    ]
-    material = rings[0].material
-    yield Facet(material, loops[0][::-1])
-    for ring, low, high in zip(rings, loops, loops[1:]):
-        material = ring.material or material
-        for i in range(sides):
-            yield Facet(material, [low[i - 1], low[i], high[i], high[i - 1]])
-    yield Facet(material, loops[-1])
-
-
-def lump(at: Vec, half: Vec, joint: str, material: str) -> Iterator[Facet]:
-    """A rounded block."""
-    (x, y, z), (wide, high, deep) = at, half
-    profile = ((-1, 0.65), (-0.55, 1), (0.55, 1), (1, 0.65))
-    return tube([Ring(y + high * t, wide * s, deep * s, joint, material, z) for t, s in profile], x)
-
-
 def trunk() -> Iterator[Facet]:
     yield from tube([
         Ring(0.79, 0.205, 0.14, "HIPS", "Brass"),
@@ -94,8 +52,12 @@ def trunk() -> Iterator[Facet]:
         Ring(1.365, 0.118, 0.112, "CHEST NECK", z=0.008),
         Ring(1.41, 0.082, 0.082, "NECK"),
     ])
-    yield from lump((0.045, 1.26, 0.125), (0.034, 0.08, 0.016), "CHEST", "Scarf")
     yield from lump((0, 0.98, 0.104), (0.036, 0.034, 0.014), "HIPS", "Brass")
+
+
+def luggage() -> Iterator[Facet]:
+    """The end of his scarf, and his pack."""
+    yield from lump((0.045, 1.26, 0.125), (0.034, 0.08, 0.016), "CHEST", "Scarf")
     yield from lump((0, 1.17, -0.16), (0.125, 0.125, 0.07), "CHEST", "Leather")
     yield from lump((0, 1.2, -0.226), (0.022, 0.026, 0.01), "CHEST", "Brass")
 
@@ -115,10 +77,12 @@ def head() -> Iterator[Facet]:
         Ring(1.665, 0.122, 0.135, "HEAD", z=0.008),
         Ring(1.7, 0.06, 0.075, "HEAD"),
     ])
-    yield from lump((0.03, 1.635, 0.115), (0.07, 0.04, 0.045), "HEAD", "Hair")
+    for x, sweep in ((-0.06, 40), (0, 15), (0.06, -30)):
+        yield from spike((x, 1.665, 0.085), (0.042, 0.1, 0.024), euler((115, -sweep, 0)), "HEAD", "Hair")
     yield from lump((0, 1.51, 0.118), (0.015, 0.017, 0.018), "HEAD", "Skin")
     for x in (1, -1):
-        yield from lump((0.036 * x, 1.548, 0.115), (0.012, 0.02, 0.005), "HEAD", "Ink")
+        yield from ball((0.04 * x, 1.542, 0.113), (0.013, 0.019, 0.008), "HEAD", "Ink")
+        yield from spike((0.018 * x, 1.57, 0.119), (0.007, 0.055, 0.005), euler((-12, 0, -80 * x)), "HEAD", "Hair")
         yield from lump((0.12 * x, 1.53, 0.01), (0.016, 0.028, 0.02), "HEAD", "Skin")
 
 
@@ -157,8 +121,12 @@ def limbs(side: str) -> Iterator[Facet]:
     ], JOINTS[thigh][1][0])
 
 
-def body() -> list[Facet]:
+def bare_body() -> list[Facet]:
     return [*trunk(), *head(), *limbs("L"), *limbs("R")]
+
+
+def body() -> list[Facet]:
+    return [*bare_body(), *luggage()]
 
 
 def mouth(smile: float) -> list[Facet]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from math import acos, atan2, cos, degrees, hypot, pi, radians, sin, tau
 
-Vec = tuple[float, float, float]
+from space import Vec
+
 # Degrees about X, Y and Z for each joint. "offset" moves the hips.
 Pose = dict[str, Vec]
 
@@ -37,7 +38,7 @@ class Gait:
     bounce: float  # Positive rises over the planted foot; negative sinks onto it.
     lean: float
     arm_swing: float
-    elbow: float
+    elbow: float = 0
 
     def foot(self, phase: float) -> Vec:
         """An ankle's travel, height and pitch. The heel strikes at phase 0."""

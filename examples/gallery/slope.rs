@@ -21,7 +21,7 @@ pub fn plugin(app: &mut App) {
 
 fn ground_under(physics: &SpatialQuery, from: Vec3, depth: f32) -> Option<GroundHit> {
     let hit = physics.cast_ray(from, Dir3::NEG_Y, depth, true, &default())?;
-    Some(GroundHit { height: from.y - hit.distance, normal: hit.normal })
+    Some(GroundHit::new(from.y - hit.distance, hit.normal))
 }
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut props: Props) {

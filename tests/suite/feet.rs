@@ -16,10 +16,7 @@ fn feet_stay_planted_on_a_slope_however_the_body_is_moved_and_posed() {
             _ => Game::new(),
         };
         game.app.set_ground::<()>(|_, _, from, depth| {
-            let hit = GroundHit {
-                height: GRADE * from.z,
-                normal: Vec3::new(0.0, 1.0, -GRADE).normalize(),
-            };
+            let hit = GroundHit::new(GRADE * from.z, Vec3::new(0.0, 1.0, -GRADE).normalize());
             (0.0..=depth).contains(&(from.y - hit.height)).then_some(hit)
         });
         let actor = game.load("examples/hiker.aga#HIKER");

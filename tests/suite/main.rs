@@ -1,5 +1,6 @@
 //! The plugin as a game meets it: through its public API, with no window.
 
+mod arena;
 mod automata;
 #[path = "../../examples/gallery/backdrop.rs"]
 mod backdrop;
@@ -15,7 +16,6 @@ mod driving;
 mod events;
 mod feet;
 mod flocks;
-mod game;
 mod harness;
 mod identity;
 mod jobs;
@@ -49,6 +49,7 @@ mod saves;
 mod seeking;
 mod senses;
 mod showing;
+mod sneak;
 mod soak;
 mod springs;
 mod sprites;

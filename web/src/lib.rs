@@ -46,13 +46,20 @@ fn on_tape(instance: String, work: impl FnOnce(&mut Tape) + 'static) {
     });
 }
 
-/// Passes an event on to the page, with its instance, time and layer, and the fields named.
+/// An instant of the stage's clock, which also ran while the files loaded, on the clock that `seek` sets.
+fn scene_time(stage: &AgaStage, time: Duration) -> Duration {
+    let now = stage.scenes().map(|scene| Duration::from(scene.time())).min().unwrap_or_default();
+    now.saturating_sub(stage.elapsed().saturating_sub(time))
+}
+
+/// Passes an event on to the page, with its instance, times and layer, and the fields named.
 macro_rules! forward {
     ($app:expr, $($event:ident as $kind:literal { $($field:ident),* }),* $(,)?) => {$(
-        $app.add_observer(|event: On<$event>, names: Query<&Name>| {
+        $app.add_observer(|event: On<$event>, names: Query<&Name>, stage: Res<AgaStage>| {
             let instance = names.get(event.entity).map(Name::as_str).ok();
             let time = event.time.as_secs_f64() * 1e3;
-            tell($kind, &json!({ "instance": instance, "time": time, "layer": event.layer, $(stringify!($field): event.$field),* }));
+            let scene_time = scene_time(&stage, event.time).as_secs_f64() * 1e3;
+            tell($kind, &json!({ "instance": instance, "time": time, "sceneTime": scene_time, "layer": event.layer, $(stringify!($field): event.$field),* }));
         });
     )*};
 }

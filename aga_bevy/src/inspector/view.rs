@@ -70,6 +70,7 @@ pub struct InspectorView {
 
 impl InspectorView {
     /// Tells it of a [`SymbolIgnored`](crate::events::SymbolIgnored), so that it can show the reason beside the symbols.
+    #[doc(hidden)]
     pub fn note_refusal(
         &mut self,
         view: InstanceView,

@@ -220,6 +220,13 @@ impl Tape {
         self.send_input(Input::Pause(paused));
     }
 
+    /// Stops this instance for a time on the stage's clock, as for a hit-stop. It then goes on by itself.
+    ///
+    /// A save holds what is left of the time. Pauses that overlap do not add up, and [`Self::is_paused`] ignores them.
+    pub fn pause_for(&mut self, time: Duration) {
+        self.send_input(Input::PauseFor(time.into()));
+    }
+
     /// Whether this instance is paused.
     pub fn is_paused(&self) -> bool {
         self.paused

@@ -19,6 +19,8 @@ pub(super) struct Grips {
     pub carrier: Option<Entity>,
     /// Where in the world to put the root, as the next update begins.
     pub new_root: Option<Trs>,
+    /// Whether the stage has leapt to another moment since the last pose.
+    pub has_leapt: bool,
     /// One for each joint of `actor`.
     pub joints: Vec<JointMemory>,
     actor: Option<Arc<Actor>>,
@@ -51,6 +53,7 @@ impl Grips {
             blend: 0.0,
             carrier: None,
             new_root: None,
+            has_leapt: false,
             joints: Vec::new(),
             actor: None,
         }

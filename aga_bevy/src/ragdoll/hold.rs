@@ -36,6 +36,10 @@ pub(super) fn hold_joints(
             grips.forget();
             continue;
         };
+        // At the moment that it has leapt to, the body never fell. So there is nothing to get up from.
+        if std::mem::take(&mut grips.has_leapt) && takeover.is_none() {
+            grips.forget();
+        }
         let Some(root) = roots.in_world(instance) else { continue };
         let skeleton = &actor.skeleton;
         let animated: Option<Vec<Trs>> = (0..skeleton.joints.len())

@@ -6,6 +6,7 @@
 mod avian;
 mod grips;
 mod hold;
+mod leap;
 mod plans;
 mod release;
 mod roots;
@@ -16,6 +17,7 @@ mod velocity;
 
 #[cfg(feature = "avian")]
 pub use avian::{Ragdoll, RagdollBodies, RagdollBody};
+pub(crate) use leap::follow_leap;
 pub use takeover::Takeover;
 
 use crate::AgaSystems;

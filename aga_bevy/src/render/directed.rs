@@ -37,7 +37,7 @@ impl AgaCamera {
     }
 
     /// Whether a shot was laid over it in the last frame.
-    pub fn is_directed(&self) -> bool {
+    pub(crate) fn is_directed(&self) -> bool {
         self.own.is_some()
     }
 

@@ -8,6 +8,7 @@ use aga_core::scene::{LightKind, Scene};
 use aga_core::stage::Framing;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster};
+use bevy::mesh::VertexAttributeValues;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
@@ -140,6 +141,24 @@ fn spawn_lights(
     ));
 }
 
+/// A level square that reaches far beyond a scene of this radius, in tiles that grow with their distance from its middle.
+///
+/// A rasteriser works out depth coarsely across a huge or a thin triangle, and would hide flat shapes that lie on one.
+fn floor_mesh(radius: f32) -> Mesh {
+    /// The tiles at the edge are about e to this power times as wide as those in the middle.
+    const GROWTH: f32 = 7.0;
+    let spread = |unit: f32| radius * 150.0 * ops::sinh(unit * GROWTH) / ops::sinh(GROWTH);
+    let mut mesh = Plane3d::new(Vec3::Y, Vec2::ONE).mesh().subdivisions(47).build();
+    if let Some(VertexAttributeValues::Float32x3(corners)) =
+        mesh.attribute_mut(Mesh::ATTRIBUTE_POSITION)
+    {
+        for corner in corners {
+            *corner = corner.map(spread);
+        }
+    }
+    mesh
+}
+
 fn spawn_ground(
     commands: &mut Commands,
     scene: Entity,
@@ -157,9 +176,8 @@ fn spawn_ground(
         }))
     };
     if def.background.floor.is_none_or(|[.., alpha]| alpha > 0.0) {
-        let disc = meshes.add(Circle::new(framing.radius * 150.0));
-        let place = Transform::from_translation(framing.camera.look_at.with_y(framing.floor))
-            .with_rotation(Quat::from_rotation_arc(Vec3::Z, Vec3::Y));
+        let disc = meshes.add(floor_mesh(framing.radius));
+        let place = Transform::from_translation(framing.camera.look_at.with_y(framing.floor));
         commands.spawn((
             Scenery,
             Mesh3d(disc),

@@ -32,7 +32,7 @@ pub trait AgaGroundExt: sealed::Sealed {
     /// struct Lift(f32);
     ///
     /// App::new().set_ground::<Res<Lift>>(|lift, _character, from, depth| {
-    ///     let hit = GroundHit { height: lift.0, normal: Vec3::Y };
+    ///     let hit = GroundHit::new(lift.0, Vec3::Y);
     ///     (0.0..=depth).contains(&(from.y - hit.height)).then_some(hit)
     /// });
     /// ```
@@ -121,7 +121,7 @@ impl Ground for GroundOf<'_> {
             return None;
         }
         let hit = (self.ask)(self.entity, from, depth).filter(|hit| hit.height.is_finite())?;
-        Some(GroundHit { normal: hit.normal.normalize_or(Vec3::Y), ..hit })
+        Some(GroundHit::new(hit.height, hit.normal.normalize_or(Vec3::Y)))
     }
 }
 

@@ -8,6 +8,7 @@ use super::scene_entities::match_entities;
 use super::source::{asset_of, has_source};
 use crate::motion::UnsettledTapes;
 use crate::place::to_trs;
+use crate::ragdoll::follow_leap;
 use crate::rig::{put_root, skip_smoothing};
 use crate::schedule::{Cadence, GameSchedule};
 use crate::stage::{
@@ -320,6 +321,7 @@ fn place(
         None => put_root(&mut own, &root),
     }
     skip_smoothing(&mut own);
+    follow_leap(&mut own, matches!(how, Replacement::Rollback(_)));
 }
 
 /// Whether a root's `Transform` is the game's word on the restored moment, and not left over from the future.

@@ -4,6 +4,7 @@ use super::scene_entities::match_entities;
 use super::source::has_source;
 use crate::generated::Leftovers;
 use crate::place::world_place;
+use crate::ragdoll::follow_leap;
 use crate::rig::put_root;
 use crate::stage::{
     InstanceTable, Key, Member, Notices, Request, SceneEntry, SceneTable, SourceAsset, WorldHost,
@@ -164,6 +165,7 @@ fn seek(world: &mut World, id: SceneId, time: std::time::Duration) {
         entry.root = view.root();
         if let Ok(mut own) = world.get_entity_mut(entry.entity) {
             put_root(&mut own, &entry.root);
+            follow_leap(&mut own, false);
         }
         world.resource_mut::<InstanceTable>().insert(entry);
     }

@@ -1,5 +1,6 @@
 //! `ACTOR`, and the order in which actors that need each other are compiled.
 
+use super::budget::Budget;
 use super::extend::Flat;
 use super::gauge::Gauge;
 use super::{Compiler, Namespace, tagged, tags_of};
@@ -30,10 +31,16 @@ pub(super) struct Draft {
     /// Its `MIX`, if that is written.
     pub mix: Option<&'static str>,
     pub gauge: Gauge,
+    /// The scene's budget.
+    pub budget: Budget,
     /// For each of the actor's `CLIPSET`s.
     pub swaps: Vec<Swaps>,
     /// Whether the layer that is being compiled has a `SPEED`.
     pub layer_has_speed: bool,
+    /// The joints with `AXES="body"` whose places are still as they were written.
+    pub in_body_axes: Vec<usize>,
+    /// Once it has been asked for: each joint's rotation in a T-pose, if the actor is a humanoid.
+    pub t_pose: Option<Option<Vec<glam::Quat>>>,
 }
 
 /// For the clips that a `CLIPSET` swaps, the clip that plays instead.
@@ -141,9 +148,17 @@ impl Compiler<'_> {
             span: element.span,
             ..Actor::default()
         };
-        let mut draft =
-            Draft { actor, omitted: flat.omitted.clone(), blind: orphan, ..Draft::default() };
+        let was_overdrawn = self.budget.is_overdrawn();
+        let mut draft = Draft {
+            actor,
+            omitted: flat.omitted.clone(),
+            blind: orphan || was_overdrawn,
+            budget: self.budget.clone(),
+            ..Draft::default()
+        };
         self.rig(&mut draft, element);
+        self.fit_height(&mut draft, element);
+        draft.fit_joints();
         self.clips(&mut draft, element, flat.source.as_deref(), cast);
         self.springs(&mut draft, element);
         self.actor_cameras(&mut draft, element);
@@ -175,6 +190,15 @@ impl Compiler<'_> {
             draft.actor.layers.push(layer);
         }
         self.symbols(&mut draft, element);
+        if self.budget.is_overdrawn() && !was_overdrawn {
+            let (base, more) = (limits::CLIP_SAMPLES, limits::CLIP_SAMPLES_A_BYTE);
+            let message = format!(
+                "the clips so far pass the limit of {base} samples, and {more} more for each byte of the files"
+            );
+            self.d
+                .error(element.span, message)
+                .hint("borrow, mirror and blend fewer or shorter clips, or split the scene");
+        }
         self.warn_of_late_markers();
         let states = draft.actor.layers.iter().flat_map(|layer| &layer.states);
         let mut markers =

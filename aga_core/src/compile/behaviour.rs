@@ -11,11 +11,8 @@ impl Compiler<'_> {
         let elements = self.at_most(limits::RESOURCES, "`RESOURCE`s in a scene", elements);
         for (name, element) in Namespace::of("resource", elements, &mut self.d).1 {
             element.check(&mut self.d);
-            let resource = Resource {
-                name: name.clone(),
-                count: element.count("COUNT", &mut self.d),
-                span: element.span,
-            };
+            let resource =
+                Resource { name: name.clone(), count: element.count("COUNT", &mut self.d) };
             self.resources.insert(name, resource);
         }
     }

@@ -121,7 +121,11 @@ impl Compiler<'_> {
         let target = Rig { skeleton: &draft.actor.skeleton, clips: &draft.own_clips };
         let fitting = self.fittings.get(lender, target, written, &draft.root_motion);
         let retarget = fitting.retarget.clone();
-        let clips = wanted.iter().map(|clip| fitting.clip(clip)).collect();
+        let clips = wanted.iter().map_while(|clip| fitting.clip(clip, &draft.budget)).collect();
+        if draft.budget.is_overdrawn() {
+            draft.blind = true;
+            return Borrowed { retarget, clips };
+        }
 
         let name_of = |joint: usize| &source.joints[joint].name;
         let mut lost = retarget.lost(wanted);

@@ -1,6 +1,7 @@
 //! An actor's clips, from wherever they come: its model, other files and actors, its actions, gaits and `CLIP`s.
 
 use super::actor::{Cast, Draft};
+use super::budget::ITEM;
 use super::{Compiler, Namespace, tagged};
 use crate::motion::{Actor, Clip, ClipMarker};
 use crate::source::{Element, Span};
@@ -9,6 +10,8 @@ use std::sync::Arc;
 impl Draft {
     /// Adds a clip, and gives its index. One of the same name that came before makes way.
     pub(super) fn add_clip(&mut self, clip: Arc<Clip>, markers: Vec<ClipMarker>) -> usize {
+        let cost = 4 * ITEM + clip.slots().len() + markers.len() * ITEM / 8;
+        self.blind |= self.budget.spend(cost).is_none();
         let actor = &mut self.actor;
         let index = *self.clips.entry(clip.name.clone()).or_insert(actor.clips.len());
         if index == actor.clips.len() {
@@ -53,9 +56,10 @@ impl Compiler<'_> {
         self.gaits(draft, element);
         self.derive_clips(draft, element);
 
-        let Draft { actor, clips: by_name, .. } = draft;
+        let Draft { actor, clips: by_name, budget, .. } = draft;
         let first_pose = |clip: &Arc<Clip>| {
             let reference = &actor.clips[*by_name.get(clip.reference.as_ref()?)?];
+            budget.spend(2 * actor.skeleton.rest.len())?;
             Some(reference.pose(&actor.skeleton, 0.0).into())
         };
         actor.references = actor.clips.iter().map(first_pose).collect();
@@ -64,7 +68,7 @@ impl Compiler<'_> {
     /// The index of a clip. An unknown one is reported.
     pub(super) fn clip(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
         let found = draft.clips.get(name).copied();
-        if found.is_none() && !draft.blind {
+        if found.is_none() && !draft.blind && !draft.budget.is_overdrawn() {
             let clips = &draft.actor.clips;
             self.d.unknown(span, "clip", name, clips.iter().map(|clip| clip.name.as_str()));
         }

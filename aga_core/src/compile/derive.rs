@@ -1,6 +1,7 @@
 //! `CLIP`: a clip that is made from another, from a file, or from sprite frames.
 
 use super::actor::Draft;
+use super::budget::ITEM;
 use super::shared::Lender;
 use super::{Compiler, Namespace, tagged};
 use crate::Name;
@@ -78,9 +79,11 @@ impl Compiler<'_> {
         element: &Element,
         mirror: &mut Option<Mirror>,
     ) -> Option<Marked> {
+        draft.budget.spend(ITEM)?;
         let Marked { mut clip, mut markers } = self.source_of(draft, name, element)?;
         if element.flag("MIRROR", &mut self.d) {
             let skeleton = &draft.actor.skeleton;
+            draft.budget.spend(clip.frames_to_bake() * skeleton.rest.len())?;
             let own = draft.clips_of_its_build();
             clip = mirror
                 .get_or_insert_with(|| Mirror::new(&Stance::new(skeleton, own)))
@@ -197,6 +200,7 @@ impl Compiler<'_> {
         written: &Attribute,
     ) -> Option<FrameRun> {
         let frames = self.frames(draft, element, written)?;
+        draft.budget.spend(2 * frames.len())?;
         let Some(written) = element.get("TIMES") else {
             return Some(FrameRun::at_rate(frames, element.number("FPS", &mut self.d).into()));
         };

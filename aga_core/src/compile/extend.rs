@@ -279,6 +279,10 @@ impl Compiler<'_> {
             let mut line = line.into_iter().rev().map(|task| elements[task].1);
             let mut flat = Flat::plain(line.next().unwrap_or(element));
             for own in line {
+                if !self.inherit(&flat.element, 1, own.span) {
+                    flat = Flat::plain(element);
+                    break;
+                }
                 let element = flat.element.to_mut();
                 self.omit(element, own, &mut flat.omitted);
                 element.attributes.retain(|attribute| attribute.key != "DESCRIPTION");

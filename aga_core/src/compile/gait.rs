@@ -27,7 +27,9 @@ impl Compiler<'_> {
         for (name, element) in Namespace::of("gait", written, &mut self.d).1 {
             element.check(&mut self.d);
             let gait = self.gait(element);
-            let Listed { legs, names } = self.gait_legs(draft, element);
+            let is_refused = draft.actor.skeleton.joints.len() > limits::JOINTS;
+            let Listed { legs, names } =
+                if is_refused { Listed::default() } else { self.gait_legs(draft, element) };
             let Baked { clip, misses } = gait.bake(name, &draft.actor.skeleton, &legs);
             for ((chain, span), miss) in names.into_iter().zip(misses) {
                 let Some(miss) = miss else { continue };

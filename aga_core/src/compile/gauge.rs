@@ -45,6 +45,11 @@ impl Draft {
                 Some(Stance::humanoid(&self.actor.skeleton, self.clips_of_its_build()));
         }
         let stance = self.gauge.stance.as_ref()?.as_ref()?;
+        if !self.gauge.facts.contains_key(&clip) {
+            self.budget.spend(
+                ClipFacts::frames_of(&self.actor.clips[clip]) * stance.skeleton.rest.len(),
+            )?;
+        }
         Some(self.gauge.facts.entry(clip).or_insert_with(|| stance.facts(&self.actor.clips[clip])))
     }
 
@@ -167,6 +172,10 @@ impl Draft {
     fn signs(&mut self, playback: &Playback, clips: &[usize]) -> Vec<Vec<Sign>> {
         // The actor is still changing, so what posing keeps of it may be out of date.
         self.actor.tables = Default::default();
+        // Nothing is kept of these samples, so they cost a quarter of those that are baked.
+        if self.budget.spend(clips.len() * LOOKS * self.actor.skeleton.rest.len() / 4).is_none() {
+            return vec![Vec::new(); clips.len()];
+        }
         let (actor, is_base) = (&self.actor, self.actor.layers.is_empty());
         let (rest, mut scratch) = (&actor.skeleton.rest, Scratch::default());
         let mut rotations_at = |clip: usize, look: usize| -> Vec<Quat> {

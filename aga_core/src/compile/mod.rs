@@ -5,6 +5,7 @@ mod actor;
 mod automaton;
 mod behaviour;
 mod borrow;
+mod budget;
 mod camera;
 mod clips;
 mod contact;
@@ -12,6 +13,7 @@ mod derive;
 mod expression;
 mod extend;
 mod feet;
+mod fit;
 mod gait;
 mod gauge;
 mod instance;
@@ -96,6 +98,7 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
         sources,
         options,
         inherited: 0,
+        budget: budget::Budget::of(sources),
         cuts: Vec::new(),
         marker_clips: IndexMap::new(),
         camera_targets: Vec::new(),
@@ -124,8 +127,9 @@ pub fn compile_with(sources: &Sources, options: CompileOptions) -> Compiled {
 struct Compiler<'a> {
     sources: &'a Sources,
     options: CompileOptions<'a>,
-    /// How many elements states have inherited from their parents.
+    /// How many elements states have inherited from their parents, and tasks from the tasks that they extend.
     inherited: usize,
+    budget: budget::Budget,
     /// The camera of each `CUT` and `GLIDE`, to be checked once all cameras are known.
     cuts: Vec<(Name, Span)>,
     /// Each marker's name, and while it lies past all the clips that it is for, the length of the longest.
@@ -244,7 +248,7 @@ impl Compiler<'_> {
         self.scene_cameras(all(&["CAMERA"]), &mut scene);
         self.tapes(all(&["TAPE"]));
         self.resources(all(&["RESOURCE"]));
-        scene.resources = self.resources.values().cloned().collect();
+
         let (_, roles) = Namespace::of("actor", all(&["ACTOR", "TASK", "ACTOR2"]), &mut self.d);
         let (actors, tasks): (Vec<_>, Vec<_>) =
             roles.into_iter().partition(|(_, element)| element.tag == "ACTOR");

@@ -32,7 +32,8 @@ impl Compiler<'_> {
         });
         let actor = &mut draft.actor;
         let (scale, degrees) = (self.scale(element), element.number("ROTY", &mut self.d));
-        let whole = (scale.is_some() || degrees != 0.0).then(|| Trs {
+        let is_resized = scale.is_some() || element.get("HEIGHT").is_some();
+        let whole = (is_resized || degrees != 0.0).then(|| Trs {
             rotation: turn(Vec3::Y, degrees),
             scale: scale.unwrap_or(Vec3::ONE),
             ..Trs::IDENTITY
@@ -188,7 +189,7 @@ impl Compiler<'_> {
             .declare("joint", &name, element.get("ID")?.span(), &mut self.d)
             .then_some(())?;
         let actor = &mut draft.actor;
-        let places = |key: &str| PLACE.attributes.iter().any(|rule| rule.is(key));
+        let places = |key: &str| key == "AXES" || PLACE.attributes.iter().any(|rule| rule.is(key));
         let moved = element.attributes.iter().find(|written| places(&written.key));
         // One that has a place or a parent of its own is a new joint, even if a role has its name.
         let is_new =
@@ -225,6 +226,9 @@ impl Compiler<'_> {
                         .hint(format!("did you mean `{near}`?"));
                 }
                 actor.joint_spans.push(element.span);
+                if element.choice("AXES", &mut self.d) == Some("body") {
+                    draft.in_body_axes.push(actor.skeleton.joints.len());
+                }
                 draft.joints.insert(name.clone(), actor.skeleton.joints.len());
                 actor.skeleton.push(Joint::new(name, parent), place)
             }
@@ -295,6 +299,12 @@ impl Compiler<'_> {
                 Some(_) | None => Orient::Parent,
             };
             self.warn_of_idle_attributes(element, aim.is_some());
+            let aim = match (element.choice("AXES", &mut self.d), joints.last()) {
+                (Some("body"), Some(&tip)) => {
+                    aim.map(|aim| draft.rotation_in_t_pose(tip).conjugate() * aim)
+                }
+                _ => aim,
+            };
             draft.actor.chains.push(Chain {
                 name,
                 joints,
@@ -313,7 +323,7 @@ impl Compiler<'_> {
     /// Warns of what is written on a chain that only the other kind of chain reads.
     fn warn_of_idle_attributes(&mut self, element: &Element, aims: bool) {
         let (keys, kind): (&[&str], &str) =
-            if aims { (&["ORIENT", "TIPROT"], "with") } else { (&["CONE"], "without") };
+            if aims { (&["ORIENT", "TIPROT"], "with") } else { (&["CONE", "AXES"], "without") };
         for written in keys.iter().filter_map(|key| element.get(key)) {
             let message = format!("`{}` does nothing on a chain {kind} `AIM`", written.key);
             self.d.warning(written.key_span, message);

@@ -1,5 +1,6 @@
 //! What actors share, so that it is made and held once: models, and clips that were fitted to a skeleton.
 
+use super::budget::{Budget, ITEM};
 use crate::Name;
 use crate::model::Model;
 use crate::motion::Clip;
@@ -57,9 +58,12 @@ pub(super) struct Fitting {
 
 impl Fitting {
     /// One of the lender's clips, for the target.
-    pub fn clip(&mut self, clip: &Arc<Clip>) -> Arc<Clip> {
+    pub fn clip(&mut self, clip: &Arc<Clip>, budget: &Budget) -> Option<Arc<Clip>> {
+        let is_new = !self.clips.contains_key(&Arc::as_ptr(clip));
+        let joints = self.source.rest.len().max(self.target.rest.len());
+        budget.spend(4 * ITEM + if is_new { clip.frames_to_bake() * joints } else { joints })?;
         let entry = self.clips.entry(Arc::as_ptr(clip));
-        entry.or_insert_with(|| (clip.clone(), Arc::new(self.retarget.clip(clip)))).1.clone()
+        Some(entry.or_insert_with(|| (clip.clone(), Arc::new(self.retarget.clip(clip)))).1.clone())
     }
 }
 

@@ -7,6 +7,7 @@ use crate::grammar::PLAYBACK;
 use crate::limits;
 use crate::motion::{Actor, Output, Playback, Source, State};
 use crate::source::Element;
+use crate::source::Span;
 use crate::time::Nanos;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Cow;
@@ -88,15 +89,11 @@ impl Compiler<'_> {
             .filter_map(|parent| Some((parent, estate(outline.states[parent].1?))))
             .collect();
         for parent in all.clone().filter(|state| estates.contains_key(state)) {
-            let sizes = estates[&parent]
-                .children
-                .iter()
-                .map(|child| 1 + child.text.as_str().len() / BYTES_AN_ELEMENT);
-            self.inherited += sizes.sum::<usize>() * (chart.within(parent).len() - 1);
-            if self.inherited > limits::ELEMENTS {
-                let message =
-                    format!("states inherit past the limit of {} elements", limits::ELEMENTS);
-                self.d.error(estates[&parent].span, message);
+            if !self.inherit(
+                &estates[&parent],
+                chart.within(parent).len() - 1,
+                estates[&parent].span,
+            ) {
                 break;
             }
         }
@@ -104,6 +101,26 @@ impl Compiler<'_> {
             estates.clear();
         }
         all.map(|index| self.state(draft, outline, &estates, index)).collect()
+    }
+
+    /// Counts so many copies of all that an element holds. Past the limit it reports that, and gives false.
+    pub(super) fn inherit(&mut self, element: &Element, copies: usize, span: Span) -> bool {
+        fn size(element: &Element) -> usize {
+            let values = element.get("DATA").map_or(0, |data| data.text().len());
+            let within: usize = element.children.iter().map(size).sum();
+            1 + (element.text.as_str().len() + values) / BYTES_AN_ELEMENT + within
+        }
+        let was_within = self.inherited <= limits::ELEMENTS;
+        if was_within {
+            self.inherited +=
+                element.children.iter().map(size).sum::<usize>().saturating_mul(copies);
+        }
+        if was_within && self.inherited > limits::ELEMENTS {
+            let message =
+                format!("states and tasks inherit past the limit of {} elements", limits::ELEMENTS);
+            self.d.error(span, message);
+        }
+        self.inherited <= limits::ELEMENTS
     }
 
     fn state(

@@ -148,16 +148,10 @@ impl Compiler<'_> {
                         }
                     }
                     Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
-                    Op::Face(target)
-                    | Op::Toward(target, _)
-                    | Op::Arc(target)
-                    | Op::Walk(_, target, _)
-                    | Op::Reach(_, Some(target)) => {
-                        if let Some(why) =
-                            target.bound(params).err().filter(|why| why.starts_with("type"))
-                        {
-                            self.d.error(cell.span, why);
-                        }
+                    _ if let Some(Err(why)) = op.target().map(|target| target.bound(params))
+                        && why.starts_with("type") =>
+                    {
+                        self.d.error(cell.span, why);
                     }
                     _ => {}
                 }

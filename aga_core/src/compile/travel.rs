@@ -20,6 +20,10 @@ impl Compiler<'_> {
         else {
             return;
         };
+        let frames: usize = draft.actor.clips.iter().map(|clip| clip.frames_to_bake()).sum();
+        if draft.budget.spend(2 * frames).is_none() {
+            return;
+        }
         let actor = &mut draft.actor;
         let paths = actor.clips.iter().map(|clip| RootPath::new(&actor.skeleton, clip, joint));
         actor.root_paths = paths.collect();
@@ -83,11 +87,12 @@ impl Compiler<'_> {
             let overlaps = |other: &Warp| {
                 other.during.start < warp.during.end && warp.during.start < other.during.end
             };
-            if playback.warps.iter().any(overlaps) {
+            let place =
+                playback.warps.partition_point(|other| other.during.start <= warp.during.start);
+            if playback.warps[place.saturating_sub(1)..].iter().take(2).any(overlaps) {
                 self.d.error(element.span, "this `WARP` overlaps an earlier one");
             }
-            playback.warps.push(warp);
-            playback.warps.sort_by(|a, b| a.during.start.total_cmp(&b.during.start));
+            playback.warps.insert(place, warp);
             draft.actor.travels = true;
         }
     }

@@ -1,6 +1,7 @@
 //! What lets variables change a playback: `CLIPSET`, and a `SPEED` that is an expression.
 
 use super::actor::{Draft, Swaps};
+use super::budget::ITEM;
 use super::{Compiler, tagged};
 use crate::limits;
 use crate::math::digest;
@@ -64,6 +65,7 @@ impl Compiler<'_> {
             for is_reversed in [false, true] {
                 let variant = Variant { set: *set, is_reversed };
                 if variant != Variant::USUAL && (may_reverse || !is_reversed) {
+                    draft.budget.spend(ITEM * (1 + clips.len() + usual.warps.len()))?;
                     let speed = if is_reversed { -speed } else { speed };
                     let playback = self.playback_with(draft, element, speed, swaps);
                     usual.variants.extend(playback.map(|playback| (variant, playback)));

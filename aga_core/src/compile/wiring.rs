@@ -3,7 +3,7 @@
 use super::{Compiler, Namespace};
 use crate::expr::{Expr, Operator, Params, Query, SELF, Type, Types, Value};
 use crate::motion::actor::travel::WarpTarget;
-use crate::motion::{Op, Target, Word};
+use crate::motion::{Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
 use crate::task::{Amount, Task, Transition};
@@ -244,11 +244,7 @@ impl Compiler<'_> {
         let mut seen = FxHashSet::default();
         for cell in self.cells_to_check(word) {
             for op in &cell.ops {
-                if let Op::Face(target)
-                | Op::Toward(target, _)
-                | Op::Arc(target)
-                | Op::Walk(_, target, _)
-                | Op::Reach(_, Some(target)) = op
+                if let Some(target) = op.target()
                     && let Ok(Target::Named(name)) = target.bound(params)
                     && seen.insert(name.clone())
                 {

@@ -137,6 +137,7 @@ impl Document {
     }
 
     /// The edit that gives `parent` a copy of an element of any document as its last child, comments and all.
+    #[doc(hidden)]
     pub fn append_copy(&self, parent: &Markup, source: &Document, markup: &Markup) -> Edit {
         let style = self.style(parent);
         let indent = self.child_indent(parent, &style);
@@ -145,6 +146,7 @@ impl Document {
     }
 
     /// The text of an element, as it would be if its first line were indented by `new`.
+    #[doc(hidden)]
     pub fn reindented(&self, markup: &Markup, new: &str) -> String {
         let old = self.indent_of(markup);
         let mut moved = String::new();

@@ -77,7 +77,7 @@ impl Types<'_> {
                     Query::Var(name) => {
                         self.constant(about).map_or(Type::Open, |who| (self.foreign)(&who, name))
                     }
-                    _ => Type::Bool,
+                    Query::See | Query::Reach | Query::In(_) | Query::Event(_) => Type::Bool,
                 }
             }
         })

@@ -144,12 +144,14 @@ pub struct Variable {
     /// Its `VALUE`.
     pub start: Value,
     /// Its `RANGE`, which also says that the game may set it at any time.
+    #[doc(hidden)]
     pub range: Option<Bounds>,
 }
 
 /// The values that a variable may hold.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Bounds {
     /// The numbers from the first to the second.
     Between(f64, f64),

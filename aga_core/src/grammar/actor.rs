@@ -1,7 +1,7 @@
 //! Actors, and their automata.
 
 use super::attribute::{
-    AttributeRule, amount, attribute, duration, flag, fraction, id, name, names, number,
+    AttributeRule, amount, attribute, duration, flag, fraction, id, name, names, number, positive,
 };
 use super::body::{CHAIN, JOINT, PART, SHAPES};
 use super::camera::CAMERA;
@@ -52,6 +52,7 @@ pub static ACTOR: ElementRule = ElementRule {
             Type::Scale,
             "Scales the whole body, through an added top joint `#root`.",
         ),
+        positive("HEIGHT", "Scales its `MODEL` to stand this tall. `SCALE` applies on top."),
         number("ROTY", "Degrees by which `#root` turns a model that does not face +Z.")
             .default("0"),
         TAGS,

@@ -17,6 +17,12 @@ pub(super) static JOINT: ElementRule = ElementRule {
         attribute("LIMITX", Type::Interval, "The least and most degrees from rest about X."),
         attribute("LIMITY", Type::Interval, "The least and most degrees from rest about Y."),
         attribute("LIMITZ", Type::Interval, "The least and most degrees from rest about Z."),
+        attribute(
+            "AXES",
+            Type::Choice(&["parent", "body"]),
+            "With `body`, its place is in the actor's units, and along the body's axes in a T-pose. It then suits any rig.",
+        )
+        .default("parent"),
     ],
     shared: &[&PLACE],
     holds: &[&SHAPES, &[&JOINT, &DOF, &CAMERA]],
@@ -63,6 +69,12 @@ pub(super) static CHAIN: ElementRule = ElementRule {
             Type::Direction,
             "Makes it a look-at: this axis of the tip turns to the target.",
         ),
+        attribute(
+            "AXES",
+            Type::Choice(&["tip", "body"]),
+            "With `body`, `AIM` is along the body's axes in a T-pose, so that `0 0 1` is ahead on any rig.",
+        )
+        .default("tip"),
         number("CONE", "The degrees from where the clip looks, past which a look-at lets go.")
             .range(Range::Between(0.0, 180.0)),
         attribute("WEIGHT", Type::NumberOrVariable, "How much it shows: a number or a variable.")

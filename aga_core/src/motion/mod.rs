@@ -12,7 +12,6 @@ pub(crate) mod stance;
 pub(crate) mod tape;
 
 pub use crate::event::{Edge, IgnoreReason, MarkerData};
-pub use actor::camera::NamedCamera;
 pub use actor::definition::{
     Actor, After, JointValue, Layer, LayerWeight, ModelFile, Output, State, Transition, Window,
 };
@@ -27,14 +26,16 @@ pub use body::step::Job;
 pub use clip::Clip;
 pub use clip::frames::Frame;
 pub use ease::Ease;
-pub use modify::{Ground, GroundHit, Modifiers};
+pub use modify::GroundHit;
 pub use pose::evaluate::Scratch;
 pub use tape::cell::{Cell, Dialect, Length, Op, Rotation, Target, Way};
 pub use tape::cells::{Tapes, Word};
 pub use tape::parse::TapeError;
 #[doc(hidden)]
 pub use {
+    actor::camera::NamedCamera,
     actor::tables::Extent,
+    modify::{Ground, Modifiers},
     pose::held::HeldPose,
     pose::reach::ReachGoals,
     pose::skin::{Skin, SkinJoint, Skinner},

@@ -147,6 +147,7 @@ impl Skeleton {
     }
 
     /// The humanoid role of a joint, under VRM's name for it.
+    #[doc(hidden)]
     pub fn role(&self, joint: usize) -> Option<Name> {
         self.roles.of(joint).map(Role::name)
     }

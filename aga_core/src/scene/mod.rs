@@ -6,7 +6,7 @@ use crate::math::Trs;
 use crate::motion::{Actor, Dialect, NamedCamera, Tapes, Word};
 use crate::rig::Color;
 use crate::source::Span;
-use crate::task::{Resource, Task};
+use crate::task::Task;
 use crate::time::Nanos;
 use glam::Vec3;
 use std::sync::Arc;
@@ -33,8 +33,6 @@ pub struct Scene {
     pub instances: Vec<Instance>,
     /// Its named tapes.
     pub tapes: Arc<Tapes>,
-    /// What its tasks take turns to hold.
-    pub resources: Vec<Resource>,
     /// What must never be true.
     pub nevers: Vec<Never>,
     /// Its boids, paths and obstacles.
@@ -42,6 +40,7 @@ pub struct Scene {
     /// The camera that it starts with.
     pub camera: Option<Camera>,
     /// All its own cameras, that one first.
+    #[doc(hidden)]
     pub cameras: Vec<NamedCamera>,
     /// Its lights.
     pub lights: Vec<Light>,

@@ -34,6 +34,7 @@ impl Stage {
     }
 
     /// The same for a boid. The others steer as if it were not there.
+    #[doc(hidden)]
     pub fn set_boid_disabled(&mut self, scene: SceneId, boid: BoidId, disabled: bool) {
         if self.state.scenes.get(&scene).is_some_and(|own| own.flock.is_disabled(boid) != disabled)
         {
@@ -42,6 +43,7 @@ impl Stage {
     }
 
     /// Stops a scene's own time and its flock, or lets them go on. Its instances are disabled one by one.
+    #[doc(hidden)]
     pub fn set_scene_disabled(&mut self, id: SceneId, disabled: bool) {
         let scene = self.state.scenes.get_mut(&id).filter(|_| id != SceneId::OPEN);
         let Some(scene) = scene.filter(|scene| scene.disabled != disabled) else { return };

@@ -70,6 +70,7 @@ impl Stage {
                 | Input::Raise(_)
                 | Input::EndJob(..)
                 | Input::Pause(_)
+                | Input::PauseFor(_)
                 | Input::Speed(_)
                 | Input::Place(_) => {}
             }
@@ -100,6 +101,7 @@ impl Stage {
         let local = instance.clock.advance(now);
         match input {
             Input::Pause(paused) => instance.clock.set_rate(now, instance.clock.speed, paused),
+            Input::PauseFor(time) => instance.clock.wait_until(now + in_range(time)),
             Input::Speed(speed) if (0.0..=1e6).contains(&speed) => {
                 instance.clock.set_rate(now, speed, instance.clock.paused)
             }
@@ -197,8 +199,7 @@ impl Stage {
                 let (layer, state) = actor
                     .find_state_or_clip(&state, layer.as_ref())
                     .ok_or_else(|| unknown_state(actor, &state))?;
-                let in_range =
-                    |time: Nanos| time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS));
+
                 return self.step_input(id, |body, step| {
                     step.layer = layer;
                     body.jump(state, from.map(in_range), in_range(fade), step)
@@ -307,6 +308,11 @@ impl Stage {
         }
         Ok(())
     }
+}
+
+/// The nearest duration that a file could hold.
+fn in_range(time: Nanos) -> Nanos {
+    time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS))
 }
 
 fn actor_of(instance: &RunningInstance) -> Result<&Actor, &'static str> {

@@ -48,6 +48,7 @@ pub struct Machine {
     /// Its transitions.
     pub transitions: Vec<Transition>,
     /// Which states hold which, and where each transition applies.
+    #[doc(hidden)]
     pub chart: Chart,
     /// The first state. It is an innermost one.
     pub start: usize,
@@ -66,6 +67,7 @@ pub struct Machine {
     /// Where it is written.
     pub span: Span,
     /// Its `GOAL`s.
+    #[doc(hidden)]
     pub goals: Vec<Goal>,
     /// The variables that tell two states of a search for a plan apart.
     pub(crate) planned: Vec<usize>,
@@ -96,24 +98,22 @@ pub struct State {
     /// Where it is written.
     pub span: Span,
     /// Its `HOLDS`, and those of its parents.
-    pub holds: Vec<Resource>,
+    pub(crate) holds: Vec<Resource>,
 }
 
 /// A `RESOURCE`.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Resource {
+pub(crate) struct Resource {
     /// Its `ID`.
     pub name: Name,
     /// How many tasks of a scene may hold it.
     pub count: u32,
-    /// Where it is written.
-    pub span: Span,
 }
 
 /// A `GOAL`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Goal {
     /// Its `ID`.
     pub name: Name,
@@ -128,6 +128,7 @@ pub struct Goal {
 /// A weight or a cost. It is never below 0.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Amount {
     /// This number.
     Fixed(f64),
@@ -241,8 +242,10 @@ pub struct Transition {
     /// Its `PROB`, or 1 if that is an expression.
     pub weight: f64,
     /// Its `PROB`, of either kind.
+    #[doc(hidden)]
     pub chance: Amount,
     /// Its `COST`.
+    #[doc(hidden)]
     pub cost: Amount,
     /// Its `EVENT`.
     pub event: Option<Expression>,
@@ -353,7 +356,7 @@ impl Task {
 
     /// The same task, for another body.
     #[must_use]
-    pub fn with_body(&self, actor: Arc<Actor>) -> Self {
+    pub(crate) fn with_body(&self, actor: Arc<Actor>) -> Self {
         Self { actor: Some(actor), ..self.clone() }
     }
 

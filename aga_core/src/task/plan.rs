@@ -13,6 +13,7 @@ use std::collections::BinaryHeap;
 /// How a task means to meet one of its goals.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct Plan {
     /// An index into its machine's goals.
     pub goal: usize,

@@ -277,6 +277,7 @@ proptest! {
             4 => (0..2500, -6..6, -6..6).prop_map(|(ms, x, z): (i32, i32, i32)| Input::Append(format!("_,{ms},STEP {x} 0 {z}; _,300;").into())),
             1 => (0.2..4.0).prop_map(Input::Speed),
             1 => any::<bool>().prop_map(Input::Pause),
+            1 => (0..400_i64).prop_map(|time| Input::PauseFor(Nanos::ms(time))),
         ]), 20..120),
     ) {
         let body = |index: i32| format!(r#"<INSTANCE ID="I{index}" ACTOR="BODY" TAGS="folk" X="{}" Z="{}"/>"#, index % 6 * 4 - 10, index / 6 * 4 - 8);

@@ -52,9 +52,7 @@ impl Land {
 impl Ground for Land {
     fn under(&self, from: Vec3, depth: f32) -> Option<GroundHit> {
         let height = self.height(from.z);
-        (0.0..=depth)
-            .contains(&(from.y - height))
-            .then(|| GroundHit { height, normal: self.normal() })
+        (0.0..=depth).contains(&(from.y - height)).then(|| GroundHit::new(height, self.normal()))
     }
 }
 

@@ -31,6 +31,7 @@ fn input() -> impl Strategy<Value = Input> {
         5 => (0..5).prop_map(|state: i32| Input::Send(format!("X{state}").into())),
         1 => (0.3..3.0).prop_map(Input::Speed),
         1 => prop::bool::weighted(0.3).prop_map(Input::Pause),
+        1 => (0..400_i64).prop_map(|time| Input::PauseFor(Nanos::ms(time))),
     ]
 }
 

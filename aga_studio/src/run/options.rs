@@ -16,10 +16,10 @@ pub(crate) struct Options {
     /// The seed of every random stream
     #[arg(long, default_value_t = 0)]
     pub seed: u64,
-    /// Stop at this time [default: the scene's end, or 60000 if it has none]
+    /// Stop at this time [default: the scene's end, or 60000 if it has none; `play` goes on]
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     pub until: Option<Nanos>,
-    /// The simulated frame. It changes no result [default: 1000]
+    /// The simulated frame, which `play` has no use for. It changes no result [default: 1000]
     #[arg(long, value_name = "N", value_parser = step)]
     pub step_ms: Option<Nanos>,
     /// Send a symbol to an instance, raise an event for a task, or set a variable with NAME=VALUE

@@ -16,6 +16,7 @@ mod watch;
 
 pub use bodies::{RagdollBodies, RagdollBody};
 pub use settings::Ragdoll;
+pub(super) use upkeep::start_again;
 
 use super::hold::hold_joints;
 use super::upkeep::add_and_remove_grips;

@@ -10,7 +10,7 @@ use crate::ragdoll::grips::Grips;
 use crate::ragdoll::plans::Plans;
 use crate::ragdoll::takeover::Takeover;
 use crate::ragdoll::velocity::Velocity;
-use crate::stage::{Notices, is_disabled};
+use crate::stage::{CurrentUpdate, Notices, is_disabled};
 use crate::{AgaInstance, AgaStage};
 use aga_core::math::Trs;
 use aga_core::motion::Actor;
@@ -58,6 +58,13 @@ pub(super) fn start_and_stop(
             takeover.blend = settings.blend;
             takeover.carrier = carrier;
         }
+    }
+}
+
+/// Takes away an instance's rigid bodies. If it still has a [`Ragdoll`], it falls again from its animated pose.
+pub(in crate::ragdoll) fn start_again(instance: &mut EntityWorldMut) {
+    if instance.contains::<Started>() {
+        instance.remove::<(Started, Watch, RagdollBodies, Takeover)>();
     }
 }
 
@@ -129,9 +136,14 @@ fn choose_parts(
     Parts::new(actor, &plan, settings.top.as_deref())
 }
 
-/// Where the root was last drawn, and how fast it went. `None` if the body does not go with its root.
+/// Where the root was last drawn, and how fast it went. `None` if the body does not go with its root, or if a load has
+/// just moved that.
 fn root_motion(world: &World, entity: Entity) -> Option<(Trs, Velocity)> {
-    if world.get::<Grips>(entity).is_some_and(|grips| grips.owner == entity && grips.is_off_root())
+    let has_leapt = world.resource::<CurrentUpdate>().stage_was_replaced;
+    if has_leapt
+        || world
+            .get::<Grips>(entity)
+            .is_some_and(|grips| grips.owner == entity && grips.is_off_root())
     {
         return None;
     }

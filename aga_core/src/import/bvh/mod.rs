@@ -1,6 +1,7 @@
 //! BVH motion capture: a stick figure with one action.
 
 mod read;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod thin;

@@ -1,5 +1,6 @@
 //! The syntax of a BVH file.
 
+use super::rows::{Rows, UNTHINNED_KEYS};
 use crate::import::body::check_size;
 use crate::import::input::TextFile;
 use crate::import::problem::{Problem, Warnings};
@@ -120,6 +121,18 @@ fn split<'a>(line: &'a str, marks: &[char]) -> Vec<&'a str> {
     words
 }
 
+/// A line without its comment, which starts with `#` or `//` after a space or at the start. `Bone #2` is a name.
+fn before_comment(line: &str) -> &str {
+    let starts_comment = |&(at, _): &(usize, &str)| {
+        let (before, rest) = line.split_at(at);
+        let is_number = rest[1..].starts_with(|sign: char| sign.is_ascii_digit());
+        let is_name = is_number && before.trim_start().starts_with(char::is_alphabetic);
+        before.chars().next_back().is_none_or(char::is_whitespace)
+            && (rest.starts_with("//") || rest.starts_with('#') && !is_name)
+    };
+    line.match_indices(['#', '/']).find(starts_comment).map_or(line, |(at, _)| &line[..at])
+}
+
 /// Reads up to and including `MOTION`. Returns the bones and the number of columns.
 fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
     words.expect("HIERARCHY")?;
@@ -168,17 +181,13 @@ fn hierarchy(words: &mut Words) -> Result<(Vec<Bone>, usize), Problem> {
     }
 }
 
-/// The most keys (frames × moving joints) that are imported without a tolerance. That many come
-/// near the limit of a file's size.
-const UNTHINNED_KEYS: usize = 4_000_000;
-
 pub(super) fn read(
     file: &TextFile,
     thinned: bool,
     warnings: &mut Warnings,
 ) -> Result<Capture, Problem> {
     let path = file.path;
-    let mut lines = file.lines();
+    let mut lines = file.lines().map(|(number, line)| (number, before_comment(line)));
     let mut header = Vec::new();
     for (number, line) in lines.by_ref() {
         let begins = |start: &str| {
@@ -204,34 +213,17 @@ pub(super) fn read(
     let frame_ms = words.number()? * 1000.0;
 
     let moving = bones.iter().filter(|bone| !bone.channels.is_empty()).count();
-    let (mut values, mut frames) = (Vec::new(), 0usize);
-    // DOS programs end a file with Ctrl-Z.
-    let blank = |c: char| c.is_whitespace() || c == '\u{1a}';
+    let most = if thinned { usize::MAX } else { UNTHINNED_KEYS / moving.max(1) };
+    // The first row may stand on the line of the frame time.
+    let first: Vec<&str> = words.words.by_ref().map(|(_, word)| word).collect();
+    let first = first.join(" ");
+    let mut rows = Rows::new(path, columns, most);
+    rows.read(words.line, &first)?;
     for (number, line) in lines {
-        let before = values.len();
-        for word in line.split(blank).filter(|word| !word.is_empty()) {
-            values.push(match word.parse::<f32>() {
-                Ok(value) if f64::from(value.abs()) <= limits::NUMBER => value,
-                _ => source::measure(word).map_err(|why| Problem::at(path, number, why))? as f32,
-            });
-        }
-        match values.len() - before {
-            0 => {}
-            found if found == columns => frames += 1,
-            found => {
-                let message =
-                    format!("this row has {found} values, but there are {columns} channels");
-                return Err(Problem::at(path, number, message));
-            }
-        }
-        if !thinned && frames * moving > UNTHINNED_KEYS {
-            let message = format!(
-                "the frames times the joints pass the limit of {UNTHINNED_KEYS}; drop keys with a tolerance"
-            );
-            return Err(Problem::at(path, number, message));
-        }
+        rows.read(number, line)?;
     }
-
+    let values = rows.finish(stated.parse().ok(), warnings)?;
+    let frames = values.len() / columns.max(1);
     if stated.parse::<usize>() != Ok(frames) {
         let message =
             format!("`Frames:` says {stated}, but the file has {frames}; all of them are used");

@@ -140,3 +140,30 @@ fn the_samples_agree_with_another_reader() {
     assert_matches(&read("cmu_12_01_walk"), &[0, 1, 100, 333, 523], 8.3333, 25.0);
     assert_matches(&read("makehuman_benchmark"), &[0], 41.667, 15.0);
 }
+
+#[test]
+fn comments_and_wrapped_rows_change_nothing() {
+    let rows = "1 2 3 90 0 0 0 0 0 0 0 5\n4 5 6 0 45 0 9 0 0 0 1 2\n";
+    let plain = arm("ZYX", 2, rows);
+    let import = |text: &str| run(&[("take.bvh", text)]).unwrap();
+    for (text, warnings) in [
+        (format!("#1 take\n// by hand\n{plain}# the end"), 0),
+        (plain.replace('\n', " # a note {\n"), 0),
+        (plain.replace('\n', "\t// a note\n"), 0),
+        (plain.replace("90 0 0 ", "90 0 0\n").replace("45 0 9", "45\n0\n\n9"), 0),
+        (plain.replace(".0083333\n", ".0083333 "), 0),
+        (plain.replace("5\n4 5 6 ", "5 4 5 6\n"), 1),
+    ] {
+        let made = import(&text);
+        assert_eq!(made.document.text(), import(&plain).document.text(), "{text}");
+        assert_eq!(made.warnings.len(), warnings, "{text}");
+    }
+    assert!(
+        import(&plain.replace("JOINT arm", "JOINT Bone #2"))
+            .document
+            .text()
+            .contains("\"Bone #2\"")
+    );
+    let short = run(&[("take.bvh", plain.replace(" 0 5\n", "\n").as_str())]).unwrap_err();
+    assert_eq!(short.to_string(), "take.bvh:18: this row has 10 values, but there are 12 channels");
+}

@@ -21,10 +21,17 @@ fn cells(line: &str, separator: char) -> Vec<&str> {
     cells.map(|cell| cell.trim().trim_matches('"').trim()).collect()
 }
 
-/// A title without its case, unit or prefix: `Pos X (m)` is `x`.
+/// A title without its case, unit or prefix: `Pos X (m)`, `tx` and `x_mm` are `x`.
 fn title(cell: &str) -> String {
     let cell = cell.split(['(', '[']).next().unwrap_or(cell).to_lowercase();
-    cell.replace("position", "").replace("pos", "").replace([' ', '_', '.'], "")
+    let cell = cell.replace("position", "").replace("pos", "").replace([' ', '_', '.'], "");
+    let rest = ["translation", "translate", "location", "loc", "t"]
+        .iter()
+        .find_map(|word| cell.strip_prefix(word));
+    match rest.unwrap_or(&cell).split_at_checked(1) {
+        Some((axis @ ("x" | "y" | "z"), "" | "mm" | "cm" | "m" | "in")) => axis.to_owned(),
+        _ => cell,
+    }
 }
 
 impl Columns {
@@ -39,7 +46,7 @@ impl Columns {
         let axes = [find(&["x"])?, find(&["y"])?, find(&["z"])?];
         let parent = titles.iter().position(|title| title.starts_with("parent"));
         let mut others = (0..titles.len()).filter(|at| !axes.contains(at) && Some(*at) != parent);
-        let known = find(&["name", "joint", "point", "bone"]);
+        let known = find(&["name", "jointname", "pointname", "bonename", "joint", "point", "bone"]);
         let name = known.or_else(|| others.next())?;
         // Titles in another language keep the usual order: `nome,pai,x,y,z`.
         let is_usual = known.is_none() && titles.len() == 5 && axes == [2, 3, 4];

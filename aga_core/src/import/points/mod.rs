@@ -5,6 +5,7 @@
 
 mod columns;
 mod read;
+mod rows;
 #[cfg(test)]
 mod tests;
 
@@ -109,7 +110,7 @@ pub(super) fn import(
     mut actor: Tag,
     warnings: &mut Warnings,
 ) -> Result<Content, Problem> {
-    let read::Poses { joints, poses } = read::read(files)?;
+    let read::Poses { joints, poses } = read::read(files, warnings)?;
     let (start, first) = &poses[0];
     if joints.len() > 1 && joints.iter().all(|(_, parent)| parent.is_none()) {
         let message = "no point has a parent, so the joints slide and never turn; \

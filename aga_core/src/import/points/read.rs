@@ -1,30 +1,13 @@
-//! The syntax of point files, and the hierarchy that their names describe.
+//! The hierarchy that the names of a point file describe, and its poses.
 
-use super::columns::Columns;
+use super::rows::{Listing, Point, listings};
+use crate::diagnostic;
 use crate::import::body::check_size;
 use crate::import::input::TextFile;
-use crate::import::output::{self, Ids};
-use crate::import::problem::Problem;
-use crate::{diagnostic, source};
+use crate::import::output::Ids;
+use crate::import::problem::{Problem, Warnings};
 use glam::Vec3;
 use std::collections::HashMap;
-
-/// One line.
-struct Point {
-    /// As written, so perhaps `hip/knee`.
-    name: String,
-    parent: Option<String>,
-    at: Vec3,
-    line: u32,
-}
-
-/// The lines of one pose.
-struct Listing<'a> {
-    path: &'a str,
-    line: u32,
-    name: String,
-    points: Vec<Point>,
-}
 
 /// A skeleton and its extreme poses.
 pub(super) struct Poses {
@@ -32,98 +15,6 @@ pub(super) struct Poses {
     pub(super) joints: Vec<(String, Option<usize>)>,
     /// Each pose's id, and the point of each joint. There is at least one.
     pub(super) poses: Vec<(String, Vec<Vec3>)>,
-}
-
-/// The fields before any comment. Double quotes group.
-fn fields(line: &str, commas: bool) -> Vec<&str> {
-    let separator = |c: char| c.is_whitespace() || ";()=".contains(c) || (commas && c == ',');
-    let mut fields = Vec::new();
-    for (index, part) in line.split('"').enumerate() {
-        if index % 2 == 1 {
-            fields.push(part.trim());
-            continue;
-        }
-        let (part, comment) = part.split_once('#').map_or((part, false), |(part, _)| (part, true));
-        fields.extend(part.split(separator).map(|field| field.trim_matches(',')));
-        if comment {
-            break;
-        }
-    }
-    fields.retain(|field| !field.is_empty());
-    fields
-}
-
-fn point(fields: &[&str], line: u32) -> Result<Point, String> {
-    let (name, parent, numbers) = match *fields {
-        [name, x, y, z] => (name, None, [x, y, z]),
-        [name, parent, x, y, z] => (name, Some(parent.to_owned()), [x, y, z]),
-        _ => return Err("expected a point, `name x y z` or `name parent x y z`".to_owned()),
-    };
-    let [x, y, z] = numbers.map(|text| source::number(text).map(|value| value as f32));
-    Ok(Point { name: name.trim_matches('/').to_owned(), parent, at: Vec3::new(x?, y?, z?), line })
-}
-
-/// The point of a line, whose fields are `split` if commas separate them.
-fn row(text: &str, split: &[&str], columns: Option<&Columns>, line: u32) -> Result<Point, String> {
-    match columns.map(|columns| (columns.fields(text), columns.is_usual())) {
-        Some((Some(fields), _)) => return point(&fields, line),
-        Some((None, false)) => {
-            return Err("this row does not have the columns of the header".into());
-        }
-        _ => {}
-    }
-    // A comma is a decimal mark where the line makes sense without splitting at it.
-    let whole = fields(text, false);
-    let is_whole = matches!(whole.len(), 4 | 5) && !whole[0].contains(',');
-    match point(&whole, line) {
-        Ok(read) if is_whole => Ok(read),
-        // Splitting at the commas as well would shift the columns.
-        Err(why) if is_whole && !text.contains(", ") => Err(why),
-        _ => point(split, line),
-    }
-}
-
-fn listings<'a>(file: &TextFile<'a>) -> Result<Vec<Listing<'a>>, Problem> {
-    let path = file.path;
-    let mut done = Vec::new();
-    let mut current = Listing { path, line: 1, name: output::stem(path), points: Vec::new() };
-    let (mut headed, mut columns) = (false, None);
-    for (line, text) in file.lines() {
-        let split = fields(text, true);
-        match split.as_slice() {
-            [] => {}
-            // Excel's note of its separator.
-            ["sep", ..] if text.trim_start().starts_with("sep=") => {}
-            _ if let Some(header) = Columns::of(text) => columns = Some(header),
-            [.., x, y, z] if [x, y, z].map(|axis| axis.to_ascii_lowercase()) == ["x", "y", "z"] => {
-            }
-            [word, name @ ..]
-                if word.trim_end_matches(':').eq_ignore_ascii_case("POSE")
-                    && point(&split, line).is_err() =>
-            {
-                let name = if name.is_empty() { "pose".to_owned() } else { name.join(" ") };
-                let before = std::mem::replace(
-                    &mut current,
-                    Listing { path, line, name, points: Vec::new() },
-                );
-                if headed || !before.points.is_empty() {
-                    done.push(before);
-                }
-                headed = true;
-            }
-            _ => {
-                let read = row(text, &split, columns.as_ref(), line);
-                current.points.push(read.map_err(|why| Problem::at(path, line, why))?);
-            }
-        }
-    }
-    done.push(current);
-    match done.iter().find(|listing| listing.points.is_empty()) {
-        Some(empty) => {
-            Err(Problem::at(path, empty.line, format!("the pose `{}` has no points", empty.name)))
-        }
-        None => Ok(done),
-    }
 }
 
 fn last_part(name: &str) -> &str {
@@ -201,10 +92,10 @@ fn parents(first: &Listing, index: &Index) -> Result<Vec<(Option<usize>, usize)>
     Ok(placed)
 }
 
-pub(super) fn read(files: &[TextFile]) -> Result<Poses, Problem> {
+pub(super) fn read(files: &[TextFile], warnings: &mut Warnings) -> Result<Poses, Problem> {
     let mut all = Vec::new();
     for file in files {
-        all.extend(listings(file)?);
+        all.extend(listings(file, warnings)?);
     }
     let Some(first) = all.first() else { return Err(Problem::of("", "there is no point file")) };
     let index = Index::new(first)?;

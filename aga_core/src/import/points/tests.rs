@@ -90,3 +90,35 @@ fn a_header_says_what_each_column_holds() {
     assert_eq!(error("id,parent,x,y,z\na,,0,2,0\nb,a,,0.5,0"), "p.csv:3: a number is missing");
     assert!(error("name,z,y,x\na,0,2,0\nb,a,1,1,1").starts_with("p.csv:3: this row"));
 }
+
+#[test]
+fn what_a_spreadsheet_adds_is_no_joint() {
+    let plain = "name,parent,x,y,z\nhip,,0,2,0\nknee,hip,0.25,1.125,3\n";
+    let import = |text: &str| run(&[("leg.csv", text)]).unwrap();
+    for (text, warnings) in [
+        (format!("{plain}Total,,0.25,3.125,3"), 1),
+        (format!("{plain}\nMEAN:,,0.125,1.5625,1.5\nGrand Total,,,,"), 2),
+        (format!("My skeleton\n\n{plain}"), 0),
+        (format!("Captured 2024 05 17\n{plain}"), 1),
+        (plain.replace(',', ";").replace('.', ","), 0),
+        (plain.replace("name,parent,x,y,z", "joint_name,parent,x_mm,ty,Location Z"), 0),
+        ("hip 0 2 0\nknee hip 0.25 1.125 3\nGrand total 0.25 3.125 3".to_owned(), 1),
+    ] {
+        let made = import(&text);
+        assert_eq!(made.document.text(), import(plain).document.text(), "{text}");
+        assert_eq!(made.warnings.len(), warnings, "{text}");
+    }
+    assert_at(&import(&format!("{plain}sum,knee,1,2,3")).document, "leg", "sum", [1.0, 2.0, 3.0]);
+}
+
+#[test]
+fn a_row_that_could_be_read_two_ways_is_refused() {
+    let error = |text: &str| run(&[("p.csv", text)]).unwrap_err().to_string();
+    assert!(
+        error("0,-1,0,0,0\n1,0,0,1,0\n2,1,0.25,1.5").starts_with("p.csv:3: a number is missing")
+    );
+    assert!(
+        error("0,-1,0,0,0\n1,0,0,1,0\n2,1,0.25,,0").starts_with("p.csv:3: a number is missing")
+    );
+    assert!(error("name,x,y,z\nhip,(0.75),2,0").starts_with("p.csv:2: `(0.75)` could mean"));
+}

@@ -68,9 +68,10 @@ pub struct Actor {
     /// Where it is written.
     pub span: Span,
     /// Its own `POSE`: how it starts.
+    #[doc(hidden)]
     pub pose: Output,
     /// The cameras that it carries.
-    pub cameras: Vec<NamedCamera>,
+    pub(crate) cameras: Vec<NamedCamera>,
     /// Its `CLEARANCE`, if that is written.
     pub(crate) clearance: Option<f32>,
     /// The `BUFFER` of each symbol that has one.
@@ -149,6 +150,7 @@ pub struct Layer {
     /// Its transitions. One of a parent or of `ANY` is shared by the states that have it.
     pub transitions: Vec<Transition>,
     /// Which states hold which, and where each transition applies.
+    #[doc(hidden)]
     pub chart: Chart,
     /// The first state. It is an innermost one.
     pub start: usize,
@@ -251,6 +253,7 @@ pub struct Transition {
     /// When its symbol is accepted.
     pub window: Option<Window>,
     /// The span during which it is, in place of the window's own times.
+    #[doc(hidden)]
     pub window_span: Option<Name>,
     /// What it does.
     pub output: Output,

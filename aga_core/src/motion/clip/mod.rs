@@ -27,6 +27,10 @@ use std::ops::Range;
 use std::sync::Arc;
 use table::Table;
 
+/// Keys a second to which a curve is baked, and the most keys of one.
+const CURVE_RATE: f32 = 120.0;
+const MOST_CURVE_KEYS: usize = 16_384;
+
 /// A track whose value never changes.
 #[derive(Clone, Copy, Debug)]
 struct Constant {
@@ -299,11 +303,23 @@ impl Clip {
         clip
     }
 
+    /// About how many [`Self::bake_times`] there are, without the cost of finding them.
+    pub(crate) fn frames_to_bake(&self) -> usize {
+        let rate = if self.splines.is_empty() && self.keyed.is_empty() {
+            CURVE_RATE / 4.0
+        } else {
+            CURVE_RATE
+        };
+        let timelines = (self.tables.iter().map(|table| &table.timeline))
+            .chain(self.splines.iter().map(|spline| &spline.timeline))
+            .chain(self.keyed.iter().flat_map(Keyed::timelines));
+        let even = ((self.end * rate) as usize).clamp(2, MOST_CURVE_KEYS);
+        timelines.map(|timeline| timeline.times.len()).fold(even, usize::max)
+    }
+
     /// Rising times, from 0 to the end, between which straight lines follow the clip closely. No two
     /// are more than `longest_span` seconds apart, unless the clip is very long.
     pub(crate) fn bake_times(&self, longest_span: f32) -> Vec<f32> {
-        const CURVE_RATE: f32 = 120.0;
-        const MOST_CURVE_KEYS: usize = 16_384;
         let even = |spans: usize| {
             let end = f64::from(self.end);
             (0..=spans).map(move |key| (end * key as f64 / spans as f64) as f32)

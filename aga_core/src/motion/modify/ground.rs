@@ -10,9 +10,17 @@ pub trait Ground: Sync {
 
 /// Where a line straight down meets the ground.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct GroundHit {
     /// Its Y in the world.
     pub height: f32,
     /// The direction in the world that the surface faces there, a unit long.
     pub normal: Vec3,
+}
+
+impl GroundHit {
+    /// Ground at this height, whose surface faces `normal`.
+    pub fn new(height: f32, normal: Vec3) -> Self {
+        Self { height, normal }
+    }
 }

@@ -53,6 +53,7 @@ impl Modifiers {
 
 impl Actor {
     /// Whether its poses need [`Modifiers`] to be complete.
+    #[doc(hidden)]
     pub fn has_modifiers(&self) -> bool {
         self.feet.is_some() || !self.springs.links.is_empty()
     }

@@ -34,9 +34,16 @@ pub(crate) struct ClipFacts {
     pub contacts: Vec<(usize, Vec<Range<f32>>)>,
 }
 
+impl ClipFacts {
+    /// How many frames of a clip are measured.
+    pub fn frames_of(clip: &Clip) -> usize {
+        ((clip.seconds() * RATE).round() as usize).clamp(1, MOST_FRAMES)
+    }
+}
+
 impl Stance {
     pub fn facts(&self, clip: &Clip) -> ClipFacts {
-        let spans = ((clip.seconds() * RATE).round() as usize).clamp(1, MOST_FRAMES);
+        let spans = ClipFacts::frames_of(clip);
         let step = clip.seconds() / spans as f32;
         let pose = |frame: usize| clip.pose(&self.skeleton, step * frame as f32);
         let [first, last] = [0, spans].map(|frame| self.placed(&pose(frame)));

@@ -206,6 +206,39 @@ pub enum Op {
 }
 
 impl Op {
+    /// The point or the name that it goes to, turns to or reaches for.
+    pub(crate) fn target(&self) -> Option<&Target> {
+        match self {
+            Self::Face(target)
+            | Self::Toward(target, _)
+            | Self::Arc(target)
+            | Self::Walk(_, target, _) => Some(target),
+            Self::Reach(_, target) => target.as_ref(),
+            Self::Move(_)
+            | Self::Rotate(_)
+            | Self::Scale(_)
+            | Self::Step(_)
+            | Self::Turn(_)
+            | Self::Noise(..)
+            | Self::Ease(_)
+            | Self::Text(..)
+            | Self::Play(_)
+            | Self::Emit(_)
+            | Self::Do(..)
+            | Self::Show(..)
+            | Self::Attach(..)
+            | Self::Detach(_)
+            | Self::Replace(..)
+            | Self::Join(_)
+            | Self::Cut(_)
+            | Self::Glide(_)
+            | Self::Flip(..)
+            | Self::Matrix(_)
+            | Self::Visible(_)
+            | Self::Order(_) => None,
+        }
+    }
+
     /// Whether the operation moves the root.
     pub(crate) fn moves_root(&self) -> bool {
         use Op::*;

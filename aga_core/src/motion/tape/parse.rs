@@ -400,40 +400,10 @@ impl Cell {
         }
         let mut names = Vec::new();
         for op in &self.ops {
-            match op {
-                Op::Face(Param(name))
-                | Op::Toward(Param(name), _)
-                | Op::Arc(Param(name))
-                | Op::Walk(_, Param(name), _)
-                | Op::Reach(_, Some(Param(name))) => names.push(name.clone()),
-                Op::Do(_, arguments) => names
-                    .extend(arguments.iter().filter_map(operation::argument_param).map(Name::new)),
-                Op::Move(_)
-                | Op::Rotate(_)
-                | Op::Scale(_)
-                | Op::Step(_)
-                | Op::Turn(_)
-                | Op::Face(_)
-                | Op::Toward(..)
-                | Op::Arc(_)
-                | Op::Walk(..)
-                | Op::Noise(..)
-                | Op::Ease(_)
-                | Op::Text(..)
-                | Op::Play(_)
-                | Op::Emit(_)
-                | Op::Show(..)
-                | Op::Attach(..)
-                | Op::Detach(_)
-                | Op::Replace(..)
-                | Op::Reach(..)
-                | Op::Join(_)
-                | Op::Cut(_)
-                | Op::Glide(_)
-                | Op::Flip(..)
-                | Op::Matrix(_)
-                | Op::Visible(_)
-                | Op::Order(_) => {}
+            if let Some(Param(name)) = op.target() {
+                names.push(name.clone());
+            } else if let Op::Do(_, arguments) = op {
+                names.extend(arguments.iter().filter_map(operation::argument_param).map(Name::new));
             }
         }
         names

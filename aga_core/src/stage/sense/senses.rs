@@ -263,7 +263,7 @@ impl World for Senses<'_> {
                 .and_then(|other| other.variable(name))
                 .cloned()
                 .ok_or_else(|| format!("`{who}` is gone, or has no variable `{name}`")),
-            _ => Ok(false.into()),
+            (Query::See | Query::Reach | Query::Event(_) | Query::Var(_), ..) => Ok(false.into()),
         }
     }
 }

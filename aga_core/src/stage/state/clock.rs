@@ -8,6 +8,7 @@ pub(crate) struct Clock {
     /// At the instance's latest step.
     pub last: Reading,
     /// When the rate last changed. Measuring from here keeps rounding from adding up.
+    /// During a timed pause it lies ahead, at the instant when the clock goes on.
     pub anchor: Reading,
     pub speed: f64,
     pub paused: bool,
@@ -74,6 +75,14 @@ impl Clock {
 
     pub fn set_rate(&mut self, stage: Nanos, speed: f64, paused: bool) {
         self.advance(stage);
-        *self = Self { last: self.last, anchor: self.last, speed, paused };
+        self.wait_until(stage);
+        self.speed = speed;
+        self.paused = paused;
+    }
+
+    /// Stands still from its latest step until an instant of the stage, or until an earlier wait ends if that is later.
+    pub fn wait_until(&mut self, stage: Nanos) {
+        let stage = stage.max(self.last.stage).max(self.anchor.stage);
+        self.anchor = Reading { stage, local: self.last.local };
     }
 }

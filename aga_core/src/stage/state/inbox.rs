@@ -43,6 +43,7 @@ pub enum Input {
     /// Puts the root here. Its motion goes on from there.
     Place(Trs),
     /// Goes to a state now, whatever the transitions, and drops what waits in its layer.
+    #[doc(hidden)]
     Play {
         /// The state, or the clip that a state plays.
         state: Name,
@@ -54,8 +55,10 @@ pub enum Input {
         fade: Nanos,
     },
     /// Gives a parameter the name of an instance, and makes it mean that instance and no later one of its name.
+    #[doc(hidden)]
     ParamInstance(Name, InstanceId),
     /// Has a chain reach for an instance, and no later one of its name.
+    #[doc(hidden)]
     ReachInstance {
         /// The chain.
         chain: Name,
@@ -66,6 +69,8 @@ pub enum Input {
         /// How long the tip takes to get there.
         time: Nanos,
     },
+    /// Stops the instance's clock for this long on the stage's clock.
+    PauseFor(Nanos),
 }
 
 /// When an input is given, to whom, and what it is. [`Stage::later_inputs`](crate::stage::Stage::later_inputs) lends these.

@@ -84,6 +84,7 @@ pub struct Decision {
     /// The transition that was drawn.
     pub taken: usize,
     /// The plan that it is the first step of, if a goal chose it.
+    #[doc(hidden)]
     pub plan: Option<Plan>,
 }
 

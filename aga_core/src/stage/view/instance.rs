@@ -120,7 +120,8 @@ impl<'a> InstanceView<'a> {
         let playhead = base.playheads.last().filter(|own| own.hides_older(now))?;
         let playback = playhead.playback(actor.layers.first()?)?;
         let Source::Clip(clip) = playback.source else { return None };
-        (clock.speed == 1.0 && !clock.paused).then(|| ClipClock {
+        let is_waiting = clock.anchor.stage > self.stage.state.now;
+        (clock.speed == 1.0 && !clock.paused && !is_waiting).then(|| ClipClock {
             anchor: playhead.anchor + (self.stage.state.now - now),
             phase: playhead.phase,
             period: playhead.period,
@@ -204,6 +205,7 @@ impl<'a> InstanceView<'a> {
     }
 
     /// Whether that frame comes from a clip with `MIRROR`.
+    #[doc(hidden)]
     pub fn is_sprite_mirrored(&self) -> bool {
         self.shown_frame().is_some_and(|(_, is_mirrored)| is_mirrored)
     }
@@ -275,6 +277,7 @@ impl<'a> InstanceView<'a> {
     }
 
     /// The corners of its walk that are left, in the world.
+    #[doc(hidden)]
     pub fn route(&self) -> impl Iterator<Item = Vec3> + use<'a> {
         let (state, instance) = (&self.stage.state, self.instance);
         instance.walk().filter(|walk| walk.is_going()).into_iter().flat_map(move |walk| {
@@ -284,6 +287,7 @@ impl<'a> InstanceView<'a> {
     }
 
     /// The symbols that wait out their `BUFFER`, the oldest first.
+    #[doc(hidden)]
     pub fn kept(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
         self.instance.body.iter().flat_map(|body| &body.kept).map(|kept| &kept.symbol)
     }

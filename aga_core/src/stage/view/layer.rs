@@ -59,6 +59,7 @@ impl<'a> LayerView<'a> {
     }
 
     /// The `DATA` of one of its open spans.
+    #[doc(hidden)]
     pub fn span_data(&self, span: &str) -> MarkerData {
         self.state.span_data(self.actor, self.def, span)
     }
@@ -109,6 +110,7 @@ impl<'a> LayerView<'a> {
     }
 
     /// The states that hold [`Self::state`] or [`Self::target`].
+    #[doc(hidden)]
     pub fn parents(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
         let def = self.def;
         def.chart.parents_of_both(self.state(), self.target()).map(|state| &def.states[state].name)

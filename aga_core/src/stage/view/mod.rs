@@ -78,6 +78,7 @@ impl Stage {
     }
 
     /// The scene that has this name. The open scene has none.
+    #[doc(hidden)]
     pub fn find_scene(&self, name: &str) -> Option<SceneView<'_>> {
         self.scene(self.state.directory.find(name)?)
     }

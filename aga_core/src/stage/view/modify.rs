@@ -12,6 +12,7 @@ impl InstanceView<'_> {
     ///
     /// `placement` is where the actor's frame is drawn in the world in this frame. Without a `ground`, feet stand
     /// on the scene's floor and obstacles.
+    #[doc(hidden)]
     pub fn modify_before_ik(
         &self,
         modifiers: &mut Modifiers,
@@ -42,6 +43,7 @@ impl InstanceView<'_> {
     ///
     /// `placement` is where the actor's frame is drawn in the world in this frame. It does nothing unless `pose` is
     /// as long as the rest pose of its actor's skeleton.
+    #[doc(hidden)]
     pub fn modify(&self, modifiers: &mut Modifiers, placement: &Trs, pose: &mut [Trs]) {
         if let Some(actor) = self.instance.role.actor() {
             modifiers.springs.apply(actor, self.time(), placement, pose);

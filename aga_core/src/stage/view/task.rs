@@ -38,6 +38,7 @@ impl<'a> TaskView<'a> {
     }
 
     /// The states that hold [`Self::state`] or [`Self::target`].
+    #[doc(hidden)]
     pub fn parents(&self) -> impl Iterator<Item = &'a Name> + use<'a> {
         let (machine, frame) = (self.def.machine(), &self.task.stack.0[0]);
         let parents = machine.chart.parents_of_both(frame.state as usize, frame.target());

@@ -1,0 +1,67 @@
+//! `HEIGHT` and `AXES="body"`, which let one actor's text suit models of any size and with any axes.
+
+use super::Compiler;
+use super::actor::Draft;
+use crate::math::Trs;
+use crate::motion::Actor;
+use crate::motion::stance::Stance;
+use crate::source::Element;
+use glam::Quat;
+
+impl Compiler<'_> {
+    /// Scales the top joint, which the actor has for this, so that its model is `HEIGHT` tall.
+    pub(super) fn fit_height(&mut self, draft: &mut Draft, element: &Element) {
+        let Some(written) = element.get("HEIGHT").filter(|_| !draft.blind) else { return };
+        let Some(height) = element.written_number("HEIGHT", &mut self.d) else { return };
+        let actor = &mut draft.actor;
+        let Some(model) = &mut actor.model else {
+            self.d.error(written.key_span, "`HEIGHT` needs a `MODEL`").hint("use `SCALE`");
+            return;
+        };
+        let factor = height / Stance::new(&actor.skeleton, &actor.clips).height();
+        if !factor.is_normal() {
+            self.d.error(written.span(), "the model has no height to scale").hint("use `SCALE`");
+            return;
+        }
+        actor.skeleton.rest[0].scale *= factor;
+        model.bounds = model.bounds.map(|(low, high)| (low * factor, high * factor));
+    }
+}
+
+impl Draft {
+    /// Brings the places of the joints that have `AXES="body"` into their parents' frames.
+    pub(super) fn fit_joints(&mut self) {
+        for joint in std::mem::take(&mut self.in_body_axes) {
+            let Some(parent) = self.actor.skeleton.joints[joint].parent else { continue };
+            let back = self.rotation_in_t_pose(parent).conjugate();
+            let skeleton = &mut self.actor.skeleton;
+            let size = skeleton.world_of(&skeleton.rest, parent).scale.abs().max_element();
+            let shrink = Some(size.recip()).filter(|shrink| shrink.is_normal()).unwrap_or(1.0);
+            let Trs { translation, rotation, scale } = skeleton.rest[joint];
+            skeleton.rest[joint] = Trs {
+                translation: back * translation * shrink,
+                rotation: (back * rotation).normalize(),
+                scale: scale * shrink,
+            };
+        }
+    }
+
+    /// How a joint is turned in the body's axes, while a humanoid stands in a T-pose or any other body is at rest.
+    pub(super) fn rotation_in_t_pose(&mut self, joint: usize) -> Quat {
+        let Actor { skeleton, clips, .. } = &self.actor;
+        let t_pose = self
+            .t_pose
+            .get_or_insert_with(|| Stance::humanoid(skeleton, clips).map(|stance| stance.neutral));
+        let mut below = Quat::IDENTITY;
+        // The stance has a joint with no role where it was written, which may be before it was fitted.
+        for joint in [joint].into_iter().chain(skeleton.ancestors(joint)) {
+            let is_known =
+                skeleton.joints[joint].node.is_some() || skeleton.roles.of(joint).is_some();
+            match t_pose.as_ref().filter(|_| is_known) {
+                Some(t_pose) => return t_pose[joint] * below,
+                None => below = skeleton.rest[joint].rotation * below,
+            }
+        }
+        below
+    }
+}
