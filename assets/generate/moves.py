@@ -223,9 +223,9 @@ MOVES: dict[str, tuple[float, Callable[[float], Pose]]] = {
     "Slash": SLASH,
     "Backhand": BACKHAND,
     "Smash": SMASH,
-    "Roll": ROLL,
+    "Tumble": ROLL,
     "Hurt": HURT,
-    "Block": keyed({0: BLOCK, 100: BLOCK}),
+    "Brace": keyed({0: BLOCK, 100: BLOCK}),
     "Jarred": JARRED,
-    "Cheer": (0.7, cheer),
+    "Triumph": (0.7, cheer),
 }

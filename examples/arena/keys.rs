@@ -4,8 +4,8 @@ use crate::game::Controls;
 use crate::game::saves::Order;
 use bevy::prelude::*;
 
-pub const HELP: &str = "WASD or arrows: run   J or click: strike   K or Shift: block and strafe   Space: dodge\n\
-                        F5: save   F9: load   R: restart";
+pub const HELP: &str = "WASD or arrows: run   J or click: strike   Space: dodge\n\
+                        K or Shift: block and strafe   F5: save   F9: load   R: restart";
 
 const ORDERS: [(KeyCode, Order); 3] =
     [(KeyCode::F5, Order::Save), (KeyCode::F9, Order::Load), (KeyCode::KeyR, Order::Restart)];

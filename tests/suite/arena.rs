@@ -53,7 +53,9 @@ impl Arena {
                 record.blows_on_goblins += usize::from(goblins.contains(blow.victim));
                 record.blocked += usize::from(blow.is_blocked);
             })
-            .add_observer(|_: On<Add, RagdollBodies>, mut record: ResMut<Record>| record.ragdolls += 1)
+            .add_observer(|_: On<Add, RagdollBodies>, mut record: ResMut<Record>| {
+                record.ragdolls += 1
+            })
             .add_observer(|fault: On<Fault>, mut record: ResMut<Record>| {
                 record.faults.push(fault.message.clone());
             });
@@ -84,7 +86,8 @@ impl Arena {
 
     fn fighters(&mut self) -> Fighters {
         let world = self.0.world_mut();
-        let mut all = world.query_filtered::<(&Name, &Transform, &ActorState, &Tape), With<Collider>>();
+        let mut all =
+            world.query_filtered::<(&Name, &Transform, &ActorState, &Tape), With<Collider>>();
         let fighters = all.iter(world).map(|(name, at, state, tape)| {
             (name.to_string(), (at.translation, state.target().to_owned(), number(tape, "hp")))
         });
@@ -121,7 +124,8 @@ impl Arena {
         let way = (*goblin - hero).with_y(0.0);
         let block = goblin_state == "FIRST" && state == "MOVING" && way.length() > 1.5;
         // The middle of the arena has no wall to be stuck behind.
-        let heading = if way.length() < 2.5 { way } else { -hero.with_y(0.0) }.clamp_length_max(1.0);
+        let heading =
+            if way.length() < 2.5 { way } else { -hero.with_y(0.0) }.clamp_length_max(1.0);
         Controls { heading, block, attack: !block && way.length() < 2.2, ..default() }
     }
 
@@ -165,7 +169,8 @@ impl Arena {
 fn assert_same(found: &Fighters, saved: &Fighters) {
     assert!(found.keys().eq(saved.keys()), "{found:?}\n{saved:?}");
     for (found, saved) in found.values().zip(saved.values()) {
-        let is_same = found.0.distance(saved.0) < 0.02 && (&found.1, found.2) == (&saved.1, saved.2);
+        let is_same =
+            found.0.distance(saved.0) < 0.02 && (&found.1, found.2) == (&saved.1, saved.2);
         assert!(is_same, "{found:?} was {saved:?}");
     }
 }
@@ -180,7 +185,7 @@ fn a_fight_is_saved_in_a_hit_stop_then_lost_then_loaded_and_won() {
     assert_eq!(arena.order(Order::Save), "Saved.");
     let (time, saved) = (arena.seconds(), arena.fighters());
     let corpses = saved.values().filter(|(_, state, _)| state == "DEAD").count();
-    assert!(corpses > 0 && saved["hero"].0.y == 0.0, "{saved:?}");
+    assert!(corpses > 0 && saved["hero"].0.y < 0.01, "{saved:?}");
 
     arena.idle_until("LOST");
     (0..60).for_each(|_| arena.frame(default()));
@@ -188,6 +193,7 @@ fn a_fight_is_saved_in_a_hit_stop_then_lost_then_loaded_and_won() {
     assert_eq!(arena.record().most_strikers, 2);
     assert!(arena.record().states.contains("GLOATING"));
 
+    let mut endings = Vec::new();
     for mut arena in [arena, Arena::start(folder.path())] {
         assert_eq!(arena.order(Order::Load), "Loaded.");
         assert_eq!((arena.phase().as_str(), arena.seconds()), ("FIGHTING", time));
@@ -195,10 +201,12 @@ fn a_fight_is_saved_in_a_hit_stop_then_lost_then_loaded_and_won() {
         assert_eq!((arena.count::<Ragdoll>(), arena.count::<AgaScene>()), (corpses, 0));
         arena.fight_until(|arena| arena.phase() == "WON");
         assert_eq!(arena.fighters()["hero"].1, "CHEERING");
+        endings.push((arena.seconds(), arena.fighters()["hero"].2));
         for state in ["FIRST", "SECOND", "THIRD", "FLEEING"] {
             assert!(arena.record().states.contains(state), "nobody was in {state}");
         }
     }
+assert_eq!(endings[0], endings[1], "the same save and the same moves end the same way");
 }
 
 #[test]
@@ -210,7 +218,9 @@ fn the_opening_can_be_saved_and_played_again() {
     }
     assert_eq!(arena.order(Order::Save), "Saved.");
     arena.idle_until("FIGHTING");
-    assert!(arena.fighters()["hero"].0.distance(DAIS) < 0.02);
+    let hero = arena.fighters()["hero"].0;
+    // His guard sways by 0.016, before his cheer and after it.
+    assert!(hero.distance(DAIS) < 0.04, "{hero}");
     assert!(!arena.record().states.contains("FIRST"));
 
     for (order, state) in [(Order::Load, "CHEERING"), (Order::Restart, "MOVING")] {

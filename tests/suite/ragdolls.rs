@@ -544,3 +544,51 @@ fn what_cannot_be_a_ragdoll_is_told_why_once() {
         assert!(!game.has::<PoseBuffer>(character));
     }
 }
+
+#[test]
+fn a_load_or_a_rollback_to_before_the_fall_shows_no_getting_up() {
+    for is_rollback in [false, true] {
+        let mut game = physics();
+        game.app.mark_state::<Ragdoll>("BROKEN");
+        add_floor(&mut game);
+        let doll = game.actor(&doll(), "DOLL");
+        play(&mut game, 2);
+        let (save, snapshot) = (game.stage().save(), AgaStage::clone(&game.stage()));
+        game.tape(doll).play("BROKEN");
+        play(&mut game, 5);
+        topple(&mut game, doll, Vec3::X * 3.0);
+        play(&mut game, 120);
+        assert!(joint_at(&game, doll, "hips").x > 0.5);
+
+        if is_rollback {
+            *game.stage() = snapshot;
+        } else {
+            game.stage().restore(&save).unwrap();
+        }
+        for _ in 0..3 {
+            play(&mut game, 1);
+            assert_at(game.at(doll), Vec3::ZERO);
+            assert_at(joint_at(&game, doll, "hips"), [0.0, 0.95, 0.0]);
+        }
+        assert_eq!(made(&mut game), 0);
+    }
+}
+
+#[test]
+fn a_body_that_is_down_in_a_save_falls_again_where_the_save_has_it() {
+    let mut game = weightless();
+    let doll = game.actor(&doll(), "DOLL");
+    let layers = avian3d::prelude::CollisionLayers::new(0b100, 0b1);
+    game.insert(doll, Ragdoll::default().with_mass(40.0).with_layers(layers));
+    play(&mut game, 5);
+    let save = game.stage().save();
+    game.put(doll, [30.0, 0.0, 0.0]);
+    topple(&mut game, doll, Vec3::X * 3.0);
+    play(&mut game, 60);
+    game.stage().restore(&save).unwrap();
+    play(&mut game, 30);
+    assert!(joint_at(&game, doll, "hips").distance(Vec3::Y * 0.95) < 0.02);
+    let bodies: Vec<Entity> = game.get::<RagdollBodies>(doll).iter().collect();
+    let mass = |body: &Entity| game.get::<avian3d::prelude::ComputedMass>(*body).value();
+    assert!((bodies.iter().map(mass).sum::<f32>() - 40.0).abs() < 0.1);
+}

@@ -1,10 +1,17 @@
 //! A long run of random spawning, despawning, reloading, saving and restoring.
 //!
+//! Beside plain actors, tasks and flocks, it has the brawlers of the compatibility set, with their feet, springs, walks,
+//! goals and resources. Characters are also cloned, disabled, paused, made jointless and made ragdolls.
+//!
 //! It plays ten minutes of scene time. For more, and to see the memory in use each hour:
 //! `AGA_SOAK_HOURS=10 cargo test --test suite soak -- --nocapture`.
 
 use crate::harness::*;
-use aga_bevy::Joint;
+use aga_bevy::{Joint, RagdollBody};
+use avian3d::prelude::PhysicsPlugins;
+use bevy::ecs::entity_disabling::Disabled;
+
+const BRAWL: &str = include_str!("../../aga_studio/tests/compat/v2/brawl.aga");
 
 /// The metronome's period in milliseconds.
 const BEAT: u64 = 700;
@@ -15,6 +22,7 @@ struct Soak {
     dice: Dice,
     versions: [AgaFile; 2],
     handles: (Handle<AgaFile>, Handle<ActorAsset>, Handle<TaskAsset>),
+    brawl: Handle<AgaFile>,
     /// What the game itself has spawned, and not despawned.
     spawned: Vec<Entity>,
     save: Option<Vec<u8>>,
@@ -29,7 +37,12 @@ impl Soak {
             .replace(r#"COUNT="4""#, r#"COUNT="3""#)
             .replace("<Group", r#"<Group property="( actor : KNIGHT )""#);
         let versions = [compile(&square()), compile(&edited)];
-        let mut game = Game::new();
+        let mut game = Game::with(AgaPlugin::default(), |app| {
+            app.add_plugins(PhysicsPlugins::default())
+                .insert_resource(Time::<Fixed>::from_hz(2.0))
+                .insert_resource(avian3d::prelude::SubstepCount(1));
+        });
+        let brawl = game.add(compile(BRAWL));
         let metronome = game.add(compile(&format!(
             r#"<AGA3D LOOP="0"><ACTOR ID="CLOCK"/>
             <INSTANCE ID="metronome" ACTOR="CLOCK">_,{BEAT},EMIT beat;</INSTANCE></AGA3D>"#
@@ -45,6 +58,7 @@ impl Soak {
             dice: Dice(1),
             versions,
             handles,
+            brawl,
             spawned: Vec::new(),
             save: None,
             restores: 0,
@@ -64,11 +78,30 @@ impl Soak {
     }
 
     fn spawn(&mut self, bundle: impl Bundle) {
+        let entity = self.game.world().spawn(bundle).id();
+        self.keep(entity);
+    }
+
+    /// Gives a component to any instance, or takes it away.
+    fn toggle(&mut self, component: impl Component) -> Option<()> {
+        let instance = self.pick::<AgaInstance>()?;
+        self.toggle_on(instance, component);
+        Some(())
+    }
+
+    fn toggle_on<C: Component>(&mut self, entity: Entity, component: C) {
+        let mut entity = self.game.world().entity_mut(entity);
+        if entity.take::<C>().is_none() {
+            entity.insert(component);
+        }
+    }
+
+    fn keep(&mut self, entity: Entity) {
         if self.spawned.len() >= 8 {
             let old = self.spawned.swap_remove(self.dice.below(8));
             _ = self.game.world().try_despawn(old);
         }
-        self.spawned.push(self.game.world().spawn(bundle).id());
+        self.spawned.push(entity);
     }
 
     fn reload(&mut self) {
@@ -93,16 +126,18 @@ impl Soak {
     /// Does one thing at random, if there is something to do it to.
     fn meddle(&mut self) -> Option<()> {
         let (file, actor, task) = self.handles.clone();
-        match self.dice.below(18) {
+        match self.dice.below(27) {
             0 => self.spawn(AgaScene(file)),
             1 => self.spawn(AgaActor(actor)),
             2 => self.spawn((AgaTask::new(task), CrowdMode)),
             3 => {
                 let holder = self.pick::<Joints>()?;
+self.game.get::<Joints>(holder).get("ARM")?;
                 self.spawn(AttachTo::new(holder, "ARM"));
             }
             4 => {
                 let scene = self.pick::<AgaScene>()?;
+                (self.game.get::<AgaScene>(scene).0 == file).then_some(())?;
                 self.spawn(AgaBoid::new(scene, "birds"));
             }
             5 => {
@@ -120,8 +155,39 @@ impl Soak {
                 let (scene, time) = (self.pick::<AgaScene>()?, self.dice.below(2000));
                 self.game.player(scene).seek(ms(time as u64));
             }
+            13 => self.spawn(AgaScene(self.brawl.clone())),
+            14 => {
+                let original = self.pick::<AgaActor>()?;
+                let copy = self.game.clone_tree(original);
+                self.keep(copy);
+            }
+            15 => {
+                let sleeper = self.pick::<AgaInstance>()?;
+                self.game.set_disabled(sleeper, true);
+                self.play(300);
+                self.game.set_disabled(sleeper, false);
+            }
+            16 => self.toggle(Jointless)?,
+            17 => self.toggle(PoseBuffer::default())?,
+            18 => {
+                let doll = self.pick::<Joints>()?;
+                self.game.get::<Joints>(doll).get("hips")?;
+                self.toggle_on(doll, Ragdoll::default());
+            }
+            19 => {
+                let (struck, time) = (self.pick::<Tape>()?, self.dice.below(900));
+                self.game.tape(struck).pause_for(ms(time as u64));
+            }
+            20 => {
+                let character = self.pick::<Automaton>()?;
+                let automaton = self.game.get::<Automaton>(character).clone();
+                self.play(200);
+                if let Ok(mut character) = self.game.world().get_entity_mut(character) {
+                    character.insert(automaton);
+                }
+            }
             _ => {
-                let symbol = ["RAISE", "LOWER", "SIT", "STAND"][self.dice.below(4)];
+                let symbol = ["RAISE", "LOWER", "SIT", "STAND", "ATTACK"][self.dice.below(5)];
                 let listener = self.pick::<Tape>()?;
                 self.game.tape(listener).send(symbol);
             }
@@ -141,6 +207,10 @@ impl Soak {
         assert_eq!(heard.map(|event| event.time).collect::<Vec<_>>(), beats);
         assert_eq!(events.iter().find(|event| event.what.starts_with("fault")), None);
 
+        // The queries below pass over what is disabled.
+        if !game.all::<Disabled>().is_empty() {
+            return;
+        }
         let instances = game.all::<AgaInstance>();
         assert_eq!(instances.len(), game.stage().instances().count());
         let joints = instances.iter().map(|own| game.get::<Joints>(*own).entities().len());
@@ -180,4 +250,5 @@ fn a_long_run_neither_drifts_nor_leaks() {
     soak.play(100);
     assert_eq!(soak.game.all::<Transform>().len(), at_first);
     assert_eq!(soak.game.stage().scenes().count(), 1);
+    assert_eq!(soak.game.all::<RagdollBody>(), []);
 }

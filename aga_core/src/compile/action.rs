@@ -7,7 +7,7 @@ use crate::diagnostic::ParseError;
 use crate::math::euler;
 use crate::motion::Clip;
 use crate::motion::clip::{Curve, Freedom, Interpolation, Key, Track};
-use crate::motion::tape::parse::{Fault, Scanner, Token};
+use crate::motion::tape::scan::{Fault, Scanner, Token};
 use crate::rig::Skeleton;
 use crate::source::{self, Element};
 use crate::time::Nanos;

@@ -5,6 +5,7 @@ use super::extend::Flat;
 use super::gauge::Gauge;
 use super::{Compiler, Namespace, tagged, tags_of};
 use crate::grammar::{self, Version};
+use crate::motion::stance::Stance;
 use crate::motion::{Actor, Clip, Edge};
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
@@ -39,8 +40,10 @@ pub(super) struct Draft {
     pub layer_has_speed: bool,
     /// The joints with `AXES="body"` whose places are still as they were written.
     pub in_body_axes: Vec<usize>,
-    /// Once it has been asked for: each joint's rotation in a T-pose, if the actor is a humanoid.
-    pub t_pose: Option<Option<Vec<glam::Quat>>>,
+    /// The joints that stand in for roles that the model lacks, and have yet to be given a place.
+    pub stand_ins: Vec<usize>,
+    /// Once it has been asked for: how the actor stands, if it is a humanoid.
+    pub t_pose: Option<Option<Stance>>,
 }
 
 /// For the clips that a `CLIPSET` swaps, the clip that plays instead.

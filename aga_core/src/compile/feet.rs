@@ -6,7 +6,7 @@ use crate::limits;
 use crate::math::{Trs, corners};
 use crate::motion::actor::feet::{Feet, Leg, LegJoint, SolePoint};
 use crate::motion::stance::{Anchor, Foot, Stance};
-use crate::motion::tape::parse::Scanner;
+use crate::motion::tape::scan::Scanner;
 use crate::rig::role::{Limb, Segment, Side};
 use crate::rig::{Skeleton, WRAPPER};
 use crate::source::Element;

@@ -1,4 +1,4 @@
-//! `HEIGHT` and `AXES="body"`, which let one actor's text suit models of any size and with any axes.
+//! What lets one actor's text suit any humanoid model: `HEIGHT`, `AXES="body"`, and joints for the roles that it lacks.
 
 use super::Compiler;
 use super::actor::Draft;
@@ -6,7 +6,7 @@ use crate::math::Trs;
 use crate::motion::Actor;
 use crate::motion::stance::Stance;
 use crate::source::Element;
-use glam::Quat;
+use glam::{Quat, Vec3};
 
 impl Compiler<'_> {
     /// Scales the top joint, which the actor has for this, so that its model is `HEIGHT` tall.
@@ -29,8 +29,12 @@ impl Compiler<'_> {
 }
 
 impl Draft {
-    /// Brings the places of the joints that have `AXES="body"` into their parents' frames.
+    /// Puts each stand-in at the end of its parent's bone, and brings each place in the body's axes into its parent's frame.
     pub(super) fn fit_joints(&mut self) {
+        for joint in std::mem::take(&mut self.stand_ins) {
+            self.actor.skeleton.rest[joint].translation =
+                self.end_of_parent(joint).unwrap_or_default();
+        }
         for joint in std::mem::take(&mut self.in_body_axes) {
             let Some(parent) = self.actor.skeleton.joints[joint].parent else { continue };
             let back = self.rotation_in_t_pose(parent).conjugate();
@@ -46,19 +50,32 @@ impl Draft {
         }
     }
 
+    fn find_t_pose(&mut self) {
+        let Actor { skeleton, clips, .. } = &self.actor;
+        self.t_pose.get_or_insert_with(|| Stance::humanoid(skeleton, clips));
+    }
+
+    /// Where the bone of a joint's parent ends, in that parent's frame.
+    fn end_of_parent(&mut self, joint: usize) -> Option<Vec3> {
+        self.find_t_pose();
+        let skeleton = &self.actor.skeleton;
+        let parent = skeleton.joints[joint].parent?;
+        let role = skeleton.roles.of(parent)?;
+        let stance = self.t_pose.as_ref()?.as_ref()?;
+        Some(stance.reference[parent].unpoint(stance.bones.get(role)?.to.at(&stance.reference)))
+    }
+
     /// How a joint is turned in the body's axes, while a humanoid stands in a T-pose or any other body is at rest.
     pub(super) fn rotation_in_t_pose(&mut self, joint: usize) -> Quat {
-        let Actor { skeleton, clips, .. } = &self.actor;
-        let t_pose = self
-            .t_pose
-            .get_or_insert_with(|| Stance::humanoid(skeleton, clips).map(|stance| stance.neutral));
+        self.find_t_pose();
+        let (skeleton, t_pose) = (&self.actor.skeleton, self.t_pose.iter().flatten().next());
         let mut below = Quat::IDENTITY;
         // The stance has a joint with no role where it was written, which may be before it was fitted.
         for joint in [joint].into_iter().chain(skeleton.ancestors(joint)) {
             let is_known =
                 skeleton.joints[joint].node.is_some() || skeleton.roles.of(joint).is_some();
-            match t_pose.as_ref().filter(|_| is_known) {
-                Some(t_pose) => return t_pose[joint] * below,
+            match t_pose.filter(|_| is_known) {
+                Some(t_pose) => return t_pose.neutral[joint] * below,
                 None => below = skeleton.rest[joint].rotation * below,
             }
         }

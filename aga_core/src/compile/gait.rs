@@ -3,7 +3,7 @@
 use super::actor::Draft;
 use super::{Compiler, Namespace, tagged};
 use crate::motion::clip::gait::{Baked, Gait, Leg};
-use crate::motion::tape::parse::{Fault, Scanner, Token};
+use crate::motion::tape::scan::{Fault, Scanner, Token};
 use crate::source::{Element, Span};
 use crate::time::Nanos;
 use crate::{Name, limits};

@@ -7,7 +7,7 @@ use crate::diagnostic::nearest;
 use crate::grammar::{JOINT_OPERATIONS, JOINT_OPERATIONS_2D, Usage};
 use crate::math::euler_near;
 use crate::motion::clip::Freedom;
-use crate::motion::tape::parse::{Fault, Scanner, Token};
+use crate::motion::tape::scan::{Fault, Scanner, Token};
 use crate::motion::{
     Actor, JointValue, Op, Output, Rotation, Target, pose::tween::rotation_of, tape::operation,
 };

@@ -5,7 +5,7 @@ use super::state::SOURCES;
 use super::{Compiler, tagged};
 use crate::grammar::{self, PLAYBACK};
 use crate::motion::clip::frames::FrameRun;
-use crate::motion::tape::parse::Scanner;
+use crate::motion::tape::scan::Scanner;
 use crate::motion::{Blend, Clip, Frame, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;

@@ -194,8 +194,8 @@ impl Compiler<'_> {
         // One that has a place or a parent of its own is a new joint, even if a role has its name.
         let is_new =
             moved.is_some() || parent.is_some_and(|up| actor.skeleton.joints[up].name != WRAPPER);
-        let by_role =
-            Role::named(&name).and_then(|role| actor.skeleton.roles.get(role)).filter(|_| !is_new);
+        let role = Role::named(&name).filter(|_| !is_new);
+        let by_role = role.and_then(|role| actor.skeleton.roles.get(role));
         let index = match draft.joints.get(&name).copied().or(by_role) {
             Some(index) => {
                 if let Some(moved) = moved {
@@ -206,6 +206,13 @@ impl Compiler<'_> {
                 }
                 actor.joint_spans[index] = element.span;
                 index
+            }
+            // The model is a humanoid that lacks this role, as one with no joint for its hands does.
+            None if let Some(above) = role.and_then(|role| actor.skeleton.roles.above(role)) => {
+                actor.joint_spans.push(element.span);
+                draft.joints.insert(name.clone(), actor.skeleton.joints.len());
+                draft.stand_ins.push(actor.skeleton.joints.len());
+                actor.skeleton.push(Joint::new(name, Some(above)), Trs::IDENTITY)
             }
             None => {
                 let near = self.d.nearest(

@@ -5,7 +5,7 @@ use super::{Compiler, Namespace, tagged, tags_of};
 use crate::Name;
 use crate::expr::{BUILT_IN, refuse_param};
 use crate::expr::{Expr, Query, SELF, Variable};
-use crate::motion::{Actor, tape::parse::Scanner};
+use crate::motion::{Actor, tape::scan::Scanner};
 use crate::scene::Scene;
 use crate::source::{Attribute, Element, Span};
 use crate::task::{Amount, Machine, Output, Reference, State, Talk, Task, Transition};

@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use crate::document::quote;
 use crate::grammar::{Content, Type};
-use crate::motion::tape::parse::{Field, Scanner};
+use crate::motion::tape::scan::{Field, Scanner};
 use crate::source::{Attribute, Sources, Span, Text, resolve};
 
 pub(super) type Relocate<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;

@@ -10,6 +10,7 @@ mod knight;
 mod many;
 mod memories;
 mod nesting;
+mod pauses;
 mod play;
 mod proofs;
 mod resources;

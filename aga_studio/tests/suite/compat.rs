@@ -1,4 +1,4 @@
-//! The files and saves of version 1, which every later release must open. Each save is from 300 ms.
+//! The files and saves of each release, which every later release must open. Each save of version 1 is from 300 ms.
 
 use crate::support::{Folder, distance, file, repository};
 
@@ -53,4 +53,24 @@ fn boids_keep_their_goals_and_their_plane() {
     assert!(distance(p.position("scout"), [20., 0., 0.]) < 1.0);
     assert!(distance(p.position("car"), [10., 0., 30.]) < 1.0);
     assert_eq!(p.position("herd.2")[1], -30.0);
+}
+
+#[test]
+fn a_save_of_version_2_plays_on_to_the_events_and_the_pose_that_its_release_gave() {
+    let stored = |name: &str| {
+        std::fs::read_to_string(repository().join("aga_studio/tests/compat/v2").join(name)).unwrap()
+    };
+    let s = file(&stored("brawl.aga"));
+    s.write("save.json", stored("brawl.json"));
+    s.run("log scene.aga --resume save.json --until 5000 --format events")
+        .ok()
+        .prints(&stored("brawl.events"));
+    let (pose, then) = (s.pose("--resume save.json --at 2400"), stored("brawl.pose.json"));
+    let then: serde_json::Value = serde_json::from_str(&then).unwrap();
+    for (instance, own) in then.as_object().unwrap() {
+        for (joint, place) in own["joints"].as_object().unwrap() {
+            let expected = serde_json::from_value(place["translation"].clone()).unwrap();
+            pose.at(&format!("{instance}/{joint}"), expected);
+        }
+    }
 }

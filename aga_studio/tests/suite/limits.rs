@@ -84,3 +84,46 @@ fn the_nearest_of_many_is_found_from_afar() {
         pose.faces(&format!("P{i}"), way);
     }
 }
+
+#[test]
+fn the_work_that_clips_ask_for_has_one_limit() {
+    let rig = r#"<JOINT ID="J"><JOINT ID="K" Y="1"/></JOINT>"#;
+    let action =
+        r#"<ACTION ID="a" EASE="sine"><KEYS JOINT="J" DOF="Z">0 0; 140000 9;</KEYS></ACTION>"#;
+    let doubled = each(30, |i| {
+        let clips = each(2, |prefix| format!(r#"<CLIPS ACTOR="A{i}" PREFIX="p{prefix}"/>"#));
+        format!(r#"<ACTOR ID="A{}">{rig}{clips}</ACTOR>"#, i + 1)
+    });
+    let copies = each(1000, |i| format!(r#"<CLIP ID="c{i}" SOURCE="a"/>"#));
+    let frames = each(200, |i| format!(r#"<CLIP ID="c{i}" FRAMES="0-65534"/>"#));
+    for text in [
+        format!(r#"<ACTOR ID="A0">{rig}<ACTION ID="a" TIME="9"/></ACTOR>{doubled}"#),
+        format!(
+            r#"<ACTOR ID="A" ROOTMOTION="J">{rig}{action}{copies}<STATE ID="S" CLIP="c9"/></ACTOR>"#
+        ),
+        format!(
+            r#"<ACTOR ID="A"><SPRITE COLUMNS="256" ROWS="256"/>{frames}<STATE ID="S" CLIP="c199"/></ACTOR>"#
+        ),
+    ] {
+        scene(&[&text])
+            .run("check scene.aga")
+            .exits(1)
+            .says(&["limit of 16000000 samples"])
+            .omits("unknown");
+    }
+}
+
+#[test]
+fn what_tasks_and_states_inherit_has_a_limit() {
+    let states = each(1000, |i| format!(r#"<STATE ID="s{i}"/>"#));
+    let heirs = each(501, |i| format!(r#"<TASK ID="B{i}" EXTENDS="A"/>"#));
+    let data = each(2000, |i| format!("k{i} = 1;"));
+    for text in [
+        format!(r#"<TASK ID="A">{states}</TASK>{heirs}"#),
+        format!(
+            r#"<ACTOR ID="A"><STATE ID="P"><MARKER ID="m" AT="1" DATA="{data}"/>{states}</STATE></ACTOR>"#
+        ),
+    ] {
+        scene(&[&text]).run("check scene.aga").exits(1).says(&["inherit past the limit of 500000"]);
+    }
+}

@@ -10,6 +10,7 @@ mod driving;
 mod events;
 mod exports;
 mod fbx;
+mod fitting;
 mod flocks;
 mod gaits;
 #[cfg(feature = "graphics")]

@@ -1,9 +1,6 @@
 //! Blows. The machines say when one falls and what it does. The game says whom it reaches.
 
-use aga_bevy::prelude::*;
-use avian3d::prelude::{Collider, ColliderDisabled};
-use bevy::prelude::*;
-use std::time::Duration;
+use super::*;
 
 /// A blow reaches this far, and as far aside as this cosine.
 const REACH: f32 = 1.7;
@@ -37,7 +34,7 @@ fn is_in_front(of: &Transform, other: &Transform) -> bool {
 fn strike(
     marker: On<Marker>,
     mut commands: Commands,
-    fighters: Query<(Entity, &Transform, &ActorState, Has<Goblin>), With<Collider>>,
+    fighters: Query<(Entity, &Transform, &ActorState, Has<Goblin>), Fighter>,
     mut tapes: Query<&mut Tape>,
 ) -> Result {
     let Some(damage) = marker.data.number("damage") else { return Ok(()) };

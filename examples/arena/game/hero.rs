@@ -1,18 +1,10 @@
 //! The player's character: what he is told to do, and how avian moves him.
 
-use super::Controls;
-use super::fight::{Goblin, number};
-use super::level::{DAIS, FIGHTERS, LEVEL, body};
-use super::show::Fighting;
-use aga_bevy::prelude::*;
-use avian3d::prelude::*;
-use bevy::prelude::*;
-use std::time::Duration;
+use super::*;
 
-/// Units a second.
+/// In units a second, and `TURN` in radians a second.
 const RUN: f32 = 4.4;
 const STRAFE: f32 = 2.0;
-/// Radians a second.
 const TURN: f32 = 12.0;
 /// He notices a goblin this near.
 const NOTICE: f32 = 5.0;
@@ -43,12 +35,12 @@ fn velocity(tape: &Tape, transform: &Transform) -> Vec3 {
 fn steer(
     controls: Res<Controls>,
     time: Res<Time>,
-    fight: Query<(), With<Fighting>>,
+    referee: Single<&TaskState, With<Referee>>,
     hero: Single<(&mut Tape, &ActorState, &mut Transform), With<Hero>>,
     goblins: Query<(Entity, &Name, &Transform), (With<Goblin>, Without<Ragdoll>, Without<Hero>)>,
 ) {
     let (mut tape, state, mut transform) = hero.into_inner();
-    let controls = if fight.is_empty() { &Controls::default() } else { &*controls };
+    let controls = if referee.current() == "FIGHTING" { &*controls } else { &Controls::default() };
 
     // His foe is the goblin nearest to a spot a little way along the heading.
     let aim = transform.translation + controls.heading * 1.5;

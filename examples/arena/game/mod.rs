@@ -9,8 +9,10 @@ pub mod saves;
 pub mod show;
 
 use aga_bevy::prelude::*;
-use avian3d::prelude::PhysicsPlugins;
+use avian3d::prelude::*;
 use bevy::prelude::*;
+use std::time::Duration;
+use {fight::*, hero::*, level::*, show::*};
 
 /// What the player asks for in this frame.
 #[derive(Resource, Default)]

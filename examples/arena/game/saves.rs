@@ -1,9 +1,6 @@
 //! Saving, loading and starting again, at any moment.
 
-use super::Controls;
-use aga_bevy::prelude::*;
-use bevy::prelude::*;
-use std::path::PathBuf;
+use super::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -14,7 +11,7 @@ pub enum Order {
 
 /// Where [`Order::Save`] writes and [`Order::Load`] reads.
 #[derive(Resource)]
-pub struct SaveFile(pub PathBuf);
+pub struct SaveFile(pub std::path::PathBuf);
 
 /// What came of the last [`Order`], in words for the player.
 #[derive(Resource, Default)]
@@ -34,15 +31,8 @@ pub fn plugin(app: &mut App) {
         });
 }
 
-fn begin(
-    loaded: On<AllLoaded>,
-    mut commands: Commands,
-    stage: Res<AgaStage>,
-    mut notice: ResMut<Notice>,
-) {
-    if !loaded.failed.is_empty() {
-        notice.0 = "A character did not load. The log says why.".into();
-    } else if stage.elapsed().is_zero() {
+fn begin(_: On<AllLoaded>, mut commands: Commands, stage: Res<AgaStage>) {
+    if stage.elapsed().is_zero() {
         commands.insert_resource(Beginning(stage.save()));
     }
 }

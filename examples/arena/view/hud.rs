@@ -18,7 +18,7 @@ struct Health;
 struct Status;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Startup, spawn).add_systems(PostUpdate, show);
+    app.add_systems(Startup, spawn).add_systems(PostUpdate, show).add_observer(report_failure);
 }
 
 fn spawn(mut commands: Commands) {
@@ -41,7 +41,13 @@ fn spawn(mut commands: Commands) {
     ));
     let corner =
         Node { position_type: PositionType::Absolute, left: px(12), bottom: px(12), ..default() };
-    commands.spawn((corner, Text::new(HELP), TextFont::from_font_size(15.0), shadow));
+    commands.spawn((corner, Text::new(HELP), TextFont::from_font_size(14.0), shadow));
+}
+
+fn report_failure(loaded: On<AllLoaded>, mut notice: ResMut<Notice>) {
+    if !loaded.failed.is_empty() {
+        notice.0 = "A character did not load. The log says why.".into();
+    }
 }
 
 fn show(

@@ -1,13 +1,14 @@
 //! What the player sees. No rule of the game is here.
 
+mod crowd;
 mod hud;
 mod scenery;
 
 use crate::game::fight::Blow;
 use crate::game::hero::Hero;
 use aga_bevy::prelude::*;
-use bevy::gltf::GltfMaterialName;
 use bevy::prelude::*;
+use bevy::render::view::ColorGrading;
 
 /// From the point that the camera looks at to the camera.
 const CAMERA_ARM: Vec3 = vec3(0.0, 3.6, 6.2);
@@ -17,24 +18,19 @@ const FLASH_SECONDS: f32 = 0.12;
 #[derive(Component)]
 struct Flash(Timer);
 
-/// The colours that spectators wear.
-#[derive(Resource)]
-struct Tunics(Vec<Handle<StandardMaterial>>);
-
 pub fn plugin(app: &mut App) {
-    app.add_plugins((hud::plugin, scenery::plugin))
+    app.add_plugins((crowd::plugin, hud::plugin, scenery::plugin))
         .add_systems(Startup, set_up)
         .add_systems(Update, (follow_hero.after(AgaSystems), end_flashes))
-        .add_observer(flash)
-        .add_observer(dress_spectator);
+        .add_observer(flash);
 }
 
-fn set_up(mut commands: Commands, mut materials: ResMut<Assets<StandardMaterial>>) {
+fn set_up(mut commands: Commands) {
     // `AgaCamera` lets the opening borrow it.
     let place = Transform::from_translation(CAMERA_ARM).looking_at(Vec3::ZERO, Vec3::Y);
-    commands.spawn((Camera3d::default(), AgaCamera::default(), place));
-    let tunic = |index: u8| scenery::matte(Color::hsl(f32::from(index) * 51.0, 0.55, 0.5));
-    commands.insert_resource(Tunics((0..7).map(|index| materials.add(tunic(index))).collect()));
+    let mut grading = ColorGrading::default();
+    grading.global.post_saturation = 1.15;
+    commands.spawn((Camera3d::default(), AgaCamera::default(), grading, place));
 }
 
 fn follow_hero(
@@ -57,23 +53,6 @@ fn end_flashes(time: Res<Time>, mut flashes: Query<(Entity, &mut Flash)>, mut co
     for (fighter, mut flash) in &mut flashes {
         if flash.0.tick(time.delta()).is_finished() {
             commands.entity(fighter).try_remove::<(Tint, Flash)>();
-        }
-    }
-}
-
-fn dress_spectator(
-    ready: On<ModelReady>,
-    tunics: Res<Tunics>,
-    spectators: Query<&Transform, With<Jointless>>,
-    children: Query<&Children>,
-    mut meshes: Query<(&GltfMaterialName, &mut MeshMaterial3d<StandardMaterial>)>,
-) {
-    let Ok(seat) = spectators.get(ready.entity) else { return };
-    let scrambled = seat.translation.dot(vec3(127.1, 311.7, 74.7)).abs() as usize;
-    let mut own = meshes.iter_many_mut(children.iter_descendants(ready.entity));
-    while let Some((name, mut material)) = own.fetch_next() {
-        if name.0 == "Tunic" {
-            material.0 = tunics.0[scrambled % tunics.0.len()].clone();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The light, and meshes for the level's blocks, the stands and the banners.
 
-use crate::game::level::{Block, HALF};
+use crate::game::level::{Block, GATE, HALF};
 use bevy::light::CascadeShadowConfigBuilder;
 use bevy::prelude::*;
 
@@ -14,7 +14,7 @@ pub fn plugin(app: &mut App) {
     app.insert_resource(ClearColor(Color::srgb(0.55, 0.73, 0.92)))
         .insert_resource(GlobalAmbientLight {
             color: Color::srgb(0.85, 0.9, 1.0),
-            brightness: 650.0,
+            brightness: 480.0,
             ..default()
         })
         .add_systems(PostStartup, spawn);
@@ -31,7 +31,7 @@ fn spawn(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     commands.spawn((
-        DirectionalLight { illuminance: 5200.0, shadow_maps_enabled: true, ..default() },
+        DirectionalLight { illuminance: 6500.0, shadow_maps_enabled: true, ..default() },
         CascadeShadowConfigBuilder { num_cascades: 1, maximum_distance: 22.0, ..default() }.build(),
         Transform::from_xyz(-5.0, 9.0, 6.0).looking_at(Vec3::ZERO, Vec3::Y),
     ));
@@ -52,6 +52,20 @@ fn spawn(
             draw(middle + Vec3::Y * size.y / 2.0, vec3(size.x + 0.12, 0.1, size.z + 0.12), MARBLE);
         }
     }
+    for side in [-1.0, 1.0] {
+        draw(
+            vec3(side * GATE.x, 0.62, 0.31 - HALF.y),
+            vec3(2.8, 1.24, 0.04),
+            Color::srgb(0.1, 0.08, 0.08),
+        );
+    }
+    // Worn flagstones show through the sand, in no order that the eye can find.
+    for index in 0..70_u8 {
+        let scatter = |step: f32| (f32::from(index) * step).fract() * 2.0 - 1.0;
+        let spot = (vec2(scatter(0.754_878), scatter(0.569_84)) * (HALF - 1.0)).round();
+        let size = vec3(0.75 + 0.2 * scatter(0.37), 0.012, 0.75 + 0.2 * scatter(0.81));
+        draw(vec3(spot.x, 0.0, spot.y), size, SAND.darker(0.07 + 0.03 * scatter(0.29)));
+    }
     for (out, wall, half) in
         [(Vec3::NEG_Z, HALF.y, HALF.x), (Vec3::NEG_X, HALF.x, HALF.y), (Vec3::X, HALF.x, HALF.y)]
     {
@@ -64,7 +78,7 @@ fn spawn(
             let middle = out * (wall + away) + Vec3::Y * high / 2.0;
             draw(middle, size(2.0 * (half + away), high, 1.1), WOOD.lighter(0.02 * row));
         }
-        for (index, place) in [-0.8, -0.4, 0.0, 0.4, 0.8].into_iter().enumerate() {
+        for (index, place) in [-0.6, -0.3, 0.0, 0.3, 0.6].into_iter().enumerate() {
             let middle = out * (wall - 0.32) + along * half * place + Vec3::Y * 0.85;
             draw(middle, size(1.0, 0.95, 0.03), BANNERS[index % 2]);
         }

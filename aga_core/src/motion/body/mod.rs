@@ -2,6 +2,7 @@
 
 pub(crate) mod appearance;
 mod choose;
+mod enter;
 pub(crate) mod footing;
 mod foresee;
 mod heaviest;

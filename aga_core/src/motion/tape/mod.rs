@@ -5,3 +5,4 @@ pub(crate) mod cell;
 pub(crate) mod cells;
 pub(crate) mod operation;
 pub(crate) mod parse;
+pub(crate) mod scan;

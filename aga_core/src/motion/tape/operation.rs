@@ -1,7 +1,7 @@
 //! The operation words of cells and poses.
 
 use super::cell::{Op, Rotation, Target, Way};
-use super::parse::{Fault, Token};
+use super::scan::{Fault, Token};
 use crate::expr::Value;
 use crate::grammar::{Argument, OPERATIONS};
 use crate::{diagnostic, source};

@@ -2,6 +2,7 @@
 
 mod clock;
 mod directory;
+mod fetch;
 mod inbox;
 mod instance;
 mod place;
@@ -14,11 +15,11 @@ mod task;
 
 pub(super) use clock::{Clock, Reading};
 pub(super) use directory::Directory;
+pub(crate) use fetch::Parts;
 pub use inbox::Input;
 pub(super) use inbox::{Inbox, TimedInput};
 pub(super) use instance::{
-    BeforeLoan, Bond, Disabled, Loan, Origin, Parts, Presence, RunningInstance, Start, stream,
-    tags_of,
+    BeforeLoan, Bond, Disabled, Loan, Origin, Presence, RunningInstance, Start, stream, tags_of,
 };
 pub(super) use place::{Group, Thing};
 pub(super) use scene::{Laps, RunningScene};

@@ -1,6 +1,7 @@
 //! The memory into which an instance is copied when it changes while a snapshot shares it.
 
-use super::instance::{Parts, RunningInstance};
+use super::fetch::Parts;
+use super::instance::RunningInstance;
 use super::table::SharedInstance;
 use std::collections::VecDeque;
 use triomphe::Arc;

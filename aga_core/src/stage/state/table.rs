@@ -1,6 +1,7 @@
 //! The table of running instances.
 
-use super::instance::{Origin, Parts, RunningInstance};
+use super::fetch::Parts;
+use super::instance::{Origin, RunningInstance};
 use super::spares::Spares;
 use crate::Name;
 use crate::id::InstanceId;

@@ -1,9 +1,10 @@
 //! What joins instances to one another: channels, the names in expressions, driven bodies and `NEVER`.
 
+mod channels;
+mod targets;
+
 use super::{Compiler, Namespace};
 use crate::expr::{Expr, Operator, Params, Query, SELF, Type, Types, Value};
-use crate::motion::actor::travel::WarpTarget;
-use crate::motion::{Target, Word};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
 use crate::task::{Amount, Task, Transition};
@@ -239,85 +240,6 @@ impl Compiler<'_> {
         }
     }
 
-    /// Warns of each target that is nearly the name of something in the file.
-    fn check_targets(&mut self, word: &Word, params: &Params, known: &Known) {
-        let mut seen = FxHashSet::default();
-        for cell in self.cells_to_check(word) {
-            for op in &cell.ops {
-                if let Some(target) = op.target()
-                    && let Ok(Target::Named(name)) = target.bound(params)
-                    && seen.insert(name.clone())
-                {
-                    self.check_target(&name, known, cell.span);
-                }
-            }
-        }
-    }
-
-    fn check_target(&mut self, name: &str, known: &Known, span: Span) {
-        if !name.contains('.') {
-            self.instance(name, known, span, false);
-        }
-        let splits = || name.match_indices('.').map(|(dot, _)| (&name[..dot], &name[dot + 1..]));
-        let with_joint = |(owner, joint)| Some((known.instances.get(owner)?.role.actor()?, joint));
-        if known.instances.contains_key(name) || known.boids.contains(name) {
-            return;
-        }
-        match splits().filter_map(with_joint).next_back() {
-            Some((actor, joint)) if actor.skeleton.find(joint).is_none() => {
-                let joints = actor.skeleton.joints.iter().map(|joint| joint.name.as_str());
-                let message =
-                    format!("`{name}` names nothing: `{}` has no joint `{joint}`", actor.name);
-                self.d.warn_near(span, message, joint, joints);
-            }
-            Some(_) => {}
-            None => {
-                if let Some((owner, _)) = splits().next_back() {
-                    self.warn_of_tag(owner, "a joint", known, span);
-                }
-            }
-        }
-    }
-
-    /// Warns if a name is only a tag, where `what` needs one instance. Returns whether it did.
-    fn warn_of_tag(&mut self, name: &str, what: &str, known: &Known, span: Span) -> bool {
-        let is_tag = known.tags.contains(name) && !known.instances.contains_key(name);
-        if is_tag {
-            self.d
-                .warning(span, format!("`{name}` is a tag, but {what} needs one instance"))
-                .hint("only senses and targets pick the nearest member of a tag");
-        }
-        is_tag
-    }
-
-    /// The same for the targets of `WARP`s, which may also be meant for variables.
-    fn check_warps(&mut self, scene: &Scene, known: &Known) {
-        for actor in &scene.actors {
-            for state in actor.layers.iter().flat_map(|layer| &layer.states) {
-                for warp in state.playback.iter().flat_map(|playback| &playback.warps) {
-                    let WarpTarget::Written(Target::Named(name)) = &warp.target else { continue };
-                    if name.contains('.')
-                        || known.tags.contains(name.as_str())
-                        || self.instance(name, known, state.span, false).is_some()
-                    {
-                        continue;
-                    }
-                    if let Some(near) = self.d.nearest(
-                        name,
-                        actor.variables.iter().map(|variable| variable.name.as_str()),
-                    ) {
-                        let message = format!(
-                            "this state's `WARP` homes on `{name}`, which the game must supply"
-                        );
-                        self.d
-                            .warning(state.span, message)
-                            .hint(format!("did you mean the variable `{near}`?"));
-                    }
-                }
-            }
-        }
-    }
-
     /// A name that a parameter gives. One that is missing has been reported with its instance.
     fn bound<'n>(&mut self, name: Result<&'n Name, String>, span: Span) -> Option<&'n Name> {
         name.map_err(|why| why.starts_with("type").then(|| _ = self.d.error(span, why))).ok()
@@ -421,65 +343,5 @@ impl Compiler<'_> {
                 self.d.unknown(span, what, name, known);
             }
         });
-    }
-
-    fn check_channel(&mut self, name: &Name, sender: &End, receiver: &End) {
-        for (own, other, side, missing) in [
-            (sender, receiver, "senders", "receives from"),
-            (receiver, sender, "receivers", "sends on"),
-        ] {
-            match (&own.instances[..], &other.instances[..], own.messages.first()) {
-                ([first, second, ..], ..) => {
-                    let message = format!(
-                        "the channel `{name}` has two {side}: `{}` and `{}`",
-                        first.name, second.name
-                    );
-                    self.d
-                        .error(second.span, message)
-                        .related(first.span, "here is the first")
-                        .hint("a channel joins one sender to one receiver");
-                }
-                ([only], [], Some((.., span))) => {
-                    let message = format!(
-                        "the channel `{name}` has no partner: `{}` uses it, but nobody {missing} it",
-                        only.name
-                    );
-                    self.d.error(*span, message).related(only.span, "for this instance");
-                }
-                ([only], [same], _) if only.name == same.name => {
-                    self.d.error(
-                        only.span,
-                        format!(
-                            "the channel `{name}` has no partner: `{}` is at both its ends",
-                            only.name
-                        ),
-                    );
-                }
-                _ => {}
-            }
-        }
-        let labels: Option<Vec<&str>> =
-            sender.messages.iter().map(|(_, label, _)| label.as_deref()).collect();
-        if let Some(labels) = labels.filter(|labels| !labels.is_empty()) {
-            let sent: FxHashSet<&str> = labels.iter().copied().collect();
-            for (_, wanted, span) in &receiver.messages {
-                if let Some(wanted) = wanted.as_deref().filter(|wanted| !sent.contains(wanted)) {
-                    let message = format!("`{wanted}` is never sent on the channel `{name}`");
-                    self.d.warn_near(*span, message, wanted, labels.iter().copied());
-                }
-            }
-        }
-        for (sent, _, span) in &sender.messages {
-            if let Some((wanted, _, place)) = receiver
-                .messages
-                .first()
-                .filter(|_| !receiver.messages.iter().any(|(wanted, ..)| sent.fits(*wanted)))
-            {
-                let message = format!(
-                    "type error: {sent} is sent on the channel `{name}`, but its receiver takes {wanted}"
-                );
-                self.d.error(*span, message).related(*place, "it receives here");
-            }
-        }
     }
 }
