@@ -2,7 +2,7 @@
 #![no_main]
 
 // The command is no library, so its FBX reader and its reader of half-typed text are compiled in from their files.
-#[allow(dead_code, unused_imports)]
+#[allow(dead_code, unused_imports, unexpected_cfgs, unfulfilled_lint_expectations)]
 #[path = "../aga_studio/src"]
 mod studio {
     pub mod failure;
@@ -111,7 +111,7 @@ fn convert(path: &str, bytes: &[u8]) {
 
 /// Imports a model, mends it, and plays it as it is and as a humanoid with feet and a mirrored clip.
 fn use_model(bytes: &[u8]) {
-    _ = aga_core::gltf::mend::mend(bytes, &Default::default(), |_, _| true);
+    _ = aga_core::mend::mend(bytes, &Default::default(), |_, _| true);
     if let Ok(imported) =
         import(&[Input { path: "m.glb", bytes }], &Default::default(), &mut NoFiles)
     {

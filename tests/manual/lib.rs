@@ -9,6 +9,10 @@ mod readme {}
 mod actors {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/combat.md")]
+mod combat {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/crowds.md")]
 mod crowds {}
 
@@ -21,6 +25,10 @@ mod editor {}
 mod flocks {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/locomotion.md")]
+mod locomotion {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/models.md")]
 mod models {}
 
@@ -28,6 +36,11 @@ mod models {}
 #[doc = include_str!("../../docs/motion.md")]
 mod motion {}
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/networking.md")]
+mod networking {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/ragdolls.md")]
 mod ragdolls {}
 

@@ -205,7 +205,9 @@ self.game.get::<Joints>(holder).get("ARM")?;
         let events = game.events();
         let heard = events.iter().filter(|event| event.what == "marker beat Moment");
         assert_eq!(heard.map(|event| event.time).collect::<Vec<_>>(), beats);
-        assert_eq!(events.iter().find(|event| event.what.starts_with("fault")), None);
+        // The brawlers rightly complain if their champion has been despawned.
+let is_fault = |what: &str| what.starts_with("fault") && !what.contains("no `CHAMPION.head`");
+assert_eq!(events.iter().find(|event| is_fault(&event.what)), None);
 
         // The queries below pass over what is disabled.
         if !game.all::<Disabled>().is_empty() {

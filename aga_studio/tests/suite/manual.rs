@@ -75,11 +75,16 @@ fn every_snippet_does_what_its_page_says() {
 }
 
 #[test]
-fn the_tutorials_guard_catches_you() {
+fn the_tutorials_guard_comes_round_the_wall() {
     let (folder, _) = follow(&fs::read_to_string(repository().join("docs/tutorial.md")).unwrap());
-    // You stop at (3, 0, 0), which is 3 from his round, and he sees 5.
-    let pose = folder.run("pose assets/chase.aga --at 12000").pose();
-    assert_eq!(pose.0["WATCH"]["task"], "CHASE");
-    assert!(distance(pose.position("WATCH"), [3.0, 0.0, 0.0]) <= 1.0);
-    folder.run("narrate assets/chase.aga --until 12000").ok().says(&["Halt!", "Got you!"]);
+    let place = |time: u32, name: &str| {
+        folder.run(&format!("pose assets/rehearsal.aga --at {time}")).pose().position(name)
+    };
+    // He starts north of the wall, which runs from -2 to 2, and you hide south of it.
+    let way: Vec<[f64; 3]> = (0..32).map(|step| place(step * 250, "WATCH")).collect();
+    assert!(way.iter().all(|[x, _, z]| x.abs() > 2.0 || z.abs() > 0.2), "{way:?}");
+    let you = place(8000, "YOU");
+    assert!(you[2] > 0.2 && way.iter().any(|&guard| guard[2] > 0.2 && distance(guard, you) <= 1.0));
+    let events = folder.run("log assets/rehearsal.aga --until 5000 --format events").ok().out;
+    assert_eq!(events.matches("caught").count(), 1);
 }

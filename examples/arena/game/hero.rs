@@ -29,7 +29,7 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>, chosen: Option<Res<He
 
 /// His own velocity is kept in two variables. So the blend reads it, and a save holds it.
 fn velocity(tape: &Tape, transform: &Transform) -> Vec3 {
-    transform.rotation * vec3(number(tape, "left"), 0.0, number(tape, "ahead"))
+    transform.rotation * vec3(number(tape, "left"), 0.0, number(tape, "speed"))
 }
 
 fn steer(
@@ -75,7 +75,7 @@ fn steer(
     tape.hold(if controls.block { "RAISE" } else { "LOWER" });
     let own = transform.rotation.inverse() * velocity;
     tape.set("left", own.x);
-    tape.set("ahead", own.z);
+    tape.set("speed", own.z);
 }
 
 /// Moves him by his velocity and by the travel of his clip, as far as walls and goblins allow.
