@@ -209,7 +209,7 @@ JARRED = keyed({
 })
 
 WALK = Gait(1.4, 0.86, 0.55, lift=0.08, crouch=0.06, bounce=0.018, lean=6, arm_swing=8)
-RUN = Gait(4.4, 0.62, 0.26, lift=0.32, crouch=0.06, bounce=-0.035, lean=20, arm_swing=26)
+RUN = Gait(4.4, 0.62, 0.26, lift=0.25, crouch=0.06, bounce=-0.035, lean=20, arm_swing=26)
 STRAFE = Gait(2.2, 0.6, 0.42, lift=0.13, crouch=0.1, bounce=-0.015, lean=6, arm_swing=4)
 
 # Name: seconds, and the pose at each phase.

@@ -67,22 +67,19 @@ impl AssetReader for WithGuest {
     }
 }
 
-/// Bought models often hold all their weapons at once. This hides each rigid mesh that hangs from a joint in a hand.
+/// Bought models often hold all their weapons at once. This hides each joint below a hand that has a rigid mesh.
 fn empty_hands(
     ready: On<ModelReady>,
     heroes: Query<&Joints, With<Hero>>,
     children: Query<&Children>,
-    rigid: Query<(), (With<GltfMaterialName>, Without<SkinnedMesh>)>,
-    parents: Query<&ChildOf>,
+    rigid: Query<&ChildOf, (With<GltfMaterialName>, Without<SkinnedMesh>)>,
     mut commands: Commands,
 ) {
     let Ok(joints) = heroes.get(ready.entity) else { return };
     for hand in ["leftHand", "rightHand"].into_iter().filter_map(|role| joints.get(role)) {
-        for mesh in children.iter_descendants(hand).filter(|mesh| rigid.contains(*mesh)) {
-            // The hand's own mesh is on the hand, or on a node just below it.
-            if parents.iter_ancestors(mesh).take(2).all(|above| above != hand) {
-                commands.entity(mesh).insert(Visibility::Hidden);
-            }
+        let holders = rigid.iter_many(children.iter_descendants(hand)).map(ChildOf::parent);
+        for holder in holders.filter(|holder| *holder != hand) {
+            commands.entity(holder).insert(Visibility::Hidden);
         }
     }
 }

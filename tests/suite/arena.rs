@@ -206,7 +206,7 @@ fn a_fight_is_saved_in_a_hit_stop_then_lost_then_loaded_and_won() {
             assert!(arena.record().states.contains(state), "nobody was in {state}");
         }
     }
-assert_eq!(endings[0], endings[1], "the same save and the same moves end the same way");
+    assert_eq!(endings[0], endings[1], "the same save and the same moves end the same way");
 }
 
 #[test]

@@ -132,7 +132,7 @@ impl Soak {
             2 => self.spawn((AgaTask::new(task), CrowdMode)),
             3 => {
                 let holder = self.pick::<Joints>()?;
-self.game.get::<Joints>(holder).get("ARM")?;
+                self.game.get::<Joints>(holder).get("ARM")?;
                 self.spawn(AttachTo::new(holder, "ARM"));
             }
             4 => {
@@ -206,8 +206,9 @@ self.game.get::<Joints>(holder).get("ARM")?;
         let heard = events.iter().filter(|event| event.what == "marker beat Moment");
         assert_eq!(heard.map(|event| event.time).collect::<Vec<_>>(), beats);
         // The brawlers rightly complain if their champion has been despawned.
-let is_fault = |what: &str| what.starts_with("fault") && !what.contains("no `CHAMPION.head`");
-assert_eq!(events.iter().find(|event| is_fault(&event.what)), None);
+        let is_fault =
+            |what: &str| what.starts_with("fault") && !what.contains("no `CHAMPION.head`");
+        assert_eq!(events.iter().find(|event| is_fault(&event.what)), None);
 
         // The queries below pass over what is disabled.
         if !game.all::<Disabled>().is_empty() {

@@ -79,7 +79,8 @@ impl Compiler<'_> {
             self.d.warning(element.span, format!("`{name}` has no clips"));
         }
         let lender = Lender { name, rig: Rig { skeleton, clips: own } };
-        let mut clips = self.borrow(draft, lender, own, &[element], element.span).clips;
+        let Borrowed { retarget, mut clips } =
+            self.borrow(draft, lender, own, &[element], element.span);
         if let Some(prefix) = element.name("PREFIX") {
             for clip in clips.iter_mut().map(Arc::make_mut) {
                 clip.name = format_smolstr!("{prefix}{}", clip.name);
@@ -96,7 +97,8 @@ impl Compiler<'_> {
                 .hint("give them a `PREFIX`, or name each one as in `<CLIP ID=\"Run\" FILE=\"run.glb\"/>`");
         }
         for (index, clip) in clips.into_iter().enumerate() {
-            draft.add_clip(clip, markers.get(index).cloned().unwrap_or_default());
+            let added = draft.add_clip(clip, markers.get(index).cloned().unwrap_or_default());
+            draft.gauge.originals.insert(added, (own[index].clone(), retarget.clone()));
         }
         Some(())
     }

@@ -19,6 +19,7 @@ impl Draft {
             actor.clip_markers.push(markers);
         } else {
             actor.clips[index] = clip;
+            self.gauge.originals.remove(&index);
             actor.clip_markers[index] = markers;
         }
         index

@@ -8,6 +8,7 @@ use crate::motion::actor::travel::RootAxes;
 use crate::motion::pose::evaluate::{Scratch, evaluate};
 use crate::motion::pose::plan::{Plan, PoseStep};
 use crate::motion::pose::sides::Sides;
+use crate::motion::retarget::Retarget;
 use crate::motion::stance::{ClipFacts, Stance};
 use crate::motion::{Actor, Blend, Clip, ClipMarker, Edge, Playback, Source};
 use crate::rig::WRAPPER;
@@ -30,6 +31,8 @@ pub(super) struct Gauge {
     /// `Some(None)` once it is known that the body has no legs.
     pub stance: Option<Option<Stance>>,
     facts: FxHashMap<usize, ClipFacts>,
+    /// For each clip that `CLIPS` has brought, its lender's own clip and how that was fitted.
+    pub originals: FxHashMap<usize, (Arc<Clip>, Arc<Retarget>)>,
 }
 
 impl Draft {
@@ -50,7 +53,19 @@ impl Draft {
                 ClipFacts::frames_of(&self.actor.clips[clip]) * stance.skeleton.rest.len(),
             )?;
         }
-        Some(self.gauge.facts.entry(clip).or_insert_with(|| stance.facts(&self.actor.clips[clip])))
+        Some(self.gauge.facts.entry(clip).or_insert_with(|| {
+            let mut facts = stance.facts(&self.actor.clips[clip]);
+            // Stiff or stubby legs may show no stride where the lender's do.
+            if stance
+                .legs
+                .as_ref()
+                .is_some_and(|legs| facts.ground_velocity.length() < LEAST_SPEED * legs.length)
+                && let Some((original, retarget)) = self.gauge.originals.get(&clip)
+            {
+                facts.ground_velocity = retarget.ground_velocity(original);
+            }
+            facts
+        }))
     }
 
     /// How fast a clip passes over the ground, along the actor's X and Z. It is 0 for one that does not travel.

@@ -222,9 +222,7 @@ fn a_choice_takes_just_its_words() {
     let document = every_element(Version::LATEST);
     for (element, attribute) in attributes() {
         let (Type::Choice(words), key) = (attribute.value, attribute.key) else { continue };
-        let mut samples = samples(&document, element);
-// Axes differ only where a joint is turned, as those of the last actor are.
-let sample = samples.remove(if key == "AXES" { samples.len() - 1 } else { 0 });
+        let sample = samples(&document, element).remove(0);
         // Two words that gave the same scene would mean that the compiler does not know one.
         assert_distinct(words.iter().map(|&word| sample.with(key, Some(word)).unwrap()));
         assert!(sample.with(key, Some("QQQ")).is_err(), "{element:?} {key}");

@@ -145,7 +145,8 @@ impl Stage {
                 running.has_job = false;
                 if let Some(owner) = running.owner {
                     let outcome = if succeeded { "succeeded" } else { "failed" };
-                    self.carry_out(owner, Input::Raise(outcome.into()))?;
+                    // The cell's owner has no task if a task's snapshot was put on a plain actor. The cell still ends.
+                    _ = self.carry_out(owner, Input::Raise(outcome.into()));
                 }
             }
             // The rest are steps of the body, and each finishes itself.

@@ -333,3 +333,18 @@ fn a_walk_that_is_cut_does_not_fail() {
     play.stage.input(play.id, Input::Raise("bell".into()));
     assert_eq!(play.until(2000).task_moves(), "0:B 300:C 1200:D");
 }
+
+#[test]
+fn a_plain_actor_that_takes_over_a_tasks_walk_ends_it() {
+    let mut play = Play::new(
+        r#"<ACTOR ID="A"/><TASK ID="T" ACTOR="A"><OUTPUT ID="GO">_,*,GOTO 0 0 3 2;</OUTPUT>
+        <STATE ID="S"><TO STATE="E">GO;</TO></STATE><STATE ID="E"/></TASK>
+        <INSTANCE ID="PLAIN" ACTOR="A" X="9"/><INSTANCE ID="WALKER" ACTOR="T"/>"#,
+    );
+    let walker = play.until(200).named("WALKER").id();
+    let snapshot = play.stage.snapshots()(walker).unwrap();
+    play.stage.adopt(play.id, &snapshot, aga_core::time::Nanos::ZERO, &[]).unwrap();
+    // It stops within its `REACH` of 1.
+    assert!((play.until(3000).at("PLAIN").z - 2.0).abs() < 0.11);
+    assert!(play.view().layers().all(|layer| layer.progress().is_none()));
+}

@@ -65,3 +65,27 @@ on_each_character!(
     a_variable_speed_plays_as_the_same_number_does,
     swapping_and_turning_round_do_not_pop
 );
+
+/// A game sets both variables of a strafing blend in each frame, as its character turns round on the way.
+#[test]
+fn a_blend_that_two_variables_sweep_throws_no_joint() {
+    let scene = crate::play::compile_in(
+        &std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/arena"),
+        r#"<AGA3D VERSION="2"><ACTOR ID="A" MODEL="champion.glb"><CLIPS FILE="moves.glb"/>
+        <VAR ID="x" VALUE="0.0"/><VAR ID="z" VALUE="0.0"/>
+        <STATE ID="GO"><BLEND BY="x z">Guard; March; Charge; Left; Right; Back;</BLEND></STATE></ACTOR>
+        <INSTANCE ID="A" ACTOR="A"/></AGA3D>"#,
+    );
+    for (speed, fps) in [(1.5, 40.0), (1.5, 60.0), (2.0, 30.0), (4.0, 60.0), (1.0, 144.0)] {
+        let mut play = Play::of(&scene);
+        for frame in 0..3 * fps as u32 {
+            let seconds = frame as f32 / fps;
+            play.set("x", speed * (12.0 * seconds).sin());
+            play.set("z", speed * (12.0 * seconds).cos());
+            let hips = play.at(f64::from(seconds + 1.0 / fps) * 1e3).world[play.joint("HIPS")];
+            // In all six clips the hips are from 0.785 to 0.875 high.
+            let height = hips.translation.y;
+            assert!((0.74..0.92).contains(&height), "{height} at {seconds} s, {speed} and {fps}");
+        }
+    }
+}

@@ -75,3 +75,27 @@ fn height_scales_a_model_and_needs_one() {
     folder.write("scene.aga", r#"<ACTOR ID="A" HEIGHT="2"><BOX/></ACTOR>"#);
     folder.run("check scene.aga").exits(1).says(&["`HEIGHT` needs a `MODEL`", "scene.aga:1:"]);
 }
+
+/// The soldier has no knees or elbows, so his own feet show no stride to the side.
+#[test]
+#[ignore = "needs AGA_SHARED"]
+fn the_arenas_fighter_suits_each_humanoid_of_the_samples() {
+    let arena = repository().join("assets/arena");
+    for model in [
+        "characters/Knight.glb",
+        "characters/AnimationLibrary_Godot_Standard.gltf",
+        "gltf/RobotExpressive.glb",
+        "gltf/Kenney_soldier.glb",
+    ] {
+        let model = shared().join("samples").join(model);
+        let folder = on_model(&model);
+        for file in ["fighter.aga", "champion.glb", "moves.glb"] {
+            folder.write(file, std::fs::read(arena.join(file)).unwrap());
+        }
+        let name = model.file_name().unwrap().display();
+        folder.write("scene.aga", format!(r#"<INCLUDE FILE="fighter.aga"/><ACTOR ID="GUEST" EXTENDS="FIGHTER" MODEL="{name}"/>
+            <INSTANCE ID="I" ACTOR="GUEST">ATTACK,80; _,400; ATTACK,80; _,400; ATTACK,80; _,1000;</INSTANCE>"#));
+        let events = folder.run("log scene.aga --format events").ok().out;
+        assert_eq!(events.matches("strike").count(), 3, "{name}");
+    }
+}

@@ -8,6 +8,7 @@ const SAND: Color = Color::srgb(0.86, 0.72, 0.5);
 const STONE: Color = Color::srgb(0.66, 0.62, 0.58);
 const MARBLE: Color = Color::srgb(0.86, 0.83, 0.78);
 const WOOD: Color = Color::srgb(0.45, 0.32, 0.22);
+const CARPET: Color = Color::srgb(0.33, 0.2, 0.42);
 const BANNERS: [Color; 2] = [Color::srgb(0.72, 0.16, 0.14), Color::srgb(0.14, 0.36, 0.68)];
 
 pub fn plugin(app: &mut App) {
@@ -46,7 +47,7 @@ fn spawn(
             draw(middle, *size, SAND);
         } else if size.y < 0.5 {
             draw(middle, *size, MARBLE.darker(0.25 * (0.7 - middle.y)));
-            draw(middle, vec3(1.4, size.y + 0.006, size.z + 0.006), BANNERS[0]);
+            draw(middle, vec3(1.4, size.y + 0.006, size.z + 0.006), CARPET);
         } else {
             draw(middle, *size, STONE);
             draw(middle + Vec3::Y * size.y / 2.0, vec3(size.x + 0.12, 0.1, size.z + 0.12), MARBLE);

@@ -48,10 +48,11 @@ impl Body {
 
     /// How one layer's clips move as they are about to be cut.
     pub(super) fn before_cut(&self, actor: &Actor, layer: usize, now: Nanos) -> Moving {
-        // What has only just begun has no past to measure.
+        // What has only just begun has no past to measure. Nor has a blend that another variable has just moved: its
+        // jump would be taken for a velocity.
         let is_new = self.layers[layer].playheads.last().is_some_and(|playhead| {
             let cut = playhead.inertia.as_ref().map(|inertia| inertia.start);
-            now - cut.unwrap_or(playhead.fade.start) < MOMENT + MOMENT
+            now - cut.unwrap_or(playhead.fade.start).max(playhead.blend_since) < MOMENT + MOMENT
         });
         self.moving(actor, layer, now, is_new)
     }

@@ -21,6 +21,7 @@ use crate::motion::Clip;
 use crate::motion::stance::Stance;
 use crate::rig::Skeleton;
 use crate::rig::humanoid::is_helper;
+use glam::Vec3;
 use poser::Poser;
 use rules::Rules;
 use std::sync::Arc;
@@ -77,6 +78,13 @@ impl Retarget {
     /// The target's size over the source's.
     pub fn ratio(&self) -> f32 {
         self.rules.ratio
+    }
+
+    /// How fast the target would pass over the ground in a clip of the source, going by the source's own feet.
+    pub fn ground_velocity(&self, clip: &Clip) -> Vec3 {
+        let Rules { source, target, ratio, .. } = &self.rules;
+        let common = source.to_common.rotation * source.facts(clip).ground_velocity;
+        target.to_common.rotation.conjugate() * common * *ratio
     }
 
     /// A clip of the source, baked for the target. It is kept exactly if the two are built alike in all that it animates.
