@@ -3,7 +3,8 @@
 //! For a model that is among a game's assets, the one line of [`ACTOR`] is all that this takes. The rest of this file
 //! only lets Bevy read a model that lies elsewhere on the disk.
 
-use crate::game::hero::{Hero, HeroActor};
+use super::game::hero::{Hero, HeroActor};
+use super::game::saves::SaveFile;
 use aga_bevy::prelude::*;
 use bevy::asset::io::file::FileAssetReader;
 use bevy::asset::io::{
@@ -31,6 +32,10 @@ pub fn invite(app: &mut App, model: &Path) -> std::io::Result<()> {
     });
     app.register_asset_source(AssetSourceId::Default, source)
         .insert_resource(HeroActor("guest/guest.aga#GUEST"))
+        // A save names the hero's actor, so it would not fit the game without a guest.
+        .add_systems(Startup, |mut file: ResMut<SaveFile>| {
+            file.0.set_file_name("aga-arena-guest-save.json")
+        })
         .add_observer(empty_hands);
     Ok(())
 }

@@ -2,13 +2,15 @@
 
 #[path = "../../examples/arena/game/mod.rs"]
 mod game;
+#[path = "../../examples/arena/guest.rs"]
+mod guest;
 
 use aga_bevy::prelude::*;
 use avian3d::prelude::Collider;
 use bevy::prelude::*;
 use bevy::time::TimeUpdateStrategy;
 use game::Controls;
-use game::fight::{Blow, Goblin, number};
+use game::fight::{Blow, Goblin};
 use game::hero::Hero;
 use game::level::{Block, DAIS};
 use game::saves::{Beginning, Notice, Order, SaveFile};
@@ -38,7 +40,10 @@ struct Arena(App);
 
 impl Arena {
     fn start(folder: &Path) -> Self {
-        let mut app = App::new();
+        Self::start_in(App::new(), folder)
+    }
+
+    fn start_in(mut app: App, folder: &Path) -> Self {
         app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, game::plugin))
             .insert_resource(TimeUpdateStrategy::ManualDuration(FRAME))
             .insert_resource(SaveFile(folder.join("save.json")))
@@ -89,7 +94,7 @@ impl Arena {
         let mut all =
             world.query_filtered::<(&Name, &Transform, &ActorState, &Tape), With<Collider>>();
         let fighters = all.iter(world).map(|(name, at, state, tape)| {
-            (name.to_string(), (at.translation, state.target().to_owned(), number(tape, "hp")))
+            (name.to_string(), (at.translation, state.target().to_owned(), tape.number("hp")))
         });
         fighters.collect()
     }
@@ -144,6 +149,7 @@ impl Arena {
     }
 
     fn order(&mut self, order: Order) -> String {
+        self.0.insert_resource(Notice::default());
         self.frame(Controls { order: Some(order), ..default() });
         // No time passes, so that what has been loaded can be compared with what was saved.
         self.0.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
@@ -151,7 +157,7 @@ impl Arena {
         loop {
             self.frame(default());
             let notice = self.0.world().resource::<Notice>().0.clone();
-            if notice != "Loading." {
+            if notice != "Loading." && !notice.is_empty() {
                 self.frame(default());
                 self.0.insert_resource(TimeUpdateStrategy::ManualDuration(FRAME));
                 return notice;
@@ -263,4 +269,48 @@ fn a_damaged_save_is_refused_and_the_game_goes_on() {
     let notice = arena.order(Order::Load);
     assert!(notice.contains("damaged"), "{notice}");
     assert_eq!((arena.phase().as_str(), arena.count::<Hero>()), ("OPENING", 1));
+}
+
+#[test]
+fn a_save_as_a_wave_is_let_in_has_its_goblins() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut arena = Arena::start(folder.path());
+    while arena.count::<Goblin>() == 0 {
+        arena.frame(default());
+    }
+    assert_eq!(arena.order(Order::Save), "Saved.");
+    let mut later = Arena::start(folder.path());
+    assert_eq!(later.order(Order::Load), "Loaded.");
+    (0..80).for_each(|_| later.frame(default()));
+    let names: Vec<String> = later.fighters().into_keys().collect();
+    assert_eq!(names, ["goblin 2-0", "goblin 2-1", "goblin 2-2", "hero"]);
+}
+
+fn a_guest_beats_the_first_wave(model: &Path) {
+    let (folder, mut app) = (tempfile::tempdir().unwrap(), App::new());
+    guest::invite(&mut app, model).unwrap();
+    let mut arena = Arena::start_in(app, folder.path());
+    arena.fight_until(|arena| arena.record().ragdolls == 3);
+    let world = arena.0.world_mut();
+    let joints = world.query_filtered::<&Joints, With<Hero>>().single(world).unwrap();
+    assert!(joints.get("GRIP").is_some() && joints.get("CAPE").is_none());
+}
+
+#[test]
+fn a_model_from_anywhere_takes_the_heros_place() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("Tom & Jerry #2.glb");
+    std::fs::copy("assets/arena/goblin.glb", &model).unwrap();
+    a_guest_beats_the_first_wave(&model);
+    assert!(guest::invite(&mut App::new(), &folder.path().join("absent.glb")).is_err());
+}
+
+#[test]
+#[ignore = "needs AGA_SHARED"]
+fn the_knight_and_the_mannequin_do_too() {
+    for model in ["Knight.glb", "AnimationLibrary_Godot_Standard.gltf"] {
+        a_guest_beats_the_first_wave(
+            &crate::harness::shared().join("samples/characters").join(model),
+        );
+    }
 }

@@ -213,6 +213,11 @@ impl Tape {
         self.variables.iter().find(|(name, _)| name == variable).map(|(_, value)| value)
     }
 
+    /// As [`Self::get`], for a variable that holds a number. It is 0 for any other, and before the instance has begun.
+    pub fn number(&self, variable: &str) -> f32 {
+        self.get(variable).and_then(Value::as_f64).unwrap_or_default() as f32
+    }
+
     /// Stops or restarts this instance alone.
     pub fn set_paused(&mut self, paused: bool) {
         self.paused = paused;

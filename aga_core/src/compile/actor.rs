@@ -7,6 +7,7 @@ use super::{Compiler, Namespace, tagged, tags_of};
 use crate::grammar::{self, Version};
 use crate::motion::stance::Stance;
 use crate::motion::{Actor, Clip, Edge};
+use crate::rig::role::Role;
 use crate::source::{Attribute, Element, Span};
 use crate::{Name, limits};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -217,7 +218,22 @@ impl Compiler<'_> {
     /// The index of a joint. An unknown one is reported, unless it was left out on purpose.
     pub(super) fn joint(&mut self, draft: &Draft, name: &str, span: Span) -> Option<usize> {
         let found = draft.joints.get(name).copied();
-        if found.is_none() && !draft.blind && !draft.omitted.contains(name) {
+        let is_news = found.is_none() && !draft.blind && !draft.omitted.contains(name);
+        if is_news
+            && Role::named(name).is_some()
+            && draft.actor.model.is_some()
+            && !draft.actor.skeleton.roles.is_humanoid()
+        {
+            self.d
+                .error(
+                    span,
+                    format!(
+                        "unknown joint `{name}`: that is a role, but `{}` is no humanoid",
+                        draft.actor.name
+                    ),
+                )
+                .hint("`aga info` lists the roles that were found, and `<HUMANOID>` corrects them");
+        } else if is_news {
             self.d.unknown(
                 span,
                 "joint",

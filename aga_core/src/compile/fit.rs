@@ -18,7 +18,10 @@ impl Compiler<'_> {
             self.d.error(written.key_span, "`HEIGHT` needs a `MODEL`").hint("use `SCALE`");
             return;
         };
-        let factor = height / Stance::new(&actor.skeleton, &actor.clips).height();
+        // A humanoid may rest in a crouch, or hold a spear, so it is measured by its body alone.
+        let meshes = || actor.read_model.as_ref()?.bounds.map(|(low, high)| high.y - low.y);
+        let own = Stance::humanoid(&actor.skeleton, &actor.clips).map(|stance| stance.height());
+        let factor = height / own.or_else(meshes).unwrap_or_default();
         if !factor.is_normal() {
             self.d.error(written.span(), "the model has no height to scale").hint("use `SCALE`");
             return;

@@ -251,7 +251,8 @@ impl Compiler<'_> {
                     if by.len() == 2 { velocity } else { Vec2::X * velocity.length() * sign }
                 });
                 let taken = entries.iter().find(|(_, other)| other.distance_squared(place) < 1e-12);
-                if let (Some((other, _)), false) = (taken, is_placed || draft.budget.is_overdrawn()) {
+                if taken.is_some() && draft.budget.is_overdrawn() { return Ok(()); }
+if let (Some((other, _)), false) = (taken, is_placed) {
                     let (own, other) = (&name.text, &draft.actor.clips[*other].name);
                     let speed = place.length();
                     let message = format!("`{own}` travels at {speed:.2} units a second, which is the place of `{other}`");

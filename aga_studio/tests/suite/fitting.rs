@@ -99,3 +99,18 @@ fn the_arenas_fighter_suits_each_humanoid_of_the_samples() {
         assert_eq!(events.matches("strike").count(), 3, "{name}");
     }
 }
+
+#[test]
+fn a_model_that_is_no_humanoid_is_measured_by_its_meshes_and_has_no_roles() {
+    let folder = on_model(&repository().join("assets/arena/goblin.glb"));
+    let actor = |more: &str| {
+        format!(
+            r#"<ACTOR ID="A" MODEL="goblin.glb" HEIGHT="2.7" {more}><HUMANOID>leftUpperLeg = none; rightUpperLeg = none; head = none;</HUMANOID>
+            <JOINT ID="LABEL" Y="200"/></ACTOR><INSTANCE ID="I" ACTOR="A"/>"#
+        )
+    };
+    folder.write("scene.aga", actor(""));
+    folder.pose("--at 0").at("I/pelvis", [0.0, 0.62 * 2.0, 0.0]);
+    folder.write("scene.aga", actor(r#"ROOTMOTION="leftUpperLeg""#));
+    folder.run("check scene.aga").exits(1).says(&["that is a role, but `A` is no humanoid"]);
+}

@@ -21,9 +21,9 @@ pub fn plugin(app: &mut App) {
     app.mark_state::<Ragdoll>("DEAD").mark_state::<ColliderDisabled>("DOWN").add_observer(strike);
 }
 
-/// A variable that holds a number. It is 0 until the instance has begun.
-pub fn number(tape: &Tape, variable: &str) -> f32 {
-    tape.get(variable).and_then(Value::as_f64).unwrap_or_default() as f32
+fn is_walled_off(physics: &SpatialQuery, from: &Transform, to: &Transform) -> bool {
+    let between = from.translation.midpoint(to.translation) + Vec3::Y * 0.7;
+    !physics.point_intersections(between, &SpatialQueryFilter::from_mask(LEVEL)).is_empty()
 }
 
 fn is_in_front(of: &Transform, other: &Transform) -> bool {
@@ -36,12 +36,13 @@ fn strike(
     mut commands: Commands,
     fighters: Query<(Entity, &Transform, &ActorState, Has<Goblin>), Fighter>,
     mut tapes: Query<&mut Tape>,
+    physics: SpatialQuery,
 ) -> Result {
     let Some(damage) = marker.data.number("damage") else { return Ok(()) };
     let (attacker, from, _, side) = fighters.get(marker.entity)?;
     for (victim, at, state, own_side) in &fighters {
-        let is_safe = own_side == side || state.is_in("DODGING") || state.is_in("DOWN");
-        if is_safe || !is_in_front(from, at) {
+        let is_safe = own_side == side || state.in_span("safe") || state.is_in("DOWN");
+        if is_safe || !is_in_front(from, at) || is_walled_off(&physics, from, at) {
             continue;
         }
         let is_blocked = state.is_in("BLOCKING") && state.is_in("MOVING") && is_in_front(at, from);

@@ -29,7 +29,7 @@ fn spawn(mut commands: Commands, assets: Res<AssetServer>, chosen: Option<Res<He
 
 /// His own velocity is kept in two variables. So the blend reads it, and a save holds it.
 fn velocity(tape: &Tape, transform: &Transform) -> Vec3 {
-    transform.rotation * vec3(number(tape, "left"), 0.0, number(tape, "speed"))
+    transform.rotation * vec3(tape.number("left"), 0.0, tape.number("speed"))
 }
 
 fn steer(

@@ -8,10 +8,8 @@ pub const HALF: Vec2 = Vec2::new(11.0, 9.0);
 pub const DAIS: Vec3 = Vec3::new(0.0, 0.75, -6.0);
 /// Goblins come in here, and at the same place on the other side.
 pub const GATE: Vec3 = Vec3::new(9.0, 0.0, -8.2);
-
 pub const LEVEL: LayerMask = LayerMask(1 << 1);
 pub const FIGHTERS: LayerMask = LayerMask(1 << 2);
-
 pub type Fighter = (With<Tape>, With<Collider>);
 
 /// A box of the level, and its size.

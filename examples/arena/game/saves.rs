@@ -2,7 +2,7 @@
 
 use super::*;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Order {
     Save,
     Load,
@@ -25,16 +25,14 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Notice>()
         .insert_resource(SaveFile(std::env::temp_dir().join("aga-arena-save.json")))
         .add_systems(PostUpdate, obey.run_if(resource_exists::<Beginning>))
-        .add_observer(begin)
         .add_observer(|loaded: On<SaveLoaded>, mut notice: ResMut<Notice>| {
             notice.0 = loaded.error.as_ref().map_or("Loaded.".into(), ToString::to_string);
+        })
+        .add_observer(|_: On<AllLoaded>, mut commands: Commands, stage: Res<AgaStage>| {
+            if stage.elapsed().is_zero() {
+                commands.insert_resource(Beginning(stage.save()));
+            }
         });
-}
-
-fn begin(_: On<AllLoaded>, mut commands: Commands, stage: Res<AgaStage>) {
-    if stage.elapsed().is_zero() {
-        commands.insert_resource(Beginning(stage.save()));
-    }
 }
 
 fn obey(
@@ -43,8 +41,11 @@ fn obey(
     mut notice: ResMut<Notice>,
     file: Res<SaveFile>,
     beginning: Res<Beginning>,
+    (loading, mut asked): (Res<aga_bevy::Loading>, Local<Option<Order>>),
 ) {
-    let Some(order) = controls.order else { return };
+    // Goblins who still wait for their files would be missing from a save.
+    *asked = controls.order.or(*asked);
+    let Some(order) = asked.take_if(|_| loading.is_done()) else { return };
     let mut carry_out = || -> Result<(), Box<dyn std::error::Error>> {
         match order {
             Order::Save => std::fs::write(&file.0, stage.save().to_json())?,

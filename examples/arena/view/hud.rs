@@ -1,6 +1,5 @@
 //! The hero's health, and words for the player.
 
-use crate::game::fight::number;
 use crate::game::hero::Hero;
 use crate::game::saves::Notice;
 use crate::game::show::Referee;
@@ -57,10 +56,10 @@ fn show(
     mut health: Single<&mut Node, With<Health>>,
     mut status: Single<&mut Text, With<Status>>,
 ) {
-    health.width = px(number(&hero, "hp") * PIXELS);
+    health.width = px(hero.number("hp") * PIXELS);
     let (state, tape) = *referee;
     let news = match state.current() {
-        "FIGHTING" => format!("Wave {} of 3", number(tape, "wave")),
+        "FIGHTING" => format!("Wave {} of 3", tape.number("wave")),
         "WON" => "The arena is yours! R plays again.".into(),
         "LOST" => "You have fallen. R tries again, and F9 loads.".into(),
         _ => String::new(),

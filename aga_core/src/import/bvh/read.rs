@@ -125,8 +125,9 @@ fn split<'a>(line: &'a str, marks: &[char]) -> Vec<&'a str> {
 fn before_comment(line: &str) -> &str {
     let starts_comment = |&(at, _): &(usize, &str)| {
         let (before, rest) = line.split_at(at);
-        let is_number = rest[1..].starts_with(|sign: char| sign.is_ascii_digit());
-        let is_name = is_number && before.trim_start().starts_with(char::is_alphabetic);
+        let keyword = before.split_whitespace().next().unwrap_or_default();
+        let is_name = ["ROOT", "JOINT"].iter().any(|word| keyword.eq_ignore_ascii_case(word))
+            && rest[1..].starts_with(char::is_alphanumeric);
         before.chars().next_back().is_none_or(char::is_whitespace)
             && (rest.starts_with("//") || rest.starts_with('#') && !is_name)
     };
@@ -214,9 +215,10 @@ pub(super) fn read(
 
     let moving = bones.iter().filter(|bone| !bone.channels.is_empty()).count();
     let most = if thinned { usize::MAX } else { UNTHINNED_KEYS / moving.max(1) };
-    // The first row may stand on the line of the frame time.
+    // The first row may stand on the line of the frame time. Anything else there, such as a unit, is a remark.
     let first: Vec<&str> = words.words.by_ref().map(|(_, word)| word).collect();
-    let first = first.join(" ");
+    let is_row = first.len() == columns && first.iter().all(|word| source::measure(word).is_ok());
+    let first = if is_row { first.join(" ") } else { String::new() };
     let mut rows = Rows::new(path, columns, most);
     rows.read(words.line, &first)?;
     for (number, line) in lines {

@@ -152,6 +152,7 @@ fn comments_and_wrapped_rows_change_nothing() {
         (plain.replace('\n', "\t// a note\n"), 0),
         (plain.replace("90 0 0 ", "90 0 0\n").replace("45 0 9", "45\n0\n\n9"), 0),
         (plain.replace(".0083333\n", ".0083333 "), 0),
+        (plain.replace(".0083333\n", ".0083333 s (120 fps)\n"), 0),
         (plain.replace("5\n4 5 6 ", "5 4 5 6\n"), 1),
     ] {
         let made = import(&text);
@@ -159,11 +160,13 @@ fn comments_and_wrapped_rows_change_nothing() {
         assert_eq!(made.warnings.len(), warnings, "{text}");
     }
     assert!(
-        import(&plain.replace("JOINT arm", "JOINT Bone #2"))
+        import(&plain.replace("JOINT arm", "JOINT Bone #L"))
             .document
             .text()
-            .contains("\"Bone #2\"")
+            .contains("\"Bone #L\"")
     );
+    let halves = arm("ZYX", 2, "1 2 3 4 5 6\n1 2 3 4 5 6\n");
+    assert_eq!(run(&[("take.bvh", halves.as_str())]).unwrap_err().line, Some(18));
     let short = run(&[("take.bvh", plain.replace(" 0 5\n", "\n").as_str())]).unwrap_err();
     assert_eq!(short.to_string(), "take.bvh:18: this row has 10 values, but there are 12 channels");
 }

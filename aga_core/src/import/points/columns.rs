@@ -21,17 +21,18 @@ fn cells(line: &str, separator: char) -> Vec<&str> {
     cells.map(|cell| cell.trim().trim_matches('"').trim()).collect()
 }
 
-/// A title without its case, unit or prefix: `Pos X (m)`, `tx` and `x_mm` are `x`.
+/// A title without its case, unit or prefix: `Pos X (m)` is `x`.
 fn title(cell: &str) -> String {
     let cell = cell.split(['(', '[']).next().unwrap_or(cell).to_lowercase();
-    let cell = cell.replace("position", "").replace("pos", "").replace([' ', '_', '.'], "");
-    let rest = ["translation", "translate", "location", "loc", "t"]
-        .iter()
-        .find_map(|word| cell.strip_prefix(word));
-    match rest.unwrap_or(&cell).split_at_checked(1) {
-        Some((axis @ ("x" | "y" | "z"), "" | "mm" | "cm" | "m" | "in")) => axis.to_owned(),
-        _ => cell,
-    }
+    cell.replace("position", "").replace("pos", "").replace([' ', '_', '.'], "")
+}
+
+/// Whether a title is an axis with a word before it or a unit after it, as `tx` and `xmm` are.
+fn is_like(title: &str, axis: &str) -> bool {
+    let rests = ["translation", "translate", "location", "loc", "t", ""]
+        .map(|word| title.strip_prefix(word));
+    let mut units = rests.into_iter().flatten().filter_map(|rest| rest.strip_prefix(axis));
+    units.any(|unit| ["", "mm", "cm", "m", "in"].contains(&unit))
 }
 
 impl Columns {
@@ -43,7 +44,9 @@ impl Columns {
         let separator = ['\t', ';', ','].into_iter().find(|&c| line.contains(c)).unwrap_or(' ');
         let titles: Vec<String> = cells(line, separator).into_iter().map(title).collect();
         let find = |wanted: &[&str]| wanted.iter().find_map(|w| titles.iter().position(|t| t == w));
-        let axes = [find(&["x"])?, find(&["y"])?, find(&["z"])?];
+        let axis =
+            |axis| find(&[axis]).or_else(|| titles.iter().position(|title| is_like(title, axis)));
+        let axes = [axis("x")?, axis("y")?, axis("z")?];
         let parent = titles.iter().position(|title| title.starts_with("parent"));
         let mut others = (0..titles.len()).filter(|at| !axes.contains(at) && Some(*at) != parent);
         let known = find(&["name", "jointname", "pointname", "bonename", "joint", "point", "bone"]);
@@ -52,6 +55,11 @@ impl Columns {
         let is_usual = known.is_none() && titles.len() == 5 && axes == [2, 3, 4];
         let parent = parent.or(is_usual.then_some(1));
         Some(Self { separator, count: titles.len(), name, parent, axes })
+    }
+
+    /// Whether a line's cells are separated as the header's are.
+    pub(super) fn has_separator(&self, line: &str) -> bool {
+        line.contains(self.separator)
     }
 
     /// Whether a row means the same when it is read without the header.

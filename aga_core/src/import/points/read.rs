@@ -1,13 +1,13 @@
 //! The hierarchy that the names of a point file describe, and its poses.
 
-use super::rows::{Listing, Point, listings};
+use super::rows::{Listing, Point, listings, skipped_summary};
 use crate::diagnostic;
 use crate::import::body::check_size;
 use crate::import::input::TextFile;
 use crate::import::output::Ids;
 use crate::import::problem::{Problem, Warnings};
 use glam::Vec3;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// A skeleton and its extreme poses.
 pub(super) struct Poses {
@@ -92,11 +92,30 @@ fn parents(first: &Listing, index: &Index) -> Result<Vec<(Option<usize>, usize)>
     Ok(placed)
 }
 
+/// Takes out the rows that sum up the others. A name that the first pose gives a parent or a child is a joint's.
+fn drop_summaries(all: &mut [Listing], warnings: &mut Warnings) {
+    let mut joints = HashSet::new();
+    for (index, point) in all.first().into_iter().flat_map(|first| first.points.iter().enumerate())
+    {
+        if !point.may_be_summary || index == 0 {
+            joints.extend(point.name.split('/').chain(point.parent.as_deref()).map(str::to_owned));
+        }
+    }
+    for Listing { path, points, .. } in all {
+        for point in
+            points.extract_if(.., |point| point.may_be_summary && !joints.contains(&point.name))
+        {
+            warnings.push(skipped_summary(path, point.line));
+        }
+    }
+}
+
 pub(super) fn read(files: &[TextFile], warnings: &mut Warnings) -> Result<Poses, Problem> {
     let mut all = Vec::new();
     for file in files {
         all.extend(listings(file, warnings)?);
     }
+    drop_summaries(&mut all, warnings);
     let Some(first) = all.first() else { return Err(Problem::of("", "there is no point file")) };
     let index = Index::new(first)?;
     let parents = parents(first, &index)?;

@@ -11,7 +11,7 @@ use std::collections::HashSet;
 /// A row with one of these names and no parent is a spreadsheet's sum of the rows above it.
 const SUMMARIES: [&str; 8] =
     ["total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median"];
-/// A header is looked for in this many lines. What stands above it is a title.
+/// A header is looked for in this many lines. A line above it is a title, unless it is a point with the same separators.
 const TITLE_LINES: usize = 20;
 
 /// One line.
@@ -21,6 +21,8 @@ pub(super) struct Point {
     pub parent: Option<String>,
     pub at: Vec3,
     pub line: u32,
+    /// Whether its name is one of [`SUMMARIES`], and it has no parent.
+    pub may_be_summary: bool,
 }
 
 /// The lines of one pose.
@@ -62,7 +64,14 @@ fn point(fields: &[&str], line: u32, decimal_commas: bool) -> Result<Point, Stri
         };
         source::number(text).or_else(as_decimal).map(|value| value as f32)
     });
-    Ok(Point { name: name.trim_matches('/').to_owned(), parent, at: Vec3::new(x?, y?, z?), line })
+    let may_be_summary = is_summary(&fields[..fields.len() - 3].join(" "));
+    Ok(Point {
+        name: name.trim_matches('/').to_owned(),
+        parent,
+        at: Vec3::new(x?, y?, z?),
+        line,
+        may_be_summary,
+    })
 }
 
 /// The point of a line, whose fields are `split` if commas separate them.
@@ -91,24 +100,24 @@ fn row(
     }
 }
 
-/// The line of the header, if all above it is a title. Otherwise it is 0.
-fn end_of_title(file: &TextFile) -> u32 {
+/// The header and its line, if it comes near the top and before any `POSE`.
+fn first_header(file: &TextFile) -> Option<(u32, Columns)> {
     let is_pose = |text: &str| fields(text, true).first().is_some_and(|word| is_pose_word(word));
     let mut top = file.lines().take(TITLE_LINES).take_while(|(_, text)| !is_pose(text));
-    top.find(|(_, text)| Columns::of(text).is_some()).map_or(0, |(line, _)| line)
+    top.find_map(|(line, text)| Some((line, Columns::of(text)?)))
 }
 
 fn is_pose_word(word: &str) -> bool {
     word.trim_end_matches(':').eq_ignore_ascii_case("POSE")
 }
 
-/// Whether a line starts with one of [`SUMMARIES`].
-fn is_summary(split: &[&str]) -> bool {
-    let starts_with = |count: usize| {
-        let words = split.get(..count).unwrap_or_default().join(" ");
-        SUMMARIES.iter().any(|name| name.eq_ignore_ascii_case(words.trim_end_matches(':')))
-    };
-    starts_with(1) || starts_with(2)
+fn is_summary(name: &str) -> bool {
+    SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(name.trim_end_matches(':')))
+}
+
+/// The warning for a row that sums up the others.
+pub(super) fn skipped_summary(path: &str, line: u32) -> Problem {
+    Problem::at(path, line, "this row sums up the others, so it is skipped")
 }
 
 /// Whether a line has a number, such as `0,25`, whose comma can only be a decimal mark. `1,125` then means the same.
@@ -141,16 +150,19 @@ pub(super) fn listings<'a>(
     let mut done = Vec::new();
     let mut current = Listing { path, line: 1, name: output::stem(path), points: Vec::new() };
     let (mut headed, mut columns) = (false, None);
-    let (title, decimal_commas) =
-        (end_of_title(file), file.lines().any(|(_, text)| has_decimal_comma(text)));
+    let (header, decimal_commas) =
+        (first_header(file), file.lines().any(|(_, text)| has_decimal_comma(text)));
     // The names in this pose so far, and whether any of its rows has had a column for its parent.
     let (mut names, mut has_parents) = (HashSet::new(), false);
     for (line, text) in file.lines() {
         let split = fields(text, true);
         match split.as_slice() {
             [] => {}
-            _ if line < title => {
-                if point(&split, line, false).is_ok() {
+            _ if let Some((_, header)) = header.as_ref().filter(|(at, _)| line < *at)
+                && let is_point = row(text, &split, None, line, decimal_commas).is_ok()
+                && !(is_point && header.has_separator(text)) =>
+            {
+                if is_point {
                     warnings.push(Problem::at(
                         path,
                         line,
@@ -179,19 +191,16 @@ pub(super) fn listings<'a>(
             _ => {
                 let read = check_brackets(text)
                     .and_then(|()| row(text, &split, columns.as_ref(), line, decimal_commas));
-                let has_parent = read.as_ref().is_ok_and(|point| point.parent.is_some());
-                if is_summary(&split)
+                let words = |count: usize| split.get(..count).unwrap_or_default().join(" ");
+                if read.is_err()
+                    && (is_summary(&words(1)) || is_summary(&words(2)))
                     && !current.points.is_empty()
-                    && (!has_parent || is_summary(&split[1..]))
                 {
-                    warnings.push(Problem::at(
-                        path,
-                        line,
-                        "this row sums up the others, so it is skipped",
-                    ));
+                    warnings.push(skipped_summary(path, line));
                     continue;
                 }
                 let read = read.map_err(|why| Problem::at(path, line, why))?;
+                let has_parent = read.parent.is_some();
                 // With numbers for names, a row that has lost a cell would read as a root.
                 let is_short = has_parents
                     && !has_parent

@@ -122,3 +122,17 @@ fn a_row_that_could_be_read_two_ways_is_refused() {
     );
     assert!(error("name,x,y,z\nhip,(0.75),2,0").starts_with("p.csv:2: `(0.75)` could mean"));
 }
+
+#[test]
+fn what_only_looks_like_a_summary_a_title_or_an_axis_is_read_as_it_is() {
+    let poses = "POSE a\nmedian 0 0 0\nmean median 0 1 0\nPOSE b\nmean 1 0 0\nmedian 0 0 0";
+    for (text, pose, joint, place) in [
+        (poses, "b", "mean", [1.0, 0.0, 0.0]),
+        ("hip,,0,2,0\nname,parent,x,y,z\nknee,hip,0,1,0", "p", "hip", [0.0, 2.0, 0.0]),
+        ("name,tx,ty,tz,x,y,z\nhip,7,8,9,1,2,3", "p", "hip", [1.0, 2.0, 3.0]),
+    ] {
+        let made = run(&[("p.csv", text)]).unwrap();
+        assert_eq!(made.warnings, [], "{text}");
+        assert_at(&made.document, pose, joint, place);
+    }
+}
