@@ -17,6 +17,8 @@ const FORESIGHT: f32 = 0.8;
 const HEEDED: usize = 6;
 /// The sine of the angle by which it keeps to the right of those who come toward it.
 const KEEP_RIGHT: f32 = 0.1;
+/// The library of [`Throng::dodge`] multiplies four lengths and speeds together, and panics if that overflows.
+const GREATEST: f32 = 1e7;
 
 /// What a character does about the others.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -251,7 +253,14 @@ impl Throng {
             time_horizon,
             obstacle_time_horizon: time_horizon,
         };
-        let velocity = agent(own, 0.0).compute_avoiding_velocity(
+        let own_agent = agent(own, 0.0);
+        let numbers = others.iter().map(Cow::as_ref).chain([&own_agent]).flat_map(|agent| {
+            [agent.position.length(), agent.velocity.length(), agent.radius.abs()]
+        });
+        if !numbers.chain([speed, time_horizon]).all(|number| number < GREATEST) {
+            return own.wish;
+        }
+        let velocity = own_agent.compute_avoiding_velocity(
             &others,
             &[],
             plain(wish / SECONDS),
@@ -269,4 +278,20 @@ impl Throng {
 fn parting(first: u32, second: u32) -> Vec2 {
     let way = super::footprint::COMPASS[(first as usize + second as usize) * 7 % 24];
     if first < second { way } else { -way }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_walker_goes_straight_on_among_velocities_that_overflow() {
+        let will = Will::Walks { left: 5.0, pushes: false };
+        let own = Character { radius: 0.3, wish: Vec2::X * 0.1, will, ..Character::default() };
+        for speed in [1e19, 3e38, f32::NAN] {
+            let other = Character { position: Vec3::X, velocity: Vec2::new(-speed, speed), ..own };
+            let throng = Throng { characters: vec![own, other], ..Throng::default() };
+            assert_eq!(throng.dodge(&own, 5.0, &[(1.0, 1)]), own.wish);
+        }
+    }
 }
