@@ -46,6 +46,10 @@ fn on_tape(instance: String, work: impl FnOnce(&mut Tape) + 'static) {
     });
 }
 
+fn milliseconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e6
+}
+
 /// An instant of the stage's clock, which also ran while the files loaded, on the clock that `seek` sets.
 fn scene_time(stage: &AgaStage, time: Duration) -> Duration {
     let now = stage.scenes().map(|scene| Duration::from(scene.time())).min().unwrap_or_default();
@@ -57,8 +61,8 @@ macro_rules! forward {
     ($app:expr, $($event:ident as $kind:literal { $($field:ident),* }),* $(,)?) => {$(
         $app.add_observer(|event: On<$event>, names: Query<&Name>, stage: Res<AgaStage>| {
             let instance = names.get(event.entity).map(Name::as_str).ok();
-            let time = event.time.as_secs_f64() * 1e3;
-            let scene_time = scene_time(&stage, event.time).as_secs_f64() * 1e3;
+            let time = milliseconds(event.time);
+            let scene_time = milliseconds(scene_time(&stage, event.time));
             tell($kind, &json!({ "instance": instance, "time": time, "sceneTime": scene_time, "layer": event.layer, $(stringify!($field): event.$field),* }));
         });
     )*};

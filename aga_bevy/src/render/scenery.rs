@@ -102,7 +102,10 @@ fn spawn_lights(
     };
     if framing.is_some() && def.lights.iter().all(|light| light.kind == LightKind::Ambient) {
         sun(Vec3::new(-3.0, 6.0, 4.0), Color::srgb(1.0, 0.97, 0.92), 0.85, true);
-        sun(Vec3::new(5.0, 1.0, 1.0), Color::srgb(0.85, 0.92, 1.0), 0.22, false);
+        // WebGL draws one sun, and might pick this weak one.
+        if !cfg!(target_arch = "wasm32") {
+            sun(Vec3::new(5.0, 1.0, 1.0), Color::srgb(0.85, 0.92, 1.0), 0.22, false);
+        }
     }
     def.lights
         .iter()
