@@ -109,7 +109,9 @@ mod tests {
         for name in ["Death01", "1H_Melee_Attack_Chop", "WalkJump", "Idle_To_Run", "HIT"] {
             assert_eq!(loops_by_name(name), Some(false), "{name}");
         }
-        assert_eq!(loops_by_name("mixamo.com"), None);
+        for name in ["mixamo.com", "Noël", "Noe\u{308}l", "Tórax", "To\u{301}rax"] {
+            assert_eq!(loops_by_name(name), None, "{name}");
+        }
     }
 
     #[test]

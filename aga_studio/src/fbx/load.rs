@@ -4,6 +4,8 @@ use crate::stamp::utf8;
 use aga_core::import::Input;
 use ufbx::{AllocatorOpts, ErrorType, LoadOpts, Scene, SceneRoot, WarningType};
 
+/// How a file that is not text begins.
+const BINARY: &str = "Kaydara FBX Binary";
 /// Nodes inside one another.
 const DEPTH: u32 = 512;
 /// The memory for reading any file, and the more that each of its bytes allows. Real files take
@@ -28,8 +30,8 @@ fn head(bytes: &[u8]) -> String {
 }
 
 fn has_header(head: &str) -> bool {
-    let mut statements = head.lines().map(str::trim).filter(|line| !line.is_empty());
-    head.starts_with("Kaydara FBX Binary")
+    let mut statements = head.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty());
+    head.starts_with(BINARY)
         || head.starts_with("; FBX ")
         || statements
             .find(|line| !line.starts_with(';'))
@@ -59,7 +61,11 @@ pub(super) fn load(input: &Input, content: Content) -> Result<SceneRoot, String>
     } else if !has_header(&head) {
         return Err("this is not an FBX file".into());
     }
-    let bytes = utf8(input.bytes);
+    let mut bytes = utf8(input.bytes);
+    // Only LF ends a comment for ufbx, so text whose lines end in CR alone would be one long comment.
+    if !head.starts_with(BINARY) && !bytes.contains(&b'\n') {
+        bytes.to_mut().iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
     let memory = bytes.len().saturating_mul(MEMORY_PER_BYTE).min(MOST_MEMORY - LEAST_MEMORY);
     let options = LoadOpts {
         temp_allocator: allocator(LEAST_MEMORY + memory),

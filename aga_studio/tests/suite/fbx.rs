@@ -209,7 +209,7 @@ fn the_name_and_the_encoding_of_a_file_do_not_matter() {
     let clean = std::fs::read(s.path("hero.glb")).unwrap();
     let marked = format!("\u{feff}{}", ARM.replace('\n', "\r\n"));
     let wide: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [marked.into_bytes(), wide] {
+    for bytes in [marked.into_bytes(), wide, ARM.replace('\n', "\r").into_bytes()] {
         s.write("arm.txt", bytes);
         s.run("import arm.txt -o hero.aga").ok();
         assert!(std::fs::read(s.path("hero.glb")).unwrap() == clean);

@@ -34,7 +34,7 @@ impl Direction {
 fn passes(tag: &FrameTag) -> Result<Option<u32>, String> {
     let Some(repeat) = &tag.repeat else { return Ok(None) };
     let text = if let Value::String(text) = repeat { text.clone() } else { repeat.to_string() };
-    match text.trim().parse::<u32>() {
+    match text.trim().trim_end_matches(".0").parse::<u32>() {
         Ok(count) => Ok((count > 0).then_some(count)),
         Err(_) => Err(format!("has `{text}` as its `repeat`, which is not a count")),
     }

@@ -73,8 +73,10 @@ pub(super) struct FrameTag {
     #[serde(default)]
     pub(super) name: String,
     /// The first frame on the drawing's timeline, which the sheet may not follow.
+    #[serde(deserialize_with = "frame_number")]
     pub(super) from: i32,
     /// The last frame. Some releases write -1 for a tag of empty frames.
+    #[serde(deserialize_with = "frame_number")]
     pub(super) to: i32,
     pub(super) direction: Option<String>,
     /// Aseprite writes this number as a string.
@@ -86,6 +88,13 @@ pub(super) struct FrameTag {
 pub(super) struct Layer {
     #[serde(default)]
     pub(super) name: String,
+}
+
+/// A tool that rewrites JSON may spell 3 as `3.0`.
+fn frame_number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i32, D::Error> {
+    let number = f64::deserialize(deserializer)?;
+    let whole = Some(number as i32).filter(|whole| f64::from(*whole) == number);
+    whole.ok_or_else(|| de::Error::custom(format!("{number} is not the number of a frame")))
 }
 
 /// Reads frames in either form. A map type would lose those of a hash that share a name.

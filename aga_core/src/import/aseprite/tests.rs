@@ -217,3 +217,13 @@ fn a_model_that_mentions_frames_is_no_sheet() {
         "scenes":[{"nodes":[0]}],"nodes":[{"name":"a"}]}"#;
     assert!(actor(&run(&[("m.json", model)]).unwrap().document).get("MODEL").is_some());
 }
+
+#[test]
+fn whole_numbers_may_have_a_decimal_point() {
+    let sheet = |from: Value, repeat: Value| {
+        strip(json!([{"name": "walk", "from": from, "to": 3, "repeat": repeat}]))
+    };
+    let (plain, rewritten) = (sheet(json!(1), json!(2)), sheet(json!(1.0), json!(2.0)));
+    assert_eq!(made(&rewritten).document.text(), made(&plain).document.text());
+    assert!(refusal(&sheet(json!(1.5), json!(2))).contains("1.5 is not the number of a frame"));
+}

@@ -9,6 +9,17 @@ pub(super) struct Columns {
     axes: [usize; 3],
 }
 
+/// What separates the cells of a line.
+pub(super) fn separator_of(line: &str) -> char {
+    ['\t', ';', ','].into_iter().find(|&sign| line.contains(sign)).unwrap_or(' ')
+}
+
+/// Whether a word is a unit of length, perhaps in square brackets.
+pub(super) fn is_unit(word: &str) -> bool {
+    let word = word.trim_matches(['[', ']']);
+    ["mm", "cm", "m", "in"].iter().any(|unit| unit.eq_ignore_ascii_case(word))
+}
+
 /// The cells before any comment, empty ones too. Double quotes group.
 fn cells(line: &str, separator: char) -> Vec<&str> {
     let mut quoted = false;
@@ -32,7 +43,7 @@ fn is_like(title: &str, axis: &str) -> bool {
     let rests = ["translation", "translate", "location", "loc", "t", ""]
         .map(|word| title.strip_prefix(word));
     let mut units = rests.into_iter().flatten().filter_map(|rest| rest.strip_prefix(axis));
-    units.any(|unit| ["", "mm", "cm", "m", "in"].contains(&unit))
+    units.any(|unit| unit.is_empty() || is_unit(unit))
 }
 
 impl Columns {
@@ -41,7 +52,7 @@ impl Columns {
         if !line.contains(['z', 'Z']) {
             return None;
         }
-        let separator = ['\t', ';', ','].into_iter().find(|&c| line.contains(c)).unwrap_or(' ');
+        let separator = separator_of(line);
         let titles: Vec<String> = cells(line, separator).into_iter().map(title).collect();
         let find = |wanted: &[&str]| wanted.iter().find_map(|w| titles.iter().position(|t| t == w));
         let axis =

@@ -4,6 +4,7 @@
 //! rotation is found in the frame that the rotations above it have left.
 
 mod columns;
+mod listings;
 mod read;
 mod rows;
 #[cfg(test)]

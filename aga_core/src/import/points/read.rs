@@ -1,6 +1,7 @@
 //! The hierarchy that the names of a point file describe, and its poses.
 
-use super::rows::{Listing, Point, listings, skipped_summary};
+use super::listings::{Listing, listings, skipped_summary};
+use super::rows::Point;
 use crate::diagnostic;
 use crate::import::body::check_size;
 use crate::import::input::TextFile;

@@ -98,6 +98,7 @@ fn what_a_spreadsheet_adds_is_no_joint() {
     for (text, warnings) in [
         (format!("{plain}Total,,0.25,3.125,3"), 1),
         (format!("{plain}\nMEAN:,,0.125,1.5625,1.5\nGrand Total,,,,"), 2),
+        (plain.replace("z\n", "z\n,,(mm),[mm],MM\n"), 0),
         (format!("My skeleton\n\n{plain}"), 0),
         (format!("Captured 2024 05 17\n{plain}"), 1),
         (plain.replace(',', ";").replace('.', ","), 0),
