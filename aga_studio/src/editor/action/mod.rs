@@ -109,19 +109,13 @@ impl Action {
                     new.push(' ');
                     new.push_str(&decimal(value.filter(|_| other == index).unwrap_or(on_curve)));
                 }
-                vec![match at.checked_sub(1) {
-                    Some(before) => text.insert_after(Some(&track.keys[before].statement), &[new]),
-                    None => text.insert_before(&track.keys.first()?.statement, &[new]),
-                }]
+                vec![track.insertion(&text, at, new)?]
             }
             Change::Move(at, time, value) => {
                 let (key, time) = (track.keys.get(at)?, track.allowed(at, time)?);
                 let mut edits = Vec::new();
                 if time != key.time {
-                    edits.push(Edit {
-                        range: key.time_word.clone(),
-                        text: time.as_ms().to_string(),
-                    });
+                    edits.push(key.move_to(time));
                 }
                 if value != key.value && value.is_finite() {
                     edits.push(Edit { range: key.value_word.clone(), text: decimal(value) });
@@ -134,8 +128,7 @@ impl Action {
                 let text = if curve == track.usual { String::new() } else { format!(" {curve}") };
                 vec![Edit { range: key.value_word.end..key.statement.end, text }]
             }
-            Change::Delete(_) if track.keys.len() == 1 => vec![document.remove(markup)],
-            Change::Delete(at) => vec![text.remove(&track.keys.get(at)?.statement)],
+            Change::Delete(at) => vec![track.removal(document, markup, track.keys.get(at)?)],
         };
         let reached = match change {
             Change::Add(time, _) => Some(time),
@@ -208,11 +201,44 @@ impl Track {
 
     /// The nearest time that keeps a key between its neighbours.
     fn allowed(&self, at: usize, time: Nanos) -> Option<Nanos> {
-        let (own, apart) = (self.keys.get(at)?.time, Nanos::ms(1));
-        let earliest = self.keys[..at].last().map_or(Nanos::ZERO, |key| key.time + apart);
-        let latest = self.keys.get(at + 1).map_or(Nanos::NEVER, |key| key.time - apart);
-        Some(time.clamp(earliest.min(own), latest.max(own)))
+        Some(between_neighbours(
+            self.keys.iter().map(|key| key.time),
+            self.keys.get(at)?.time,
+            time,
+        ))
     }
+
+    /// The edit that writes a new key, which will have the index `at`.
+    fn insertion(&self, text: &Statements, at: usize, key: String) -> Option<Edit> {
+        Some(match self.keys[..at].last() {
+            Some(before) => text.insert_after(Some(&before.statement), &[key]),
+            None => text.insert_before(&self.keys.first()?.statement, &[key]),
+        })
+    }
+
+    /// The edit that deletes a key. The track's element, `markup`, goes with its last key.
+    fn removal(&self, document: &Document, markup: &Markup, key: &Key) -> Edit {
+        match self.keys.len() {
+            1 => document.remove(markup),
+            _ => Statements::of(document, markup).remove(&key.statement),
+        }
+    }
+}
+
+impl Key {
+    fn move_to(&self, time: Nanos) -> Edit {
+        Edit { range: self.time_word.clone(), text: time.as_ms().to_string() }
+    }
+}
+
+/// The nearest time to `to` that keeps a key at `from` between its neighbours among `times`.
+fn between_neighbours(times: impl Iterator<Item = Nanos> + Clone, from: Nanos, to: Nanos) -> Nanos {
+    let apart = Nanos::ms(1);
+    let before = times.clone().filter(|time| *time < from).max();
+    let after = times.filter(|time| *time > from).min();
+    let earliest = before.map_or(Nanos::ZERO, |time| time + apart);
+    let latest = after.map_or(Nanos::NEVER, |time| time - apart);
+    to.clamp(earliest.min(from), latest.max(from))
 }
 
 fn ease(markup: &Markup) -> Option<Curve> {

@@ -1,6 +1,6 @@
 //! Key poses: the keys that an action's tracks have at one time, taken together.
 
-use super::{Action, Track};
+use super::{Action, Track, between_neighbours};
 use crate::editor::session::{Session, Statements, angles_of, dof_positions, in_file, unused};
 use aga_core::document::{Edit, Tag, decimal};
 use aga_core::glam::Vec3;
@@ -78,10 +78,6 @@ impl Action {
             let (keys, (document, markup)) = (&list[0].keys, session.element(list[0].span)?);
             let values: Vec<String> =
                 (first..first + list.len()).map(|index| spelled(value(index))).collect();
-            let (text, new) = (
-                Statements::of(document, markup),
-                [format!("{} {}", time.as_ms(), values.join(" "))],
-            );
             Some(match keys.binary_search_by_key(&time, |key| key.time) {
                 Ok(at)
                     if list
@@ -95,8 +91,10 @@ impl Action {
                     range: keys[at].value_word.start..list.last()?.keys[at].value_word.end,
                     text: values.join(" "),
                 },
-                Err(0) => text.insert_before(&keys[0].statement, &new),
-                Err(at) => text.insert_after(Some(&keys[at - 1].statement), &new),
+                Err(at) => {
+                    let key = format!("{} {}", time.as_ms(), values.join(" "));
+                    list[0].insertion(&Statements::of(document, markup), at, key)?
+                }
             })
         });
         in_file(self.span.file, edits.chain(self.lengthening(session, time)).collect())
@@ -118,16 +116,7 @@ impl Action {
 
     /// The nearest time to `to` that keeps the keys at `from` between their neighbours.
     pub(crate) fn reachable(&self, track: Option<usize>, from: Nanos, to: Nanos) -> Nanos {
-        let times = self.times(track);
-        let earliest = times
-            .iter()
-            .rfind(|time| **time < from)
-            .map_or(Nanos::ZERO, |time| *time + Nanos::ms(1));
-        let latest = times
-            .iter()
-            .find(|time| **time > from)
-            .map_or(Nanos::NEVER, |time| *time - Nanos::ms(1));
-        to.clamp(earliest.min(from), latest.max(from))
+        between_neighbours(self.times(track).into_iter(), from, to)
     }
 
     /// Moves the keys at a time, or with `None` deletes them. A track goes with its last key.
@@ -143,9 +132,8 @@ impl Action {
             let (keys, (document, markup)) = (&list[0].keys, session.element(list[0].span)?);
             let key = keys.iter().find(|key| key.time == from)?;
             Some(match to {
-                Some(to) => Edit { range: key.time_word.clone(), text: to.as_ms().to_string() },
-                None if keys.len() == 1 => document.remove(markup),
-                None => Statements::of(document, markup).remove(&key.statement),
+                Some(to) => key.move_to(to),
+                None => list[0].removal(document, markup, key),
             })
         });
         let lengthening = to.and_then(|to| self.lengthening(session, to));
