@@ -17,11 +17,11 @@ pub const EXPANSION_BYTES: usize = 8 << 20;
 /// Joints in one actor.
 pub const JOINTS: usize = 4096;
 /// Legs in one `FEET`.
-pub const FEET: usize = 64;
+pub(crate) const FEET: usize = 64;
 /// Joints that swing in one actor.
-pub const SPRING_JOINTS: usize = 1024;
+pub(crate) const SPRING_JOINTS: usize = 1024;
 /// `COLLIDER`s in one actor.
-pub const COLLIDERS: usize = 64;
+pub(crate) const COLLIDERS: usize = 64;
 /// Layers in one actor, the base among them.
 pub const LAYERS: usize = 16;
 /// Variables in one actor or task.
@@ -29,15 +29,15 @@ pub const VARIABLES: usize = 1024;
 /// Markers and spans in one state or action.
 pub const MARKERS: usize = 1024;
 /// `GAIT`s in one actor.
-pub const GAITS: usize = 64;
+pub(crate) const GAITS: usize = 64;
 /// `CLIPSET`s in one actor.
-pub const CLIP_SETS: usize = 64;
+pub(crate) const CLIP_SETS: usize = 64;
 /// Legs in one `GAIT`.
-pub const LEGS: usize = 256;
+pub(crate) const LEGS: usize = 256;
 /// Joints in one leg of a `GAIT`.
-pub const LEG_JOINTS: usize = 16;
+pub(crate) const LEG_JOINTS: usize = 16;
 /// `FRAME`s in one sprite.
-pub const PACKED_FRAMES: usize = 65_536;
+pub(crate) const PACKED_FRAMES: usize = 65_536;
 /// `NEVER`s in one scene.
 pub const NEVERS: usize = 1024;
 /// Instances in one scene, crowds included.
@@ -63,11 +63,11 @@ pub(crate) const PLAN_STATES: usize = 10_000;
 /// The values of variables that such a search may hold, with at least four for each state that it has made.
 pub(crate) const PLAN_VALUES: usize = 2_560_000;
 /// `GOAL`s in one task.
-pub const GOALS: usize = 64;
+pub(crate) const GOALS: usize = 64;
 /// `REMEMBER`s in one task.
-pub const MEMORIES: usize = 64;
+pub(crate) const MEMORIES: usize = 64;
 /// `RESOURCE`s in one scene.
-pub const RESOURCES: usize = 4096;
+pub(crate) const RESOURCES: usize = 4096;
 /// Joints times frames that are sampled to borrow, mirror, measure and blend the clips of one scene.
 pub(crate) const CLIP_SAMPLES: usize = 16_000_000;
 /// How many more of those there are for each byte of the scene's files.

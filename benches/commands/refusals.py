@@ -1,5 +1,6 @@
 """Past a limit of docs/limits.md, the refusal names it and comes in under 1 s and 200 MB."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ MIB = 1 << 20
 
 CHECK = "check a.aga"
 IMPORT_BVH = "import a.bvh -o out.aga"
+IMPORT_SHEET = "import a.json -o out.aga"
 
 HEADING = f"{'refusal':<32}{'s':>8}{'MB':>9}"
 
@@ -104,6 +106,42 @@ def long_capture() -> Files:
     """Short rows that make a result of over 128 MiB."""
     joints = each(100, "JOINT j{i} {{ OFFSET 0 1 0 CHANNELS 1 Xrotation }}")
     return imports.bvh(joints, 100_000, ("1 " * 100 + "\n" + "2 " * 100 + "\n") * 50_000)
+
+
+def in_task(count: int, line: str) -> Files:
+    eats = '<VAR ID="fed" VALUE="false"/><STATE ID="S"><TO STATE="S" SET="fed = true"/></STATE>'
+    return scene(scenes.task(each(count, line), eats))
+
+
+def legged(legs: int, *parts: str) -> Files:
+    """A body whose legs are the chains from `L0` on, and which travels in the clip `a`."""
+    leg = """<JOINT ID="H{i}" X="{i}"><JOINT ID="K{i}" Y="-0.5" Z="0.3">
+    <JOINT ID="F{i}" Y="-0.5" Z="-0.3"/></JOINT></JOINT>"""
+    return scene(
+        f'<ACTOR ID="A" ROOTMOTION="B"><JOINT ID="B" Y="1">{each(legs, leg)}</JOINT>',
+        each(legs, '<CHAIN ID="L{i}" ROOT="H{i}" TIP="F{i}"/>'),
+        '<ACTION ID="a"><KEYS JOINT="B" DOF="Z">0 0; 3000 1;</KEYS></ACTION>',
+        *parts,
+        "</ACTOR>",
+    )
+
+
+def spans(count: int, start: str) -> str:
+    """Elements that begin with `start`, and whose times do not overlap."""
+    return "".join(f'<{start} FROM="{2 * i}" TO="{2 * i + 1}"/>' for i in range(count))
+
+
+def sheet(frames: int, tags: int) -> Files:
+    frame = {"frame": {"x": 0, "y": 0, "w": 8, "h": 8}}
+    meta = {"image": "a.png", "frameTags": [{"name": "a", "from": 0, "to": 0}] * tags}
+    return {"a.json": json.dumps({"frames": [frame] * frames, "meta": meta})}
+
+
+def nested_fbx(depth: int) -> Files:
+    models = "".join(f'Model: {i + 1}, "Model::n{i}", "Null" {{\n}}\n' for i in range(depth))
+    links = "".join(f'C: "OO",{i + 1},{i}\n' for i in range(depth))
+    head = "; FBX 7.4.0 project file\nFBXHeaderExtension: {\nFBXVersion: 7400\n}\n"
+    return {"a.fbx": f"{head}Objects: {{\n{models}}}\nConnections: {{\n{links}}}\n"}
 
 
 CASES = [
@@ -233,6 +271,61 @@ CASES = [
             actor('<SPRITE COLUMNS="512" ROWS="512"/><STATE ID="S" FRAMES="0-65536"/>'),
         ),
     ),
+    Refusal("goals", "limit of 64", lambda: in_task(65, '<GOAL ID="g{i}" UNTIL="fed"/>')),
+    Refusal(
+        "memories", "limit of 64", lambda: in_task(65, '<REMEMBER EVENT="din" WHERE="P{i}"/>')
+    ),
+    Refusal("resources", "4096", lambda: scene(each(4097, '<RESOURCE ID="r{i}"/>'))),
+    Refusal("feet", "limit of 64", lambda: legged(65, "<FEET>", each(65, "L{i};"), "</FEET>")),
+    Refusal("gaits", "limit of 64", lambda: legged(1, each(65, '<GAIT ID="g{i}">L0 0;</GAIT>'))),
+    Refusal(
+        "gait-legs",
+        "limit of 256",
+        lambda: legged(257, '<GAIT ID="g">', each(257, "L{i} 0;"), "</GAIT>"),
+    ),
+    Refusal(
+        "contacts",
+        "1024",
+        lambda: legged(
+            1, '<FEET>L0;</FEET><CLIP ID="a">', spans(1025, 'CONTACT FOOT="F0"'), "</CLIP>"
+        ),
+    ),
+    Refusal(
+        "warps",
+        "1024",
+        lambda: legged(1, '<STATE ID="S" CLIP="a">', spans(1025, 'WARP TARGET="x"'), "</STATE>"),
+    ),
+    Refusal(
+        "springs",
+        "1024",
+        lambda: scene(actor(each(1025, '<JOINT ID="S{i}"/><SPRING ROOT="S{i}" END="0 1 0"/>'))),
+    ),
+    Refusal(
+        "colliders", "limit of 64", lambda: scene(actor('<COLLIDER JOINT="J" RADIUS="1"/>' * 65))
+    ),
+    Refusal(
+        "clip-samples",
+        "16000000",
+        lambda: scene(
+            actor(
+                '<SPRITE COLUMNS="256" ROWS="256"/>',
+                each(1000, '<CLIP ID="c{i}" FRAMES="0-65534"/>'),
+            )
+        ),
+    ),
+    Refusal(
+        "actors-inherited",
+        "500000",
+        lambda: {
+            "a.aga": '<AGA3D VERSION="2">'
+            + actor(each(1000, '<STATE ID="S{i}"/>'))
+            + each(1000, '<ACTOR ID="B{i}" EXTENDS="A"/>')
+            + "</AGA3D>"
+        },
+    ),
+    Refusal("sheet-frames", "65536", lambda: sheet(65_537, 0), IMPORT_SHEET),
+    Refusal("sheet-tags", "3000", lambda: sheet(1, 3001), IMPORT_SHEET),
+    Refusal("fbx-depth", "512", lambda: nested_fbx(513), "import a.fbx -o out.aga"),
     # A wrong count is only a warning, but it must not reserve room for the frames that it claims.
     Refusal(
         "claimed-frames",

@@ -68,11 +68,14 @@ pub(super) struct Cast<'a, 'e> {
     heights: FxHashMap<Name, usize>,
     /// For each that is being compiled, outermost first, the longest such chain so far.
     open: Vec<usize>,
+    /// Whether the actors together would inherit too much, so that none does.
+    inherits_too_much: bool,
 }
 
 impl Compiler<'_> {
     pub(super) fn actors(&mut self, elements: &[(Name, &Element)]) -> Vec<Arc<Actor>> {
         let mut cast = Cast {
+            inherits_too_much: !self.may_inherit(elements),
             elements: elements.iter().map(|(name, element)| (name, *element)).collect(),
             done: FxHashMap::default(),
             heights: FxHashMap::default(),
@@ -122,8 +125,9 @@ impl Compiler<'_> {
         cast.done.insert(name.clone(), None);
         cast.open.push(1);
         let base = element.get("EXTENDS").map(|base| {
-            self.actor_named(cast, &base.name(), base.span())
-                .and_then(|_| cast.done.get(&base.name())?.as_ref())
+            (!cast.inherits_too_much).then_some(())?;
+            self.actor_named(cast, &base.name(), base.span())?;
+            cast.done.get(&base.name())?.as_ref()
         });
         let orphan = matches!(base, Some(None));
         let flat = match base.flatten() {

@@ -9,6 +9,8 @@ use std::rc::Rc;
 
 /// What one more clip, playback, warp or marker costs, apart from its keys.
 pub(super) const ITEM: usize = 64;
+/// What one frame in a list of `FRAMES` costs.
+pub(super) const FRAME: usize = 4;
 
 /// How many more samples may be taken. A sample is one joint in one frame. Clones draw on the same budget.
 #[derive(Clone, Default)]

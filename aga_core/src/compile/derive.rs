@@ -1,7 +1,7 @@
 //! `CLIP`: a clip that is made from another, from a file, or from sprite frames.
 
 use super::actor::Draft;
-use super::budget::ITEM;
+use super::budget::{FRAME, ITEM};
 use super::shared::Lender;
 use super::{Compiler, Namespace, tagged};
 use crate::Name;
@@ -200,7 +200,7 @@ impl Compiler<'_> {
         written: &Attribute,
     ) -> Option<FrameRun> {
         let frames = self.frames(draft, element, written)?;
-        draft.budget.spend(2 * frames.len())?;
+        draft.budget.spend(FRAME * frames.len())?;
         let Some(written) = element.get("TIMES") else {
             return Some(FrameRun::at_rate(frames, element.number("FPS", &mut self.d).into()));
         };

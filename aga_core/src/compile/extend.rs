@@ -1,6 +1,7 @@
 //! `EXTENDS`: the elements of one actor or task laid over those of another.
 
 use super::{Compiler, Namespace};
+use crate::grammar::Version;
 use crate::motion::Actor;
 use crate::source::Element;
 use crate::{Name, limits};
@@ -163,6 +164,31 @@ fn lay_children(children: &mut Vec<Element>, own: Vec<Element>) {
 }
 
 impl Compiler<'_> {
+    /// Counts the elements that the actors would inherit, before any is copied. Past the limit it reports that, and gives false.
+    pub(super) fn may_inherit(&mut self, actors: &[(Name, &Element)]) -> bool {
+        fn within(element: &Element) -> usize {
+            element.children.iter().map(|child| 1 + within(child)).sum()
+        }
+        let by_name: FxHashMap<&Name, (&Element, usize)> =
+            actors.iter().map(|(name, actor)| (name, (*actor, within(actor)))).collect();
+        let base = |actor: &Element| by_name.get(&actor.name("EXTENDS")?).copied();
+        let mut inherited = 0;
+        // Version 1 has no such limit.
+        for (_, actor) in actors.iter().filter(|(_, actor)| actor.version != Version::One) {
+            let bases = std::iter::successors(base(actor), |(above, _)| base(above));
+            inherited += bases.take(limits::INCLUDE_DEPTH).map(|(_, size)| size).sum::<usize>();
+            if inherited > limits::ELEMENTS {
+                let message =
+                    format!("actors inherit past the limit of {} elements", limits::ELEMENTS);
+                self.d
+                    .error(actor.span, message)
+                    .hint("instances that differ only in their variables can share one actor");
+                return false;
+            }
+        }
+        true
+    }
+
     pub(super) fn extend<'e>(
         &mut self,
         base: &Flat,

@@ -74,7 +74,7 @@ impl Draft {
         let (skeleton, t_pose) = (&self.actor.skeleton, self.t_pose.iter().flatten().next());
         let mut below = Quat::IDENTITY;
         // The stance has a joint with no role where it was written, which may be before it was fitted.
-        for joint in [joint].into_iter().chain(skeleton.ancestors(joint)) {
+        for joint in skeleton.line_from(joint) {
             let is_known =
                 skeleton.joints[joint].node.is_some() || skeleton.roles.of(joint).is_some();
             match t_pose.filter(|_| is_known) {

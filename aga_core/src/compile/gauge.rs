@@ -9,12 +9,13 @@ use crate::motion::pose::evaluate::{Scratch, evaluate};
 use crate::motion::pose::plan::{Plan, PoseStep};
 use crate::motion::pose::sides::Sides;
 use crate::motion::retarget::Retarget;
-use crate::motion::stance::{ClipFacts, Stance};
+use crate::motion::stance::{ClipFacts, Legs, Stance};
 use crate::motion::{Actor, Blend, Clip, ClipMarker, Edge, Playback, Source};
 use crate::rig::WRAPPER;
 use crate::time::Nanos;
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 /// A clip travels if its root gets this share of the body's size away, or its feet pass this share of a leg a second.
@@ -48,24 +49,22 @@ impl Draft {
                 Some(Stance::humanoid(&self.actor.skeleton, self.clips_of_its_build()));
         }
         let stance = self.gauge.stance.as_ref()?.as_ref()?;
-        if !self.gauge.facts.contains_key(&clip) {
-            self.budget.spend(
-                ClipFacts::frames_of(&self.actor.clips[clip]) * stance.skeleton.rest.len(),
-            )?;
+        let unmeasured = match self.gauge.facts.entry(clip) {
+            Entry::Occupied(known) => return Some(known.into_mut()),
+            Entry::Vacant(unmeasured) => unmeasured,
+        };
+        let own = &self.actor.clips[clip];
+        self.budget.spend(ClipFacts::frames_of(own) * stance.skeleton.rest.len())?;
+        let mut facts = stance.facts(own);
+        // Stiff or stubby legs may show no stride where the lender's do.
+        let is_still = |legs: &Legs| facts.ground_velocity.length() < LEAST_SPEED * legs.length;
+        if stance.legs.as_ref().is_some_and(is_still)
+            && let Some((original, retarget)) = self.gauge.originals.get(&clip)
+        {
+            self.budget.spend(ClipFacts::frames_of(original) * retarget.source_slots())?;
+            facts.ground_velocity = retarget.ground_velocity(original);
         }
-        Some(self.gauge.facts.entry(clip).or_insert_with(|| {
-            let mut facts = stance.facts(&self.actor.clips[clip]);
-            // Stiff or stubby legs may show no stride where the lender's do.
-            if stance
-                .legs
-                .as_ref()
-                .is_some_and(|legs| facts.ground_velocity.length() < LEAST_SPEED * legs.length)
-                && let Some((original, retarget)) = self.gauge.originals.get(&clip)
-            {
-                facts.ground_velocity = retarget.ground_velocity(original);
-            }
-            facts
-        }))
+        Some(unmeasured.insert(facts))
     }
 
     /// How fast a clip passes over the ground, along the actor's X and Z. It is 0 for one that does not travel.

@@ -1,11 +1,12 @@
 //! What a state or a transition plays.
 
 use super::actor::{Draft, Swaps};
+use super::budget::FRAME;
 use super::state::SOURCES;
 use super::{Compiler, tagged};
-use crate::grammar::{self, PLAYBACK};
+use crate::grammar::{self, PLAYBACK, Version};
 use crate::motion::clip::frames::FrameRun;
-use crate::motion::tape::scan::Scanner;
+use crate::motion::tape::scan::{Fault, Scanner, Token};
 use crate::motion::{Blend, Clip, Frame, Playback, Source};
 use crate::source::{Attribute, Element, Span};
 use crate::time::Nanos;
@@ -14,6 +15,31 @@ use std::sync::Arc;
 
 /// The most frames that one `FRAMES` lists.
 const FRAMES: usize = 65_536;
+/// The most clips in one `BLEND`.
+const BLEND_ENTRIES: usize = 256;
+
+/// The place that the numbers after a clip's name give it in a blend of so many variables, if there are any.
+fn written_place(name: &Token, numbers: &[Token], variables: usize) -> Result<Option<Vec2>, Fault> {
+    match (numbers, variables) {
+        ([], _) => Ok(None),
+        ([x], 1) => Ok(Some(Vec2::new(x.number()?, 0.0))),
+        ([x, y], 2) => Ok(Some(Vec2::new(x.number()?, y.number()?))),
+        _ => {
+            Err(name
+                .fault("an entry of a blend is a clip, then a number for each variable or none"))
+        }
+    }
+}
+
+/// The error for an entry of a blend whose measured place is that of another.
+fn same_speed(name: &Token, place: Vec2, other: &Clip) -> Fault {
+    let (own, speed, other) = (&name.text, place.length(), &other.name);
+    let message =
+        format!("`{own}` travels at {speed:.2} units a second, which is the place of `{other}`");
+    name.fault(message).hint(
+        "give it a number; a speed is measured from `ROOTMOTION`, a humanoid's feet, or those of `FEET`",
+    )
+}
 
 impl Compiler<'_> {
     /// One form of what an element plays: at this speed, and with these clips swapped.
@@ -37,10 +63,14 @@ impl Compiler<'_> {
                 let clip = self.clip(draft, clip.text(), clip.span())?;
                 Source::Clip(swaps.get(&clip).copied().unwrap_or(clip))
             }
-            (Some(frames), _) => Source::Frames(
-                self.frames(draft, element, frames)?,
-                element.number("FPS", &mut self.d).into(),
-            ),
+            (Some(frames), _) => {
+                let frames = self.frames(draft, element, frames)?;
+                // Version 1 has no limit on the frames of all its states together.
+                if element.version != Version::One {
+                    draft.budget.spend(FRAME * frames.len())?;
+                }
+                Source::Frames(frames, element.number("FPS", &mut self.d).into())
+            }
             (None, Some(blend)) => Source::Blend(self.blend(draft, element, blend, swaps)?),
             (None, None) => {
                 if let Some(idle) =
@@ -229,16 +259,7 @@ impl Compiler<'_> {
             any = true;
             let read = statement.and_then(|tokens| {
                 let Some((name, numbers)) = tokens.split_first() else { return Ok(()) };
-                let place = match (numbers, by.len()) {
-                    ([], _) => None,
-                    ([x], 1) => Some(Vec2::new(x.number()?, 0.0)),
-                    ([x, y], 2) => Some(Vec2::new(x.number()?, y.number()?)),
-                    _ => {
-                        return Err(name.fault(
-                            "an entry of a blend is a clip, then a number for each variable or none",
-                        ));
-                    }
-                };
+                let place = written_place(name, numbers, by.len())?;
                 let span = element.text.span_of(name.range.clone());
                 let Some(clip) = self.entry(draft, state, &name.text, span) else { return Ok(()) };
                 let clip = swaps.get(&clip).copied().unwrap_or(clip);
@@ -251,19 +272,18 @@ impl Compiler<'_> {
                     if by.len() == 2 { velocity } else { Vec2::X * velocity.length() * sign }
                 });
                 let taken = entries.iter().find(|(_, other)| other.distance_squared(place) < 1e-12);
-                if taken.is_some() && draft.budget.is_overdrawn() { return Ok(()); }
-if let (Some((other, _)), false) = (taken, is_placed) {
-                    let (own, other) = (&name.text, &draft.actor.clips[*other].name);
-                    let speed = place.length();
-                    let message = format!("`{own}` travels at {speed:.2} units a second, which is the place of `{other}`");
-                    return Err(name.fault(message).hint(
-                        "give it a number; a speed is measured from `ROOTMOTION`, a humanoid's feet, or those of `FEET`",
-                    ));
-                }
-                if entries.len() == 256 || taken.is_some() {
-                    return Err(
-                        name.fault("a blend has up to 256 entries, each at a place of its own")
-                    );
+                match taken {
+                    // With no budget left no speed is measured, and that has its own error.
+                    Some(_) if draft.budget.is_overdrawn() => return Ok(()),
+                    Some((other, _)) if !is_placed => {
+                        return Err(same_speed(name, place, &draft.actor.clips[*other]));
+                    }
+                    None if entries.len() < BLEND_ENTRIES => {}
+                    Some(_) | None => {
+                        return Err(name.fault(format!(
+                            "a blend has up to {BLEND_ENTRIES} entries, each at a place of its own"
+                        )));
+                    }
                 }
                 entries.push((clip, place));
                 Ok(())

@@ -23,6 +23,15 @@ struct Taken {
     shapes: Namespace,
 }
 
+impl Draft {
+    /// Adds a joint that the model does not have, and gives its index.
+    fn push_joint(&mut self, joint: Joint, rest: Trs, element: &Element) -> usize {
+        self.actor.joint_spans.push(element.span);
+        self.joints.insert(joint.name.clone(), self.actor.skeleton.joints.len());
+        self.actor.skeleton.push(joint, rest)
+    }
+}
+
 impl Compiler<'_> {
     pub(super) fn rig(&mut self, draft: &mut Draft, element: &Element) {
         let model = element.get("MODEL").and_then(|written| {
@@ -209,10 +218,9 @@ impl Compiler<'_> {
             }
             // The model is a humanoid that lacks this role, as one with no joint for its hands does.
             None if let Some(above) = role.and_then(|role| actor.skeleton.roles.above(role)) => {
-                actor.joint_spans.push(element.span);
-                draft.joints.insert(name.clone(), actor.skeleton.joints.len());
-                draft.stand_ins.push(actor.skeleton.joints.len());
-                actor.skeleton.push(Joint::new(name, Some(above)), Trs::IDENTITY)
+                let index = draft.push_joint(Joint::new(name, Some(above)), Trs::IDENTITY, element);
+                draft.stand_ins.push(index);
+                index
             }
             None => {
                 let near = self.d.nearest(
@@ -232,14 +240,14 @@ impl Compiler<'_> {
                         )
                         .hint(format!("did you mean `{near}`?"));
                 }
-                actor.joint_spans.push(element.span);
+                let index = draft.push_joint(Joint::new(name, parent), place, element);
                 if element.choice("AXES", &mut self.d) == Some("body") {
-                    draft.in_body_axes.push(actor.skeleton.joints.len());
+                    draft.in_body_axes.push(index);
                 }
-                draft.joints.insert(name.clone(), actor.skeleton.joints.len());
-                actor.skeleton.push(Joint::new(name, parent), place)
+                index
             }
         };
+        let actor = &mut draft.actor;
         let limits = ["LIMITX", "LIMITY", "LIMITZ"]
             .map(|key| element.get(key).and_then(|limit| self.range(limit)));
         if limits.iter().any(Option::is_some) {

@@ -2,6 +2,7 @@
 
 use super::{Compiler, Namespace};
 use crate::diagnostic::Diagnostics;
+use crate::expr::ParamError;
 use crate::expr::Params;
 use crate::grammar::OPERATIONS;
 use crate::motion::{Actor, Cell, Op, Rehearsal, Tapes, Word, tape::parse};
@@ -148,10 +149,10 @@ impl Compiler<'_> {
                         }
                     }
                     Op::Join(Some(group)) => groups.push((group.clone(), cell.span)),
-                    _ if let Some(Err(why)) = op.target().map(|target| target.bound(params))
-                        && why.starts_with("type") =>
+                    _ if let Some(Err(why @ ParamError::WrongType { .. })) =
+                        op.target().map(|target| target.bound(params)) =>
                     {
-                        self.d.error(cell.span, why);
+                        self.d.error(cell.span, why.to_string());
                     }
                     _ => {}
                 }

@@ -9,7 +9,7 @@ mod value;
 
 pub(crate) use check::{Mistake, Types};
 pub(crate) use eval::{Locals, NO_PARAMS, World};
-pub(crate) use params::{BUILT_IN, built_in, built_ins, refuse_param};
+pub(crate) use params::{BUILT_IN, ParamError, built_in, built_ins, refuse_param};
 pub(crate) use parse::{KEYWORDS, parse, parse_assignments};
 pub use tree::Expression;
 pub(crate) use tree::{Assignments, BASE, Expr, Operator, Query, SELF};

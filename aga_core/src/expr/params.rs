@@ -1,6 +1,32 @@
-//! The parameters that every task has.
+//! The parameters that every task has, and why any parameter may be of no use.
 
 use super::{Params, Value};
+use crate::Name;
+
+/// Why a parameter can't be filled in.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ParamError {
+    #[error("missing parameter `{0}`")]
+    Missing(Name),
+    #[error("type error: `:{name}` is `{found}`, where {needed} is needed")]
+    WrongType { name: Name, found: Value, needed: &'static str },
+}
+
+impl ParamError {
+    /// For a parameter whose value, if it has one, is not what is `needed`.
+    pub fn new(name: &Name, found: Option<&Value>, needed: &'static str) -> Self {
+        match found {
+            Some(found) => Self::WrongType { name: name.clone(), found: found.clone(), needed },
+            None => Self::Missing(name.clone()),
+        }
+    }
+}
+
+impl From<ParamError> for String {
+    fn from(error: ParamError) -> Self {
+        error.to_string()
+    }
+}
 
 /// The parameters that every task has, each with its default.
 pub(crate) const BUILT_IN: [(&str, f64); 6] = [

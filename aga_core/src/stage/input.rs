@@ -312,7 +312,7 @@ impl Stage {
 }
 
 /// The nearest duration that a file could hold.
-fn in_range(time: Nanos) -> Nanos {
+pub(super) fn in_range(time: Nanos) -> Nanos {
     time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS))
 }
 

@@ -8,6 +8,7 @@ pub use step::Verdict;
 
 use crate::Name;
 use crate::chart::Chart;
+use crate::expr::ParamError;
 use crate::expr::{Assignments, Expr, Expression, Locals, Params, Query, Value, Variable};
 use crate::motion::{Actor, Dialect, Word};
 use crate::source::Span;
@@ -219,15 +220,12 @@ pub enum Reference {
 }
 
 impl Reference {
-    pub(crate) fn bound<'a>(&'a self, params: &'a Params) -> Result<&'a Name, String> {
+    pub(crate) fn bound<'a>(&'a self, params: &'a Params) -> Result<&'a Name, ParamError> {
         match self {
             Self::Name(name) => Ok(name),
             Self::Param(param) => match params.get(param) {
                 Some(Value::Name(name)) => Ok(name),
-                Some(other) => {
-                    Err(format!("type error: `:{param}` is `{other}`, where a name is needed"))
-                }
-                None => Err(format!("missing parameter `{param}`")),
+                found => Err(ParamError::new(param, found, "a name")),
             },
         }
     }

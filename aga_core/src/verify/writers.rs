@@ -52,7 +52,8 @@ fn check_remembered(character: &Character) -> Result<(), Stop> {
     later.extend(memories.filter_map(|own| Some((own.place.clone()?, Value::Point(Vec3::ONE)))));
     for params in [&*character.params, &later] {
         for output in task.used().flat_map(|machine| &machine.outputs) {
-            let of_body = output.body.as_ref().and_then(|body| body.bound(params).err());
+            let of_body =
+                output.body.as_ref().and_then(|body| body.bound(params).err()).map(String::from);
             let of_cells =
                 || output.word.written().into_iter().find_map(|cell| cell.bound(params).err());
             if let Some(why) = of_body.or_else(of_cells) {

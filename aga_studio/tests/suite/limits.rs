@@ -33,6 +33,49 @@ fn variables_markers_nevers_and_frames_have_limits() {
 }
 
 #[test]
+fn goals_memories_and_resources_have_limits() {
+    let task = |inside: String| {
+        format!(r#"<TASK ID="T"><VAR ID="fed" VALUE="false"/>{inside}<STATE ID="S"/></TASK>"#)
+    };
+    holds(64, |n| task(each(n, |i| format!(r#"<GOAL ID="g{i}" UNTIL="fed"/>"#))));
+    holds(64, |n| task(each(n, |i| format!(r#"<REMEMBER EVENT="din" WHERE="P{i}"/>"#))));
+    holds(4096, |n| each(n, |i| format!(r#"<RESOURCE ID="r{i}"/>"#)));
+}
+
+#[test]
+fn what_moves_a_body_has_limits() {
+    let body = |legs: usize, inside: String| {
+        let joints = each(legs, |i| {
+            format!(
+                r#"<JOINT ID="H{i}" X="{i}"><JOINT ID="K{i}" Y="-0.5" Z="0.3"><JOINT ID="F{i}" Y="-0.5" Z="-0.3"/></JOINT></JOINT>"#
+            )
+        });
+        let chains = each(legs, |i| format!(r#"<CHAIN ID="L{i}" ROOT="H{i}" TIP="F{i}"/>"#));
+        let action = r#"<ACTION ID="a"><KEYS JOINT="B" DOF="Z">0 0; 3000 1;</KEYS></ACTION>"#;
+        format!(
+            r#"<ACTOR ID="A" ROOTMOTION="B"><JOINT ID="B" Y="1">{joints}</JOINT>{chains}{action}{inside}</ACTOR>"#
+        )
+    };
+    let times = |i: usize| format!(r#"FROM="{}" TO="{}""#, 2 * i, 2 * i + 1);
+    holds(64, |n| body(n, format!("<FEET>{}</FEET>", each(n, |i| format!("L{i};")))));
+    holds(64, |n| body(1, each(n, |i| format!(r#"<GAIT ID="g{i}">L0 0;</GAIT>"#))));
+    holds(64, |n| body(1, r#"<CLIPSET WHEN="true"/>"#.repeat(n)));
+    holds(1024, |n| {
+        let contacts = each(n, |i| format!(r#"<CONTACT FOOT="F0" {}/>"#, times(i)));
+        body(1, format!(r#"<FEET>L0;</FEET><CLIP ID="a">{contacts}</CLIP>"#))
+    });
+    holds(1024, |n| {
+        let warps = each(n, |i| format!(r#"<WARP TARGET="foe" {}/>"#, times(i)));
+        body(1, format!(r#"<STATE ID="S" CLIP="a">{warps}</STATE>"#))
+    });
+    holds(1024, |n| {
+        let strands =
+            each(n, |i| format!(r#"<JOINT ID="S{i}"/><SPRING ROOT="S{i}" END="0 -1 0"/>"#));
+        body(1, strands)
+    });
+}
+
+#[test]
 fn a_chain_of_actors_has_one_limit_in_either_order() {
     let link = |i: usize| match i {
         0 => r#"<ACTOR ID="A0"/>"#.to_owned(),
@@ -125,5 +168,22 @@ fn what_tasks_and_states_inherit_has_a_limit() {
         ),
     ] {
         scene(&[&text]).run("check scene.aga").exits(1).says(&["inherit past the limit of 500000"]);
+    }
+}
+
+#[test]
+fn version_two_limits_what_actors_inherit_and_the_frames_of_all_states() {
+    let states = each(1000, |i| format!(r#"<STATE ID="s{i}"/>"#));
+    let heirs = each(501, |i| format!(r#"<ACTOR ID="B{i}" EXTENDS="A"/>"#));
+    let frames = each(200, |i| format!(r#"<STATE ID="s{i}" FRAMES="0-65534"/>"#));
+    for (text, limit) in [
+        (format!(r#"<ACTOR ID="A">{states}</ACTOR>{heirs}"#), "inherit past the limit of 500000"),
+        (
+            format!(r#"<ACTOR ID="A"><SPRITE COLUMNS="256" ROWS="256"/>{frames}</ACTOR>"#),
+            "limit of 16000000 samples",
+        ),
+    ] {
+        let text = format!(r#"<AGA3D VERSION="2">{text}</AGA3D>"#);
+        file(&text).run("check scene.aga").exits(1).says(&[limit]).omits("unknown");
     }
 }

@@ -4,6 +4,7 @@ mod channels;
 mod targets;
 
 use super::{Compiler, Namespace};
+use crate::expr::ParamError;
 use crate::expr::{Expr, Operator, Params, Query, SELF, Type, Types, Value};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
@@ -241,8 +242,11 @@ impl Compiler<'_> {
     }
 
     /// A name that a parameter gives. One that is missing has been reported with its instance.
-    fn bound<'n>(&mut self, name: Result<&'n Name, String>, span: Span) -> Option<&'n Name> {
-        name.map_err(|why| why.starts_with("type").then(|| _ = self.d.error(span, why))).ok()
+    fn bound<'n>(&mut self, name: Result<&'n Name, ParamError>, span: Span) -> Option<&'n Name> {
+        if let Err(why @ ParamError::WrongType { .. }) = &name {
+            self.d.error(span, why.to_string());
+        }
+        name.ok()
     }
 
     /// An instance of the file. Unless `must_exist`, an unknown name may be one that the game spawns.

@@ -83,7 +83,7 @@ impl Body {
         self.travelled = now;
     }
 
-    /// After a restore: puts the root where release 0.1 had it, which let the latest clip alone carry it through a fade.
+    /// After a restore: puts the root where release 0.1.0 had it, which let the latest clip alone carry it through a fade.
     ///
     /// Only a save of that release has a body that travels in a fade with no tick to come.
     pub fn settle_unweighed_travel(&mut self, actor: &Actor, root: &mut Root, now: Nanos) {

@@ -87,6 +87,11 @@ impl Retarget {
         target.to_common.rotation.conjugate() * common * *ratio
     }
 
+    /// How many joints and morphs the source has.
+    pub fn source_slots(&self) -> usize {
+        self.rules.source.skeleton.rest.len()
+    }
+
     /// A clip of the source, baked for the target. It is kept exactly if the two are built alike in all that it animates.
     pub fn clip(&self, clip: &Clip) -> Clip {
         if let Some(slots) = &self.same_slots

@@ -1,6 +1,7 @@
 //! The cells of a tape.
 
 use crate::Name;
+use crate::expr::ParamError;
 use crate::expr::{Params, Value};
 use crate::motion::Ease;
 use crate::source::Span;
@@ -108,15 +109,12 @@ impl From<&str> for Target {
 
 impl Target {
     /// This target with its parameter filled in.
-    pub(crate) fn bound(&self, params: &Params) -> Result<Self, String> {
+    pub(crate) fn bound(&self, params: &Params) -> Result<Self, ParamError> {
         let Self::Param(name) = self else { return Ok(self.clone()) };
         match params.get(name) {
             Some(Value::Point(point)) => Ok(Self::Point(*point)),
             Some(Value::Name(name)) => Ok(Self::Named(name.clone())),
-            Some(other) => Err(format!(
-                "type error: `:{name}` is `{other}`, where a name or a point is needed"
-            )),
-            None => Err(format!("missing parameter `{name}`")),
+            found => Err(ParamError::new(name, found, "a name or a point")),
         }
     }
 }

@@ -3,9 +3,9 @@
 use super::play::Rewind;
 use crate::event::EventKind;
 use crate::id::SceneId;
-use crate::limits;
 use crate::motion::{Edge, Job};
 use crate::stage::Stage;
+use crate::stage::input::in_range;
 use crate::stage::sense::Host;
 use crate::stage::state::{Inbox, Laps, Origin};
 use crate::stage::wake::Phase;
@@ -26,7 +26,7 @@ impl Stage {
             job: job.number,
         });
         let now = self.state.now;
-        let time = time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS));
+        let time = in_range(time);
         let Some(scene) = self.state.scenes.get_mut(&id) else { return };
         // The stage's clock is put back to where the scene must start in order to be at `time` now.
         // All else in the queue is due at `now` or later, so only this scene plays meanwhile.
