@@ -179,11 +179,11 @@ fn spawn_ground(
         }))
     };
     if def.background.floor.is_none_or(|[.., alpha]| alpha > 0.0) {
-        let disc = meshes.add(floor_mesh(framing.radius));
+        let floor = meshes.add(floor_mesh(framing.radius));
         let place = Transform::from_translation(framing.camera.look_at.with_y(framing.floor));
         commands.spawn((
             Scenery,
-            Mesh3d(disc),
+            Mesh3d(floor),
             matte(def.background.floor.map_or(Color::srgb(0.78, 0.78, 0.75), color)),
             place,
             NotShadowCaster,

@@ -321,7 +321,7 @@ fn place(
         None => put_root(&mut own, &root),
     }
     skip_smoothing(&mut own);
-    follow_leap(&mut own, matches!(how, Replacement::Rollback(_)));
+    follow_leap(&mut own, leap);
 }
 
 /// Whether a root's `Transform` is the game's word on the restored moment, and not left over from the future.

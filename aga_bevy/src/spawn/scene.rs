@@ -7,8 +7,8 @@ use crate::place::world_place;
 use crate::ragdoll::follow_leap;
 use crate::rig::put_root;
 use crate::stage::{
-    InstanceTable, Key, Member, Notices, Request, SceneEntry, SceneTable, SourceAsset, WorldHost,
-    core_mut, with_stage,
+    InstanceTable, Key, Leap, Member, Notices, Request, SceneEntry, SceneTable, SourceAsset,
+    WorldHost, core_mut, with_stage,
 };
 use crate::{
     AgaFile, AgaInstance, AgaScene, AgaStage, Automaton, Cast, DropInput, Id, ScenePlayer,
@@ -165,7 +165,7 @@ fn seek(world: &mut World, id: SceneId, time: std::time::Duration) {
         entry.root = view.root();
         if let Ok(mut own) = world.get_entity_mut(entry.entity) {
             put_root(&mut own, &entry.root);
-            follow_leap(&mut own, false);
+            follow_leap(&mut own, Leap::Other);
         }
         world.resource_mut::<InstanceTable>().insert(entry);
     }

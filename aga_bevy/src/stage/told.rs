@@ -37,6 +37,6 @@ pub(crate) enum Leap {
     Restore,
     /// A clone of the stage was put back. It holds all that the game had answered by then.
     Rollback,
-    /// It was given an `Automaton`, or enabled.
+    /// It was given an `Automaton` or enabled, or its scene was put at another time.
     Other,
 }
