@@ -1,6 +1,6 @@
 //! `SPRING` and `COLLIDER`, through the commands.
 
-use crate::support::{Folder, scene};
+use crate::support::{Folder, repository, scene};
 use serde_json::Value;
 
 /// A body 1.8 high, with a cape of one bone whose end is at (0, 0.8, 0) at rest.
@@ -70,4 +70,21 @@ fn mistakes_are_named_with_their_place() {
     }
     let point = walker(r#"<JOINT ID="DOT" X="1"/><SPRING ROOT="DOT"/>"#);
     point.run("check scene.aga").ok().says(&["`DOT` has no length"]);
+}
+
+#[test]
+fn the_cape_of_the_arenas_hero_stays_above_ground_in_a_roll_and_falls_back_behind_him() {
+    let s = scene(&[
+        r#"<INCLUDE FILE="fighter.aga"/>"#,
+        r#"<INSTANCE ID="I" ACTOR="HERO">_,500; DODGE,80; _,2000;</INSTANCE>"#,
+    ]);
+    for file in ["fighter.aga", "champion.glb", "moves.glb"] {
+        s.write(file, std::fs::read(repository().join("assets/arena").join(file)).unwrap());
+    }
+    for time in (750..=900).step_by(50) {
+        let [_, height, _] = s.pose(&format!("--at {time}")).position("I/CAPE_M4");
+        assert!(height > 0.0, "at {time} ms the hem is {height} high");
+    }
+    let pose = s.pose("--at 2000");
+    assert!(pose.position("I/CAPE_M4")[2] < pose.position("I/HIPS")[2] - 0.1);
 }
