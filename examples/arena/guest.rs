@@ -1,10 +1,12 @@
 //! Puts any humanoid glTF file in the hero's place.
 //!
-//! For a model that is among a game's assets, the one line of [`ACTOR`] is all that this takes. The rest of this file
+//! For a model that is among a game's assets, one line is all that this takes:
+//! `<ACTOR ID="GUEST" EXTENDS="FIGHTER" MODEL="knight.glb"/>`. The rest of this file
 //! only lets Bevy read a model that lies elsewhere on the disk.
 
 use super::game::hero::{Hero, HeroActor};
 use super::game::saves::SaveFile;
+use aga_bevy::core::document::Tag;
 use aga_bevy::prelude::*;
 use bevy::asset::io::file::FileAssetReader;
 use bevy::asset::io::{
@@ -15,16 +17,14 @@ use bevy::mesh::skinning::SkinnedMesh;
 use bevy::prelude::*;
 use std::path::Path;
 
-const ACTOR: &str = r#"<ACTOR ID="GUEST" EXTENDS="FIGHTER" MODEL="{}"/>"#;
-
 /// Call it before adding `DefaultPlugins`, which takes no asset source afterwards.
 pub fn invite(app: &mut App, model: &Path) -> std::io::Result<()> {
     let model = model.canonicalize()?;
     let name = model.file_name().unwrap_or_default().to_string_lossy();
-    let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
-    let actor = ACTOR.replace("{}", &name);
-    let text =
-        format!(r#"<AGA3D VERSION="2"><INCLUDE FILE="../arena/fighter.aga"/>{actor}</AGA3D>"#);
+    let actor =
+        Tag::new("ACTOR").attr("ID", "GUEST").attr("EXTENDS", "FIGHTER").attr("MODEL", name);
+    let include = Tag::new("INCLUDE").attr("FILE", "../arena/fighter.aga");
+    let text = Tag::new("AGA3D").attr("VERSION", 2).child(include).child(actor).to_string();
     let folder = model.with_file_name("");
     let source = AssetSourceBuilder::new(move || {
         let (own, guest) = (FileAssetReader::new("assets"), FileAssetReader::new(&folder));

@@ -99,8 +99,22 @@ impl Arena {
         fighters.collect()
     }
 
+    /// The stage stands still while a file loads. Frames that passed meanwhile would make a test depend on the disk.
+    fn wait_for_files(&mut self) {
+        let is_done = |world: &World| world.resource::<aga_bevy::Loading>().is_done();
+        if !is_done(self.0.world()) {
+            let pace = self.0.world_mut().remove_resource::<TimeUpdateStrategy>().unwrap();
+            crate::harness::wait(self.0.insert_resource(Controls::default()), is_done);
+            self.0.insert_resource(pace);
+        }
+    }
+
     /// Plays a frame, and checks what must always hold.
     fn frame(&mut self, controls: Controls) {
+        // An order may come at any moment, even while files load.
+        if controls.order.is_none() {
+            self.wait_for_files();
+        }
         self.0.insert_resource(controls).update();
         assert!(self.record().faults.is_empty(), "{:?}", self.record().faults);
         let fighters = self.fighters();
@@ -166,6 +180,23 @@ impl Arena {
         }
     }
 
+    fn hero<C: Component + Clone>(&mut self) -> C {
+        let world = self.0.world_mut();
+        world.query_filtered::<&C, With<Hero>>().single(world).unwrap().clone()
+    }
+
+    /// How far the hero is into his clip.
+    fn clip_time(&mut self) -> Duration {
+        self.hero::<ActorState>().clip().unwrap().time
+    }
+
+    /// Where a joint of the hero is in the world.
+    fn joint(&mut self, name: &str) -> Transform {
+        let world = self.0.world_mut();
+        let joints = world.query_filtered::<&Joints, With<Hero>>().single(world).unwrap();
+        world.get::<GlobalTransform>(joints.get(name).unwrap()).unwrap().compute_transform()
+    }
+
     fn count<C: Component>(&mut self) -> usize {
         let world = self.0.world_mut();
         world.query::<&C>().iter(world).count()
@@ -205,6 +236,12 @@ fn a_fight_is_saved_in_a_hit_stop_then_lost_then_loaded_and_won() {
         assert_eq!((arena.phase().as_str(), arena.seconds()), ("FIGHTING", time));
         assert_same(&arena.fighters(), &saved);
         assert_eq!((arena.count::<Ragdoll>(), arena.count::<AgaScene>()), (corpses, 0));
+        // What is left of the hit-stop holds the hero for a frame, and no longer than 70 ms.
+        let stopped_at = arena.clip_time();
+        arena.frame(default());
+        assert_eq!(arena.clip_time(), stopped_at);
+        (0..2).for_each(|_| arena.frame(default()));
+        assert_ne!(arena.clip_time(), stopped_at);
         arena.fight_until(|arena| arena.phase() == "WON");
         assert_eq!(arena.fighters()["hero"].1, "CHEERING");
         endings.push((arena.seconds(), arena.fighters()["hero"].2));
@@ -259,6 +296,58 @@ fn a_shield_stops_a_blow_and_a_dodge_rolls_clear() {
     let (place, state, _) = arena.fighters().remove("hero").unwrap();
     assert_eq!(state, "MOVING");
     assert!(place.distance(vec3(0.0, 0.0, DAIS.z + 2.6 * 1.75 / 1.7)) < 0.15, "{place}");
+}
+
+#[test]
+fn the_hero_runs_down_the_stairs_and_climbs_them_again_with_his_feet_on_the_steps() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut arena = Arena::start(folder.path());
+    arena.idle_until("FIGHTING");
+    for (heading, height) in [(Vec3::Z, 0.0), (Vec3::NEG_Z, DAIS.y)] {
+        while (arena.hero::<Transform>().translation.y - height).abs() > 0.01 {
+            arena.frame(Controls { heading, ..default() });
+            for ankle in ["leftFoot", "rightFoot"].map(|foot| arena.joint(foot).translation) {
+                // The top step reaches 1 from the middle. Each of the four below it is 0.35 deep and 0.15 high.
+                let below = ((ankle.z - DAIS.z - 1.0) / 0.35).ceil().clamp(0.0, 5.0);
+                assert!(ankle.y > DAIS.y - 0.15 * below, "an ankle is inside the stairs: {ankle}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_hero_watches_a_goblin_and_his_blow_homes_on_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut arena = Arena::start(folder.path());
+    arena.idle_until("FIGHTING");
+    (0..20).for_each(|_| arena.frame(Controls { heading: Vec3::Z, ..default() }));
+    let way_to_foe = |arena: &mut Arena| {
+        let Some(Value::Name(foe)) = arena.hero::<Tape>().get("foe").cloned() else { return None };
+        let fighters = arena.fighters();
+        Some((fighters.get(foe.as_str())?.0 - fighters["hero"].0).with_y(0.0))
+    };
+    let off = |front: Dir3, way: Vec3| front.with_y(0.0).angle_between(way).to_degrees();
+    // He stands still, until a goblin who is well to one side comes near enough for a lunge.
+    let way = loop {
+        arena.frame(default());
+        let (front, is_free) =
+            (arena.hero::<Transform>().facing(), arena.fighters()["hero"].1 == "MOVING");
+        if let Some(way) = way_to_foe(&mut arena)
+            && is_free
+            && way.length() < 2.9
+            && off(front, way) > 40.0
+        {
+            break way;
+        }
+    };
+    let (body, head) = (arena.hero::<Transform>(), arena.joint("head"));
+    assert!(off(head.facing(), way) < off(body.facing(), way) - 30.0);
+
+    arena.frame(Controls { attack: true, ..default() });
+    (0..9).for_each(|_| arena.frame(default()));
+    let (now, way) = (arena.hero::<Transform>(), way_to_foe(&mut arena).unwrap());
+    assert!(off(now.facing(), way) < 10.0, "{}", off(now.facing(), way));
+    assert!((now.translation - body.translation).dot(way.normalize()) > 0.3);
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! The spectators. They have no joint entities, and cheer at the noise that a falling goblin makes.
 
-use super::scenery::matte;
-use crate::game::level::HALF;
+use super::scenery::{STANDS, Stand, matte};
 use aga_bevy::prelude::*;
 use bevy::gltf::GltfMaterialName;
 use bevy::prelude::*;
+
+/// The width of a seat.
+const SEAT: f32 = 1.1;
 
 /// The colours that spectators wear.
 #[derive(Resource)]
@@ -16,11 +18,11 @@ pub fn plugin(app: &mut App) {
 
 /// Where each spectator stands: in three rows, behind three of the walls.
 fn seats() -> impl Iterator<Item = Transform> {
-    let sides = [(Vec3::NEG_Z, HALF.y, 9), (Vec3::NEG_X, HALF.x, 7), (Vec3::X, HALF.x, 7)];
-    sides.into_iter().flat_map(|(out, wall, half)| {
+    STANDS.into_iter().flat_map(|Stand { out, wall, half }| {
+        let half = (half / SEAT) as i32 - 1;
         (0..3).flat_map(move |row| (-half..=half).map(move |seat| (row as f32, seat as f32))).map(
             move |(row, seat)| {
-                let along = out.cross(Vec3::Y) * (1.1 * seat + 0.4 * (row - 1.0));
+                let along = out.cross(Vec3::Y) * (SEAT * seat + 0.4 * (row - 1.0));
                 let place = out * (wall + 0.9 + 1.1 * row) + along + Vec3::Y * (1.0 + 0.7 * row);
                 Transform::from_translation(place).looking_to(out, Vec3::Y)
             },

@@ -11,6 +11,23 @@ const WOOD: Color = Color::srgb(0.45, 0.32, 0.22);
 const CARPET: Color = Color::srgb(0.33, 0.2, 0.42);
 const BANNERS: [Color; 2] = [Color::srgb(0.72, 0.16, 0.14), Color::srgb(0.14, 0.36, 0.68)];
 
+/// The seats behind one wall.
+pub struct Stand {
+    /// From the arena's middle toward the wall.
+    pub out: Vec3,
+    /// How far away the wall is.
+    pub wall: f32,
+    /// Half the wall's length.
+    pub half: f32,
+}
+
+/// The side that the camera looks in from has none.
+pub const STANDS: [Stand; 3] = [
+    Stand { out: Vec3::NEG_Z, wall: HALF.y, half: HALF.x },
+    Stand { out: Vec3::NEG_X, wall: HALF.x, half: HALF.y },
+    Stand { out: Vec3::X, wall: HALF.x, half: HALF.y },
+];
+
 pub fn plugin(app: &mut App) {
     app.insert_resource(ClearColor(Color::srgb(0.55, 0.73, 0.92)))
         .insert_resource(GlobalAmbientLight {
@@ -67,9 +84,7 @@ fn spawn(
         let size = vec3(0.75 + 0.2 * scatter(0.37), 0.012, 0.75 + 0.2 * scatter(0.81));
         draw(vec3(spot.x, 0.0, spot.y), size, SAND.darker(0.07 + 0.03 * scatter(0.29)));
     }
-    for (out, wall, half) in
-        [(Vec3::NEG_Z, HALF.y, HALF.x), (Vec3::NEG_X, HALF.x, HALF.y), (Vec3::X, HALF.x, HALF.y)]
-    {
+    for Stand { out, wall, half } in STANDS {
         let along = out.cross(Vec3::Y);
         let size = |long: f32, high: f32, deep: f32| {
             along.abs() * long + Vec3::Y * high + out.abs() * deep
