@@ -1,4 +1,4 @@
-//! A long run of random spawning, despawning, reloading, saving and restoring.
+//! A long run of random spawning, despawning, reloading, saving, restoring, loading and rolling back.
 //!
 //! Beside plain actors, tasks and flocks, it has the brawlers of the compatibility set, with their feet, springs, walks,
 //! goals and resources. Characters are also cloned, disabled, paused, made jointless and made ragdolls.
@@ -27,6 +27,10 @@ struct Soak {
     spawned: Vec<Entity>,
     save: Option<Vec<u8>>,
     restores: usize,
+    respawned: usize,
+    /// Whether a ragdoll has had its bodies.
+    has_fallen: bool,
+    _files: tempfile::TempDir,
 }
 
 impl Soak {
@@ -37,22 +41,35 @@ impl Soak {
             .replace(r#"COUNT="4""#, r#"COUNT="3""#)
             .replace("<Group", r#"<Group property="( actor : KNIGHT )""#);
         let versions = [compile(&square()), compile(&edited)];
-        let mut game = Game::with(AgaPlugin::default(), |app| {
+        // A load finds by its path what it must spawn, so these come from files.
+        let files = files();
+        std::fs::write(files.path().join("brawl.aga"), BRAWL).unwrap();
+        let mut game = Game::build(AgaPlugin::default(), folder(files.path(), false), |app| {
             app.add_plugins(PhysicsPlugins::default())
                 .insert_resource(Time::<Fixed>::from_hz(2.0))
                 .insert_resource(avian3d::prelude::SubstepCount(1));
         });
-        let brawl = game.add(compile(BRAWL));
+        let brawl = game.load("brawl.aga");
         let metronome = game.add(compile(&format!(
             r#"<AGA3D LOOP="0"><ACTOR ID="CLOCK"/>
             <INSTANCE ID="metronome" ACTOR="CLOCK">_,{BEAT},EMIT beat;</INSTANCE></AGA3D>"#
         )));
         game.spawn((AgaScene(metronome), Name::new("clock")));
         let handles = (
-            game.add(versions[0].clone()),
-            game.add(versions[0].actor("KNIGHT").unwrap()),
-            game.add(versions[0].task("WANDER").unwrap()),
+            game.load("square.aga"),
+            game.load("square.aga#KNIGHT"),
+            game.load("square.aga#WANDER"),
         );
+        wait(&mut game.app, |world| {
+            let assets = world.resource::<AssetServer>();
+            let ids = [
+                brawl.id().untyped(),
+                handles.0.id().into(),
+                handles.1.id().into(),
+                handles.2.id().into(),
+            ];
+            ids.into_iter().all(|id| assets.is_loaded(id))
+        });
         Self {
             game,
             dice: Dice(1),
@@ -62,6 +79,9 @@ impl Soak {
             spawned: Vec::new(),
             save: None,
             restores: 0,
+            respawned: 0,
+            has_fallen: false,
+            _files: files,
         }
     }
 
@@ -97,7 +117,9 @@ impl Soak {
     }
 
     fn keep(&mut self, entity: Entity) {
-        if self.spawned.len() >= 8 {
+        let world = self.game.app.world();
+        self.spawned.retain(|old| world.get_entity(*old).is_ok());
+        while self.spawned.len() >= 8 {
             let old = self.spawned.swap_remove(self.dice.below(8));
             _ = self.game.world().try_despawn(old);
         }
@@ -123,10 +145,32 @@ impl Soak {
         Some(())
     }
 
+    /// Unlike a restore, a load spawns and despawns until the world is as in the save.
+    fn load(&mut self) -> Option<()> {
+        let save = Save::from_json(&self.save.take()?).unwrap();
+        self.game.stage().load(save);
+        self.game.finish_loading();
+        self.game.events();
+        for SaveLoaded { error, .. } in self.game.messages() {
+            assert!(matches!(error, None | Some(RestoreError::Misfit(_))), "{error:?}");
+        }
+        for Respawned { entity, .. } in self.game.messages() {
+            self.respawned += 1;
+            self.spawned.push(entity);
+        }
+        Some(())
+    }
+
+    fn roll_back(&mut self) {
+        let before = self.game.stage().clone();
+        self.play(150);
+        *self.game.stage() = before;
+    }
+
     /// Does one thing at random, if there is something to do it to.
     fn meddle(&mut self) -> Option<()> {
         let (file, actor, task) = self.handles.clone();
-        match self.dice.below(27) {
+        match self.dice.below(29) {
             0 => self.spawn(AgaScene(file)),
             1 => self.spawn(AgaActor(actor)),
             2 => self.spawn((AgaTask::new(task), CrowdMode)),
@@ -186,6 +230,8 @@ impl Soak {
                     character.insert(automaton);
                 }
             }
+            21 => self.load()?,
+            22 => self.roll_back(),
             _ => {
                 let symbol = ["RAISE", "LOWER", "SIT", "STAND", "ATTACK"][self.dice.below(5)];
                 let listener = self.pick::<Tape>()?;
@@ -205,10 +251,19 @@ impl Soak {
         let events = game.events();
         let heard = events.iter().filter(|event| event.what == "marker beat Moment");
         assert_eq!(heard.map(|event| event.time).collect::<Vec<_>>(), beats);
-        // The brawlers rightly complain if their champion has been despawned.
-        let is_fault =
-            |what: &str| what.starts_with("fault") && !what.contains("no `CHAMPION.head`");
+        // The brawlers rightly complain if their champion has been despawned or disabled.
+        let brawls = game.all::<AgaScene>().into_iter();
+        let mut brawls = brawls.filter(|scene| game.get::<AgaScene>(*scene).0 == self.brawl);
+        let lacks_champion = brawls.any(|brawl| {
+            let champion = game.get::<ScenePlayer>(brawl).instance("CHAMPION");
+            champion.is_none_or(|own| game.app.world().get::<Disabled>(own).is_some())
+        });
+        let is_fault = |what: &str| {
+            what.starts_with("fault") && !(lacks_champion && what.contains("no `CHAMPION.head`"))
+        };
         assert_eq!(events.iter().find(|event| is_fault(&event.what)), None);
+
+        self.has_fallen |= !game.all::<RagdollBody>().is_empty();
 
         // The queries below pass over what is disabled.
         if !game.all::<Disabled>().is_empty() {
@@ -243,10 +298,14 @@ fn a_long_run_neither_drifts_nor_leaks() {
         played += length;
         if played % HOUR < length {
             let memory = resident_memory().unwrap_or_else(|| "unknown".into());
-            println!("hour {}: {memory} resident, {} restores", played / HOUR, soak.restores);
+            let Soak { restores, respawned, .. } = soak;
+            println!(
+                "hour {}: {memory} resident, {restores} restores, {respawned} respawned",
+                played / HOUR
+            );
         }
     }
-    assert!(soak.restores > 0);
+    assert!(soak.restores > 0 && soak.respawned > 0 && soak.has_fallen);
     for entity in std::mem::take(&mut soak.spawned) {
         _ = soak.game.world().try_despawn(entity);
     }
