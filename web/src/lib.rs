@@ -56,14 +56,14 @@ fn scene_time(stage: &AgaStage, time: Duration) -> Duration {
     now.saturating_sub(stage.elapsed().saturating_sub(time))
 }
 
-/// Passes an event on to the page, with its instance, times and layer, and the fields named.
+/// Passes an event on to the page, with its instance, times and layer, and the fields named. A method after a field converts it.
 macro_rules! forward {
-    ($app:expr, $($event:ident as $kind:literal { $($field:ident),* }),* $(,)?) => {$(
+    ($app:expr, $($event:ident as $kind:literal { $($field:ident $(.$method:ident())?),* }),* $(,)?) => {$(
         $app.add_observer(|event: On<$event>, names: Query<&Name>, stage: Res<AgaStage>| {
             let instance = names.get(event.entity).map(Name::as_str).ok();
             let time = milliseconds(event.time);
             let scene_time = milliseconds(scene_time(&stage, event.time));
-            tell($kind, &json!({ "instance": instance, "time": time, "sceneTime": scene_time, "layer": event.layer, $(stringify!($field): event.$field),* }));
+            tell($kind, &json!({ "instance": instance, "time": time, "sceneTime": scene_time, "layer": event.layer, $(stringify!($field): event.$field $(.$method())?),* }));
         });
     )*};
 }
@@ -93,7 +93,6 @@ pub fn play(selector: String, root: String, file: String, seed: u32, listener: j
             .for_each(|failure| tell("fault", &json!({ "message": failure.error.to_string() })))
     };
     app.add_systems(Update, (take_requests.before(AgaSystems), report));
-    app.add_observer(|cue: On<SoundCue>| tell("soundcue", &json!({ "path": cue.path.path() })));
     forward!(
         app,
         InstanceReady as "instanceready" {},
@@ -102,6 +101,7 @@ pub fn play(selector: String, root: String, file: String, seed: u32, listener: j
         StateChanged as "statechanged" { from, to },
         TaskChanged as "taskchanged" { from, to },
         Marker as "marker" { name, edge },
+        SoundCue as "soundcue" { path.path() },
         SymbolIgnored as "symbolignored" { symbol, state },
         TapeFinished as "tapefinished" {},
         SceneFinished as "scenefinished" {},
