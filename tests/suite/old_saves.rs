@@ -1,4 +1,4 @@
-//! A game that release 0.1 saved at 300 ms, which every later release must play on as that one did.
+//! A game that release 0.1.0 saved at 300 ms, which every later release must play on as that one did.
 
 use crate::harness::*;
 use std::path::{Path, PathBuf};
@@ -177,4 +177,15 @@ fn its_job_is_announced_again_with_the_name_and_arguments_that_it_did_not_store(
         (job.job, job.name.as_str(), job.arguments, job.restored),
         (1, "fetch", vec![Value::Point(Vec3::X), Value::Int(2)], true)
     );
+}
+
+#[test]
+fn a_binary_save_of_version_2_keeps_a_hit_stop() {
+    let bytes = std::fs::read(stored("../v2/paused.postcard")).unwrap();
+    let mut game = restored(&postcard::from_bytes(&bytes).unwrap());
+    let walker = game.find("walker");
+    game.step(200);
+    assert_at(game.at(walker), [0.0, 0.0, 0.3]);
+    game.step(300);
+    assert_at(game.at(walker), [0.0, 0.0, 0.525]);
 }

@@ -55,22 +55,34 @@ fn boids_keep_their_goals_and_their_plane() {
     assert_eq!(p.position("herd.2")[1], -30.0);
 }
 
-#[test]
-fn a_save_of_version_2_plays_on_to_the_events_and_the_pose_that_its_release_gave() {
+fn assert_plays_as_version_2_did(scene: &str) {
     let stored = |name: &str| {
         std::fs::read_to_string(repository().join("aga_studio/tests/compat/v2").join(name)).unwrap()
     };
-    let s = file(&stored("brawl.aga"));
-    s.write("save.json", stored("brawl.json"));
+    let s = file(&stored(&format!("{scene}.aga")));
+    s.write("save.json", stored(&format!("{scene}.json")));
+    s.write("doll.gltf", stored("doll.gltf"));
+    s.write(
+        "sheet.png",
+        std::fs::read(repository().join("aga_studio/tests/compat/v2/sheet.png")).unwrap(),
+    );
     s.run("log scene.aga --resume save.json --until 5000 --format events")
         .ok()
-        .prints(&stored("brawl.events"));
-    let (pose, then) = (s.pose("--resume save.json --at 2400"), stored("brawl.pose.json"));
+        .prints(&stored(&format!("{scene}.events")));
+    let (pose, then) =
+        (s.pose("--resume save.json --at 2400"), stored(&format!("{scene}.pose.json")));
     let then: serde_json::Value = serde_json::from_str(&then).unwrap();
     for (instance, own) in then.as_object().unwrap() {
-        for (joint, place) in own["joints"].as_object().unwrap() {
+        pose.at(instance, serde_json::from_value(own["translation"].clone()).unwrap());
+        for (joint, place) in own["joints"].as_object().into_iter().flatten() {
             let expected = serde_json::from_value(place["translation"].clone()).unwrap();
             pose.at(&format!("{instance}/{joint}"), expected);
         }
     }
+}
+
+#[test]
+fn a_save_of_version_2_plays_on_to_the_events_and_the_pose_that_its_release_gave() {
+    assert_plays_as_version_2_did("brawl");
+    assert_plays_as_version_2_did("fair");
 }
