@@ -318,7 +318,7 @@ CASES = [
         "500000",
         lambda: {
             "a.aga": '<AGA3D VERSION="2">'
-            + actor(each(1000, '<STATE ID="S{i}"/>'))
+            + actor(each(1000, '<STATE ID="S{i}"><TO STATE="S{j}" SYMBOL="GO"/></STATE>'))
             + each(1000, '<ACTOR ID="B{i}" EXTENDS="A"/>')
             + "</AGA3D>"
         },

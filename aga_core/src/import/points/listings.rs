@@ -64,10 +64,11 @@ fn is_pose_word(word: &str) -> bool {
     word.trim_end_matches(':').eq_ignore_ascii_case("POSE")
 }
 
-/// Whether a line only describes the others: Excel's note of its separator, or the titles or the units of the axes.
+/// Whether a line holds no point: nothing but dashes, Excel's note of its separator, or the titles or the units of the axes.
 fn is_remark(text: &str, split: &[&str]) -> bool {
     let names_axes = |axes: &[&str; 3]| axes.map(str::to_ascii_lowercase) == ["x", "y", "z"];
-    text.trim_start().starts_with("sep=")
+    split.iter().all(|field| field.trim_matches('-').is_empty())
+        || text.trim_start().starts_with("sep=")
         || split
             .last_chunk()
             .is_some_and(|axes| names_axes(axes) || axes.iter().all(|axis| is_unit(axis)))
@@ -117,7 +118,7 @@ pub(super) fn listings<'a>(
                 done.push(open.listing);
             }
             open = OpenListing { is_headed: true, ..OpenListing::new(path, line, name) };
-        } else if !split.is_empty() && !is_remark(text, &split) {
+        } else if !is_remark(text, &split) {
             let read = check_brackets(text)
                 .and_then(|()| row(text, &split, columns.as_ref(), line, decimal_commas));
             if read.is_err() && starts_with_summary(&split) && !open.listing.points.is_empty() {

@@ -57,8 +57,10 @@ impl<'a> Index<'a> {
 }
 
 fn twice(listing: &Listing, point: &Point) -> Problem {
-    let message =
-        format!("`{}` is in this pose twice; a line `POSE name` starts another", point.name);
+    let message = match point.name.as_str() {
+        "" => "this is the second point with no name".to_owned(),
+        name => format!("`{name}` is in this pose twice; a line `POSE name` starts another"),
+    };
     Problem::at(listing.path, point.line, message)
 }
 

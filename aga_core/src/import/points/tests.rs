@@ -99,6 +99,7 @@ fn what_a_spreadsheet_adds_is_no_joint() {
         (format!("{plain}Total,,0.25,3.125,3"), 1),
         (format!("{plain}\nMEAN:,,0.125,1.5625,1.5\nGrand Total,,,,"), 2),
         (plain.replace("z\n", "z\n,,(mm),[mm],MM\n"), 0),
+        (plain.replace("z\n", "z\n,,-,-,-\n"), 0),
         (format!("My skeleton\n\n{plain}"), 0),
         (format!("Captured 2024 05 17\n{plain}"), 1),
         (plain.replace(',', ";").replace('.', ","), 0),
@@ -121,6 +122,7 @@ fn a_row_that_could_be_read_two_ways_is_refused() {
     assert!(
         error("0,-1,0,0,0\n1,0,0,1,0\n2,1,0.25,,0").starts_with("p.csv:3: a number is missing")
     );
+    assert!(error("name,x,y,z\n,0,2,0\n,0,1,0").starts_with("p.csv:3: this is the second point"));
     assert!(error("name,x,y,z\nhip,(0.75),2,0").starts_with("p.csv:2: `(0.75)` could mean"));
 }
 
