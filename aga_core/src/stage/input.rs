@@ -2,8 +2,9 @@
 
 use super::Stage;
 use super::sense::Alone;
-use super::state::{Bond, Input, RunningInstance};
+use super::state::{Bond, Input, RunningInstance, in_range};
 use super::wake::Phase;
+use crate::Name;
 use crate::diagnostic::unknown;
 use crate::event::EventKind;
 use crate::expr::{Params, Value, refuse_param};
@@ -14,7 +15,6 @@ use crate::motion::body::{Body, Step};
 use crate::motion::pose::tween::Tween;
 use crate::motion::{Actor, Ease, Op, Target, Word};
 use crate::time::Nanos;
-use crate::{Name, limits};
 use smol_str::format_smolstr;
 use std::sync::Arc;
 
@@ -309,11 +309,6 @@ impl Stage {
         }
         Ok(())
     }
-}
-
-/// The nearest duration that a file could hold.
-pub(super) fn in_range(time: Nanos) -> Nanos {
-    time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS))
 }
 
 fn actor_of(instance: &RunningInstance) -> Result<&Actor, &'static str> {

@@ -5,9 +5,8 @@ use crate::event::EventKind;
 use crate::id::SceneId;
 use crate::motion::{Edge, Job};
 use crate::stage::Stage;
-use crate::stage::input::in_range;
 use crate::stage::sense::Host;
-use crate::stage::state::{Inbox, Laps, Origin};
+use crate::stage::state::{Inbox, Laps, Origin, in_range};
 use crate::stage::wake::Phase;
 use crate::time::Nanos;
 

@@ -1,5 +1,6 @@
 //! An instance's own time, which a game can pause or speed up.
 
+use crate::limits;
 use crate::time::Nanos;
 use serde::Serialize;
 
@@ -12,6 +13,11 @@ pub(crate) struct Clock {
     pub anchor: Reading,
     pub speed: f64,
     pub paused: bool,
+}
+
+/// The nearest duration that a file could hold.
+pub(crate) fn in_range(time: Nanos) -> Nanos {
+    time.clamp(Nanos::ZERO, Nanos::from_ms(limits::DURATION_MS))
 }
 
 /// One instant, on the stage's clock and on the instance's.

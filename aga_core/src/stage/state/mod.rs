@@ -13,7 +13,7 @@ mod spares;
 mod table;
 mod task;
 
-pub(super) use clock::{Clock, Reading};
+pub(super) use clock::{Clock, Reading, in_range};
 pub(super) use directory::Directory;
 pub(crate) use fetch::Parts;
 pub use inbox::Input;
