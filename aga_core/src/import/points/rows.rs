@@ -100,7 +100,9 @@ pub(super) fn has_decimal_comma(text: &str) -> bool {
 /// Refuses `(0.75)`, which to a spreadsheet is below 0.
 pub(super) fn check_brackets(text: &str) -> Result<(), String> {
     let text = text.split('#').next().unwrap_or_default();
-    let cells = text.split(separator_of(text)).map(|cell| cell.trim().trim_matches('"'));
+    // A semicolon comes first here, since a tab beside it may only line the cells up.
+    let separator = if text.contains(';') { ';' } else { separator_of(text) };
+    let cells = text.split(separator).map(|cell| cell.trim().trim_matches('"'));
     let mut inner = cells.filter_map(|cell| cell.strip_prefix('(')?.strip_suffix(')'));
     match inner.find(|number| source::number(number).is_ok()) {
         Some(number) => {

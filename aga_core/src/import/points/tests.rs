@@ -123,6 +123,7 @@ fn a_row_that_could_be_read_two_ways_is_refused() {
         error("0,-1,0,0,0\n1,0,0,1,0\n2,1,0.25,,0").starts_with("p.csv:3: a number is missing")
     );
     assert!(error("name,x,y,z\n,0,2,0\n,0,1,0").starts_with("p.csv:3: this is the second point"));
+    assert!(error("hip;(0.75);\t2;0").starts_with("p.csv:1: `(0.75)` could mean"));
     assert!(error("name,x,y,z\nhip,(0.75),2,0").starts_with("p.csv:2: `(0.75)` could mean"));
 }
 
