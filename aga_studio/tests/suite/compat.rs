@@ -74,7 +74,7 @@ fn assert_plays_as_version_2_did(scene: &str) {
     let then: serde_json::Value = serde_json::from_str(&then).unwrap();
     for (instance, own) in then.as_object().unwrap() {
         pose.at(instance, serde_json::from_value(own["translation"].clone()).unwrap());
-        for (joint, place) in own["joints"].as_object().into_iter().flatten() {
+        for (joint, place) in own["joints"].as_object().unwrap() {
             let expected = serde_json::from_value(place["translation"].clone()).unwrap();
             pose.at(&format!("{instance}/{joint}"), expected);
         }
