@@ -34,13 +34,19 @@ impl<'a> OpenListing<'a> {
         Self { listing, is_headed: false, names: HashSet::new(), has_parents: false }
     }
 
-    /// `split` is the point's line, and `fits_header` whether that has the header's columns.
-    fn add(&mut self, point: Point, split: &[&str], fits_header: bool) -> Result<(), String> {
+    /// `split` is the point's line, and `fits_header` says whether that has the header's columns.
+    fn add(
+        &mut self,
+        point: Point,
+        split: &[&str],
+        fits_header: impl FnOnce() -> bool,
+    ) -> Result<(), String> {
         // With numbers for names, a row that has lost a cell would read as a root.
-        let is_short = self.has_parents && point.parent.is_none() && !fits_header;
         if let [_, parent, _, _] = *split
-            && is_short
+            && self.has_parents
+            && point.parent.is_none()
             && self.names.contains(parent)
+            && !fits_header()
         {
             return Err(format!(
                 "a number is missing, if `{parent}` is the parent; for a root, write `-` as the parent"
@@ -125,7 +131,8 @@ pub(super) fn listings<'a>(
                 warnings.push(skipped_summary(path, line));
                 continue;
             }
-            let fits_header = columns.as_ref().is_some_and(|header| header.fields(text).is_some());
+            let fits_header =
+                || columns.as_ref().is_some_and(|header| header.fields(text).is_some());
             read.and_then(|point| open.add(point, &split, fits_header))
                 .map_err(|why| Problem::at(path, line, why))?;
         }
