@@ -125,7 +125,9 @@ impl Compiler<'_> {
         cast.done.insert(name.clone(), None);
         cast.open.push(1);
         let base = element.get("EXTENDS").map(|base| {
-            (!cast.inherits_too_much).then_some(())?;
+            if cast.inherits_too_much {
+                return None;
+            }
             self.actor_named(cast, &base.name(), base.span())?;
             cast.done.get(&base.name())?.as_ref()
         });

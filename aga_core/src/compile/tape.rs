@@ -2,8 +2,7 @@
 
 use super::{Compiler, Namespace};
 use crate::diagnostic::Diagnostics;
-use crate::expr::ParamError;
-use crate::expr::Params;
+use crate::expr::{ParamError, Params};
 use crate::grammar::OPERATIONS;
 use crate::motion::{Actor, Cell, Op, Rehearsal, Tapes, Word, tape::parse};
 use crate::source::{Element, Sources, Span};

@@ -1,6 +1,8 @@
 //! Working an expression out.
 
-use super::{Assignments, Expr, Expression, Operator, Params, Query, Type, Value, Variable};
+use super::{
+    Assignments, Expr, Expression, Operator, ParamError, Params, Query, Type, Value, Variable,
+};
 use crate::Name;
 use crate::chart::Chart;
 use std::cmp::Ordering;
@@ -79,9 +81,11 @@ impl<'a> Locals<'a> {
             Expr::Var(index) => {
                 self.vars.get(*index).cloned().ok_or_else(|| "a variable is missing".into())
             }
-            Expr::Param(name) => {
-                self.params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`"))
-            }
+            Expr::Param(name) => self
+                .params
+                .get(name)
+                .cloned()
+                .ok_or_else(|| ParamError::Missing(name.clone()).to_string()),
             Expr::OwnState => Ok(Value::Name(self.state.clone())),
             Expr::OwnIn(outer) => {
                 let is_in = |chart: &Chart| {

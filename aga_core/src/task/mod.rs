@@ -8,8 +8,9 @@ pub use step::Verdict;
 
 use crate::Name;
 use crate::chart::Chart;
-use crate::expr::ParamError;
-use crate::expr::{Assignments, Expr, Expression, Locals, Params, Query, Value, Variable};
+use crate::expr::{
+    Assignments, Expr, Expression, Locals, ParamError, Params, Query, Value, Variable,
+};
 use crate::motion::{Actor, Dialect, Word};
 use crate::source::Span;
 use crate::time::Nanos;

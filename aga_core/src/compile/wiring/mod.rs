@@ -4,8 +4,7 @@ mod channels;
 mod targets;
 
 use super::{Compiler, Namespace};
-use crate::expr::ParamError;
-use crate::expr::{Expr, Operator, Params, Query, SELF, Type, Types, Value};
+use crate::expr::{Expr, Operator, ParamError, Params, Query, SELF, Type, Types, Value};
 use crate::scene::{Instance, Never, Role, Scene};
 use crate::source::{Element, Span};
 use crate::task::{Amount, Task, Transition};

@@ -5,7 +5,7 @@ use super::spot::Find;
 use super::tally::{Kept, Outcome};
 use crate::Name;
 use crate::event::EventKind;
-use crate::expr::{Params, Value};
+use crate::expr::{ParamError, Params, Value};
 use crate::id::InstanceId;
 use crate::motion::pose::tween::Tween;
 use crate::motion::tape::operation;
@@ -78,9 +78,10 @@ impl Job {
         params: &Params,
     ) -> Result<Self, String> {
         let bind = |argument| match operation::argument_param(argument) {
-            Some(name) => {
-                params.get(name).cloned().ok_or_else(|| format!("missing parameter `{name}`"))
-            }
+            Some(name) => params
+                .get(name)
+                .cloned()
+                .ok_or_else(|| ParamError::Missing(name.into()).to_string()),
             None => Ok(Value::clone(argument)),
         };
         Ok(Self {

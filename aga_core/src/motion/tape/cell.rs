@@ -1,8 +1,7 @@
 //! The cells of a tape.
 
 use crate::Name;
-use crate::expr::ParamError;
-use crate::expr::{Params, Value};
+use crate::expr::{ParamError, Params, Value};
 use crate::motion::Ease;
 use crate::source::Span;
 use crate::time::Nanos;

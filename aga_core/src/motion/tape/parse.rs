@@ -6,7 +6,7 @@ use super::operation;
 use super::scan::{Fault, Field, Scanner, Token};
 use crate::Name;
 use crate::diagnostic::Diagnostics;
-use crate::expr::{Params, Value};
+use crate::expr::{ParamError, Params, Value};
 use crate::grammar::Argument;
 use crate::source::{self, Span, Text};
 use std::borrow::Cow;
@@ -190,7 +190,7 @@ impl Cell {
                 let word = |text: String, quoted| Token { text: text.into(), quoted, range: 0..0 };
                 match param_in(&token)
                     .map(|name| {
-                        params.get(name).ok_or_else(|| format!("missing parameter `{name}`"))
+                        params.get(name).ok_or_else(|| ParamError::Missing(name.into()).to_string())
                     })
                     .transpose()?
                 {

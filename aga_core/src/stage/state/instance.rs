@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::inbox::Input;
 use super::task::RunningTask;
 use crate::diagnostic::unknown;
-use crate::expr::{Value, Variable, built_in, refuse_param};
+use crate::expr::{ParamError, Value, Variable, built_in, refuse_param};
 use crate::flock::BoidId;
 use crate::id::{InstanceId, SceneId};
 use crate::math::{Trs, digest, turn};
@@ -471,7 +471,7 @@ impl RunningInstance {
         let Some((task, def)) = self.task_and_def() else { return Ok(()) };
         let mut needed = def.used().flat_map(|machine| &machine.needs);
         if let Some((name, _)) = needed.find(|(name, _)| !task.params.contains_key(name)) {
-            return Err(format!("missing parameter `{name}`"));
+            return Err(ParamError::Missing(name.clone()).into());
         }
         task.params.iter().find_map(|(name, value)| refuse_param(name, value)).map_or(Ok(()), Err)
     }
